@@ -1,0 +1,1 @@
+"""Frozen, checked data and the geometry that gives it meaning."""

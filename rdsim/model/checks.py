@@ -1,0 +1,106 @@
+"""Checks of single values. Each returns the value as the plain type that inner code trusts."""
+
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+from rdsim.model.errors import InputError, suggestion
+
+T = TypeVar("T")
+
+# Beyond this, floats are too coarse for the micrometre of slack in seeing and linking.
+MAX_COORDINATE = 1e8
+
+
+def settle(instance: object, **values: object) -> None:
+    """Store checked values on a frozen dataclass, from its `__post_init__`."""
+    for name, value in values.items():
+        object.__setattr__(instance, name, value)
+
+
+def number(name: str, value: Any) -> float:
+    if type(value) is not float:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise InputError(f"{name} is {value!r}; give a number")
+        try:
+            value = float(value)
+        except OverflowError:
+            raise InputError(f"{name} is too large; give a smaller number") from None
+    if not math.isfinite(value):
+        raise InputError(f"{name} is {value}; give a finite number")
+    return float(value)
+
+
+def positive(name: str, value: object) -> float:
+    checked = number(name, value)
+    if checked <= 0:
+        raise InputError(f"{name} is {checked:g}; give a number above 0")
+    return checked
+
+
+def not_negative(name: str, value: object) -> float:
+    checked = number(name, value)
+    if checked < 0:
+        raise InputError(f"{name} is {checked:g}; give 0 or more")
+    return checked
+
+
+def whole(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}; give a whole number, {least} or more")
+    return int(value)
+
+
+def coordinate(name: str, value: object) -> float:
+    checked = number(name, value)
+    if abs(checked) > MAX_COORDINATE:
+        raise InputError(
+            f"{name} is {checked:g}, past the limit of {MAX_COORDINATE:,.0f} m; "
+            "give metres from a nearer origin"
+        )
+    return checked
+
+
+def point(name: str, value: Any) -> tuple[float, float]:
+    try:
+        x, y = value
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is {value!r}; give two numbers, x and y") from None
+    return coordinate(f"{name} x", x), coordinate(f"{name} y", y)
+
+
+def identifier(name: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{name} is {value!r}; give text that is not empty")
+    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
+        raise InputError(f"{name} is {value!r}, which is not valid Unicode; retype it")
+    return str(value)
+
+
+def choice(name: str, value: object, known: Iterable[str]) -> str:
+    names = list(known)
+    if not isinstance(value, str) or value not in names:
+        raise InputError(f"unknown {name} {value!r}; {suggestion(str(value), names)}")
+    return value
+
+
+def instance(name: str, value: object, kind: type[T]) -> T:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is a {type(value).__name__}; give a {kind.__name__}")
+    return value
+
+
+def instances(name: str, values: object, kind: type[T]) -> tuple[T, ...]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{name} is a {type(values).__name__}; give a list of {kind.__name__}")
+    return tuple(instance(f"an item of {name}", value, kind) for value in values)
+
+
+def unique(what: str, ids: Iterable[str]) -> None:
+    first: dict[str, int] = {}
+    for place, name in enumerate(ids, 1):
+        if first.setdefault(name, place) != place:
+            raise InputError(
+                f"{what} {first[name]} and {place} have the same id {name!r}; give each its own"
+            )

@@ -1,0 +1,49 @@
+"""How rdsim refuses input, and how it remarks on input that it accepts."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place, the value and the cure."""
+
+
+class Notice(UserWarning):
+    """Input was accepted, in a way that the user should know of."""
+
+
+def notify(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=3)
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` (a file, a row, a key) in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The cure for an unknown name: the nearest known one, or else some of them."""
+    names = list(known)
+    by_lower = {name.lower(): name for name in names}
+    close = difflib.get_close_matches(word.lower()[:100], by_lower, n=1, cutoff=0.5)
+    if close:
+        return f"did you mean {by_lower[close[0]]!r}?"
+    return f"use one of {listing(names, 12)}" if names else "there are none to choose from"
+
+
+def listing(names: Iterable[str], most: int = 5) -> str:
+    """`a, b, c and 7 more`."""
+    every = list(names)
+    rest = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(every[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 sensor`, `2 sensors`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,75 @@
+"""A plan: all that a simulation needs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from rdsim.model import checks
+from rdsim.model.clock import TOLERANCE
+from rdsim.model.errors import InputError, listing, notify
+from rdsim.model.hardware import Hardware
+from rdsim.model.nodes import Relay, Sensor
+from rdsim.model.objects import Object, checked_objects
+from rdsim.model.tour import Tour, make_tour
+
+
+@dataclass(frozen=True)
+class Planning:
+    """How a plan was made. The simulator does not read it."""
+
+    method: str | None = None
+    seed: int | None = None
+    lower_bound: int | None = None
+    stopped_by: str | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Objects, and the sensors and relays that serve them. Coordinates are metres in a plane.
+
+    Without a `sink`, it stands at the first sensor.
+    """
+
+    hardware: Hardware
+    objects: Sequence[Object]
+    sensors: Sequence[Sensor]
+    relays: Sequence[Relay] = ()
+    sink: tuple[float, float] | None = None
+    planning: Planning | None = None
+    _tours: tuple[Tour, ...] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        checks.instance("hardware", self.hardware, Hardware)
+        checks.settle(
+            self,
+            objects=checked_objects(self.objects),
+            sensors=checks.instances("sensors", self.sensors, Sensor),
+            relays=checks.instances("relays", self.relays, Relay),
+            sink=None if self.sink is None else checks.point("sink", self.sink),
+        )
+        if not self.sensors and self.sink is None:
+            raise InputError("the plan has no sensors and no sink; give at least one sensor")
+        checks.unique("nodes", (node.id for node in nodes_of(self)))
+        checks.settle(self, _tours=tuple(make_tour(item, self.hardware) for item in self.sensors))
+        padded = [
+            repr(sensor.id)
+            for sensor, tour in zip(self.sensors, self._tours, strict=True)
+            if tour.padding > TOLERANCE
+        ]
+        if padded:
+            notify(
+                f"the dwells of {listing(padded)} add up to less than the monitor_time of "
+                f"{self.hardware.monitor_time:g} s; the rest goes to the last stop"
+            )
+
+
+def nodes_of(plan: Plan) -> list[Sensor | Relay]:
+    """Sensors, then relays. A node's index in this list is its number in the simulator."""
+    return [*plan.sensors, *plan.relays]
+
+
+def tours_of(plan: Plan) -> tuple[Tour, ...]:
+    return plan._tours
+
+
+def sink_of(plan: Plan) -> tuple[float, float]:
+    return plan.sink if plan.sink is not None else (plan.sensors[0].x, plan.sensors[0].y)

@@ -1,0 +1,40 @@
+"""A whole job: the problem, how to plan it, and how to run the plan."""
+
+from dataclasses import dataclass, field
+
+from rdsim.model import checks
+from rdsim.model.problem import Problem
+
+DEFAULT_PERIODS = 10
+OFFSET_RULES = ("timed", "ignore-turning", "none")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanningOptions:
+    """The keyword arguments of `make_plan`."""
+
+    method: str = "grsd"
+    offsets: str = "timed"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        checks.identifier("method", self.method)
+        checks.choice("offsets", self.offsets, OFFSET_RULES)
+        checks.settle(self, seed=checks.whole("seed", self.seed, 0))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulationOptions:
+    """The keyword arguments of `simulate` that a scenario can set."""
+
+    periods: int = DEFAULT_PERIODS
+
+    def __post_init__(self) -> None:
+        checks.settle(self, periods=checks.whole("periods", self.periods, 1))
+
+
+@dataclass(frozen=True)
+class Scenario:
+    problem: Problem
+    planning: PlanningOptions = field(default_factory=PlanningOptions)
+    simulation: SimulationOptions = field(default_factory=SimulationOptions)

@@ -1,0 +1,1 @@
+"""What people read: the verdict as text, and pictures."""

@@ -1,0 +1,1 @@
+"""The judge: runs a plan and records what each object gets."""
