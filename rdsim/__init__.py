@@ -1,0 +1,97 @@
+"""Plan networks of rotating directional sensors, and run the plans.
+
+The names in `__all__` are the public API; the modules behind them are not. Each name loads when
+it is first used, so `import rdsim` brings in no plotting library or solver.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from rdsim.model.version import __version__
+
+if TYPE_CHECKING:
+    from rdsim.files.objects import read_objects, write_objects
+    from rdsim.files.plans import read_plan, write_plan
+    from rdsim.files.results import read_result, write_per_period, write_result, write_trace
+    from rdsim.files.scenarios import read_scenario
+    from rdsim.model.errors import InputError, Notice
+    from rdsim.model.fields import generate
+    from rdsim.model.hardware import Hardware
+    from rdsim.model.nodes import Relay, Sensor, Stop
+    from rdsim.model.objects import Object
+    from rdsim.model.plan import Plan
+    from rdsim.model.problem import Problem
+    from rdsim.model.result import ObjectResult, Result
+    from rdsim.model.scenario import Scenario
+    from rdsim.planning.methods import make_plan
+    from rdsim.report.figures import save_figure
+    from rdsim.report.map import plot_map
+    from rdsim.report.timeline import plot_timeline
+    from rdsim.report.verdict import verdict
+    from rdsim.simulation.run import simulate
+
+__all__ = [
+    "Hardware",
+    "InputError",
+    "Notice",
+    "Object",
+    "ObjectResult",
+    "Plan",
+    "Problem",
+    "Relay",
+    "Result",
+    "Scenario",
+    "Sensor",
+    "Stop",
+    "__version__",
+    "generate",
+    "make_plan",
+    "plot_map",
+    "plot_timeline",
+    "read_objects",
+    "read_plan",
+    "read_result",
+    "read_scenario",
+    "save_figure",
+    "simulate",
+    "verdict",
+    "write_objects",
+    "write_per_period",
+    "write_plan",
+    "write_result",
+    "write_trace",
+]
+
+_MODULES = {
+    "files.objects": ("read_objects", "write_objects"),
+    "files.plans": ("read_plan", "write_plan"),
+    "files.results": ("read_result", "write_per_period", "write_result", "write_trace"),
+    "files.scenarios": ("read_scenario",),
+    "model.errors": ("InputError", "Notice"),
+    "model.fields": ("generate",),
+    "model.hardware": ("Hardware",),
+    "model.nodes": ("Relay", "Sensor", "Stop"),
+    "model.objects": ("Object",),
+    "model.plan": ("Plan",),
+    "model.problem": ("Problem",),
+    "model.result": ("ObjectResult", "Result"),
+    "model.scenario": ("Scenario",),
+    "planning.methods": ("make_plan",),
+    "report.figures": ("save_figure",),
+    "report.map": ("plot_map",),
+    "report.timeline": ("plot_timeline",),
+    "report.verdict": ("verdict",),
+    "simulation.run": ("simulate",),
+}
+
+if not TYPE_CHECKING:  # so that type checkers still report a misspelt name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"rdsim.{module}"), name)
+        raise AttributeError(f"module 'rdsim' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,20 @@
+"""The command line: wiring only. Commands import what they need, so that `--help` is instant."""
+
+import click
+
+from rdsim.cli import pictures, planning, simulating
+from rdsim.cli.console import Commands
+from rdsim.model.version import __version__
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="rdsim")
+def main() -> None:
+    """Plan networks of rotating directional sensors, and run the plans.
+
+    Exit status: 0 if every demand is met, 1 if one is not, 2 for bad input.
+    """
+
+
+for command in (planning.run, planning.plan, planning.generate, simulating.simulate, pictures.plot):
+    main.add_command(command)

@@ -1,0 +1,86 @@
+"""The terminal: errors, notices, progress and the exit status."""
+
+import io
+import json
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import click
+
+from rdsim.model.errors import InputError, Notice
+
+if TYPE_CHECKING:
+    from rdsim.model.result import Result
+
+INTERRUPTED = 130
+
+
+class Commands(click.Group):
+    """Turns refusals into a line on standard error and exit status 2."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", Notice)
+            warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
+            try:
+                return super().invoke(ctx)
+            except InputError as error:
+                say(f"error: {error}")
+                sys.exit(2)
+            except KeyboardInterrupt:
+                say("interrupted")
+                sys.exit(INTERRUPTED)
+
+
+def say(text: str) -> None:
+    """A line for the person, kept out of standard output."""
+    from rdsim.report.verdict import printable
+
+    click.echo("\n".join(map(printable, text.split("\n"))), err=True)
+
+
+def print_json(document: object) -> None:
+    click.echo(json.dumps(document, indent=2))
+
+
+def print_verdict(result: "Result", as_json: bool, all_failures: bool = False) -> None:
+    from rdsim.files.results import result_json
+    from rdsim.report.verdict import verdict
+
+    if as_json:
+        click.echo(result_json(result).rstrip("\n"))
+    else:
+        click.echo(verdict(result, failures=None) if all_failures else verdict(result))
+
+
+def finish(ok: bool) -> NoReturn:
+    sys.exit(0 if ok else 1)
+
+
+def keep_apart(inputs: list[Path | None], outputs: list[Path | None]) -> None:
+    """Refuse an output that would replace an input or another output."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"{path}: this command also reads or writes it; choose another name")
+        taken.add(path.resolve())
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
+    """Yields a function of (done, total). The bar shows on a terminal only, and after a second."""
+    from tqdm import tqdm
+
+    with tqdm(unit=f" {unit}", disable=None, delay=1, leave=False) as bar:
+
+        def show(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield show

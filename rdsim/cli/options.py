@@ -1,0 +1,93 @@
+"""Flags that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def _together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _point(_: click.Context, __: click.Parameter, text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        x, y = map(float, text.split(","))
+    except ValueError:
+        raise click.BadParameter(f"{text!r}; give two numbers, such as 120,45.5") from None
+    return x, y
+
+
+def _demands(_: click.Context, __: click.Parameter, text: str | None) -> dict[str, str] | None:
+    if text is None:
+        return None
+    demands: dict[str, str] = {}
+    for pair in text.split(","):
+        name, equals, value = (part.strip() for part in pair.rpartition("="))
+        if not (name and equals and value):
+            raise click.BadParameter(f"{pair!r}; give CLASS=DEMAND pairs, such as a=0.6,b=0.3")
+        if name in demands:
+            raise click.BadParameter(f"class {name!r} stands twice; give it one demand")
+        demands[name] = value
+    return demands
+
+
+def names(_: click.Context, __: click.Parameter, text: str | None) -> list[str] | None:
+    """A list with commas. A name that holds a comma goes in double quotes."""
+    import csv
+
+    if text is None:
+        return None
+    return [name.strip() for name in next(csv.reader([text], skipinitialspace=True))]
+
+
+def _number(flag: str, unit: str, text: str) -> Callable[[Any], Any]:
+    return click.option(flag, type=float, metavar=unit, help=text)
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+all_failures = click.option(
+    "--all-failures", is_flag=True, help="Explain every failed object, not only the worst ten."
+)
+periods = click.option("--periods", type=int, help="Periods to simulate.  [default: 10]")
+seed = click.option("--seed", type=int, help="Seed of all that is random.  [default: 0]")
+method = click.option("--method", metavar="NAME", help="grsd.  [default: grsd]")
+
+problem = _together(
+    click.argument("source", metavar="INPUT", type=PATH),
+    _number("--range", "M", "Sensing range.  [default: 15]"),
+    _number("--angle", "DEG", "Width of the sector.  [default: 30]"),
+    _number("--radio-range", "M", "Longest link.  [default: 30]"),
+    _number("--speed", "DEG/S", "Turning speed.  [default: 90]"),
+    _number("--monitor-time", "S", "Dwelling time in a period.  [default: 60]"),
+    _number("--decay", "1/M", "Detection fades as exp(-decay * distance)."),
+    _number("--min-probability", "P", "Least detection probability that counts, with --decay."),
+    click.option("--x", metavar="COLUMN", help="Column of x: a name, or a number from 1."),
+    click.option("--y", metavar="COLUMN", help="Column of y."),
+    click.option("--id", metavar="COLUMN", help="Column of ids."),
+    click.option("--class", "class_", metavar="COLUMN", help="Column of classes, for --demands."),
+    click.option(
+        "--demand", metavar="COLUMN|SHARE", help="Column of demands, or one for all other objects."
+    ),
+    click.option("--demands", metavar="A=0.6,B=0.3", callback=_demands, help="Demands by class."),
+    click.option("--sink", metavar="X,Y", callback=_point, help="[default: the central site]"),
+    click.option(
+        "--offsets",
+        metavar="RULE",
+        help="timed; or ignore-turning or none, to see what that costs.  [default: timed]",
+    ),
+    seed,
+    periods,
+)

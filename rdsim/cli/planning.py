@@ -1,0 +1,99 @@
+"""The commands that start from objects."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from rdsim.cli import options
+from rdsim.cli.console import finish, keep_apart, print_json, print_verdict, progress_bar, say
+
+if TYPE_CHECKING:
+    from rdsim.model.plan import Plan
+    from rdsim.model.result import Result
+
+
+def _plan_and_judge(source: Path, overrides: dict[str, Any]) -> "tuple[Plan, Result]":
+    from rdsim.files.scenarios import read_scenario
+    from rdsim.planning.methods import make_plan
+    from rdsim.simulation.run import simulate
+
+    scenario = read_scenario(source, **overrides)
+    made = make_plan(scenario.problem, **vars(scenario.planning))
+    with progress_bar("periods") as progress:
+        return made, simulate(made, **vars(scenario.simulation), progress=progress)
+
+
+@click.command()
+@options.problem
+@options.method
+@click.option("--out", type=options.PATH, default="rdsim-out", show_default=True, help="Folder.")
+@options.all_failures
+@options.as_json
+def run(source: Path, out: Path, all_failures: bool, as_json: bool, **overrides: Any) -> None:
+    """Plan, simulate, print the verdict, and write the files and pictures.
+
+    INPUT is a scenario (.toml) or a file of objects. Flags override the scenario.
+    """
+    from rdsim.files.output import all_or_nothing
+    from rdsim.files.plans import write_plan
+    from rdsim.files.results import write_result
+    from rdsim.report.figures import save_figure
+    from rdsim.report.map import plot_map
+    from rdsim.report.timeline import plot_timeline
+
+    made, result = _plan_and_judge(source, overrides)
+    with all_or_nothing():
+        write_plan(made, out / "plan.json")
+        write_result(result, out / "result.json")
+        save_figure(plot_map(made, result), out / "map.png")
+        save_figure(plot_timeline(made, result), out / "timeline.png")
+    print_verdict(result, as_json, all_failures)
+    say(f"Wrote plan.json, result.json, map.png and timeline.png to {out}")
+    finish(result.ok)
+
+
+@click.command()
+@options.problem
+@options.method
+@click.option("--out", type=options.PATH, required=True, help="The plan's file.")
+@options.as_json
+def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
+    """Make a plan, and have the simulator judge it.
+
+    INPUT is a scenario (.toml) or a file of objects. Flags override the scenario.
+    """
+    from rdsim.files.plans import write_plan
+    from rdsim.files.summaries import plan_summary
+
+    keep_apart([source], [out])
+    made, result = _plan_and_judge(source, overrides)
+    write_plan(made, out)
+    if as_json:
+        print_json(plan_summary(made, result))
+    else:
+        print_verdict(result, as_json=False)
+    say(f"Wrote {out}")
+    finish(result.ok)
+
+
+@click.command()
+@click.argument("placement", type=click.Choice(["even", "uneven", "sparse"]))
+@click.option("--objects", type=int, help="How many.  [default: 500, or 50 if sparse]")
+@click.option("--setting", default=1, help="Demands 0.6, 0.5, 0.3 (1) or 0.6, 0.3, 0.25 (2).")
+@click.option("--side", default=400.0, show_default=True, help="Side of the square, in metres.")
+@click.option("--seed", default=0, show_default=True)
+@click.option("--mix", type=click.Choice(["even", "uneven"]), help="Classes of a sparse field.")
+@click.option("--range", default=15.0, show_default=True, help="Radius of a sparse field's disks.")
+@click.option("--out", type=options.PATH, help="[default: standard output]")
+def generate(out: Path | None, **settings: Any) -> None:
+    """Write one of the paper's random fields as CSV."""
+    from rdsim.files.objects import objects_csv, write_objects
+    from rdsim.model import fields
+
+    objects = fields.generate(**settings)
+    if out is None:
+        click.echo(objects_csv(objects), nl=False)
+    else:
+        write_objects(objects, out)
+        say(f"Wrote {out}")

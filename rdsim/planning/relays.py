@@ -1,0 +1,80 @@
+"""GRSD step 5: relays along a minimum spanning tree."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import Delaunay
+
+from rdsim.model.errors import InputError
+from rdsim.model.geometry import SLACK, Floats, Ints, lengths
+from rdsim.model.nodes import Relay
+
+MAX_RELAYS = 2_000_000
+
+
+def central_site(sites: Floats) -> tuple[float, float]:
+    """The site nearest to the centroid."""
+    x, y = sites[np.argmin(lengths(sites - sites.mean(axis=0)))].tolist()
+    return x, y
+
+
+def spanning_relays(sites: Floats, radio_range: float) -> Floats:
+    """⌈q/r_c⌉ - 1 places, evenly spaced, on each tree edge of length q."""
+    sites = np.unique(sites, axis=0)
+    edges = spanning_tree(sites)
+    return along(sites[edges[:, 0]], sites[edges[:, 1]], radio_range)
+
+
+def relays_needed(length: Floats, radio_range: float) -> Floats:
+    needed: Floats = np.maximum(np.ceil((length - SLACK / 2) / radio_range) - 1, 0)
+    return needed
+
+
+def along(starts: Floats, ends: Floats, radio_range: float) -> Floats:
+    """The places of the relays that link each start to its end."""
+    needed = relays_needed(lengths(ends - starts), radio_range)
+    if needed.sum() > MAX_RELAYS:
+        raise InputError(
+            f"linking these sites with a radio_range of {radio_range:g} m takes "
+            f"{needed.sum():,.0f} relays, past the limit of {MAX_RELAYS:,}; "
+            "check the coordinates' unit, or give a longer radio_range"
+        )
+    counts = needed.astype(np.int64)
+    edge = np.repeat(np.arange(len(counts)), counts)
+    step = np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge] + 1
+    places: Floats = starts[edge] + (ends - starts)[edge] * (step / (counts[edge] + 1))[:, None]
+    return places
+
+
+def numbered_relays(places: Iterable[Floats]) -> list[Relay]:
+    return [Relay(f"r{n}", float(x), float(y)) for n, (x, y) in enumerate(places, 1)]
+
+
+def spanning_tree(sites: Floats) -> Ints:
+    """The edges of a Euclidean minimum spanning tree of distinct sites."""
+    pairs = neighbour_pairs(sites)
+    # SciPy reads a weight near 0 as no edge; adding a constant leaves the tree as it is.
+    weight = lengths(sites[pairs[:, 0]] - sites[pairs[:, 1]]) + 1
+    graph = coo_array((weight, tuple(pairs.T.astype(np.int32))), shape=(len(sites), len(sites)))
+    tree = minimum_spanning_tree(graph).tocoo()
+    return np.column_stack([tree.row, tree.col]).astype(np.int64)
+
+
+def neighbour_pairs(sites: Floats) -> Ints:
+    """Edges of the Delaunay triangulation, which hold the spanning tree."""
+    if len(sites) < 5:
+        return np.column_stack(np.triu_indices(len(sites), 1)).astype(np.int64)
+    centred = sites - sites.mean(axis=0)
+    # Three far corners keep sites on one line or circle from being a special case. They lie
+    # outside every circle that has a tree edge for its diameter, so those edges survive.
+    angles = np.array([0.1, 0.1 + 2 * math.pi / 3, 0.1 + 4 * math.pi / 3])
+    corners = 6 * lengths(centred).max() * np.column_stack([np.cos(angles), np.sin(angles)])
+    mesh = Delaunay(np.vstack([centred, corners]))
+    sides = mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+    # Qhull leaves out a site that all but coincides with another, and names that other.
+    pairs = np.sort(np.vstack([sides, mesh.coplanar[:, [0, 2]]]), axis=1).astype(np.int64)
+    pairs = pairs[pairs[:, 1] < len(sites)]
+    return np.column_stack(np.divmod(np.unique(pairs[:, 0] * len(sites) + pairs[:, 1]), len(sites)))

@@ -1,0 +1,74 @@
+"""Offsets that make sensors take turns at what they share."""
+
+from collections import defaultdict, deque
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from typing import NamedTuple
+
+from rdsim.model.clock import to_seconds
+from rdsim.model.hardware import Hardware, monitor_ticks, period_ticks
+from rdsim.model.nodes import Sensor, Stop
+from rdsim.model.tour import make_tour
+
+
+class Visit(NamedTuple):
+    """A stop of `dwell` ticks. Visits with the same `turn` must follow one another."""
+
+    heading: float
+    dwell: int
+    turn: Hashable = None
+
+
+class Draft(NamedTuple):
+    """A sensor before it has an id, an order of stops and an offset."""
+
+    x: float
+    y: float
+    visits: Sequence[Visit]
+
+
+def timed_sensors(drafts: Sequence[Draft], hardware: Hardware, rule: str = "timed") -> list[Sensor]:
+    """Sensors s1, s2, ... whose visits of one turn follow each other without overlap.
+
+    Sensors and turns must form a forest. The rules `none` and `ignore-turning` get the offsets
+    wrong on purpose, to measure what that costs.
+    """
+    visits = [sorted(draft.visits, key=lambda visit: visit.heading % 360) for draft in drafts]
+    sensors = [
+        Sensor(f"s{n}", draft.x, draft.y, [Stop(v.heading % 360, to_seconds(v.dwell)) for v in own])
+        for n, (draft, own) in enumerate(zip(drafts, visits, strict=True), 1)
+    ]
+    if rule == "none":
+        return sensors
+    takers: dict[Hashable, list[tuple[int, int]]] = defaultdict(list)
+    for sensor, own in enumerate(visits):
+        for stop, visit in enumerate(own):
+            if visit.turn is not None:
+                takers[visit.turn].append((sensor, stop))
+    sharers = sorted({sensor for turn in takers.values() if len(turn) > 1 for sensor, _ in turn})
+    if rule == "timed":
+        period = period_ticks(hardware)
+        starts = {s: make_tour(sensors[s], hardware).starts for s in sharers}
+    else:
+        period = monitor_ticks(hardware)
+        starts = {s: (0, *accumulate(visit.dwell for visit in visits[s])) for s in sharers}
+
+    offsets: dict[int, int] = {}
+    for root in sharers:
+        if root in offsets:
+            continue
+        offsets[root] = 0
+        waiting = deque([root])
+        while waiting:
+            sensor = waiting.popleft()
+            for stop, visit in enumerate(visits[sensor]):
+                free_at = offsets[sensor] + starts[sensor][stop] + visit.dwell
+                for other, its_stop in takers.pop(visit.turn, ()):
+                    if other not in offsets:
+                        offsets[other] = (free_at - starts[other][its_stop]) % period
+                        free_at += visits[other][its_stop].dwell
+                        waiting.append(other)
+    for sensor, offset in offsets.items():
+        sensors[sensor] = replace(sensors[sensor], offset=to_seconds(offset))
+    return sensors

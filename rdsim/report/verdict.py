@@ -1,0 +1,66 @@
+"""The verdict in a few lines for a person."""
+
+import heapq
+
+from rdsim.model.errors import counted
+from rdsim.model.result import ObjectResult, Result
+
+
+def verdict(result: Result, *, failures: int | None = 10) -> str:
+    """Passed or not, the counts, the tightest objects, and why objects fail, the worst first.
+
+    At most `failures` failed objects are explained; None explains all.
+    """
+    failed = sorted((item for item in result.objects if not item.ok), key=lambda o: o.surplus)
+    periods = f"{counted(result.periods, 'period')} of {_seconds(result.period)}"
+    if failed:
+        head = f"FAILED: {len(failed):,} of {counted(len(result.objects), 'object')} fell short"
+    else:
+        head = f"PASSED: every demand of {counted(len(result.objects), 'object')} was met"
+    routes = "every sensor reaches" if result.connected else "some sensors never reach"
+    lines = [
+        f"{head}, over {periods}.",
+        f"{counted(result.sensors, 'sensor')}, {counted(result.relays, 'relay')}; "
+        f"{routes} the sink.",
+    ]
+    shown = failed[:failures]
+    for item in shown:
+        lines.append(
+            f"  {item.id}: {_received(item)}; fails in {item.periods_undelivered:,} of "
+            f"{counted(result.periods, 'period')}"
+        )
+        if item.failure:
+            lines.append(f"      {item.failure.message}")
+    if len(shown) < len(failed):
+        lines.append(f"  and {len(failed) - len(shown):,} more; --all-failures explains every one")
+    passed = heapq.nsmallest(3, (o for o in result.objects if o.ok), key=lambda o: o.surplus)
+    if passed:
+        lines.append("Tightest of the others:" if failed else "Tightest:")
+        lines += [
+            f"  {item.id}: {_received(item)}; longest gap {_seconds(item.longest_gap)}"
+            for item in passed
+        ]
+    faint = [(o.lowest_probability, o.id) for o in result.objects if o.lowest_probability]
+    if faint:
+        probability, name = min(faint)
+        lines.append(f"Lowest detection probability: {probability:.3g}, at {name}.")
+    return "\n".join(map(printable, lines))
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters spelled out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\xa0" else repr(c)[1:-1] for c in text)
+
+
+def _received(item: ObjectResult) -> str:
+    # A shortfall must show, however small it is.
+    digits = 6 if not item.ok and item.surplus > -0.01 else 3
+    text = f"needs {_seconds(item.required, digits)}, "
+    if item.delivered.min < item.watched.min:
+        text += f"is watched for {_seconds(item.watched.min, digits)} but "
+        return text + f"delivers {_seconds(item.delivered.min, digits)}"
+    return text + f"gets {_seconds(item.delivered.min, digits)}"
+
+
+def _seconds(value: float, digits: int = 3) -> str:
+    return f"{value:,.{digits}f}".rstrip("0").rstrip(".") + " s"

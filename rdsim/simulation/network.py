@@ -1,0 +1,48 @@
+"""Who can talk to whom, and who reaches the sink."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+from scipy.spatial import KDTree
+
+from rdsim.model.geometry import SLACK, Bools, Ints, positions
+from rdsim.model.plan import Plan, nodes_of, sink_of
+
+
+class Network:
+    """The radio graph over *sites*, the distinct positions of the nodes and the sink.
+
+    Nodes at one site have the same links, so a thousand of them cost no more than one.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        places = np.vstack([positions(nodes_of(plan)), sink_of(plan)])
+        self.sites, site_of = np.unique(places, axis=0, return_inverse=True)
+        self.site_of: Ints = site_of.reshape(-1)[:-1]
+        self.sink = int(site_of.reshape(-1)[-1])
+        self.links: Ints = KDTree(self.sites).query_pairs(
+            plan.hardware.radio_range + SLACK, output_type="ndarray"
+        )
+
+    @cached_property
+    def graph(self) -> "nx.Graph[int]":
+        graph: nx.Graph[int] = nx.empty_graph(len(self.sites))
+        graph.add_edges_from(self.links.tolist())
+        return graph
+
+    @cached_property
+    def routed(self) -> Bools:
+        """For each node, whether it reaches the sink when nothing has failed."""
+        return self.routed_without(())
+
+    def routed_without(self, silent: Iterable[int]) -> Bools:
+        """For each node, whether it reaches the sink when the `silent` nodes do not forward."""
+        working = np.ones(len(self.site_of), dtype=bool)
+        working[list(silent)] = False
+        dead = set(self.site_of[~working].tolist()) - {self.sink, *self.site_of[working].tolist()}
+        graph = nx.restricted_view(self.graph, dead, ()) if dead else self.graph
+        reached = np.zeros(len(self.sites), dtype=bool)
+        reached[list(nx.node_connected_component(graph, self.sink))] = True
+        return working & reached[self.site_of]

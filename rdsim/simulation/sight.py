@@ -1,0 +1,66 @@
+"""Which objects a sensor sees when it faces some way."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from rdsim.model.geometry import SLACK, Floats, Ints, half_widths, polar, positions, turn_between
+from rdsim.model.plan import Plan, tours_of
+
+
+class Surroundings(NamedTuple):
+    """The objects within reach of one site, by rising number."""
+
+    objects: Ints
+    distance: Floats
+    bearing: Floats
+    half_width: Floats
+
+
+class Sight:
+    """Sensors and objects are numbered as in the plan."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self.objects = positions(plan.objects)
+        self.sensors = positions(plan.sensors)
+        sites, site_of = np.unique(self.sensors, axis=0, return_inverse=True)
+        self._site_of: list[int] = site_of.reshape(-1).tolist()
+        near = KDTree(sites).sparse_distance_matrix(
+            KDTree(self.objects), plan.hardware.reach + SLACK, output_type="ndarray"
+        )
+        order = np.lexsort((near["j"], near["i"]))
+        site, seen = near["i"][order], near["j"][order].astype(np.int64)
+        distance, bearing = polar(self.objects[seen] - sites[site])
+        self._all = Surroundings(
+            seen, distance, bearing, half_widths(distance, plan.hardware.angle)
+        )
+        self._bounds: list[int] = np.searchsorted(site, np.arange(len(sites) + 1)).tolist()
+
+    def around(self, sensor: int) -> Surroundings:
+        site = self._site_of[sensor]
+        part = slice(self._bounds[site], self._bounds[site + 1])
+        return Surroundings(*(column[part] for column in self._all))  # type: ignore[arg-type]
+
+    def seen(self, sensor: int, heading: float) -> tuple[int, ...]:
+        near = self.around(sensor)
+        return tuple(near.objects[turn_between(near.bearing, heading) <= near.half_width].tolist())
+
+    @cached_property
+    def planned(self) -> list[list[tuple[int, ...]]]:
+        """For each sensor and each of its stops, the objects seen when nothing has failed."""
+        return [
+            [self.seen(sensor, heading) for heading in tour.headings]
+            for sensor, tour in enumerate(tours_of(self._plan))
+        ]
+
+    @cached_property
+    def in_reach(self) -> list[list[int]]:
+        """For each object, the sensors that could see it if they faced it."""
+        sensors: list[list[int]] = [[] for _ in self.objects]
+        for sensor in range(len(self.sensors)):
+            for item in self.around(sensor).objects.tolist():
+                sensors[item].append(sensor)
+        return sensors

@@ -1,0 +1,50 @@
+"""Random plans and awkward fields."""
+
+from itertools import pairwise
+
+from hypothesis import strategies as st
+
+from rdsim import Hardware, Object, Plan, Problem, Relay, Sensor, Stop
+
+DEMANDS = st.sampled_from([1, 0.001, 0.2, 0.25, 1 / 3, 0.34, 0.5, 0.55, 0.56, 0.6, 2 / 3, 0.8, 0.1])
+PLACES = st.tuples(st.integers(-3, 3), st.integers(-3, 3)).map(lambda p: (4 * p[0], 4 * p[1]))
+
+
+@st.composite
+def plans(draw):
+    """Small plans with times on a coarse grid, so that events often coincide."""
+    hardware = Hardware(
+        angle=draw(st.sampled_from([30, 90, 150])),
+        radio_range=draw(st.sampled_from([5, 9, 13, 30])),
+        speed=draw(st.sampled_from([90, 15, 360 / 64])),
+    )
+    sensors = []
+    for number in range(draw(st.integers(1, 4))):
+        turns = sorted(draw(st.lists(st.integers(0, 7), min_size=1, max_size=4)))
+        cuts = sorted(draw(st.integers(0, 12)) * 5 for _ in turns[1:])
+        base = draw(st.integers(-8, 8))
+        dwells = [b - a for a, b in pairwise([0, *cuts, 60])]
+        stops = [Stop(45 * (base + t), d) for t, d in zip(turns, dwells, strict=True)]
+        sensors.append(Sensor(f"s{number}", *draw(PLACES), stops, draw(st.integers(-70, 140))))
+    spots = draw(st.lists(PLACES, min_size=1, max_size=6))
+    objects = [Object(f"o{n}", *spot, draw(DEMANDS)) for n, spot in enumerate(spots)]
+    relays = [Relay(f"r{n}", *spot) for n, spot in enumerate(draw(st.lists(PLACES, max_size=5)))]
+    return Plan(hardware, objects, sensors, relays, draw(st.none() | PLACES))
+
+
+@st.composite
+def problems(draw, most=30):
+    hardware = Hardware(
+        angle=draw(st.sampled_from([2, 30, 45, 150])),
+        radio_range=draw(st.sampled_from([4, 30])),
+        speed=draw(st.sampled_from([3, 7, 90])),
+        monitor_time=draw(st.sampled_from([60, 0.7, 3600])),
+    )
+    step = draw(st.sampled_from([0, 0.0004, 1, 5, 15, 30, None]))
+    along = st.floats(0, 70) if step is None else st.integers(0, 5).map(lambda k: k * step)
+    east, north = draw(st.sampled_from([(0, 0), (747_391.25, 4_308_667.62), (-9e6, 9e6)]))
+    spots = draw(st.lists(st.tuples(along, along), min_size=1, max_size=most))
+    objects = [
+        Object(f"o{n}", east + x, north + y, draw(DEMANDS)) for n, (x, y) in enumerate(spots)
+    ]
+    return Problem(objects, hardware, draw(st.none() | st.just((east - 50, north + 20))))
