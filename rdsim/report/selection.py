@@ -1,0 +1,61 @@
+"""Which objects and which periods a timeline shows."""
+
+import heapq
+from collections.abc import Iterable, Sequence
+
+from rdsim.model import checks
+from rdsim.model.errors import InputError, counted, suggestion
+from rdsim.model.result import ObjectResult, Result
+
+_DEFAULT_PERIODS = 3
+# Past these, neither a row nor a period is thick enough to see.
+_MOST_ROWS = 1_000
+_MOST_PERIODS = 1_000
+
+
+def choose_objects(result: Result, named: Iterable[str] | None, rows: int) -> list[int]:
+    """The numbers of all the `named` objects in their order, or else of the `rows` worst."""
+    rows = checks.whole("rows", rows, 1)
+    every = result.objects
+    if named is None:
+        chosen = heapq.nsmallest(
+            rows, range(len(every)), key=lambda n: (every[n].ok, every[n].surplus)
+        )
+    else:
+        names = checks.instances("objects", [named] if isinstance(named, str) else named, str)
+        if not names:
+            raise InputError("objects is empty; name at least one, or leave it out for the worst")
+        numbers = {item.id: number for number, item in enumerate(every)}
+        for name in names:
+            if name not in numbers:
+                raise InputError(f"unknown object {name!r}; {suggestion(name, numbers)}")
+        chosen = [numbers[name] for name in dict.fromkeys(names)]
+    if len(chosen) > _MOST_ROWS:
+        raise InputError(
+            f"{len(chosen):,} rows are too many for one timeline; ask for {_MOST_ROWS:,} or fewer"
+        )
+    return chosen
+
+
+def choose_periods(
+    result: Result, shown: Sequence[ObjectResult], first: int | None, periods: int | None
+) -> range:
+    """Without `first`, the window lies around the first failure of the objects shown."""
+    run = f"the run has {counted(result.periods, 'period')}"
+    if first is not None:
+        first = checks.whole("first", first, 0)
+        if first >= result.periods:
+            raise InputError(f"first is {first}, but {run}; give 0 to {result.periods - 1}")
+    left = result.periods - (first or 0)
+    count = min(_DEFAULT_PERIODS, left) if periods is None else checks.whole("periods", periods, 1)
+    if count > left:
+        start = f" from period {first}" if first else ""
+        raise InputError(f"periods is {count}{start}, but {run}; give {left} or fewer")
+    if count > _MOST_PERIODS:
+        raise InputError(
+            f"periods is {count}, too many for one timeline; give {_MOST_PERIODS:,} or fewer"
+        )
+    if first is None:
+        failure = min((item.failure.period for item in shown if item.failure), default=0)
+        first = max(0, min(failure - (count - 1) // 2, result.periods - count))
+    return range(first, first + count)
