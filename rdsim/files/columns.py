@@ -1,0 +1,197 @@
+"""Finding the header in a grid of cells, and which column holds what."""
+
+import re
+from dataclasses import dataclass
+from itertools import islice
+
+from rdsim.files.grid import Grid
+from rdsim.files.numbers import parse_number, parse_share
+from rdsim.model.errors import InputError, counted, listing, suggestion
+
+Column = str | int
+"""A name, or a number from 1."""
+
+# In order of preference, as `_plain` spells them.
+_USUAL = {
+    "id": ("id", "objectid", "object", "identifier", "name", "label"),
+    "x": ("x", "easting", "east", "xcoord", "coordx", "xcoordinate", "posx", "xpos", "pointx"),
+    "y": ("y", "northing", "north", "ycoord", "coordy", "ycoordinate", "posy", "ypos", "pointy"),
+    "class": ("class", "type", "category", "kind", "species"),
+    "demand": ("demand", "demands", "delta", "δ"),
+}
+_DEGREES = re.compile(
+    r"(?<![a-z])(decimal|gps)?(lat|lon|lng|long|latitude?|longitude?|latitudine|longitudine"
+    r"|breitengrad|längengrad)(?![a-z])"
+)
+_MOST_TITLE_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of data. `header` is empty if there is none; `titles` counts the rows above it."""
+
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+    lines: list[int]
+    width: int
+    titles: int
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] if column < len(row) else "" for row in self.rows]
+
+    def name(self, column: int) -> str:
+        named = column < len(self.header) and self.header[column]
+        return f"column {named!r}" if named else f"column {column + 1}"
+
+
+def find_table(grid: Grid, x: Column | None, y: Column | None) -> Table:
+    """Part the titles and the header from the data. The names `x` and `y` help to find it."""
+    top = grid.rows[:_MOST_TITLE_ROWS]
+    start, headed = _first_data_row(top, x, y)
+    header = top[start - 1] if headed else ()
+    rows, lines = grid.rows[start:], grid.lines[start:]
+    if not rows:
+        raise InputError("there are no objects; give at least one row of id,x,y,demand")
+    if header[:1] == ("#",) and len(header) == len(rows[0]) + 1:
+        header = header[1:]  # a header written as a comment
+    width = len(header or rows[0])
+    for line, row in zip(lines, rows, strict=True):
+        if len(row) > width and any(row[width:]):
+            raise InputError(
+                f"line {line} has {len(row)} cells, but the table has {width} columns; "
+                "put quotes round a cell that holds the separator"
+            )
+    return Table(header, rows, lines, width, start - headed)
+
+
+def find_columns(table: Table, asked: dict[str, Column | None]) -> dict[str, int]:
+    """The column, from 0, of each role in `asked` that has one. There are always `x` and `y`."""
+    found = {role: _find(table, role, name) for role, name in asked.items() if name is not None}
+    usual = _by_name(table, asked) if table.header else _by_place(table, found)
+    found |= {role: at for role, at in usual.items() if at not in found.values()}
+    in_degrees = [at for at, name in enumerate(table.header) if _DEGREES.search(name.casefold())]
+    placed = "x" in found and "y" in found
+    if in_degrees and (not placed or found["x"] in in_degrees or found["y"] in in_degrees):
+        names = listing(repr(table.header[at]) for at in in_degrees)
+        raise InputError(
+            f"latitude and longitude ({names}) are degrees, not metres; "
+            "name two columns of metres with --x and --y"
+        )
+    if not placed:
+        among = listing(map(repr, filter(None, table.header)), 30) or counted(table.width, "column")
+        raise InputError(
+            f"cannot tell x and y among {among}; give their names or numbers with --x and --y"
+        )
+    if found["x"] == found["y"]:
+        raise InputError(f"x and y are both {table.name(found['x'])}; change --x or --y")
+    return {role: found[role] for role in asked if role in found}
+
+
+def _plain(name: str) -> str:
+    """`X (m)`, `x_m` and `x` are one name."""
+    return re.sub(r"[\W_]+", "", re.sub(r"[ _(\[/]+(m|metres|meters)[)\]]?$", "", name.casefold()))
+
+
+def _first_data_row(
+    rows: list[tuple[str, ...]], x: Column | None, y: Column | None
+) -> tuple[int, bool]:
+    """Its index, and whether the row before it is a header."""
+    wanted = [
+        {*_USUAL[role], *([_plain(name)] if isinstance(name, str) and not name.isdecimal() else [])}
+        for role, name in (("x", x), ("y", y))
+    ]
+    numbers = [sum(parse_share(cell) is not None for cell in row) for row in rows]
+    filled = [sum(map(bool, row)) for row in rows]
+    # A title may hold numbers too, but then it is mostly words and unlike the rows below.
+    first = next(
+        (
+            at
+            for at, count in enumerate(numbers)
+            if count >= 2 and (count >= filled[at] - 2 or len(rows[at]) == len(rows[-1]))
+        ),
+        None,
+    )
+    for at, row in enumerate(rows):
+        names = set(map(_plain, row))
+        if all(names & known for known in wanted) and (numbers[at] < 2 or at == first):
+            return at + 1, True
+    if first is None:
+        first = next((at for at, count in enumerate(numbers) if count >= 2), None)
+    if first is None:
+        return (1, True) if rows and not numbers[0] else (0, False)
+    # A damaged first row must be reported, not dropped as a title.
+    while first and numbers[first - 1] and filled[first - 1] >= max(2, filled[first] - 1):
+        first -= 1
+    return first, first > 0 and filled[first - 1] >= 2 and len(rows[first - 1]) >= len(rows[first])
+
+
+def _find(table: Table, role: str, asked: Column) -> int:
+    text = str(asked).strip()
+    if isinstance(asked, str) and text:
+        for spell in (str, str.casefold, _plain):
+            if spell(text) and (
+                at := _only(table, [spell(n) == spell(text) for n in table.header])
+            ):
+                return at - 1
+    if text.isdecimal():
+        if len(text) > 9 or not 1 <= int(text) <= table.width:
+            raise InputError(f"there is no column {text} for {role}; give 1 to {table.width}")
+        return int(text) - 1
+    cure = (
+        suggestion(text, filter(None, table.header))
+        if table.header
+        else f"the table has no header, so give a number from 1 to {table.width}"
+    )
+    raise InputError(f"there is no column {asked!r} for {role}; {cure}")
+
+
+def _only(table: Table, matches: list[bool]) -> int | None:
+    """The number, from 1, of the one column that matches."""
+    numbers = [number for number, match in enumerate(matches, 1) if match]
+    if len(numbers) > 1:
+        raise InputError(
+            f"columns {numbers[0]} and {numbers[1]} are both named "
+            f"{table.header[numbers[0] - 1]!r}; rename one, or choose one by its number"
+        )
+    return numbers[0] if numbers else None
+
+
+def _by_name(table: Table, asked: dict[str, Column | None]) -> dict[str, int]:
+    names = list(map(_plain, table.header))
+    found = {}
+    for role in asked:
+        usual = next((name for name in _USUAL[role] if name in names), None)
+        if asked[role] is None and (number := _only(table, [name == usual for name in names])):
+            found[role] = number - 1
+    # Names may well repeat, and then they are no ids.
+    if "id" in found and names[found["id"]] in ("name", "label"):
+        cells = table.cells(found["id"])
+        if not all(cells) or len(set(cells)) < len(cells):
+            del found["id"]
+    return found
+
+
+def _by_place(table: Table, given: dict[str, int]) -> dict[str, int]:
+    """Without a header: `x y`, `id x y`, `x y demand` or `id x y demand`, where the cells agree."""
+    used = [at for at in range(table.width) if at != given.get("class") and any(table.cells(at))]
+    if not 2 <= len(used) <= 4:
+        return {}
+    first = [parse_number(cell) for cell in islice(table.cells(used[0]), 1000)]
+    last = [parse_share(cell) for cell in islice(filter(None, table.cells(used[-1])), 1000)]
+    shares = [value is not None and 0 < value <= 1 for value in last]
+    named = None in first or given.get("id") == used[0] or given.get("x") == used[1]
+    counting = all(value is None or value.is_integer() for value in first)
+    roles: tuple[str, ...] = ()
+    if len(used) == 2:
+        roles = ("x", "y")
+    elif len(used) == 3 and not named and all(shares):
+        # Whole numbers in front could be ids as well as x.
+        if not counting or given.get("x") == used[0] or given.get("demand") == used[2]:
+            roles = ("x", "y", "demand")
+    elif named or counting:
+        demands = all(shares) if "x" in given else any(shares)
+        roles = ("id", "x", "y", "demand") if demands else ("id", "x", "y")
+    layout = dict(zip(roles, used, strict=False))
+    if any(layout.get(role) != given[role] for role in ("x", "y") if role in given):
+        return {}
+    return {role: at for role, at in layout.items() if role not in given}

@@ -1,0 +1,95 @@
+"""From a text table to a grid of cells, whatever separates them."""
+
+import csv
+import io
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from rdsim.files.numbers import parse_share
+from rdsim.files.text import StrPath, read_text
+from rdsim.model.errors import InputError, located
+
+_SEP_LINE = re.compile(r'\s*"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_JSON_OR_XML = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{]|<[?!]|<(kml|gpx|html)\b)')
+_SAMPLE_ROWS = 200
+_SAMPLE_CHARACTERS = 500_000
+
+
+class Grid(NamedTuple):
+    """The rows that hold anything, and the line of the file on which each begins."""
+
+    rows: list[tuple[str, ...]]
+    lines: list[int]
+    comma_locale: bool = False
+    """The file looks as if it was saved where the comma is the decimal mark."""
+
+
+def read_grid(path: StrPath) -> Grid:
+    text = read_text(path)
+    with located(os.fspath(path)):
+        _refuse_documents(text)
+        if declared := _SEP_LINE.match(text):
+            separator = declared[1]
+            # The line ends stay, so that line numbers are those of the file.
+            text = "\n" * declared[0].count("\n") + text[declared.end() :]
+        else:
+            separator = _find_separator(text[:_SAMPLE_CHARACTERS])
+        grid = Grid([], [], comma_locale=separator == ";")
+        for line, row in _split(text, separator):
+            grid.lines.append(line)
+            grid.rows.append(row)
+        return grid
+
+
+def _refuse_documents(text: str) -> None:
+    if _JSON_OR_XML.match(text):
+        if '"rdsim-plan"' in text:
+            raise InputError("this is a plan, not a table of objects; run it with `rdsim simulate`")
+        raise InputError("this is JSON or XML, not a table; give a CSV with columns id,x,y,demand")
+
+
+def _split(text: str, separator: str) -> Iterator[tuple[int, tuple[str, ...]]]:
+    lines = io.StringIO(text, newline="").readlines()
+    if separator == " ":
+        lines = [line.replace("\t", " ").replace("\u00a0", " ").strip() + "\n" for line in lines]
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    done = 0
+    try:
+        for row in reader:
+            if reader.line_num > done + 1:
+                # A stray quote would swallow the rows after it, so such a row is read strictly.
+                span = lines[done : reader.line_num]
+                list(csv.reader(span, delimiter=separator, skipinitialspace=True, strict=True))
+            cells = tuple(map(str.strip, row))
+            if any(cells):
+                yield done + 1, cells
+            done = reader.line_num
+    except csv.Error as error:
+        raise InputError(
+            f'line {done + 1} cannot be split into cells ({error}); close or remove its quote (")'
+        ) from None
+
+
+def _find_separator(text: str) -> str:
+    # On a tie the earlier wins: commas are also decimal marks, and spaces are also in names.
+    fits = {separator: _fit(text, separator) for separator in "\t;|, "}
+    if any(fits[separator][0] for separator in "\t;|"):
+        del fits[" "]  # splitting at spaces would close up empty cells
+    return max(fits, key=fits.__getitem__)
+
+
+def _fit(text: str, separator: str) -> tuple[bool, int, int]:
+    """Whether pairs of numbers appear, how many rows are equally wide, and how many hold pairs."""
+    rows = []
+    try:
+        for _, row in islice(_split(text, separator), _SAMPLE_ROWS):
+            rows.append(row)
+    except InputError:
+        pass  # the rows before the damage still tell, and the full reading reports it
+    pairs = sum(sum(parse_share(cell) is not None for cell in row) >= 2 for row in rows)
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return pairs > 0, max(widths.values(), default=0), pairs

@@ -1,0 +1,27 @@
+"""Plans as JSON."""
+
+import os
+
+from rdsim.files.documents import read_stamped, stamped_json
+from rdsim.files.output import write_text
+from rdsim.files.schema import from_document, to_document
+from rdsim.files.text import StrPath
+from rdsim.model.errors import located
+from rdsim.model.plan import Plan
+
+_FORMAT = "rdsim-plan"
+_VERSION = 1
+
+
+def read_plan(path: StrPath) -> Plan:
+    document = read_stamped(path, _FORMAT, _VERSION, "make a plan with `rdsim plan`")
+    with located(os.fspath(path)):
+        return from_document(Plan, document)
+
+
+def write_plan(plan: Plan, path: StrPath) -> None:
+    """`read_plan` gives back an equal plan."""
+    document = to_document(plan)
+    if plan.sink is not None:
+        document["sink"] = {"x": plan.sink[0], "y": plan.sink[1]}
+    write_text(path, stamped_json(_FORMAT, _VERSION, document))

@@ -1,0 +1,74 @@
+"""Results as JSON, and their rows per period and their trace as CSV."""
+
+import csv
+import io
+import os
+from collections.abc import Iterator
+from functools import lru_cache
+
+from rdsim.files.documents import read_stamped, stamped_json
+from rdsim.files.output import write_text
+from rdsim.files.schema import from_document, to_document
+from rdsim.files.spreadsheet import Row, write_csv
+from rdsim.files.text import StrPath
+from rdsim.model.clock import SECOND
+from rdsim.model.errors import InputError, located
+from rdsim.model.result import PerPeriod, Result
+
+_FORMAT = "rdsim-result"
+_VERSION = 1
+
+
+def result_json(result: Result) -> str:
+    """One JSON document, ending in a line end."""
+    return stamped_json(_FORMAT, _VERSION, to_document(result))
+
+
+def write_result(result: Result, path: StrPath) -> None:
+    write_text(path, result_json(result))
+
+
+def read_result(path: StrPath) -> Result:
+    document = read_stamped(path, _FORMAT, _VERSION, "make a result with `rdsim simulate --json`")
+    with located(os.fspath(path)):
+        return from_document(Result, document)
+
+
+def write_per_period(result: Result, path: StrPath) -> None:
+    """A row for each period, counted from 0, and each object. Times are seconds."""
+    if result.per_period is None:
+        raise InputError("this result has no rows per period; simulate with per_period=True")
+    rows = _period_rows(result.per_period, [item.id for item in result.objects])
+    write_csv(path, ("period", "object", "watched", "delivered"), rows)
+
+
+def write_trace(result: Result, path: StrPath) -> None:
+    """A row for each event, with its time in exact decimal seconds."""
+    if result.trace is None:
+        raise InputError("this result has no trace; simulate with trace=True")
+    rows = (
+        (_seconds(item.time_ns), item.node, item.event, item.heading, _ids(item.objects))
+        for item in result.trace
+    )
+    write_csv(path, ("time", "node", "event", "heading", "objects"), rows)
+
+
+def _period_rows(per_period: PerPeriod, ids: list[str]) -> Iterator[Row]:
+    periods = zip(per_period.watched, per_period.delivered, strict=True)
+    for period, (watched, delivered) in enumerate(periods):
+        for row in zip(ids, watched.tolist(), delivered.tolist(), strict=True):
+            yield period, *row
+
+
+def _seconds(ticks: int) -> str:
+    # A float would lose the nanoseconds after about 100 days.
+    whole, part = divmod(ticks, SECOND)
+    return f"{whole}.{part:09d}".rstrip("0").removesuffix(".")
+
+
+@lru_cache(maxsize=4096)
+def _ids(ids: tuple[str, ...]) -> str:
+    """Parted by spaces, and quoted as in CSV where an id holds one."""
+    stream = io.StringIO(newline="")
+    csv.writer(stream, delimiter=" ").writerow(ids)
+    return stream.getvalue().removesuffix("\r\n")
