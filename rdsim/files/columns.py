@@ -122,7 +122,10 @@ def _first_data_row(
     # A damaged first row must be reported, not dropped as a title.
     while first and numbers[first - 1] and filled[first - 1] >= max(2, filled[first] - 1):
         first -= 1
-    return first, first > 0 and filled[first - 1] >= 2 and len(rows[first - 1]) >= len(rows[first])
+    above = rows[first - 1] if first else ()
+    # A comment is a header only if it names x and y, and then it was found above.
+    is_comment = any(cell.startswith("#") for cell in above[:1]) and not isinstance(x, str)
+    return first, sum(map(bool, above)) >= 2 and len(above) >= len(rows[first]) and not is_comment
 
 
 def _find(table: Table, role: str, asked: Column) -> int:

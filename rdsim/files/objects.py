@@ -1,6 +1,7 @@
 """Tables of objects."""
 
 import io
+import math
 import os
 from collections.abc import Iterable, Mapping
 
@@ -71,6 +72,7 @@ def _objects_in(
     with located(source):
         columns = find_columns(table, asked)
         xs, ys = (_metres(table, columns, role, grid.comma_locale, remarks) for role in "xy")
+        _refuse_totals(table, xs, ys)
         shares = _demands(table, columns, by_class, default, remarks)
         objects = []
         for row, values in enumerate(zip(_ids(table, columns), xs, ys, shares, strict=True)):
@@ -148,6 +150,12 @@ def _metres(
             )
         values.append(value)
     return values
+
+
+def _refuse_totals(table: Table, xs: list[float], ys: list[float]) -> None:
+    labelled = any(cell.lower().startswith(("total", "sum")) for cell in table.rows[-1])
+    if labelled and len(xs) > 2 and all(math.isclose(sum(v[:-1]), v[-1]) for v in (xs, ys)):
+        raise InputError(f"line {table.lines[-1]} is a row of totals, not an object; remove it")
 
 
 def _demands(

@@ -77,5 +77,9 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        # Mostly sound UTF-8 is damaged UTF-8: as Windows-1252, its every accent would be garbled.
+        text = data.decode("utf-8", "replace")
+        damaged = text.count("\ufffd")
+        sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+        return "utf-8" if sound >= damaged else "cp1252"
     return "utf-8"
