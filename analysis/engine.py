@@ -1,7 +1,8 @@
 """The events engine against a bare SimPy loop, and its memory over long runs."""
 
 import simpy
-from machine import alone, description, timed
+from machine import alone, timed
+from publish import report
 
 import rdsim
 
@@ -52,4 +53,4 @@ def measure(periods=1000, long_runs=(30_000, 300_000)):
 
 
 if __name__ == "__main__":
-    print(description(), measure(), sep="\n\n")
+    report("benchmarks.md", "engine", measure())

@@ -1,16 +1,10 @@
-"""What the benchmarks share: timing, peak memory, and a line about the machine."""
+"""What the benchmarks share: timing and peak memory."""
 
 import multiprocessing
-import os
-import platform
 import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-
-
-def description():
-    return f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
 
 
 def timed(function, *args, **kwargs):

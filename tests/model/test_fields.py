@@ -41,5 +41,5 @@ def test_seed_0_is_the_reference_field():
 
 
 def test_too_many_disks():
-    with pytest.raises(InputError, match="disjoint disks.*give a side of"):
+    with pytest.raises(InputError, match=r"disjoint disks.*give a side of"):
         generate("sparse", objects=500, side=100)
