@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from rdsim.files.plans import read_plan, write_plan
     from rdsim.files.results import read_result, write_per_period, write_result, write_trace
     from rdsim.files.scenarios import read_scenario
+    from rdsim.model.comparison import Contender
     from rdsim.model.errors import InputError, Notice
     from rdsim.model.fields import generate
     from rdsim.model.hardware import Hardware
@@ -23,14 +24,17 @@ if TYPE_CHECKING:
     from rdsim.model.problem import Problem
     from rdsim.model.result import ObjectResult, Result
     from rdsim.model.scenario import Scenario
-    from rdsim.planning.methods import make_plan
+    from rdsim.planning.methods import complete_plan, make_plan
+    from rdsim.report.comparison_chart import plot_comparison
     from rdsim.report.figures import save_figure
     from rdsim.report.map import plot_map
     from rdsim.report.timeline import plot_timeline
     from rdsim.report.verdict import verdict
     from rdsim.simulation.run import simulate
+    from rdsim.studies.comparison import compare
 
 __all__ = [
+    "Contender",
     "Hardware",
     "InputError",
     "Notice",
@@ -44,8 +48,11 @@ __all__ = [
     "Sensor",
     "Stop",
     "__version__",
+    "compare",
+    "complete_plan",
     "generate",
     "make_plan",
+    "plot_comparison",
     "plot_map",
     "plot_timeline",
     "read_objects",
@@ -67,6 +74,7 @@ _MODULES = {
     "files.plans": ("read_plan", "write_plan"),
     "files.results": ("read_result", "write_per_period", "write_result", "write_trace"),
     "files.scenarios": ("read_scenario",),
+    "model.comparison": ("Contender",),
     "model.errors": ("InputError", "Notice"),
     "model.fields": ("generate",),
     "model.hardware": ("Hardware",),
@@ -76,12 +84,14 @@ _MODULES = {
     "model.problem": ("Problem",),
     "model.result": ("ObjectResult", "Result"),
     "model.scenario": ("Scenario",),
-    "planning.methods": ("make_plan",),
+    "planning.methods": ("complete_plan", "make_plan"),
+    "report.comparison_chart": ("plot_comparison",),
     "report.figures": ("save_figure",),
     "report.map": ("plot_map",),
     "report.timeline": ("plot_timeline",),
     "report.verdict": ("verdict",),
     "simulation.run": ("simulate",),
+    "studies.comparison": ("compare",),
 }
 
 if not TYPE_CHECKING:  # so that type checkers still report a misspelt name

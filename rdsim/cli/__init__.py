@@ -2,7 +2,7 @@
 
 import click
 
-from rdsim.cli import pictures, planning, simulating
+from rdsim.cli import comparing, pictures, planning, simulating
 from rdsim.cli.console import Commands
 from rdsim.model.version import __version__
 
@@ -16,5 +16,12 @@ def main() -> None:
     """
 
 
-for command in (planning.run, planning.plan, planning.generate, simulating.simulate, pictures.plot):
+for command in (
+    planning.run,
+    planning.plan,
+    planning.generate,
+    comparing.compare,
+    simulating.simulate,
+    pictures.plot,
+):
     main.add_command(command)

@@ -63,7 +63,9 @@ all_failures = click.option(
 )
 periods = click.option("--periods", type=int, help="Periods to simulate.  [default: 10]")
 seed = click.option("--seed", type=int, help="Seed of all that is random.  [default: 0]")
-method = click.option("--method", metavar="NAME", help="grsd.  [default: grsd]")
+method = click.option(
+    "--method", metavar="NAME", help="grsd, grsd-ft, mcd or dod.  [default: grsd]"
+)
 
 problem = _together(
     click.argument("source", metavar="INPUT", type=PATH),

@@ -87,7 +87,9 @@ def choice(name: str, value: object, known: Iterable[str]) -> str:
 
 def instance(name: str, value: object, kind: type[T]) -> T:
     if not isinstance(value, kind):
-        raise InputError(f"{name} is a {type(value).__name__}; give a {kind.__name__}")
+        raise InputError(
+            f"{name} has the type {type(value).__name__}; give an rdsim.{kind.__name__}"
+        )
     return value
 
 

@@ -1,7 +1,8 @@
 """The things that a plan installs: sensors with their stops, and relays."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError
@@ -53,6 +54,11 @@ class Relay:
 
     def __post_init__(self) -> None:
         _settle_node(self)
+
+
+def fresh_ids(prefix: str, taken: Container[str]) -> Iterator[str]:
+    """`r1`, `r2` and so on, without those that are taken."""
+    return (name for number in count(1) if (name := f"{prefix}{number}") not in taken)
 
 
 def _settle_node(node: Sensor | Relay) -> None:

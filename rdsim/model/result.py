@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rdsim.model.faults import Fault
 from rdsim.model.geometry import Floats
 
 
@@ -19,14 +20,34 @@ class Spread:
 class Failure:
     """Why an object failed in `period`, the first in which it did.
 
-    `cause` is one of `out_of_reach`, `no_sector`, `short_dwell`, `overlap` and `no_route`.
-    `sensors` are the ids concerned, and `message` says it in a sentence.
+    `cause` is one of `out_of_reach`, `no_sector`, `short_dwell`, `overlap`, `no_route` and
+    `fault`. `sensors` are the ids concerned, `faults` those behind it, and `message` says it all
+    in a sentence.
     """
 
     cause: str
     period: int
     sensors: tuple[str, ...]
     message: str
+    faults: tuple[Fault, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Blame:
+    """The outages that a node's faults began, and the (object, period) pairs lost in them."""
+
+    node: str
+    outages: int
+    object_periods: int
+
+
+class Outage(NamedTuple):
+    """An object fails in `periods` periods in a row. `faults` are behind the first of them."""
+
+    object: str
+    first_period: int
+    periods: int
+    faults: tuple[Fault, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +81,10 @@ class PerPeriod(NamedTuple):
 
 
 class TraceEvent(NamedTuple):
-    """At `time_ns`, `node` begins to `dwell` at `heading` and see `objects`, or to `turn` to it."""
+    """At `time_ns`, `node` begins to `dwell` at `heading` and see `objects`, or to `turn` to it.
+
+    Other events are a fault's kind when it starts, `KIND_end`, `cut_off` and `rejoined`.
+    """
 
     time_ns: int
     node: str
@@ -83,8 +107,10 @@ class Look(NamedTuple):
 class Result:
     """The verdict on a plan, with its objects in the plan's order.
 
-    `period` is the length of one; `sensors` and `relays` are counts. `per_period` and `trace` are
-    there if the run was asked to keep them. They go to files of their own, not into the JSON.
+    `period` is the length of one; `sensors` and `relays` are counts. `faults` are all that
+    struck, scripted or drawn by `seed` and `run`, and `blame` ranks the nodes, the worst first.
+    `per_period`, `trace` and `outages` are there if the run was asked to keep them. They go to
+    files of their own, not into the JSON.
     """
 
     ok: bool
@@ -94,6 +120,23 @@ class Result:
     relays: int
     connected: bool
     objects: tuple[ObjectResult, ...]
+    faults: tuple[Fault, ...] = ()
+    blame: tuple[Blame, ...] = ()
+    seed: int = 0
+    run: int = 0
     rdsim_version: str | None = None
+    outages: tuple[Outage, ...] | None = field(default=None, compare=False, repr=False)
     per_period: PerPeriod | None = field(default=None, compare=False, repr=False)
     trace: tuple[TraceEvent, ...] | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class WeakPoint:
+    """With node `id` down: how many objects are short, how many are undelivered, and how many
+    other sensors lose their route.
+    """
+
+    id: str
+    unwatched: int
+    undelivered: int
+    cut_off: int

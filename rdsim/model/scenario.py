@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field
 
 from rdsim.model import checks
+from rdsim.model.faults import Fault, RandomFault
 from rdsim.model.problem import Problem
 
 DEFAULT_PERIODS = 10
+METHOD_NAMES = ("grsd", "grsd-ft", "mcd", "dod")
+ENGINES = ("auto", "events", "fast")
 OFFSET_RULES = ("timed", "ignore-turning", "none")
 
 
@@ -18,7 +21,7 @@ class PlanningOptions:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        checks.identifier("method", self.method)
+        checks.choice("method", self.method, METHOD_NAMES)
         checks.choice("offsets", self.offsets, OFFSET_RULES)
         checks.settle(self, seed=checks.whole("seed", self.seed, 0))
 
@@ -28,9 +31,16 @@ class SimulationOptions:
     """The keyword arguments of `simulate` that a scenario can set."""
 
     periods: int = DEFAULT_PERIODS
+    seed: int = 0
+    engine: str = "auto"
 
     def __post_init__(self) -> None:
-        checks.settle(self, periods=checks.whole("periods", self.periods, 1))
+        checks.choice("engine", self.engine, ENGINES)
+        checks.settle(
+            self,
+            periods=checks.whole("periods", self.periods, 1),
+            seed=checks.whole("seed", self.seed, 0),
+        )
 
 
 @dataclass(frozen=True)
@@ -38,3 +48,5 @@ class Scenario:
     problem: Problem
     planning: PlanningOptions = field(default_factory=PlanningOptions)
     simulation: SimulationOptions = field(default_factory=SimulationOptions)
+    faults: tuple[Fault, ...] = ()
+    random_faults: tuple[RandomFault, ...] = ()

@@ -1,29 +1,47 @@
 """The GRSD heuristic of Wang and Hsu: steps 1 to 4, which give the sensors."""
 
-from rdsim.model.geometry import polar, positions
+from collections.abc import Sequence
+
+from rdsim.model.geometry import positions
 from rdsim.model.hardware import monitor_ticks
 from rdsim.model.problem import Problem
-from rdsim.planning.disks import find_disks
+from rdsim.planning.disks import Disk, find_disks
 from rdsim.planning.placing import assign_sectors
-from rdsim.planning.redundancy import remove_redundancy
-from rdsim.planning.sectors import find_sectors
+from rdsim.planning.redundancy import even_dwells, remove_redundancy
+from rdsim.planning.sectors import Sector, sectors_of
 from rdsim.planning.shares import needs_of
 from rdsim.planning.timing import Draft, Visit
 
 
-def grsd(problem: Problem) -> list[Draft]:
+def grsd(problem: Problem, *, share: bool = True) -> list[Draft]:
+    """Without `share`, step 4 is left out: the paper's GRSD-FT."""
     hardware = problem.hardware
     points = positions(problem.objects)
     needs = needs_of(problem.objects, hardware)
     need: list[int] = needs.tolist()
-    total = monitor_ticks(hardware)
     drafts = []
-    for number, disk in enumerate(find_disks(points, needs, hardware.reach)):
-        _, bearings = polar(points[disk.members] - (disk.x, disk.y))
-        sectors = find_sectors(disk.members.tolist(), bearings.tolist(), hardware.angle)
-        held = [[need[member] for member in sector.members] for sector in sectors]
-        sensors = assign_sectors(held, total)
-        for dwells in remove_redundancy(sensors, [max(own) for own in held], total):
-            visits = [Visit(sectors[s].heading, dwell, (number, s)) for s, dwell in dwells.items()]
-            drafts.append(Draft(disk.x, disk.y, visits))
+    for disk in find_disks(points, needs, hardware.reach):
+        sectors = sectors_of(disk, points, hardware.angle)
+        drafts += staff(disk, sectors, need, monitor_ticks(hardware), share=share)
     return drafts
+
+
+def staff(
+    disk: Disk, sectors: Sequence[Sector], need: Sequence[int], total: int, *, share: bool
+) -> list[Draft]:
+    """The sensors at a disk's centre: step 3, and step 4 if they may `share` sectors."""
+    held = [[need[member] for member in sector.members] for sector in sectors]
+    sensors = assign_sectors(held, total)
+    if share:
+        tours = remove_redundancy(sensors, [max(own) for own in held], total)
+    else:
+        tours = even_dwells(sensors, total)
+    # An object is in one sector only, so a sector's first object names the turn taken there.
+    return [
+        Draft(
+            disk.x,
+            disk.y,
+            [Visit(sectors[s].heading, dwell, sectors[s].members[0]) for s, dwell in tour.items()],
+        )
+        for tour in tours
+    ]

@@ -1,7 +1,7 @@
 """GRSD step 5: relays along a minimum spanning tree."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Container
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -10,7 +10,7 @@ from scipy.spatial import Delaunay
 
 from rdsim.model.errors import InputError
 from rdsim.model.geometry import SLACK, Floats, Ints, lengths
-from rdsim.model.nodes import Relay
+from rdsim.model.nodes import Relay, fresh_ids
 
 MAX_RELAYS = 2_000_000
 
@@ -49,8 +49,9 @@ def along(starts: Floats, ends: Floats, radio_range: float) -> Floats:
     return places
 
 
-def numbered_relays(places: Iterable[Floats]) -> list[Relay]:
-    return [Relay(f"r{n}", float(x), float(y)) for n, (x, y) in enumerate(places, 1)]
+def numbered_relays(places: Floats, taken: Container[str]) -> list[Relay]:
+    ids = fresh_ids("r", taken)
+    return [Relay(next(ids), x, y) for x, y in places.tolist()]
 
 
 def spanning_tree(sites: Floats) -> Ints:

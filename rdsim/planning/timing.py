@@ -47,28 +47,35 @@ def timed_sensors(drafts: Sequence[Draft], hardware: Hardware, rule: str = "time
             if visit.turn is not None:
                 takers[visit.turn].append((sensor, stop))
     sharers = sorted({sensor for turn in takers.values() if len(turn) > 1 for sensor, _ in turn})
-    if rule == "timed":
-        period = period_ticks(hardware)
-        starts = {s: make_tour(sensors[s], hardware).starts for s in sharers}
-    else:
-        period = monitor_ticks(hardware)
-        starts = {s: (0, *accumulate(visit.dwell for visit in visits[s])) for s in sharers}
+    starts = {sensor: make_tour(sensors[sensor], hardware).starts for sensor in sharers}
+    period = period_ticks(hardware)
 
-    offsets: dict[int, int] = {}
+    def between(sensor: int, first: int, second: int) -> int:
+        """Ticks from the start of one stop to the start of another."""
+        if rule == "timed":
+            return (starts[sensor][second] - starts[sensor][first]) % period
+        dwelt = (0, *accumulate(visit.dwell for visit in visits[sensor]))
+        return (dwelt[second] - dwelt[first]) % monitor_ticks(hardware)
+
+    # For each sensor reached: the stop that ties it to the others, and when that stop begins.
+    tied: dict[int, tuple[int, int]] = {}
     for root in sharers:
-        if root in offsets:
+        if root in tied:
             continue
-        offsets[root] = 0
+        shared = (n for n, v in enumerate(visits[root]) if len(takers.get(v.turn, ())) > 1)
+        tied[root] = next(shared), 0
         waiting = deque([root])
         while waiting:
             sensor = waiting.popleft()
+            known, begins = tied[sensor]
             for stop, visit in enumerate(visits[sensor]):
-                free_at = offsets[sensor] + starts[sensor][stop] + visit.dwell
+                free_at = begins + between(sensor, known, stop) + visit.dwell
                 for other, its_stop in takers.pop(visit.turn, ()):
-                    if other not in offsets:
-                        offsets[other] = (free_at - starts[other][its_stop]) % period
+                    if other not in tied:
+                        tied[other] = its_stop, free_at
                         free_at += visits[other][its_stop].dwell
                         waiting.append(other)
-    for sensor, offset in offsets.items():
-        sensors[sensor] = replace(sensors[sensor], offset=to_seconds(offset))
+    for sensor, (stop, begins) in tied.items():
+        offset = to_seconds((begins - starts[sensor][stop]) % period)
+        sensors[sensor] = replace(sensors[sensor], offset=offset)
     return sensors

@@ -2,6 +2,7 @@
 
 import heapq
 
+from rdsim.model import checks
 from rdsim.model.errors import counted
 from rdsim.model.result import ObjectResult, Result
 
@@ -11,6 +12,7 @@ def verdict(result: Result, *, failures: int | None = 10) -> str:
 
     At most `failures` failed objects are explained; None explains all.
     """
+    checks.instance("result", result, Result)
     failed = sorted((item for item in result.objects if not item.ok), key=lambda o: o.surplus)
     periods = f"{counted(result.periods, 'period')} of {_seconds(result.period)}"
     if failed:

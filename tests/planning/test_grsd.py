@@ -45,6 +45,22 @@ def test_fig6_gives_the_papers_six_sensors():
     assert sorted(sets) == ["A", "BCD", "EG", "F", "HK", "IJ"]
 
 
+def test_fig6_laid_out_needs_six_sensors_without_step_4_and_one_a_sector_with_mcd():
+    assert len(make_plan(on_rims(FIG6), "grsd-ft").sensors) == 6
+    assert len(make_plan(on_rims(FIG6), "mcd").sensors) == 11
+
+
+def test_step_4_changes_no_relay():
+    problem = Problem(generate("even", objects=150))
+    assert make_plan(problem, "grsd").relays == make_plan(problem, "grsd-ft").relays
+
+
+def test_dod_saves_where_disks_overlap_and_only_there():
+    for placement, saves in (("even", True), ("sparse", False)):
+        mcd, dod = (len(make_plan(Problem(generate(placement)), m).sensors) for m in ("mcd", "dod"))
+        assert (dod < mcd, dod == mcd) == (saves, not saves)
+
+
 def test_fig7_gives_two_sensors_that_take_turns():
     plan = make_plan(on_rims([{"A": [80], "B": [60], "C": [55]}]))
     assert [[stop.dwell for stop in sensor.stops] for sensor in plan.sensors] == [
@@ -66,10 +82,10 @@ def test_objects_exactly_twice_the_range_apart_share_a_sensor():
     assert (sensor.x, sensor.y) == pytest.approx((9, 12))
 
 
-@settings(max_examples=300)
-@given(problems())
-def test_plans_pass_on_awkward_fields(problem):
-    result = simulate(make_plan(problem), 2)
+@settings(max_examples=500)
+@given(problems(), st.sampled_from(["grsd", "grsd", "grsd-ft", "mcd", "dod"]))
+def test_plans_pass_on_awkward_fields(problem, method):
+    result = simulate(make_plan(problem, method), 2)
     assert result.ok
     assert result.connected
 

@@ -1,0 +1,96 @@
+"""The tables of docs/paper.md, from the rows."""
+
+import statistics
+
+from paper_runs import FIELDS
+from publish import table
+from rows import distinct, mean, where
+
+# GRSD's savings in per cent, from section 5.1 of the paper, against these methods.
+RIVALS = ("mcd", "dod", "grsd-ft")
+PAPER = {
+    "sensors": [
+        (30.65, 27.06, 10.58),
+        (38.18, 34.97, 16.22),
+        (36.02, 32.37, 10.78),
+        (40.89, 37.50, 11.97),
+    ],
+    "nodes": [
+        (20.27, 17.86, 7.98),
+        (26.45, 24.23, 11.88),
+        (24.75, 22.03, 7.90),
+        (28.80, 26.23, 8.61),
+    ],
+}
+
+
+def all_tables(rows):
+    fig8 = where(rows, experiment="fig8", ok=True)
+    return {
+        "verdicts": verdicts(rows),
+        "savings": savings(fig8),
+        "counts": counts(fig8),
+        "offsets": offsets(where(rows, experiment="offsets")),
+    }
+
+
+def failures(rows):
+    """Rows of plans that should have passed. Wrong offsets are meant to fail."""
+    return [r for r in rows if not r["ok"] and r["method"] not in ("none", "ignore-turning")]
+
+
+def verdicts(rows):
+    compared = [row for row in rows if row["experiment"] != "offsets"]
+    lines = []
+    for method in distinct(compared, "method"):
+        own = where(compared, method=method)
+        errors = [row["error"] for row in own if "error" in row]
+        passed = f"{len(where(own, ok=True))}" + (f" ({errors[0]})" if errors else "")
+        lines.append([f"`{method}`", len(own), passed])
+    return table(["Method", "Plans", "Passed"], lines)
+
+
+def saving(rows, key, method, rival):
+    """The paper's ratio for each number of objects, and then the mean of those."""
+    sizes = [where(rows, objects=size) for size in distinct(rows, "objects")]
+    return 100 * statistics.fmean(
+        1 - mean(where(own, method=method), key) / mean(where(own, method=rival), key)
+        for own in sizes
+    )
+
+
+def savings(rows):
+    lines = []
+    for number, (field, setting) in enumerate(FIELDS):
+        own = where(rows, field=field, setting=setting)
+        for column, rival in enumerate(RIVALS):
+            line = [f"{field} {setting}", f"`{rival}`"]
+            for key, printed in PAPER.items():
+                theirs, ours = printed[number][column], saving(own, key, "grsd", rival)
+                line += [f"{theirs:.1f}", f"{ours:.1f}", f"{ours - theirs:+.1f}"]
+            lines.append(line)
+    header = ["Sensors: paper", "rdsim", "Difference", "All nodes: paper", "rdsim", "Difference"]
+    return table(["Field", "Against", *header], lines)
+
+
+def counts(rows):
+    rows = where(rows, field="even", setting=1, objects=max(distinct(rows, "objects")))
+    keys = ("sensors", "relays", "mean_gap", "longest_gap")
+    lines = [
+        [f"`{method}`", *(f"{mean(where(rows, method=method), key):.1f}" for key in keys)]
+        for method in distinct(rows, "method")
+    ]
+    return table(["Method", "Sensors", "Relays", "Mean object's gap (s)", "Worst gap (s)"], lines)
+
+
+def offsets(rows):
+    rows = where(rows, field="even", setting=1)
+    speeds = distinct(rows, "speed")
+    lines = [
+        [
+            f"`{rule}`",
+            *(f"{mean(where(rows, method=rule, speed=v), 'failed_objects'):.1f}" for v in speeds),
+        ]
+        for rule in distinct(rows, "method")
+    ]
+    return table(["Offsets", *(f"{speed}°/s" for speed in speeds)], lines)

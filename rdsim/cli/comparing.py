@@ -1,0 +1,63 @@
+"""The command that sets methods side by side."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rdsim.cli import options
+from rdsim.cli.console import finish, keep_apart, print_json, progress_bar, say, stdout_to_stderr
+
+
+@click.command()
+@options.problem
+@click.option(
+    "--methods",
+    metavar="A,B",
+    callback=options.names,
+    help="Names of methods, module:function for your own, or plans' .json files.  [default: all]",
+)
+@click.option("--chart", type=options.PATH, help="Also draw a .png, .svg or .pdf file.")
+@options.as_json
+def compare(
+    source: Path, methods: list[str] | None, chart: Path | None, as_json: bool, **overrides: Any
+) -> None:
+    """Plan with several methods, and simulate each plan.
+
+    INPUT is a scenario (.toml) or a file of objects. Flags override the scenario.
+    """
+    from rdsim.files.scenarios import read_scenario
+    from rdsim.files.summaries import comparison_summary
+    from rdsim.report.comparison import comparison_table
+    from rdsim.studies import comparison
+
+    keep_apart([source], [chart])
+    if chart:
+        from rdsim.report.figures import picture_format
+
+        picture_format(chart)
+    scenario = read_scenario(source, **overrides)
+    settings = {key: value for key, value in vars(scenario.planning).items() if key != "method"}
+    # Last, so that the user's files are found and shadow no library.
+    sys.path.append(os.getcwd())
+    with stdout_to_stderr(), progress_bar("methods") as progress:
+        rows = comparison.compare(
+            scenario.problem,
+            methods,
+            periods=scenario.simulation.periods,
+            progress=progress,
+            **settings,
+        )
+    if chart:
+        from rdsim.report.comparison_chart import plot_comparison
+        from rdsim.report.figures import save_figure
+
+        save_figure(plot_comparison(rows), chart)
+        say(f"Wrote {chart}")
+    if as_json:
+        print_json(comparison_summary(rows))
+    else:
+        click.echo(comparison_table(rows))
+    finish(all(row.ok for row in rows))

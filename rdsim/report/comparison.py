@@ -1,0 +1,31 @@
+"""A comparison of methods as text."""
+
+from collections.abc import Sequence
+
+from rdsim.model.comparison import Contender
+from rdsim.model.errors import counted
+from rdsim.report.tables import aligned
+from rdsim.report.verdict import printable
+
+
+def comparison_table(rows: Sequence[Contender]) -> str:
+    lines = [["method", "sensors", "relays", "planning", "least surplus", "verdict"]]
+    reasons = []
+    for row in rows:
+        counts = [f"{row.result.sensors:,}", f"{row.result.relays:,}"] if row.result else ["-"] * 2
+        time = "-" if row.planning_time is None else f"{row.planning_time:.2f} s"
+        surplus = "-" if row.surplus is None else f"{round(row.surplus, 6) + 0:.6g} s"
+        lines.append([row.method, *counts, time, surplus, outcome(row)])
+        if row.result and not row.ok:
+            worst = min(row.result.objects, key=lambda item: item.surplus)
+            reasons.append(f"{row.method}: {worst.id}: {worst.failure and worst.failure.message}")
+        elif row.error:
+            reasons.append(f"{row.method}: {row.error}")
+    return "\n".join([*aligned(lines, "<>>>><"), *map(printable, reasons)])
+
+
+def outcome(row: Contender) -> str:
+    if row.result is None:
+        return "FAILED: no plan" if row.plan is None else "FAILED: changes the problem"
+    failed = sum(not item.ok for item in row.result.objects)
+    return f"FAILED: {counted(failed, 'object')} short" if failed else "passed"

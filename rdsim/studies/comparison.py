@@ -1,0 +1,73 @@
+"""Methods side by side on one problem, each plan judged by the simulator."""
+
+import time
+import traceback
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from rdsim.model import checks
+from rdsim.model.comparison import Contender
+from rdsim.model.plan import Plan
+from rdsim.model.problem import Problem
+from rdsim.model.scenario import DEFAULT_PERIODS, PlanningOptions
+from rdsim.planning.methods import METHODS
+from rdsim.simulation.run import simulate
+from rdsim.studies.entrants import Method, Planner, entrants
+from rdsim.studies.fairness import departures, on_the_problem
+
+_PACKAGE = str(Path(__file__).parent.parent)
+
+
+def compare(
+    problem: Problem,
+    methods: Iterable[Method] | Mapping[str, Method] | None = None,
+    *,
+    periods: int = DEFAULT_PERIODS,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> tuple[Contender, ...]:
+    """A row for each method, in the order given; without `methods`, for all of rdsim's own.
+
+    A method is a name, a callable from a Problem to a Plan, `"module:function"`, a Plan or a plan
+    file. A mapping gives the rows their names. `options` go to `make_plan`. A method that crashes,
+    or whose plan changes the problem, gets an `error` in its row and no result.
+    """
+    checks.instance("problem", problem, Problem)
+    checks.whole("periods", periods, 1)
+    PlanningOptions(**options)
+    planners = entrants(list(METHODS) if methods is None else methods, options)
+    rows = []
+    for name, planner in planners.items():
+        rows.append(_contend(name, planner, problem, periods))
+        if progress:
+            progress(len(rows), len(planners))
+    return tuple(rows)
+
+
+def _contend(name: str, planner: Planner | Plan, problem: Problem, periods: int) -> Contender:
+    plan: object = planner
+    seconds = None
+    if callable(planner):
+        start = time.perf_counter()
+        try:
+            plan = planner(problem)
+        except (Exception, SystemExit) as error:
+            return Contender(name, error=_crash(error))
+        seconds = time.perf_counter() - start
+    if not isinstance(plan, Plan):
+        returned = f"returned a {type(plan).__name__}, not a Plan; rdsim.complete_plan makes one"
+        return Contender(name, planning_time=seconds, error=returned)
+    if changes := departures(problem, plan):
+        return Contender(name, plan, None, seconds, f"the plan {'; '.join(changes)}")
+    plan = on_the_problem(problem, plan)
+    return Contender(name, plan, simulate(plan, periods), seconds)
+
+
+def _crash(error: BaseException) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [f for f in frames if not f.filename.startswith((_PACKAGE, "<"))]
+    # The innermost frame of the user's own file says more than one deep in a library.
+    theirs = [f for f in theirs if f.filename == theirs[0].filename][-1:]
+    place = f" at {Path(theirs[0].filename).name}, line {theirs[0].lineno}" if theirs else ""
+    return f"crashed{place}: {type(error).__name__}: {error}"

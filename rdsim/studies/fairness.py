@@ -1,0 +1,51 @@
+"""Whether a plan answers the problem that was set, and not an easier one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import fields, replace
+
+from rdsim.model.errors import counted, listing
+from rdsim.model.geometry import SLACK
+from rdsim.model.objects import Object
+from rdsim.model.plan import Plan
+from rdsim.model.problem import Problem
+
+
+def departures(problem: Problem, plan: Plan) -> list[str]:
+    """A phrase for each way in which the plan changes the problem."""
+    found = list(_of_objects(problem, plan))
+    for name in (field.name for field in fields(problem.hardware)):
+        given, used = getattr(problem.hardware, name), getattr(plan.hardware, name)
+        if given != used:
+            found.append(f"alters the hardware: {name} is {used}, not {given}")
+    if problem.sink and plan.sink and math.dist(problem.sink, plan.sink) > SLACK:
+        found.append(f"moves the sink to {plan.sink}, from {problem.sink}")
+    return found
+
+
+def on_the_problem(problem: Problem, plan: Plan) -> Plan:
+    """The plan with the problem's own numbers, so that another program's rounding gains nothing."""
+    sink = problem.sink or plan.sink
+    if plan.objects == problem.objects and plan.sink == sink:
+        return plan
+    return replace(plan, objects=problem.objects, sink=sink)
+
+
+def _of_objects(problem: Problem, plan: Plan) -> Iterator[str]:
+    given = {item.id: item for item in problem.objects}
+    used = {item.id: item for item in plan.objects}
+    for verb, names in (
+        ("drops", [name for name in given if name not in used]),
+        ("adds", [name for name in used if name not in given]),
+        ("moves", [name for name in given if name in used and _moved(given[name], used[name])]),
+        (
+            "changes the demand of",
+            [n for n in given if n in used and abs(given[n].demand - used[n].demand) > 1e-6],
+        ),
+    ):
+        if names:
+            yield f"{verb} {counted(len(names), 'object')} ({listing(names)})"
+
+
+def _moved(given: Object, used: Object) -> bool:
+    return math.dist((given.x, given.y), (used.x, used.y)) > SLACK

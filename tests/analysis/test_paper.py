@@ -1,0 +1,37 @@
+import ast
+import csv
+import subprocess
+import sys
+
+import pytest
+
+import rdsim
+from tests.support import ROOT
+
+
+def test_the_quick_run_with_a_users_heuristic(tmp_path):
+    (tmp_path / "mine.py").write_text("from rdsim import make_plan as plan")
+    command = [sys.executable, ROOT / "analysis" / "paper.py", "--quick", "--add", "mine:plan"]
+    subprocess.run([*command, "--out", "o"], cwd=tmp_path, check=True)
+    assert len(list((tmp_path / "o").glob("*.png"))) == 6
+    rows = list(csv.DictReader((tmp_path / "o" / "rows.csv").read_text().splitlines()))
+
+    def column(key, experiment, method):
+        return [
+            float(r[key]) for r in rows if (r["experiment"], r["method"]) == (experiment, method)
+        ]
+
+    assert column("sensors", "fig8", "mine:plan") == column("sensors", "fig8", "grsd") != []
+    # For demands 0.1, 0.4, 0.7 and 1: ⌊1/δ⌋ and 1 − δ⌊1/δ⌋.
+    assert column("sectors", "fig10", "grsd-ft") == [10, 2, 1, 1]
+    assert column("residual", "fig10", "grsd-ft") == [0, 0.2, 0.3, 0]
+    assert set(column("failed_objects", "offsets", "timed")) == {0}
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "analysis").glob("*.py")), ids=lambda p: p.name)
+def test_analysis_uses_the_public_api_only(script):
+    for node in ast.walk(ast.parse(script.read_text())):
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "rdsim":
+            assert node.attr in rdsim.__all__
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert "rdsim." not in ast.unparse(node)
