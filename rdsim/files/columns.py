@@ -1,6 +1,8 @@
 """Finding the header in a grid of cells, and which column holds what."""
 
+import difflib
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import islice
 
@@ -80,11 +82,28 @@ def find_columns(table: Table, asked: dict[str, Column | None]) -> dict[str, int
     if not placed:
         among = listing(map(repr, filter(None, table.header)), 30) or counted(table.width, "column")
         raise InputError(
-            f"cannot tell x and y among {among}; give their names or numbers with --x and --y"
+            f"cannot tell x and y among {among}{_with_numbers(table)}; "
+            "give their names or numbers with --x and --y"
         )
     if found["x"] == found["y"]:
         raise InputError(f"x and y are both {table.name(found['x'])}; change --x or --y")
     return {role: found[role] for role in asked if role in found}
+
+
+def near_miss(table: Table, role: str, taken: Collection[int]) -> str | None:
+    """The name of a free column that looks like a misspelling of `role`."""
+    free = {_plain(name): name for at, name in enumerate(table.header) if at not in taken}
+    close = difflib.get_close_matches(role, free, n=1, cutoff=0.7)
+    return free[close[0]] if close else None
+
+
+def _with_numbers(table: Table) -> str:
+    numeric = []
+    for at in range(table.width):
+        cells = [row[at] for row in table.rows[:100] if at < len(row) and row[at]]
+        if sum(parse_number(cell) is not None for cell in cells) > len(cells) / 2:
+            numeric.append(table.name(at).removeprefix("column "))
+    return f" (the columns of numbers: {listing(numeric, 30) or 'none'})"
 
 
 def _plain(name: str) -> str:

@@ -12,6 +12,8 @@ from rdsim.model.errors import InputError, located
 Document = dict[str, Any]
 
 _TOO_MUCH = "a number is too long, or the nesting too deep; check that this is the right file"
+_BARE_VALUE = re.compile(r"""([\w.-]+)\s*=\s*([^\s"'“‘\[{=][^"'=]{0,200})""")
+_MEANT_AS_NO_TEXT = re.compile(r"true|false|[-+\d\s.,_e]+", re.IGNORECASE)
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
@@ -20,14 +22,18 @@ def read_toml(path: StrPath) -> Document:
     with located(os.fspath(path)):
         if text.lstrip().startswith("{") and '"rdsim-plan"' in text:
             raise InputError("this is a plan, not a scenario; run it with `rdsim simulate`")
-        try:
-            return tomllib.loads(text)
-        except tomllib.TOMLDecodeError as error:
-            line = re.search(r"at line (\d+)", str(error))
-            shown = _excerpt(text, int(line[1]), 0) if line else "the end of the file"
-            raise InputError(f"not valid TOML: {error}; correct {shown}") from None
-        except (ValueError, RecursionError):
-            raise InputError(_TOO_MUCH) from None
+        return _parse_toml(text)
+
+
+def read_json_or_toml(path: StrPath) -> Document:
+    """Told apart by the text, since a pipe has no suffix: TOML never begins with a brace."""
+    text = _read_lines(path)
+    with located(os.fspath(path)):
+        if text.lstrip().startswith("{"):
+            return _parse_json(text)
+        if os.fspath(path).lower().endswith(".json"):
+            raise InputError('this is not a JSON object; give keys in braces: {"key": [...]}')
+        return _parse_toml(text)
 
 
 def read_stamped(path: StrPath, format: str, version: int, cure: str) -> Document:
@@ -39,27 +45,34 @@ def read_stamped(path: StrPath, format: str, version: int, cure: str) -> Documen
     with located(os.fspath(path)):
         if not text.lstrip().startswith("{"):
             raise InputError(f"this is not an {format} file, which is a JSON object; {cure}")
-        document = _parse_json(text)
-        if "format" not in document:
-            raise InputError(f'"format" is missing; add "format": "{format}", or {cure}')
-        if (found := document.pop("format")) != format:
-            raise InputError(f"format is {shown(found)}, not {format!r}; {cure}")
-        if "version" not in document:
-            raise InputError(f'"version" is missing; add "version": {version}')
-        found = document.pop("version")
-        if type(found) is not int or found < 1:
-            raise InputError(f"version is {shown(found)}; give a whole number, such as {version}")
-        if found > version:
-            raise InputError(
-                f"version is {found}, but this rdsim reads up to version {version}; upgrade rdsim"
-            )
-        return document
+        return unstamped(_parse_json(text), format, version, cure)
+
+
+def unstamped(document: Document, format: str, version: int, cure: str) -> Document:
+    if "format" not in document:
+        raise InputError(f'"format" is missing; add "format": "{format}", or {cure}')
+    if (found := document["format"]) != format:
+        raise InputError(f"format is {shown(found)}, not {format!r}; {cure}")
+    if "version" not in document:
+        raise InputError(f'"version" is missing; add "version": {version}')
+    found = document["version"]
+    if type(found) is not int or found < 1:
+        raise InputError(f"version is {shown(found)}; give a whole number, such as {version}")
+    if found > version:
+        raise InputError(
+            f"version is {found}, but this rdsim reads up to version {version}; upgrade rdsim"
+        )
+    return {key: value for key, value in document.items() if key not in ("format", "version")}
 
 
 def stamped_json(format: str, version: int, document: Document) -> str:
+    return listed_json({"format": format, "version": version, **document})
+
+
+def listed_json(document: Document) -> str:
     """A key on each line, and each record of a list on a line of its own."""
     lines = []
-    for key, value in {"format": format, "version": version, **document}.items():
+    for key, value in document.items():
         if isinstance(value, list) and value and isinstance(value[0], dict | list):
             text = "[\n    " + ",\n    ".join(map(_encode, value)) + "\n  ]"
         else:
@@ -76,6 +89,24 @@ def shown(value: object) -> str:
 
 def _read_lines(path: StrPath) -> str:
     return re.sub(r"\r\r\n|\r\n?", "\n", read_text(path))
+
+
+def _parse_toml(text: str) -> Document:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        cure = _toml_cure(text, int(line[1])) if line else "correct the end of the file"
+        raise InputError(f"not valid TOML: {error}; {cure}") from None
+    except (ValueError, RecursionError):
+        raise InputError(_TOO_MUCH) from None
+
+
+def _toml_cure(text: str, line: int) -> str:
+    bare = _BARE_VALUE.fullmatch(text.split("\n")[line - 1].partition("#")[0].strip())
+    if bare and not _MEANT_AS_NO_TEXT.fullmatch(bare[2]):
+        return f"add quotes round the text: {bare[1]} = {_encode(bare[2])}"
+    return f"correct {_excerpt(text, line, 0)}"
 
 
 def _parse_json(text: str) -> Document:

@@ -3,15 +3,17 @@
 import io
 import math
 import os
+import shlex
 from collections.abc import Iterable, Mapping
 
 from rdsim.files import numbers
-from rdsim.files.columns import Column, Table, find_columns, find_table
+from rdsim.files.columns import Column, Table, find_columns, find_table, near_miss
 from rdsim.files.demands import class_demands, column_or_demand, demand_from
 from rdsim.files.grid import Grid, read_grid
-from rdsim.files.output import write_text
+from rdsim.files.output import check_target, write_text
 from rdsim.files.spreadsheet import unguarded, write_rows
 from rdsim.files.text import StrPath
+from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, listing, located, notify, suggestion
 from rdsim.model.objects import Object
 
@@ -50,7 +52,8 @@ def objects_csv(objects: Iterable[Object]) -> str:
 
 
 def write_objects(objects: Iterable[Object], path: StrPath) -> None:
-    write_text(path, objects_csv(objects))
+    check_target(path)
+    write_text(path, objects_csv(checks.instances("objects", objects, Object)))
 
 
 def _objects_in(
@@ -168,6 +171,12 @@ def _demands(
     if by_class and "class" not in columns:
         raise InputError("demands are given by class, but no column is; name it with --class")
     if "demand" not in columns and not by_class and default is None:
+        if name := near_miss(table, "demand", columns.values()):
+            raise InputError(
+                f"the objects have no demand; did you mean the column {name!r}? Rename it to "
+                f"demand or give --demand {shlex.quote(name)}; or else give one for all, "
+                "such as --demand 0.25"
+            )
         raise InputError(
             "the objects have no demand; give one for all, such as --demand 0.25, "
             "or name their column with --demand"

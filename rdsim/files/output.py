@@ -36,6 +36,15 @@ class _Move(NamedTuple):
 _waiting: ContextVar[list[_Move] | None] = ContextVar("waiting", default=None)
 
 
+def check_target(path: object) -> None:
+    """Writers call this first, since swapped arguments are the likely reason for a bad path."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"the path has the type {type(path).__name__}; "
+            "give what is to be written first, and the file's name second"
+        )
+
+
 @contextmanager
 def all_or_nothing() -> Iterator[None]:
     """Hold back every `atomic` inside the block until the whole block has succeeded."""
@@ -65,6 +74,7 @@ def atomic(path: StrPath) -> Iterator[Path]:
 
     Folders are created and links are followed. A device or a pipe is yielded as it is.
     """
+    check_target(path)
     asked = Path(path)
     with _explained(path):
         if asked.is_dir() or os.fspath(path).endswith(os.sep):

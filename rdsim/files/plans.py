@@ -3,9 +3,10 @@
 import os
 
 from rdsim.files.documents import read_stamped, stamped_json
-from rdsim.files.output import write_text
+from rdsim.files.output import check_target, write_text
 from rdsim.files.schema import from_document, to_document
 from rdsim.files.text import StrPath
+from rdsim.model import checks
 from rdsim.model.errors import located
 from rdsim.model.plan import Plan
 
@@ -21,7 +22,8 @@ def read_plan(path: StrPath) -> Plan:
 
 def write_plan(plan: Plan, path: StrPath) -> None:
     """`read_plan` gives back an equal plan."""
-    document = to_document(plan)
+    check_target(path)
+    document = to_document(checks.instance("plan", plan, Plan))
     if plan.sink is not None:
         document["sink"] = {"x": plan.sink[0], "y": plan.sink[1]}
     write_text(path, stamped_json(_FORMAT, _VERSION, document))

@@ -7,35 +7,39 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from rdsim.files.documents import read_stamped, stamped_json
-from rdsim.files.output import write_text
+from rdsim.files.output import check_target, write_text
 from rdsim.files.schema import from_document, to_document
 from rdsim.files.spreadsheet import Row, write_csv
 from rdsim.files.text import StrPath
+from rdsim.model import checks
 from rdsim.model.clock import SECOND
 from rdsim.model.errors import InputError, located
+from rdsim.model.faults import describe
 from rdsim.model.result import PerPeriod, Result
 
-_FORMAT = "rdsim-result"
-_VERSION = 1
+FORMAT = "rdsim-result"
+VERSION = 1
 
 
 def result_json(result: Result) -> str:
     """One JSON document, ending in a line end."""
-    return stamped_json(_FORMAT, _VERSION, to_document(result))
+    return stamped_json(FORMAT, VERSION, to_document(result))
 
 
 def write_result(result: Result, path: StrPath) -> None:
+    _check(result, path)
     write_text(path, result_json(result))
 
 
 def read_result(path: StrPath) -> Result:
-    document = read_stamped(path, _FORMAT, _VERSION, "make a result with `rdsim simulate --json`")
+    document = read_stamped(path, FORMAT, VERSION, "make a result with `rdsim simulate --json`")
     with located(os.fspath(path)):
         return from_document(Result, document)
 
 
 def write_per_period(result: Result, path: StrPath) -> None:
     """A row for each period, counted from 0, and each object. Times are seconds."""
+    _check(result, path)
     if result.per_period is None:
         raise InputError("this result has no rows per period; simulate with per_period=True")
     rows = _period_rows(result.per_period, [item.id for item in result.objects])
@@ -44,6 +48,7 @@ def write_per_period(result: Result, path: StrPath) -> None:
 
 def write_trace(result: Result, path: StrPath) -> None:
     """A row for each event, with its time in exact decimal seconds."""
+    _check(result, path)
     if result.trace is None:
         raise InputError("this result has no trace; simulate with trace=True")
     rows = (
@@ -51,6 +56,23 @@ def write_trace(result: Result, path: StrPath) -> None:
         for item in result.trace
     )
     write_csv(path, ("time", "node", "event", "heading", "objects"), rows)
+
+
+def write_outages(result: Result, path: StrPath) -> None:
+    """A row for each stretch of periods in which an object fails, with the faults that began it."""
+    _check(result, path)
+    if result.outages is None:
+        raise InputError("this result has no outages; simulate with outages=True")
+    rows = (
+        (item.object, item.first_period, item.periods, "; ".join(map(describe, item.faults)))
+        for item in result.outages
+    )
+    write_csv(path, ("object", "first_period", "periods", "faults"), rows)
+
+
+def _check(result: Result, path: StrPath) -> None:
+    check_target(path)
+    checks.instance("result", result, Result)
 
 
 def _period_rows(per_period: PerPeriod, ids: list[str]) -> Iterator[Row]:

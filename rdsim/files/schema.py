@@ -6,6 +6,7 @@ pydantic checks the structure, the model checks the values, and both fail as one
 
 import dataclasses
 import operator
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache, reduce
 from types import NoneType, UnionType
@@ -39,6 +40,11 @@ _WANTED = {
     "bool_type": "true or false",
     "list_type": "a list in [ ]",
     "dict_type": "keys with values",
+}
+_UNQUOTED = {
+    "a number": r"-?\d+(\.\d+)?([eE][-+]?\d+)?",
+    "a whole number": r"-?\d+",
+    "true or false": "true|false",
 }
 
 
@@ -145,7 +151,16 @@ def _explain(error: ValidationError, document: Document) -> str:
     if "a number" in wanted and "a whole number" in wanted:
         wanted.remove("a whole number")
     cure = f"give {' or '.join(wanted)}" if wanted else first["msg"].lower()
+    if _is_quoted(first["input"], wanted):
+        cure += ": remove the quotes"
     return f"{place} is {shown(first['input'])}; {cure}"
+
+
+def _is_quoted(value: object, wanted: Collection[str]) -> bool:
+    """Whether `value` is text that would have a wanted type without its quotes."""
+    return isinstance(value, str) and any(
+        re.fullmatch(_UNQUOTED[kind], value.strip()) for kind in wanted if kind in _UNQUOTED
+    )
 
 
 def _key_path(document: Document, steps: Sequence[str | int]) -> str:
