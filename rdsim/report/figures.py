@@ -17,6 +17,8 @@ from rdsim.files.output import atomic
 from rdsim.model.errors import InputError
 from rdsim.report.lettering import text_width
 
+Legend = list[tuple[Artist, str]]
+
 # Sizes of type, in points.
 TITLE, NORMAL, SMALL = 9.5, 8.0, 6.5
 INK, GREY = "#1a1a1a", "#777777"
@@ -58,6 +60,15 @@ def size_in_points(ax: Axes) -> tuple[float, float]:
     ax.apply_aspect()
     scale = 72 / ax.figure.dpi
     return ax.bbox.width * scale, ax.bbox.height * scale
+
+
+def instant(seconds: float) -> str:
+    """A time to the millisecond, written out however late it is: `31,535,872.5`."""
+    return f"{seconds:,.3f}".rstrip("0").rstrip(".")
+
+
+def box(left: float, right: float, top: float, bottom: float) -> list[tuple[float, float]]:
+    return [(left, top), (right, top), (right, bottom), (left, bottom)]
 
 
 def crowded(shapes: int) -> bool:

@@ -13,14 +13,17 @@ _MOST_ROWS = 1_000
 _MOST_PERIODS = 1_000
 
 
+def severity(item: ObjectResult) -> tuple[bool, float, int]:
+    """Sorts the worst first. In a long run many objects once get nothing: then the earliest."""
+    return item.ok, item.surplus, item.failure.period if item.failure else 0
+
+
 def choose_objects(result: Result, named: Iterable[str] | None, rows: int) -> list[int]:
     """The numbers of all the `named` objects in their order, or else of the `rows` worst."""
     rows = checks.whole("rows", rows, 1)
     every = result.objects
     if named is None:
-        chosen = heapq.nsmallest(
-            rows, range(len(every)), key=lambda n: (every[n].ok, every[n].surplus)
-        )
+        chosen = heapq.nsmallest(rows, range(len(every)), key=lambda n: severity(every[n]))
     else:
         names = checks.instances("objects", [named] if isinstance(named, str) else named, str)
         if not names:
@@ -45,7 +48,10 @@ def choose_periods(
     if first is not None:
         first = checks.whole("first", first, 0)
         if first >= result.periods:
-            raise InputError(f"first is {first}, but {run}; give 0 to {result.periods - 1}")
+            raise InputError(
+                f"first is {first}, but {run}; give 0 to {result.periods - 1}, "
+                f"or make the run longer, with --periods {first + _DEFAULT_PERIODS}"
+            )
     left = result.periods - (first or 0)
     count = min(_DEFAULT_PERIODS, left) if periods is None else checks.whole("periods", periods, 1)
     if count > left:

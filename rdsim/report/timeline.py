@@ -4,10 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
@@ -15,23 +13,18 @@ from rdsim.model.errors import counted
 from rdsim.model.plan import Plan
 from rdsim.model.result import Look, ObjectResult, Result
 from rdsim.report import figures
-from rdsim.report.figures import FAILED, GREY, INK, NORMAL, SMALL, TITLE
+from rdsim.report.fault_bands import choose_bands, draw_bands, strip_height
+from rdsim.report.figures import FAILED, INK, NORMAL, SMALL, TITLE, Legend
+from rdsim.report.gauge import draw_gauge
 from rdsim.report.lettering import Lettering, text_width
 from rdsim.report.pairing import check_pair
 from rdsim.report.selection import choose_objects, choose_periods
+from rdsim.report.shortfalls import failed_periods
 from rdsim.simulation.replay import looks
-
-_Legend = list[tuple[Artist, str]]
 
 # From Paul Tol's light scheme: safe for colour-blind readers, and black type shows on it.
 _COLOURS = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#dddddd")
 _UNDELIVERED: dict[str, Any] = {"facecolor": "white", "edgecolor": FAILED, "hatch": "/////"}
-_CAUSES = {
-    "out_of_reach": "out of reach",
-    "no_sector": "in no sector",
-    "short_dwell": "too little dwell",
-    "overlap": "seen at the same time",
-}
 # Inches of the time axis, and of one unit of the y axis, which is the height of a lane.
 _WIDTH, _LANE, _TALLEST = 5.4, 0.135, 150.0
 _PADDING = 0.25
@@ -72,29 +65,38 @@ def plot_timeline(
 
     The rows are the ids in `objects`, or else the `rows` worst objects. The window is `periods`
     periods from number `first`: by default up to three, around the first failure of those rows.
-    Beside each row stands what it received in its worst period of the whole run.
+    Beside each row stands what it received in its worst period of the whole run. Periods
+    in which it fails are tinted. Above the rows lie the window's faults, those to blame first.
     """
     check_pair(plan, result)
     chosen = choose_objects(result, objects, rows)
     window = choose_periods(result, [result.objects[n] for n in chosen], first, periods)
-    table = _lay_out(result, chosen, looks(plan, result, window.start, len(window), chosen))
+    seen = looks(plan, result, window.start, len(window), chosen)
+    table = _lay_out(result, chosen, seen)
     lettering = Lettering()
+    lookers = {plan.sensors[look.sensor].id for look in seen}
+    bands = choose_bands(result, [row.outcome for row in table], lookers, window, lettering)
     names = [lettering.show(row.outcome.id) for row in table]
     colours = _colours(table)
     sensors = {number: lettering.show(plan.sensors[number].id) for number in colours}
     font = lettering.font
     if ax is None:
         left = max(text_width(name, NORMAL, **font) for name in names) / 60 + 0.6
-        height = min(max(table[-1].bottom * _LANE, min(0.3 * len(table), 1.5), 0.5), _TALLEST)
-        ax = figures.new_axes(_WIDTH, height, left=left, right=3.3)
+        height = max(table[-1].bottom * _LANE, min(0.3 * len(table), 1.5), 0.5)
+        if bands:
+            height = (table[-1].bottom + strip_height(bands)) * _LANE * 1.15
+        ax = figures.new_axes(_WIDTH, min(height, _TALLEST), left=left, right=3.3)
     figures.style_axes(ax)
     ax.set_title(_title(result, table, objects is None), fontsize=TITLE, loc="left", pad=18)
     _draw_periods(ax, window, result.period)
     _draw_rows(ax, table, names, font)
+    failures = failed_periods(plan, result, seen, chosen, window)
+    legend = _tint_failures(ax, table, [failures[number] for number in chosen], result.period)
+    legend += draw_bands(ax, bands, font)
     bars = [bar for row in table for bar in row.bars]
-    legend = _draw_bars(ax, bars, colours, sensors)
+    legend = _draw_bars(ax, bars, colours, sensors) + legend
     _label_bars(ax, bars, colours, sensors, font)
-    legend += _draw_received(ax, table)
+    legend += draw_gauge(ax, [row.outcome for row in table], [row.middle for row in table])
     figures.legend_below(ax, legend, **font)
     return ax
 
@@ -193,16 +195,32 @@ def _draw_rows(ax: Axes, table: Sequence[_Row], names: Sequence[str], font: dict
     ax.hlines(rules, 0, 1, transform=ax.get_yaxis_transform(), colors="#cccccc", linewidths=0.4)
     for row, label in zip(table, ax.get_yticklabels(), strict=True):
         if not row.outcome.ok:
-            ax.axhspan(row.top, row.bottom, color=FAILED, alpha=0.12, linewidth=0, zorder=0)
             label.set_color(FAILED)
+
+
+def _tint_failures(
+    ax: Axes, table: Sequence[_Row], failures: Sequence[Sequence[int]], period: float
+) -> Legend:
+    boxes = [
+        figures.box(k * period, (k + 1) * period, row.top, row.bottom)
+        for row, periods in zip(table, failures, strict=True)
+        for k in periods
+    ]
+    if not boxes:
+        return []
+    style: dict[str, Any] = {"facecolor": FAILED, "alpha": 0.14, "linewidth": 0}
+    layer = PolyCollection(boxes, label="failed period", zorder=0, **style)
+    layer.set_rasterized(figures.crowded(len(boxes)))
+    ax.add_collection(layer, autolim=False)
+    return [(Patch(**style), "failed period")]
 
 
 def _draw_bars(
     ax: Axes, bars: Sequence[_Bar], colours: dict[int, str], sensors: dict[int, str]
-) -> _Legend:
+) -> Legend:
     delivered = [bar for bar in bars if bar.look.delivered]
     lost = [bar for bar in bars if not bar.look.delivered]
-    legend: _Legend = []
+    legend: Legend = []
     if delivered:
         fills = [colours[bar.look.sensor] for bar in delivered]
         _draw_boxes(ax, delivered, label="delivered", facecolor=fills, edgecolor="#444444")
@@ -219,10 +237,7 @@ def _draw_bars(
 
 
 def _draw_boxes(ax: Axes, bars: Sequence[_Bar], **style: Any) -> None:
-    boxes = [
-        [(look.start, top), (look.end, top), (look.end, bottom), (look.start, bottom)]
-        for look, top, bottom in bars
-    ]
+    boxes = [figures.box(look.start, look.end, top, bottom) for look, top, bottom in bars]
     layer = PolyCollection(boxes, linewidths=0.3, rasterized=figures.crowded(len(bars)), **style)
     ax.add_collection(layer, autolim=False)
 
@@ -255,53 +270,3 @@ def _label_bars(
                 in_layout=False,
                 **font,
             )
-
-
-def _draw_received(ax: Axes, table: Sequence[_Row]) -> _Legend:
-    """A gauge beside each row: the seconds delivered in its worst period, against the required."""
-    gauge = ax.inset_axes((1.025, 0, 0.14, 1), sharey=ax, label="received")
-    figures.style_axes(gauge)
-    outcomes = [row.outcome for row in table]
-    middles = [row.middle for row in table]
-    received = [item.delivered.min for item in outcomes]
-    required = [item.required for item in outcomes]
-    gauge.barh(middles, received, 0.55, color=[GREY if item.ok else FAILED for item in outcomes])
-    gauge.vlines(required, [y - 0.5 for y in middles], [y + 0.5 for y in middles], colors=INK, lw=1)
-    gauge.set_xlim(0, 1.08 * max(*received, *required, 1e-9))
-    gauge.set_xticks([])  # the numbers stand beside each row
-    gauge.tick_params(axis="y", left=False, labelleft=False)
-    gauge.spines[["top", "right", "bottom"]].set_visible(False)
-    beside: dict[str, Any] = {"textcoords": "offset points", "fontsize": NORMAL}
-    heading = "received / required, worst period"
-    gauge.annotate(heading, (0, 1), (0, 3), xycoords="axes fraction", va="bottom", **beside)
-    for item, middle in zip(outcomes, middles, strict=True):
-        gauge.annotate(
-            _account(item),
-            (1, middle),
-            (3, 0),
-            xycoords=gauge.get_yaxis_transform(),
-            va="center_baseline",
-            color=INK if item.ok else FAILED,
-            fontweight="normal" if item.ok else "bold",
-            **beside,
-        )
-    return [
-        (Line2D([], [], color=GREY, linewidth=4, solid_capstyle="butt"), "received"),
-        (Line2D([], [], color=INK, linestyle="none", marker="|", markersize=8), "required"),
-    ]
-
-
-def _account(item: ObjectResult) -> str:
-    """`18 / 30 s ✗ no route`, with the digits that it takes to see a shortfall."""
-    for digits in range(3, 16):
-        received, required = (
-            f"{value:.{max(digits, len(str(int(value))))}g}"
-            for value in (item.delivered.min, item.required)
-        )
-        if item.ok or received != required:
-            break
-    account = f"{received} / {required} s"
-    if item.ok:
-        return account
-    cause = item.failure.cause if item.failure else "failed"
-    return f"{account}  ✗ {_CAUSES.get(cause, cause.replace('_', ' '))}"

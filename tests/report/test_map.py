@@ -15,6 +15,7 @@ from rdsim.model.objects import Object
 from rdsim.model.plan import Plan
 from rdsim.report.map import plot_map
 from rdsim.simulation.run import simulate
+from tests.report.drawn import layer, points, texts
 from tests.support import CASES
 
 GAP = Plan(
@@ -23,14 +24,6 @@ GAP = Plan(
     [Sensor("s1", 0, 0, [Stop(0, 60)]), Sensor("s2", 80, 0, [Stop(0, 60)])],
     [Relay("r1", 28, 0)],
 )
-
-
-def points(ax):
-    return {line.get_label(): line.get_xydata().tolist() for line in ax.lines}
-
-
-def layer(ax, label):
-    return next(item for item in ax.collections if item.get_label() == label)
 
 
 def test_everything_stands_where_the_plan_puts_it():
@@ -86,10 +79,15 @@ def test_large_coordinates_are_written_out_even_without_sensors():
     assert "4,308,660" in [label.get_text() for label in ax.get_yticklabels()]
 
 
-def test_big_layers_are_rasterized_and_unlabelled():
+def test_big_layers_are_rasterized_and_only_nodes_are_labelled():
     ax = plot_map(replace(GAP, objects=generate("even", objects=18_000)))
     assert all(line.get_rasterized() for line in ax.lines if "demand" in line.get_label())
-    assert not ax.texts
+    assert set(texts(ax)) == {"s1", "s2", "r1"}
+
+
+def test_stacked_sensors_are_counted():
+    stack = [Sensor(f"t{n}", 40, 5, [Stop(0, 60)]) for n in range(4)]
+    assert "t0, t1, … ×4" in texts(plot_map(replace(GAP, sensors=[*GAP.sensors, *stack])))
 
 
 def test_draws_on_the_axes_given():
