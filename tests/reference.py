@@ -46,28 +46,72 @@ def routed(plan, silent=()):
     return reached
 
 
-def received(plan, periods):
+def stretches(faults, node, kind):
+    """The union of one kind of a node's faults, as [start, end, whether it ends in a restart]."""
+    merged = []
+    for fault in sorted(faults, key=lambda fault: fault.start):
+        start, end = exact(fault.start), math.inf if fault.end is None else exact(fault.end)
+        if (fault.node, fault.kind) != (node, kind) or start == end:
+            continue
+        if merged and start <= merged[-1][1]:
+            merged[-1][1:] = max(merged[-1][1], end), merged[-1][2] or fault.restart
+        else:
+            merged.append([start, end, fault.restart])
+    return merged
+
+
+def in_force(faults, now, *kinds):
+    return [
+        f for f in faults if f.kind in kinds and f.start <= now and (f.end is None or now < f.end)
+    ]
+
+
+def own_time(sensor, faults, now):
+    restarts = [
+        end for _, end, again in stretches(faults, sensor.id, "down") if again and end <= now
+    ]
+    gained = sum(
+        exact(f.ppm) / 10**6 * (now - max([exact(f.start), *restarts]))
+        for f in in_force(faults, now, "drift")
+        if f.node == sensor.id
+    )
+    return now - (restarts[-1] if restarts else exact(sensor.offset)) + gained
+
+
+def watching(sensor, hardware, period, faults, now):
+    """The heading at which a sensor watches, or None."""
+    if any(f.node == sensor.id for f in in_force(faults, now, "down", "blind")):
+        return None
+    stuck = [start for start, end, _ in stretches(faults, sensor.id, "stuck") if start <= now < end]
+    phase = own_time(sensor, faults, stuck[0] if stuck else now) % period
+    heading, _, leave = [stop for stop in tour(sensor, hardware) if stop[1] <= phase][-1]
+    if phase >= leave and not stuck:
+        return None
+    error = sum(f.degrees for f in in_force(faults, now, "misaim") if f.node == sensor.id)
+    return heading + max(phase - leave, 0) * exact(hardware.speed) + error
+
+
+def received(plan, periods, faults=()):
     """{id: (watched by period, delivered by period, longest gap)}, in seconds."""
     hardware = plan.hardware
     period = exact(hardware.monitor_time) + 360 / exact(hardware.speed)
-    tours = [tour(sensor, hardware) for sensor in plan.sensors]
     cuts = {period * k for k in range(periods + 1)}
-    for sensor, stops in zip(plan.sensors, tours, strict=True):
-        for _, *edges in stops:
-            for edge in edges:
-                cuts |= {
-                    (edge + exact(sensor.offset)) % period + period * k for k in range(periods)
-                }
-    reached = routed(plan)
+    cuts |= {exact(t) for f in faults for t in (f.start, f.end) if t and t < period * periods}
+    for start, end in pairwise(sorted(cuts)):
+        for sensor in plan.sensors:
+            begin = own_time(sensor, faults, start)
+            rate = (own_time(sensor, faults, (start + end) / 2) - begin) * 2 / (end - start)
+            for edge in {edge for _, *edges in tour(sensor, hardware) for edge in edges}:
+                moment = start + (edge - begin) % period / rate
+                while moment < end:
+                    cuts.add(moment)
+                    moment += period / rate
     found = {item.id: ([0] * periods, [0] * periods, [0]) for item in plan.objects}
     for start, end in pairwise(sorted(cuts)):
         now = (start + end) / 2
-        facing = [
-            (sensor, heading)
-            for sensor, stops in zip(plan.sensors, tours, strict=True)
-            for heading, begin, leave in stops
-            if begin <= (now - exact(sensor.offset)) % period < leave
-        ]
+        reached = routed(plan, {f.node for f in in_force(faults, now, "down", "mute")})
+        headings = [(s, watching(s, hardware, period, faults, now)) for s in plan.sensors]
+        facing = [(sensor, heading) for sensor, heading in headings if heading is not None]
         for item in plan.objects:
             watched, delivered, gaps = found[item.id]
             lookers = {s.id for s, heading in facing if sees(s, heading, item, hardware)}

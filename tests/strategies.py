@@ -2,9 +2,10 @@
 
 from itertools import pairwise
 
+from hypothesis import assume
 from hypothesis import strategies as st
 
-from rdsim import Hardware, Object, Plan, Problem, Relay, Sensor, Stop
+from rdsim import Fault, Hardware, Object, Plan, Problem, Relay, Sensor, Stop
 
 DEMANDS = st.sampled_from([1, 0.001, 0.2, 0.25, 1 / 3, 0.34, 0.5, 0.55, 0.56, 0.6, 2 / 3, 0.8, 0.1])
 PLACES = st.tuples(st.integers(-3, 3), st.integers(-3, 3)).map(lambda p: (4 * p[0], 4 * p[1]))
@@ -48,3 +49,24 @@ def problems(draw, most=30):
         Object(f"o{n}", east + x, north + y, draw(DEMANDS)) for n, (x, y) in enumerate(spots)
     ]
     return Problem(objects, hardware, draw(st.none() | st.just((east - 50, north + 20))))
+
+
+@st.composite
+def faulty_plans(draw, ppms=(-200_000, 250_000, 1_000_000), unit=4):
+    """A plan, and overlapping faults of all kinds at multiples of `unit` seconds."""
+    plan = draw(plans())
+    faults = []
+    for _ in range(draw(st.integers(1, 8))):
+        node = draw(st.sampled_from([*plan.sensors, *plan.sensors, *plan.relays]))
+        kinds = ["down", "mute", "blind", "stuck", "misaim", "drift", "down"]
+        kind = draw(st.sampled_from(kinds if node in plan.sensors else kinds[:2]))
+        extra = {
+            "down": {"restart": draw(st.booleans())},
+            "misaim": {"degrees": draw(st.sampled_from([-45, 10, 90]))},
+            "drift": {"ppm": draw(st.sampled_from(ppms))},
+        }.get(kind, {})
+        start = draw(st.integers(0, 48))
+        end = draw(st.none() | st.integers(start, start + 40).map(lambda k: k * unit))
+        faults.append(Fault(kind, node.id, start * unit, end, **extra))
+    assume(sum(min(fault.ppm or 0, 0) for fault in faults) > -1_000_000)
+    return plan, faults

@@ -2,7 +2,7 @@
 
 import click
 
-from rdsim.cli import comparing, pictures, planning, simulating
+from rdsim.cli import comparing, pictures, planning, simulating, studying
 from rdsim.cli.console import Commands
 from rdsim.model.version import __version__
 
@@ -22,6 +22,8 @@ for command in (
     planning.generate,
     comparing.compare,
     simulating.simulate,
+    simulating.weak_points,
+    studying.study,
     pictures.plot,
 ):
     main.add_command(command)

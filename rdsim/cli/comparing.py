@@ -39,6 +39,8 @@ def compare(
 
         picture_format(chart)
     scenario = read_scenario(source, **overrides)
+    if scenario.faults or scenario.random_faults:
+        say("note: plans are compared without the scenario's faults, which belong to one plan")
     settings = {key: value for key, value in vars(scenario.planning).items() if key != "method"}
     # Last, so that the user's files are found and shadow no library.
     sys.path.append(os.getcwd())

@@ -63,6 +63,9 @@ all_failures = click.option(
 )
 periods = click.option("--periods", type=int, help="Periods to simulate.  [default: 10]")
 seed = click.option("--seed", type=int, help="Seed of all that is random.  [default: 0]")
+engine = click.option("--engine", metavar="NAME", help="auto, events or fast.  [default: auto]")
+faults = click.option("--faults", type=PATH, help="A TOML or JSON file of faults.")
+run = click.option("--run", default=0, help="Which run of a study to draw faults for, from 0.")
 method = click.option(
     "--method", metavar="NAME", help="grsd, grsd-ft, mcd or dod.  [default: grsd]"
 )

@@ -1,11 +1,13 @@
 """The command that draws a plan."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import finish, keep_apart, print_verdict, progress_bar, say
+from rdsim.cli.console import finish, keep_apart, print_verdict, say
+from rdsim.cli.inputs import judged
 
 
 @click.command()
@@ -17,6 +19,11 @@ from rdsim.cli.console import finish, keep_apart, print_verdict, progress_bar, s
     help="[default: map; timeline with one of its flags, or with that word in the file's name]",
 )
 @options.periods
+@options.faults
+@options.seed
+@options.run
+@options.engine
+@click.option("--time", type=float, metavar="S", help="Map: the moment shown, in seconds.")
 @click.option("--objects", metavar="A,B", callback=options.names, help="Timeline: these ids.")
 @click.option("--rows", type=int, help="Timeline: this many of the worst objects.  [default: 30]")
 @click.option("--first", type=int, help="Timeline: the first period shown, from 0.")
@@ -25,29 +32,31 @@ def plot(
     source: Path,
     out: Path,
     kind: str | None,
-    periods: int | None,
+    faults: Path | None,
+    time: float | None,
     objects: list[str] | None,
     rows: int | None,
     first: int | None,
     window: int | None,
+    **settings: Any,
 ) -> None:
     """Simulate a plan, and draw its map or its timeline."""
     from rdsim.files.plans import read_plan
-    from rdsim.model.scenario import DEFAULT_PERIODS
     from rdsim.report.figures import picture_format, save_figure
     from rdsim.report.map import plot_map
     from rdsim.report.timeline import plot_timeline
-    from rdsim.simulation.run import simulate
 
-    keep_apart([source], [out])
+    keep_apart([source, faults], [out])
     picture_format(out)
     chosen = any(flag is not None for flag in (objects, rows, first, window))
     if kind == "map" and chosen:
         raise click.UsageError("--objects, --rows, --first and --window are for --kind timeline")
+    timeline = kind == "timeline" or (kind is None and (chosen or "timeline" in out.stem.lower()))
+    if timeline and time is not None:
+        raise click.UsageError("--time is for --kind map; a timeline takes --first")
     plan = read_plan(source)
-    with progress_bar("periods") as progress:
-        result = simulate(plan, DEFAULT_PERIODS if periods is None else periods, progress=progress)
-    if kind == "timeline" or (kind is None and (chosen or "timeline" in out.stem.lower())):
+    result = judged(plan, faults, **settings)
+    if timeline:
         axes = plot_timeline(
             plan,
             result,
@@ -57,7 +66,7 @@ def plot(
             rows=30 if rows is None else rows,
         )
     else:
-        axes = plot_map(plan, result)
+        axes = plot_map(plan, result, time=time)
     save_figure(axes, out)
     print_verdict(result, as_json=False)
     say(f"Wrote {out}")

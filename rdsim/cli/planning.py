@@ -6,31 +6,38 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import finish, keep_apart, print_json, print_verdict, progress_bar, say
+from rdsim.cli.console import finish, keep_apart, print_json, print_verdict, say
+from rdsim.cli.inputs import judged
 
 if TYPE_CHECKING:
     from rdsim.model.plan import Plan
-    from rdsim.model.result import Result
+    from rdsim.model.scenario import Scenario
 
 
-def _plan_and_judge(source: Path, overrides: dict[str, Any]) -> "tuple[Plan, Result]":
+def _plan(source: Path, overrides: dict[str, Any]) -> "tuple[Scenario, Plan]":
     from rdsim.files.scenarios import read_scenario
     from rdsim.planning.methods import make_plan
-    from rdsim.simulation.run import simulate
 
     scenario = read_scenario(source, **overrides)
-    made = make_plan(scenario.problem, **vars(scenario.planning))
-    with progress_bar("periods") as progress:
-        return made, simulate(made, **vars(scenario.simulation), progress=progress)
+    return scenario, make_plan(scenario.problem, **vars(scenario.planning))
 
 
 @click.command()
 @options.problem
 @options.method
 @click.option("--out", type=options.PATH, default="rdsim-out", show_default=True, help="Folder.")
+@options.faults
+@options.engine
 @options.all_failures
 @options.as_json
-def run(source: Path, out: Path, all_failures: bool, as_json: bool, **overrides: Any) -> None:
+def run(
+    source: Path,
+    out: Path,
+    faults: Path | None,
+    all_failures: bool,
+    as_json: bool,
+    **overrides: Any,
+) -> None:
     """Plan, simulate, print the verdict, and write the files and pictures.
 
     INPUT is a scenario (.toml) or a file of objects. Flags override the scenario.
@@ -42,7 +49,10 @@ def run(source: Path, out: Path, all_failures: bool, as_json: bool, **overrides:
     from rdsim.report.map import plot_map
     from rdsim.report.timeline import plot_timeline
 
-    made, result = _plan_and_judge(source, overrides)
+    scenario, made = _plan(source, overrides)
+    # The flag replaces the scenario's faults, as every flag replaces its setting.
+    own = source if scenario.faults or scenario.random_faults else None
+    result = judged(made, faults or own, **vars(scenario.simulation))
     with all_or_nothing():
         write_plan(made, out / "plan.json")
         write_result(result, out / "result.json")
@@ -67,7 +77,10 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
     from rdsim.files.summaries import plan_summary
 
     keep_apart([source], [out])
-    made, result = _plan_and_judge(source, overrides)
+    scenario, made = _plan(source, overrides)
+    if scenario.faults or scenario.random_faults:
+        say("note: the plan is judged without the scenario's faults; `rdsim run` applies them")
+    result = judged(made, None, **vars(scenario.simulation))
     write_plan(made, out)
     if as_json:
         print_json(plan_summary(made, result))

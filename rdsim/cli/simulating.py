@@ -1,49 +1,77 @@
 """The commands that run a plan."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import finish, keep_apart, print_verdict, progress_bar
+from rdsim.cli.console import finish, keep_apart, print_json, print_verdict, say
+from rdsim.cli.inputs import judged
 
 
 @click.command()
 @click.argument("source", metavar="PLAN", type=options.PATH)
 @options.periods
+@options.faults
+@options.seed
+@options.run
+@options.engine
 @click.option("--per-period", type=options.PATH, help="CSV of each object's time in each period.")
-@click.option("--trace", type=options.PATH, help="CSV of every dwell and turn.")
+@click.option("--trace", type=options.PATH, help="CSV of every dwell, turn and fault.")
+@click.option("--outages", type=options.PATH, help="CSV of every outage and the faults behind it.")
+@click.option("--save-faults", type=options.PATH, help="Keep this run's faults, for --faults.")
 @options.all_failures
 @options.as_json
 def simulate(
     source: Path,
-    periods: int | None,
-    per_period: Path | None,
-    trace: Path | None,
+    faults: Path | None,
+    save_faults: Path | None,
     all_failures: bool,
     as_json: bool,
+    **settings: Any,
 ) -> None:
     """Run any plan, whoever made it, and print the verdict."""
+    from rdsim.files.faults import write_faults
     from rdsim.files.output import all_or_nothing
     from rdsim.files.plans import read_plan
-    from rdsim.files.results import write_per_period, write_trace
-    from rdsim.model.scenario import DEFAULT_PERIODS
-    from rdsim.simulation import run
+    from rdsim.files.results import write_outages, write_per_period, write_trace
 
-    keep_apart([source], [per_period, trace])
-    plan = read_plan(source)
-    with progress_bar("periods") as progress:
-        result = run.simulate(
-            plan,
-            DEFAULT_PERIODS if periods is None else periods,
-            per_period=per_period is not None,
-            trace=trace is not None,
-            progress=progress,
-        )
+    writers = {"per_period": write_per_period, "trace": write_trace, "outages": write_outages}
+    tables = {name: path for name in writers if (path := settings.pop(name))}
+    keep_apart([source, faults], [*tables.values(), save_faults])
+    result = judged(read_plan(source), faults, **settings, **dict.fromkeys(tables, True))
     with all_or_nothing():
-        if per_period:
-            write_per_period(result, per_period)
-        if trace:
-            write_trace(result, trace)
+        for name, path in tables.items():
+            writers[name](result, path)
+        if save_faults:
+            write_faults(result.faults, save_faults)
     print_verdict(result, as_json, all_failures)
     finish(result.ok)
+
+
+@click.command("weak-points")
+@click.argument("source", metavar="PLAN", type=options.PATH)
+@click.option("--top", type=click.IntRange(1), default=10, show_default=True, help="Nodes listed.")
+@click.option("--chart", type=options.PATH, help="Also draw a map: a .png, .svg or .pdf file.")
+@options.as_json
+def weak_points(source: Path, top: int, chart: Path | None, as_json: bool) -> None:
+    """Take each node down in turn, and rank the damage."""
+    from rdsim.files.plans import read_plan
+    from rdsim.files.schema import to_document
+    from rdsim.report.weak_points import weak_points_table
+    from rdsim.studies import weak_points as study
+
+    keep_apart([source], [chart])
+    plan = read_plan(source)
+    points = study.weak_points(plan)
+    if chart:
+        from rdsim.report.damage_map import plot_weak_points
+        from rdsim.report.figures import save_figure
+
+        save_figure(plot_weak_points(plan, points), chart)
+        say(f"Wrote {chart}")
+    if as_json:
+        print_json({"nodes": to_document(points)})
+    else:
+        click.echo(weak_points_table(points, len(plan.objects), top))

@@ -23,7 +23,12 @@ def verdict(result: Result, *, failures: int | None = 10) -> str:
     lines = [
         f"{head}, over {periods}.",
         f"{counted(result.sensors, 'sensor')}, {counted(result.relays, 'relay')}; "
-        f"{routes} the sink.",
+        f"{routes} the sink"
+        + (
+            f" until a fault strikes. {counted(len(result.faults), 'fault')}."
+            if result.faults
+            else "."
+        ),
     ]
     shown = failed[:failures]
     for item in shown:
@@ -35,6 +40,9 @@ def verdict(result: Result, *, failures: int | None = 10) -> str:
             lines.append(f"      {item.failure.message}")
     if len(shown) < len(failed):
         lines.append(f"  and {len(failed) - len(shown):,} more; --all-failures explains every one")
+    if result.blame[1:]:
+        worst = (f"{b.node} ({b.object_periods:,})" for b in result.blame[:5])
+        lines.append(f"Most to blame, in failed periods of objects: {', '.join(worst)}.")
     passed = heapq.nsmallest(3, (o for o in result.objects if o.ok), key=lambda o: o.surplus)
     if passed:
         lines.append("Tightest of the others:" if failed else "Tightest:")

@@ -8,10 +8,9 @@ from scipy.spatial import KDTree
 from rdsim.model.clock import TOLERANCE, to_seconds
 from rdsim.model.errors import listing
 from rdsim.model.geometry import turn_between
-from rdsim.model.plan import Plan, tours_of
+from rdsim.model.plan import tours_of
 from rdsim.model.result import Failure
-from rdsim.simulation.network import Network
-from rdsim.simulation.sight import Sight
+from rdsim.simulation.stage import Stage
 
 
 def seconds_text(ticks: int) -> str:
@@ -20,29 +19,28 @@ def seconds_text(ticks: int) -> str:
 
 
 class Causes:
-    def __init__(self, plan: Plan, sight: Sight, network: Network) -> None:
-        self._plan = plan
-        self._sight = sight
-        self._network = network
+    def __init__(self, stage: Stage) -> None:
+        self._plan = stage.plan
+        self._sight = stage.sight
+        self._network = stage.network
+        self._views = stage.views
+        self._required = stage.required
 
-    def dwells_on(self, item: int) -> dict[int, int]:
-        """The ticks that each sensor's tour spends on an object, where that is more than none."""
-        dwells = {}
-        for sensor in self._sight.in_reach[item]:
-            tour = tours_of(self._plan)[sensor]
-            stops = zip(tour.starts, tour.ends, self._sight.planned[sensor], strict=True)
-            if ticks := sum(end - start for start, end, seen in stops if item in seen):
-                dwells[sensor] = ticks
-        return dwells
+    def doomed(self, item: int) -> bool:
+        """Whether the object fails even when nothing else does."""
+        routed = self._network.routed
+        views = [view for sensor, view in self._views.by_object[item].items() if routed[sensor]]
+        return bool(self._views.total(views) < self._required[item] - TOLERANCE)
 
-    def explain(self, item: int, period: int, required: int, watched: int) -> Failure:
-        """For an object that fails with no fault, and is then watched for `watched` ticks."""
-        dwells = self.dwells_on(item)
-        sensors = list(dwells)
-        dwelt = sum(dwells.values())
+    def explain(self, item: int, period: int) -> Failure:
+        """For an object that is doomed."""
+        views = self._views.by_object[item]
+        sensors = list(views)
+        dwelt = sum(end - start for view in views.values() for start, end in view.spans)
+        watched, required = self._views.total(views.values()), int(self._required[item])
         if not self._sight.in_reach[item]:
             cause, (sensors, message) = "out_of_reach", self._nearest(item)
-        elif not dwells:
+        elif not views:
             cause, (sensors, message) = "no_sector", self._best_aimed(item)
         elif dwelt < required - TOLERANCE:
             cause = "short_dwell"
@@ -71,9 +69,11 @@ class Causes:
         if not self._plan.sensors:
             return [], "out of every sensor's reach: the plan has no sensors"
         distance, sensor = self._sensor_tree.query(self._sight.objects[item])
+        reach = self._plan.hardware.reach
+        digits = 4 if distance > 1.01 * reach else 10  # a near miss must show
         return [int(sensor)], (
-            f"out of every sensor's reach of {self._plan.hardware.reach:.8g} m: "
-            f"the nearest, {self._ids([int(sensor)])}, is {distance:.8g} m away"
+            f"out of every sensor's reach of {reach:.6g} m: "
+            f"the nearest, {self._ids([int(sensor)])}, is {distance:.{digits}g} m away"
         )
 
     def _best_aimed(self, item: int) -> tuple[list[int], str]:

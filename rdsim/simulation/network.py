@@ -33,6 +33,21 @@ class Network:
         return graph
 
     @cached_property
+    def neighbours(self) -> list[list[int]]:
+        linked: list[list[int]] = [[] for _ in self.sites]
+        for first, second in self.links.tolist():
+            linked[first].append(second)
+            linked[second].append(first)
+        return linked
+
+    @cached_property
+    def nodes_at(self) -> list[list[int]]:
+        nodes: list[list[int]] = [[] for _ in self.sites]
+        for node, site in enumerate(self.site_of.tolist()):
+            nodes[site].append(node)
+        return nodes
+
+    @cached_property
     def routed(self) -> Bools:
         """For each node, whether it reaches the sink when nothing has failed."""
         return self.routed_without(())

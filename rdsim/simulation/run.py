@@ -1,106 +1,162 @@
-"""Runs a plan and gives the verdict."""
+"""Runs a plan, at one go or step by step."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from rdsim.model import checks
-from rdsim.model.clock import END_OF_TIME, SECOND, to_seconds
+from rdsim.model.clock import END_OF_TIME, to_seconds, to_ticks
 from rdsim.model.errors import InputError
+from rdsim.model.faults import AnyFault, Fault, seconds
 from rdsim.model.hardware import period_ticks
 from rdsim.model.plan import Plan
-from rdsim.model.result import ObjectResult, PerPeriod, Result, Spread, TraceEvent
-from rdsim.model.scenario import DEFAULT_PERIODS
-from rdsim.model.version import __version__
-from rdsim.simulation.causes import Causes
+from rdsim.model.result import Result
+from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
+from rdsim.simulation.conditions import Agenda
+from rdsim.simulation.drawing import check_drifts, check_node, draw_faults, roles
+from rdsim.simulation.engine import Engine
 from rdsim.simulation.events import EventsEngine
-from rdsim.simulation.network import Network
-from rdsim.simulation.sight import Sight
-from rdsim.simulation.totals import Totals, required_ticks
+from rdsim.simulation.fast import FastEngine
+from rdsim.simulation.outcome import outcome
+from rdsim.simulation.snapshot import Snapshot, snapshot
+from rdsim.simulation.stage import Stage
+from rdsim.simulation.trace import Tracer
+
+Progress = Callable[[int, int], None]
+
+# `auto` executes every event of a run with at most this many dwells, as that takes no time.
+_FEW_DWELLS = 10_000
 
 
 def simulate(
     plan: Plan,
     periods: int = DEFAULT_PERIODS,
     *,
+    faults: Iterable[AnyFault] = (),
+    seed: int = 0,
+    run: int = 0,
+    engine: str = "auto",
     per_period: bool = False,
     trace: bool = False,
-    progress: Callable[[int, int], None] | None = None,
+    outages: bool = False,
+    progress: Progress | None = None,
 ) -> Result:
     """Execute a plan, and record what each object gets in each period.
 
-    Memory does not grow with `periods`, unless `per_period` or `trace` asks to keep those.
-    `progress` is called now and then with the periods done and the periods in all.
+    `faults` holds any of Fault, RandomFault, and functions `(rng, node_id, seconds) -> faults`,
+    which are called for each node. `seed` and `run` choose the random draw. The engines `events`
+    and `fast` give the same result. Memory does not grow with `periods`, unless `per_period` or
+    `trace` asks to keep those. `progress` is called with the periods done and the periods in all.
     """
-    checks.instance("plan", plan, Plan)
-    periods = checks.whole("periods", periods, 1)
-    period = period_ticks(plan.hardware)
-    if periods * period > END_OF_TIME:
-        raise InputError(
-            f"periods is {periods:,}, past the limit of 126 years; "
-            f"give at most {END_OF_TIME // period:,}"
+    return Simulation(
+        plan,
+        periods,
+        faults=faults,
+        seed=seed,
+        run=run,
+        engine=engine,
+        per_period=per_period,
+        trace=trace,
+        outages=outages,
+    ).finish(progress)
+
+
+class Simulation:
+    """A run that can stop, be inspected and take new faults. The arguments are `simulate`'s.
+
+    Its result is that of an unbroken run with the same faults.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        periods: int = DEFAULT_PERIODS,
+        *,
+        faults: Iterable[AnyFault] = (),
+        seed: int = 0,
+        run: int = 0,
+        engine: str = "auto",
+        per_period: bool = False,
+        trace: bool = False,
+        outages: bool = False,
+    ) -> None:
+        checks.instance("plan", plan, Plan)
+        self._options = SimulationOptions(periods=periods, seed=seed, engine=engine)
+        self._run = checks.whole("run", run, 0)
+        self._outages = outages
+        periods = self._options.periods
+        self._end = periods * period_ticks(plan.hardware)
+        if self._end > END_OF_TIME:
+            raise InputError(
+                f"periods is {periods:,}, past the limit of 126 years; "
+                f"give at most {END_OF_TIME // period_ticks(plan.hardware):,}"
+            )
+        if trace and engine == "fast":
+            raise InputError(
+                "the fast engine has no events to trace; use the engine events or auto"
+            )
+        agenda = Agenda(plan, draw_faults(plan, faults, periods, self._options.seed, self._run))
+        self._stage = Stage(plan)
+        self._tracer = Tracer(plan) if trace else None
+        dwells = periods * sum(len(sensor.stops) for sensor in plan.sensors)
+        small = dwells <= _FEW_DWELLS and len(agenda.strikes) <= 10
+        self._engine: Engine
+        if engine == "events" or (engine == "auto" and (trace or small)):
+            self._engine = EventsEngine(
+                self._stage, agenda, keep_rows=per_period, observer=self._tracer
+            )
+        else:
+            self._engine = FastEngine(self._stage, agenda, keep_rows=per_period)
+
+    @property
+    def time(self) -> float:
+        """Seconds since the start."""
+        return to_seconds(self._engine.now)
+
+    def run_until(self, time: float | str) -> None:
+        """Go on to `time`: seconds, or text such as "4h"."""
+        target = to_ticks(seconds("time", time))
+        if not self._engine.now <= target <= self._end:
+            raise InputError(
+                f"time is {time!r}; give seconds from {self.time:.12g}, where the run stands, "
+                f"to {to_seconds(self._end):.12g}, where it ends"
+            )
+        self._advance(target)
+
+    def inspect(self) -> Snapshot:
+        return snapshot(self._stage, self._engine)
+
+    def add_fault(self, fault: Fault) -> None:
+        """The fault starts now or later."""
+        checks.instance("fault", fault, Fault)
+        check_node(fault.kind, fault.node, roles(self._stage.plan))
+        if to_ticks(float(fault.start)) < self._engine.now:
+            raise InputError(
+                f"the fault starts at {float(fault.start):.12g} s, which has passed; "
+                f"give a start of {self.time:.12g} or later"
+            )
+        check_drifts([fault, *(strike.fault for strike in self._engine.conditions.agenda.strikes)])
+        self._engine.add(fault)
+
+    def finish(self, progress: Progress | None = None) -> Result:
+        """Run to the end, and give the verdict."""
+        periods, period = self._options.periods, self._stage.period
+        if progress:
+            for done in range(self._engine.now // period + 1, periods, max(1, periods // 200)):
+                self._engine.run_until(done * period)
+                progress(done, periods)
+        self._advance(self._end)
+        result = outcome(
+            self._stage, self._engine, seed=self._options.seed, run=self._run, outages=self._outages
         )
-    events: list[TraceEvent] = []
+        if self._tracer:
+            return replace(
+                result, trace=self._tracer.events(self._engine.conditions.agenda, self._end)
+            )
+        return result
 
-    def record(now: int, sensor: int, event: str, heading: float, seen: tuple[int, ...]) -> None:
-        ids = tuple(plan.objects[item].id for item in seen)
-        events.append(TraceEvent(now, plan.sensors[sensor].id, event, heading, ids))
-
-    sight, network = Sight(plan), Network(plan)
-    engine = EventsEngine(
-        plan, sight, network, keep_rows=per_period, observer=record if trace else None
-    )
-    if progress:
-        for done in range(0, periods, max(1, periods // 200)):
-            engine.run_until(done * period)
-            progress(done, periods)
-    gaps = engine.finish(periods * period).tolist()
-    causes = Causes(plan, sight, network)
-    required = required_ticks(plan).tolist()
-    watched, delivered = _spreads(engine.watched, periods), _spreads(engine.delivered, periods)
-    short, undelivered = engine.watched.failed.tolist(), engine.delivered.failed.tolist()
-
-    def lowest_probability(item: int) -> float | None:
-        if plan.hardware.decay is None or not (watchers := causes.dwells_on(item)):
-            return None
-        farthest = max(math.dist(sight.sensors[s], sight.objects[item]) for s in watchers)
-        return math.exp(-plan.hardware.decay * farthest)
-
-    objects = tuple(
-        ObjectResult(
-            item.id,
-            to_seconds(required[i]),
-            watched[i],
-            delivered[i],
-            short[i],
-            undelivered[i],
-            to_seconds(gaps[i]),
-            lowest_probability(i),
-            causes.explain(i, 0, required[i], int(engine.watched.least[i]))
-            if undelivered[i]
-            else None,
-        )
-        for i, item in enumerate(plan.objects)
-    )
-    watched_rows, delivered_rows = engine.watched.rows(), engine.delivered.rows()
-    return Result(
-        ok=not any(undelivered),
-        periods=periods,
-        period=to_seconds(period),
-        sensors=len(plan.sensors),
-        relays=len(plan.relays),
-        connected=bool(network.routed[: len(plan.sensors)].all()),
-        objects=objects,
-        rdsim_version=__version__,
-        per_period=None
-        if watched_rows is None or delivered_rows is None
-        else PerPeriod(watched_rows / SECOND, delivered_rows / SECOND),
-        trace=tuple(events) if trace else None,
-    )
-
-
-def _spreads(totals: Totals, periods: int) -> list[Spread]:
-    columns = zip(totals.least.tolist(), totals.sum.tolist(), totals.most.tolist(), strict=True)
-    return [
-        Spread(to_seconds(least), total / (periods * SECOND), to_seconds(most))
-        for least, total, most in columns
-    ]
+    def _advance(self, target: int) -> None:
+        boundary = target - target % self._stage.period
+        if boundary > self._engine.now:
+            self._engine.run_until(boundary)
+            self._engine.settle()
+        self._engine.run_until(target)

@@ -48,6 +48,11 @@ class Sight:
         near = self.around(sensor)
         return tuple(near.objects[turn_between(near.bearing, heading) <= near.half_width].tolist())
 
+    def by_stop(self, sensor: int, misaim: float) -> list[tuple[int, ...]]:
+        if not misaim:
+            return self.planned[sensor]
+        return [self.seen(sensor, h + misaim) for h in tours_of(self._plan)[sensor].headings]
+
     @cached_property
     def planned(self) -> list[list[tuple[int, ...]]]:
         """For each sensor and each of its stops, the objects seen when nothing has failed."""

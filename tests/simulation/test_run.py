@@ -5,7 +5,18 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 
-from rdsim import Hardware, InputError, Object, Plan, Relay, Sensor, Stop, read_plan, simulate
+from rdsim import (
+    Hardware,
+    InputError,
+    Object,
+    Plan,
+    Relay,
+    Sensor,
+    Stop,
+    read_faults,
+    read_plan,
+    simulate,
+)
 from rdsim.simulation.replay import looks
 from tests import reference
 from tests.strategies import plans
@@ -23,10 +34,12 @@ def staring(x, y, heading=0, **hardware):
     return Plan(Hardware(**hardware), [Object("a", x, y, 1)], [sensor])
 
 
-@pytest.mark.parametrize("name", [n for n in ANSWERS if not (CASES / f"{n}.faults.json").exists()])
-def test_worked_cases(name):
-    answer = ANSWERS[name]
-    result = simulate(case(name), answer["periods"], per_period=True)
+@pytest.mark.parametrize("engine", ["events", "fast"])
+@pytest.mark.parametrize("name", ANSWERS)
+def test_worked_cases(name, engine):
+    answer, path = ANSWERS[name], CASES / f"{name}.faults.json"
+    faults = read_faults(path) if path.exists() else ()
+    result = simulate(case(name), answer["periods"], faults=faults, engine=engine, per_period=True)
     assert result.ok == answer["ok"]
     assert {
         item.id: {
@@ -70,7 +83,7 @@ def test_the_whole_trace_of_fig7():
 
 def test_the_last_period_equals_the_first_when_no_time_is_round():
     plan = replace(case("fig7"), hardware=Hardware(speed=7))
-    rows = simulate(plan, 20_000, per_period=True).per_period.watched
+    rows = simulate(plan, 20_000, engine="events", per_period=True).per_period.watched
     assert (rows == [51, 36, 33]).all()
 
 

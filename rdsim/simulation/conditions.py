@@ -1,0 +1,127 @@
+"""What the faults in force make of each node."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rdsim.model.clock import END_OF_TIME, to_ticks
+from rdsim.model.faults import SILENCING, Fault
+from rdsim.model.hardware import period_ticks
+from rdsim.model.plan import Plan, nodes_of, tours_of
+from rdsim.simulation.posture import RATE_UNIT, Clock, Posture, motor_heading
+
+
+class Strike(NamedTuple):
+    """A fault in the simulator's terms."""
+
+    start: int
+    end: int
+    node: int
+    fault: Fault
+
+
+class Agenda:
+    """A run's faults, numbered as they are added, and the instants at which they start or end."""
+
+    def __init__(self, plan: Plan, faults: Iterable[Fault] = ()) -> None:
+        self._number = {node.id: number for number, node in enumerate(nodes_of(plan))}
+        self.strikes: list[Strike] = []
+        self.changes: dict[int, list[int]] = {}
+        for fault in faults:
+            self.add(fault)
+
+    def add(self, fault: Fault) -> list[int]:
+        """Returns the instants that were not on the agenda before."""
+        start = to_ticks(float(fault.start))
+        end = END_OF_TIME if fault.end is None else min(to_ticks(float(fault.end)), END_OF_TIME)
+        self.strikes.append(Strike(start, end, self._number[fault.node], fault))
+        instants = [time for time in (start, end) if time < END_OF_TIME] if start < end else []
+        new = [time for time in instants if time not in self.changes]
+        for time in instants:
+            self.changes.setdefault(time, []).append(len(self.strikes) - 1)
+        return new
+
+
+class Conditions:
+    """Takes an agenda's instants in order. All changes of one instant act together."""
+
+    def __init__(self, plan: Plan, agenda: Agenda) -> None:
+        self.agenda = agenda
+        self._tours = tours_of(plan)
+        self._period = period_ticks(plan.hardware)
+        self._speed = plan.hardware.speed
+        self.postures = [Posture(Clock(tour.offset)) for tour in self._tours]
+        self.silent: set[int] = set()
+        # These hold numbers of strikes, by node.
+        self.active: dict[int, list[int]] = {}
+        self.restarted_by: dict[int, list[int]] = {}
+        self._restart_due: dict[int, list[int]] = defaultdict(list)
+        self._restarted_at: dict[int, int] = {}
+
+    @classmethod
+    def at(cls, plan: Plan, agenda: Agenda, now: int) -> "Conditions":
+        """The conditions from `now` on."""
+        conditions = cls(plan, agenda)
+        for time in sorted(time for time in agenda.changes if time <= now):
+            conditions.apply(time)
+        return conditions
+
+    def apply(self, now: int) -> list[int]:
+        """Start and end the faults of this instant. Returns the nodes that they strike."""
+        strikes = self.agenda.strikes
+        struck: dict[int, None] = {}
+        for number in self.agenda.changes[now]:
+            start, _, node, fault = strikes[number]
+            struck[node] = None
+            if start == now:
+                self.active.setdefault(node, []).append(number)
+            else:
+                self.active[node].remove(number)
+                if fault.restart:
+                    self._restart_due[node].append(number)
+        for node in struck:
+            own = [strikes[number] for number in self.active[node]]
+            kinds = {strike.fault.kind for strike in own}
+            if kinds.isdisjoint(SILENCING):
+                self.silent.discard(node)
+            else:
+                self.silent.add(node)
+            if node < len(self.postures):
+                self.postures[node] = self._posture(node, now, own, kinds)
+            if not own:
+                del self.active[node]
+        return list(struck)
+
+    def heading(self, sensor: int, now: int) -> float:
+        """Where a sensor points, also in the middle of a turn."""
+        posture = self.postures[sensor]
+        motor = posture.stuck_at
+        if motor is None:
+            motor = self._motor(sensor, posture.clock, now)
+        return (motor + posture.misaim) % 360
+
+    def _motor(self, sensor: int, clock: Clock, now: int) -> float:
+        return motor_heading(self._tours[sensor], clock.reading(now) % self._period, self._speed)
+
+    def _posture(self, sensor: int, now: int, own: list[Strike], kinds: set[str]) -> Posture:
+        """Restart and drift set the clock, stuck holds the motor, and misaim turns the view."""
+        before = self.postures[sensor]
+        origin = before.clock.origin
+        if "down" not in kinds and sensor in self._restart_due:
+            self.restarted_by[sensor] = self._restart_due.pop(sensor)
+            self._restarted_at[sensor] = now
+            origin = now % self._period
+        drift = bias = 0
+        degrees = []
+        for start, _, _, fault in own:
+            if fault.ppm is not None:
+                rate = round(fault.ppm * (RATE_UNIT // 10**6))
+                drift += rate
+                bias += rate * max(start, self._restarted_at.get(sensor, 0))
+            elif fault.degrees is not None:
+                degrees.append(fault.degrees % 360)
+        clock = Clock(origin, drift, bias)
+        stuck_at = before.stuck_at if "stuck" in kinds else None
+        if "stuck" in kinds and stuck_at is None:
+            stuck_at = self._motor(sensor, clock, now)
+        return Posture(clock, "down" in kinds, "blind" in kinds, stuck_at, sum(degrees) % 360)

@@ -1,0 +1,18 @@
+"""All that follows from a plan alone, worked out once for a run."""
+
+from rdsim.model.hardware import period_ticks
+from rdsim.model.plan import Plan
+from rdsim.simulation.network import Network
+from rdsim.simulation.sight import Sight
+from rdsim.simulation.totals import required_ticks
+from rdsim.simulation.views import Views
+
+
+class Stage:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.period = period_ticks(plan.hardware)
+        self.required = required_ticks(plan)
+        self.network = Network(plan)
+        self.sight = Sight(plan)
+        self.views = Views(plan, self.sight)
