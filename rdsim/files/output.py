@@ -55,7 +55,7 @@ def all_or_nothing() -> Iterator[None]:
         yield
         if outer is None:
             for move in moves:
-                with _explained(move.asked):
+                with explained(move.asked):
                     move.temporary.replace(move.target)
         else:
             outer.extend(moves)
@@ -76,7 +76,7 @@ def atomic(path: StrPath) -> Iterator[Path]:
     """
     check_target(path)
     asked = Path(path)
-    with _explained(path):
+    with explained(path):
         if asked.is_dir() or os.fspath(path).endswith(os.sep):
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
         if _DESCRIPTOR.fullmatch(os.path.abspath(asked)) or (
@@ -119,7 +119,8 @@ def write_text(path: StrPath, text: str) -> None:
 
 
 @contextmanager
-def _explained(path: StrPath) -> Iterator[None]:
+def explained(path: StrPath) -> Iterator[None]:
+    """Turn a failure to write `path` into an InputError with the cure."""
     try:
         yield
     except BrokenPipeError:

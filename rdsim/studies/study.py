@@ -1,0 +1,117 @@
+"""Many seeded runs of one plan under random faults."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+
+from rdsim.files.checkpoints import Checkpoint
+from rdsim.files.text import StrPath
+from rdsim.model import checks
+from rdsim.model.errors import InputError, counted, notify
+from rdsim.model.faults import AnyFault, Fault
+from rdsim.model.plan import Plan
+from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
+from rdsim.model.study import Study
+from rdsim.model.tally import Job, Tally
+from rdsim.simulation.drawing import check_faults
+from rdsim.studies.cluster import on_cluster
+from rdsim.studies.rates import Rates
+from rdsim.studies.runs import make_run
+from rdsim.studies.workers import on_workers
+
+DEFAULT_RUNS = 20
+
+
+def study(
+    plan: Plan,
+    faults: Iterable[AnyFault],
+    *,
+    runs: int = DEFAULT_RUNS,
+    periods: int = DEFAULT_PERIODS,
+    seed: int = 0,
+    engine: str = "auto",
+    workers: int = 1,
+    scheduler: str | None = None,
+    checkpoint: StrPath | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Study:
+    """Rates with 95 % intervals, where run k is `simulate(plan, periods, ..., seed=seed, run=k)`.
+
+    Runs are made by `workers` local processes, or by the Dask cluster at the address `scheduler`.
+    `checkpoint` is a file, or a folder for one, that keeps finished runs until the study is done;
+    the same call goes on from them. None of the three changes the result. `progress` is called
+    with the runs done and the runs in all.
+    """
+    checks.instance("plan", plan, Plan)
+    runs, workers = checks.whole("runs", runs, 1), checks.whole("workers", workers, 1)
+    options = SimulationOptions(periods=periods, seed=seed, engine=engine)
+    if scheduler is not None:
+        checks.identifier("scheduler", scheduler)
+        if workers > 1:
+            raise InputError("a cluster has its own workers; give workers or a scheduler, not both")
+    job = Job(plan, check_faults(plan, faults, options.periods), **vars(options))
+    if runs > 1 and all(isinstance(fault, Fault) for fault in job.faults):
+        notify("no fault is random, so every run is the same; add random_faults to vary them")
+    rates = Rates(job)
+    with _resumed(checkpoint, job, rates, runs) as saved:
+        if progress:
+            progress(len(rates.per_run), runs)
+        missing = [run for run in range(runs) if run not in rates.per_run]
+        with closing(_make_runs(job, missing, workers, scheduler)) as tallies:
+            for tally in tallies:
+                if saved:
+                    saved.add(tally)
+                rates.add(tally)
+                if progress:
+                    progress(len(rates.per_run), runs)
+        return rates.study()
+
+
+def _make_runs(
+    job: Job, runs: Sequence[int], workers: int, scheduler: str | None
+) -> Generator[Tally, None, None]:
+    if scheduler is not None and runs:
+        return on_cluster(job, runs, scheduler)
+    if min(workers, len(runs)) > 1:
+        return on_workers(job, runs, workers)
+    return (make_run(job, run) for run in runs)
+
+
+@contextmanager
+def _resumed(
+    place: StrPath | None, job: Job, rates: Rates, runs: int
+) -> Iterator[Checkpoint | None]:
+    """Adds the saved runs to `rates`, and removes the file once it has nothing more to give."""
+    if place is None:
+        yield None
+        return
+    saved = Checkpoint(place, job)
+    # Code has no reliable hash, so a failure model is recognised by repeating a run.
+    unproven = any(map(callable, job.faults))
+    holds_more = False
+    for tally in saved.tallies():
+        if unproven and make_run(job, tally.run) != tally:
+            raise InputError(
+                f"{saved.path}: its runs had another failure model; "
+                "choose another name, or delete the file"
+            )
+        unproven = False
+        if tally.run < runs:
+            rates.add(tally)
+        else:
+            holds_more = True
+    total = counted(runs, "run")
+    if rates.per_run:
+        notify(f"going on from {len(rates.per_run):,} of {total}, kept in {saved.path}")
+    try:
+        yield saved
+    except BaseException:
+        if rates.per_run:
+            notify(
+                f"kept {len(rates.per_run):,} of {total} in {saved.path}; "
+                "start the same study again to go on from them"
+            )
+        elif not holds_more:
+            saved.remove()
+        raise
+    if not holds_more:
+        saved.remove()

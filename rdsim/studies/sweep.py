@@ -1,0 +1,67 @@
+"""Delivery against the mean time to failure, for each method."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import astuple, dataclass, replace
+from itertools import product
+from typing import Any
+
+from rdsim.model import checks
+from rdsim.model.errors import InputError, located
+from rdsim.model.faults import RandomFault
+from rdsim.model.problem import Problem
+from rdsim.studies.comparison import compare
+from rdsim.studies.entrants import Method
+from rdsim.studies.study import study
+
+
+@dataclass(frozen=True, slots=True)
+class SweepRow:
+    """One study. `mttf` is seconds; `_low` and `_high` bound the 95 % interval of a rate."""
+
+    method: str
+    mttf: float
+    sensors: int
+    relays: int
+    coverage_rate: float
+    coverage_low: float
+    coverage_high: float
+    delivery_rate: float
+    delivery_low: float
+    delivery_high: float
+
+
+def sweep(
+    problem: Problem,
+    fault: RandomFault,
+    mttfs: Iterable[float | str],
+    methods: Iterable[Method] | Mapping[str, Method] | None = None,
+    *,
+    progress: Callable[[int, int], None] | None = None,
+    **settings: Any,
+) -> tuple[SweepRow, ...]:
+    """A study of each method's plan under `fault`, with each of `mttfs` in place of its own.
+
+    `methods` are as for `compare`, and `settings` go to `study`. `progress` counts the studies.
+    """
+    checks.instance("fault", fault, RandomFault)
+    if isinstance(mttfs, str) or not isinstance(mttfs, Iterable):
+        raise InputError(f'mttfs is {mttfs!r}; give a list, such as ["7d", "30d"]')
+    faults = [replace(fault, mttf=mttf) for mttf in mttfs]
+    if not faults:
+        raise InputError("mttfs is empty; give at least one mean time to failure")
+    plans = {}
+    for contender in compare(problem, methods, periods=1):
+        if contender.error or contender.plan is None:
+            raise InputError(f"{contender.method}: {contender.error}")
+        plans[contender.method] = contender.plan
+    rows = []
+    for (method, plan), varied in product(plans.items(), faults):
+        with located(method):
+            found = study(plan, [varied], **settings)
+        rates = (*astuple(found.coverage_rate), *astuple(found.delivery_rate))
+        rows.append(
+            SweepRow(method, float(varied.mttf), len(plan.sensors), len(plan.relays), *rates)
+        )
+        if progress:
+            progress(len(rows), len(plans) * len(faults))
+    return tuple(rows)
