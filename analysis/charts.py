@@ -24,15 +24,22 @@ def label(ax, title="", x="", y=""):
     ax.set_ylabel(y, fontsize=8)
 
 
+def error_bars(groups, y):
+    """The lengths below and above each mean. No measure is negative, so a bar stops at 0."""
+    above = [half_interval(group, y) for group in groups]
+    return [min(half, mean(group, y)) for group, half in zip(groups, above, strict=True)], above
+
+
 def lines(ax, rows, methods, x, y):
     for method, colour, marker in zip(methods, cycle(COLOURS), cycle("s^vod*P")):
-        own = where(rows, method=method)
+        if not (own := where(rows, method=method)):
+            continue
         places = sorted(distinct(own, x))
         groups = [where(own, **{x: place}) for place in places]
         ax.errorbar(
             places,
             [mean(group, y) for group in groups],
-            [half_interval(group, y) for group in groups],
+            error_bars(groups, y),
             label=method,
             color=colour,
             marker=marker,
@@ -45,7 +52,7 @@ def lines(ax, rows, methods, x, y):
 def bars(ax, rows, methods, y):
     for place, (method, colour) in enumerate(zip(methods, cycle(COLOURS))):
         if own := where(rows, method=method):
-            ax.bar(place, mean(own, y), yerr=half_interval(own, y), color=colour, capsize=3)
+            ax.bar(place, mean(own, y), yerr=error_bars([own], y), color=colour, capsize=3)
     ax.set_xticks(range(len(methods)), methods, rotation=30, ha="right", parse_math=False)
 
 

@@ -50,6 +50,8 @@ def main():
     args = parser.parse_args()
     if args.seeds < 2 or (args.workers is not None and args.workers < 1):
         parser.error("give 2 or more seeds, which an interval needs, and 1 or more workers")
+    if args.quick and args.docs:
+        parser.error("--docs needs the full run; leave out --quick")
     sys.path.append(os.getcwd())
     try:
         rows = reproduce(
@@ -61,7 +63,7 @@ def main():
         )
     except rdsim.InputError as error:
         parser.error(str(error))
-    for name, text in paper_tables.all_tables(rows).items():
+    for name, text in paper_tables.all_tables(rows, args.quick).items():
         print(f"{name.capitalize()}:", text, sep="\n", end="\n\n")
         if args.docs:
             publish("paper.md", name, text)

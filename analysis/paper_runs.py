@@ -12,10 +12,12 @@ from tqdm import tqdm
 
 import rdsim
 
-METHODS = ("mcd", "dod", "grsd-ft", "grsd")
+METHODS = ("mcd", "dod", "grsd-ft", "grsd", "optimize")
 FIELDS = (("even", 1), ("even", 2), ("uneven", 1), ("uneven", 2))
 # Two periods show every gap, also one that lies across a boundary.
 PERIODS = 2
+# The optimiser's steps for each object: a twentieth of its default.
+EFFORT = 12
 
 
 def experiments(methods, seeds, quick, workers):
@@ -24,15 +26,19 @@ def experiments(methods, seeds, quick, workers):
     angle_sizes = (30,) if quick else (200, 400)
     angles = (30, 120) if quick else range(15, 121, 15)
     speeds = (10, 90) if quick else (2, 5, 10, 30, 90, 180, 360)
+    # The quick run has few objects, which share sectors only if they stand close.
+    side = 80 if quick else 400
     # A method that cannot be imported is refused here, not once in each worker.
-    rdsim.compare(rdsim.Problem(rdsim.generate("even", objects=1)), methods)
+    rdsim.compare(rdsim.Problem(rdsim.generate("even", objects=1)), _entrants(methods, 1))
     jobs = [partial(by_demand, step / 20) for step in range(2, 21, 6 if quick else 1)]
     for (field, setting), seed in product(FIELDS, range(seeds)):
         run = partial(side_by_side, methods, field=field, setting=setting, seed=seed)
         jobs += [partial(run, "fig8", objects=size) for size in sizes]
         jobs += [partial(run, "fig9", objects=n, angle=a) for n, a in product(angle_sizes, angles)]
         jobs.append(partial(run, "fig11", objects=50))
-        jobs += [partial(by_speed, field, setting, sizes[-1], seed, speed) for speed in speeds]
+        jobs += [
+            partial(by_speed, field, setting, sizes[-1], side, seed, speed) for speed in speeds
+        ]
     bar = partial(tqdm, total=len(jobs), unit=" fields", disable=None)
     if workers == 1:
         return [row for rows in bar(map(_call, jobs)) for row in rows]
@@ -45,12 +51,28 @@ def side_by_side(methods, experiment, *, field, setting, seed, objects, angle=30
     made = rdsim.generate(placement, objects=objects, setting=setting, seed=seed, mix=mix)
     problem = rdsim.Problem(made, rdsim.Hardware(angle=angle))
     key = {"field": field, "setting": setting, "objects": objects, "angle": angle, "seed": seed}
-    return [_row(experiment, key, row) for row in rdsim.compare(problem, methods, periods=PERIODS)]
+    # Fig. 9 has so many fields that the optimiser would take longer than all the rest.
+    entrants = _entrants(methods, objects, search=experiment != "fig9")
+    rows = rdsim.compare(problem, entrants, periods=PERIODS) if entrants else ()
+    return [_row(experiment, key, row) for row in rows]
 
 
-def by_speed(field, setting, objects, seed, speed):
+def _entrants(methods, objects, search=True):
+    """The methods, with `optimize` held to a small effort on one core, or else left out."""
+    optimize = partial(rdsim.make_plan, method="optimize", effort=EFFORT * objects, workers=1)
+    optimize.__name__ = "optimize"
+    named = isinstance(methods, Mapping)
+    chosen = {
+        name: optimize if method == "optimize" else method
+        for name, method in (methods.items() if named else enumerate(methods))
+        if search or method != "optimize"
+    }
+    return chosen if named else list(chosen.values())
+
+
+def by_speed(field, setting, objects, side, seed, speed):
     """GRSD's plan with right offsets, with offsets that ignore turning, and with none."""
-    made = rdsim.generate(field, objects=objects, setting=setting, seed=seed)
+    made = rdsim.generate(field, objects=objects, setting=setting, side=side, seed=seed)
     problem = rdsim.Problem(made, rdsim.Hardware(speed=speed))
     rules = {r: partial(rdsim.make_plan, offsets=r) for r in ("timed", "ignore-turning", "none")}
     key = {"field": field, "setting": setting, "objects": objects, "speed": speed, "seed": seed}

@@ -24,11 +24,12 @@ PAPER = {
 }
 
 
-def all_tables(rows):
+def all_tables(rows, quick=False):
     fig8 = where(rows, experiment="fig8", ok=True)
     return {
         "verdicts": verdicts(rows),
-        "savings": savings(fig8),
+        "savings": savings(fig8, quick),
+        "optimize": optimized(fig8),
         "counts": counts(fig8),
         "offsets": offsets(where(rows, experiment="offsets")),
     }
@@ -59,7 +60,8 @@ def saving(rows, key, method, rival):
     )
 
 
-def savings(rows):
+def savings(rows, quick=False):
+    """A quick run has other sizes than the paper, so it is not set against it."""
     lines = []
     for number, (field, setting) in enumerate(FIELDS):
         own = where(rows, field=field, setting=setting)
@@ -67,20 +69,42 @@ def savings(rows):
             line = [f"{field} {setting}", f"`{rival}`"]
             for key, printed in PAPER.items():
                 theirs, ours = printed[number][column], saving(own, key, "grsd", rival)
-                line += [f"{theirs:.1f}", f"{ours:.1f}", f"{ours - theirs:+.1f}"]
+                cells = [f"{theirs:.1f}", f"{ours:.1f}", f"{ours - theirs:+.1f}"]
+                line += cells[1:2] if quick else cells
             lines.append(line)
     header = ["Sensors: paper", "rdsim", "Difference", "All nodes: paper", "rdsim", "Difference"]
+    if quick:
+        caveat = (
+            "A quick run has too few objects to compare with the paper, whose fields hold 100 to "
+            "500.\nSavings grow with density; leave out --quick to reproduce them.\n"
+        )
+        return caveat + table(["Field", "Against", "Sensors", "All nodes"], lines)
     return table(["Field", "Against", *header], lines)
+
+
+def optimized(rows):
+    """What the optimiser saves against GRSD."""
+    lines = []
+    for field, setting in FIELDS:
+        own = where(rows, field=field, setting=setting)
+        saved = (f"{saving(own, key, 'optimize', 'grsd'):.1f}" for key in ("sensors", "nodes"))
+        lines.append([f"{field} {setting}", *saved])
+    return table(["Field", "Sensors saved against `grsd` (%)", "All nodes (%)"], lines)
 
 
 def counts(rows):
     rows = where(rows, field="even", setting=1, objects=max(distinct(rows, "objects")))
     keys = ("sensors", "relays", "mean_gap", "longest_gap")
     lines = [
-        [f"`{method}`", *(f"{mean(where(rows, method=method), key):.1f}" for key in keys)]
+        [
+            f"`{method}`",
+            *(f"{mean(where(rows, method=method), key):.1f}" for key in keys),
+            f"{saving(rows, 'sensors', method, 'grsd'):.1f}",
+        ]
         for method in distinct(rows, "method")
     ]
-    return table(["Method", "Sensors", "Relays", "Mean object's gap (s)", "Worst gap (s)"], lines)
+    header = ["Method", "Sensors", "Relays", "Mean object's gap (s)", "Worst gap (s)"]
+    return table([*header, "Sensors saved against `grsd` (%)"], lines)
 
 
 def offsets(rows):

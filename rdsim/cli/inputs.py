@@ -3,8 +3,10 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import click
+
 from rdsim.cli.console import progress_bar
-from rdsim.model.errors import located
+from rdsim.model.errors import located, notify
 
 if TYPE_CHECKING:
     from rdsim.model.faults import AnyFault
@@ -12,23 +14,34 @@ if TYPE_CHECKING:
     from rdsim.model.result import Result
 
 
-def faults_for(plan: "Plan", path: Path | None, periods: int) -> "tuple[AnyFault, ...]":
-    from rdsim.files.faults import read_faults
+def faults_for(plan: "Plan", path: Path | None, given: dict[str, Any]) -> "tuple[AnyFault, ...]":
+    """The file's faults, checked for a run with the `given` settings."""
+    from rdsim.files.faults import places_of, read_faults, unread_settings
+    from rdsim.model.scenario import SimulationOptions
     from rdsim.simulation.drawing import check_faults
 
     if path is None:
         return ()
     faults = read_faults(path)
+    used = vars(SimulationOptions()) | given
     with located(path):
-        return check_faults(plan, faults, periods)
+        checked = check_faults(plan, faults, used["periods"], places_of(faults))
+    typed = click.get_current_context().params
+    # A pipe cannot be read twice.
+    for name, value in unread_settings(path).items() if path.is_file() else ():
+        if value != used[name] and typed.get(name) is None:
+            notify(
+                f"{path}: --faults takes only the faults, so {name} is {used[name]:,}, "
+                f"not the file's {value:,}; give --{name} {value} to use that"
+            )
+    return checked
 
 
 def judged(plan: "Plan", faults: Path | None, **settings: Any) -> "Result":
     """Simulate with the flags that were given, under a progress bar."""
-    from rdsim.model.scenario import DEFAULT_PERIODS
     from rdsim.simulation.run import simulate
 
     given = {name: value for name, value in settings.items() if value is not None}
-    listed = faults_for(plan, faults, given.get("periods", DEFAULT_PERIODS))
+    listed = faults_for(plan, faults, given)
     with progress_bar("periods") as progress:
         return simulate(plan, faults=listed, progress=progress, **given)

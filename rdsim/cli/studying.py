@@ -43,7 +43,6 @@ def study(
     from rdsim.cli.inputs import faults_for
     from rdsim.files.plans import read_plan
     from rdsim.files.studies import study_json
-    from rdsim.model.scenario import DEFAULT_PERIODS
     from rdsim.report.study import study_summary
     from rdsim.studies.study import study as run_study
 
@@ -54,7 +53,7 @@ def study(
         picture_format(chart)
     given = {name: value for name, value in settings.items() if value is not None}
     plan = read_plan(source)
-    listed = faults_for(plan, faults, given.get("periods", DEFAULT_PERIODS))
+    listed = faults_for(plan, faults, given)
     if checkpoint is None:
         if os.access(os.curdir, os.W_OK):
             checkpoint = Path()

@@ -14,6 +14,8 @@ from rdsim.files.text import StrPath
 from rdsim.model.errors import InputError
 from rdsim.model.tally import Job, Tally
 
+_OPENING = b'{"format": "rdsim-checkpoint"'
+
 
 class Checkpoint:
     """`place` is the file, or a folder in which the file is named after the job."""
@@ -34,6 +36,10 @@ class Checkpoint:
             with self.path.open("a+b") as stream:
                 stream.seek(0)
                 found = stream.read(len(header))
+                if not _OPENING.startswith(found[: len(_OPENING)]):
+                    raise InputError(
+                        f"{self.path}: this file exists and is no checkpoint; choose another name"
+                    )
                 if not header.startswith(found):
                     raise InputError(
                         f"{self.path}: this is no checkpoint of this plan, faults, periods, seed "

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from rdsim.files.documents import Document, listed_json, read_json_or_toml, unstamped
@@ -33,6 +33,26 @@ def read_faults(path: StrPath) -> tuple[Fault | RandomFault, ...]:
         if not lists:
             raise InputError(f"there are no faults in this file; {_CURE}")
     return tuple(fault for name in _LISTS for fault in lists.get(name, ()))
+
+
+def places_of(faults: Sequence[Fault | RandomFault]) -> list[str]:
+    """Where in its file each fault from `read_faults` stands, such as `random_faults[0]`."""
+    return [
+        f"{name}[{number}]"
+        for name, kind in _LISTS.items()
+        for number in range(sum(isinstance(fault, kind) for fault in faults))
+    ]
+
+
+def unread_settings(path: StrPath) -> Document:
+    """The run's settings in a scenario or a result, which `read_faults` passes over."""
+    document = read_json_or_toml(path)
+    section = document if "format" in document else document.get("simulation")
+    if not isinstance(section, dict):
+        return {}
+    # A result's faults are drawn already, so its seed no longer matters.
+    names = ("periods", "seed") if document.get("random_faults") else ("periods",)
+    return {name: section[name] for name in names if isinstance(section.get(name), int)}
 
 
 def write_faults(faults: Iterable[Fault | RandomFault], path: StrPath) -> None:

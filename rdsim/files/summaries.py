@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from rdsim.files.schema import to_document
 from rdsim.model.comparison import Contender
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.result import Result
@@ -27,5 +28,11 @@ def comparison_summary(rows: Sequence[Contender]) -> dict[str, object]:
         if row.plan and row.result:
             summary = plan_summary(row.plan, row.result)
         extra = {"planning_time": row.planning_time, "surplus": row.surplus, "error": row.error}
-        methods.append(summary | extra | {"method": row.method, "ok": row.ok})
+        methods.append(summary | extra | _failures(row) | {"method": row.method, "ok": row.ok})
     return {"methods": methods}
+
+
+def _failures(row: Contender) -> dict[str, object]:
+    failed = row.failed
+    worst = {"object": failed[0].id, **to_document(failed[0].failure)} if failed else None
+    return {"failed_objects": len(failed) if row.result else None, "failure": worst}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rdsim.model.plan import Plan
-from rdsim.model.result import Result
+from rdsim.model.result import ObjectResult, Result
 
 
 @dataclass(frozen=True)
@@ -27,3 +27,9 @@ class Contender:
     def surplus(self) -> float | None:
         """Seconds beyond its requirement that the tightest object gets in its worst period."""
         return None if self.result is None else min(item.surplus for item in self.result.objects)
+
+    @property
+    def failed(self) -> tuple[ObjectResult, ...]:
+        """The objects that are short or undelivered, the worst first."""
+        objects = self.result.objects if self.result else ()
+        return tuple(sorted((item for item in objects if not item.ok), key=lambda o: o.surplus))

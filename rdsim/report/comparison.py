@@ -16,8 +16,8 @@ def comparison_table(rows: Sequence[Contender]) -> str:
         time = "-" if row.planning_time is None else f"{row.planning_time:.2f} s"
         surplus = "-" if row.surplus is None else f"{round(row.surplus, 6) + 0:.6g} s"
         lines.append([row.method, *counts, time, surplus, outcome(row)])
-        if row.result and not row.ok:
-            worst = min(row.result.objects, key=lambda item: item.surplus)
+        if failed := row.failed:
+            worst = failed[0]
             reasons.append(f"{row.method}: {worst.id}: {worst.failure and worst.failure.message}")
         elif row.error:
             reasons.append(f"{row.method}: {row.error}")
@@ -27,5 +27,7 @@ def comparison_table(rows: Sequence[Contender]) -> str:
 def outcome(row: Contender) -> str:
     if row.result is None:
         return "FAILED: no plan" if row.plan is None else "FAILED: changes the problem"
-    failed = sum(not item.ok for item in row.result.objects)
-    return f"FAILED: {counted(failed, 'object')} short" if failed else "passed"
+    short = sum(item.periods_short > 0 for item in row.failed)
+    counts = {"short": short, "undelivered": len(row.failed) - short}
+    parts = [f"{counted(count, 'object')} {word}" for word, count in counts.items() if count]
+    return f"FAILED: {', '.join(parts)}" if parts else "passed"

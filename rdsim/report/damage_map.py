@@ -18,6 +18,7 @@ from rdsim.model.result import WeakPoint
 from rdsim.report import figures, ground
 from rdsim.report.callouts import Callout, draw_callouts
 from rdsim.report.figures import INK, Legend
+from rdsim.report.map_labels import stack_marks
 from rdsim.simulation.network import Network
 
 _MOST_LABELS = 8
@@ -28,7 +29,8 @@ _LARGEST = 13.0
 def plot_weak_points(plan: Plan, points: Sequence[WeakPoint], *, ax: Axes | None = None) -> Axes:
     """Colour and size each node by the objects that are undelivered while it alone is down.
 
-    The worst few are labelled with that number. Of nodes at one site, the worst lies on top.
+    The worst few are labelled with that number. Of nodes at one site, the worst lies on top,
+    and ×N says how many stand there.
     """
     checks.instance("plan", plan, Plan)
     points = checks.instances("points", points, WeakPoint)
@@ -60,7 +62,7 @@ def plot_weak_points(plan: Plan, points: Sequence[WeakPoint], *, ax: Axes | None
         if point.undelivered
         for node in [nodes[numbers[point.id]]]
     ]
-    draw_callouts(ax, labels, network.sites, objects)
+    draw_callouts(ax, [*labels, *stack_marks(plan)], network.sites, objects)
     figures.legend_below(ax, legend)
     return ax
 

@@ -1,6 +1,6 @@
 """Which things on a plan's map are named."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from rdsim.model.nodes import Sensor
@@ -29,6 +29,13 @@ def map_labels(plan: Plan, damage: Damage | None) -> list[Callout]:
         else:
             passed.append(Callout([item.id], item.x, item.y, INK))
     return [*_faulty(plan, damage), *failed, *_nodes(plan.sensors, sites, damage), *passed]
+
+
+def stack_marks(plan: Plan) -> list[Callout]:
+    """×N at each site with several nodes, the largest first, unless they are too many to read."""
+    sites = Counter((node.x, node.y) for node in nodes_of(plan))
+    marks = [Callout([], *site, _NODE, f" ×{n:,}") for site, n in sites.most_common() if n > 1]
+    return marks if len(marks) <= _MOST_STACKS else []
 
 
 def _faulty(plan: Plan, damage: Damage | None) -> list[Callout]:

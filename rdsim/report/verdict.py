@@ -66,6 +66,8 @@ def _received(item: ObjectResult) -> str:
     # A shortfall must show, however small it is.
     digits = 6 if not item.ok and item.surplus > -0.01 else 3
     text = f"needs {_seconds(item.required, digits)}, "
+    if item.delivered.min < item.delivered.max or item.watched.min < item.watched.max:
+        text += "at worst "
     if item.delivered.min < item.watched.min:
         text += f"is watched for {_seconds(item.watched.min, digits)} but "
         return text + f"delivers {_seconds(item.delivered.min, digits)}"

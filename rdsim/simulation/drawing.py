@@ -18,19 +18,31 @@ MAX_FAULTS = 1_000_000
 _DIGITS = 6
 
 
-def check_faults(plan: Plan, faults: Iterable[AnyFault], periods: int) -> tuple[AnyFault, ...]:
-    """Refuse faults that do not fit the plan, without drawing any."""
+def listed(faults: Iterable[AnyFault]) -> tuple[AnyFault, ...]:
     if isinstance(faults, str) or not isinstance(faults, Iterable):
         raise InputError("faults is not a list; give a list of Fault, RandomFault or functions")
-    given = tuple(faults)
+    return tuple(faults)
+
+
+def check_faults(
+    plan: Plan, faults: Iterable[AnyFault], periods: int, places: Sequence[str] = ()
+) -> tuple[AnyFault, ...]:
+    """Refuse faults that do not fit the plan, without drawing any.
+
+    `places` name the faults in errors, where their numbers in the list would not.
+    """
+    given = listed(faults)
     is_sensor = roles(plan) if given else {}
     expected = 0.0
-    for fault in given:
+    for number, fault in enumerate(given):
+        place = places[number] if places else f"faults[{number}]"
         if isinstance(fault, Fault):
-            check_node(fault.kind, fault.node, is_sensor)
+            with located(place):
+                check_node(fault.kind, fault.node, is_sensor)
             expected += 1
         elif isinstance(fault, RandomFault):
-            nodes = _nodes(fault, is_sensor)
+            with located(place):
+                nodes = _nodes(fault, is_sensor)
             cycle = float(fault.mttf) + (math.inf if fault.mttr is None else float(fault.mttr))
             expected += len(nodes) * periods * plan.hardware.period / cycle
         elif not callable(fault):

@@ -125,7 +125,8 @@ def _by_faults(
     ids = tuple(stage.plan.sensors[sensor].id for sensor in sensors)
     cut_off = [name for name in ids if all(fault.node != name for fault in faults)]
     shown = "; ".join(map(describe, faults[:3]))
-    message = f"in period {period:,}: {shown}" + (f"; {len(faults) - 3} more" if faults[3:] else "")
+    more = f"; {len(faults) - 3} more" if faults[3:] else ""
+    message = f"first in period {period:,}: {shown}{more}"
     if cut_off:
         message += f", which cut {listing(cut_off)} off from the sink"
     return Failure("fault", period, ids, message, faults)

@@ -12,7 +12,7 @@ from rdsim.model.plan import Plan
 from rdsim.model.result import Result
 from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
 from rdsim.simulation.conditions import Agenda
-from rdsim.simulation.drawing import check_drifts, check_node, draw_faults, roles
+from rdsim.simulation.drawing import check_drifts, check_node, draw_faults, listed, roles
 from rdsim.simulation.engine import Engine
 from rdsim.simulation.events import EventsEngine
 from rdsim.simulation.fast import FastEngine
@@ -20,6 +20,7 @@ from rdsim.simulation.outcome import outcome
 from rdsim.simulation.snapshot import Snapshot, snapshot
 from rdsim.simulation.stage import Stage
 from rdsim.simulation.trace import Tracer
+from rdsim.simulation.unstruck import notify_unstruck
 
 Progress = Callable[[int, int], None]
 
@@ -46,8 +47,10 @@ def simulate(
     which are called for each node. `seed` and `run` choose the random draw. The engines `events`
     and `fast` give the same result. Memory does not grow with `periods`, unless `per_period` or
     `trace` asks to keep those. `progress` is called with the periods done and the periods in all.
+    Faults that never strike give a Notice.
     """
-    return Simulation(
+    faults = listed(faults)
+    result = Simulation(
         plan,
         periods,
         faults=faults,
@@ -58,6 +61,8 @@ def simulate(
         trace=trace,
         outages=outages,
     ).finish(progress)
+    notify_unstruck(plan, faults, result.periods, [len(result.faults)])
+    return result
 
 
 class Simulation:

@@ -8,13 +8,13 @@ from typing import Any
 
 from rdsim.model import checks
 from rdsim.model.comparison import Contender
+from rdsim.model.errors import InputError
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
 from rdsim.model.scenario import DEFAULT_PERIODS, PlanningOptions
-from rdsim.planning.methods import METHODS
 from rdsim.simulation.run import simulate
 from rdsim.studies.entrants import Method, Planner, entrants
-from rdsim.studies.fairness import departures, on_the_problem
+from rdsim.studies.fairness import departures, on_the_problem, own_copy, revalidated
 
 _PACKAGE = str(Path(__file__).parent.parent)
 
@@ -30,13 +30,14 @@ def compare(
     """A row for each method, in the order given; without `methods`, for all of rdsim's own.
 
     A method is a name, a callable from a Problem to a Plan, `"module:function"`, a Plan or a plan
-    file. A mapping gives the rows their names. `options` go to `make_plan`. A method that crashes,
-    or whose plan changes the problem, gets an `error` in its row and no result.
+    file. A mapping gives the rows their names. `options` go to `make_plan`. Each method gets its
+    own copy of the problem. One that crashes, or whose plan changes the problem, gets an `error` in
+    its row and no result.
     """
     checks.instance("problem", problem, Problem)
     checks.whole("periods", periods, 1)
     PlanningOptions(**options)
-    planners = entrants(list(METHODS) if methods is None else methods, options)
+    planners = entrants(problem, methods, options)
     rows = []
     for name, planner in planners.items():
         rows.append(_contend(name, planner, problem, periods))
@@ -49,15 +50,20 @@ def _contend(name: str, planner: Planner | Plan, problem: Problem, periods: int)
     plan: object = planner
     seconds = None
     if callable(planner):
+        copy = own_copy(problem)
         start = time.perf_counter()
         try:
-            plan = planner(problem)
+            plan = planner(copy)
         except (Exception, SystemExit) as error:
             return Contender(name, error=_crash(error))
         seconds = time.perf_counter() - start
     if not isinstance(plan, Plan):
         returned = f"returned a {type(plan).__name__}, not a Plan; rdsim.complete_plan makes one"
         return Contender(name, planning_time=seconds, error=returned)
+    try:
+        plan = revalidated(plan)
+    except (InputError, AttributeError, TypeError) as error:
+        return Contender(name, planning_time=seconds, error=f"the plan is not valid: {error}")
     if changes := departures(problem, plan):
         return Contender(name, plan, None, seconds, f"the plan {'; '.join(changes)}")
     plan = on_the_problem(problem, plan)

@@ -1,14 +1,47 @@
 """Whether a plan answers the problem that was set, and not an easier one."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import fields, replace
+from typing import TypeVar
 
-from rdsim.model.errors import counted, listing
+from rdsim.model.errors import Notice, counted, listing
 from rdsim.model.geometry import SLACK
+from rdsim.model.hardware import Hardware
+from rdsim.model.nodes import Relay, Sensor, Stop
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
+
+_Record = TypeVar("_Record", Hardware, Object, Relay, Stop)
+
+
+def own_copy(problem: Problem) -> Problem:
+    """An equal problem that shares nothing which a method could alter."""
+    objects = [_rebuilt(Object, item) for item in problem.objects]
+    return replace(problem, objects=objects, hardware=_rebuilt(Hardware, problem.hardware))
+
+
+def revalidated(plan: Plan) -> Plan:
+    """The plan built anew, since its maker may have altered it after its checks."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)  # given when the plan was first built
+        return Plan(
+            _rebuilt(Hardware, plan.hardware),
+            [_rebuilt(Object, item) for item in plan.objects],
+            [
+                Sensor(s.id, s.x, s.y, [_rebuilt(Stop, stop) for stop in s.stops], s.offset)
+                for s in plan.sensors
+            ],
+            [_rebuilt(Relay, relay) for relay in plan.relays],
+            plan.sink,
+            plan.planning,
+        )
+
+
+def _rebuilt(kind: type[_Record], record: _Record) -> _Record:
+    return kind(*(getattr(record, field.name) for field in fields(kind)))
 
 
 def departures(problem: Problem, plan: Plan) -> list[str]:

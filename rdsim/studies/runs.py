@@ -3,7 +3,7 @@
 from rdsim.model.errors import InputError
 from rdsim.model.tally import Job, Tally
 from rdsim.model.version import __version__
-from rdsim.simulation.run import simulate
+from rdsim.simulation.run import Simulation
 
 
 def make_run(job: Job, run: int) -> Tally:
@@ -12,9 +12,10 @@ def make_run(job: Job, run: int) -> Tally:
             f"a worker has rdsim {__version__}, not {job.rdsim_version}; "
             "install the same version everywhere"
         )
-    result = simulate(
+    # Not `simulate`, whose notices the study gives once for all its runs.
+    result = Simulation(
         job.plan, job.periods, faults=job.faults, seed=job.seed, run=run, engine=job.engine
-    )
+    ).finish()
     return Tally(
         run,
         len(result.faults),

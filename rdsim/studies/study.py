@@ -13,6 +13,7 @@ from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
 from rdsim.model.study import Study
 from rdsim.model.tally import Job, Tally
 from rdsim.simulation.drawing import check_faults
+from rdsim.simulation.unstruck import notify_unstruck
 from rdsim.studies.cluster import on_cluster
 from rdsim.studies.rates import Rates
 from rdsim.studies.runs import make_run
@@ -63,7 +64,9 @@ def study(
                 rates.add(tally)
                 if progress:
                     progress(len(rates.per_run), runs)
-        return rates.study()
+        found = rates.study()
+    notify_unstruck(plan, job.faults, job.periods, [run.faults for run in found.per_run])
+    return found
 
 
 def _make_runs(

@@ -9,6 +9,7 @@ from rdsim.model import checks
 from rdsim.model.errors import InputError, located
 from rdsim.model.faults import RandomFault
 from rdsim.model.problem import Problem
+from rdsim.model.scenario import METHOD_NAMES
 from rdsim.studies.comparison import compare
 from rdsim.studies.entrants import Method
 from rdsim.studies.study import study
@@ -41,7 +42,8 @@ def sweep(
 ) -> tuple[SweepRow, ...]:
     """A study of each method's plan under `fault`, with each of `mttfs` in place of its own.
 
-    `methods` are as for `compare`, and `settings` go to `study`. `progress` counts the studies.
+    `methods` are as for `compare`, but by default leave out `optimize`, which is slow to plan.
+    `settings` go to `study`. `progress` counts the studies.
     """
     checks.instance("fault", fault, RandomFault)
     if isinstance(mttfs, str) or not isinstance(mttfs, Iterable):
@@ -49,6 +51,8 @@ def sweep(
     faults = [replace(fault, mttf=mttf) for mttf in mttfs]
     if not faults:
         raise InputError("mttfs is empty; give at least one mean time to failure")
+    if methods is None:
+        methods = [name for name in METHOD_NAMES if name != "optimize"]
     plans = {}
     for contender in compare(problem, methods, periods=1):
         if contender.error or contender.plan is None:

@@ -12,7 +12,9 @@ from tests.support import ROOT
 def test_the_quick_run_with_a_users_heuristic(tmp_path):
     (tmp_path / "mine.py").write_text("from rdsim import make_plan as plan")
     command = [sys.executable, ROOT / "analysis" / "paper.py", "--quick", "--add", "mine:plan"]
-    subprocess.run([*command, "--out", "o"], cwd=tmp_path, check=True)
+    printed = subprocess.check_output([*command, "--out", "o"], cwd=tmp_path, text=True)
+    assert "too few objects to compare with the paper" in printed
+    assert "Difference" not in printed
     assert len(list((tmp_path / "o").glob("*.png"))) == 6
     rows = list(csv.DictReader((tmp_path / "o" / "rows.csv").read_text().splitlines()))
 
@@ -26,6 +28,19 @@ def test_the_quick_run_with_a_users_heuristic(tmp_path):
     assert column("sectors", "fig10", "grsd-ft") == [10, 2, 1, 1]
     assert column("residual", "fig10", "grsd-ft") == [0, 0.2, 0.3, 0]
     assert set(column("failed_objects", "offsets", "timed")) == {0}
+    assert min(column("failed_objects", "offsets", "none")) > 0
+    for figure in ("fig8", "fig11"):
+        pairs = zip(*(column("sensors", figure, m) for m in ("optimize", "grsd")), strict=True)
+        assert max(ours - theirs for ours, theirs in pairs) <= 0
+    assert column("sensors", "fig9", "optimize") == []
+
+
+def test_error_bars_stop_at_zero(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "analysis")
+    from charts import error_bars
+
+    # Student's t for one degree of freedom is 12.706.
+    assert error_bars([[{"y": 0}, {"y": 2}]], "y") == ([1], [pytest.approx(12.706, abs=1e-3)])
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "analysis").glob("*.py")), ids=lambda p: p.name)

@@ -12,8 +12,8 @@ CHAIN = CASES / "relay-down.plan.json"
     ("name", "words"),
     [
         ("relay-outage", "in period 1: r1 down from 70 s to 100 s, which cut s1 off from the sink"),
-        ("restart", "a: needs 48 s, gets 24 s; fails in 8 of 10 periods"),
-        ("drift", "in period 3,750: s2 drifting by 50 ppm"),
+        ("restart", "a: needs 48 s, at worst gets 24 s; fails in 8 of 10 periods"),
+        ("drift", "first in period 3,750: s2 drifting by 50 ppm"),
         ("year", "Most to blame"),
     ],
 )
@@ -36,7 +36,7 @@ def test_an_unknown_node_names_the_file(cli):
     Path("f.json").write_text('{"faults": [{"kind": "down", "node": "r11"}]}')
     done = cli("simulate", CHAIN, "--faults", "f.json")
     assert done.exit_code == 2
-    assert "f.json" in done.stderr
+    assert "f.json: faults[0]: " in done.stderr
     assert "did you mean 'r1'" in done.stderr
 
 
@@ -47,3 +47,27 @@ def test_weak_points(cli):
         {"id": "s1", "unwatched": 1, "undelivered": 1, "cut_off": 0},
         {"id": "r1", "unwatched": 0, "undelivered": 1, "cut_off": 1},
     ]
+
+
+def test_a_random_fault_is_placed_in_its_own_list(cli):
+    blind = {"kind": "blind", "nodes": ["r1"], "mttf": 5}
+    lists = {"faults": [{"kind": "down", "node": "r1"}], "random_faults": [blind]}
+    Path("f.json").write_text(json.dumps(lists))
+    done = cli("simulate", CHAIN, "--faults", "f.json")
+    assert "f.json: random_faults[0]: 'r1' is a relay" in done.stderr
+
+
+@pytest.mark.parametrize("command", ["simulate", "study"])
+@pytest.mark.parametrize(
+    ("text", "periods"),
+    [
+        ('[[faults]]\nkind = "down"\nnode = "r1"\nstart = "1d"', 1351),
+        ('[[random_faults]]\nkind = "down"\nmttf = "30d"', 40500),
+        ("faults = []\n[simulation]\nperiods = 77", 77),
+    ],
+)
+def test_a_run_that_is_too_short_gets_one_notice(cli, command, text, periods):
+    Path("f.toml").write_text(text)
+    words = [command, CHAIN, "--faults", "f.toml"]
+    assert cli(*words).stderr.count(f"--periods {periods}") == 1
+    assert "--periods" not in cli(*words, "--periods", periods).stderr

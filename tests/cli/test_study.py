@@ -63,3 +63,10 @@ def test_ctrl_c_keeps_the_finished_runs(cli, tmp_path, workers):
     resumed = cli(*words, 30)
     assert "going on from" in resumed.stderr
     assert resumed.stdout == cli(*words, 30, "--checkpoint", "fresh").stdout
+
+
+def test_nobody_is_told_to_delete_a_file_of_their_own(cli, tmp_path):
+    (tmp_path / "field.csv").write_text("x,y\n")
+    done = cli(*STUDY, "--checkpoint", "field.csv")
+    assert done.stderr.endswith("is no checkpoint; choose another name\n")
+    assert (tmp_path / "field.csv").read_text() == "x,y\n"

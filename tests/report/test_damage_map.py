@@ -26,3 +26,8 @@ def test_no_points_make_a_bare_map():
 def test_refuses_the_points_of_another_plan():
     with pytest.raises(InputError, match="no node 'r9'"):
         plot_weak_points(PLAN, [WeakPoint("r9", 0, 0, 0)])
+
+
+def test_stacked_sensors_are_marked():
+    stacked = read_plan(CASES / "fig7.plan.json")
+    assert texts(plot_weak_points(stacked, [WeakPoint("s2", 1, 1, 0)])) == ["s2: 1", "×2"]

@@ -84,3 +84,30 @@ def test_the_chart_has_the_counts():
         0,
     ]
     assert [label.get_text() for label in ax.get_yticklabels()] == ["$a_$", "b"]
+
+
+def test_a_method_that_alters_its_problem_harms_only_itself():
+    def lighten(problem):
+        for item in problem.objects:
+            object.__setattr__(item, "demand", 0.01)
+        return make_plan(problem)
+
+    before, altered, after = compare(PROBLEM, ["grsd", lighten, "grsd"])
+    assert "changes the demand of 20 objects" in altered.error
+    assert before.result == after.result
+    assert FIRST.demand == 0.6
+
+
+def test_a_plan_altered_after_its_checks_is_checked_again():
+    def overwork(problem):
+        plan = make_plan(problem)
+        object.__setattr__(plan.sensors[0].stops[0], "dwell", 600)
+        return plan
+
+    def see_farther(problem):
+        vars(problem.hardware)["reach"] = 40
+        return make_plan(problem)
+
+    overworked, farsighted = compare(PROBLEM, [overwork, see_farther])
+    assert "more than the monitor_time" in overworked.error
+    assert (farsighted.ok, farsighted.plan.hardware.reach) == (False, 15)
