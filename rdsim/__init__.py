@@ -34,7 +34,8 @@ if TYPE_CHECKING:
     from rdsim.model.result import ObjectResult, Result
     from rdsim.model.scenario import Scenario
     from rdsim.model.study import Study
-    from rdsim.planning.methods import complete_plan, make_plan
+    from rdsim.planning.completion import complete_plan
+    from rdsim.planning.methods import make_plan
     from rdsim.report.comparison_chart import plot_comparison
     from rdsim.report.damage_map import plot_weak_points
     from rdsim.report.figures import save_figure
@@ -123,7 +124,8 @@ _MODULES = {
     "model.result": ("ObjectResult", "Result"),
     "model.scenario": ("Scenario",),
     "model.study": ("Study",),
-    "planning.methods": ("complete_plan", "make_plan"),
+    "planning.completion": ("complete_plan",),
+    "planning.methods": ("make_plan",),
     "report.comparison_chart": ("plot_comparison",),
     "report.damage_map": ("plot_weak_points",),
     "report.figures": ("save_figure",),

@@ -89,6 +89,21 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
 
 
 @contextmanager
+def search_status() -> Iterator[Callable[[int, int], None]]:
+    """Yields a function of (sensors, bound) that keeps one line up to date, on a terminal only."""
+    from tqdm import tqdm
+
+    with tqdm(bar_format="{elapsed} {desc}", disable=None, delay=1, leave=False) as line:
+
+        def show(sensors: int, bound: int) -> None:
+            text = f"{sensors:,} sensors; no plan has fewer than {bound:,}. Ctrl-C takes this one"
+            line.set_description_str(text, refresh=False)
+            line.update()
+
+        yield show
+
+
+@contextmanager
 def stdout_to_stderr() -> Iterator[None]:
     """Keep what a user's code or a solver prints, in Python or below it, out of our output."""
     sys.stdout.flush()

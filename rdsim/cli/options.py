@@ -67,7 +67,9 @@ engine = click.option("--engine", metavar="NAME", help="auto, events or fast.  [
 faults = click.option("--faults", type=PATH, help="A TOML or JSON file of faults.")
 run = click.option("--run", default=0, help="Which run of a study to draw faults for, from 0.")
 method = click.option(
-    "--method", metavar="NAME", help="grsd, grsd-ft, mcd or dod.  [default: grsd]"
+    "--method",
+    metavar="NAME",
+    help="grsd; optimize for the fewest sensors; grsd-ft, mcd or dod.  [default: grsd]",
 )
 
 problem = _together(
@@ -93,6 +95,9 @@ problem = _together(
         metavar="RULE",
         help="timed; or ignore-turning or none, to see what that costs.  [default: timed]",
     ),
+    _number("--time-limit", "S", "optimize: seconds of wall-clock time."),
+    click.option("--effort", type=int, help="optimize: steps of search; repeatable, with --seed."),
+    click.option("--workers", type=int, help="optimize: processes.  [default: every core]"),
     seed,
     periods,
 )

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import finish, keep_apart, print_json, print_verdict, say
+from rdsim.cli.console import (
+    finish,
+    keep_apart,
+    print_json,
+    print_verdict,
+    say,
+    search_status,
+    stdout_to_stderr,
+)
 from rdsim.cli.inputs import judged
 
 if TYPE_CHECKING:
@@ -19,7 +27,15 @@ def _plan(source: Path, overrides: dict[str, Any]) -> "tuple[Scenario, Plan]":
     from rdsim.planning.methods import make_plan
 
     scenario = read_scenario(source, **overrides)
-    return scenario, make_plan(scenario.problem, **vars(scenario.planning))
+    with stdout_to_stderr(), search_status() as progress:
+        return scenario, make_plan(scenario.problem, **vars(scenario.planning), progress=progress)
+
+
+def _print_planning(made: "Plan") -> None:
+    from rdsim.report.planning import planning_lines
+
+    for line in planning_lines(made):
+        click.echo(line)
 
 
 @click.command()
@@ -59,6 +75,8 @@ def run(
         save_figure(plot_map(made, result), out / "map.png")
         save_figure(plot_timeline(made, result), out / "timeline.png")
     print_verdict(result, as_json, all_failures)
+    if not as_json:
+        _print_planning(made)
     say(f"Wrote plan.json, result.json, map.png and timeline.png to {out}")
     finish(result.ok)
 
@@ -86,6 +104,7 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
         print_json(plan_summary(made, result))
     else:
         print_verdict(result, as_json=False)
+        _print_planning(made)
     say(f"Wrote {out}")
     finish(result.ok)
 

@@ -51,3 +51,16 @@ def half_widths(distance: Floats, angle: float) -> Floats:
 def turn_between(first: Floats, second: Floats | float) -> Floats:
     """The smaller angle between two directions, in degrees."""
     return np.abs((first - second + 180) % 360 - 180)
+
+
+def circle_crossings(
+    first: Floats, first_radius: Floats | float, second: Floats, second_radius: Floats | float
+) -> Floats:
+    """Both crossings of each pair of circles, with the shape (2, pairs, 2). NaN where none."""
+    gap = lengths(second - first)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        unit = (second - first) / gap[:, None]
+        along = (gap**2 + first_radius**2 - second_radius**2) / (2 * gap)
+        across = np.sqrt(first_radius**2 - along**2)[:, None] * unit[:, ::-1] * (-1, 1)
+        foot = first + along[:, None] * unit
+    return np.stack([foot + across, foot - across])

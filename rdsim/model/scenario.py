@@ -7,7 +7,8 @@ from rdsim.model.faults import Fault, RandomFault
 from rdsim.model.problem import Problem
 
 DEFAULT_PERIODS = 10
-METHOD_NAMES = ("grsd", "grsd-ft", "mcd", "dod")
+METHOD_NAMES = ("grsd", "grsd-ft", "mcd", "dod", "optimize")
+SEARCH_OPTIONS = ("time_limit", "effort", "workers")
 ENGINES = ("auto", "events", "fast")
 OFFSET_RULES = ("timed", "ignore-turning", "none")
 
@@ -19,11 +20,19 @@ class PlanningOptions:
     method: str = "grsd"
     offsets: str = "timed"
     seed: int = 0
+    time_limit: float | None = None
+    effort: int | None = None
+    workers: int | None = None
 
     def __post_init__(self) -> None:
         checks.choice("method", self.method, METHOD_NAMES)
         checks.choice("offsets", self.offsets, OFFSET_RULES)
         checks.settle(self, seed=checks.whole("seed", self.seed, 0))
+        if self.time_limit is not None:
+            checks.settle(self, time_limit=checks.positive("time_limit", self.time_limit))
+        for name in ("effort", "workers"):
+            if getattr(self, name) is not None:
+                checks.settle(self, **{name: checks.whole(name, getattr(self, name), 1)})
 
 
 @dataclass(frozen=True, kw_only=True)

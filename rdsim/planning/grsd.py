@@ -36,12 +36,11 @@ def staff(
         tours = remove_redundancy(sensors, [max(own) for own in held], total)
     else:
         tours = even_dwells(sensors, total)
-    # An object is in one sector only, so a sector's first object names the turn taken there.
     return [
         Draft(
             disk.x,
             disk.y,
-            [Visit(sectors[s].heading, dwell, sectors[s].members[0]) for s, dwell in tour.items()],
+            [Visit(sectors[s].heading, dwell, sectors[s].members) for s, dwell in tour.items()],
         )
         for tour in tours
     ]

@@ -1,7 +1,7 @@
 """Offsets that make sensors take turns at what they share."""
 
 from collections import defaultdict, deque
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
@@ -13,11 +13,11 @@ from rdsim.model.tour import make_tour
 
 
 class Visit(NamedTuple):
-    """A stop of `dwell` ticks. Visits with the same `turn` must follow one another."""
+    """A stop of `dwell` ticks. Visits for the same `objects` must follow one another."""
 
     heading: float
     dwell: int
-    turn: Hashable = None
+    objects: tuple[int, ...]
 
 
 class Draft(NamedTuple):
@@ -28,11 +28,20 @@ class Draft(NamedTuple):
     visits: Sequence[Visit]
 
 
-def timed_sensors(drafts: Sequence[Draft], hardware: Hardware, rule: str = "timed") -> list[Sensor]:
-    """Sensors s1, s2, ... whose visits of one turn follow each other without overlap.
+class Timed(NamedTuple):
+    """A sensor before it has an id."""
 
-    Sensors and turns must form a forest. The rules `none` and `ignore-turning` get the offsets
-    wrong on purpose, to measure what that costs.
+    x: float
+    y: float
+    stops: Sequence[Stop]
+    offset: float
+
+
+def timed_sensors(drafts: Sequence[Draft], hardware: Hardware, rule: str = "timed") -> list[Sensor]:
+    """Sensors s1, s2, ... whose visits to one sector follow each other without overlap.
+
+    Sensors and shared sectors must form a forest. The rules `none` and `ignore-turning` get the
+    offsets wrong on purpose, to measure what that costs.
     """
     visits = [sorted(draft.visits, key=lambda visit: visit.heading % 360) for draft in drafts]
     sensors = [
@@ -41,11 +50,10 @@ def timed_sensors(drafts: Sequence[Draft], hardware: Hardware, rule: str = "time
     ]
     if rule == "none":
         return sensors
-    takers: dict[Hashable, list[tuple[int, int]]] = defaultdict(list)
+    takers: dict[tuple[int, ...], list[tuple[int, int]]] = defaultdict(list)
     for sensor, own in enumerate(visits):
         for stop, visit in enumerate(own):
-            if visit.turn is not None:
-                takers[visit.turn].append((sensor, stop))
+            takers[visit.objects].append((sensor, stop))
     sharers = sorted({sensor for turn in takers.values() if len(turn) > 1 for sensor, _ in turn})
     starts = {sensor: make_tour(sensors[sensor], hardware).starts for sensor in sharers}
     period = period_ticks(hardware)
@@ -62,7 +70,7 @@ def timed_sensors(drafts: Sequence[Draft], hardware: Hardware, rule: str = "time
     for root in sharers:
         if root in tied:
             continue
-        shared = (n for n, v in enumerate(visits[root]) if len(takers.get(v.turn, ())) > 1)
+        shared = (n for n, v in enumerate(visits[root]) if len(takers.get(v.objects, ())) > 1)
         tied[root] = next(shared), 0
         waiting = deque([root])
         while waiting:
@@ -70,7 +78,7 @@ def timed_sensors(drafts: Sequence[Draft], hardware: Hardware, rule: str = "time
             known, begins = tied[sensor]
             for stop, visit in enumerate(visits[sensor]):
                 free_at = begins + between(sensor, known, stop) + visit.dwell
-                for other, its_stop in takers.pop(visit.turn, ()):
+                for other, its_stop in takers.pop(visit.objects, ()):
                     if other not in tied:
                         tied[other] = its_stop, free_at
                         free_at += visits[other][its_stop].dwell

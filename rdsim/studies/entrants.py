@@ -12,16 +12,28 @@ from rdsim.files.plans import read_plan
 from rdsim.model.errors import InputError, suggestion
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
-from rdsim.planning.methods import METHODS, make_plan
+from rdsim.model.scenario import METHOD_NAMES, SEARCH_OPTIONS, PlanningOptions
+from rdsim.planning.methods import make_plan, refusal
 
 Planner = Callable[[Problem], Plan]
 Method = str | os.PathLike[str] | Plan | Planner
 
 
 def entrants(
-    methods: Iterable[Method] | Mapping[str, Method], options: Mapping[str, Any]
+    problem: Problem,
+    methods: Iterable[Method] | Mapping[str, Method] | None,
+    options: Mapping[str, Any],
 ) -> dict[str, Planner | Plan]:
-    """Planners and plans by name. `options` go to rdsim's own methods."""
+    """Planners and plans by name; by default, all of rdsim's own that can honour the settings.
+
+    `options` go to rdsim's own methods.
+    """
+    if methods is None:
+        methods = [
+            name
+            for name in METHOD_NAMES
+            if not refusal(problem, PlanningOptions(method=name, **options))
+        ]
     if isinstance(methods, str) or not isinstance(methods, Iterable):
         raise InputError(f"methods is {methods!r}; give a list, such as ['grsd', 'mcd']")
     named = methods.items() if isinstance(methods, Mapping) else [(_name(m), m) for m in methods]
@@ -31,7 +43,7 @@ def entrants(
         while unused in found:
             copy += 1
             unused = f"{name} ({copy})"
-        found[unused] = _resolve(method, options)
+        found[unused] = _resolve(problem, method, options)
     if not found:
         raise InputError("there are no methods to compare; give at least one")
     return found
@@ -45,17 +57,20 @@ def _name(method: Method) -> str:
     return str(getattr(method, "__name__", type(method).__name__))
 
 
-def _resolve(method: Method, options: Mapping[str, Any]) -> Planner | Plan:
+def _resolve(problem: Problem, method: Method, options: Mapping[str, Any]) -> Planner | Plan:
     if isinstance(method, Plan) or callable(method):
         return method
-    if isinstance(method, str) and method in METHODS:
-        return partial(make_plan, method=method, **options)
+    if isinstance(method, str) and method in METHOD_NAMES:
+        if reason := refusal(problem, PlanningOptions(method=method, **options)):
+            raise InputError(reason)
+        own = {k: v for k, v in options.items() if method == "optimize" or k not in SEARCH_OPTIONS}
+        return partial(make_plan, method=method, **own)
     if isinstance(method, os.PathLike) or str(method).lower().endswith(".json"):
         return read_plan(method)
     if isinstance(method, str) and ":" in method:
         return _imported(method)
     raise InputError(
-        f"unknown method {method!r}; {suggestion(str(method), METHODS)} "
+        f"unknown method {method!r}; {suggestion(str(method), METHOD_NAMES)} "
         "(your own is module:function, or a plan's .json file)"
     )
 

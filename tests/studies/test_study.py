@@ -6,6 +6,7 @@ from functools import partial
 
 import pytest
 
+from rdsim import pool
 from rdsim.files.plans import read_plan
 from rdsim.files.studies import read_study, write_study
 from rdsim.model.errors import InputError, Notice
@@ -14,7 +15,6 @@ from rdsim.model.objects import Object
 from rdsim.model.problem import Problem
 from rdsim.model.study import Estimate, FirstViolation, NodeShare
 from rdsim.simulation.run import simulate
-from rdsim.studies import workers
 from rdsim.studies.study import study
 from rdsim.studies.sweep import sweep
 from tests.support import CASES, ROOT
@@ -72,20 +72,20 @@ def test_no_failure_seen_is_no_certainty():
     assert found.first_violation == FirstViolation(0)
 
 
-@pytest.mark.parametrize("method", [workers.START_METHOD, "spawn"])
+@pytest.mark.parametrize("method", [pool.START_METHOD, "spawn"])
 def test_workers_change_nothing(monkeypatch, method):
-    monkeypatch.setattr(workers, "START_METHOD", method)
+    monkeypatch.setattr(pool, "START_METHOD", method)
     assert small([DOWN], workers=2) == small([DOWN], engine="events")
     assert not multiprocessing.active_children()
 
 
 def test_a_local_function_is_refused_where_workers_cannot_inherit_it(monkeypatch):
-    monkeypatch.setattr(workers, "START_METHOD", "spawn")
+    monkeypatch.setattr(pool, "START_METHOD", "spawn")
     with pytest.raises(InputError, match="top of a module"):
         small([outage(100)], workers=2)
 
 
-@pytest.mark.skipif(workers.START_METHOD != "fork", reason="needs forked workers")
+@pytest.mark.skipif(pool.START_METHOD != "fork", reason="needs forked workers")
 def test_workers_run_local_functions_and_report_their_ends():
     assert small([outage(100)], workers=3) == small([outage(100)])
     parent = os.getpid()

@@ -1,0 +1,86 @@
+"""Linear and integer programs, handed to HiGHS."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from rdsim.model.geometry import Floats
+
+
+class Solution(NamedTuple):
+    """`values` is None if no solution was found. No solution costs less than `bound`."""
+
+    values: Floats | None
+    bound: float
+
+
+class Program:
+    """Minimises a cost."""
+
+    def __init__(self) -> None:
+        self._columns: list[tuple[float, float, float]] = []
+        self._whole: list[int] = []
+        self._rows: list[tuple[float, float]] = []
+        self._starts = [0]
+        self._entries: list[tuple[int, float]] = []
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def variable(
+        self, *, cost: float = 0, low: float = 0, high: float = math.inf, whole: bool = False
+    ) -> int:
+        if whole:
+            self._whole.append(len(self._columns))
+        self._columns.append((cost, low, high))
+        return len(self._columns) - 1
+
+    def require(
+        self, terms: Iterable[tuple[int, float]], *, low: float = -math.inf, high: float = math.inf
+    ) -> None:
+        """low ≤ Σ coefficient · variable ≤ high, for `terms` (variable, coefficient)."""
+        self._entries += terms
+        self._starts.append(len(self._entries))
+        self._rows.append((low, high))
+
+    def solve(
+        self, *, nodes: int = 0, seconds: float = math.inf, method: str = "choose"
+    ) -> Solution:
+        """With no `nodes` to branch on, whole variables may take any value."""
+        model = highspy.HighsLp()
+        model.num_col_, model.num_row_ = len(self._columns), len(self._rows)
+        model.col_cost_, model.col_lower_, model.col_upper_ = np.array(
+            self._columns, float
+        ).T.copy()
+        model.row_lower_, model.row_upper_ = np.array(self._rows, float).T.copy()
+        model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+        model.a_matrix_.start_ = self._starts
+        model.a_matrix_.index_ = [variable for variable, _ in self._entries]
+        model.a_matrix_.value_ = [coefficient for _, coefficient in self._entries]
+        if nodes:
+            kinds = [highspy.HighsVarType.kContinuous] * len(self._columns)
+            for variable in self._whole:
+                kinds[variable] = highspy.HighsVarType.kInteger
+            model.integrality_ = kinds
+        highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("time_limit", max(seconds, 0.0))
+        highs.setOptionValue("mip_max_nodes", nodes)
+        highs.setOptionValue("solver", method)
+        highs.setOptionValue("run_crossover", "choose")
+        # One thread repeats exactly and survives a fork. HiGHS refuses it in a program that has
+        # already used more, and then gets its default.
+        for threads in (1, 0):
+            highs.setOptionValue("threads", threads)
+            highs.passModel(model)
+            if highs.run() != highspy.HighsStatus.kError:
+                break
+        info = highs.getInfo()
+        solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        bound = info.objective_function_value if solved else -math.inf
+        if nodes and math.isfinite(info.mip_dual_bound):
+            bound = info.mip_dual_bound
+        return Solution(np.array(highs.getSolution().col_value) if solved else None, bound)
