@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from rdsim.model.faults import Fault, RandomFault
     from rdsim.model.fields import generate
     from rdsim.model.hardware import Hardware
-    from rdsim.model.nodes import Relay, Sensor, Stop
+    from rdsim.model.nodes import ExistingNode, Relay, Sensor, Stop
     from rdsim.model.objects import Object
     from rdsim.model.plan import Plan
     from rdsim.model.problem import Problem
@@ -51,6 +51,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Contender",
+    "ExistingNode",
     "Fault",
     "Hardware",
     "InputError",
@@ -117,7 +118,7 @@ _MODULES = {
     "model.faults": ("Fault", "RandomFault"),
     "model.fields": ("generate",),
     "model.hardware": ("Hardware",),
-    "model.nodes": ("Relay", "Sensor", "Stop"),
+    "model.nodes": ("ExistingNode", "Relay", "Sensor", "Stop"),
     "model.objects": ("Object",),
     "model.plan": ("Plan",),
     "model.problem": ("Problem",),

@@ -69,7 +69,8 @@ run = click.option("--run", default=0, help="Which run of a study to draw faults
 method = click.option(
     "--method",
     metavar="NAME",
-    help="grsd; optimize for the fewest sensors; grsd-ft, mcd or dod.  [default: grsd]",
+    help="grsd; optimize for the fewest sensors; grsd-ft, mcd or dod.  [default: grsd, "
+    "or optimize with mounts, obstacles or existing nodes]",
 )
 
 problem = _together(
@@ -90,6 +91,17 @@ problem = _together(
     ),
     click.option("--demands", metavar="A=0.6,B=0.3", callback=_demands, help="Demands by class."),
     click.option("--sink", metavar="X,Y", callback=_point, help="[default: the central site]"),
+    click.option("--mounts", type=PATH, help="A file of the only places for sensors."),
+    click.option("--obstacles", type=PATH, help="A file of polygons that block sight."),
+    click.option("--existing", type=PATH, help="A plan or a table of nodes that stay."),
+    click.option("--crs", help="The input's coordinate system; local means plain metres."),
+    _number("--aim-margin", "DEG", "Hold with every sensor misaimed by this much."),
+    _number("--position-margin", "M", "Hold with every node this far from its place."),
+    click.option(
+        "--two-routes/--no-two-routes",
+        default=None,
+        help="Let no node's failure cut another sensor off.",
+    ),
     click.option(
         "--offsets",
         metavar="RULE",

@@ -64,6 +64,7 @@ def to_document(value: Any) -> Any:
         field.name: to_document(item)
         for field in _stored_fields(value.__class__)
         if (item := getattr(value, field.name)) is not None or field.default is not None
+        if not (field.metadata.get("optional") and item == field.default)
     }
 
 

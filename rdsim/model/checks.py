@@ -9,6 +9,8 @@ from rdsim.model.errors import InputError, suggestion
 
 T = TypeVar("T")
 
+# Marks a field that a file leaves out while it has its default.
+OPTIONAL = {"optional": True}
 # Beyond this, floats are too coarse for the micrometre of slack in seeing and linking.
 MAX_COORDINATE = 1e8
 

@@ -1,10 +1,11 @@
 """The things that a plan installs: sensors with their stops, and relays."""
 
 from collections.abc import Container, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 
 from rdsim.model import checks
+from rdsim.model.checks import OPTIONAL
 from rdsim.model.errors import InputError
 
 
@@ -32,6 +33,8 @@ class Sensor:
     y: float
     stops: Sequence[Stop]
     offset: float = 0.0
+    existing: bool = field(default=False, metadata=OPTIONAL)
+    """Whether it stood there before the plan."""
 
     def __post_init__(self) -> None:
         _settle_node(self)
@@ -51,9 +54,24 @@ class Relay:
     id: str
     x: float
     y: float
+    existing: bool = field(default=False, metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         _settle_node(self)
+
+
+@dataclass(frozen=True, slots=True)
+class ExistingNode:
+    """A `sensor` or a `relay` that is already installed."""
+
+    id: str
+    x: float
+    y: float
+    kind: str = "sensor"
+
+    def __post_init__(self) -> None:
+        _settle_node(self)
+        checks.choice("kind of node", self.kind, ("sensor", "relay"))
 
 
 def fresh_ids(prefix: str, taken: Container[str]) -> Iterator[str]:
@@ -61,7 +79,7 @@ def fresh_ids(prefix: str, taken: Container[str]) -> Iterator[str]:
     return (name for number in count(1) if (name := f"{prefix}{number}") not in taken)
 
 
-def _settle_node(node: Sensor | Relay) -> None:
+def _settle_node(node: Sensor | Relay | ExistingNode) -> None:
     checks.settle(
         node,
         id=checks.identifier("id", node.id),

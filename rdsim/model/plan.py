@@ -4,12 +4,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from rdsim.model import checks
+from rdsim.model.checks import OPTIONAL
 from rdsim.model.clock import TOLERANCE
 from rdsim.model.errors import InputError, listing, notify
 from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.objects import Object, checked_objects
+from rdsim.model.obstacles import Polygon, checked_obstacles
 from rdsim.model.tour import Tour, make_tour
+
+
+@dataclass(frozen=True)
+class Unserved:
+    """An object that the planner had to leave, and a `message` with the reason and the cure.
+
+    `reason` is `inside_obstacle`, `no_mount`, `hidden`, `margin` or `existing_full`.
+    """
+
+    id: str
+    reason: str
+    message: str
 
 
 @dataclass(frozen=True)
@@ -20,6 +34,10 @@ class Planning:
     seed: int | None = None
     lower_bound: int | None = None
     stopped_by: str | None = None
+    aim_margin: float = field(default=0.0, metadata=OPTIONAL)
+    position_margin: float = field(default=0.0, metadata=OPTIONAL)
+    two_routes: bool = field(default=False, metadata=OPTIONAL)
+    unserved: tuple[Unserved, ...] = field(default=(), metadata=OPTIONAL)
 
 
 @dataclass(frozen=True)
@@ -35,6 +53,7 @@ class Plan:
     relays: Sequence[Relay] = ()
     sink: tuple[float, float] | None = None
     planning: Planning | None = None
+    obstacles: Sequence[Polygon] = field(default=(), metadata=OPTIONAL)
     _tours: tuple[Tour, ...] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -43,6 +62,7 @@ class Plan:
             self,
             objects=checked_objects(self.objects),
             sensors=checks.instances("sensors", self.sensors, Sensor),
+            obstacles=checked_obstacles(self.obstacles),
             relays=checks.instances("relays", self.relays, Relay),
             sink=None if self.sink is None else checks.point("sink", self.sink),
         )

@@ -1,20 +1,37 @@
 """What a planner is asked for."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 
 from rdsim.model import checks
+from rdsim.model.errors import InputError, listing
+from rdsim.model.geometry import positions
 from rdsim.model.hardware import Hardware
+from rdsim.model.nodes import ExistingNode
 from rdsim.model.objects import Object, checked_objects
+from rdsim.model.obstacles import Polygon, Walls, checked_obstacles
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Objects to watch with some hardware. Without a `sink`, the planner places it."""
+    """Objects to watch with some hardware. Without a `sink`, the planner places it.
+
+    Sensors stand only at `mounts`, if there are any. `obstacles` block sight and hold no node.
+    `existing` nodes stay where they are. The plan must hold with every sensor misaimed by
+    `aim_margin` degrees and every node `position_margin` metres from its place, both at once. With
+    `two_routes`, no node's failure may cut another sensor off.
+    """
 
     objects: Sequence[Object]
     hardware: Hardware = field(default_factory=Hardware)
     sink: tuple[float, float] | None = None
+    _: KW_ONLY
+    mounts: Sequence[tuple[float, float]] | None = None
+    obstacles: Sequence[Polygon] = ()
+    existing: Sequence[ExistingNode] = ()
+    aim_margin: float = 0.0
+    position_margin: float = 0.0
+    two_routes: bool = False
 
     def __post_init__(self) -> None:
         checks.instance("hardware", self.hardware, Hardware)
@@ -22,4 +39,38 @@ class Problem:
             self,
             objects=checked_objects(self.objects),
             sink=None if self.sink is None else checks.point("sink", self.sink),
+            mounts=None if self.mounts is None else _checked_mounts(self.mounts),
+            obstacles=checked_obstacles(self.obstacles),
+            existing=checks.instances("existing", self.existing, ExistingNode),
+            aim_margin=checks.not_negative("aim_margin", self.aim_margin),
+            position_margin=checks.not_negative("position_margin", self.position_margin),
         )
+        if not isinstance(self.two_routes, bool):
+            raise InputError(f"two_routes is {self.two_routes!r}; give true or false")
+        if self.aim_margin >= self.hardware.angle / 2:
+            raise InputError(
+                f"aim_margin is {self.aim_margin:g}, which leaves nothing of the sector; "
+                f"give less than half the angle, {self.hardware.angle / 2:g}"
+            )
+        if self.position_margin >= self.hardware.radio_range / 2:
+            raise InputError(
+                f"position_margin is {self.position_margin:g}, so no link would be sure; "
+                f"give less than half the radio_range, {self.hardware.radio_range / 2:g}"
+            )
+        checks.unique("existing nodes", (node.id for node in self.existing))
+        if self.existing and self.obstacles:
+            inside = Walls(self.obstacles).contain(positions(self.existing))
+            if names := [repr(n.id) for n, bad in zip(self.existing, inside, strict=True) if bad]:
+                raise InputError(
+                    f"the existing nodes {listing(names)} stand inside an obstacle; "
+                    "correct their places, or leave them out"
+                )
+
+
+def _checked_mounts(mounts: object) -> tuple[tuple[float, float], ...]:
+    if isinstance(mounts, str) or not isinstance(mounts, Iterable):
+        raise InputError(f"mounts is {mounts!r}; give a list of (x, y)")
+    checked = tuple(checks.point(f"mounts[{number}]", mount) for number, mount in enumerate(mounts))
+    if not checked:
+        raise InputError("there are no mounts; give at least one, or leave the setting out")
+    return checked

@@ -20,9 +20,9 @@ class Spread:
 class Failure:
     """Why an object failed in `period`, the first in which it did.
 
-    `cause` is one of `out_of_reach`, `no_sector`, `short_dwell`, `overlap`, `no_route` and
-    `fault`. `sensors` are the ids concerned, `faults` those behind it, and `message` says it all
-    in a sentence.
+    `cause` is one of `out_of_reach`, `no_sector`, `hidden`, `short_dwell`, `overlap`, `no_route`
+    and `fault`. `sensors` are the ids concerned, `faults` those behind it, and `message` says it
+    all in a sentence.
     """
 
     cause: str
@@ -39,6 +39,20 @@ class Blame:
     node: str
     outages: int
     object_periods: int
+
+
+@dataclass(frozen=True, slots=True)
+class Tolerance:
+    """The errors of installation that the plan bears, each alone, and the object that fails first.
+
+    Every sensor may be misaimed by up to `aim` degrees, or every node stand up to `position` metres
+    from its place. Objects that fail without any error are left out.
+    """
+
+    aim: float
+    aim_object: str
+    position: float
+    position_object: str
 
 
 class Outage(NamedTuple):
@@ -120,6 +134,7 @@ class Result:
     relays: int
     connected: bool
     objects: tuple[ObjectResult, ...]
+    tolerance: Tolerance | None = None
     faults: tuple[Fault, ...] = ()
     blame: tuple[Blame, ...] = ()
     seed: int = 0

@@ -17,7 +17,7 @@ OFFSET_RULES = ("timed", "ignore-turning", "none")
 class PlanningOptions:
     """The keyword arguments of `make_plan`."""
 
-    method: str = "grsd"
+    method: str | None = None
     offsets: str = "timed"
     seed: int = 0
     time_limit: float | None = None
@@ -25,7 +25,8 @@ class PlanningOptions:
     workers: int | None = None
 
     def __post_init__(self) -> None:
-        checks.choice("method", self.method, METHOD_NAMES)
+        if self.method is not None:
+            checks.choice("method", self.method, METHOD_NAMES)
         checks.choice("offsets", self.offsets, OFFSET_RULES)
         checks.settle(self, seed=checks.whole("seed", self.seed, 0))
         if self.time_limit is not None:
