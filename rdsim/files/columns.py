@@ -29,9 +29,19 @@ _MOST_TITLE_ROWS = 100
 
 
 @dataclass(frozen=True)
+class Subject:
+    """For messages: what a row is, the plainest header, and whether flags can choose columns."""
+
+    noun: str
+    header: str
+    has_flags: bool = False
+
+
+@dataclass(frozen=True)
 class Table:
     """Rows of data. `header` is empty if there is none; `titles` counts the rows above it."""
 
+    subject: Subject
     header: tuple[str, ...]
     rows: list[tuple[str, ...]]
     lines: list[int]
@@ -45,15 +55,24 @@ class Table:
         named = column < len(self.header) and self.header[column]
         return f"column {named!r}" if named else f"column {column + 1}"
 
+    def place(self, row: int, column: int) -> str:
+        return f"line {self.lines[row]}, {self.name(column)}"
 
-def find_table(grid: Grid, x: Column | None, y: Column | None) -> Table:
+    def cure(self, by_flag: str) -> str:
+        """How to say which columns to read: by flags where there are some, or else by a header."""
+        if self.subject.has_flags:
+            return by_flag
+        return f"give the table a header such as {self.subject.header}, with x and y in metres"
+
+
+def find_table(grid: Grid, subject: Subject, x: Column | None, y: Column | None) -> Table:
     """Part the titles and the header from the data. The names `x` and `y` help to find it."""
     top = grid.rows[:_MOST_TITLE_ROWS]
     start, headed = _first_data_row(top, x, y)
     header = top[start - 1] if headed else ()
     rows, lines = grid.rows[start:], grid.lines[start:]
     if not rows:
-        raise InputError("there are no objects; give at least one row of id,x,y,demand")
+        raise InputError(f"there are no {subject.noun}s; give at least one row of {subject.header}")
     if header[:1] == ("#",) and len(header) == len(rows[0]) + 1:
         header = header[1:]  # a header written as a comment
     width = len(header or rows[0])
@@ -63,7 +82,7 @@ def find_table(grid: Grid, x: Column | None, y: Column | None) -> Table:
                 f"line {line} has {len(row)} cells, but the table has {width} columns; "
                 "put quotes round a cell that holds the separator"
             )
-    return Table(header, rows, lines, width, start - headed)
+    return Table(subject, header, rows, lines, width, start - headed)
 
 
 def find_columns(table: Table, asked: dict[str, Column | None]) -> dict[str, int]:
@@ -77,17 +96,26 @@ def find_columns(table: Table, asked: dict[str, Column | None]) -> dict[str, int
         names = listing(repr(table.header[at]) for at in in_degrees)
         raise InputError(
             f"latitude and longitude ({names}) are degrees, not metres; "
-            "name two columns of metres with --x and --y"
+            + table.cure("name two columns of metres with --x and --y")
         )
     if not placed:
         among = listing(map(repr, filter(None, table.header)), 30) or counted(table.width, "column")
         raise InputError(
             f"cannot tell x and y among {among}{_with_numbers(table)}; "
-            "give their names or numbers with --x and --y"
+            + table.cure("give their names or numbers with --x and --y")
         )
     if found["x"] == found["y"]:
         raise InputError(f"x and y are both {table.name(found['x'])}; change --x or --y")
     return {role: found[role] for role in asked if role in found}
+
+
+def shared_names(grid: Grid, x: Column | None, y: Column | None) -> dict[str, Column | None]:
+    """Another table's names for x and y, if a row near the top of this one has both."""
+    if isinstance(x, str) and isinstance(y, str) and not (x.isdecimal() or y.isdecimal()):
+        wanted = {x.strip().casefold(), y.strip().casefold()}
+        if any(wanted <= set(map(str.casefold, row)) for row in grid.rows[:_MOST_TITLE_ROWS]):
+            return {"x": x, "y": y}
+    return {"x": None, "y": None}
 
 
 def near_miss(table: Table, role: str, taken: Collection[int]) -> str | None:
@@ -173,7 +201,8 @@ def _only(table: Table, matches: list[bool]) -> int | None:
     if len(numbers) > 1:
         raise InputError(
             f"columns {numbers[0]} and {numbers[1]} are both named "
-            f"{table.header[numbers[0] - 1]!r}; rename one, or choose one by its number"
+            f"{table.header[numbers[0] - 1]!r}; rename one"
+            + (", or choose one by its number" if table.subject.has_flags else "")
         )
     return numbers[0] if numbers else None
 

@@ -41,11 +41,20 @@ def read_stamped(path: StrPath, format: str, version: int, cure: str) -> Documen
 
     `cure` says how to get such a file, for a user who gave another.
     """
-    text = _read_lines(path)
+    text = read_text(path)
     with located(os.fspath(path)):
-        if not text.lstrip().startswith("{"):
-            raise InputError(f"this is not an {format} file, which is a JSON object; {cure}")
-        return unstamped(_parse_json(text), format, version, cure)
+        return stamped_in(text, format, version, cure)
+
+
+def stamped_in(text: str, format: str, version: int, cure: str) -> Document:
+    return unstamped(json_in(text, f"an {format} file", cure), format, version, cure)
+
+
+def json_in(text: str, kind: str, cure: str) -> Document:
+    """The JSON object in the text of a file that should be `kind`."""
+    if not text.lstrip().startswith("{"):
+        raise InputError(f"this is not {kind}, which is a JSON object; {cure}")
+    return _parse_json(_plain_lines(text))
 
 
 def unstamped(document: Document, format: str, version: int, cure: str) -> Document:
@@ -88,7 +97,11 @@ def shown(value: object) -> str:
 
 
 def _read_lines(path: StrPath) -> str:
-    return re.sub(r"\r\r\n|\r\n?", "\n", read_text(path))
+    return _plain_lines(read_text(path))
+
+
+def _plain_lines(text: str) -> str:
+    return re.sub(r"\r\r\n|\r\n?", "\n", text)
 
 
 def _parse_toml(text: str) -> Document:

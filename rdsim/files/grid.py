@@ -28,10 +28,14 @@ class Grid(NamedTuple):
     """The file looks as if it was saved where the comma is the decimal mark."""
 
 
-def read_grid(path: StrPath) -> Grid:
-    text = read_text(path)
-    with located(os.fspath(path)):
-        _refuse_documents(text)
+def read_grid(path: StrPath, header: str) -> Grid:
+    """`header` is that of the wanted table, for a user who gave another kind of file."""
+    return grid_in(read_text(path), os.fspath(path), header)
+
+
+def grid_in(text: str, source: str, header: str) -> Grid:
+    with located(source):
+        _refuse_documents(text, header)
         if declared := _SEP_LINE.match(text):
             separator = declared[1]
             # The line ends stay, so that line numbers are those of the file.
@@ -45,11 +49,14 @@ def read_grid(path: StrPath) -> Grid:
         return grid
 
 
-def _refuse_documents(text: str) -> None:
+def _refuse_documents(text: str, header: str) -> None:
     if _JSON_OR_XML.match(text):
         if '"rdsim-plan"' in text:
-            raise InputError("this is a plan, not a table of objects; run it with `rdsim simulate`")
-        raise InputError("this is JSON or XML, not a table; give a CSV with columns id,x,y,demand")
+            raise InputError(
+                "this is a plan, not a table; run it with `rdsim simulate`, "
+                "or keep its nodes with --existing"
+            )
+        raise InputError(f"this is JSON or XML, not a table; give a CSV with columns {header}")
 
 
 def _split(text: str, separator: str) -> Iterator[tuple[int, tuple[str, ...]]]:

@@ -1,23 +1,23 @@
 """Tables of objects."""
 
 import io
-import math
 import os
 import shlex
 from collections.abc import Iterable, Mapping
 
-from rdsim.files import numbers
-from rdsim.files.columns import Column, Table, find_columns, find_table, near_miss
+from rdsim.files.columns import Column, Subject, Table, find_columns, find_table, near_miss
 from rdsim.files.demands import class_demands, column_or_demand, demand_from
 from rdsim.files.grid import Grid, read_grid
 from rdsim.files.output import check_target, write_text
-from rdsim.files.spreadsheet import unguarded, write_rows
+from rdsim.files.points import column_summary, degrees_remark, ids_in, points_in
+from rdsim.files.spreadsheet import write_rows
 from rdsim.files.text import StrPath
 from rdsim.model import checks
-from rdsim.model.errors import InputError, counted, listing, located, notify, suggestion
+from rdsim.model.errors import InputError, listing, located, notify, suggestion
 from rdsim.model.objects import Object
 
 _HEADER = ("id", "x", "y", "demand")
+_OBJECTS = Subject("object", ",".join(_HEADER), has_flags=True)
 
 
 def read_objects(
@@ -42,7 +42,8 @@ def read_objects(
     if by_class or class_ is not None:
         asked["class"] = class_
     asked["demand"] = demand_column
-    return _objects_in(read_grid(path), os.fspath(path), asked, by_class, default)
+    grid = read_grid(path, _OBJECTS.header)
+    return _objects_in(grid, os.fspath(path), asked, by_class, default)
 
 
 def objects_csv(objects: Iterable[Object]) -> str:
@@ -64,7 +65,7 @@ def _objects_in(
     default: float | None,
 ) -> tuple[Object, ...]:
     with located(source):
-        table = find_table(grid, asked["x"], asked["y"])
+        table = find_table(grid, _OBJECTS, asked["x"], asked["y"])
     if isinstance(number := asked["demand"], int):
         # `--demand 25` is more likely a percentage than a column, unless such a column is free.
         with located(source):
@@ -74,91 +75,18 @@ def _objects_in(
     remarks: list[str] = []
     with located(source):
         columns = find_columns(table, asked)
-        xs, ys = (_metres(table, columns, role, grid.comma_locale, remarks) for role in "xy")
-        _refuse_totals(table, xs, ys)
+        points = points_in(table, columns, grid.comma_locale, remarks)
         shares = _demands(table, columns, by_class, default, remarks)
         objects = []
-        for row, values in enumerate(zip(_ids(table, columns), xs, ys, shares, strict=True)):
+        ids = ids_in(table, columns, "o")
+        for row, (name, point, share) in enumerate(zip(ids, points, shares, strict=True)):
             try:
-                objects.append(Object(*values))
+                objects.append(Object(name, *point, share))
             except InputError as error:
                 raise InputError(f"line {table.lines[row]}: {error}") from None
-    if _look_like_degrees(xs, ys):
-        remarks.append("x and y look like degrees, but were read as metres; convert them if so")
-    plain = all(
-        role in columns and table.name(columns[role]).lower() == f"column {role!r}"
-        for role in _HEADER
-    )
-    if not plain or "class" in columns:
-        remarks.insert(0, _summary(table, columns))
-    for remark in remarks:
+    for remark in [*column_summary(table, columns, "o"), *remarks, *degrees_remark(points)]:
         notify(f"{source}: {remark}")
     return tuple(objects)
-
-
-def _summary(table: Table, columns: dict[str, int]) -> str:
-    parts = [f"{role} from {table.name(at)}" for role, at in columns.items()]
-    if "id" not in columns:
-        parts.append("ids o1, o2, ... in the order of the rows")
-    skipped = f"; skipped {counted(table.titles, 'title row')}" if table.titles else ""
-    return f"read {counted(len(table.rows), 'object')}: {', '.join(parts)}{skipped}"
-
-
-def _place(table: Table, row: int, column: int) -> str:
-    return f"line {table.lines[row]}, {table.name(column)}"
-
-
-def _ids(table: Table, columns: dict[str, int]) -> list[str]:
-    if "id" not in columns:
-        return [f"o{number}" for number in range(1, len(table.rows) + 1)]
-    ids = list(map(unguarded, table.cells(columns["id"])))
-    first: dict[str, int] = {}
-    for row, name in enumerate(ids):
-        if not name or first.setdefault(name, row) != row:
-            fault = f"{name!r} is also on line {table.lines[first[name]]}" if name else "is empty"
-            raise InputError(
-                f"{_place(table, row, columns['id'])}: the id {fault}; "
-                "give each object its own, or name another column with --id"
-            )
-    return ids
-
-
-def _metres(
-    table: Table, columns: dict[str, int], role: str, comma_locale: bool, remarks: list[str]
-) -> list[float]:
-    column = columns[role]
-    cells = table.cells(column)
-    without_thousands: dict[str, str] = {}
-    for mark in ".,":
-        if not (doubtful := numbers.doubtful_cells(cells, mark)):
-            continue
-        cell = doubtful[0]
-        others = [c for r in ("x", "y", "demand") if r in columns for c in table.cells(columns[r])]
-        place = _place(table, next(at for at, text in enumerate(cells) if cell in text), column)
-        with located(place):
-            thousands = numbers.marks_thousands(cell, mark, cells, others)
-            if thousands is None and mark == ",":
-                raise numbers.ambiguous(cell, mark)
-        if thousands:
-            without_thousands |= {text: text.replace(mark, "") for text in doubtful}
-        elif thousands is None and comma_locale:
-            remarks.append(f"{place}: the point in {cell} was read as decimal, not as thousands")
-    values = []
-    for row, cell in enumerate(cells):
-        value = numbers.parse_number(without_thousands.get(cell, cell))
-        if value is None:
-            raise InputError(
-                f"{_place(table, row, column)}: {role} is {repr(cell[:60]) if cell else 'empty'}; "
-                "give a finite number of metres, or remove the row"
-            )
-        values.append(value)
-    return values
-
-
-def _refuse_totals(table: Table, xs: list[float], ys: list[float]) -> None:
-    labelled = any(cell.lower().startswith(("total", "sum")) for cell in table.rows[-1])
-    if labelled and len(xs) > 2 and all(math.isclose(sum(v[:-1]), v[-1]) for v in (xs, ys)):
-        raise InputError(f"line {table.lines[-1]} is a row of totals, not an object; remove it")
 
 
 def _demands(
@@ -192,7 +120,7 @@ def _demands(
             try:
                 known[cell] = demand_from(cell.removesuffix("%") + "%" if in_percent else cell)
             except InputError as error:
-                raise InputError(f"{_place(table, row, columns['demand'])}: {error}") from None
+                raise InputError(f"{table.place(row, columns['demand'])}: {error}") from None
         share = known[cell] if cell else by_class.get(kind, default)
         if share is None:
             cure = f"add its class {kind!r} to --demands" if kind else "fill one in"
@@ -207,9 +135,3 @@ def _demands(
     if all(cells) and (by_class or default is not None):
         remarks.append("every row has its own demand, so --demand and --demands change nothing")
     return shares
-
-
-def _look_like_degrees(xs: list[float], ys: list[float]) -> bool:
-    """A whole site within a fraction of a metre, away from the origin but within ±180."""
-    extent = max(max(xs) - min(xs), max(ys) - min(ys))
-    return 0 < extent < 0.5 and 1 < max(abs(xs[0]), abs(ys[0])) <= 180

@@ -2,10 +2,10 @@
 
 import os
 
-from rdsim.files.documents import read_stamped, stamped_json
+from rdsim.files.documents import stamped_in, stamped_json
 from rdsim.files.output import check_target, write_text
 from rdsim.files.schema import from_document, to_document
-from rdsim.files.text import StrPath
+from rdsim.files.text import StrPath, read_text
 from rdsim.model import checks
 from rdsim.model.errors import located
 from rdsim.model.plan import Plan
@@ -15,8 +15,12 @@ _VERSION = 1
 
 
 def read_plan(path: StrPath) -> Plan:
-    document = read_stamped(path, _FORMAT, _VERSION, "make a plan with `rdsim plan`")
-    with located(os.fspath(path)):
+    return plan_in(read_text(path), os.fspath(path))
+
+
+def plan_in(text: str, source: str) -> Plan:
+    with located(source):
+        document = stamped_in(text, _FORMAT, _VERSION, "make a plan with `rdsim plan`")
         return from_document(Plan, document)
 
 

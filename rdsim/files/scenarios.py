@@ -2,15 +2,17 @@
 
 import dataclasses
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
 
+from rdsim.files.crs import checked_crs
 from rdsim.files.demands import class_demands, column_or_demand, demand_from
 from rdsim.files.documents import Document, read_toml
 from rdsim.files.objects import read_objects
 from rdsim.files.schema import hints_of, record, validate
+from rdsim.files.site import SITE_FILES, read_site
 from rdsim.files.text import StrPath
 from rdsim.model.errors import InputError, located, suggestion
 from rdsim.model.fields import generate
@@ -32,10 +34,13 @@ _PARTS = {name: hint for name, hint in hints_of(Scenario).items() if name != "pr
 _OPTIONS = {name: hint for name, hint in _PARTS.items() if dataclasses.is_dataclass(hint)}
 _SECTIONS = {
     "hardware": hints_of(Hardware),
-    "objects": _TABLE_KEYS,
-    "site": {k: v for k, v in hints_of(Problem).items() if k not in ("objects", "hardware")},
+    "objects": _TABLE_KEYS | {"crs": str},
+    "site": {"sink": hints_of(Problem)["sink"], **dict.fromkeys(SITE_FILES, str)},
     **{name: hints_of(kind) for name, kind in _OPTIONS.items()},
 }
+# These are written under [planning], but bind any planner, so they belong to the problem.
+_PROMISES = ("aim_margin", "position_margin", "two_routes")
+_SECTIONS["planning"] |= {name: hints_of(Problem)[name] for name in _PROMISES}
 
 
 def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
@@ -43,6 +48,8 @@ def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
 
     An override is any key of a section, such as `range`, `demand` or `sink` (`class_` for
     `class`). It applies to every section that has the key. None means that it is not given.
+    `mounts`, `obstacles` and `existing` are paths from the current folder, or values as in
+    `Problem`; `existing` may also be a plan.
     """
     given = _by_section(overrides)
     source = os.fspath(path)
@@ -55,6 +62,12 @@ def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
     def section(name: str, build: Callable[..., T]) -> T:
         return _build(build, document.get(name, {}), given[name], f"{source}: {name}")
 
+    def apart(name: str, *keys: str) -> tuple[Document, Document]:
+        """Take these keys out of a section: as written, and as given."""
+        return _taken(document.get(name, {}), keys), _taken(given[name], keys)
+
+    promises = apart("planning", *_PROMISES)
+    crs = _build(checked_crs, *apart("objects", "crs"), f"{source}: objects")
     hardware = section("hardware", Hardware)
     parts = {name: document[name] for name in _PARTS if name in document}
     parts |= {name: section(name, cast(Any, kind)) for name, kind in _OPTIONS.items()}
@@ -62,7 +75,37 @@ def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
         objects = _objects(source, document.get("objects", {}), given["objects"])
     else:
         objects = _read_table(path, given["objects"])
-    return Scenario(section("site", partial(Problem, objects, hardware)), **parts)
+    problem = _build(partial(Problem, objects, hardware), *promises, f"{source}: planning")
+    table = document.get("objects", {}) | given["objects"]
+    site = _site(source, document.get("site", {}), given["site"])
+    if site:
+        values = read_site(site, crs, (table.get("x"), table.get("y")))
+        problem = dataclasses.replace(problem, **values)
+    return Scenario(problem, **parts)
+
+
+def _taken(section: Document, keys: Iterable[str]) -> Document:
+    return {key: section.pop(key) for key in keys if key in section}
+
+
+def _site(source: str, written: Document, given: Document) -> Document:
+    """The settings of the site, with every path from the current folder."""
+    paths = {
+        key: _beside(source, f"site.{key}", written[key])
+        for key in SITE_FILES
+        if key in written and key not in given
+    }
+    return written | paths | given
+
+
+def _beside(source: str, key: str, name: str) -> Path:
+    path = Path(source).parent / name
+    if not name or not os.path.exists(path):
+        raise InputError(
+            f"{source}: {key}: there is no file {str(path) if name else name!r}; "
+            "give its path from the scenario's folder"
+        )
+    return path
 
 
 def _shape() -> Any:
@@ -73,7 +116,7 @@ def _shape() -> Any:
         "generate": record(field, required=["placement"]),
         "list": cast(Any, list)[listed],
     }
-    sections = _SECTIONS | {"objects": sources | _TABLE_KEYS}
+    sections = _SECTIONS | {"objects": sources | _SECTIONS["objects"]}
     others = {name: hint for name, hint in _PARTS.items() if name not in _OPTIONS}
     return record({name: record(keys) for name, keys in sections.items()} | others)
 
@@ -120,13 +163,7 @@ def _objects(source: str, written: Document, given: Document) -> tuple[Object, .
         with located(place):
             column_or_demand(own.get("demand"))
             class_demands(own.get("demands"))
-        table = Path(source).parent / written["file"]
-        if not os.path.exists(table):
-            raise InputError(
-                f"{place}.file: there is no file {str(table)!r}; "
-                "give its path from the scenario's folder"
-            )
-        return _read_table(table, own | given)
+        return _read_table(_beside(source, "objects.file", written["file"]), own | given)
     for key in own | given:
         if (kind, key) != ("list", "demand"):
             name = f"{place}.{key}" if key in own else f"--{key}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rdsim.files.schema import to_document
 from rdsim.model.comparison import Contender
-from rdsim.model.plan import Plan, Planning
+from rdsim.model.plan import Plan, Planning, nodes_of
 from rdsim.model.result import Result
 
 
@@ -18,6 +18,11 @@ def plan_summary(plan: Plan, result: Result) -> dict[str, object]:
     }
     if planning.lower_bound is not None:
         summary["lower_bound"] = planning.lower_bound
+    if any(node.existing for node in nodes_of(plan)):
+        summary["new_sensors"] = sum(not sensor.existing for sensor in plan.sensors)
+        summary["new_relays"] = sum(not relay.existing for relay in plan.relays)
+    if planning.unserved:
+        summary["unserved"] = to_document(planning.unserved)
     return summary
 
 
