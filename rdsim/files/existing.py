@@ -65,13 +65,15 @@ def _nodes_in(
 
 
 def _kind_column(table: Table) -> int | None:
-    """The one that holds nothing but kinds, whatever its name, or else the one named so."""
-    for at in range(table.width):
-        cells = {cell.casefold() for cell in table.cells(at) if cell}
-        if cells and cells <= {*_KINDS}:
-            return at
-    names = [name.casefold() for name in table.header]
-    return next((names.index(name) for name in ("kind", "type") if name in names), None)
+    """The one that holds nothing but kinds, whatever its name, or else the one named so.
+
+    Without a header, one with any kind will do, so that a misspelt kind is reported.
+    """
+    cells = [set(map(str.casefold, table.cells(at))) - {""} for at in range(table.width)]
+    some = [at for at, values in enumerate(cells) if values & {*_KINDS}]
+    pure = [at for at in some if cells[at] <= {*_KINDS}]
+    named = [at for at, name in enumerate(table.header) if name.casefold() in ("kind", "type")]
+    return next(iter(pure or (named if table.header else some)), None)
 
 
 def _kinds(table: Table, column: int | None) -> list[str]:

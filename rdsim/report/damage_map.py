@@ -15,7 +15,7 @@ from rdsim.model.errors import InputError, counted
 from rdsim.model.geometry import positions
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.result import WeakPoint
-from rdsim.report import figures, ground
+from rdsim.report import figures, ground, site
 from rdsim.report.callouts import Callout, draw_callouts
 from rdsim.report.figures import INK, Legend
 from rdsim.report.map_labels import stack_marks
@@ -29,8 +29,8 @@ _LARGEST = 13.0
 def plot_weak_points(plan: Plan, points: Sequence[WeakPoint], *, ax: Axes | None = None) -> Axes:
     """Colour and size each node by the objects that are undelivered while it alone is down.
 
-    The worst few are labelled with that number. Of nodes at one site, the worst lies on top,
-    and ×N says how many stand there.
+    The worst few are labelled with that number. At one site the worst of each kind shows, a
+    sensor over a relay, and ×N says how many stand there.
     """
     checks.instance("plan", plan, Plan)
     points = checks.instances("points", points, WeakPoint)
@@ -43,12 +43,15 @@ def plot_weak_points(plan: Plan, points: Sequence[WeakPoint], *, ax: Axes | None
     most = ranked[0].undelivered if ranked else 0
     network, objects = Network(plan), positions(plan.objects)
     title = f"One node down at a time: at worst {most:,} of {counted(len(objects), 'object')}"
-    ax = ground.map_axes(ax, np.vstack([objects, network.sites]), f"{title} undelivered")
+    extent = site.with_surroundings(np.vstack([objects, network.sites]), plan)
+    ax = ground.map_axes(ax, extent, f"{title} undelivered")
     size = ground.marker_size(ax, len(objects) + len(nodes))
     scale = ScalarMappable(Normalize(0, max(most, 1)), colormaps["magma_r"])
     legend = [
         *_draw_nodes(ax, plan, [(numbers[p.id], p.undelivered) for p in ranked], scale, size),
+        *site.draw_existing(ax, plan, 2.3 * size),
         *ground.draw_sink(ax, plan, size),
+        *site.draw_obstacles(ax, plan.obstacles),
         *ground.draw_points(
             ax, objects, "object", "o", size / 2, ground.SECTORS, color=figures.SKY
         ),
@@ -77,9 +80,9 @@ def _draw_nodes(
     areas = size**2 + (_LARGEST**2 - size**2) * damage / damage.max(initial=1)
     is_sensor = numbers < len(plan.sensors)
     legend: Legend = []
-    for label, shape, chosen in (
-        ("sensor", ground.SENSOR_SHAPE, is_sensor),
-        ("relay", ground.RELAY_SHAPE, ~is_sensor),
+    for label, shape, layer, chosen in (
+        ("sensor", ground.SENSOR_SHAPE, ground.SENSORS, is_sensor),
+        ("relay", ground.RELAY_SHAPE, ground.RELAYS, ~is_sensor),
     ):
         if chosen.any():
             ax.scatter(
@@ -93,7 +96,7 @@ def _draw_nodes(
                 edgecolors=INK,
                 linewidths=size / 14,
                 label=label,
-                zorder=ground.NODES,
+                zorder=layer,
                 rasterized=figures.crowded(len(ranked)),
             )
             key = Line2D([], [], linestyle="none", marker=shape, color=INK, mfc="white", mew=0.6)

@@ -18,7 +18,7 @@ from rdsim.report.figures import FAILED, GREY, INK, NORMAL, TITLE, Legend
 from rdsim.simulation.network import Network
 
 # Each layer covers those before it.
-SECTORS, LINKS, SINK, NODES, OBJECTS, MARKS = range(1, 7)
+OBSTACLES, SECTORS, LINKS, EXISTING, SINK, RELAYS, SENSORS, OBJECTS, MARKS = range(9)
 SENSOR_SHAPE, RELAY_SHAPE = "^", "h"
 _SIDE = 6.0
 _MARKER = 6.0

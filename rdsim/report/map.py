@@ -1,6 +1,6 @@
 """The map of a plan: what stands where, what it looks at, and how it reaches the sink."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,16 +13,21 @@ from matplotlib.patches import Patch
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted
 from rdsim.model.geometry import Floats, positions
+from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, nodes_of, tours_of
 from rdsim.model.result import Result
-from rdsim.report import figures, ground
+from rdsim.report import figures, ground, site
 from rdsim.report.callouts import draw_callouts
 from rdsim.report.figures import FAILED, INK, Legend
-from rdsim.report.ground import MARKS, NODES, OBJECTS, SECTORS, draw_points, marker_size
+from rdsim.report.ground import MARKS, OBJECTS, RELAYS, SECTORS, SENSORS, draw_points, marker_size
 from rdsim.report.map_labels import map_labels
 from rdsim.report.moment import Damage, damage_at
 from rdsim.report.pairing import check_pair
+from rdsim.report.shadows import in_sight
 from rdsim.simulation.network import Network
+
+# One array while all have as many points, which is far faster to draw.
+_Outlines = Floats | list[Floats]
 
 # Shape and colour, from the highest demand down. With more demands, a colour bar takes over.
 _DEMAND_STYLES = (
@@ -43,9 +48,13 @@ def plot_map(
     result: Result | None = None,
     *,
     time: float | str | None = None,
+    mounts: Iterable[tuple[float, float]] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw objects by demand, sensors with their sectors, relays, links and the sink.
+
+    Obstacles cut the sectors by their shadows, and existing nodes stand on a diamond. Of the
+    `mounts`, those that hold no node are drawn faintly.
 
     With a `result`, failed objects are ringed and nodes with no route to the sink are crossed.
     A run with faults is shown at one moment: `time` seconds, or else when a fault first fails the
@@ -53,6 +62,7 @@ def plot_map(
     objects that fail in that period, or first fail through a fault that is active then.
     """
     checks.instance("plan", plan, Plan)
+    spare = site.unused_mounts(plan, () if mounts is None else _checked_mounts(mounts))
     network = Network(plan)
     damage = None
     if result is not None:
@@ -64,12 +74,17 @@ def plot_map(
     served = _sectors(plan, {sensor.id for sensor in plan.sensors} - astray)
     unserved = _sectors(plan, astray)
     objects, nodes = positions(plan.objects), positions(nodes_of(plan))
-    extent = np.vstack([objects, network.sites, served.reshape(-1, 2), unserved.reshape(-1, 2)])
+    extent = site.with_surroundings(
+        np.vstack([objects, network.sites, *_corners(served), *_corners(unserved)]), plan, spare
+    )
     ax = ground.map_axes(ax, extent, _title(plan, result, damage))
     size = marker_size(ax, len(objects) + len(nodes))
     legend = [
         *_draw_objects(ax, plan, objects, size),
         *_draw_nodes(ax, plan, nodes, size),
+        *site.draw_existing(ax, plan, 1.9 * size),
+        *site.draw_mounts(ax, spare, size),
+        *site.draw_obstacles(ax, plan.obstacles),
         *_draw_sectors(ax, served, "sector", size / 14, _SERVED),
         *_draw_sectors(ax, unserved, "sector of a faulty sensor", size / 8, _UNSERVED),
         *ground.draw_links(ax, network, size, damage.dead_sites if damage else None),
@@ -81,10 +96,21 @@ def plot_map(
     return ax
 
 
+def _checked_mounts(mounts: object) -> list[tuple[float, float]]:
+    if isinstance(mounts, str) or not isinstance(mounts, Iterable):
+        raise InputError(f"mounts is {mounts!r}; give a list of (x, y)")
+    return [checks.point(f"mounts[{number}]", mount) for number, mount in enumerate(mounts)]
+
+
+def _count(nodes: Sequence[Sensor | Relay], noun: str) -> str:
+    new = sum(not node.existing for node in nodes)
+    return counted(len(nodes), noun) + (f" ({new:,} new)" if new < len(nodes) else "")
+
+
 def _title(plan: Plan, result: Result | None, damage: Damage | None) -> str:
     title = (
-        f"{counted(len(plan.objects), 'object')}, {counted(len(plan.sensors), 'sensor')}, "
-        f"{counted(len(plan.relays), 'relay')}"
+        f"{counted(len(plan.objects), 'object')}, {_count(plan.sensors, 'sensor')}, "
+        f"{_count(plan.relays, 'relay')}"
     )
     if result is None:
         return title
@@ -135,14 +161,14 @@ def _draw_nodes(ax: Axes, plan: Plan, points: Floats, size: float) -> Legend:
     sensors, relays = points[: len(plan.sensors)], points[len(plan.sensors) :]
     hollow = {"color": INK, "markerfacecolor": "white", "markeredgewidth": size / 6}
     return [
-        *draw_points(ax, sensors, "sensor", ground.SENSOR_SHAPE, size * 1.15, NODES, color=INK),
-        *draw_points(ax, relays, "relay", ground.RELAY_SHAPE, size * 1.1, NODES, **hollow),
+        *draw_points(ax, sensors, "sensor", ground.SENSOR_SHAPE, size * 1.15, SENSORS, color=INK),
+        *draw_points(ax, relays, "relay", ground.RELAY_SHAPE, size * 1.1, RELAYS, **hollow),
         *ground.draw_sink(ax, plan, size),
     ]
 
 
-def _sectors(plan: Plan, sensors: Container[str]) -> Floats:
-    """The outline of each sector that `sensors` dwell in: its apex, then points on its arc."""
+def _sectors(plan: Plan, sensors: Container[str]) -> _Outlines:
+    """The outline of each sector that `sensors` dwell in, as far as it is in sight."""
     stops = {
         (sensor.x, sensor.y, heading): None
         for sensor, tour in zip(plan.sensors, tours_of(plan), strict=True)
@@ -155,11 +181,16 @@ def _sectors(plan: Plan, sensors: Container[str]) -> Floats:
     steps = 2 + int(angle / (15 if figures.crowded(len(table)) else 2))
     bearings = np.radians(table[:, 2:] + np.linspace(-angle / 2, angle / 2, steps))
     arcs = apexes + plan.hardware.reach * np.stack([np.cos(bearings), np.sin(bearings)], axis=-1)
-    return np.concatenate([apexes, arcs], axis=1)
+    whole = np.concatenate([apexes, arcs], axis=1)
+    return in_sight(whole, plan.obstacles) if plan.obstacles else whole
+
+
+def _corners(outlines: _Outlines) -> list[Floats]:
+    return outlines if isinstance(outlines, list) else [outlines.reshape(-1, 2)]
 
 
 def _draw_sectors(
-    ax: Axes, sectors: Floats, label: str, width: float, style: dict[str, Any]
+    ax: Axes, sectors: _Outlines, label: str, width: float, style: dict[str, Any]
 ) -> Legend:
     if not len(sectors):
         return []
