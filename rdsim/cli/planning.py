@@ -19,6 +19,7 @@ from rdsim.cli.inputs import judged
 
 if TYPE_CHECKING:
     from rdsim.model.plan import Plan
+    from rdsim.model.result import Result
     from rdsim.model.scenario import Scenario
 
 
@@ -31,10 +32,14 @@ def _plan(source: Path, overrides: dict[str, Any]) -> "tuple[Scenario, Plan]":
         return scenario, make_plan(scenario.problem, **vars(scenario.planning), progress=progress)
 
 
-def _print_planning(made: "Plan") -> None:
+def _site_files(overrides: dict[str, Any]) -> list[Path | None]:
+    return [overrides[name] for name in ("mounts", "obstacles", "existing")]
+
+
+def _print_planning(made: "Plan", result: "Result", everything: bool = False) -> None:
     from rdsim.report.planning import planning_lines
 
-    for line in planning_lines(made):
+    for line in planning_lines(made, result, None if everything else 10):
         click.echo(line)
 
 
@@ -65,6 +70,7 @@ def run(
     from rdsim.report.map import plot_map
     from rdsim.report.timeline import plot_timeline
 
+    keep_apart([source, faults, *_site_files(overrides)], [out / "plan.json"])
     scenario, made = _plan(source, overrides)
     # The flag replaces the scenario's faults, as every flag replaces its setting.
     own = source if scenario.faults or scenario.random_faults else None
@@ -72,11 +78,11 @@ def run(
     with all_or_nothing():
         write_plan(made, out / "plan.json")
         write_result(result, out / "result.json")
-        save_figure(plot_map(made, result), out / "map.png")
+        save_figure(plot_map(made, result, mounts=scenario.problem.mounts), out / "map.png")
         save_figure(plot_timeline(made, result), out / "timeline.png")
     print_verdict(result, as_json, all_failures)
     if not as_json:
-        _print_planning(made)
+        _print_planning(made, result, all_failures)
     say(f"Wrote plan.json, result.json, map.png and timeline.png to {out}")
     finish(result.ok)
 
@@ -94,7 +100,7 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
     from rdsim.files.plans import write_plan
     from rdsim.files.summaries import plan_summary
 
-    keep_apart([source], [out])
+    keep_apart([source, *_site_files(overrides)], [out])
     scenario, made = _plan(source, overrides)
     if scenario.faults or scenario.random_faults:
         say("note: the plan is judged without the scenario's faults; `rdsim run` applies them")
@@ -104,7 +110,7 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
         print_json(plan_summary(made, result))
     else:
         print_verdict(result, as_json=False)
-        _print_planning(made)
+        _print_planning(made, result)
     say(f"Wrote {out}")
     finish(result.ok)
 

@@ -33,6 +33,11 @@ def lengths(vectors: Floats) -> Floats:
     return result
 
 
+def directions(radians: Floats) -> Floats:
+    """Unit vectors, along a new last axis."""
+    return np.stack([np.cos(radians), np.sin(radians)], axis=-1)
+
+
 def polar(vectors: Floats) -> tuple[Floats, Floats]:
     """Distances, and bearings in degrees in [0, 360), of objects at `vectors` from a sensor."""
     distance = lengths(vectors)

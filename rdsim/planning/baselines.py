@@ -14,6 +14,7 @@ from rdsim.model.hardware import monitor_ticks
 from rdsim.model.problem import Problem
 from rdsim.planning.disks import Disk, find_disks
 from rdsim.planning.grsd import staff
+from rdsim.planning.optics import Optics
 from rdsim.planning.sectors import Sector, sectors_of
 from rdsim.planning.shares import needs_of
 from rdsim.planning.timing import Draft
@@ -29,7 +30,7 @@ def dod(problem: Problem) -> list[Draft]:
     """Disk-overlapping deployment: first the sectors that hold objects of several disks."""
     points, disks = _disks_by_count(problem)
     tree = KDTree(points)
-    reach = problem.hardware.reach + SLACK / 2
+    reach = Optics.of(problem).reach + SLACK / 2
     whole = [
         disk._replace(members=np.array(tree.query_ball_point((disk.x, disk.y), reach)))
         for disk in disks
@@ -61,11 +62,12 @@ def dod(problem: Problem) -> list[Draft]:
 
 def _disks_by_count(problem: Problem) -> tuple[Floats, list[Disk]]:
     points = positions(problem.objects)
-    return points, find_disks(points, np.ones(len(points), np.int64), problem.hardware.reach)
+    optics = Optics.of(problem)
+    return points, find_disks(points, np.ones(len(points), np.int64), optics.reach, optics.nearest)
 
 
 def _cut(problem: Problem, disk: Disk, points: Floats) -> list[Sector]:
-    return sectors_of(disk, points, problem.hardware.angle, every_anchor=False)
+    return sectors_of(disk, points, Optics.of(problem), every_anchor=False)
 
 
 def _staffed(problem: Problem, disks: list[Disk], sectors: list[list[Sector]]) -> list[Draft]:

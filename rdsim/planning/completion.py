@@ -7,15 +7,18 @@ import numpy as np
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
 from rdsim.model.geometry import lengths, positions
-from rdsim.model.nodes import Sensor
+from rdsim.model.nodes import Relay, Sensor
+from rdsim.model.obstacles import Walls
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
+from rdsim.planning.detours import Ground
 from rdsim.planning.junctions import thrifty_relays
-from rdsim.planning.relays import central_site, numbered_relays, spanning_relays
+from rdsim.planning.relays import central_site, numbered_relays, spanning_relays, without_idle
+from rdsim.planning.second_routes import second_routes
 
 
 def complete_plan(problem: Problem, sensors: Iterable[Sensor]) -> Plan:
-    """The plan of these sensors, with the sink and the relays that GRSD's step 5 gives them."""
+    """The plan of these sensors, with a sink and relays that honour the problem's settings."""
     checks.instance("problem", problem, Problem)
     placed = checks.instances("sensors", sensors, Sensor)
     if not placed:
@@ -25,12 +28,27 @@ def complete_plan(problem: Problem, sensors: Iterable[Sensor]) -> Plan:
 
 def completed(problem: Problem, sensors: Sequence[Sensor], *, thrifty: bool = False) -> Plan:
     sites = np.unique(positions(sensors), axis=0)
-    sink = central_site(sites) if problem.sink is None else problem.sink
+    sink = problem.sink or central_site(sites if sensors else positions(problem.objects))
+    old = [Relay(n.id, n.x, n.y, existing=True) for n in problem.existing if n.kind == "relay"]
+    # Both ends of a link may move apart.
+    radio_range = problem.hardware.radio_range - 2 * problem.position_margin
+    ground = Ground(Walls(problem.obstacles), problem.position_margin, radio_range)
     link = thrifty_relays if thrifty else spanning_relays
-    places = link(np.vstack([sites, sink]), problem.hardware.radio_range)
+    sites, standing = np.vstack([sink, sites]), positions(old)
+    if old or problem.obstacles:
+        # Existing relays may help, but none has to be reached.
+        ends = [sites, np.vstack([sites, standing])] if old else [sites]
+        options = (ground.mended(own, link(own, radio_range)) for own in ends)
+        places = min((without_idle(sites, standing, own, radio_range) for own in options), key=len)
+    else:
+        places = link(sites, radio_range)
     _remark_on_strays(problem, len(places))
-    relays = numbered_relays(places, {sensor.id for sensor in sensors})
-    return Plan(problem.hardware, problem.objects, sensors, relays, sink)
+    if problem.two_routes:
+        more = second_routes(positions(sensors), np.vstack([standing, places]), sites[0], ground)
+        places = np.vstack([places, more])
+    taken = {sensor.id for sensor in sensors} | {node.id for node in problem.existing}
+    relays = [*old, *numbered_relays(places, taken)]
+    return Plan(problem.hardware, problem.objects, sensors, relays, sink, None, problem.obstacles)
 
 
 def _remark_on_strays(problem: Problem, relays: int) -> None:

@@ -18,13 +18,15 @@ class Disk(NamedTuple):
     members: Ints
 
 
-def find_disks(points: Floats, weights: Ints, radius: float) -> list[Disk]:
+def find_disks(points: Floats, weights: Ints, radius: float, hole: float = 0) -> list[Disk]:
     """Take the candidate with the most unchecked weight until every point belongs to a disk.
 
     The candidates are the paper's: disks with two points on the rim (rules 1 and 2), and a disk
     centred on each isolated point (rule 3). There can be a quadratic number, so they are never
     listed. The heap holds, for each point, the best candidate with that point on its rim. Weights
     only fall, so an entry is worked out again only when it comes to the top out of date.
+
+    Points within `hole` of a centre are left for another disk.
     """
     places, place_of = np.unique(points, axis=0, return_inverse=True)
     place_of = place_of.reshape(-1)
@@ -47,6 +49,10 @@ def find_disks(points: Floats, weights: Ints, radius: float) -> list[Disk]:
             (entry,) = _best_through(np.array([anchor]), places, unchecked, tree, radius)
             heapq.heappush(heap, entry)
             continue
+        if hole:
+            if places[anchor].tolist() == [x, y]:
+                x += (hole + radius) / 2
+            inside = inside[lengths(places[inside] - (x, y)) >= hole - _ROOM / 5]
         disk_of[inside[unchecked[inside] > 0]] = len(centres)
         unchecked[inside] = 0
         outdated[tree.query_ball_point((x, y), 3 * (radius + _ROOM))] = True

@@ -6,6 +6,7 @@ from rdsim.model.geometry import positions
 from rdsim.model.hardware import monitor_ticks
 from rdsim.model.problem import Problem
 from rdsim.planning.disks import Disk, find_disks
+from rdsim.planning.optics import Optics
 from rdsim.planning.placing import assign_sectors
 from rdsim.planning.redundancy import even_dwells, remove_redundancy
 from rdsim.planning.sectors import Sector, sectors_of
@@ -15,13 +16,13 @@ from rdsim.planning.timing import Draft, Visit
 
 def grsd(problem: Problem, *, share: bool = True) -> list[Draft]:
     """Without `share`, step 4 is left out: the paper's GRSD-FT."""
-    hardware = problem.hardware
+    hardware, optics = problem.hardware, Optics.of(problem)
     points = positions(problem.objects)
     needs = needs_of(problem.objects, hardware)
     need: list[int] = needs.tolist()
     drafts = []
-    for disk in find_disks(points, needs, hardware.reach):
-        sectors = sectors_of(disk, points, hardware.angle)
+    for disk in find_disks(points, needs, optics.reach, optics.nearest):
+        sectors = sectors_of(disk, points, optics)
         drafts += staff(disk, sectors, need, monitor_ticks(hardware), share=share)
     return drafts
 

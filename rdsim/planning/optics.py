@@ -1,21 +1,41 @@
-"""What a planner may count on a sensor to see."""
+"""What a planner may count on a sensor to see, with the margins at their worst."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from rdsim.model.geometry import SLACK, Floats, polar
+from rdsim.model.geometry import NEAR, SLACK, Floats, polar
+from rdsim.model.obstacles import Walls
 from rdsim.model.problem import Problem
 
 
 @dataclass(frozen=True)
 class Optics:
+    """`reach` and `angle` are what the margins leave of the hardware's. `shift` is the position
+    margin, which also narrows the sector, and the more the nearer an object is.
+    """
+
     reach: float
     angle: float
+    shift: float = 0.0
+    walls: Walls | None = None
 
     @classmethod
     def of(cls, problem: Problem) -> "Optics":
-        return cls(problem.hardware.reach, problem.hardware.angle)
+        return cls(
+            problem.hardware.reach - problem.position_margin,
+            problem.hardware.angle - 2 * problem.aim_margin,
+            problem.position_margin,
+            Walls(problem.obstacles) if problem.obstacles else None,
+        )
+
+    @property
+    def nearest(self) -> float:
+        """From nearer than this, a shift could turn an object out of the sector."""
+        if not self.shift:
+            return 0.0
+        return max(self.shift / math.sin(math.radians(self.angle / 2)), self.shift + NEAR) + SLACK
 
     def windows(self, sites: Floats, points: Floats) -> tuple[Floats, Floats]:
         """For pairs of a site and a point: the bearing, and the degrees by which a heading may
@@ -23,10 +43,22 @@ class Optics:
         """
         distance, bearing = polar(points - sites)
         # Part of the simulator's slack is used against rounding, and the rest is left to it.
-        return bearing, np.where(distance <= self.reach + SLACK / 2, self.angle / 2 + 4e-10, -1.0)
+        half = np.where(distance <= self.reach + SLACK * 0.6, self.angle / 2 + 4e-10, -1.0)
+        if self.shift:
+            half -= np.degrees(np.arcsin(self.shift / np.maximum(distance, self.shift)))
+            half[distance <= self.shift + NEAR + SLACK / 2] = -1
+        if self.walls:
+            sites, points = np.broadcast_arrays(sites, points)
+            (seen,) = (half >= 0).nonzero()
+            half[seen[self.walls.block(sites[seen], points[seen])]] = -1
+            if self.shift:
+                (seen,) = (half >= 0).nonzero()
+                room = np.full(len(seen), self.shift + SLACK)
+                half[seen[self.walls.clearance(sites[seen], points[seen], room) < room]] = -1
+        return bearing, half
 
     def heading_for(self, site: Floats, points: Floats) -> float:
         """The middle of the headings that see all the points, which must share a sector."""
-        bearing, half = self.windows(site, points)
+        bearing, half = Optics(self.reach, self.angle, self.shift).windows(site, points)
         turned = (bearing - bearing[0] + 180) % 360 - 180
         return float(bearing[0] + ((turned - half).max() + (turned + half).min()) / 2) % 360

@@ -5,8 +5,8 @@ from collections.abc import Container
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import minimum_spanning_tree
-from scipy.spatial import Delaunay
+from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+from scipy.spatial import Delaunay, KDTree
 
 from rdsim.model.errors import InputError
 from rdsim.model.geometry import SLACK, Floats, Ints, lengths
@@ -52,6 +52,28 @@ def along(starts: Floats, ends: Floats, radio_range: float) -> Floats:
 def numbered_relays(places: Floats, taken: Container[str]) -> list[Relay]:
     ids = fresh_ids("r", taken)
     return [Relay(next(ids), x, y) for x, y in places.tolist()]
+
+
+def link_graph(nodes: Floats, radio_range: float) -> "coo_array[np.float64]":
+    """Each link once."""
+    pairs = KDTree(nodes).query_pairs(radio_range + SLACK * 0.6, output_type="ndarray")
+    ends = tuple(pairs.T.astype(np.int32))
+    return coo_array((np.ones(len(pairs)), ends), shape=(len(nodes), len(nodes)))
+
+
+def without_idle(sites: Floats, standing: Floats, relays: Floats, radio_range: float) -> Floats:
+    """The `relays` that a spanning tree needs to link the `sites`, helped by `standing` nodes."""
+    nodes = np.vstack([sites, standing, relays])
+    first = len(sites) + len(standing)
+    links = link_graph(nodes, radio_range)
+    links.data = 1e-6 + (links.row >= first) + (links.col >= first)
+    _, parent = breadth_first_order(minimum_spanning_tree(links), 0, directed=False)
+    used = np.zeros(len(nodes), dtype=bool)
+    for node in range(len(sites)):
+        while node >= 0 and not used[node]:
+            used[node] = True
+            node = parent[node]
+    return relays[used[first:]]
 
 
 def spanning_tree(sites: Floats) -> Ints:

@@ -1,14 +1,16 @@
 """GRSD step 2: the fewest sectors that hold a disk's objects."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rdsim.model.geometry import Floats, polar
-from rdsim.planning.disks import Disk
+import numpy as np
 
-# Degrees of rounding that a sector forgives: objects exactly θ apart share one.
-_ROOM = 1e-9
+from rdsim.model.geometry import Floats
+from rdsim.planning.disks import Disk
+from rdsim.planning.optics import Optics
+
+# The last and the first heading that see an object, and the object.
+_Window = tuple[float, float, int]
 
 
 class Sector(NamedTuple):
@@ -17,48 +19,71 @@ class Sector(NamedTuple):
 
 
 def sectors_of(
-    disk: Disk, points: Floats, angle: float, *, every_anchor: bool = True
+    disk: Disk, points: Floats, optics: Optics, *, every_anchor: bool = True
 ) -> list[Sector]:
-    _, bearings = polar(points[disk.members] - (disk.x, disk.y))
-    return find_sectors(disk.members.tolist(), bearings.tolist(), angle, every_anchor=every_anchor)
+    bearings, halves = optics.windows(np.array(disk[:2]), points[disk.members])
+    return find_sectors(
+        disk.members.tolist(), bearings.tolist(), halves.tolist(), every_anchor=every_anchor
+    )
 
 
 def find_sectors(
-    members: Sequence[int], bearings: Sequence[float], angle: float, *, every_anchor: bool = True
+    members: Sequence[int],
+    bearings: Sequence[float],
+    halves: Sequence[float],
+    *,
+    every_anchor: bool = True,
 ) -> list[Sector]:
-    """Anchor-based sector finding, each sector aimed at the middle of its objects' bearings.
+    """Anchor-based sector finding, for objects seen from headings within `halves` of `bearings`.
 
-    After a gap wider than `angle` any anchor is as good as another. Without one, the choice can
-    cost a sector, so every anchor is tried. Without `every_anchor` it is the lowest bearing, which
-    gives the sectors of the baselines' SC operation.
+    Each sector turns as far as it can without losing its anchor, and is then aimed at the middle of
+    what its objects allow. After a gap any anchor is as good as another. Without one, the choice
+    can cost a sector, so every anchor that matters is tried. Without `every_anchor` it is the
+    lowest bearing, which gives the sectors of the baselines' SC operation.
     """
-    ordered = sorted(zip(bearings, members, strict=True))
-    count = len(ordered)
-    around = [bearing for bearing, _ in ordered]
-    around += [bearing + 360 for bearing in around]
-    after_gap = (
-        i for i in range(count) if around[i + count] - around[i + count - 1] > angle + _ROOM
+    windows = sorted(
+        (bearing + half, bearing - half, member)
+        for member, bearing, half in zip(members, bearings, halves, strict=True)
+        if half >= 0
     )
-    anchor = next(after_gap, None if every_anchor else 0)
-    if anchor is None:
-        # Some sector of the best cut starts within the first sector's span, or just after it.
-        anchors = range(min(bisect_right(around, around[0] + angle + _ROOM) + 1, count))
-    else:
-        anchors = range(anchor, anchor + 1)
-    cut = min((_cut(around, first, first + count, angle) for first in anchors), key=len)
+    if not windows:
+        return []
+    # Windows may lie across 0°, so the laps before and after count too.
+    laps = sorted((low + turn, high + turn) for high, low, _ in windows for turn in (-360, 0, 360))
+    covered = -720.0
+    for low, high in laps:
+        if covered < low and 0 <= low < 360:
+            return _cut(windows, (low + covered) / 2)
+        covered = max(covered, high)
+    high, low, _ = windows[0]
+    # Some sector of the best cut holds the first object, and can end at another's last heading.
+    anchors = [
+        high,
+        *(high - back for end, _, _ in windows if (back := (high - end) % 360) <= high - low),
+    ]
+    return min(
+        (_cut(windows, anchor) for anchor in anchors[: None if every_anchor else 1]), key=len
+    )
+
+
+def _cut(windows: list[_Window], start: float) -> list[Sector]:
+    """One sector for all that the heading `start` sees, then the others in order from there."""
+    first: list[_Window] = []
+    rest: list[_Window] = []
+    for high, low, member in windows:
+        ahead = (high - start) % 360
+        (first if ahead <= high - low else rest).append((ahead, ahead - (high - low), member))
+    groups = [first] if first else []
+    heading = -360.0
+    for window in sorted(rest):
+        if window[1] > heading:
+            heading = window[0]
+            groups.append([])
+        groups[-1].append(window)
     return [
         Sector(
-            (around[start] + around[stop - 1]) / 2 % 360,
-            tuple(ordered[index % count][1] for index in range(start, stop)),
+            (start + (min(group)[0] + max(low for _, low, _ in group)) / 2) % 360,
+            tuple(sorted(member for _, _, member in group)),
         )
-        for start, stop in cut
+        for group in groups
     ]
-
-
-def _cut(around: list[float], start: int, end: int, angle: float) -> list[tuple[int, int]]:
-    spans = []
-    while start < end:
-        stop = bisect_right(around, around[start] + angle + _ROOM, start, end)
-        spans.append((start, stop))
-        start = stop
-    return spans

@@ -50,6 +50,11 @@ def verdict(result: Result, *, failures: int | None = 10) -> str:
             f"  {item.id}: {_received(item)}; longest gap {_seconds(item.longest_gap)}"
             for item in passed
         ]
+    if bears := result.tolerance:
+        lines.append(
+            f"Bears {bears.aim:.4g}° of aim error before {bears.aim_object} fails, or "
+            f"{bears.position:.4g} m of position error before {bears.position_object} may."
+        )
     faint = [(o.lowest_probability, o.id) for o in result.objects if o.lowest_probability]
     if faint:
         probability, name = min(faint)

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from rdsim.model.clock import TOLERANCE, to_seconds
 from rdsim.model.errors import listing
-from rdsim.model.geometry import turn_between
+from rdsim.model.geometry import polar, turn_between
 from rdsim.model.plan import tours_of
 from rdsim.model.result import Failure
 from rdsim.simulation.stage import Stage
@@ -38,7 +38,12 @@ class Causes:
         sensors = list(views)
         dwelt = sum(end - start for view in views.values() for start, end in view.spans)
         watched, required = self._views.total(views.values()), int(self._required[item])
-        if not self._sight.in_reach[item]:
+        hidden = self._sight.hidden_from(item) if self._plan.obstacles else []
+        facing = [sensor for sensor in hidden if self._miss(sensor, item) <= 0]
+        if dwelt < required - TOLERANCE and (facing or (hidden and not self._sight.in_reach[item])):
+            cause, sensors = "hidden", facing or hidden
+            message = f"hidden: an obstacle blocks the view from {self._ids(sensors)}"
+        elif not self._sight.in_reach[item]:
             cause, (sensors, message) = "out_of_reach", self._nearest(item)
         elif not views:
             cause, (sensors, message) = "no_sector", self._best_aimed(item)
@@ -78,14 +83,15 @@ class Causes:
 
     def _best_aimed(self, item: int) -> tuple[list[int], str]:
         sensors = self._sight.in_reach[item]
-        misses = []
-        for sensor in sensors:
-            near, tour = self._sight.around(sensor), tours_of(self._plan)[sensor]
-            bearing = float(near.bearing[np.searchsorted(near.objects, item)])
-            headings = np.array(tour.headings)[np.array(tour.ends) > tour.starts]
-            misses.append((float(turn_between(headings, bearing).min()), sensor))
-        miss, sensor = min(misses)
+        miss, sensor = min((self._miss(sensor, item), sensor) for sensor in sensors)
         return sensors, (
             f"in no sector, though in reach of {self._ids(sensors)}: the nearest, of "
-            f"{self._ids([sensor])}, misses it by {miss - self._plan.hardware.angle / 2:.4g}°"
+            f"{self._ids([sensor])}, misses it by {miss:.4g}°"
         )
+
+    def _miss(self, sensor: int, item: int) -> float:
+        """Degrees from the object to the nearest of the sensor's sectors."""
+        tour = tours_of(self._plan)[sensor]
+        _, bearing = polar(self._sight.objects[item] - self._sight.sensors[sensor])
+        headings = np.array(tour.headings)[np.array(tour.ends) > tour.starts]
+        return float(turn_between(headings, bearing).min()) - self._plan.hardware.angle / 2

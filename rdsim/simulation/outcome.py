@@ -17,6 +17,7 @@ from rdsim.simulation.causes import Causes
 from rdsim.simulation.conditions import Agenda, Conditions
 from rdsim.simulation.engine import Engine
 from rdsim.simulation.stage import Stage
+from rdsim.simulation.tolerance import tolerance_of
 from rdsim.simulation.totals import Totals
 
 
@@ -52,6 +53,7 @@ def outcome(stage: Stage, engine: Engine, *, seed: int, run: int, outages: bool)
         connected=bool(stage.network.routed[: len(plan.sensors)].all()),
         objects=objects,
         faults=in_order([strike.fault for strike in agenda.strikes if strike.start < engine.now]),
+        tolerance=tolerance_of(stage),
         blame=findings.blame,
         seed=seed,
         run=run,

@@ -7,11 +7,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from rdsim.model.geometry import SLACK, Floats, Ints, half_widths, polar, positions, turn_between
+from rdsim.model.obstacles import Walls
 from rdsim.model.plan import Plan, tours_of
 
 
 class Surroundings(NamedTuple):
-    """The objects within reach of one site, by rising number."""
+    """The objects within reach of one site and not hidden from it, by rising number."""
 
     objects: Ints
     distance: Floats
@@ -33,6 +34,10 @@ class Sight:
         )
         order = np.lexsort((near["j"], near["i"]))
         site, seen = near["i"][order], near["j"][order].astype(np.int64)
+        self.walls = Walls(plan.obstacles)
+        blocked = self.walls.block(sites[site], self.objects[seen])
+        self._hidden = site[blocked], seen[blocked]
+        site, seen = site[~blocked], seen[~blocked]
         distance, bearing = polar(self.objects[seen] - sites[site])
         self._all = Surroundings(
             seen, distance, bearing, half_widths(distance, plan.hardware.angle)
@@ -47,6 +52,11 @@ class Sight:
     def seen(self, sensor: int, heading: float) -> tuple[int, ...]:
         near = self.around(sensor)
         return tuple(near.objects[turn_between(near.bearing, heading) <= near.half_width].tolist())
+
+    def hidden_from(self, item: int) -> list[int]:
+        """The sensors in reach of an object that an obstacle keeps from seeing it."""
+        sites, items = self._hidden
+        return np.flatnonzero(np.isin(self._site_of, sites[items == item])).tolist()
 
     def by_stop(self, sensor: int, misaim: float) -> list[tuple[int, ...]]:
         if not misaim:

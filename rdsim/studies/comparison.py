@@ -11,10 +11,11 @@ from rdsim.model.comparison import Contender
 from rdsim.model.errors import InputError
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
-from rdsim.model.scenario import DEFAULT_PERIODS, PlanningOptions
+from rdsim.model.scenario import DEFAULT_PERIODS, SEARCH_OPTIONS, PlanningOptions
 from rdsim.simulation.run import simulate
 from rdsim.studies.entrants import Method, Planner, entrants
 from rdsim.studies.fairness import departures, on_the_problem, own_copy, revalidated
+from rdsim.studies.promises import broken_promises
 
 _PACKAGE = str(Path(__file__).parent.parent)
 
@@ -36,6 +37,8 @@ def compare(
     """
     checks.instance("problem", problem, Problem)
     checks.whole("periods", periods, 1)
+    for name in options:
+        checks.choice("option", name, ("offsets", "seed", *SEARCH_OPTIONS))
     PlanningOptions(**options)
     planners = entrants(problem, methods, options)
     rows = []
@@ -67,6 +70,8 @@ def _contend(name: str, planner: Planner | Plan, problem: Problem, periods: int)
     if changes := departures(problem, plan):
         return Contender(name, plan, None, seconds, f"the plan {'; '.join(changes)}")
     plan = on_the_problem(problem, plan)
+    if broken := list(broken_promises(problem, plan)):
+        return Contender(name, plan, None, seconds, f"the plan {'; '.join(broken)}")
     return Contender(name, plan, simulate(plan, periods), seconds)
 
 

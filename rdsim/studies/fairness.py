@@ -9,7 +9,7 @@ from typing import TypeVar
 from rdsim.model.errors import Notice, counted, listing
 from rdsim.model.geometry import SLACK
 from rdsim.model.hardware import Hardware
-from rdsim.model.nodes import Relay, Sensor, Stop
+from rdsim.model.nodes import Relay, Stop
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
@@ -20,7 +20,8 @@ _Record = TypeVar("_Record", Hardware, Object, Relay, Stop)
 def own_copy(problem: Problem) -> Problem:
     """An equal problem that shares nothing which a method could alter."""
     objects = [_rebuilt(Object, item) for item in problem.objects]
-    return replace(problem, objects=objects, hardware=_rebuilt(Hardware, problem.hardware))
+    hardware, existing = _rebuilt(Hardware, problem.hardware), map(replace, problem.existing)
+    return replace(problem, objects=objects, hardware=hardware, existing=list(existing))
 
 
 def revalidated(plan: Plan) -> Plan:
@@ -30,13 +31,11 @@ def revalidated(plan: Plan) -> Plan:
         return Plan(
             _rebuilt(Hardware, plan.hardware),
             [_rebuilt(Object, item) for item in plan.objects],
-            [
-                Sensor(s.id, s.x, s.y, [_rebuilt(Stop, stop) for stop in s.stops], s.offset)
-                for s in plan.sensors
-            ],
+            [replace(s, stops=[_rebuilt(Stop, stop) for stop in s.stops]) for s in plan.sensors],
             [_rebuilt(Relay, relay) for relay in plan.relays],
             plan.sink,
             plan.planning,
+            plan.obstacles,
         )
 
 
@@ -59,9 +58,9 @@ def departures(problem: Problem, plan: Plan) -> list[str]:
 def on_the_problem(problem: Problem, plan: Plan) -> Plan:
     """The plan with the problem's own numbers, so that another program's rounding gains nothing."""
     sink = problem.sink or plan.sink
-    if plan.objects == problem.objects and plan.sink == sink:
+    if (plan.objects, plan.sink, plan.obstacles) == (problem.objects, sink, problem.obstacles):
         return plan
-    return replace(plan, objects=problem.objects, sink=sink)
+    return replace(plan, objects=problem.objects, sink=sink, obstacles=problem.obstacles)
 
 
 def _of_objects(problem: Problem, plan: Plan) -> Iterator[str]:

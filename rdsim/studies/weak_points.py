@@ -2,17 +2,13 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Iterable
 from functools import partial
-from typing import cast
-
-import networkx as nx
 
 from rdsim.model import checks
 from rdsim.model.clock import TOLERANCE
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.result import WeakPoint
-from rdsim.simulation.network import Network
+from rdsim.simulation.gates import gates_of
 from rdsim.simulation.stage import Stage
 
 
@@ -20,7 +16,7 @@ def weak_points(plan: Plan) -> tuple[WeakPoint, ...]:
     """Every node, the worst first, with what a run with that node down for good would find."""
     stage = Stage(checks.instance("plan", plan, Plan))
     network = stage.network
-    gate, depth = _gates(network)
+    gate, depth, _ = gates_of(network.graph, network.sink)
     site_of: list[int] = network.site_of.tolist()
     routed: list[bool] = network.routed.tolist()
     short = undelivered = 0
@@ -77,23 +73,3 @@ def weak_points(plan: Plan) -> tuple[WeakPoint, ...]:
 def _fails(stage: Stage, item: int, lost: set[int]) -> bool:
     kept = (view for sensor, view in stage.views.by_object[item].items() if sensor not in lost)
     return bool(stage.views.total(kept) < stage.required[item] - TOLERANCE)
-
-
-def _gates(network: Network) -> tuple[dict[int, int], dict[int, int]]:
-    """For each site with a route: the nearest site that all its routes pass, and how many such
-    sites there are. Sites come after their gates, and the sink has none.
-    """
-    blocks_at: dict[int, list[set[int]]] = {}
-    for block in cast(Iterable[set[int]], nx.biconnected_components(network.graph)):
-        for site in block:
-            blocks_at.setdefault(site, []).append(block)
-    gate: dict[int, int] = {}
-    depth = {network.sink: 0}
-    order = [network.sink]
-    for site in order:
-        for block in blocks_at.get(site, ()):
-            if gate.get(site) not in block:
-                for other in block - {site}:
-                    gate[other], depth[other] = site, depth[site] + 1
-                    order.append(other)
-    return gate, depth

@@ -134,7 +134,7 @@ def test_sectors_are_as_few_as_brute_force_finds(tens, angle):
         for edges in combinations(set(bearings), count)
         if all(any((b - edge) % 360 <= angle for edge in edges) for b in bearings)
     )
-    sectors = find_sectors(range(len(bearings)), bearings, angle)
+    sectors = find_sectors(range(len(bearings)), bearings, [angle / 2] * len(bearings))
     assert len(sectors) == fewest
     for heading, members in sectors:
         offs = [(bearings[member] - heading + 180) % 360 - 180 for member in members]

@@ -18,6 +18,7 @@ from tests.support import CASES
 FIG7, CHAIN, DIAMOND = (
     read_plan(CASES / f"{n}.plan.json") for n in ("fig7", "relay-down", "reroute")
 )
+pytestmark = pytest.mark.filterwarnings("ignore:the run of:rdsim.Notice")
 ODD = {"ppms": (-333_333.3, 37.5, 10**6 / 7), "unit": 7.123456789}
 
 

@@ -15,7 +15,13 @@ from scipy.spatial import KDTree
 from rdsim.model.clock import TOLERANCE
 from rdsim.model.geometry import SLACK, Floats, Ints
 from rdsim.model.hardware import Hardware, monitor_ticks
-from rdsim.planning.optimizer.cells import MOST_NEIGHBOURS, Family, bits, families_anywhere
+from rdsim.planning.optimizer.cells import (
+    MOST_NEIGHBOURS,
+    Family,
+    bits,
+    families_anywhere,
+    families_at,
+)
 from rdsim.planning.optimizer.solver import Program
 
 # The most pairs of neighbours in one linear program.
@@ -35,6 +41,8 @@ class Part(NamedTuple):
     work: float
     """For a better one, in units that take about as long as a step of the search."""
     deadline: float = math.inf
+    sites: Floats | None = None
+    """The only places for sensors, if they may not stand anywhere."""
 
 
 def parts_of(points: Floats, need: Ints, hardware: Hardware, work: float) -> list[Part]:
@@ -73,13 +81,12 @@ def solve_part(part: Part) -> int:
     """The linear bound rounded up, or the integer bound where the part is small."""
     if len(part.points) == 1 or time.time() > part.deadline:
         return part.quick
-    families = families_anywhere(
-        part.points - part.points[0],
-        part.hardware.reach,
-        part.hardware.angle,
-        20_000 + 400 * len(part.points),
-        (time.time() + part.deadline) / 2,
-    )
+    origin, optics = part.points[0], (part.hardware.reach, part.hardware.angle)
+    if part.sites is None:
+        cells, halfway = 20_000 + 400 * len(part.points), (time.time() + part.deadline) / 2
+        families = families_anywhere(part.points - origin, *optics, cells, halfway)
+    else:
+        families = families_at(part.sites - origin, part.points - origin, *optics)
     program = _program(families, part.shares)
     seconds = part.deadline - time.time()
     if len(program) <= _SMALL:

@@ -102,6 +102,12 @@ def families_anywhere(
     return catalogue.best()
 
 
+def families_at(sites: Floats, points: Floats, reach: float, angle: float) -> list[Family]:
+    catalogue = Catalogue()
+    catalogue.add(_families(sites, 0, points, reach, angle)[0])
+    return catalogue.best()
+
+
 def _best_first(family: Family) -> tuple[int, int, Family]:
     sizes = [sector.bit_count() for sector in family]
     return -reduce(or_, family).bit_count(), -sum(size * size for size in sizes), family

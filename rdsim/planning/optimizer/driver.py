@@ -4,12 +4,13 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rdsim.model.geometry import positions
+from rdsim.model.geometry import Floats, positions
 from rdsim.model.problem import Problem
 from rdsim.model.scenario import PlanningOptions
 from rdsim.planning.optics import Optics
@@ -51,12 +52,13 @@ def default_effort(objects: int) -> int:
 
 def search(
     problem: Problem,
+    optics: Optics,
     start: Sequence[Team],
     options: PlanningOptions,
     deadline: float,
     progress: Progress | None,
 ) -> Outcome:
-    return _Driver(problem, start, options, deadline).run(progress)
+    return _Driver(problem, optics, start, options, deadline).run(progress)
 
 
 def _do(task: _Task) -> Any:
@@ -75,14 +77,21 @@ class _Driver:
     """
 
     def __init__(
-        self, problem: Problem, start: Sequence[Team], options: PlanningOptions, deadline: float
+        self,
+        problem: Problem,
+        optics: Optics,
+        start: Sequence[Team],
+        options: PlanningOptions,
+        deadline: float,
     ) -> None:
         self._problem = problem
         self._options = options
         self._deadline = deadline
         self._points = positions(problem.objects)
         self._need = needs_of(problem.objects, problem.hardware)
-        self._optics = Optics.of(problem)
+        self._optics = optics
+        self._mounts = None if problem.mounts is None else np.array(problem.mounts)
+        self._standing = positions(node for node in problem.existing if node.kind == "sensor")
         self._workers = options.workers or available_cores()
         self._steps: float = options.effort or math.inf
         if options.effort is None and options.time_limit is None:
@@ -92,9 +101,13 @@ class _Driver:
         self._best = start
         self._groups: list[Sequence[Team]] = [start]
         self._bound: int | None = None
-        self._bounding: deque[Callable[[], Any]] = deque(
-            [partial(parts_of, self._points, self._need, problem.hardware, self._bound_work)]
+        served = sorted(item for team in start for item in objects_of(team.crew))
+        parts = partial(
+            parts_of, self._points[served], self._need[served], problem.hardware, self._bound_work
         )
+        self._bounding: deque[Callable[[], Any]] = deque([parts])
+        if not served:
+            self._steps = 0
 
     def run(self, progress: Progress | None) -> Outcome:
         # Starting processes costs more than a small problem does.
@@ -105,8 +118,13 @@ class _Driver:
         except KeyboardInterrupt:
             stopped_by = "interrupted"
         self._close_round()
-        bound = self._bound or 0
-        return Outcome(self._best, bound, "optimal" if _count(self._best) == bound else stopped_by)
+        optimal = _count(self._best) == self._least
+        return Outcome(self._best, self._least, "optimal" if optimal else stopped_by)
+
+    @property
+    def _least(self) -> int:
+        """The bound so far. Existing sensors count, and cannot go."""
+        return max(self._bound or 0, len(self._standing))
 
     def _drive(self, pool: Pool[_Task, Any], progress: Progress | None) -> str:
         rounds = self._rounds()
@@ -115,7 +133,7 @@ class _Driver:
         while time.time() < self._deadline or pool.pending:
             if not regions and not searching:
                 self._close_round()
-                if _count(self._best) == self._bound:
+                if _count(self._best) == self._least:
                     return "optimal"
                 regions.extend(next(rounds, ()))
             # One worker is left to the search, while there is any.
@@ -142,7 +160,7 @@ class _Driver:
             elif time.time() > self._deadline + 0.3:
                 break
             if progress:
-                progress(sum(map(_count, self._groups)), self._bound or 0)
+                progress(sum(map(_count, self._groups)), self._least)
         return "time_limit" if time.time() >= self._deadline else "effort"
 
     def _take_bound(self, answer: Any) -> None:
@@ -156,11 +174,22 @@ class _Driver:
             # The thinning aimed at the work allowed. It misses only on fields that are too large.
             if (spent := spent + part.work) > 2 * self._bound_work:
                 break
-            batch.append(part._replace(deadline=self._deadline))
+            sites = None if self._mounts is None else np.vstack([self._mounts, self._standing])
+            batch.append(
+                part._replace(deadline=self._deadline, sites=self._near(sites, part.points))
+            )
             if (in_batch := in_batch + part.work) > _BOUND_BATCH:
                 self._bounding.append(partial(_solve_parts, batch))
                 batch, in_batch = [], 0
         self._bounding.append(partial(_solve_parts, batch))
+
+    def _near(self, sites: Floats | None, points: Floats) -> Floats | None:
+        if sites is None:
+            return None
+        reach = self._problem.hardware.reach + 1
+        within = (points.min(axis=0) - reach <= sites) & (sites <= points.max(axis=0) + reach)
+        near: Floats = sites[within.all(axis=1)]
+        return near
 
     def _close_round(self) -> None:
         teams = [team for group in self._groups for team in group]
@@ -185,19 +214,26 @@ class _Driver:
             for place, teams in enumerate(self._groups):
                 objects = sorted(item for team in teams for item in objects_of(team.crew))
                 steps = int(min(max(steps_each * len(objects), 50), self._steps))
+                if not objects or not steps:
+                    continue
                 self._steps -= steps
+                points, optics = self._points[objects], self._optics
+                if optics.walls:
+                    near = optics.walls.around(points, self._problem.hardware.reach + 1)
+                    optics = replace(optics, walls=near)
                 region = Region(
                     teams,
                     objects,
-                    self._points[objects],
+                    points,
                     self._need[objects],
                     self._problem.hardware,
-                    self._optics,
+                    optics,
+                    self._near(self._mounts, points),
                     (self._options.seed, number, place),
                     steps,
                     self._deadline,
                 )
-                tasks += [_Task(partial(improve, region), place)] if steps else []
+                tasks.append(_Task(partial(improve, region), place))
             yield tasks
             number += 1
 

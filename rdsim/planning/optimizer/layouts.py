@@ -51,6 +51,10 @@ def layouts_at(sites: Floats, points: Floats, optics: Optics, rng: np.random.Gen
     return Layouts(np.vstack(found_sites)[kept], every[kept])
 
 
+def joined(first: Layouts, second: Layouts) -> Layouts:
+    return Layouts(np.vstack([first.sites, second.sites]), np.vstack([first.labels, second.labels]))
+
+
 def undominated(layouts: Layouts) -> Layouts:
     """Without each layout whose every sector lies within a sector of another."""
     labels = layouts.labels

@@ -2,47 +2,64 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
 
-from rdsim.model.errors import notify
-from rdsim.model.nodes import Sensor
+import numpy as np
+
+from rdsim.model.errors import counted, notify
+from rdsim.model.nodes import Sensor, fresh_ids
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.problem import Problem
 from rdsim.model.scenario import PlanningOptions
 from rdsim.planning.completion import completed
-from rdsim.planning.grsd import grsd
+from rdsim.planning.optics import Optics
 from rdsim.planning.optimizer.driver import Progress, search
-from rdsim.planning.optimizer.teams import Post, Team
-from rdsim.planning.timing import Timed, timed_sensors
+from rdsim.planning.optimizer.start import first_plan
+from rdsim.planning.optimizer.teams import Team
 from rdsim.simulation.run import simulate
 
-# Placing relays and judging the plan take about this many times as long as timing its sensors.
-_FINISH = 12
+# Placing relays and judging the plan take about this many times as long as making its sensors.
+_FINISH = 60
 
 
-def optimize(problem: Problem, options: PlanningOptions, progress: Progress | None) -> Plan:
-    """Starts from GRSD's plan and only ever takes sensors away."""
+def optimize(
+    problem: Problem, options: PlanningOptions, record: Planning, progress: Progress | None
+) -> Plan:
+    """Starts from a plan that holds, and only ever takes sensors away."""
     limit = time.time() + (options.time_limit or math.inf)
-    drafts = grsd(problem)
-    begun = time.time()
-    start = timed_sensors(drafts, problem.hardware)
-    deadline = limit - _FINISH * (time.time() - begun)
-    teams = []
-    for _, disk in groupby(zip(drafts, start, strict=True), key=lambda pair: pair[0][:2]):
-        own = list(disk)
-        posts = (
-            Post(x, y, tuple(tuple((item, v.dwell) for item in v.objects) for v in visits))
-            for (x, y, visits), _ in own
-        )
-        teams.append(Team(tuple(posts), tuple(Timed(s.x, s.y, s.stops, s.offset) for _, s in own)))
+    optics = Optics.of(problem)
+    mounts = np.array(problem.mounts or ())
+    if optics.walls and (inside := int(optics.walls.contain(mounts).sum())):
+        notify(f"no sensor can use the {counted(inside, 'mount')} inside obstacles")
+    start = first_plan(problem, optics)
+    begun = time.process_time()
+    first_sensors = _sensors(problem, start.teams)
+    deadline = limit - _FINISH * (time.process_time() - begun)
 
-    outcome = search(problem, teams, options, deadline, progress)
-    tours = (tour for team in outcome.teams for tour in team.tours)
-    sensors = [Sensor(f"s{number}", *tour) for number, tour in enumerate(tours, 1)]
-    plan = completed(problem, sensors, thrifty=True)
+    outcome = search(problem, optics, start.teams, options, deadline, progress)
+    plan = completed(problem, _sensors(problem, outcome.teams), thrifty=True)
     stopped_by = outcome.stopped_by
-    if not simulate(plan, 1).ok:
-        notify("the simulator rejected the optimiser's plan, which is a bug; this is GRSD's plan")
-        plan, stopped_by = completed(problem, start), "rejected"
-    return replace(plan, planning=Planning("optimize", options.seed, outcome.bound, stopped_by))
+    left = {item.id for item in start.unserved}
+    if any(item.periods_short and item.id not in left for item in simulate(plan, 1).objects):
+        notify("the simulator rejected the optimiser's plan, which is a bug; this is its first one")
+        plan, stopped_by = completed(problem, first_sensors), "rejected"
+    record = replace(
+        record, lower_bound=outcome.bound, stopped_by=stopped_by, unserved=start.unserved
+    )
+    return replace(plan, planning=record)
+
+
+def _sensors(problem: Problem, teams: Sequence[Team]) -> list[Sensor]:
+    """The existing ones first, in their own order."""
+    ids = fresh_ids("s", {node.id for node in problem.existing})
+    old, new = {}, []
+    for team in teams:
+        for post, tour in zip(team.crew, team.tours, strict=True):
+            if post.existing < 0:
+                new.append(Sensor(next(ids), *tour))
+            else:
+                old[post.existing] = Sensor(
+                    problem.existing[post.existing].id, *tour, existing=True
+                )
+    return [*(old[number] for number in sorted(old)), *new]

@@ -21,13 +21,17 @@ class Placer:
     """Objects are numbered as the layouts' columns. Time is ticks, `total` for each sensor."""
 
     def __init__(self, layouts: Layouts, need: Ints, total: int, rng: random.Random) -> None:
+        self.sites = layouts.sites
         self._labels = layouts.labels
         self._need: list[int] = need.tolist()
         self._total = total
         self._rng = rng
         seen = layouts.labels != UNSEEN
-        self.seeing = [np.flatnonzero(column) for column in seen.T]
-        self._rivals = [seen[own].any(axis=0) for own in self.seeing]
+        # Both by object, for those that some layout sees.
+        self.seeing = {
+            i: np.flatnonzero(seen[:, i]) for i in np.flatnonzero(seen.any(axis=0)).tolist()
+        }
+        self._rivals = {item: seen[own].any(axis=0) for item, own in self.seeing.items()}
         self._sectors: dict[int, list[list[int]]] = {}
 
     def near(self, item: int) -> Bools:
@@ -37,9 +41,7 @@ class Placer:
 
     def place(self, item: int, lack: Ints, weight: Floats) -> Placement:
         """Among the layouts that see `item`, one that makes up the most weighted lack."""
-        return self.best_of(self.seeing[item], self._rivals[item] & (lack > 0), lack, weight)
-
-    def best_of(self, layouts: Ints, wanting: Bools, lack: Ints, weight: Floats) -> Placement:
+        layouts, wanting = self.seeing[item], self._rivals[item] & (lack > 0)
         if len(layouts) > _MOST_LAYOUTS:
             stride = -(-len(layouts) // _MOST_LAYOUTS)
             layouts = layouts[self._rng.randrange(stride) :: stride]

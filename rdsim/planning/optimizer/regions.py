@@ -28,5 +28,5 @@ def split(teams: Sequence[Team], size: int, rng: np.random.Generator) -> list[li
         halve(own[:cut], first)
         halve(own[cut:], parts - first)
 
-    halve(np.arange(len(teams)), round(counts.sum() / size))
+    halve(np.arange(len(teams)), round(int(counts.sum()) / size))
     return groups

@@ -5,7 +5,7 @@ from typing import TypeVar
 import numpy as np
 from scipy.spatial import KDTree
 
-from rdsim.model.geometry import NEAR, Floats, Ints, circle_crossings, lengths
+from rdsim.model.geometry import NEAR, Floats, Ints, circle_crossings, directions, lengths
 from rdsim.planning.optics import Optics
 
 Rows = TypeVar("Rows", Floats, Ints)
@@ -21,8 +21,11 @@ def candidate_sites(points: Floats, optics: Optics, most: int, rng: np.random.Ge
     circle from which two objects lie one sector's width apart. The best sites are therefore where
     such circles cross, and right beside objects, which can then be had at any bearing.
     """
-    reach, width = optics.reach * _INSIDE, np.radians(optics.angle) * _INSIDE
-    pairs = _sample(KDTree(points).query_pairs(2 * reach, output_type="ndarray"), most, rng)
+    reach = optics.reach * _INSIDE
+    # A position margin narrows the sector by distance. Each call aims at another distance.
+    distance = max(reach * rng.uniform(0.5, 1), optics.nearest * 1.01)
+    width = (np.radians(optics.angle) - 2 * np.arcsin(optics.shift / distance)) * _INSIDE
+    pairs = sample(KDTree(points).query_pairs(2 * reach, output_type="ndarray"), most, rng)
     first, second = points[pairs[:, 0]], points[pairs[:, 1]]
     gap = lengths(second - first)
 
@@ -34,7 +37,7 @@ def candidate_sites(points: Floats, optics: Optics, most: int, rng: np.random.Ge
     radii = np.concatenate([np.full(len(points), reach), *[lengths(half) / np.sin(width)] * 2])
     # A circle matters only within reach of its objects, which `homes` stand for.
     homes = np.vstack([points, middle, middle])
-    met = _sample(KDTree(homes).query_pairs(2 * reach, output_type="ndarray"), 4 * most, rng)
+    met = sample(KDTree(homes).query_pairs(2 * reach, output_type="ndarray"), 4 * most, rng)
     one, other = met.T
     crossings = circle_crossings(centres[one], radii[one], centres[other], radii[other])
     useful = (lengths(crossings - homes[one]) <= optics.reach) & (
@@ -43,22 +46,20 @@ def candidate_sites(points: Floats, optics: Optics, most: int, rng: np.random.Ge
 
     start, aim = np.vstack([first, second]), np.vstack([second - first, first - second])
     turns = np.arctan2(aim[:, 1], aim[:, 0])[:, None] + np.array([-0.99, 0, 0.99]) * width
-    step = max(reach / 1000, 2 * NEAR)
-    beside = (start[:, None] - step * _directions(turns)).reshape(-1, 2)
-    anywhere = _sample(np.repeat(points, 4, axis=0), most // 4, rng)
+    step = max(reach / 1000, 2 * NEAR) + optics.nearest * rng.uniform(1, 3, (*turns.shape, 1))
+    beside = (start[:, None] - step * directions(turns)).reshape(-1, 2)
+    # The circles say less where margins and shadows bend the curves, so more is left to chance.
+    bent = bool(optics.shift or optics.walls)
+    anywhere = sample(np.repeat(points, 40 if bent else 4, axis=0), most // (1 if bent else 4), rng)
     anywhere += (
         reach
         * np.sqrt(rng.random((len(anywhere), 1)))
-        * _directions(rng.uniform(0, 2 * np.pi, len(anywhere)))
+        * directions(rng.uniform(0, 2 * np.pi, len(anywhere)))
     )
     return np.vstack(
-        [_sample(crossings[useful], most * 2 // 3, rng), _sample(beside, most // 3, rng), anywhere]
+        [sample(crossings[useful], most * 2 // 3, rng), sample(beside, most // 3, rng), anywhere]
     )
 
 
-def _directions(radians: Floats) -> Floats:
-    return np.stack([np.cos(radians), np.sin(radians)], axis=-1)
-
-
-def _sample(rows: Rows, most: int, rng: np.random.Generator) -> Rows:
+def sample(rows: Rows, most: int, rng: np.random.Generator) -> Rows:
     return rows if len(rows) <= most else rows[rng.choice(len(rows), most, replace=False)]

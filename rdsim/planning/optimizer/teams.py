@@ -18,6 +18,8 @@ class Post(NamedTuple):
     x: float
     y: float
     duties: tuple[Duty, ...]
+    existing: int = -1
+    """Its number among the problem's existing nodes, if it is one."""
 
 
 Crew = tuple[Post, ...]
@@ -41,7 +43,7 @@ def least_dwell(duty: Duty) -> int:
 def crews_of(posts: Sequence[Post], need: Mapping[int, int]) -> list[Crew]:
     """Give each object just the stops that it needs, and group the sensors that share objects.
 
-    `posts` may offer an object more than it needs. Those that are then left idle are dropped.
+    `posts` may offer an object more than it needs. New ones that are then idle are dropped.
     """
     offers: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
     for number, post in enumerate(posts):
@@ -64,6 +66,7 @@ def crews_of(posts: Sequence[Post], need: Mapping[int, int]) -> list[Crew]:
     crews: dict[int, list[Post]] = defaultdict(list)
     for number, post in enumerate(posts):
         stops = (taken.get((number, stop)) for stop in range(len(post.duties)))
-        if duties := tuple(sorted(tuple(sorted(own)) for own in stops if own)):
+        duties = tuple(sorted(tuple(sorted(own)) for own in stops if own))
+        if duties or post.existing >= 0:
             crews[together[number]].append(post._replace(duties=duties))
     return [tuple(sorted(crew)) for crew in crews.values()]

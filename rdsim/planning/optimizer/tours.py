@@ -35,6 +35,8 @@ class Scheduler:
 
     def plain(self, crew: Crew) -> tuple[Timed, ...] | None:
         """Tours in which each sensor spreads its spare time evenly, if offsets exist for them."""
+        if not crew[0].duties:  # an existing sensor that nothing needs
+            return (Timed(*crew[0][:2], (Stop(0, self._hardware.monitor_time),), 0),)
         if crew not in self._plain:
             dwells = [self._filled([least_dwell(duty) for duty in post.duties]) for post in crew]
             self._plain[crew] = self._timed(crew, dwells, _shares(crew))

@@ -1,0 +1,122 @@
+"""The plan from which the search starts, and the objects that no plan can serve."""
+
+import math
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from rdsim.model.geometry import SLACK, Floats, Ints, directions, positions
+from rdsim.model.hardware import monitor_ticks
+from rdsim.model.plan import Unserved
+from rdsim.model.problem import Problem
+from rdsim.planning.grsd import grsd
+from rdsim.planning.optics import Optics
+from rdsim.planning.optimizer.teams import Duty, Post, Team, least_dwell
+from rdsim.planning.optimizer.tours import Scheduler
+from rdsim.planning.shares import needs_of
+from rdsim.planning.timing import Timed, timed_sensors
+from rdsim.planning.unserved import explain
+
+
+class Start(NamedTuple):
+    teams: list[Team]
+    unserved: tuple[Unserved, ...]
+
+
+def first_plan(problem: Problem, optics: Optics) -> Start:
+    """GRSD's plan where it applies, and else a sensor for each object."""
+    points = positions(problem.objects)
+    need: list[int] = needs_of(problem.objects, problem.hardware).tolist()
+    standing = [
+        Post(node.x, node.y, (), number)
+        for number, node in enumerate(problem.existing)
+        if node.kind == "sensor"
+    ]
+    teams, posts, left = [], [], []
+    if problem.mounts is None and not problem.obstacles and optics.nearest <= optics.reach:
+        teams = _grsd_teams(problem)
+    else:
+        for item, (x, y) in enumerate(a_site_for_each(points, optics, problem).tolist()):
+            if not math.isnan(x):
+                posts.append(Post(x, y, (((item, need[item]),),)))
+            else:
+                left.append(item)
+    left.sort(key=need.__getitem__)
+    total = monitor_ticks(problem.hardware)
+    left = [
+        item for item in left if not _squeeze_in(item, need[item], points, standing, optics, total)
+    ]
+    scheduler = Scheduler(dict(enumerate(points)), problem.hardware, optics)
+    teams += [Team((post,), scheduler.plain((post,)) or ()) for post in (*standing, *posts)]
+    plain = replace(optics, reach=problem.hardware.reach, angle=problem.hardware.angle, shift=0.0)
+    left.sort()
+    without_margins = a_site_for_each(points[left], plain, problem)
+    return Start(teams, explain(problem, optics, left, ~np.isnan(without_margins[:, 0])))
+
+
+def a_site_for_each(points: Floats, optics: Optics, problem: Problem) -> Floats:
+    """A place from which a sensor sees each point, or NaN where none is found."""
+    found = np.full_like(points, np.nan)
+
+    def offer(items: Ints, sites: Floats) -> None:
+        seen = optics.windows(sites, points[items])[1] >= 0
+        found[items[seen]] = sites[seen]
+
+    if problem.mounts is not None and len(points):
+        mounts = np.array(problem.mounts)
+        near = KDTree(points).sparse_distance_matrix(
+            KDTree(mounts), max(optics.reach, 0) + SLACK, output_type="ndarray"
+        )
+        near = near[np.lexsort((near["j"], -near["v"]))]  # the last offer holds: the nearest
+        offer(near["i"], mounts[near["j"]])
+    elif optics.nearest <= optics.reach:
+        for rings, spokes in ((1, 1), (1, 8), (6, 36), (24, 180)):
+            radii = np.linspace(optics.nearest, optics.reach, rings + 2)[1:-1]
+            ways = directions(np.linspace(0, 2 * np.pi, spokes, endpoint=False))
+            around = np.vstack([(0, 0), (radii[:, None, None] * ways).reshape(-1, 2)])
+            waiting = np.flatnonzero(np.isnan(found[:, 0]))
+            if optics.walls:
+                waiting = waiting[~optics.walls.contain(points[waiting])]
+            for items in np.array_split(waiting, len(waiting) * len(around) // 200_000 + 1):
+                offer(np.repeat(items, len(around)), (points[items, None] + around).reshape(-1, 2))
+    return found
+
+
+def _grsd_teams(problem: Problem) -> list[Team]:
+    drafts = grsd(problem)
+    sensors = timed_sensors(drafts, problem.hardware)
+    teams = []
+    for _, disk in groupby(zip(drafts, sensors, strict=True), key=lambda pair: pair[0][:2]):
+        own = list(disk)
+        posts = (
+            Post(x, y, tuple(tuple((item, v.dwell) for item in v.objects) for v in visits))
+            for (x, y, visits), _ in own
+        )
+        teams.append(Team(tuple(posts), tuple(Timed(s.x, s.y, s.stops, s.offset) for _, s in own)))
+    return teams
+
+
+def _squeeze_in(
+    item: int, need: int, points: Floats, standing: list[Post], optics: Optics, total: int
+) -> bool:
+    """Give an object that no new sensor can see to the existing one that it costs least."""
+    sites = np.array([post[:2] for post in standing]).reshape(-1, 2)
+    choices: list[tuple[int, int, tuple[Duty, ...]]] = []
+    for number in np.flatnonzero(optics.windows(sites, points[item])[1] >= 0).tolist():
+        duties = standing[number].duties
+        for joined in (*duties, ()):
+            duty = (*joined, (item, need))
+            bearing, half = optics.windows(sites[number], points[[other for other, _ in duty]])
+            turned = (bearing - bearing[0] + 180) % 360 - 180
+            after = (*(other for other in duties if other != joined), duty)
+            if (turned - half).max() <= (turned + half).min():
+                spent = sum(map(least_dwell, after))
+                if spent <= total:
+                    choices.append((spent - sum(map(least_dwell, duties)), number, after))
+    if choices:
+        _, number, duties = min(choices)
+        standing[number] = standing[number]._replace(duties=duties)
+    return bool(choices)
