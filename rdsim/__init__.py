@@ -10,8 +10,11 @@ from typing import TYPE_CHECKING
 from rdsim.model.version import __version__
 
 if TYPE_CHECKING:
+    from rdsim.files.existing import read_existing
     from rdsim.files.faults import read_faults, write_faults
+    from rdsim.files.mounts import read_mounts
     from rdsim.files.objects import read_objects, write_objects
+    from rdsim.files.obstacles import read_obstacles
     from rdsim.files.plans import read_plan, write_plan
     from rdsim.files.results import (
         read_result,
@@ -78,8 +81,11 @@ __all__ = [
     "plot_study",
     "plot_timeline",
     "plot_weak_points",
+    "read_existing",
     "read_faults",
+    "read_mounts",
     "read_objects",
+    "read_obstacles",
     "read_plan",
     "read_result",
     "read_scenario",
@@ -101,8 +107,11 @@ __all__ = [
 ]
 
 _MODULES = {
+    "files.existing": ("read_existing",),
     "files.faults": ("read_faults", "write_faults"),
+    "files.mounts": ("read_mounts",),
     "files.objects": ("read_objects", "write_objects"),
+    "files.obstacles": ("read_obstacles",),
     "files.plans": ("read_plan", "write_plan"),
     "files.results": (
         "read_result",

@@ -44,7 +44,7 @@ class Planning:
 class Plan:
     """Objects, and the sensors and relays that serve them. Coordinates are metres in a plane.
 
-    Without a `sink`, it stands at the first sensor.
+    Without a `sink`, it stands at the first sensor. `crs` says how the plane lies on the earth.
     """
 
     hardware: Hardware
@@ -54,6 +54,7 @@ class Plan:
     sink: tuple[float, float] | None = None
     planning: Planning | None = None
     obstacles: Sequence[Polygon] = field(default=(), metadata=OPTIONAL)
+    crs: str | None = None
     _tours: tuple[Tour, ...] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -66,6 +67,8 @@ class Plan:
             relays=checks.instances("relays", self.relays, Relay),
             sink=None if self.sink is None else checks.point("sink", self.sink),
         )
+        if self.crs is not None:
+            checks.identifier("crs", self.crs)
         if not self.sensors and self.sink is None:
             raise InputError("the plan has no sensors and no sink; give at least one sensor")
         checks.unique("nodes", (node.id for node in nodes_of(self)))

@@ -19,7 +19,8 @@ class Problem:
     Sensors stand only at `mounts`, if there are any. `obstacles` block sight and hold no node.
     `existing` nodes stay where they are. The plan must hold with every sensor misaimed by
     `aim_margin` degrees and every node `position_margin` metres from its place, both at once. With
-    `two_routes`, no node's failure may cut another sensor off.
+    `two_routes`, no node's failure may cut another sensor off. `crs` says how the plane lies on the
+    earth, as text that pyproj reads, and goes into the plan.
     """
 
     objects: Sequence[Object]
@@ -32,6 +33,7 @@ class Problem:
     aim_margin: float = 0.0
     position_margin: float = 0.0
     two_routes: bool = False
+    crs: str | None = None
 
     def __post_init__(self) -> None:
         checks.instance("hardware", self.hardware, Hardware)
@@ -45,6 +47,8 @@ class Problem:
             aim_margin=checks.not_negative("aim_margin", self.aim_margin),
             position_margin=checks.not_negative("position_margin", self.position_margin),
         )
+        if self.crs is not None:
+            checks.identifier("crs", self.crs)
         if not isinstance(self.two_routes, bool):
             raise InputError(f"two_routes is {self.two_routes!r}; give true or false")
         if self.aim_margin >= self.hardware.angle / 2:

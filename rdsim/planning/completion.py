@@ -48,7 +48,15 @@ def completed(problem: Problem, sensors: Sequence[Sensor], *, thrifty: bool = Fa
         places = np.vstack([places, more])
     taken = {sensor.id for sensor in sensors} | {node.id for node in problem.existing}
     relays = [*old, *numbered_relays(places, taken)]
-    return Plan(problem.hardware, problem.objects, sensors, relays, sink, None, problem.obstacles)
+    return Plan(
+        problem.hardware,
+        problem.objects,
+        sensors,
+        relays,
+        sink,
+        obstacles=problem.obstacles,
+        crs=problem.crs,
+    )
 
 
 def _remark_on_strays(problem: Problem, relays: int) -> None:

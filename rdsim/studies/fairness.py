@@ -36,6 +36,7 @@ def revalidated(plan: Plan) -> Plan:
             plan.sink,
             plan.planning,
             plan.obstacles,
+            plan.crs,
         )
 
 
