@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rdsim.model import checks
+from rdsim.model import checks, limits
 from rdsim.model.errors import InputError
 from rdsim.model.geometry import Floats, Ints
 from rdsim.model.objects import Object
@@ -13,7 +13,6 @@ PLACEMENTS = ("even", "uneven", "sparse")
 MIXES = ("even", "uneven")
 # Demands of the classes X, Y and Z.
 _SETTINGS = {1: (0.6, 0.5, 0.3), 2: (0.6, 0.3, 0.25)}
-_MAX_OBJECTS = 2_000_000
 
 
 def generate(
@@ -37,8 +36,7 @@ def generate(
     if objects is None:
         objects = 50 if sparse else 500
     count = checks.whole("objects", objects, 2 if sparse else 1)
-    if count > _MAX_OBJECTS:
-        raise InputError(f"objects is {count:,}, past the limit of {_MAX_OBJECTS:,}; ask for fewer")
+    limits.OBJECTS.check(count)
     if checks.whole("setting", setting, 1) not in _SETTINGS:
         raise InputError(f"setting is {setting!r}; give 1 or 2")
     side = checks.coordinate("side", checks.positive("side", side))

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from rdsim.model import checks
+from rdsim.model import checks, limits
 from rdsim.model.checks import OPTIONAL
 from rdsim.model.errors import InputError
 
@@ -43,6 +43,7 @@ class Sensor:
             stops=checks.instances("stops", self.stops, Stop),
             offset=checks.number("offset", self.offset),
         )
+        limits.STOPS.check(len(self.stops))
         if not self.stops:
             raise InputError(f"sensor {self.id!r} has no stops; give at least one")
 

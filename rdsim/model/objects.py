@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
-from rdsim.model import checks
+from rdsim.model import checks, limits
 from rdsim.model.errors import InputError
 
 
@@ -38,6 +38,7 @@ def checked_objects(values: object) -> tuple[Object, ...]:
     objects = checks.instances("objects", values, Object)
     if not objects:
         raise InputError("there are no objects; give at least one")
+    limits.OBJECTS.check(len(objects))
     checks.unique("objects", (item.id for item in objects))
     return objects
 

@@ -1,15 +1,19 @@
 """GRSD step 1: disks that cover the objects, heaviest first."""
 
 import heapq
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from rdsim.model.geometry import SLACK, Floats, Ints, lengths
+from rdsim.model import limits
+from rdsim.model.geometry import SLACK, Floats, Ints, directions, lengths
+from rdsim.model.nearness import batches
 
 # Planning uses part of the simulator's slack against rounding, and leaves it the rest.
 _ROOM = SLACK / 2
+# Pairs of neighbours in one sweep, which keeps dense fields within memory and the cache.
+_BATCH = 50_000
 
 
 class Disk(NamedTuple):
@@ -34,20 +38,30 @@ def find_disks(points: Floats, weights: Ints, radius: float, hole: float = 0) ->
     np.add.at(unchecked, place_of, _summable(weights))
     tree = KDTree(places)
 
-    heap = _best_through(np.arange(len(places)), places, unchecked, tree, radius)
-    heapq.heapify(heap)
+    limits.NEIGHBOURS.check_pairs(places, tree, 2 * radius)
+    crowd = np.asarray(tree.query_ball_point(places, 2 * radius, return_length=True))
     disk_of = np.zeros(len(places), dtype=np.int64)
     centres: list[tuple[float, float]] = []
-    outdated = np.zeros(len(places), dtype=bool)
-    while heap:
-        negative_weight, anchor, x, y = heapq.heappop(heap)
+    heap: list[tuple[int, int, float, float]] = []
+    # Anchors that wait to be worked out together, and the most that any of them can weigh.
+    stale, ceiling = list(range(len(places))), np.inf
+    doubted: dict[int, tuple[int, int, float, float]] = {}
+    while heap or stale:
+        if stale and (not heap or -heap[0][0] < ceiling):
+            anchors = np.array(stale)
+            for batch in batches(crowd[anchors], _BATCH):
+                for entry in _best_through(anchors[batch], places, unchecked, tree, radius):
+                    heapq.heappush(heap, entry)
+            stale = []
+        negative_weight, anchor, x, y = entry = heapq.heappop(heap)
         if not unchecked[anchor]:
             continue
         inside = np.array(tree.query_ball_point((x, y), radius + _ROOM))
-        if outdated[anchor] and unchecked[inside].sum() < -negative_weight:
-            outdated[anchor] = False
-            (entry,) = _best_through(np.array([anchor]), places, unchecked, tree, radius)
-            heapq.heappush(heap, entry)
+        # An entry that comes back unchanged is short only by rounding, and must not loop.
+        if unchecked[inside].sum() < -negative_weight and doubted.pop(anchor, None) != entry:
+            doubted[anchor] = entry
+            stale.append(anchor)
+            ceiling = -negative_weight
             continue
         if hole:
             if places[anchor].tolist() == [x, y]:
@@ -55,7 +69,6 @@ def find_disks(points: Floats, weights: Ints, radius: float, hole: float = 0) ->
             inside = inside[lengths(places[inside] - (x, y)) >= hole - _ROOM / 5]
         disk_of[inside[unchecked[inside] > 0]] = len(centres)
         unchecked[inside] = 0
-        outdated[tree.query_ball_point((x, y), 3 * (radius + _ROOM))] = True
         centres.append((x, y))
 
     owner = disk_of[place_of]
@@ -73,22 +86,13 @@ def _best_through(
     anchors: Ints, places: Floats, weight: Ints, tree: KDTree, radius: float
 ) -> list[tuple[int, int, float, float]]:
     """Heap entries (-weight, anchor, x, y) for the heaviest disk with each anchor on its rim."""
-    reach = 2 * radius + _ROOM / 2
-    if len(anchors) == 1:
-        batches = [anchors]
-    else:  # bounded batches keep dense fields within memory
-        pairs = np.cumsum(tree.query_ball_point(places[anchors], reach, return_length=True))
-        batches = np.split(anchors, np.flatnonzero(np.diff(pairs // 200_000)) + 1)
-    entries: list[tuple[int, int, float, float]] = []
-    for batch in batches:
-        found: Any = tree.query_ball_point(places[batch], reach, return_sorted=True)
-        row = np.repeat(np.arange(len(batch)), [len(near) for near in found])
-        other = np.concatenate(found)
-        distinct = other != batch[row]
-        gain, centre = _sweep(places[batch], row[distinct], other[distinct], places, weight, radius)
-        total = (-(gain + weight[batch])).tolist()
-        entries += zip(total, batch.tolist(), *centre.T.tolist(), strict=True)
-    return entries
+    near = KDTree(places[anchors]).sparse_distance_matrix(
+        tree, 2 * radius + _ROOM / 2, output_type="ndarray"
+    )
+    near = near[near["j"] != anchors[near["i"]]]
+    gain, centre = _sweep(places[anchors], near["i"], near["j"], places, weight, radius)
+    total = (-(gain + weight[anchors])).tolist()
+    return list(zip(total, anchors.tolist(), *centre.T.tolist(), strict=True))
 
 
 def _sweep(
@@ -107,17 +111,22 @@ def _sweep(
     # Arcs last a little longer, so that points which share a circle, as on a grid, all count.
     leave = enter + 2 * half_arc + min(_ROOM / 2 / radius, 1e-3)
     wraps = leave >= 2 * np.pi
-    angle = np.concatenate([enter, leave - 2 * np.pi * wraps])
-    rows = np.concatenate([row, row])
-    order = np.lexsort((angle, rows))
-    held = np.cumsum(np.concatenate([weight[other], -weight[other]])[order])
+    gained = weight[other]
+    # An arc that weighs nothing offers its start as a candidate, but its end changes nothing.
+    (ending,) = gained.nonzero()
+    angle = np.concatenate([enter, (leave - 2 * np.pi * wraps)[ending]])
+    # One sort of whole numbers puts the events in order of anchor, then of angle.
+    keys = np.concatenate([row, row[ending]]) << 40 | (angle * 2**37).astype(np.int64)
+    order = np.argsort(keys)
+    held = np.cumsum(np.concatenate([gained, -gained[ending]])[order])
     entering = order < len(row)
     held, order = held[entering], order[entering]
-    first = np.flatnonzero(np.diff(row, prepend=-1))
-    most = np.maximum.reduceat(held, first)
-    gain[row[first]] = most
-    best = np.flatnonzero(held == gain[row])
+    ordered = row[order]
+    first = np.flatnonzero(np.diff(ordered, prepend=-1))
+    own = ordered[first]
+    gain[own] = np.maximum.reduceat(held, first)
+    best = np.flatnonzero(held == gain[ordered])
     direction = enter[order[best[np.searchsorted(best, first)]]]
-    gain[row[first]] += np.add.reduceat(weight[other] * wraps, first)
-    centre[row[first]] += radius * np.column_stack([np.cos(direction), np.sin(direction)])
+    gain[own] += np.add.reduceat((gained * wraps)[order], first)
+    centre[own] += radius * directions(direction)
     return gain, centre

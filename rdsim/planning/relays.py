@@ -8,11 +8,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
-from rdsim.model.errors import InputError
+from rdsim.model import limits
 from rdsim.model.geometry import SLACK, Floats, Ints, lengths
+from rdsim.model.nearness import pair_graph, spread
 from rdsim.model.nodes import Relay, fresh_ids
-
-MAX_RELAYS = 2_000_000
 
 
 def central_site(sites: Floats) -> tuple[float, float]:
@@ -36,15 +35,10 @@ def relays_needed(length: Floats, radio_range: float) -> Floats:
 def along(starts: Floats, ends: Floats, radio_range: float) -> Floats:
     """The places of the relays that link each start to its end."""
     needed = relays_needed(lengths(ends - starts), radio_range)
-    if needed.sum() > MAX_RELAYS:
-        raise InputError(
-            f"linking these sites with a radio_range of {radio_range:g} m takes "
-            f"{needed.sum():,.0f} relays, past the limit of {MAX_RELAYS:,}; "
-            "check the coordinates' unit, or give a longer radio_range"
-        )
+    limits.RELAYS.check(needed.sum())
     counts = needed.astype(np.int64)
-    edge = np.repeat(np.arange(len(counts)), counts)
-    step = np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge] + 1
+    edge, step = spread(counts)
+    step += 1
     places: Floats = starts[edge] + (ends - starts)[edge] * (step / (counts[edge] + 1))[:, None]
     return places
 
@@ -56,9 +50,9 @@ def numbered_relays(places: Floats, taken: Container[str]) -> list[Relay]:
 
 def link_graph(nodes: Floats, radio_range: float) -> "coo_array[np.float64]":
     """Each link once."""
-    pairs = KDTree(nodes).query_pairs(radio_range + SLACK * 0.6, output_type="ndarray")
-    ends = tuple(pairs.T.astype(np.int32))
-    return coo_array((np.ones(len(pairs)), ends), shape=(len(nodes), len(nodes)))
+    tree, reach = KDTree(nodes), radio_range + SLACK * 0.6
+    limits.LINKS.check_pairs(nodes, tree, reach)
+    return pair_graph(tree.query_pairs(reach, output_type="ndarray"), len(nodes))
 
 
 def without_idle(sites: Floats, standing: Floats, relays: Floats, radio_range: float) -> Floats:
@@ -81,8 +75,7 @@ def spanning_tree(sites: Floats) -> Ints:
     pairs = neighbour_pairs(sites)
     # SciPy reads a weight near 0 as no edge; adding a constant leaves the tree as it is.
     weight = lengths(sites[pairs[:, 0]] - sites[pairs[:, 1]]) + 1
-    graph = coo_array((weight, tuple(pairs.T.astype(np.int32))), shape=(len(sites), len(sites)))
-    tree = minimum_spanning_tree(graph).tocoo()
+    tree = minimum_spanning_tree(pair_graph(pairs, len(sites), weight)).tocoo()
     return np.column_stack([tree.row, tree.col]).astype(np.int64)
 
 

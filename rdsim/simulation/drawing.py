@@ -8,12 +8,12 @@ from itertools import accumulate, islice
 
 import numpy as np
 
-from rdsim.model import checks
+from rdsim.model import checks, limits
 from rdsim.model.errors import InputError, located, suggestion
 from rdsim.model.faults import SILENCING, STANDSTILL_PPM, AnyFault, Fault, RandomFault
 from rdsim.model.plan import Plan, nodes_of
+from rdsim.simulation.budget import check_length
 
-MAX_FAULTS = 1_000_000
 # Drawn times are whole microseconds, which keeps saved faults readable.
 _DIGITS = 6
 
@@ -31,6 +31,7 @@ def check_faults(
 
     `places` name the faults in errors, where their numbers in the list would not.
     """
+    check_length(plan, periods)
     given = listed(faults)
     is_sensor = roles(plan) if given else {}
     expected = 0.0
@@ -47,8 +48,7 @@ def check_faults(
             expected += len(nodes) * periods * plan.hardware.period / cycle
         elif not callable(fault):
             checks.instance("an item of faults", fault, Fault)
-    if expected > MAX_FAULTS:
-        raise _too_many(f"about {expected:,.0f}")
+    limits.FAULTS.check(expected)
     check_drifts(fault for fault in given if isinstance(fault, Fault))
     return given
 
@@ -74,9 +74,8 @@ def draw_faults(
                 drawn: Iterable[Fault] = _renewals(model, rng, node, horizon)
             else:
                 drawn = _checked(model(rng, node, horizon), is_sensor)
-            struck += islice(drawn, MAX_FAULTS + 1 - len(struck))
-            if len(struck) > MAX_FAULTS:
-                raise _too_many("more")
+            struck += islice(drawn, limits.FAULTS.most + 1 - len(struck))
+            limits.FAULTS.check(len(struck))
     if models:
         check_drifts(struck)
     return [fault for fault in struck if float(fault.start) < horizon]
@@ -151,10 +150,3 @@ def _checked(drawn: Iterable[Fault], is_sensor: dict[str, bool]) -> Iterator[Fau
             checks.instance("what it gave", fault, Fault)
             check_node(fault.kind, fault.node, is_sensor)
             yield fault
-
-
-def _too_many(count: str) -> InputError:
-    return InputError(
-        f"the limit is {MAX_FAULTS:,} faults in a run, and this one would have {count}; "
-        "give a longer mttf, or fewer periods"
-    )

@@ -5,9 +5,12 @@ from functools import cached_property
 
 import networkx as nx
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from rdsim.model import limits
 from rdsim.model.geometry import SLACK, Bools, Ints, positions
+from rdsim.model.nearness import pair_graph
 from rdsim.model.plan import Plan, nodes_of, sink_of
 
 
@@ -22,9 +25,9 @@ class Network:
         self.sites, site_of = np.unique(places, axis=0, return_inverse=True)
         self.site_of: Ints = site_of.reshape(-1)[:-1]
         self.sink = int(site_of.reshape(-1)[-1])
-        self.links: Ints = KDTree(self.sites).query_pairs(
-            plan.hardware.radio_range + SLACK, output_type="ndarray"
-        )
+        tree, reach = KDTree(self.sites), plan.hardware.radio_range + SLACK
+        limits.LINKS.check_pairs(self.sites, tree, reach)
+        self.links: Ints = tree.query_pairs(reach, output_type="ndarray")
 
     @cached_property
     def graph(self) -> "nx.Graph[int]":
@@ -50,14 +53,18 @@ class Network:
     @cached_property
     def routed(self) -> Bools:
         """For each node, whether it reaches the sink when nothing has failed."""
-        return self.routed_without(())
+        _, island = connected_components(pair_graph(self.links, len(self.sites)), directed=False)
+        reached: Bools = island[self.site_of] == island[self.sink]
+        return reached
 
     def routed_without(self, silent: Iterable[int]) -> Bools:
         """For each node, whether it reaches the sink when the `silent` nodes do not forward."""
         working = np.ones(len(self.site_of), dtype=bool)
         working[list(silent)] = False
         dead = set(self.site_of[~working].tolist()) - {self.sink, *self.site_of[working].tolist()}
-        graph = nx.restricted_view(self.graph, dead, ()) if dead else self.graph
+        if not dead:
+            return working & self.routed
+        graph = nx.restricted_view(self.graph, dead, ())
         reached = np.zeros(len(self.sites), dtype=bool)
         reached[list(nx.node_connected_component(graph, self.sink))] = True
         return working & reached[self.site_of]

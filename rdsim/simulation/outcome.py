@@ -1,11 +1,12 @@
 """From a finished engine to the result."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import cache
-from itertools import groupby
-from operator import itemgetter
+from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from rdsim.model.clock import SECOND, to_seconds
 from rdsim.model.errors import listing
@@ -85,16 +86,18 @@ def _spreads(totals: Totals, periods: int) -> list[Spread]:
 
 def _investigate(stage: Stage, agenda: Agenda, delivered: Totals, keep: bool) -> _Findings:
     """An outage is put down to the faults behind its first period."""
-    stretches = delivered.outages().tolist()
+    stretches = delivered.outages()
     causes = Causes(stage)
     doomed = cache(causes.doomed)
-    inquest = Inquest(stage, agenda) if stretches and agenda.strikes else None
+    inquest = Inquest(stage, agenda) if len(stretches) and agenda.strikes else None
     faults_of = cache(lambda numbers: in_order([agenda.strikes[n].fault for n in numbers]))
     failures: dict[int, Failure] = {}
-    counts: dict[tuple[int, ...], list[int]] = {}
+    # Outages, and periods lost in them, by the strikes to blame.
+    counts: dict[tuple[int, ...], list[int]] = defaultdict(lambda: [0, 0])
     outages = []
-    for period, group in groupby(stretches, itemgetter(0)):
-        lengths = {item: length for _, item, length in group}
+    bounds = np.flatnonzero(np.diff(stretches[:, 0], prepend=-1, append=-1)).tolist()
+    for first, last in pairwise(bounds):
+        period, lengths = int(stretches[first, 0]), dict(stretches[first:last, 1:].tolist())
         items = [item for item in lengths if not doomed(item)]
         found = dict(zip(items, inquest.culprits(period, items), strict=True)) if inquest else {}
         for item, length in lengths.items():
@@ -105,7 +108,9 @@ def _investigate(stage: Stage, agenda: Agenda, delivered: Totals, keep: bool) ->
                     if numbers
                     else causes.explain(item, period)
                 )
-            counts.setdefault(numbers, []).append(length)
+            count = counts[numbers]
+            count[0] += 1
+            count[1] += length
             if keep:
                 outages.append(
                     Outage(stage.plan.objects[item].id, period, length, faults_of(numbers))
@@ -114,8 +119,8 @@ def _investigate(stage: Stage, agenda: Agenda, delivered: Totals, keep: bool) ->
     lost: Counter[str] = Counter()
     for numbers, own in counts.items():
         for node in {agenda.strikes[number].fault.node for number in numbers}:
-            begun[node] += len(own)
-            lost[node] += sum(own)
+            begun[node] += own[0]
+            lost[node] += own[1]
     ranked = sorted(lost, key=lambda node: (-lost[node], node))
     blame = tuple(Blame(node, begun[node], lost[node]) for node in ranked)
     return _Findings(failures, blame, tuple(outages) if keep else None)

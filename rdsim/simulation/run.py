@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from rdsim.model import checks
-from rdsim.model.clock import END_OF_TIME, to_seconds, to_ticks
+from rdsim.model.clock import to_seconds, to_ticks
 from rdsim.model.errors import InputError
 from rdsim.model.faults import AnyFault, Fault, seconds
 from rdsim.model.hardware import period_ticks
 from rdsim.model.plan import Plan
 from rdsim.model.result import Result
 from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
+from rdsim.simulation import budget
 from rdsim.simulation.conditions import Agenda
 from rdsim.simulation.drawing import check_drifts, check_node, draw_faults, listed, roles
 from rdsim.simulation.engine import Engine
@@ -90,20 +91,20 @@ class Simulation:
         self._outages = outages
         periods = self._options.periods
         self._end = periods * period_ticks(plan.hardware)
-        if self._end > END_OF_TIME:
-            raise InputError(
-                f"periods is {periods:,}, past the limit of 126 years; "
-                f"give at most {END_OF_TIME // period_ticks(plan.hardware):,}"
-            )
+        budget.check_length(plan, periods)
         if trace and engine == "fast":
             raise InputError(
                 "the fast engine has no events to trace; use the engine events or auto"
             )
-        agenda = Agenda(plan, draw_faults(plan, faults, periods, self._options.seed, self._run))
+        budget.check_work(
+            plan, periods, events=engine == "events", trace=trace, per_period=per_period
+        )
+        struck = draw_faults(plan, faults, periods, self._options.seed, self._run)
+        budget.check_drifting(plan, periods, struck)
+        agenda = Agenda(plan, struck)
         self._stage = Stage(plan)
         self._tracer = Tracer(plan) if trace else None
-        dwells = periods * sum(len(sensor.stops) for sensor in plan.sensors)
-        small = dwells <= _FEW_DWELLS and len(agenda.strikes) <= 10
+        small = budget.dwells_in(plan, periods) <= _FEW_DWELLS and len(struck) <= 10
         self._engine: Engine
         if engine == "events" or (engine == "auto" and (trace or small)):
             self._engine = EventsEngine(

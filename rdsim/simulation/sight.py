@@ -1,14 +1,19 @@
 """Which objects a sensor sees when it faces some way."""
 
 from functools import cached_property
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from rdsim.model import limits
 from rdsim.model.geometry import SLACK, Floats, Ints, half_widths, polar, positions, turn_between
+from rdsim.model.nearness import batches, pairs_within, spread
 from rdsim.model.obstacles import Walls
 from rdsim.model.plan import Plan, tours_of
+
+_BATCH = 1_000_000
 
 
 class Surroundings(NamedTuple):
@@ -29,11 +34,9 @@ class Sight:
         self.sensors = positions(plan.sensors)
         sites, site_of = np.unique(self.sensors, axis=0, return_inverse=True)
         self._site_of: list[int] = site_of.reshape(-1).tolist()
-        near = KDTree(sites).sparse_distance_matrix(
-            KDTree(self.objects), plan.hardware.reach + SLACK, output_type="ndarray"
-        )
-        order = np.lexsort((near["j"], near["i"]))
-        site, seen = near["i"][order], near["j"][order].astype(np.int64)
+        reach = plan.hardware.reach + SLACK
+        limits.SIGHT_LINES.check_pairs(self.sensors, KDTree(self.objects), reach)
+        site, seen = pairs_within(sites, self.objects, reach)
         self.walls = Walls(plan.obstacles)
         blocked = self.walls.block(sites[site], self.objects[seen])
         self._hidden = site[blocked], seen[blocked]
@@ -66,10 +69,24 @@ class Sight:
     @cached_property
     def planned(self) -> list[list[tuple[int, ...]]]:
         """For each sensor and each of its stops, the objects seen when nothing has failed."""
-        return [
-            [self.seen(sensor, heading) for heading in tour.headings]
-            for sensor, tour in enumerate(tours_of(self._plan))
-        ]
+        tours = tours_of(self._plan)
+        headings = np.array([heading for tour in tours for heading in tour.headings])
+        sites = np.repeat(np.array(self._site_of, dtype=np.int64), [len(t.headings) for t in tours])
+        bounds = np.array(self._bounds)
+        counts = bounds[sites + 1] - bounds[sites]
+        views: list[tuple[int, ...]] = []
+        for stops in batches(counts, _BATCH):
+            stop, step = spread(counts[stops])
+            look = bounds[sites[stops]][stop] + step
+            seen = (
+                turn_between(self._all.bearing[look], headings[stops][stop])
+                <= self._all.half_width[look]
+            )
+            items = self._all.objects[look[seen]].tolist()
+            ends = np.searchsorted(stop[seen], np.arange(len(stops) + 1)).tolist()
+            views += (tuple(items[first:last]) for first, last in pairwise(ends))
+        every = iter(views)
+        return [list(islice(every, len(tour.headings))) for tour in tours]
 
     @cached_property
     def in_reach(self) -> list[list[int]]:

@@ -6,7 +6,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from rdsim.model.clock import TOLERANCE
@@ -20,6 +19,7 @@ from rdsim.model.geometry import (
     polar,
     turn_between,
 )
+from rdsim.model.nearness import pair_graph
 from rdsim.model.plan import tours_of
 from rdsim.model.result import Tolerance
 from rdsim.simulation.posture import Clock
@@ -105,8 +105,7 @@ def _spare_routes(stage: Stage) -> Floats:
     spare = radio - lengths(network.sites[first] - network.sites[second])
     spare /= np.where((first == network.sink) | (second == network.sink), 1, 2)
     size = len(network.sites)
-    ends = first.astype(np.int32), second.astype(np.int32)
-    tree = minimum_spanning_tree(coo_array((2 * radio - spare, ends), shape=(size, size))).tocoo()
+    tree = minimum_spanning_tree(pair_graph(network.links, size, 2 * radio - spare)).tocoo()
     order, parent = breadth_first_order(tree, network.sink, directed=False)
     upward = np.full(size, radio)
     upward[np.where(parent[tree.row] == tree.col, tree.row, tree.col)] = 2 * radio - tree.data

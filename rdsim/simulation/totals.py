@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rdsim.model import limits
 from rdsim.model.clock import TOLERANCE
 from rdsim.model.geometry import Ints
 from rdsim.model.hardware import monitor_ticks
@@ -29,7 +30,7 @@ class Totals:
         self.most = np.zeros_like(required)
         self.sum = np.zeros_like(required)
         self.failed = np.zeros_like(required)
-        self._periods = 0
+        self._periods = self._turn_count = 0
         self._kept: list[Ints] | None = [] if rows else None
         self._failing = np.zeros(len(required), dtype=bool)
         # Rows (object, period) at which an object starts or stops failing.
@@ -78,6 +79,8 @@ class Totals:
     def _note(self, items: Ints, periods: Ints) -> None:
         if self._turns is not None and len(items):
             self._turns.append(np.column_stack([items, periods]))
+            self._turn_count += len(items)
+            limits.OUTAGES.check(self._turn_count // 2)
 
     def rows(self) -> Ints | None:
         return None if self._kept is None else np.vstack(self._kept)

@@ -82,7 +82,9 @@ class Views:
         return tuple(union)
 
     def total(self, views: Iterable[View]) -> int:
-        return sum(end - start for start, end in self.in_a_period(views))
+        own = tuple(views)
+        spans = own[0].spans if len(own) == 1 else self.in_a_period(own)
+        return sum(end - start for start, end in spans)
 
     def between(self, views: Iterable[View], since: int, until: int) -> tuple[Ints, Ints]:
         """The starts and ends of the union of any views, within [since, until)."""

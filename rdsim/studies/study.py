@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 
 from rdsim.files.checkpoints import Checkpoint
 from rdsim.files.text import StrPath
-from rdsim.model import checks
+from rdsim.model import checks, limits
 from rdsim.model.errors import InputError, counted, notify
 from rdsim.model.faults import AnyFault, Fault
 from rdsim.model.plan import Plan
@@ -44,6 +44,7 @@ def study(
     """
     checks.instance("plan", plan, Plan)
     runs, workers = checks.whole("runs", runs, 1), checks.whole("workers", workers, 1)
+    limits.RUNS.check(runs)
     options = SimulationOptions(periods=periods, seed=seed, engine=engine)
     if scheduler is not None:
         checks.identifier("scheduler", scheduler)

@@ -8,13 +8,13 @@ from operator import or_
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from rdsim.model.clock import TOLERANCE
 from rdsim.model.geometry import SLACK, Floats, Ints
 from rdsim.model.hardware import Hardware, monitor_ticks
+from rdsim.model.nearness import pair_graph
 from rdsim.planning.optimizer.cells import (
     MOST_NEIGHBOURS,
     Family,
@@ -57,8 +57,7 @@ def parts_of(points: Floats, need: Ints, hardware: Hardware, work: float) -> lis
     points, shares = points[kept], shares[kept]
     pairs = KDTree(points).query_pairs(apart, output_type="ndarray")
     degree = np.bincount(pairs.reshape(-1), minlength=len(points))
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points), len(points)))
-    _, label = connected_components(links, directed=False)
+    _, label = connected_components(pair_graph(pairs, len(points)), directed=False)
     waiting = np.split(np.argsort(label, kind="stable"), np.cumsum(np.bincount(label))[:-1])
     alone = _spread_out(pairs, degree)
     parts = []

@@ -14,9 +14,9 @@ from functools import reduce
 from operator import or_
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from rdsim.model.geometry import NEAR, SLACK, Floats, Ints, lengths
+from rdsim.model.nearness import pairs_within
 
 # Sectors, each a bit mask of objects.
 Family = tuple[int, ...]
@@ -121,11 +121,7 @@ def _families(
     Returns the distinct families, and pairs of a centre's number and a family's.
     """
     radius += SLACK / 10  # against rounding
-    near = KDTree(centres).sparse_distance_matrix(
-        KDTree(points), reach + radius + SLACK, output_type="ndarray"
-    )
-    order = np.lexsort((near["j"], near["i"]))
-    cell, item = near["i"][order], near["j"][order]
+    cell, item = pairs_within(centres, points, reach + radius + SLACK)
     counts = np.bincount(cell, minlength=len(centres))
     numbers: dict[Family, int] = {}
     cells, kinds = [cell[:0]], [cell[:0]]

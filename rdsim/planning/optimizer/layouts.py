@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from rdsim.model.geometry import SLACK, Floats, Ints
+from rdsim.model.nearness import pairs_within
 from rdsim.planning.optics import Optics
 
 Labels = NDArray[np.int16]
@@ -24,11 +24,7 @@ class Layouts(NamedTuple):
 
 def layouts_at(sites: Floats, points: Floats, optics: Optics, rng: np.random.Generator) -> Layouts:
     """Three cuts of each site's objects, less those that another layout makes needless."""
-    near = KDTree(sites).sparse_distance_matrix(
-        KDTree(points), optics.reach + SLACK, output_type="ndarray"
-    )
-    order = np.lexsort((near["j"], near["i"]))
-    site, item = near["i"][order], near["j"][order]
+    site, item = pairs_within(sites, points, optics.reach + SLACK)
     bearing, half = optics.windows(sites[site], points[item])
     seen = half >= 0
     site, item, bearing, half = site[seen], item[seen], bearing[seen], half[seen]

@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from rdsim.model.geometry import SLACK, Floats, Ints, directions, positions
+from rdsim.model import limits
+from rdsim.model.geometry import SLACK, Floats, Ints, directions, lengths, positions
 from rdsim.model.hardware import monitor_ticks
+from rdsim.model.nearness import pairs_within
 from rdsim.model.plan import Unserved
 from rdsim.model.problem import Problem
 from rdsim.planning.grsd import grsd
@@ -67,11 +69,12 @@ def a_site_for_each(points: Floats, optics: Optics, problem: Problem) -> Floats:
 
     if problem.mounts is not None and len(points):
         mounts = np.array(problem.mounts)
-        near = KDTree(points).sparse_distance_matrix(
-            KDTree(mounts), max(optics.reach, 0) + SLACK, output_type="ndarray"
-        )
-        near = near[np.lexsort((near["j"], -near["v"]))]  # the last offer holds: the nearest
-        offer(near["i"], mounts[near["j"]])
+        reach = max(optics.reach, 0) + SLACK
+        limits.SIGHT_LINES.check_pairs(mounts, KDTree(points), reach)
+        items, near = pairs_within(points, mounts, reach)
+        # The last offer holds, which is the nearest.
+        order = np.argsort(-lengths(points[items] - mounts[near]), kind="stable")
+        offer(items[order], mounts[near[order]])
     elif optics.nearest <= optics.reach:
         for rings, spokes in ((1, 1), (1, 8), (6, 36), (24, 180)):
             radii = np.linspace(optics.nearest, optics.reach, rings + 2)[1:-1]

@@ -1,0 +1,56 @@
+"""Sizes past which rdsim refuses a job at once, rather than run out of memory or patience."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from rdsim.model.errors import InputError
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
+    from rdsim.model.geometry import Floats
+
+_SAMPLE = 300
+
+
+class Limit(NamedTuple):
+    most: int
+    what: str
+    cure: str
+
+    def check(self, count: float) -> None:
+        if count > self.most:
+            raise InputError(
+                f"the limit is {self.most:,} {self.what}, and this needs {count:,.0f} or so; "
+                f"{self.cure}"
+            )
+
+    def check_pairs(self, points: "Floats", tree: "KDTree", distance: float) -> None:
+        """For the pairs of a point and one of the tree's, which a sample tells in no time."""
+        if len(points) * tree.n > self.most:
+            sample = points[:: -(-len(points) // _SAMPLE)]
+            found = tree.query_ball_point(sample, distance, return_length=True)
+            self.check(float(found.mean()) * len(points))
+
+
+_FEWER_PERIODS = "give fewer periods"
+_UNITS = "check the coordinates' unit, or"
+
+OBJECTS = Limit(2_000_000, "objects", "split the field")
+STOPS = Limit(10_000, "stops for a sensor", "merge some")
+RELAYS = Limit(500_000, "relays", f"{_UNITS} give a longer radio_range")
+NEIGHBOURS = Limit(
+    200_000_000, "pairs of objects within twice the range", f"{_UNITS} give a shorter range"
+)
+SIGHT_LINES = Limit(
+    20_000_000, "pairs of a sensor and an object in its range", f"{_UNITS} give a shorter range"
+)
+LINKS = Limit(20_000_000, "pairs of sites in radio range", f"{_UNITS} give a shorter radio_range")
+FAULTS = Limit(1_000_000, "faults in a run", "give a longer mttf, or fewer periods")
+OUTAGES = Limit(20_000_000, "outages in a run", "give a longer mttf, or fewer periods")
+DWELLS = Limit(
+    1_000_000_000, "dwells on the events engine", f"use the fast one, or {_FEWER_PERIODS}"
+)
+DRIFTING_DWELLS = Limit(1_000_000_000, "dwells of drifting sensors", _FEWER_PERIODS)
+TRACE_ROWS = Limit(5_000_000, "rows in a trace", _FEWER_PERIODS)
+PERIOD_ROWS = Limit(20_000_000, "rows of objects by period", _FEWER_PERIODS)
+RUNS = Limit(1_000_000, "runs in a study", "give fewer runs")
