@@ -4,6 +4,7 @@ The pools of the standard library will not do: one cannot stop a task at Ctrl-C 
 and the other waits for ever when a worker is killed.
 """
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -106,6 +107,7 @@ def _worker_watched() -> Iterator[None]:
 def _serve(function: Callable[[Task], Answer], pipe: Connection) -> None:
     # Ctrl-C reaches every process of the terminal, but only the parent is to answer it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # or the collector would walk, and so copy, all that was inherited
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, BrokenPipeError):
         while True:

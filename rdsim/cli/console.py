@@ -1,13 +1,14 @@
 """The terminal: errors, notices, progress and the exit status."""
 
 import ctypes
+import gc
 import io
 import json
 import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -18,7 +19,8 @@ from rdsim.model.errors import InputError, Notice
 if TYPE_CHECKING:
     from rdsim.model.result import Result
 
-INTERRUPTED = 130
+# What a shell reports for a program that SIGINT or SIGPIPE has ended.
+INTERRUPTED, CLOSED_PIPE = 130, 141
 
 
 class Commands(click.Group):
@@ -27,6 +29,8 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
+        # Large plans are millions of small records with no cycles, not worth searching often.
+        gc.set_threshold(100_000)
         with warnings.catch_warnings():
             warnings.simplefilter("default", Notice)
             warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
@@ -35,9 +39,26 @@ class Commands(click.Group):
             except InputError as error:
                 say(f"error: {error}")
                 sys.exit(2)
+            except BrokenPipeError:
+                _drop_stdout()
+                sys.exit(CLOSED_PIPE)
+            except OSError as error:
+                _drop_stdout()
+                place = error.filename or "standard output"
+                say(f"error: {place}: {error.strerror or error}; check that it can be written")
+                sys.exit(2)
+            except MemoryError:
+                say("error: out of memory; give fewer objects, periods or workers")
+                sys.exit(2)
             except KeyboardInterrupt:
                 say("interrupted")
                 sys.exit(INTERRUPTED)
+
+
+def _drop_stdout() -> None:
+    """What is still in its buffer would fail again as Python exits."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def say(text: str) -> None:

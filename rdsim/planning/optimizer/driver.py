@@ -170,9 +170,13 @@ class _Driver:
         self._bound = sum(part.quick for part in answer)
         batch: list[Part] = []
         spent = in_batch = 0.0
+        # The thinning aimed at the work allowed. On a field too large for that, most parts keep
+        # their quick bound whatever is done, and the time serves the search better.
+        allowed = 2 * self._bound_work
+        if sum(part.work for part in answer) > 2 * allowed:
+            allowed /= 8
         for part in sorted(answer, key=lambda part: part.work / len(part.points)):
-            # The thinning aimed at the work allowed. It misses only on fields that are too large.
-            if (spent := spent + part.work) > 2 * self._bound_work:
+            if (spent := spent + part.work) > allowed:
                 break
             sites = None if self._mounts is None else np.vstack([self._mounts, self._standing])
             batch.append(

@@ -20,7 +20,7 @@ from rdsim.planning.optimizer.teams import Team
 from rdsim.simulation.run import simulate
 
 # Placing relays and judging the plan take about this many times as long as making its sensors.
-_FINISH = 60
+_FINISH = 36
 
 
 def optimize(

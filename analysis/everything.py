@@ -1,0 +1,23 @@
+"""Runs every benchmark and experiment in turn, and writes the figures that the docs show."""
+
+import argparse
+import subprocess
+import sys
+from pathlib import Path
+
+SCRIPTS = ("engine", "failures", "sweep", "promises", "paper", "optimizer", "scale")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trees", help="the table of trees; see docs/benchmarks.md")
+    trees = parser.parse_args().trees
+    for name in SCRIPTS:
+        print(f"== {name}", flush=True)
+        more = ["--trees", trees] if trees and name == "optimizer" else []
+        script = Path(__file__).with_name(f"{name}.py")
+        subprocess.run([sys.executable, script, "--docs", *more], check=True)
+
+
+if __name__ == "__main__":
+    main()
