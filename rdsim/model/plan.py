@@ -90,6 +90,11 @@ def nodes_of(plan: Plan) -> list[Sensor | Relay]:
     return [*plan.sensors, *plan.relays]
 
 
+def serves_all(plan: Plan) -> bool:
+    """An object that the planner left may pass a run all the same, but without its margins."""
+    return not (plan.planning and plan.planning.unserved)
+
+
 def tours_of(plan: Plan) -> tuple[Tour, ...]:
     return plan._tours
 

@@ -54,7 +54,11 @@ def _bound(plan: Plan, planning: Planning) -> Iterator[str]:
     if planning.lower_bound is None or not plan.sensors:
         return
     sensors = counted(len(plan.sensors), "sensor")
-    rival = "no plan for the same objects" if planning.unserved else "no plan"
+    rival = "no plan"
+    if any(sensor.existing for sensor in plan.sensors):
+        rival += " that keeps the existing ones"
+    if planning.unserved:
+        rival += " for the objects served"
     if planning.lower_bound == len(plan.sensors):
         yield f"{sensors} is optimal: {rival} has fewer."
     else:
@@ -64,7 +68,7 @@ def _bound(plan: Plan, planning: Planning) -> Iterator[str]:
 
 def _unserved(planning: Planning, most: int | None) -> Iterator[str]:
     if planning.unserved:
-        yield f"{counted(len(planning.unserved), 'object')} could not be served:"
+        yield f"FAILED to serve {counted(len(planning.unserved), 'object')} as the settings ask:"
     shown = planning.unserved[:most]
     for item in shown:
         yield f"  {item.id}: {item.message}"

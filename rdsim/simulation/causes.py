@@ -60,7 +60,7 @@ class Causes:
         else:
             cause = "no_route"
             sensors = [sensor for sensor in sensors if not self._network.routed[sensor]]
-            message = f"no route to the sink from {self._ids(sensors)}; add relays"
+            message = f"no route to the sink from {self._ids(sensors)}; add relays or radio range"
         return Failure(cause, period, tuple(self._plan.sensors[s].id for s in sensors), message)
 
     def _ids(self, sensors: list[int]) -> str:
