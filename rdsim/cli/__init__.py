@@ -2,7 +2,7 @@
 
 import click
 
-from rdsim.cli import comparing, pictures, planning, simulating, studying
+from rdsim.cli import comparing, exporting, pictures, planning, simulating, studying
 from rdsim.cli.console import Commands
 from rdsim.model.version import __version__
 
@@ -25,5 +25,6 @@ for command in (
     simulating.weak_points,
     studying.study,
     pictures.plot,
+    exporting.export,
 ):
     main.add_command(command)

@@ -16,6 +16,7 @@ from rdsim.model.geometry import Floats, positions
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, nodes_of, tours_of
 from rdsim.model.result import Result
+from rdsim.model.shadows import in_sight, sector_outlines
 from rdsim.report import figures, ground, site
 from rdsim.report.callouts import draw_callouts
 from rdsim.report.figures import FAILED, INK, Legend
@@ -23,7 +24,6 @@ from rdsim.report.ground import MARKS, OBJECTS, RELAYS, SECTORS, SENSORS, draw_p
 from rdsim.report.map_labels import map_labels
 from rdsim.report.moment import Damage, damage_at
 from rdsim.report.pairing import check_pair
-from rdsim.report.shadows import in_sight
 from rdsim.simulation.network import Network
 
 # One array while all have as many points, which is far faster to draw.
@@ -177,11 +177,8 @@ def _sectors(plan: Plan, sensors: Container[str]) -> _Outlines:
         if end > start
     }
     table = np.array(list(stops), dtype=np.float64).reshape(-1, 3)
-    angle, apexes = plan.hardware.angle, table[:, None, :2]
-    steps = 2 + int(angle / (15 if figures.crowded(len(table)) else 2))
-    bearings = np.radians(table[:, 2:] + np.linspace(-angle / 2, angle / 2, steps))
-    arcs = apexes + plan.hardware.reach * np.stack([np.cos(bearings), np.sin(bearings)], axis=-1)
-    whole = np.concatenate([apexes, arcs], axis=1)
+    step = 15 if figures.crowded(len(table)) else 2
+    whole = sector_outlines(table[:, :2], table[:, 2], plan.hardware, step)
     return in_sight(whole, plan.obstacles) if plan.obstacles else whole
 
 

@@ -1,41 +1,56 @@
 """The part of a sector that obstacles leave in sight."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
 
-from rdsim.model.geometry import SLACK, Floats, lengths
+from rdsim.model.geometry import SLACK, Floats, directions, lengths
+from rdsim.model.hardware import Hardware
 from rdsim.model.obstacles import Polygon, Walls
 
 # Of a sector's area: a smaller piece is an artefact of rounding.
 _SLIVER = 1e-7
 
 
+def sector_outlines(apexes: Floats, headings: Floats, hardware: Hardware, step: float) -> Floats:
+    """For each sector its apex, then its arc, with a point at least every `step` degrees."""
+    half = hardware.angle / 2
+    across = np.linspace(-half, half, 2 + int(hardware.angle / step))
+    arcs = apexes[:, None] + hardware.reach * directions(np.radians(headings[:, None] + across))
+    return np.concatenate([apexes[:, None], arcs], axis=1)
+
+
 def in_sight(sectors: Floats, obstacles: Sequence[Polygon]) -> list[Floats]:
     """The outlines of what is seen from each sector's apex, which is its first point."""
+    return [piece for pieces in pieces_in_sight(sectors, obstacles) for piece in pieces]
+
+
+def pieces_in_sight(sectors: Floats, obstacles: Sequence[Polygon]) -> Iterator[list[Floats]]:
+    """Those outlines, sector by sector. A sector that is wholly hidden has none."""
+    if not obstacles:
+        yield from ([points] for points in sectors)
+        return
     walls = Walls(obstacles)
     rings = [np.array(ring) for polygon in obstacles for ring in polygon]
     edges = np.concatenate([np.stack([ring, np.roll(ring, -1, axis=0)], axis=1) for ring in rings])
     edge_tree = shapely.STRtree(np.asarray(shapely.linestrings(edges)))
     wall_tree = shapely.STRtree(walls.shapes)
-    outlines: list[Floats] = []
     for points in sectors:
         sector = shapely.Polygon(points)
         met = walls.shapes[wall_tree.query(sector, "intersects")]
         if not len(met):
-            outlines.append(points)
+            yield [points]
             continue
         reach = float(lengths(points - points[0]).max())
         shadows = _shadows(points[0], edges[edge_tree.query(sector, "intersects")], reach)
         seen = shapely.difference(sector, shapely.union_all([*met, *shadows]))
         # What one point sees has no holes, so the outer ring is all of it.
-        outlines += [
+        yield [
             shapely.get_coordinates(part.exterior)
             for part in shapely.get_parts(seen)
             if part.area > _SLIVER * sector.area
         ]
-    return outlines
 
 
 def _shadows(lamp: Floats, edges: Floats, reach: float) -> list[shapely.Polygon]:

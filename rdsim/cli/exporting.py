@@ -1,0 +1,38 @@
+"""The command that writes a plan for other tools."""
+
+from pathlib import Path
+
+import click
+
+from rdsim.cli import options
+from rdsim.cli.console import finish, keep_apart, print_verdict, say
+from rdsim.cli.inputs import judged
+from rdsim.model.errors import located
+
+
+@click.command()
+@click.argument("source", metavar="PLAN", type=options.PATH)
+@click.option(
+    "--format",
+    type=click.Choice(["geojson", "csv", "onvif"], case_sensitive=False),
+    help="A GIS layer, an installer's table, or camera tours.  [default: by the suffix of --out]",
+)
+@click.option("--out", type=options.PATH, required=True, help="A file; for onvif, a folder.")
+@click.option("--crs", help="The system of a plan that has none; local means plain metres.")
+@options.as_json
+def export(source: Path, format: str | None, out: Path, crs: str | None, as_json: bool) -> None:
+    """Simulate a plan, and write it for a GIS, an installer or cameras."""
+    from rdsim.files.export import formats
+    from rdsim.files.export.placement import plane_of
+    from rdsim.files.plans import read_plan
+
+    keep_apart([source], [out])
+    format = formats.chosen_format(out, format)
+    plan = read_plan(source)
+    with located(source):
+        plane_of(plan, crs, needed=format == "geojson")
+    result = judged(plan, None)
+    formats.export(plan, out, format, crs=crs)
+    print_verdict(result, as_json)
+    say(f"Wrote {out}" if result.ok else f"Wrote {out}, but the plan does not meet every demand")
+    finish(result.ok)

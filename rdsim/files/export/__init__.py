@@ -1,0 +1,1 @@
+"""A plan for other tools: a layer for a GIS, a table for the installer, tours for cameras."""

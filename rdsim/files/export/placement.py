@@ -1,0 +1,117 @@
+"""Where a plan lies on the earth, and which way its sensors face there."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from rdsim.files.crs import LOCAL
+from rdsim.files.earth import system, to_lonlat
+from rdsim.model import checks
+from rdsim.model.clock import to_seconds
+from rdsim.model.errors import InputError, notify
+from rdsim.model.geometry import Floats, directions
+from rdsim.model.hardware import period_ticks
+from rdsim.model.nodes import Sensor
+from rdsim.model.plan import Plan, sink_of, tours_of
+
+# Decimals: a tenth of a millimetre in degrees, and the model's own slack in metres.
+DEGREE_DIGITS, METRE_DIGITS = 9, 6
+BEARING_DIGITS = 6
+# The share by which a plane's metre may be off without a remark. UTM stays within a thousandth.
+_STRETCH = 0.005
+
+
+class Aim(NamedTuple):
+    """A stop as the simulator runs it. Times are seconds, and `start` lies within the period."""
+
+    sensor: Sensor
+    number: int
+    """Counted from 1."""
+    heading: float
+    bearing: float
+    """Degrees clockwise from north, in [0, 360)."""
+    dwell: float
+    offset: float
+    start: float
+
+
+def plane_of(plan: Plan, crs: str | None, needed: bool) -> str | None:
+    """The system of the plan's x and y, or None for plain metres, which `needed` makes opt-in."""
+    if crs is not None and checks.identifier("crs", crs).strip().lower() == LOCAL:
+        return None
+    own = None if plan.crs == LOCAL else plan.crs
+    plane = own or crs
+    if plane is None:
+        if needed:
+            raise InputError(
+                "the plan has no crs, and GeoJSON needs longitude and latitude; plan again with "
+                "--crs, or export with --crs EPSG:32617 or whichever system its x and y are in, "
+                "or with --crs local for plain metres"
+            )
+        return None
+    if own and crs and not system(own).equals(system(crs)):
+        raise InputError(
+            f"the plan already lies in its own plane, which is not {crs[:80]!r}; leave out --crs"
+        )
+    axis = system(plane).axis_info[0]
+    if not system(plane).is_projected or axis.unit_conversion_factor != 1:
+        raise InputError(
+            f"the unit of the crs {plane[:80]!r} is the {axis.unit_name}, but a plan is in metres; "
+            "plan again with that --crs, which converts the input"
+        )
+    return plane
+
+
+def remark_on_stretch(plan: Plan, plane: str) -> None:
+    """In Web Mercator, or far from a system's zone, the plan's metres are not the ground's."""
+    _, metres = _steps(plane, np.array([sink_of(plan)] * 2), np.array([0.0, 90.0]))
+    worst = metres[np.abs(metres - 1).argmax()]
+    if abs(worst - 1) > _STRETCH:
+        notify(
+            f"a metre of the plan is {worst:.3f} m on the ground in {plane[:80]!r}, so its ranges "
+            "do not hold there; check the crs, and plan again with --crs"
+        )
+
+
+def aims_of(plan: Plan, plane: str | None) -> Iterator[list[Aim]]:
+    """Each sensor's stops, with bearings from true north, or from +y without a plane."""
+    tours, period = (
+        list(zip(plan.sensors, tours_of(plan), strict=True)),
+        period_ticks(plan.hardware),
+    )
+    table = np.reshape([(s.x, s.y, way) for s, tour in tours for way in tour.headings], (-1, 3))
+    sites, headings = table[:, :2], table[:, 2]
+    azimuths = 90 - headings if plane is None else _steps(plane, sites, headings)[0]
+    bearings = (round(value % 360, BEARING_DIGITS) % 360 for value in azimuths.tolist())
+    for sensor, tour in tours:
+        stops = zip(
+            tour.headings, islice(bearings, len(tour.headings)), tour.starts, tour.ends, strict=True
+        )
+        yield [
+            Aim(
+                sensor,
+                number,
+                heading,
+                bearing,
+                dwell=to_seconds(end - start),
+                offset=to_seconds(tour.offset),
+                start=to_seconds((tour.offset + start) % period),
+            )
+            for number, (heading, bearing, start, end) in enumerate(stops, 1)
+        ]
+
+
+def _steps(plane: str, sites: Floats, headings: Floats) -> tuple[Floats, Floats]:
+    """The true azimuth and length of one metre in the plane, from each site along its heading.
+
+    Unlike a sum with the meridian convergence, this also holds in a plane that bends angles.
+    """
+    from pyproj import Geod
+
+    here = to_lonlat(plane, sites)
+    ahead = to_lonlat(plane, sites + directions(np.radians(headings)))
+    lon, lat, to_lon, to_lat = np.hstack([here, ahead]).T.tolist()
+    azimuths, _, metres = Geod(ellps="WGS84").inv(lon, lat, to_lon, to_lat)
+    return np.array(azimuths), np.array(metres)

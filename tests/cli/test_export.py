@@ -1,0 +1,34 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.support import CASES
+
+GOOD, FAILING = CASES / "fig7.plan.json", CASES / "fig7-aligned.plan.json"
+
+
+@pytest.mark.parametrize("format", ["geojson", "csv", "onvif"])
+@pytest.mark.parametrize(("plan", "status"), [(GOOD, 0), (FAILING, 1)])
+def test_a_plan_is_judged_and_written_either_way(cli, format, plan, status):
+    done = cli("export", plan, "--format", format, "--out", "out", "--crs", "local", "--json")
+    assert done.exit_code == status
+    assert json.loads(done.stdout)["ok"] == (status == 0)
+    assert ("does not meet every demand" in done.stderr) == (status == 1)
+    assert Path("out").is_dir() if format == "onvif" else Path("out").is_file()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--out", "map.geojson"], "fig7.plan.json: the plan has no crs"),
+        (["--out", "map"], "give --format"),
+        (["--out", "taken", "--format", "onvif"], "give a folder"),
+    ],
+)
+def test_refusals(cli, words, message):
+    Path("taken").touch()
+    done = cli("export", GOOD, *words)
+    assert done.exit_code == 2
+    assert message in done.stderr
+    assert [file.name for file in Path().iterdir()] == ["taken"]

@@ -1,0 +1,154 @@
+import os
+from pathlib import Path
+
+import pytest
+from lxml import etree
+
+from rdsim import Hardware, InputError, Notice, Object, Plan, Sensor, Stop
+from rdsim.files.export import folder
+from rdsim.files.export.formats import export
+
+NAMES = {"tt": "http://www.onvif.org/ver10/schema"}
+SPACES = "http://www.onvif.org/ver10/tptz/PanTiltSpaces/"
+XS = "http://www.w3.org/2001/XMLSchema"
+IDS = [
+    "s1",
+    "S1",
+    "</script><b>x",
+    "=1+1",
+    "a&b",
+    "../up",
+    "con",
+    "树",
+    "a\r\nb",
+    "{x}--",
+    "." * 64,
+]
+LONG = '<"long">' * 40
+
+
+def tours(path, ids, offset=0):
+    stops = [Stop(0, 39.99999), Stop(90, 0.00001), Stop(135, 20), Stop(270, 0)]
+    sensors = [Sensor(name, 0, 0, stops, offset) for name in ids]
+    crs = "+proj=tmerc +lon_0=10 +lat_0=60 +datum=WGS84"
+    export(Plan(Hardware(speed=45), [Object("a", 9, 0, 0.5)], sensors, crs=crs), path, "onvif")
+    return [etree.parse(file) for file in sorted(path.glob("*.xml"))]
+
+
+def contents(path):
+    return {file.name: file.read_bytes() for file in path.iterdir()}
+
+
+def test_a_tour_has_a_spot_for_each_stop(tmp_path):
+    with pytest.warns(Notice, match="cannot carry offsets"):
+        (tour,) = tours(tmp_path, ["s1"], offset=24)
+
+    def found(path):
+        return tour.xpath(path, namespaces=NAMES)
+
+    assert list(contents(tmp_path)) == ["s1.xml"]
+    assert tour.getroot().tag == "{http://www.onvif.org/ver20/ptz/wsdl}ModifyPresetTour"
+    pans = list(map(float, found("//tt:TourSpot/tt:PresetDetail/tt:PTZPosition/tt:PanTilt/@x")))
+    assert pans == pytest.approx([90, 0, -45, 180], abs=1e-5)
+    assert found("//tt:StayTime/text()") == ["PT39.99999S", "PT0.00001S", "PT20S", "PT0S"]
+    assert found("//tt:Speed/tt:PanTilt/@x") == ["45"] * 4
+    spaces = [SPACES + "SphericalPositionSpaceDegrees", SPACES + "SpeedSpaceDegrees"]
+    assert found("//@space") == spaces * 4
+    assert "24 s into each period of 68 s" in found("/*/comment()")[0].text
+
+
+def test_ids_stay_as_typed_under_safe_names(tmp_path):
+    assert {tour.findtext(".//tt:Name", None, NAMES) for tour in tours(tmp_path, IDS)} == set(IDS)
+    names = list(contents(tmp_path))
+    assert len({name.casefold() for name in names}) == len(IDS)
+    assert all(name.isascii() and name[0].isalnum() for name in names)
+    assert "con" not in {name.partition(".")[0] for name in names}
+
+
+def test_a_long_id_is_kept_beside_the_name(tmp_path):
+    with pytest.warns(Notice, match="at most 64"):
+        (tour,) = tours(tmp_path, [LONG])
+    assert tour.findtext(".//tt:Name", None, NAMES) == LONG[:64]
+    assert tour.xpath("//@r:sensor", namespaces={"r": "urn:rdsim"}) == [LONG]
+
+
+def test_a_character_outside_xml_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"U\+0007.*rename the sensor"):
+        tours(tmp_path / "out", ["s1", "bell\a"])
+    assert not contents(tmp_path)
+
+
+def test_exporting_again_removes_only_stale_tours(tmp_path):
+    (tmp_path / "mine.xml").write_text("<mine/>")
+    tours(tmp_path, ["s1"])
+    before = contents(tmp_path)
+    tours(tmp_path, ["s1", "S1", "s2"])
+    tours(tmp_path, ["s1"])
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "message"),
+    [
+        ("s1.xml", lambda text: text.replace("TOUR_TOKEN", "7"), "edited or renamed"),
+        ("copy.xml", str, "edited or renamed"),
+        ("S2.xml", lambda _: "<mine/>", "did not write"),
+    ],
+)
+def test_nobodys_work_is_lost(name, change, message, tmp_path):
+    tours(tmp_path, ["s1"])
+    (tmp_path / name).write_text(change((tmp_path / "s1.xml").read_text()))
+    before = contents(tmp_path)
+    with pytest.raises(InputError, match=f"{name}: .*{message}"):
+        tours(tmp_path, ["s2"])
+    assert contents(tmp_path) == before
+
+
+def test_a_failure_half_way_changes_nothing(tmp_path, monkeypatch):
+    tours(tmp_path, ["old"])
+    before, write = contents(tmp_path), folder.write_text
+
+    def failing(path, text):
+        if path.name == "s2.xml":
+            raise InputError("the disk is full")
+        write(path, text)
+
+    monkeypatch.setattr(folder, "write_text", failing)
+    with pytest.raises(InputError, match="full"):
+        tours(tmp_path, ["s1", "s2"])
+    assert contents(tmp_path) == before
+
+
+class StandIns(etree.Resolver):
+    """For the schemas of others that ONVIF's imports. A tour uses nothing of theirs."""
+
+    def resolve(self, url, _, context):
+        if not url.startswith("http"):
+            # libxml2 refuses ONVIF's optional wildcards as ambiguous. Without them, less is valid.
+            schema = etree.parse(url)
+            for wildcard in schema.findall(f".//{{{XS}}}any[@minOccurs='0']"):
+                wildcard.getparent().remove(wildcard)
+            return self.resolve_string(etree.tostring(schema), context, base_url=url)
+        body = (
+            '<attribute name="contentType"/><element name="Include"/>'
+            '<complexType name="Envelope"/><complexType name="Fault"/>'
+            '<complexType name="FilterType"/><complexType name="NotificationMessageHolderType"/>'
+        )
+        space = url.replace("https:", "http:").removesuffix(".xsd")
+        text = f'<schema xmlns="{XS}" targetNamespace="{space}">{body}</schema>'
+        return self.resolve_string(text, context)
+
+
+@pytest.mark.filterwarnings("ignore::rdsim.Notice")
+def test_tours_are_valid_by_the_published_schema(tmp_path):
+    if not (root := os.environ.get("RDSIM_ONVIF_SCHEMA")):
+        pytest.skip("RDSIM_ONVIF_SCHEMA does not name a copy of ONVIF's specifications")
+    parser = etree.XMLParser(no_network=True, resolve_entities=False)
+    parser.resolvers.add(StandIns())
+    wsdl = str(Path(root, "wsdl/ver20/ptz/wsdl/ptz.wsdl").resolve())
+    inner = etree.tostring(etree.parse(wsdl, parser).find(f".//{{{XS}}}schema"))
+    schema = etree.XMLSchema(etree.fromstring(inner, parser, base_url=wsdl))
+    for tour in tours(tmp_path, [*IDS, LONG], offset=5):
+        schema.assertValid(tour)
+        tour.find(".//tt:StayTime", NAMES).text = "40"
+        assert not schema.validate(tour)
