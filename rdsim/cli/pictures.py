@@ -10,9 +10,23 @@ from rdsim.cli.console import finish, keep_apart, print_verdict, say
 from rdsim.cli.inputs import judged
 
 
+def _is_page(out: Path) -> bool:
+    """Refuses a name that is neither a page's nor a picture's."""
+    from rdsim.model.errors import InputError
+    from rdsim.report.figures import picture_format
+
+    if out.suffix.lower() in (".html", ".htm"):
+        return True
+    try:
+        picture_format(out)
+    except InputError as error:
+        raise InputError(f"{error}, or in .html for a page") from None
+    return False
+
+
 @click.command()
 @click.argument("source", metavar="PLAN", type=options.PATH)
-@click.option("--out", type=options.PATH, required=True, help="A .png, .svg or .pdf file.")
+@click.option("--out", type=options.PATH, required=True, help="A .png, .svg, .pdf or .html file.")
 @click.option(
     "--kind",
     type=click.Choice(["map", "timeline"]),
@@ -26,8 +40,8 @@ from rdsim.cli.inputs import judged
 @click.option("--time", type=float, metavar="S", help="Map: the moment shown, in seconds.")
 @click.option("--objects", metavar="A,B", callback=options.names, help="Timeline: these ids.")
 @click.option("--rows", type=int, help="Timeline: this many of the worst objects.  [default: 30]")
-@click.option("--first", type=int, help="Timeline: the first period shown, from 0.")
-@click.option("--window", type=int, help="Timeline: periods shown.  [default: 3]")
+@click.option("--first", type=int, help="Timeline, page: the first period shown, from 0.")
+@click.option("--window", type=int, help="Timeline, page: periods shown.  [default: 3]")
 def plot(
     source: Path,
     out: Path,
@@ -40,14 +54,20 @@ def plot(
     window: int | None,
     **settings: Any,
 ) -> None:
-    """Simulate a plan, and draw its map or its timeline."""
+    """Simulate a plan, and draw its map, its timeline, or a page that replays the run."""
     from rdsim.files.plans import read_plan
-    from rdsim.report.figures import picture_format, save_figure
+    from rdsim.report.figures import save_figure
     from rdsim.report.map import plot_map
+    from rdsim.report.page.document import write_report
     from rdsim.report.timeline import plot_timeline
 
     keep_apart([source, faults], [out])
-    picture_format(out)
+    page = _is_page(out)
+    if page and any(flag is not None for flag in (kind, time, objects, rows)):
+        raise click.UsageError(
+            "--kind, --time, --objects and --rows are for pictures; "
+            "a page takes --first and --window"
+        )
     chosen = any(flag is not None for flag in (objects, rows, first, window))
     if kind == "map" and chosen:
         raise click.UsageError("--objects, --rows, --first and --window are for --kind timeline")
@@ -55,8 +75,10 @@ def plot(
     if timeline and time is not None:
         raise click.UsageError("--time is for --kind map; a timeline takes --first")
     plan = read_plan(source)
-    result = judged(plan, faults, **settings)
-    if timeline:
+    result = judged(plan, faults, outages=page, **settings)
+    if page:
+        write_report(plan, result, out, title=source.name, first=first, periods=window)
+    elif timeline:
         axes = plot_timeline(
             plan,
             result,
@@ -65,9 +87,9 @@ def plot(
             periods=window,
             rows=30 if rows is None else rows,
         )
+        save_figure(axes, out)
     else:
-        axes = plot_map(plan, result, time=time)
-    save_figure(axes, out)
+        save_figure(plot_map(plan, result, time=time), out)
     print_verdict(result, as_json=False)
     say(f"Wrote {out}")
     finish(result.ok)

@@ -59,7 +59,7 @@ def run(
     as_json: bool,
     **overrides: Any,
 ) -> None:
-    """Plan, simulate, print the verdict, and write the files and pictures.
+    """Plan, simulate, print the verdict, and write the files, pictures and page.
 
     INPUT is a scenario (.toml) or a file of objects. Flags override the scenario.
     """
@@ -68,22 +68,24 @@ def run(
     from rdsim.files.results import write_result
     from rdsim.report.figures import save_figure
     from rdsim.report.map import plot_map
+    from rdsim.report.page.document import write_report
     from rdsim.report.timeline import plot_timeline
 
     keep_apart([source, faults, *_site_files(overrides)], [out / "plan.json"])
     scenario, made = _plan(source, overrides)
     # The flag replaces the scenario's faults, as every flag replaces its setting.
     own = source if scenario.faults or scenario.random_faults else None
-    result = judged(made, faults or own, **vars(scenario.simulation))
+    result = judged(made, faults or own, outages=True, **vars(scenario.simulation))
     with all_or_nothing():
         write_plan(made, out / "plan.json")
         write_result(result, out / "result.json")
         save_figure(plot_map(made, result, mounts=scenario.problem.mounts), out / "map.png")
         save_figure(plot_timeline(made, result), out / "timeline.png")
+        write_report(made, result, out / "report.html", title=source.name)
     print_verdict(result, as_json, all_failures)
     if not as_json:
         _print_planning(made, result, all_failures)
-    say(f"Wrote plan.json, result.json, map.png and timeline.png to {out}")
+    say(f"Wrote plan.json, result.json, map.png, timeline.png and report.html to {out}")
     finish(result.ok)
 
 

@@ -1,0 +1,1 @@
+"""The HTML page that gives the verdict and replays the run."""

@@ -1,0 +1,82 @@
+"""All that the page's script draws, as plain data in columns, which compress well."""
+
+from collections import defaultdict
+from typing import Any
+
+from rdsim.model.faults import describe
+from rdsim.model.geometry import Floats, positions
+from rdsim.model.plan import Plan, nodes_of
+from rdsim.model.result import Result, Spread
+from rdsim.report.page.recording import Recorder
+from rdsim.report.page.windows import Window, first_violation
+from rdsim.report.selection import choose_objects
+from rdsim.simulation.stage import Stage
+
+_WORST_LISTED = 50
+_OUTAGES_LISTED = 5
+
+
+def content(plan: Plan, result: Result, windows: list[Window]) -> dict[str, Any]:
+    stage = Stage(plan)
+    network, nodes = stage.network, nodes_of(plan)
+    recorder = Recorder(stage, result.faults)
+    recorded = [recorder.record(window) for window in windows]
+    return {
+        "reach": plan.hardware.reach,
+        "angle": plan.hardware.angle,
+        "radioRange": plan.hardware.radio_range,
+        "period": result.period,
+        "periods": result.periods,
+        "objects": _objects(plan, result),
+        "worst": choose_objects(result, None, _WORST_LISTED),
+        "violation": first_violation(result),
+        "sensors": len(plan.sensors),
+        "nodes": {
+            "id": [node.id for node in nodes],
+            "site": network.site_of.tolist(),
+            "existing": [int(node.existing) for node in nodes],
+        },
+        "sites": {**_places(network.sites), "hop": recorder.hops.tolist()},
+        "sink": network.sink,
+        "obstacles": plan.obstacles,
+        "views": list(recorder.views),
+        "windows": recorded,
+    }
+
+
+def _places(points: Floats) -> dict[str, Any]:
+    x, y = points.round(6).T.tolist()
+    return {"x": x, "y": y}
+
+
+def _spreads(spreads: list[Spread]) -> list[list[float]]:
+    return [[s.min for s in spreads], [s.mean for s in spreads], [s.max for s in spreads]]
+
+
+def _objects(plan: Plan, result: Result) -> dict[str, Any]:
+    items = result.objects
+    outages: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    for outage in result.outages or ():
+        outages[outage.object].append((outage.first_period, outage.periods))
+    return {
+        "id": [item.id for item in items],
+        **_places(positions(plan.objects)),
+        "demand": [item.demand for item in plan.objects],
+        "required": [item.required for item in items],
+        "watched": _spreads([item.watched for item in items]),
+        "delivered": _spreads([item.delivered for item in items]),
+        "gap": [item.longest_gap for item in items],
+        "probability": [item.lowest_probability for item in items],
+        "failed": [item.periods_undelivered for item in items],
+        "failure": [
+            item.failure
+            and {
+                "period": item.failure.period,
+                "message": item.failure.message,
+                "faults": [describe(fault) for fault in item.failure.faults],
+                "outages": outages[item.id][:_OUTAGES_LISTED],
+                "moreOutages": max(0, len(outages[item.id]) - _OUTAGES_LISTED),
+            }
+            for item in items
+        ],
+    }

@@ -1,0 +1,106 @@
+"""Puts the verdict, the data, the script and the style into one file."""
+
+import base64
+import hashlib
+import html
+import json
+import re
+import zlib
+from collections.abc import Iterable
+from importlib.resources import files
+from string import Template
+
+from rdsim.files.output import check_target, write_text
+from rdsim.files.text import StrPath
+from rdsim.model import checks
+from rdsim.model.errors import counted
+from rdsim.model.plan import Plan
+from rdsim.model.result import Result
+from rdsim.report.page.content import content
+from rdsim.report.page.windows import Window, choose_windows
+from rdsim.report.pairing import check_pair
+from rdsim.report.planning import planning_lines
+from rdsim.report.verdict import printable, verdict
+
+_SOURCES = files("rdsim.report.page")
+# Each comes after those that it imports. Joined, they share one scope.
+_MODULES = (
+    "text",
+    "replay",
+    "camera",
+    "gestures",
+    "symbols",
+    "shadows",
+    "map",
+    "timeline",
+    "details",
+    "search",
+    "player",
+    "main",
+)
+_MODULE_SYNTAX = re.compile(r"^import [^;]+;\n|^export ", re.MULTILINE)
+
+
+def write_report(
+    plan: Plan,
+    result: Result,
+    path: StrPath,
+    *,
+    title: str | None = None,
+    first: int | None = None,
+    periods: int | None = None,
+) -> None:
+    """Write one HTML file that works offline, with the verdict and a map that replays the run.
+
+    A long run is shown in windows of `periods` periods: its start, its first violation and its
+    worst period, which a result knows if it was simulated with `outages=True`. With `first`, the
+    page opens at that period instead, and keeps only the first violation besides. The same
+    arguments give the same bytes.
+    """
+    check_target(path)
+    check_pair(plan, result)
+    if title is not None:
+        checks.instance("title", title, str)
+    windows, notes = choose_windows(plan, result, first, periods)
+    script = "".join(_MODULE_SYNTAX.sub("", _source(f"script/{name}.js")) for name in _MODULES)
+    style = _source("style.css")
+    headline, counts, *rest = verdict(result).split("\n")
+    word, _, finding = headline.partition(": ")
+    page = Template(_source("page.html")).substitute(
+        policy=f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
+        "img-src data:; base-uri 'none'; form-action 'none'",
+        title=html.escape(printable(f"{title} · rdsim" if title else "rdsim")),
+        outcome=word.lower(),
+        word=word.capitalize(),
+        finding=html.escape(finding[0].upper() + finding[1:]),
+        counts=html.escape(counts),
+        reasons=html.escape("\n".join([*rest, *planning_lines(plan, result, 10)])),
+        notes=html.escape(" ".join([*_coverage(result, windows), *notes])),
+        style=style,
+        script=script,
+        data=_packed(content(plan, result, windows)) if windows else "",
+    )
+    write_text(path, page)
+
+
+def _coverage(result: Result, windows: list[Window]) -> Iterable[str]:
+    shown = len({period for window in windows for period in window.periods})
+    if 0 < shown < result.periods:
+        yield (
+            f"The verdict covers all {counted(result.periods, 'period')}; "
+            f"the map replays {shown:,} of them."
+        )
+
+
+def _source(name: str) -> str:
+    return _SOURCES.joinpath(name).read_text(encoding="utf-8")
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
+
+
+def _packed(data: object) -> str:
+    """In base 64, no id can close the element that holds it."""
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    return base64.b64encode(zlib.compress(text.encode(), 4)).decode()

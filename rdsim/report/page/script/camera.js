@@ -1,0 +1,95 @@
+// Which part of the field the map shows. Metres run up and right, pixels down and right.
+
+import { clamp } from "./text.js";
+
+export class Camera {
+  constructor(data) {
+    const box = { left: Infinity, right: -Infinity, low: Infinity, high: -Infinity };
+    const include = (x, y, margin) => {
+      box.left = Math.min(box.left, x - margin);
+      box.right = Math.max(box.right, x + margin);
+      box.low = Math.min(box.low, y - margin);
+      box.high = Math.max(box.high, y + margin);
+    };
+    const { objects, sites, nodes } = data;
+    for (let item = 0; item < objects.x.length; item++)
+      include(objects.x[item], objects.y[item], data.reach / 10);
+    for (let site = 0; site < sites.x.length; site++) include(sites.x[site], sites.y[site], 0);
+    for (const site of nodes.site.slice(0, data.sensors))
+      include(sites.x[site], sites.y[site], data.reach);
+    this.box = box;
+    this.reach = data.reach;
+    this.fitted = true;
+  }
+
+  resize(width, height) {
+    this.width = width;
+    this.height = height;
+    if (this.fitted) this.fit();
+  }
+
+  fit() {
+    const { left, right, low, high } = this.box;
+    this.x = (left + right) / 2;
+    this.y = (low + high) / 2;
+    this.widest = Math.min(
+      (0.94 * this.width) / (right - left),
+      (0.94 * this.height) / (high - low),
+    );
+    this.scale = this.widest;
+    this.fitted = true;
+  }
+
+  across(x) {
+    return this.width / 2 + (x - this.x) * this.scale;
+  }
+
+  down(y) {
+    return this.height / 2 - (y - this.y) * this.scale;
+  }
+
+  /** Whether a place is in view, or within `margin` pixels of it. */
+  shows(x, y, margin) {
+    return (
+      Math.abs(x - this.x) * this.scale <= this.width / 2 + margin &&
+      Math.abs(y - this.y) * this.scale <= this.height / 2 + margin
+    );
+  }
+
+  pan(right, down) {
+    this.x -= right / this.scale;
+    this.y += down / this.scale;
+    this.fitted = false;
+  }
+
+  /** The place under the given pixel stays there. */
+  zoom(factor, across = this.width / 2, down = this.height / 2) {
+    this.pan(this.width / 2 - across, this.height / 2 - down);
+    this.scale = clamp(
+      this.scale * factor,
+      this.widest / 4,
+      Math.max(this.widest, 20000 / this.reach),
+    );
+    this.pan(across - this.width / 2, down - this.height / 2);
+  }
+
+  /** Brings a place into view, near enough to tell the sensors around it apart. */
+  visit(x, y) {
+    const near = Math.min(this.width, this.height) / (10 * this.reach);
+    if (this.scale >= near && this.shows(x, y, -20)) return;
+    Object.assign(this, { x, y, scale: Math.max(this.scale, near), fitted: false });
+  }
+}
+
+/** The canvas's context, cleared, in CSS pixels, and as sharp as the screen. */
+export function freshContext(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {
+  const [across, down] = [width, height].map((side) => Math.round(side * devicePixelRatio));
+  if (canvas.width !== across || canvas.height !== down) {
+    canvas.width = across;
+    canvas.height = down;
+  }
+  const pen = canvas.getContext("2d");
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  pen.clearRect(0, 0, width + 1, height + 1);
+  return pen;
+}

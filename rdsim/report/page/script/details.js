@@ -1,0 +1,165 @@
+// The panel on the selected object or node. Every figure in it is the simulator's.
+
+import { DELIVERED, UNDELIVERED } from "./replay.js";
+import { button, counted, digitsFor, element, figure, periodSpan, seconds } from "./text.js";
+
+const MOST_LOOKS = 60;
+
+function table(id, heads, rows) {
+  const line = (tag) => (cells) =>
+    element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
+  const made = element(
+    "table",
+    "",
+    element("thead", "", line("th")(heads)),
+    element("tbody", "", ...rows.map(line("td"))),
+  );
+  made.id = id;
+  return made;
+}
+
+function heading(id, actions, ...badges) {
+  const close = button("close", () => actions.select(null), "Close");
+  return element("div", "heading", element("h2", "name", id), ...badges, close);
+}
+
+function present() {
+  const made = element("p", "");
+  made.id = "present";
+  return made;
+}
+
+function cause(data, item) {
+  const { failure, failed } = data.objects;
+  const { period, message, faults, outages, moreOutages } = failure[item];
+  const lines = [
+    element(
+      "p",
+      "",
+      element(
+        "strong",
+        "",
+        `Fails in ${figure(failed[item])} of ${counted(data.periods, "period")}, first in period ${figure(period)}.`,
+      ),
+    ),
+    element("p", "name", message),
+    ...faults
+      .filter((fault) => !message.includes(fault))
+      .map((fault) => element("p", "name", fault)),
+  ];
+  if (outages.length && failed[item] > 1) {
+    const spans = outages.map((outage) => periodSpan(...outage)).join("; ");
+    lines.push(
+      element(
+        "p",
+        "",
+        `Outages: ${spans}${moreOutages ? `; and ${figure(moreOutages)} more` : ""}.`,
+      ),
+    );
+  }
+  return element("div", "cause", ...lines);
+}
+
+function objectDetails(data, replay, item, actions) {
+  const { objects, nodes } = data;
+  const amount = (value) => figure(value, digitsFor(objects, item));
+  const outcome = (failed) => (failed ? "failed" : "passed");
+  const spread = (name, columns) => [name, ...columns.map((column) => amount(column[item]))];
+  const periods = replay.failing.map((items, k) => [
+    button("plain", () => actions.seek(k * data.period), figure(replay.first + k)),
+    amount(replay.watched[k][item]),
+    amount(replay.delivered[k][item]),
+    element("span", `remark ${outcome(items.has(item))}`, items.has(item) ? "short" : "met"),
+  ]);
+  const looks = replay.looks(item);
+  const listed = looks
+    .slice(0, MOST_LOOKS)
+    .map((look) => [
+      button(
+        "plain name",
+        () => actions.select({ kind: "node", number: look.sensor }),
+        nodes.id[look.sensor],
+      ),
+      button("plain", () => actions.seek(look.start), figure(replay.start + look.start)),
+      figure(look.end - look.start),
+      look.delivered ? "yes" : "no",
+    ]);
+  const probability = objects.probability[item];
+  return [
+    heading(
+      objects.id[item],
+      actions,
+      element(
+        "span",
+        `badge ${outcome(objects.failed[item])}`,
+        objects.failed[item] ? "Failed" : "Passed",
+      ),
+    ),
+    element(
+      "p",
+      "",
+      `Needs ${amount(objects.required[item])} s in every period (demand ${figure(objects.demand[item], 6)}). `,
+      `Longest gap ${seconds(objects.gap[item])}.`,
+      probability === null ? "" : ` Lowest detection probability ${figure(probability)}.`,
+    ),
+    present(),
+    objects.failure[item] ? cause(data, item) : "",
+    element("h3", "", "Seconds per period, over the whole run"),
+    table(
+      "run",
+      ["", "Least", "Mean", "Most"],
+      [spread("Watched", objects.watched), spread("Delivered", objects.delivered)],
+    ),
+    element("h3", "", "Seconds in this window"),
+    table("periods", ["Period", "Watched", "Delivered", "Demand"], periods),
+    element(
+      "h3",
+      "",
+      `${counted(looks.length, "look")} in this window${looks.length > MOST_LOOKS ? `; the first ${MOST_LOOKS}` : ""}`,
+    ),
+    looks.length ? table("looks", ["Sensor", "From, s", "For, s", "Delivered"], listed) : "",
+  ];
+}
+
+function nodeDetails(data, replay, node, actions) {
+  const { nodes, sites } = data;
+  const site = nodes.site[node];
+  const role = `${nodes.existing[node] ? "An existing" : "A new"} ${node < data.sensors ? "sensor" : "relay"}`;
+  const faults = replay.faults.filter((fault) => fault.node === node);
+  const others = nodes.site.flatMap((at, other) => (at === site && other !== node ? [other] : []));
+  const list = (entries) => element("ul", "", ...entries.map((entry) => element("li", "", entry)));
+  return [
+    heading(nodes.id[node], actions),
+    element("p", "", `${role} at x = ${figure(sites.x[site])} m, y = ${figure(sites.y[site])} m.`),
+    present(),
+    element("h3", "", `${counted(faults.length, "fault")} in this window`),
+    list(faults.map((fault) => button("plain name", () => actions.seek(fault.start), fault.text))),
+    others.length ? element("h3", "", "At the same place") : "",
+    list(
+      others.map((number) =>
+        button("plain name", () => actions.select({ kind: "node", number }), nodes.id[number]),
+      ),
+    ),
+  ];
+}
+
+export function details(data, replay, { kind, number }, actions) {
+  return (kind === "object" ? objectDetails : nodeDetails)(data, replay, number, actions);
+}
+
+/** What the map shows of the selection at this instant, in words. */
+export function presentState(data, replay, { kind, number }) {
+  if (kind === "object") {
+    if (replay.lit[number] === DELIVERED) return "Now: watched.";
+    return replay.lit[number] === UNDELIVERED
+      ? "Now: watched, not delivered."
+      : "Now: not watched.";
+  }
+  const states = replay.active.filter((fault) => fault.node === number).map((fault) => fault.kind);
+  if (number < data.sensors && replay.action(number) !== "i") {
+    const doing = replay.action(number) === "d" ? "dwelling at" : "turning through";
+    states.push(`${doing} ${figure(replay.heading(number), 1)}°`);
+  }
+  states.push(replay.route.unrouted.has(number) ? "no route to the sink" : "reaches the sink");
+  return `Now: ${states.join(", ")}.`;
+}

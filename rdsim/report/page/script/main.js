@@ -1,0 +1,184 @@
+// Ties the map, the timeline, the panel and the controls together.
+
+import { details, presentState } from "./details.js";
+import { onKeys, steer, ZOOM_STEP } from "./gestures.js";
+import { FieldMap } from "./map.js";
+import { Player } from "./player.js";
+import { Replay, unpack } from "./replay.js";
+import { Search } from "./search.js";
+import { legend } from "./symbols.js";
+import { byId, counted, figure, periodSpan } from "./text.js";
+import { Timeline } from "./timeline.js";
+
+const tenths = new Intl.NumberFormat("en-US", {
+  minimumFractionDigits: 1,
+  maximumFractionDigits: 1,
+});
+
+class Page {
+  constructor(data) {
+    Object.assign(this, { data, selection: null, due: false });
+    this.actions = {
+      select: (selection) => this.visit(selection),
+      seek: (time) => this.player.seek(time),
+    };
+    this.map = new FieldMap(byId("map"), data);
+    this.player = new Player(data.period, () => this.refresh());
+    this.timeline = new Timeline(data, this.actions.select, this.actions.seek);
+    this.search = new Search(data, this.actions.select);
+    byId("legend").append(...legend(data));
+    this.bindMap();
+    this.bindSearch();
+    this.bindWindows();
+    this.open(0);
+    this.draw();
+  }
+
+  bindMap() {
+    const { map, player } = this;
+    const { camera, canvas } = map;
+    const pick = (...where) => this.select(map.nearest(...where));
+    steer(canvas, camera, pick, () => this.refresh());
+    onKeys(canvas, {
+      " ": () => player.toggle(),
+      ",": () => player.step(-1),
+      ".": () => player.step(1),
+      "/": () => byId("search").focus(),
+    });
+    const moves = {
+      "zoom-in": () => camera.zoom(ZOOM_STEP),
+      "zoom-out": () => camera.zoom(1 / ZOOM_STEP),
+      fit: () => camera.fit(),
+    };
+    for (const [id, move] of Object.entries(moves)) {
+      byId(id).addEventListener("click", () => {
+        move();
+        this.refresh();
+      });
+    }
+    new ResizeObserver(() => this.refresh()).observe(canvas);
+  }
+
+  bindSearch() {
+    const field = byId("search");
+    field.addEventListener("input", () => {
+      this.search.list(field.value);
+      if (this.selection) this.select(null);
+    });
+    onKeys(field, {
+      Enter: () => this.search.matches.length && this.visit(this.search.matches[0]),
+    });
+    document.addEventListener("keydown", (event) => event.key === "Escape" && this.select(null));
+  }
+
+  bindWindows() {
+    const menu = byId("window");
+    for (const { names, first, periods } of this.data.windows) {
+      const name = names.map((each, number) => (number ? each.toLowerCase() : each)).join(", ");
+      menu.add(new Option(`${name}: ${periodSpan(first, periods)}`));
+    }
+    menu.addEventListener("change", () => this.open(menu.selectedIndex));
+    byId("jump").hidden = this.data.violation === null;
+    byId("jump").addEventListener("click", () => this.jump());
+  }
+
+  open(number) {
+    byId("window").selectedIndex = number;
+    this.replay = new Replay(this.data, number);
+    this.player.load(this.replay.length);
+    this.select(this.selection);
+  }
+
+  /** To the period of the first violation, and in it to the last of its faults to begin. */
+  jump() {
+    const { violation, objects, windows } = this.data;
+    const { period, faults } = objects.failure[violation];
+    this.open(
+      windows.findIndex(({ first, periods }) => first <= period && period < first + periods),
+    );
+    const opens = (period - this.replay.first) * this.data.period;
+    const behind = this.replay.faults.filter(
+      (f) => faults.includes(f.text) && f.start < opens + this.data.period,
+    );
+    this.player.pause();
+    this.player.seek(Math.max(opens, ...behind.map((fault) => fault.start)));
+    this.visit({ kind: "object", number: violation });
+  }
+
+  /** Selects, and brings the map there. */
+  visit(selection) {
+    this.select(selection);
+    if (!selection) return;
+    const { x, y } = this.map.places[selection.kind];
+    this.map.camera.visit(x[selection.number], y[selection.number]);
+  }
+
+  select(selection) {
+    const panel = byId("details");
+    const focused = document.activeElement;
+    this.selection = selection;
+    this.timeline.show(this.replay, selection);
+    panel.replaceChildren(
+      ...(selection ? details(this.data, this.replay, selection, this.actions) : []),
+    );
+    panel.hidden = !selection;
+    byId("listing").hidden = Boolean(selection);
+    byId("spoken").textContent = selection
+      ? `Selected ${this.map.places[selection.kind].id[selection.number]}`
+      : "";
+    // The button that was pressed may be gone, and the keyboard must not lose its place.
+    if (focused !== document.body && !focused.getClientRects().length) {
+      (selection ? panel : (byId("matches").querySelector("button") ?? byId("search"))).focus({
+        preventScroll: true,
+      });
+    }
+    this.refresh();
+  }
+
+  /** However many changes there are, the page is drawn once a frame. */
+  refresh() {
+    if (!this.due) requestAnimationFrame(() => this.draw());
+    this.due = true;
+  }
+
+  draw() {
+    const { data, replay, selection } = this;
+    this.due = false;
+    replay.seek(this.player.time);
+    this.map.draw(replay, selection);
+    const clock = `${tenths.format(replay.start + replay.time)} s · period ${figure(replay.first + replay.period)}`;
+    byId("clock").textContent = clock;
+    byId("scrubber").setAttribute("aria-valuetext", clock);
+    byId("playhead").style.left = `${(100 * replay.time) / replay.length}%`;
+    byId("hint").hidden = !this.map.crowded;
+    byId("tally").textContent = this.tally();
+    if (selection) byId("present").textContent = presentState(data, replay, selection);
+  }
+
+  tally() {
+    const { litCount, lit, failing, period, active, route } = this.replay;
+    const faulty = new Set(active.map((fault) => fault.node)).size;
+    return [
+      `${figure(litCount)} of ${figure(lit.length)} watched`,
+      failing[period].size && `${figure(failing[period].size)} failing in this period`,
+      faulty && counted(faulty, "faulty node"),
+      route.unrouted.size && `${counted(route.unrouted.size, "node")} with no route`,
+    ]
+      .filter(Boolean)
+      .join(" · ");
+  }
+}
+
+const packed = byId("data").textContent;
+if (packed) {
+  try {
+    const data = await unpack(packed);
+    document.querySelector("main").hidden = false;
+    new Page(data);
+  } catch (error) {
+    byId("trouble").textContent =
+      "The map could not be drawn. It needs the whole file, and a browser of 2023 or later.";
+    byId("trouble").hidden = false;
+    throw error;
+  }
+}

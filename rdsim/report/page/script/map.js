@@ -1,0 +1,274 @@
+// Draws one instant of a replay, and only what is in view.
+
+import { Camera, freshContext } from "./camera.js";
+import { Shadows } from "./shadows.js";
+import { COLOURS, FONT, paint, STYLES, sprite } from "./symbols.js";
+import { clamp, figure } from "./text.js";
+
+// With more objects and nodes in view than this, objects are dots and the network is left out.
+const CROWD = 8000;
+const MOST_LABELS = 60;
+const RADIANS = Math.PI / 180;
+// By the levels of Replay.lit.
+const OBJECT_SYMBOLS = ["unwatched", "undelivered", "delivered"];
+
+export class FieldMap {
+  constructor(canvas, data) {
+    this.canvas = canvas;
+    this.data = data;
+    this.camera = new Camera(data);
+    this.shadows = new Shadows(data);
+    this.sprites = new Map();
+    const { nodes, sites } = data;
+    this.places = {
+      object: data.objects,
+      node: {
+        id: nodes.id,
+        x: nodes.site.map((s) => sites.x[s]),
+        y: nodes.site.map((s) => sites.y[s]),
+      },
+    };
+  }
+
+  /** The object or node nearest to a pixel; of two at one place, the object. */
+  nearest(across, down, within) {
+    let [found, least] = [null, within];
+    for (const [kind, { x, y }] of Object.entries(this.places)) {
+      for (let number = 0; number < x.length; number++) {
+        const gap = Math.hypot(
+          this.camera.across(x[number]) - across,
+          this.camera.down(y[number]) - down,
+        );
+        if (gap < least) [found, least] = [{ kind, number }, gap];
+      }
+    }
+    return found;
+  }
+
+  draw(replay, selection) {
+    const { camera, data } = this;
+    camera.resize(this.canvas.clientWidth, this.canvas.clientHeight);
+    this.pen = freshContext(this.canvas);
+    this.pen.font = FONT;
+    const objects = this.inView("object", 10);
+    const nodes = this.inView("node", 10);
+    const count = objects.length + nodes.length;
+    const spacing = Math.min(
+      Math.sqrt((camera.width * camera.height) / (count + 1)) / 36,
+      (data.reach * camera.scale) / 32,
+    );
+    this.size = clamp(
+      Math.round(8 * (count < 100 ? Math.max(spacing, 1) : spacing)) / 8,
+      0.5,
+      1.25,
+    );
+    this.crowded = count > CROWD;
+    if (this.crowded) {
+      this.drawObstacles();
+      this.drawDots(replay, objects);
+    } else {
+      this.drawSectors(replay);
+      this.drawObstacles();
+      this.drawRoutes(replay.route);
+      this.drawNodes(replay, nodes);
+      for (const item of objects) this.stamp(OBJECT_SYMBOLS[replay.lit[item]], data.objects, item);
+    }
+    const failing = objects.filter((item) => replay.failing[replay.period].has(item));
+    if (failing.length <= CROWD)
+      for (const item of failing) this.stamp("failing", data.objects, item);
+    for (const fault of replay.active) this.stamp("faulty", this.places.node, fault.node);
+    if (this.crowded) this.stamp("sink", data.sites, data.sink, 1);
+    this.drawLabels(selection, count <= MOST_LABELS ? { object: objects, node: nodes } : {});
+    this.drawScale();
+  }
+
+  inView(kind, margin) {
+    const { x, y } = this.places[kind];
+    const found = [];
+    for (let number = 0; number < x.length; number++) {
+      if (this.camera.shows(x[number], y[number], margin)) found.push(number);
+    }
+    return found;
+  }
+
+  stamp(name, { x, y }, number, size = this.size) {
+    const ratio = devicePixelRatio;
+    const key = `${name} ${size} ${ratio}`;
+    if (!this.sprites.has(key)) this.sprites.set(key, sprite(name, size));
+    const image = this.sprites.get(key);
+    const corner = (centre) => Math.round(centre * ratio - image.width / 2) / ratio;
+    const side = image.width / ratio;
+    this.pen.drawImage(
+      image,
+      corner(this.camera.across(x[number])),
+      corner(this.camera.down(y[number])),
+      side,
+      side,
+    );
+  }
+
+  drawDots(replay, objects) {
+    const { pen, camera } = this;
+    const { x, y } = this.data.objects;
+    [
+      ["#c3cad3", 1],
+      [COLOURS.amber, 2],
+      [COLOURS.blue, 1],
+    ].forEach(([colour, side], level) => {
+      pen.fillStyle = colour;
+      const width = side + (objects.length < 4 * CROWD);
+      for (const item of objects) {
+        if (replay.lit[item] !== level) continue;
+        pen.fillRect(
+          Math.round(camera.across(x[item])),
+          Math.round(camera.down(y[item])),
+          width,
+          width,
+        );
+      }
+    });
+  }
+
+  drawSectors(replay) {
+    const { pen, camera, data } = this;
+    const { x, y } = this.places.node;
+    const [radius, width] = [data.reach * camera.scale, data.angle * RADIANS];
+    const blind = new Set(replay.active.filter((f) => f.kind === "blind").map((f) => f.node));
+    for (const sensor of this.inView("node", radius)) {
+      if (sensor >= data.sensors || replay.action(sensor) === "i") continue;
+      const [across, down] = [camera.across(x[sensor]), camera.down(y[sensor])];
+      const from = replay.heading(sensor) * RADIANS - width / 2;
+      const outline = this.shadows.outline(data.nodes.site[sensor], from, width);
+      pen.beginPath();
+      pen.moveTo(across, down);
+      if (!outline) pen.arc(across, down, radius, -from - width, -from);
+      for (const [angle, metres] of outline ?? []) {
+        const out = metres * camera.scale;
+        pen.lineTo(across + out * Math.cos(angle), down - out * Math.sin(angle));
+      }
+      pen.closePath();
+      paint(
+        pen,
+        replay.action(sensor) === "d" && !blind.has(sensor) ? STYLES.sector : STYLES.turning,
+      );
+    }
+  }
+
+  drawObstacles() {
+    const { pen, camera } = this;
+    this.shadows.boxes.forEach(({ left, right, low, high }, number) => {
+      const margin = (Math.max(right - left, high - low) / 2) * camera.scale;
+      if (!camera.shows((left + right) / 2, (low + high) / 2, margin)) return;
+      pen.beginPath();
+      for (const ring of this.data.obstacles[number]) {
+        pen.moveTo(camera.across(ring[0][0]), camera.down(ring[0][1]));
+        for (const [x, y] of ring) pen.lineTo(camera.across(x), camera.down(y));
+        pen.closePath();
+      }
+      paint(pen, STYLES.obstacle);
+    });
+  }
+
+  drawRoutes({ hops }) {
+    const { pen, camera } = this;
+    const { x, y, hop } = this.data.sites;
+    const link = (from, to, style) => {
+      if (to < 0 || !camera.shows(x[from], y[from], this.data.radioRange * camera.scale)) return;
+      pen.beginPath();
+      pen.moveTo(camera.across(x[from]), camera.down(y[from]));
+      pen.lineTo(camera.across(x[to]), camera.down(y[to]));
+      paint(pen, style);
+    };
+    for (let site = 0; site < hop.length; site++)
+      if (!hops.has(site)) link(site, hop[site], STYLES.route);
+    for (const [site, next] of hops) {
+      if (next < 0 || hops.get(hop[site]) < 0) link(site, hop[site], STYLES.broken);
+      link(site, next, STYLES.detour);
+    }
+  }
+
+  drawNodes(replay, nodes) {
+    const { data, places } = this;
+    this.stamp("sink", data.sites, data.sink, 1.25 * Math.max(this.size, 0.75));
+    for (const node of nodes)
+      if (data.nodes.existing[node]) this.stamp("existing", places.node, node);
+    for (const node of nodes)
+      this.stamp(node < data.sensors ? "sensor" : "relay", places.node, node);
+    for (const node of nodes)
+      if (replay.route.unrouted.has(node)) this.stamp("unrouted", places.node, node);
+  }
+
+  /** The selection's ring and id, then as many other ids as fit without touching. */
+  drawLabels(selection, others) {
+    const { pen, camera } = this;
+    const taken = [];
+    const label = (kind, number, gap, colour) => {
+      const { id, x, y } = this.places[kind];
+      const text =
+        id[number].length > 40 ? `${id[number].slice(0, 20)}…${id[number].slice(-19)}` : id[number];
+      const width = pen.measureText(text).width;
+      const [across, down] = [camera.across(x[number]), camera.down(y[number])];
+      const free = ([left, base]) =>
+        (left + width < camera.width || left < across) &&
+        !taken.some(
+          (t) => Math.abs(t.base - base) < 13 && left < t.right + 4 && left + width + 4 > t.left,
+        );
+      const spot = [
+        [across + gap, down - 5],
+        [across + gap, down + 14],
+        [across - gap - width, down - 5],
+      ].find(free);
+      if (!spot) return;
+      taken.push({ left: spot[0], right: spot[0] + width, base: spot[1] });
+      Object.assign(pen, {
+        strokeStyle: "white",
+        lineWidth: 3,
+        lineJoin: "round",
+        fillStyle: colour,
+      });
+      pen.setLineDash([]);
+      pen.strokeText(text, ...spot);
+      pen.fillText(text, ...spot);
+    };
+    if (selection) {
+      const { x, y } = this.places[selection.kind];
+      pen.beginPath();
+      pen.arc(
+        camera.across(x[selection.number]),
+        camera.down(y[selection.number]),
+        14,
+        0,
+        2 * Math.PI,
+      );
+      paint(pen, { stroke: COLOURS.ink, width: 2 });
+      pen.font = `bold ${FONT}`;
+      label(selection.kind, selection.number, 18, COLOURS.ink);
+      pen.font = FONT;
+    }
+    for (const [kind, numbers] of Object.entries(others)) {
+      for (const number of numbers) {
+        if (selection?.kind === kind && selection.number === number) continue;
+        label(kind, number, 12, kind === "object" ? COLOURS.ink : "#566171");
+      }
+    }
+  }
+
+  drawScale() {
+    const { pen, camera } = this;
+    const most = 100 / camera.scale;
+    const unit = 10 ** Math.floor(Math.log10(most));
+    const metres = unit * ([5, 2].find((step) => step * unit <= most) ?? 1);
+    const [right, base] = [14 + metres * camera.scale, camera.height - 12];
+    pen.beginPath();
+    for (const corner of [
+      [14, base - 5],
+      [14, base],
+      [right, base],
+      [right, base - 5],
+    ])
+      pen.lineTo(...corner);
+    paint(pen, { stroke: COLOURS.ink });
+    pen.fillStyle = COLOURS.ink;
+    pen.fillText(`${figure(metres, 6)} m`, 19, base - 5);
+  }
+}

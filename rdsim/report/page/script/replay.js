@@ -1,0 +1,77 @@
+// Looks things up in what the simulator recorded for one window. Nothing is judged here.
+
+export const UNWATCHED = 0;
+export const UNDELIVERED = 1;
+export const DELIVERED = 2;
+
+export async function unpack(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  return new Response(stream).json();
+}
+
+export class Replay {
+  constructor(data, number) {
+    this.data = data;
+    Object.assign(this, data.windows[number]);
+    this.failing = this.failing.map((items) => new Set(items));
+    this.routes = this.routes.map(({ start, unrouted, hops }) => ({
+      start,
+      unrouted: new Set(unrouted),
+      hops: new Map(hops),
+    }));
+    this.lit = new Uint8Array(data.objects.id.length);
+    this.current = new Uint32Array(data.sensors);
+  }
+
+  /** Sets what holds `time` seconds into the window. Its very end shows its last instant. */
+  seek(time) {
+    const { bounds, start, view, routed } = this.moves;
+    const now = Math.min(time, this.length * (1 - 1e-12));
+    this.time = time;
+    this.period = Math.min(Math.floor(now / this.data.period + 1e-12), this.periods - 1);
+    this.route = this.routes.findLast((state) => state.start <= now);
+    this.active = this.faults.filter((fault) => fault.start <= now && now < fault.end);
+    this.lit.fill(UNWATCHED);
+    this.litCount = 0;
+    for (let sensor = 0; sensor < this.current.length; sensor++) {
+      let move = this.current[sensor];
+      if (move < bounds[sensor] || start[move] > now) move = bounds[sensor];
+      while (move + 1 < bounds[sensor + 1] && start[move + 1] <= now) move++;
+      this.current[sensor] = move;
+      const level = routed[move] ? DELIVERED : UNDELIVERED;
+      for (const item of this.data.views[view[move]]) {
+        if (this.lit[item] === UNWATCHED) this.litCount++;
+        if (this.lit[item] < level) this.lit[item] = level;
+      }
+    }
+  }
+
+  /** "d" while the sensor dwells, "t" while it turns, and "i" while it is idle. */
+  action(sensor) {
+    return this.moves.action[this.current[sensor]];
+  }
+
+  heading(sensor) {
+    const { heading, spin, start } = this.moves;
+    const move = this.current[sensor];
+    return (heading[move] + spin[move] * (this.time - start[move])) % 360;
+  }
+
+  /** Every look at one object, in order of time. */
+  looks(item) {
+    const { bounds, start, view, routed } = this.moves;
+    const holds = this.data.views.map((items) => items.includes(item));
+    const found = [];
+    for (let sensor = 0; sensor < this.current.length; sensor++) {
+      for (let move = bounds[sensor]; move < bounds[sensor + 1]; move++) {
+        if (!holds[view[move]]) continue;
+        const end = move + 1 < bounds[sensor + 1] ? start[move + 1] : this.length;
+        found.push({ sensor, start: start[move], end, delivered: routed[move] === 1 });
+      }
+    }
+    return found.sort((one, other) => one.start - other.start);
+  }
+}

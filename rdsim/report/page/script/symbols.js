@@ -1,0 +1,128 @@
+// The look of everything drawn, and its legend. Each state has a shape as well as a colour.
+
+import { freshContext } from "./camera.js";
+import { element } from "./text.js";
+
+export const COLOURS = {
+  ink: "#1b2430",
+  grey: "#76818f",
+  line: "#dbe0e6",
+  blue: "#0072b2",
+  amber: "#e69f00",
+  green: "#008a63",
+  failed: "#c94f00",
+  failedWash: "#fde8da",
+};
+export const FONT = '12px system-ui, "Segoe UI", "Liberation Sans", sans-serif';
+
+export const STYLES = {
+  sector: { fill: "#56b4e93d", stroke: "#0072b266", width: 0.75 },
+  turning: { stroke: COLOURS.grey, width: 0.75, dash: [3, 3] },
+  route: { stroke: "#aeb7c2", width: 1 },
+  detour: { stroke: COLOURS.green, width: 2.5 },
+  broken: { stroke: COLOURS.failed, width: 1.25, dash: [4, 4] },
+  obstacle: { fill: "#dedad1", stroke: "#7d776b", width: 1 },
+};
+
+/** Fills and strokes the pen's current path. */
+export function paint(pen, { fill, stroke, width = 1, dash = [] }) {
+  if (fill) {
+    pen.fillStyle = fill;
+    pen.fill("evenodd");
+  }
+  if (stroke) {
+    pen.strokeStyle = stroke;
+    pen.lineWidth = width;
+    pen.setLineDash(dash);
+    pen.stroke();
+  }
+}
+
+const disc = (radius) => (pen) => pen.arc(0, 0, radius, 0, 2 * Math.PI);
+const regular =
+  (corners, radius, turn = 0, inner = 1) =>
+  (pen) => {
+    for (let corner = 0; corner < corners; corner++) {
+      const angle = (2 * Math.PI * (corner + turn)) / corners;
+      const out = corner % 2 ? radius * inner : radius;
+      pen.lineTo(out * Math.sin(angle), -out * Math.cos(angle));
+    }
+    pen.closePath();
+  };
+const strokes =
+  (...lines) =>
+  (pen) => {
+    for (const [x, y, toX, toY] of lines) {
+      pen.moveTo(x, y);
+      pen.lineTo(toX, toY);
+    }
+  };
+const wedge = (pen) => {
+  pen.moveTo(-9, 0);
+  pen.arc(-9, 0, 18, -0.4, 0.4);
+  pen.closePath();
+};
+const dash = strokes([-10, 0, 10, 0]);
+const alarm = { stroke: COLOURS.failed, width: 1.75 };
+
+// By name: the words in the legend, the outline within 11 pixels of the centre, and the style.
+const SYMBOLS = {
+  delivered: ["watched", disc(4.2), { fill: COLOURS.blue, stroke: "white", width: 0.75 }],
+  undelivered: [
+    "watched, not delivered",
+    regular(4, 5.5, 0.5),
+    { fill: COLOURS.amber, stroke: COLOURS.ink },
+  ],
+  unwatched: ["not watched", disc(3.2), { fill: "white", stroke: COLOURS.grey, width: 1.25 }],
+  failing: ["fails in this period", disc(8), alarm],
+  sensor: ["sensor", regular(3, 5.8), { fill: COLOURS.ink }],
+  relay: ["relay", regular(6, 4), { fill: "#cfd5dd", stroke: COLOURS.ink }],
+  sink: ["sink", regular(10, 10.5, 0, 0.45), { fill: "#ffd84d", stroke: COLOURS.ink }],
+  existing: ["existing node", regular(4, 9.5), { fill: "white", stroke: COLOURS.ink }],
+  faulty: ["faulty node", regular(4, 11, 0.5), alarm],
+  unrouted: ["no route", strokes([-6, -6, 6, 6], [-6, 6, 6, -6]), alarm],
+  sector: ["dwelling", wedge, STYLES.sector],
+  turning: ["turning or blind", wedge, STYLES.turning],
+  route: ["route", dash, STYLES.route],
+  detour: ["detour", dash, STYLES.detour],
+  broken: ["broken route", dash, STYLES.broken],
+  obstacle: ["obstacle", regular(4, 9, 0.5), STYLES.obstacle],
+};
+const SIDE = 22;
+
+/** A symbol on a canvas of its own, since copying one is far faster than drawing it again. */
+export function sprite(name, size = 1) {
+  const [, outline, style] = SYMBOLS[name];
+  const canvas = document.createElement("canvas");
+  const side = 2 * Math.ceil((SIDE * size) / 2);
+  const pen = freshContext(canvas, side, side);
+  pen.translate(canvas.width / devicePixelRatio / 2, canvas.height / devicePixelRatio / 2);
+  pen.scale(size, size);
+  outline(pen);
+  paint(pen, style);
+  return canvas;
+}
+
+/** The entries for what occurs in this page. */
+export function legend(data) {
+  const states = data.windows.flatMap((window) => window.routes);
+  const unrouted = states.some((state) => state.unrouted.length);
+  const absent = {
+    undelivered: !unrouted,
+    unrouted: !unrouted,
+    failing: data.violation === null,
+    sensor: !data.sensors,
+    sector: !data.sensors,
+    turning: !data.sensors,
+    relay: data.nodes.id.length === data.sensors,
+    existing: !data.nodes.existing.includes(1),
+    faulty: !data.windows.some((window) => window.faults.length),
+    route: data.sites.hop.every((hop) => hop < 0),
+    detour: !states.some((state) => state.hops.some(([, hop]) => hop >= 0)),
+    broken: !states.some((state) => state.hops.length),
+    obstacle: !data.obstacles.length,
+  };
+  return Object.entries(SYMBOLS)
+    .filter(([name]) => !absent[name])
+    .map(([name, [words]]) => element("li", "", sprite(name), words));
+}

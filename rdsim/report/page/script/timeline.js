@@ -1,0 +1,99 @@
+// The bars under the scrubber: periods, faults, and the looks at the selected and worst objects.
+
+import { freshContext } from "./camera.js";
+import { COLOURS, FONT } from "./symbols.js";
+import { button, byId, element, figure } from "./text.js";
+
+// The height that the style gives each row's label.
+const ROW = 20;
+const OBJECT_ROWS = 4;
+
+export class Timeline {
+  constructor(data, select, seek) {
+    this.data = data;
+    this.select = select;
+    this.canvas = byId("bars");
+    const scrub = (event) => {
+      if (event.buttons === 1) seek((event.offsetX / this.canvas.clientWidth) * this.replay.length);
+    };
+    this.canvas.addEventListener("pointerdown", (event) => {
+      this.canvas.setPointerCapture(event.pointerId);
+      scrub(event);
+    });
+    this.canvas.addEventListener("pointermove", scrub);
+    new ResizeObserver(() => this.draw()).observe(this.canvas);
+  }
+
+  show(replay, selection) {
+    const { objects, worst } = this.data;
+    const selected = selection?.kind === "object" ? selection.number : null;
+    const failing = replay.failing.flatMap((items) => [...items].slice(0, OBJECT_ROWS));
+    const worstFailing = worst.filter((item) => replay.failing.some((items) => items.has(item)));
+    const items = [...new Set([...worstFailing, ...failing, ...worst])].slice(0, OBJECT_ROWS);
+    if (selected !== null && !items.includes(selected)) items.splice(-1, 1, selected);
+    this.replay = replay;
+    this.rows = items.map((item) => ({ item, looks: replay.looks(item) }));
+    this.heads = replay.faults.length ? ["Period", "Faults"] : ["Period"];
+    const labels = items.map((number) => {
+      const label = button(
+        "plain",
+        () => this.select({ kind: "object", number }),
+        objects.id[number],
+      );
+      label.title = objects.id[number];
+      if (number === selected) label.setAttribute("aria-current", "true");
+      return label;
+    });
+    byId("rows").replaceChildren(...this.heads.map((head) => element("span", "", head)), ...labels);
+    this.draw();
+  }
+
+  draw() {
+    const { replay, canvas } = this;
+    const pen = freshContext(canvas);
+    const { period } = this.data;
+    const scale = canvas.clientWidth / replay.length;
+    const bar = (row, { start, end }, height, colour) => {
+      pen.fillStyle = colour;
+      pen.fillRect(
+        start * scale,
+        ROW * row + (ROW - height) / 2,
+        Math.max((end - start) * scale, 1),
+        height,
+      );
+    };
+    const write = (row, text, across, colour) => {
+      pen.fillStyle = colour;
+      pen.fillText(text, across, ROW * row + 14);
+    };
+    pen.font = FONT;
+    const room = pen.measureText(figure(replay.first + replay.periods)).width + 14;
+    const every = Math.ceil(room / (period * scale));
+    for (let number = 0; number < replay.periods; number += every) {
+      pen.fillStyle = COLOURS.line;
+      pen.fillRect(Math.round(number * period * scale), 0, 1, canvas.clientHeight);
+      write(0, figure(replay.first + number), number * period * scale + 6, COLOURS.ink);
+    }
+    // Translucent, with marked ends, so that a short fault shows on a long one.
+    for (const fault of replay.faults) {
+      bar(1, fault, 6, `${COLOURS.failed}44`);
+      if (fault.start > 0) bar(1, { start: fault.start, end: fault.start }, 16, COLOURS.failed);
+      if (fault.end < replay.length)
+        bar(1, { start: fault.end, end: fault.end }, 16, COLOURS.failed);
+    }
+    this.rows.forEach(({ item, looks }, number) => {
+      const row = this.heads.length + number;
+      const failed = replay.failing.flatMap((items, k) =>
+        items.has(item) ? [{ start: k * period, end: (k + 1) * period }] : [],
+      );
+      for (const span of failed) bar(row, span, ROW - 2, COLOURS.failedWash);
+      bar(row, { start: 0, end: replay.length }, 1, COLOURS.line);
+      for (const look of looks) if (!look.delivered) bar(row, look, 4, COLOURS.amber);
+      for (const look of looks) if (look.delivered) bar(row, look, 10, COLOURS.blue);
+      for (const { end } of failed) {
+        bar(row, { start: end - 15 / scale, end: end - 1 / scale }, 14, COLOURS.failed);
+        write(row, "✕", end * scale - 8 - pen.measureText("✕").width / 2, "white");
+      }
+    });
+  }
+}

@@ -1,0 +1,92 @@
+"""Which periods of a run the page replays."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import accumulate
+
+from rdsim.model.errors import counted
+from rdsim.model.plan import Plan
+from rdsim.model.result import Result
+from rdsim.report.selection import choose_periods, severity
+
+# The weight of a period is its dwells, turns and objects. All windows share this much.
+_BUDGET = 400_000
+# A single period that is heavier than this is more than a browser should be asked to hold.
+_HEAVIEST = 3_000_000
+_WHOLE_RUN = 6
+
+
+@dataclass
+class Window:
+    periods: range
+    names: list[str] = field(default_factory=list)
+
+
+def first_violation(result: Result) -> int | None:
+    """The number of the object that fails first; of several, the worst."""
+    failures = (
+        (item.failure.period, severity(item), number)
+        for number, item in enumerate(result.objects)
+        if item.failure
+    )
+    return min(failures, default=(None,))[-1]
+
+
+def choose_windows(
+    plan: Plan, result: Result, first: int | None, periods: int | None
+) -> tuple[list[Window], list[str]]:
+    """The windows, of which the page opens the first, and sentences on what had to be left out."""
+    wanted = len(choose_periods(result, (), first, periods))
+    weight = len(plan.objects) + 2 * sum(len(sensor.stops) for sensor in plan.sensors)
+    if weight > _HEAVIEST:
+        return [], ["The plan is too large to replay in a browser, so this page has no map."]
+    room = max(1, _BUDGET // weight)
+    violation, others = _violation(result), _other_moments(result)
+    if first is None and periods is None and result.periods <= min(room, _WHOLE_RUN):
+        return [Window(range(result.periods), ["Whole run"])], []
+
+    moments = violation | (others if first is None else {"Chosen": first})
+    # However large the plan, the page keeps the first violation and what the user asked for.
+    needed = len(violation) + (first is not None)
+    kept = sorted(set(moments.values()), key=list(moments.values()).index)[: max(room, needed)]
+    count = min(wanted, max(1, room // len(kept)))
+    notes = []
+    if count < wanted:
+        notes.append(f"To keep the page small, a window has {counted(count, 'period')}.")
+    if dropped := [name.lower() for name, period in moments.items() if period not in kept]:
+        notes.append(f"Windows left out for their size: {', '.join(dropped)}.")
+
+    windows = [] if first is None else [Window(range(first, first + count))]
+    for name, period in sorted(moments.items(), key=lambda moment: moment[1]):
+        if period in kept:
+            window = next((w for w in windows if period in w.periods), None)
+            if window is None:
+                start = max(0, min(period - (count - 1) // 2, result.periods - count))
+                windows.append(window := Window(range(start, start + count)))
+            window.names.append(name)
+    return windows, notes
+
+
+def _violation(result: Result) -> dict[str, int]:
+    periods = [item.failure.period for item in result.objects if item.failure]
+    return {"First violation": min(periods)} if periods else {}
+
+
+def _other_moments(result: Result) -> dict[str, int]:
+    moments = {"Start": 0}
+    if result.outages:
+        steps: Counter[int] = Counter()
+        for outage in result.outages:
+            steps[outage.first_period] += 1
+            steps[outage.first_period + outage.periods] -= 1
+        turns = sorted(steps)
+        failing = list(accumulate(steps[period] for period in turns))
+        moments["Worst period"] = turns[failing.index(max(failing))]
+    elif firsts := Counter(item.failure.period for item in result.objects if item.failure):
+        # Without its outages, a result knows only when each object fails for the first time.
+        moments["Most first failures"] = max(sorted(firsts), key=firsts.__getitem__)
+    elif result.faults:
+        period = int(min(float(fault.start) for fault in result.faults) // result.period)
+        if period < result.periods:
+            moments["First fault"] = period
+    return moments
