@@ -142,7 +142,7 @@ def test_jump_then_click_zoom_and_pan(show):
     page.click("#jump")
     expect(page.locator("#clock")).to_have_text("5,760,006.0 s · period 90,000")
     expect(page.locator("#window option:checked")).to_contain_text("First violation")
-    expect(page.locator(".cause")).to_contain_text(result.objects[0].failure.message)
+    expect(page.locator(".cause")).to_contain_text(result.objects[0].failure.message.split(": ")[1])
     assert cells(page, "periods")[1] == ["90,000", "60", "30", "short"]
     page.select_option("#window", index=0)
     expect(page.locator("#clock")).to_have_text("0.0 s · period 0")
@@ -231,7 +231,7 @@ def test_an_obstacle_shadows_the_sector(show):
     page = show(plan, simulate(plan, 1))
     behind, beside = page.locator("#map").evaluate(
         """map => {
-            const { width, height } = map, metre = 0.94 * height / 30;
+            const { width, height } = map, metre = (height - 48) / 30;
             const pen = map.getContext("2d");
             const { data } = pen.getImageData(width / 2 + 10 * metre, 0, 1, height);
             return [-4, 4].map(down => data[4 * Math.round(height / 2 + down * metre) + 3]);

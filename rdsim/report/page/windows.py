@@ -57,7 +57,7 @@ def choose_windows(
         notes.append(f"Windows left out for their size: {', '.join(dropped)}.")
 
     windows = [] if first is None else [Window(range(first, first + count))]
-    for name, period in sorted(moments.items(), key=lambda moment: moment[1]):
+    for name, period in sorted(moments.items(), key=lambda m: (m[1], m[0] != "Start")):
         if period in kept:
             window = next((w for w in windows if period in w.periods), None)
             if window is None:

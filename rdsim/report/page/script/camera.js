@@ -2,6 +2,9 @@
 
 import { clamp } from "./text.js";
 
+// Pixels around the fitted field, for the symbols at its edge.
+const PADDING = 24;
+
 export class Camera {
   constructor(data) {
     const box = { left: Infinity, right: -Infinity, low: Infinity, high: -Infinity };
@@ -33,8 +36,8 @@ export class Camera {
     this.x = (left + right) / 2;
     this.y = (low + high) / 2;
     this.widest = Math.min(
-      (0.94 * this.width) / (right - left),
-      (0.94 * this.height) / (high - low),
+      (this.width - 2 * PADDING) / (right - left),
+      (this.height - 2 * PADDING) / (high - low),
     );
     this.scale = this.widest;
     this.fitted = true;

@@ -42,12 +42,12 @@ function cause(data, item) {
         `Fails in ${figure(failed[item])} of ${counted(data.periods, "period")}, first in period ${figure(period)}.`,
       ),
     ),
-    element("p", "name", message),
+    element("p", "name", `Cause: ${message.replace(/^first in period [\d,]+: /, "")}.`),
     ...faults
       .filter((fault) => !message.includes(fault))
       .map((fault) => element("p", "name", fault)),
   ];
-  if (outages.length && failed[item] > 1) {
+  if (outages.length && failed[item] > 1 && failed[item] < data.periods) {
     const spans = outages.map((outage) => periodSpan(...outage)).join("; ");
     lines.push(
       element(

@@ -74,7 +74,10 @@ class Page {
   bindWindows() {
     const menu = byId("window");
     for (const { names, first, periods } of this.data.windows) {
-      const name = names.map((each, number) => (number ? each.toLowerCase() : each)).join(", ");
+      const name = names
+        .slice(0, 2)
+        .map((each, number) => (number ? each.toLowerCase() : each))
+        .join(", ");
       menu.add(new Option(`${name}: ${periodSpan(first, periods)}`));
     }
     menu.addEventListener("change", () => this.open(menu.selectedIndex));

@@ -7,10 +7,16 @@ import { clamp, figure } from "./text.js";
 
 // With more objects and nodes in view than this, objects are dots and the network is left out.
 const CROWD = 8000;
-const MOST_LABELS = 60;
+// Ids are written while each thing in view has this many square pixels.
+const LABEL_ROOM = 8000;
 const RADIANS = Math.PI / 180;
 // By the levels of Replay.lit.
 const OBJECT_SYMBOLS = ["unwatched", "undelivered", "delivered"];
+const DOTS = [
+  ["#c3cad3", 1],
+  [COLOURS.amber, 2],
+  [COLOURS.blue, 1],
+];
 
 export class FieldMap {
   constructor(canvas, data) {
@@ -65,7 +71,10 @@ export class FieldMap {
     this.crowded = count > CROWD;
     if (this.crowded) {
       this.drawObstacles();
-      this.drawDots(replay, objects);
+      DOTS.forEach(([colour, side], level) => {
+        const items = objects.filter((item) => replay.lit[item] === level);
+        this.drawDots(items, colour, side + (objects.length < 4 * CROWD));
+      });
     } else {
       this.drawSectors(replay);
       this.drawObstacles();
@@ -74,11 +83,14 @@ export class FieldMap {
       for (const item of objects) this.stamp(OBJECT_SYMBOLS[replay.lit[item]], data.objects, item);
     }
     const failing = objects.filter((item) => replay.failing[replay.period].has(item));
-    if (failing.length <= CROWD)
-      for (const item of failing) this.stamp("failing", data.objects, item);
+    if (failing.length > CROWD) this.drawDots(failing, COLOURS.failed, 3);
+    else for (const item of failing) this.stamp("failing", data.objects, item);
     for (const fault of replay.active) this.stamp("faulty", this.places.node, fault.node);
     if (this.crowded) this.stamp("sink", data.sites, data.sink, 1);
-    this.drawLabels(selection, count <= MOST_LABELS ? { object: objects, node: nodes } : {});
+    this.drawLabels(
+      selection,
+      count * LABEL_ROOM <= camera.width * camera.height ? { object: objects, node: nodes } : {},
+    );
     this.drawScale();
   }
 
@@ -107,26 +119,17 @@ export class FieldMap {
     );
   }
 
-  drawDots(replay, objects) {
+  drawDots(items, colour, side) {
     const { pen, camera } = this;
     const { x, y } = this.data.objects;
-    [
-      ["#c3cad3", 1],
-      [COLOURS.amber, 2],
-      [COLOURS.blue, 1],
-    ].forEach(([colour, side], level) => {
-      pen.fillStyle = colour;
-      const width = side + (objects.length < 4 * CROWD);
-      for (const item of objects) {
-        if (replay.lit[item] !== level) continue;
-        pen.fillRect(
-          Math.round(camera.across(x[item])),
-          Math.round(camera.down(y[item])),
-          width,
-          width,
-        );
-      }
-    });
+    pen.fillStyle = colour;
+    for (const item of items)
+      pen.fillRect(
+        Math.round(camera.across(x[item])),
+        Math.round(camera.down(y[item])),
+        side,
+        side,
+      );
   }
 
   drawSectors(replay) {
@@ -192,7 +195,8 @@ export class FieldMap {
     this.stamp("sink", data.sites, data.sink, 1.25 * Math.max(this.size, 0.75));
     for (const node of nodes)
       if (data.nodes.existing[node]) this.stamp("existing", places.node, node);
-    for (const node of nodes)
+    // Backwards, so that a relay does not hide a sensor on the same pole.
+    for (const node of nodes.toReversed())
       this.stamp(node < data.sensors ? "sensor" : "relay", places.node, node);
     for (const node of nodes)
       if (replay.route.unrouted.has(node)) this.stamp("unrouted", places.node, node);
@@ -201,23 +205,37 @@ export class FieldMap {
   /** The selection's ring and id, then as many other ids as fit without touching. */
   drawLabels(selection, others) {
     const { pen, camera } = this;
-    const taken = [];
-    const label = (kind, number, gap, colour) => {
+    const taken = Object.entries(others).flatMap(([kind, numbers]) =>
+      numbers.map((number) => {
+        const { x, y } = this.places[kind];
+        const across = camera.across(x[number]);
+        return { left: across - 2, right: across + 2, base: camera.down(y[number]) + 4 };
+      }),
+    );
+    const label = (kind, number, chosen) => {
+      const gap = chosen ? 18 : 11;
+      const colour = chosen || kind === "object" ? COLOURS.ink : "#566171";
       const { id, x, y } = this.places[kind];
       const text =
         id[number].length > 40 ? `${id[number].slice(0, 20)}…${id[number].slice(-19)}` : id[number];
       const width = pen.measureText(text).width;
       const [across, down] = [camera.across(x[number]), camera.down(y[number])];
       const free = ([left, base]) =>
-        (left + width < camera.width || left < across) &&
+        left > 0 &&
+        left + width < camera.width &&
         !taken.some(
           (t) => Math.abs(t.base - base) < 13 && left < t.right + 4 && left + width + 4 > t.left,
         );
-      const spot = [
-        [across + gap, down - 5],
-        [across + gap, down + 14],
-        [across - gap - width, down - 5],
-      ].find(free);
+      const spot =
+        [
+          [across + gap, down - 5],
+          [across - width / 2, down - gap - 2],
+          [across - width / 2, down + gap + 9],
+          [across + gap, down + 14],
+          [across - gap - width, down - 5],
+          [across - gap - width, down + 14],
+        ].find(free) ??
+        (chosen && [across + gap, down - 5]);
       if (!spot) return;
       taken.push({ left: spot[0], right: spot[0] + width, base: spot[1] });
       Object.assign(pen, {
@@ -242,13 +260,13 @@ export class FieldMap {
       );
       paint(pen, { stroke: COLOURS.ink, width: 2 });
       pen.font = `bold ${FONT}`;
-      label(selection.kind, selection.number, 18, COLOURS.ink);
+      label(selection.kind, selection.number, true);
       pen.font = FONT;
     }
     for (const [kind, numbers] of Object.entries(others)) {
       for (const number of numbers) {
         if (selection?.kind === kind && selection.number === number) continue;
-        label(kind, number, 12, kind === "object" ? COLOURS.ink : "#566171");
+        label(kind, number, false);
       }
     }
   }
