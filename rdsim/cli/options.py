@@ -90,11 +90,20 @@ problem = _together(
         "--demand", metavar="COLUMN|SHARE", help="Column of demands, or one for all other objects."
     ),
     click.option("--demands", metavar="A=0.6,B=0.3", callback=_demands, help="Demands by class."),
-    click.option("--sink", metavar="X,Y", callback=_point, help="[default: the central site]"),
+    click.option(
+        "--sink",
+        metavar="X,Y",
+        callback=_point,
+        help="In the objects' coordinates, east or longitude first.  [default: the central site]",
+    ),
     click.option("--mounts", type=PATH, help="A file of the only places for sensors."),
     click.option("--obstacles", type=PATH, help="A file of polygons that block sight."),
     click.option("--existing", type=PATH, help="A plan or a table of nodes that stay."),
-    click.option("--crs", help="The input's coordinate system; local means plain metres."),
+    click.option(
+        "--crs",
+        metavar="SYSTEM",
+        help="Of input that names none, as EPSG:32617; local means plain metres in every file.",
+    ),
     _number("--aim-margin", "DEG", "Hold with every sensor misaimed by this much."),
     _number("--position-margin", "M", "Hold with every node this far from its place."),
     click.option(

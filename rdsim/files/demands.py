@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from rdsim.files.numbers import parse_share
+from rdsim.files.tables.numbers import parse_share
 from rdsim.model.errors import InputError, located
 from rdsim.model.objects import checked_demand
 

@@ -6,12 +6,20 @@ import re
 import tomllib
 from typing import Any
 
+import numpy as np
+
+from rdsim.files import limits
 from rdsim.files.text import StrPath, read_text
 from rdsim.model.errors import InputError, located
 
 Document = dict[str, Any]
 
-_TOO_MUCH = "a number is too long, or the nesting too deep; check that this is the right file"
+_TOO_LONG = "a number is too long; check that this is the right file"
+_JSON_TEXT = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_TOML_TEXT = re.compile(_JSON_TEXT.pattern + r"|'[^'\n]*+'|#.*+")
+_DEEP_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{limits.MOST_DEPTH}}}")
+_NO_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _BARE_VALUE = re.compile(r"""([\w.-]+)\s*=\s*([^\s"'“‘\[{=][^"'=]{0,200})""")
 _MEANT_AS_NO_TEXT = re.compile(r"true|false|[-+\d\s.,_e]+", re.IGNORECASE)
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
@@ -43,11 +51,7 @@ def read_stamped(path: StrPath, format: str, version: int, cure: str) -> Documen
     """
     text = read_text(path)
     with located(os.fspath(path)):
-        return stamped_in(text, format, version, cure)
-
-
-def stamped_in(text: str, format: str, version: int, cure: str) -> Document:
-    return unstamped(json_in(text, f"an {format} file", cure), format, version, cure)
+        return unstamped(json_in(text, f"an {format} file", cure), format, version, cure)
 
 
 def json_in(text: str, kind: str, cure: str) -> Document:
@@ -104,15 +108,27 @@ def _plain_lines(text: str) -> str:
     return re.sub(r"\r\r\n|\r\n?", "\n", text)
 
 
+def _check_brackets(syntax: str) -> None:
+    """`syntax` is a document without its strings."""
+    steps = syntax.encode("ascii", "ignore").translate(_STEPS, _NO_BRACKETS)
+    limits.check_depth(int(np.frombuffer(steps, np.int8).cumsum(dtype=np.int32).max(initial=0)))
+
+
 def _parse_toml(text: str) -> Document:
+    syntax = _TOML_TEXT.sub("s", text)
+    _check_brackets(syntax)
+    if _DEEP_KEY.search(syntax):
+        raise limits.too_deep()
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"at line (\d+)", str(error))
         cure = _toml_cure(text, int(line[1])) if line else "correct the end of the file"
         raise InputError(f"not valid TOML: {error}; {cure}") from None
-    except (ValueError, RecursionError):
-        raise InputError(_TOO_MUCH) from None
+    except RecursionError:
+        raise limits.too_deep() from None
+    except ValueError:
+        raise InputError(_TOO_LONG) from None
 
 
 def _toml_cure(text: str, line: int) -> str:
@@ -123,6 +139,7 @@ def _toml_cure(text: str, line: int) -> str:
 
 
 def _parse_json(text: str) -> Document:
+    _check_brackets(_JSON_TEXT.sub("", text))
     try:
         document: Document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -132,8 +149,10 @@ def _parse_json(text: str) -> Document:
         ) from None
     except InputError:
         raise
-    except (ValueError, RecursionError):
-        raise InputError(_TOO_MUCH) from None
+    except RecursionError:
+        raise limits.too_deep() from None
+    except ValueError:
+        raise InputError(_TOO_LONG) from None
     return document
 
 

@@ -1,67 +1,95 @@
-"""The nodes that are installed already, from a plan or a table."""
+"""The nodes that are installed already, from a plan, a table or a map."""
 
-import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from rdsim.files.columns import Column, Subject, Table, find_columns, find_table, shared_names
-from rdsim.files.grid import Grid, grid_in
-from rdsim.files.plans import plan_in
-from rdsim.files.points import column_summary, degrees_remark, ids_in, points_in
-from rdsim.files.text import StrPath, read_text
-from rdsim.model.errors import InputError, located, notify
+import numpy as np
+
+from rdsim.files.crs import LOCAL, is_degrees
+from rdsim.files.places import Rows, as_points, places_in, rows_of
+from rdsim.files.plane import Plane
+from rdsim.files.sources import open_source, reading
+from rdsim.files.tables.columns import Column, Subject, Table, shared_names
+from rdsim.files.tables.points import Point, ids_in
+from rdsim.files.text import StrPath
+from rdsim.model.errors import InputError
 from rdsim.model.nodes import ExistingNode
-from rdsim.model.plan import Plan
+from rdsim.model.plan import Plan, sink_of
 
-_NODES = Subject("existing node", "id,x,y")
-_KINDS = ("sensor", "relay")
+_KINDS = ("sensor", "relay", "sink")
+_LAYOUTS = {2: ("x", "y"), 3: ("id", "x", "y"), 4: ("id", "x", "y", "kind")}
+_NODES = Subject("existing node", "id,x,y", prefix="e", kinds=_KINDS, layouts=_LAYOUTS)
+
+
+class Installation(NamedTuple):
+    nodes: tuple[ExistingNode, ...]
+    sink: Point | None
+    has_obstacles: bool = False
 
 
 def read_existing(
     path: StrPath, *, x: Column | None = None, y: Column | None = None
 ) -> tuple[ExistingNode, ...]:
-    """The sensors and relays of a plan, or of a table `id,x,y` in metres.
+    """The sensors and relays of a plan, in its own plane, or of a table `id,x,y` in plain metres.
 
     A column `kind` or `type` says `sensor` or `relay`; without one, all are sensors. `x` and `y`
-    are names of columns to prefer to the usual ones, if the table has both.
+    are names of columns to prefer to the usual ones, if the table has both. Degrees and other
+    places on the earth are refused: `read_problem` lines them up with the objects.
     """
-    found = read_installation(path, x, y)
-    return installed_nodes(found) if isinstance(found, Plan) else found
+    return installation_in(path, None, x, y).nodes
 
 
-def read_installation(
-    path: StrPath, x: Column | None, y: Column | None
-) -> Plan | tuple[ExistingNode, ...]:
-    """Told apart by the text, since a pipe has no suffix."""
-    text, source = read_text(path), os.fspath(path)
-    if text.lstrip().startswith("{"):
-        return plan_in(text, source)
-    return _nodes_in(grid_in(text, source, _NODES.header), source, x, y)
+def installation_in(
+    source: object, plane: Plane | None, x: Column | None, y: Column | None
+) -> Installation:
+    with reading(source, _NODES) as remarks:
+        content = open_source(source, _NODES, remarks)
+        if isinstance(content, Plan):
+            return _of_plan(content, plane or Plane(crs=content.crs))
+        asked = {"id": None, **shared_names(content, x, y)}
+        rows = rows_of(content, _NODES, asked["x"], asked["y"], remarks)
+        return _of_rows(rows, asked, plane or Plane(), remarks)
 
 
-def installed_nodes(plan: Plan) -> tuple[ExistingNode, ...]:
-    return (
+def placed_nodes(
+    nodes: Sequence[ExistingNode], own: str | None, plane: Plane
+) -> tuple[ExistingNode, ...]:
+    """In the plane, from their `own` system."""
+    points = np.array([(node.x, node.y) for node in nodes])
+    placed = as_points(plane.place(points, own, lambda at: f"node {nodes[at].id!r}"))
+    return tuple(replace(node, x=x, y=y) for node, (x, y) in zip(nodes, placed, strict=True))
+
+
+def _of_plan(plan: Plan, plane: Plane) -> Installation:
+    # A plan without a plane was made from plain numbers, which may be a projection's.
+    unnamed = next(
+        (crs for crs in (plane.setting, plane.origin) if crs and not is_degrees(crs)), None
+    )
+    own = None if plane.setting == LOCAL else plan.crs or unnamed
+    nodes = [
         *(ExistingNode(node.id, node.x, node.y, "sensor") for node in plan.sensors),
         *(ExistingNode(node.id, node.x, node.y, "relay") for node in plan.relays),
-    )
+    ]
+    (sink,) = as_points(plane.place(np.array([sink_of(plan)]), own, lambda _: "the sink"))
+    return Installation(placed_nodes(nodes, own, plane), sink, bool(plan.obstacles))
 
 
-def _nodes_in(
-    grid: Grid, source: str, x: Column | None, y: Column | None
-) -> tuple[ExistingNode, ...]:
-    remarks: list[str] = []
-    with located(source):
-        asked = {"id": None, **shared_names(grid, x, y)}
-        table = find_table(grid, _NODES, asked["x"], asked["y"])
-        if (kind := _kind_column(table)) is None:
-            columns = find_columns(table, asked)
-        else:
-            columns = find_columns(table, asked | {"class": kind + 1})
-            columns["kind"] = columns.pop("class")
-        points = points_in(table, columns, grid.comma_locale, remarks)
-        rows = zip(ids_in(table, columns, "e"), points, _kinds(table, kind), strict=True)
-        nodes = tuple(ExistingNode(name, *point, kind) for name, point, kind in rows)
-    for remark in [*column_summary(table, columns, "e"), *remarks, *degrees_remark(points)]:
-        notify(f"{source}: {remark}")
-    return nodes
+def _of_rows(
+    rows: Rows, asked: dict[str, Column | None], plane: Plane, remarks: list[str]
+) -> Installation:
+    column = _kind_column(rows.table)
+    if column is not None:
+        asked = asked | {"kind": column + 1}
+    places = places_in(rows, asked, plane.setting, plane, remarks)
+    kinds, points = _kinds(rows.table, column), places.points
+    sinks = [at for at, kind in enumerate(kinds) if kind == "sink"]
+    if len(sinks) > 1:
+        raise InputError(f"{rows.table.row(sinks[1])} is a second sink; keep one")
+    keep = [at for at, kind in enumerate(kinds) if kind != "sink"]
+    ids = ids_in(rows.table.only(keep), places.columns)
+    nodes = (ExistingNode(name, *points[at], kinds[at]) for name, at in zip(ids, keep, strict=True))
+    return Installation(tuple(nodes), points[sinks[0]] if sinks else None)
 
 
 def _kind_column(table: Table) -> int | None:
@@ -84,6 +112,6 @@ def _kinds(table: Table, column: int | None) -> list[str]:
         if kind not in _KINDS:
             raise InputError(
                 f"{table.place(row, column)}: the kind is {table.rows[row][column][:60]!r}; "
-                "write sensor or relay, or rename the column if all are sensors"
+                "write sensor, relay or sink, or rename the column if all are sensors"
             )
     return kinds

@@ -1,30 +1,31 @@
-"""Tables of the places where sensors may stand."""
+"""The places where sensors may stand."""
 
-import os
-
-from rdsim.files.columns import Column, Subject, find_columns, find_table, shared_names
-from rdsim.files.grid import read_grid
-from rdsim.files.points import Point, column_summary, degrees_remark, points_in
+from rdsim.files.places import places_in, rows_of
+from rdsim.files.plane import Plane
+from rdsim.files.sources import open_source, reading
+from rdsim.files.tables.columns import Column, Subject, shared_names
+from rdsim.files.tables.points import Point
 from rdsim.files.text import StrPath
-from rdsim.model.errors import located, notify
 
-_MOUNTS = Subject("mount", "x,y")
+_MOUNTS = Subject("mount", "x,y", kinds=("sensor",))
 
 
 def read_mounts(
     path: StrPath, *, x: Column | None = None, y: Column | None = None
 ) -> tuple[Point, ...]:
-    """The (x, y) of each row, in metres. Other columns are passed over.
+    """The (x, y) of each row, in plain metres. Other columns are passed over.
 
-    `x` and `y` are names of columns to prefer to the usual ones, if the table has both.
+    `x` and `y` are names of columns to prefer to the usual ones, if the table has both. Degrees
+    and other places on the earth are refused: `read_problem` lines them up with the objects.
     """
-    grid, source = read_grid(path, _MOUNTS.header), os.fspath(path)
-    remarks: list[str] = []
-    with located(source):
-        asked = shared_names(grid, x, y)
-        table = find_table(grid, _MOUNTS, asked["x"], asked["y"])
-        columns = find_columns(table, asked)
-        points = points_in(table, columns, grid.comma_locale, remarks)
-    for remark in [*column_summary(table, columns), *remarks, *degrees_remark(points)]:
-        notify(f"{source}: {remark}")
-    return tuple(points)
+    return mounts_in(path, Plane(), x, y)
+
+
+def mounts_in(
+    source: object, plane: Plane, x: Column | None, y: Column | None
+) -> tuple[Point, ...]:
+    with reading(source, _MOUNTS) as remarks:
+        content = open_source(source, _MOUNTS, remarks)
+        asked = shared_names(content, x, y)
+        rows = rows_of(content, _MOUNTS, asked["x"], asked["y"], remarks)
+        return tuple(places_in(rows, asked, plane.setting, plane, remarks).points)

@@ -1,23 +1,32 @@
-"""Tables of objects."""
+"""Objects, from a table or a map."""
 
 import io
-import os
 import shlex
 from collections.abc import Iterable, Mapping
+from typing import Any
 
-from rdsim.files.columns import Column, Subject, Table, find_columns, find_table, near_miss
 from rdsim.files.demands import class_demands, column_or_demand, demand_from
-from rdsim.files.grid import Grid, read_grid
 from rdsim.files.output import check_target, write_text
-from rdsim.files.points import column_summary, degrees_remark, ids_in, points_in
+from rdsim.files.places import places_in, rows_of
+from rdsim.files.plane import Plane
+from rdsim.files.sources import open_source, reading
 from rdsim.files.spreadsheet import write_rows
+from rdsim.files.tables.columns import Column, Subject, Table, find_roles, near_miss
+from rdsim.files.tables.points import ids_in
 from rdsim.files.text import StrPath
 from rdsim.model import checks
-from rdsim.model.errors import InputError, listing, located, notify, suggestion
+from rdsim.model.errors import InputError, listing, notify, suggestion
 from rdsim.model.objects import Object
 
 _HEADER = ("id", "x", "y", "demand")
-_OBJECTS = Subject("object", ",".join(_HEADER), has_flags=True)
+_OBJECTS = Subject(
+    "object",
+    ",".join(_HEADER),
+    has_flags=True,
+    prefix="o",
+    kinds=("object",),
+    layouts={2: ("x", "y"), 3: ("x", "y", "demand"), 4: _HEADER},
+)
 
 
 def read_objects(
@@ -30,20 +39,54 @@ def read_objects(
     demand: str | float | None = None,
     demands: Mapping[str, str | float] | None = None,
 ) -> tuple[Object, ...]:
-    """The objects of a text table whose coordinates are metres.
+    """The objects of a table or a map, in metres.
 
     `x`, `y`, `id` and `class_` are columns, by name or by number from 1; usual names are found
     without them. An object's demand is its own cell, or else that of its class in `demands`, or
     else the number `demand`. `demand` may instead name the column.
+
+    Degrees and other places on the earth become metres in a plane centred on the objects. That
+    plane is not returned: `read_problem` keeps it.
     """
-    demand_column, default = column_or_demand(demand)
-    by_class = class_demands(demands)
-    asked: dict[str, Column | None] = {"id": id, "x": x, "y": y}
-    if by_class or class_ is not None:
-        asked["class"] = class_
-    asked["demand"] = demand_column
-    grid = read_grid(path, _OBJECTS.header)
-    return _objects_in(grid, os.fspath(path), asked, by_class, default)
+    keys = {"x": x, "y": y, "id": id, "class": class_, "demand": demand, "demands": demands}
+    objects, plane = objects_in(path, None, keys)
+    if plane.crs is not None:
+        notify(
+            "read_objects gives metres from the site's centre; read_problem also keeps the plane"
+        )
+    return objects
+
+
+def objects_in(
+    source: object, crs: str | None, keys: Mapping[str, Any]
+) -> tuple[tuple[Object, ...], Plane]:
+    """`keys` are those of a scenario's [objects], and `crs` is checked."""
+    demand_column, default = column_or_demand(keys.get("demand"))
+    by_class = class_demands(keys.get("demands"))
+    asked: dict[str, Column | None] = {role: keys.get(role) for role in ("id", "x", "y")}
+    if by_class or keys.get("class") is not None:
+        asked["class"] = keys.get("class")
+    with reading(source, _OBJECTS) as remarks:
+        content = open_source(source, _OBJECTS, remarks)
+        rows = rows_of(content, _OBJECTS, asked["x"], asked["y"], remarks)
+        taken = find_roles(rows.table, asked) if isinstance(demand_column, int) else {}
+    table = rows.table
+    # `--demand 25` is more likely a percentage than a column, unless such a column is free.
+    if isinstance(demand_column, int) and (
+        demand_column > table.width or demand_column - 1 in (taken.get("x"), taken.get("y"))
+    ):
+        demand_from(demand_column)
+    with reading(source, _OBJECTS) as remarks:
+        places = places_in(rows, asked | {"demand": demand_column}, crs, None, remarks)
+        shares = _demands(table, places.columns, by_class, default, remarks)
+        objects = []
+        ids = ids_in(table, places.columns)
+        for row, (name, point, share) in enumerate(zip(ids, places.points, shares, strict=True)):
+            try:
+                objects.append(Object(name, *point, share))
+            except InputError as error:
+                raise InputError(f"{table.row(row)}: {error}") from None
+    return tuple(objects), places.plane
 
 
 def objects_csv(objects: Iterable[Object]) -> str:
@@ -55,38 +98,6 @@ def objects_csv(objects: Iterable[Object]) -> str:
 def write_objects(objects: Iterable[Object], path: StrPath) -> None:
     check_target(path)
     write_text(path, objects_csv(checks.instances("objects", objects, Object)))
-
-
-def _objects_in(
-    grid: Grid,
-    source: str,
-    asked: dict[str, Column | None],
-    by_class: dict[str, float],
-    default: float | None,
-) -> tuple[Object, ...]:
-    with located(source):
-        table = find_table(grid, _OBJECTS, asked["x"], asked["y"])
-    if isinstance(number := asked["demand"], int):
-        # `--demand 25` is more likely a percentage than a column, unless such a column is free.
-        with located(source):
-            taken = find_columns(table, asked | {"demand": None})
-        if number > table.width or number - 1 in (taken["x"], taken["y"]):
-            demand_from(number)
-    remarks: list[str] = []
-    with located(source):
-        columns = find_columns(table, asked)
-        points = points_in(table, columns, grid.comma_locale, remarks)
-        shares = _demands(table, columns, by_class, default, remarks)
-        objects = []
-        ids = ids_in(table, columns, "o")
-        for row, (name, point, share) in enumerate(zip(ids, points, shares, strict=True)):
-            try:
-                objects.append(Object(name, *point, share))
-            except InputError as error:
-                raise InputError(f"line {table.lines[row]}: {error}") from None
-    for remark in [*column_summary(table, columns, "o"), *remarks, *degrees_remark(points)]:
-        notify(f"{source}: {remark}")
-    return tuple(objects)
 
 
 def _demands(
@@ -125,7 +136,7 @@ def _demands(
         if share is None:
             cure = f"add its class {kind!r} to --demands" if kind else "fill one in"
             raise InputError(
-                f"line {table.lines[row]} has no demand; {cure}, or give --demand for the rest"
+                f"{table.row(row)} has no demand; {cure}, or give --demand for the rest"
             )
         shares.append(share)
     present = dict.fromkeys(filter(None, classes))

@@ -1,51 +1,87 @@
-"""Obstacles from a map file."""
+"""Obstacles from a map."""
 
-import os
-from collections.abc import Iterator
+from collections.abc import Sequence
 
+import numpy as np
 import shapely
 
-from rdsim.files.crs import LOCAL, checked_crs
-from rdsim.files.geojson import read_features
-from rdsim.files.points import degrees_remark
+from rdsim.files.crs import LOCAL, checked_crs, described
+from rdsim.files.maps.layer import Layer
+from rdsim.files.places import as_points, features_of, shapes_of
+from rdsim.files.plane import Plane, degrees_remark, system_of
+from rdsim.files.sources import open_source, reading
+from rdsim.files.tables.columns import Subject
 from rdsim.files.text import StrPath
-from rdsim.model.errors import InputError, located, notify
+from rdsim.model.errors import InputError, counted, located
+from rdsim.model.geometry import Floats
 from rdsim.model.obstacles import Polygon, checked_polygon
+
+_OBSTACLES = Subject("obstacle", "polygons", kinds=("obstacle",), shape="Polygon")
 
 
 def read_obstacles(path: StrPath, *, crs: str | None = None) -> tuple[Polygon, ...]:
-    """The polygons of a GeoJSON file, each as closed rings of (x, y), the outer one first.
+    """The polygons of a map in plain metres, each as closed rings of (x, y), the outer one first.
 
     GeoJSON holds degrees by its standard, so `crs` must be "local", which says that it is metres.
+    Places on the earth are refused: `read_problem` lines them up with the objects.
     """
-    crs = checked_crs(crs)
-    features = read_features(path)
-    source = os.fspath(path)
-    if crs != LOCAL:
-        raise InputError(
-            f"{source}: GeoJSON holds degrees, which cannot be read; if its numbers are metres in "
-            """the objects' plane, give --crs local (in a scenario, crs = "local" in [objects])"""
-        )
-    polygons: list[Polygon] = []
-    for feature in features:
-        with located(f"{source}: {feature.place}"):
-            polygons += map(checked_polygon, _polygons(feature.geometry))
-    corners = [corner for polygon in polygons for corner in polygon[0]]
-    for remark in degrees_remark(corners) if corners else ["there are no obstacles in this file"]:
-        notify(f"{source}: {remark}")
-    return tuple(polygons)
+    return obstacles_in(path, Plane(checked_crs(crs)))
 
 
-def _polygons(geometry: shapely.Geometry) -> Iterator[list[list[list[float]]]]:
-    if shapely.is_empty(geometry):
-        raise InputError("the geometry is empty; draw its polygon, or remove the feature")
-    if isinstance(geometry, shapely.Polygon):
-        yield [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(geometry)]
-    elif isinstance(geometry, shapely.MultiPolygon | shapely.GeometryCollection):
-        for part in geometry.geoms:
-            yield from _polygons(part)
-    else:
-        raise InputError(
-            f"a {type(geometry).__name__} has no inside to block sight; "
-            "draw it as a polygon (a wall as a thin one), or remove it"
-        )
+def obstacles_in(source: object, plane: Plane) -> tuple[Polygon, ...]:
+    with reading(source, _OBSTACLES) as remarks:
+        layer = open_source(source, _OBSTACLES, remarks)
+        if not isinstance(layer, Layer):
+            raise InputError(
+                "this is not GeoJSON or another map; give polygons as GeoJSON, KML, GeoPackage "
+                "or a Shapefile"
+            )
+        places, polygons = _polygons(layer, remarks)
+        if not polygons:
+            remarks.append("there are no obstacles in this file")
+            return ()
+        corners = _corners(polygons)
+        own = system_of(corners, plane.setting, layer.crs, layer.degrees_by_default, plane.origin)
+        placed = placed_polygons(polygons, places, own, plane)
+        remarks += degrees_remark(corners, own)
+        if plane.setting != LOCAL:
+            remarks.append(
+                f"read {counted(len(placed), 'obstacle')} from the {layer.format}'s polygons; "
+                f"{described(own)}; {plane.extent(_corners(placed))}"
+            )
+        return placed
+
+
+def placed_polygons(
+    polygons: Sequence[Polygon], places: Sequence[str], own: str | None, plane: Plane
+) -> tuple[Polygon, ...]:
+    """Checked, and in the plane. `own` is their system, and `places` name them in messages."""
+    owners = np.repeat(range(len(polygons)), [sum(map(len, rings)) for rings in polygons])
+    corners = iter(as_points(plane.place(_corners(polygons), own, lambda at: places[owners[at]])))
+    placed = []
+    for place, rings in zip(places, polygons, strict=True):
+        with located(place):
+            placed.append(checked_polygon([[next(corners) for _ in ring] for ring in rings]))
+    return tuple(placed)
+
+
+def _corners(polygons: Sequence[Polygon]) -> Floats:
+    return np.array([corner for rings in polygons for ring in rings for corner in ring])
+
+
+def _polygons(layer: Layer, remarks: list[str]) -> tuple[list[str], list[Polygon]]:
+    shapes = [(f.place, shape) for f in features_of(layer, _OBSTACLES) for shape in shapes_of(f)]
+    # Points beside polygons are labels or objects, but a line may be meant as a wall.
+    kept = [pair for pair in shapes if not isinstance(pair[1], shapely.Point)] or shapes
+    if len(kept) < len(shapes):
+        remarks.append(f"passed over {counted(len(shapes) - len(kept), 'point')}")
+    for place, shape in kept:
+        if not isinstance(shape, shapely.Polygon):
+            raise InputError(
+                f"{place}: a {type(shape).__name__} has no inside to block sight; "
+                "draw it as a polygon (a wall as a thin one), or remove it"
+            )
+    return [place for place, _ in kept], [
+        [as_points(shapely.get_coordinates(ring)) for ring in shapely.get_rings(shape)]
+        for _, shape in kept
+    ]

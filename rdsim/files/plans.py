@@ -2,26 +2,27 @@
 
 import os
 
-from rdsim.files.documents import stamped_in, stamped_json
+from rdsim.files.documents import Document, read_stamped, stamped_json, unstamped
 from rdsim.files.output import check_target, write_text
 from rdsim.files.schema import from_document, to_document
-from rdsim.files.text import StrPath, read_text
+from rdsim.files.text import StrPath
 from rdsim.model import checks
 from rdsim.model.errors import located
 from rdsim.model.plan import Plan
 
 _FORMAT = "rdsim-plan"
 _VERSION = 1
+_CURE = "make a plan with `rdsim plan`"
 
 
 def read_plan(path: StrPath) -> Plan:
-    return plan_in(read_text(path), os.fspath(path))
-
-
-def plan_in(text: str, source: str) -> Plan:
-    with located(source):
-        document = stamped_in(text, _FORMAT, _VERSION, "make a plan with `rdsim plan`")
+    document = read_stamped(path, _FORMAT, _VERSION, _CURE)
+    with located(os.fspath(path)):
         return from_document(Plan, document)
+
+
+def plan_from(document: Document) -> Plan:
+    return from_document(Plan, unstamped(document, _FORMAT, _VERSION, _CURE))
 
 
 def write_plan(plan: Plan, path: StrPath) -> None:

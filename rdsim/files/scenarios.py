@@ -1,4 +1,4 @@
-"""Scenarios: a TOML file or a bare table of objects, with settings that override it."""
+"""Scenarios: a TOML file or a bare file of objects, with settings that override it."""
 
 import dataclasses
 import os
@@ -7,15 +7,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
 
-from rdsim.files.crs import checked_crs
+from rdsim.files.crs import LOCAL, checked_crs
 from rdsim.files.demands import class_demands, column_or_demand, demand_from
 from rdsim.files.documents import Document, read_toml
-from rdsim.files.objects import read_objects
+from rdsim.files.objects import objects_in
+from rdsim.files.places import as_points
+from rdsim.files.plane import Plane, degrees_remark, plane_round
 from rdsim.files.schema import hints_of, record, validate
 from rdsim.files.site import SITE_FILES, read_site
+from rdsim.files.sources import file_and_part
 from rdsim.files.text import StrPath
-from rdsim.model.errors import InputError, located, suggestion
+from rdsim.model.errors import InputError, located, notify, suggestion
 from rdsim.model.fields import generate
+from rdsim.model.geometry import positions
 from rdsim.model.hardware import Hardware
 from rdsim.model.objects import Object, checked_objects
 from rdsim.model.problem import Problem
@@ -44,17 +48,32 @@ _SECTIONS["planning"] |= {name: hints_of(Problem)[name] for name in _PROMISES}
 
 
 def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
-    """The scenario in a `.toml` file, or the default one for a table of objects.
+    """The scenario in a `.toml` file, or the default one for a table or a map of objects.
 
     An override is any key of a section, such as `range`, `demand` or `sink` (`class_` for
     `class`). It applies to every section that has the key. None means that it is not given.
     `mounts`, `obstacles` and `existing` are paths from the current folder, or values as in
-    `Problem`; `existing` may also be a plan.
+    `read_problem`.
     """
+    return _scenario(path, overrides)
+
+
+def read_problem(source: Any, **overrides: Any) -> Problem:
+    """The problem for a scenario, a file of objects, an array, a DataFrame or a GeoDataFrame.
+
+    Places on the earth become true metres in one plane, which is the problem's `crs`. The
+    overrides are those of `read_scenario`. `mounts`, `obstacles` and `existing` may be sources
+    too, or values as in `Problem` but in the objects' own coordinates, as `sink` is. `existing`
+    may also be a plan.
+    """
+    return _scenario(source, overrides).problem
+
+
+def _scenario(path: Any, overrides: dict[str, Any]) -> Scenario:
     given = _by_section(overrides)
-    source = os.fspath(path)
+    source = os.fspath(path) if isinstance(path, str | os.PathLike) else ""
     document: Document = {}
-    if is_toml := Path(path).suffix.lower() == ".toml":
+    if is_toml := Path(source).suffix.lower() == ".toml":
         document = read_toml(path)
         with located(source):
             document = validate(_shape(), document)
@@ -72,14 +91,19 @@ def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
     parts = {name: document[name] for name in _PARTS if name in document}
     parts |= {name: section(name, cast(Any, kind)) for name, kind in _OPTIONS.items()}
     if is_toml:
-        objects = _objects(source, document.get("objects", {}), given["objects"])
+        objects, plane = _objects(source, document.get("objects", {}), given["objects"], crs)
+    elif isinstance(path, list | tuple) and path and isinstance(path[0], Object):
+        if given["objects"]:
+            raise InputError(f"{', '.join(given['objects'])} needs a table, not a list of Object")
+        objects, plane = _placed(checked_objects(path), crs, "the objects")
     else:
-        objects = _read_table(path, given["objects"])
-    problem = _build(partial(Problem, objects, hardware), *promises, f"{source}: planning")
+        objects, plane = objects_in(path, crs, given["objects"])
+    build = partial(Problem, objects, hardware, crs=plane.crs)
+    problem = _build(build, *promises, f"{source}: planning")
     table = document.get("objects", {}) | given["objects"]
     site = _site(source, document.get("site", {}), given["site"])
     if site:
-        values = read_site(site, crs, (table.get("x"), table.get("y")))
+        values = read_site(site, plane, (table.get("x"), table.get("y")))
         problem = dataclasses.replace(problem, **values)
     return Scenario(problem, **parts)
 
@@ -100,7 +124,7 @@ def _site(source: str, written: Document, given: Document) -> Document:
 
 def _beside(source: str, key: str, name: str) -> Path:
     path = Path(source).parent / name
-    if not name or not os.path.exists(path):
+    if not name or not os.path.exists(file_and_part(path)[0]):
         raise InputError(
             f"{source}: {key}: there is no file {str(path) if name else name!r}; "
             "give its path from the scenario's folder"
@@ -151,7 +175,9 @@ def _build(build: Callable[..., T], written: Document, given: Document, place: s
     raise InputError(message)
 
 
-def _objects(source: str, written: Document, given: Document) -> tuple[Object, ...]:
+def _objects(
+    source: str, written: Document, given: Document, crs: str | None
+) -> tuple[tuple[Object, ...], Plane]:
     place = f"{source}: objects"
     chosen = [key for key in _SOURCES if key in written]
     if len(chosen) != 1:
@@ -163,19 +189,20 @@ def _objects(source: str, written: Document, given: Document) -> tuple[Object, .
         with located(place):
             column_or_demand(own.get("demand"))
             class_demands(own.get("demands"))
-        return _read_table(_beside(source, "objects.file", written["file"]), own | given)
+        return objects_in(_beside(source, "objects.file", written["file"]), crs, own | given)
     for key in own | given:
         if (kind, key) != ("list", "demand"):
             name = f"{place}.{key}" if key in own else f"--{key}"
             raise InputError(f"{name} needs a file of objects, not `{kind}`; leave it out")
     if kind == "generate":
         with located(f"{place}.generate"):
-            return generate(**written["generate"])
+            objects = generate(**written["generate"])
+        return _placed(objects, crs, place)
     default = demand_from(given["demand"]) if given else None
     if own:
         with located(place):
             default = demand_from(own["demand"])
-    return _listed(written["list"], default, f"{place}.list")
+    return _placed(_listed(written["list"], default, f"{place}.list"), crs, place)
 
 
 def _listed(items: list[Document], default: float | None, place: str) -> tuple[Object, ...]:
@@ -191,6 +218,19 @@ def _listed(items: list[Document], default: float | None, place: str) -> tuple[O
         return checked_objects(objects)
 
 
-def _read_table(path: StrPath, keys: Document) -> tuple[Object, ...]:
-    arguments = {"class_" if key == "class" else key: value for key, value in keys.items()}
-    return read_objects(path, **arguments)
+def _placed(
+    objects: tuple[Object, ...], crs: str | None, place: str
+) -> tuple[tuple[Object, ...], Plane]:
+    """Objects whose x and y are in `crs`, moved into a plane round them."""
+    if crs == LOCAL:
+        return objects, Plane(crs)
+    points = positions(objects)
+    remarks = degrees_remark(points, crs)
+    with located(place):
+        plane, placed = plane_round(points, crs, crs, lambda at: f"id {objects[at].id!r}", remarks)
+    for remark in remarks:
+        notify(f"{place}: {remark}")
+    if plane.crs is None:
+        return objects, plane
+    moved = zip(objects, as_points(placed), strict=True)
+    return tuple(dataclasses.replace(item, x=x, y=y) for item, (x, y) in moved), plane

@@ -1,37 +1,56 @@
-"""From the settings of a site, which may name files, to the values of a problem."""
+"""From the settings of a site, in the objects' coordinates or in files, to a problem's values."""
 
 import os
+from collections.abc import Iterable
 
-from rdsim.files.columns import Column
+import numpy as np
+
 from rdsim.files.documents import Document
-from rdsim.files.existing import installed_nodes, read_installation
-from rdsim.files.mounts import read_mounts
-from rdsim.files.obstacles import read_obstacles
+from rdsim.files.existing import installation_in, placed_nodes
+from rdsim.files.mounts import mounts_in
+from rdsim.files.obstacles import obstacles_in, placed_polygons
+from rdsim.files.places import as_points
+from rdsim.files.plane import Plane
+from rdsim.files.tables.columns import Column
+from rdsim.model import checks
 from rdsim.model.errors import notify
-from rdsim.model.plan import Plan, sink_of
+from rdsim.model.nodes import ExistingNode
+from rdsim.model.obstacles import checked_obstacles
 
 SITE_FILES = ("mounts", "obstacles", "existing")
 
 
 def read_site(
-    settings: Document, crs: str | None, columns: tuple[Column | None, Column | None]
+    settings: Document, plane: Plane, columns: tuple[Column | None, Column | None]
 ) -> Document:
     """Arguments of `Problem`. `columns` are the objects' x and y, which other tables may share."""
-    x, y = columns
-    paths = {key: path for key, path in settings.items() if isinstance(path, str | os.PathLike)}
     values = dict(settings)
-    if "mounts" in paths:
-        values["mounts"] = read_mounts(paths["mounts"], x=x, y=y)
-    if "obstacles" in paths:
-        values["obstacles"] = read_obstacles(paths["obstacles"], crs=crs)
-    if "existing" in paths:
-        values["existing"] = read_installation(paths["existing"], x, y)
-    if isinstance(plan := values.get("existing"), Plan):
-        values["existing"] = installed_nodes(plan)
-        values.setdefault("sink", sink_of(plan))
-        if plan.obstacles and "obstacles" not in values:
-            notify(
-                "the existing plan gives its nodes and sink, but not its obstacles; "
-                "give those with --obstacles"
-            )
+    if "sink" in settings:
+        sink = np.array([checks.point("sink", settings["sink"])])
+        (values["sink"],) = as_points(plane.place(sink, plane.origin, lambda _: "sink"))
+    if (mounts := settings.get("mounts")) is not None:
+        values["mounts"] = mounts_in(mounts, plane, *columns)
+    if (obstacles := settings.get("obstacles")) is not None:
+        if isinstance(obstacles, str | os.PathLike) or hasattr(obstacles, "geom_type"):
+            values["obstacles"] = obstacles_in(obstacles, plane)
+        else:
+            polygons = checked_obstacles(obstacles)
+            places = [f"obstacles[{number}]" for number in range(len(polygons))]
+            values["obstacles"] = placed_polygons(polygons, places, plane.origin, plane)
+    if (existing := settings.get("existing")) is not None:
+        if _are_nodes(existing):
+            values["existing"] = placed_nodes(existing, plane.origin, plane)
+        else:
+            found = installation_in(existing, plane, *columns)
+            values["existing"] = found.nodes
+            values.setdefault("sink", found.sink)
+            if found.has_obstacles and obstacles is None:
+                notify(
+                    "the existing plan gives its nodes and sink, but not its obstacles; "
+                    "give those with --obstacles"
+                )
     return values
+
+
+def _are_nodes(value: Iterable[object]) -> bool:
+    return isinstance(value, list | tuple) and all(isinstance(n, ExistingNode) for n in value)

@@ -4,8 +4,10 @@ import codecs
 import difflib
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
+from rdsim.files import limits
 from rdsim.model.errors import InputError, located, notify
 
 StrPath = str | os.PathLike[str]
@@ -19,37 +21,49 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _BINARY = re.compile("[\x00-\x08]")
+_DECLARED = re.compile(
+    rb"""<\?xml[^>]{,80}encoding=["'](iso-8859-\d+|windows-125\d|shift_jis|gbk|gb2312|euc-\w+)""",
+    re.IGNORECASE,
+)
 _NOT_TEXT = "this is not a text file; save it as UTF-8 text (from a spreadsheet: as CSV)"
 
 
 def read_text(path: StrPath) -> str:
     """The text of a UTF-8, UTF-16 or Windows-1252 file, with its line ends as they are."""
     with located(os.fspath(path)):
-        data = _read_bytes(Path(path))
-        encoding = _encoding(data)
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError as error:
-            if _BINARY.search(data[:4096].decode(encoding, "replace")):
-                raise InputError(_NOT_TEXT) from None
-            line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-            raise InputError(f"line {line} cannot be decoded; save the file as UTF-8") from None
-        # Old DOS tools end a file with Ctrl-Z.
-        text = text.lstrip("\ufeff").rstrip("\x1a")
-        if _BINARY.search(text):
-            raise InputError(_NOT_TEXT)
-        if not text or text.isspace():
-            raise InputError("the file is empty; check that it was saved")
+        return decoded(read_bytes(Path(path)), os.fspath(path))
+
+
+def decoded(data: bytes, source: str) -> str:
+    """`source` names the file in a notice."""
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if _BINARY.search(data[:4096].decode(encoding, "replace")):
+            raise InputError(_NOT_TEXT) from None
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(f"line {line} cannot be decoded; save the file as UTF-8") from None
+    # Old DOS tools end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if _BINARY.search(text):
+        raise InputError(_NOT_TEXT)
+    if not text or text.isspace():
+        raise InputError("the file is empty; check that it was saved")
     if encoding == "cp1252":
-        notify(f"{os.fspath(path)} is not UTF-8, and was read as Windows-1252")
+        notify(f"{source} is not UTF-8, and was read as Windows-1252")
     return text
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise InputError("this is a folder; give a file")
-        return path.read_bytes()
+        limits.check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            data = file.read(limits.MOST_BYTES + 1)  # a pipe has no size
+        limits.check_size(len(data))
+        return data
     except FileNotFoundError:
         raise InputError(f"no such file; {_similar_file(path)}") from None
     except OSError as error:
@@ -77,6 +91,9 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
+        if declared := _DECLARED.match(data):
+            with suppress(LookupError):
+                return codecs.lookup(declared[1].decode()).name
         # Mostly sound UTF-8 is damaged UTF-8: as Windows-1252, its every accent would be garbled.
         text = data.decode("utf-8", "replace")
         damaged = text.count("\ufffd")

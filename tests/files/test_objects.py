@@ -67,7 +67,7 @@ def test_the_plain_table_is_read_without_a_word(read):
         ("name,x,y\noak,1,2\noak,3,4", {"demand": 0.5}, ("o1", 1, 2, 0.5)),
         ("x;y\n1,234;2,5", {"demand": 1}, ("o1", 1.234, 2.5, 1)),
         ("x;y\n1.234;2\n1.000,5;2", {"demand": 1}, ("o1", 1234, 2, 1)),
-        ("x,y,lat,lon\n1,2,40.1,3.2", {"demand": 1}, ("o1", 1, 2, 1)),
+        ("x,y,lat,lon\n1,2,40.1,3.2", {"demand": 1, "x": "x", "y": "y"}, ("o1", 1, 2, 1)),
     ],
 )
 def test_columns_and_numbers(read, content, options, first):
@@ -111,8 +111,8 @@ def test_notices(read, content, options, notice):
         ("x,y\n1,2", {}, "--demand 0.25"),
         ("x;y\n1,234;2", {"demand": 1}, "'1,234' is ambiguous"),
         ("x;y\n1.234;2,5", {"demand": 1}, "'1.234' is ambiguous"),
-        ("id,lat,lon\na,40.1,3.2", {"demand": 1}, "--x and --y"),
-        ("lat,lon\n40.1,3.2", {"x": "lon", "y": 1, "demand": 1}, "degrees, not metres"),
+        ("id,lat,lon\na,401,3.2", {"demand": 1}, "--x and --y"),
+        ("lat,lon\n40.1,3.2", {"x": 1, "y": "lon", "demand": 1}, "give --x lon --y lat"),
         ("1 2 0.5\n2 3 0.5", {}, "cannot tell x and y"),
         ("x,y,x\n1,2,3", {"demand": 1}, "columns 1 and 3 are both named 'x'"),
         (CLEAN, {"demand": "demnd"}, "did you mean 'demand'"),

@@ -76,7 +76,7 @@ def test_mounts(saved, text):
         ("x,y\n1,2\n3,\n", "input: line 3, column 'y': y is empty"),
         ("x,y\n1,2e9\n", "input: line 2: y is 2e+09, past the limit"),
         ("a,b\n1,2\n", "give the table a header such as x,y"),
-        ("lat,lon\n50.1,8.2\n", "are degrees, not metres"),
+        ("lat,lon\n50.1,8.2\n", "in degrees of WGS 84, but the objects are in plain metres"),
     ],
 )
 def test_bad_mounts(saved, text, message):
@@ -145,7 +145,7 @@ def test_obstacles(saved, document, expected):
     ("bad", "message"),
     [
         (feature(polygon(BOW), properties={"Name": "shed"}), " (name 'shed'): the polygon is not"),
-        (feature({"type": "LineString", "coordinates": BOW}, id=7), " (id 7): a LineString has"),
+        (feature({"type": "LineString", "coordinates": BOW}, id=7), " (id '7'): a LineString has"),
         (feature(None), ": the geometry is null"),
         (feature(polygon()), ": the geometry is empty"),
         (feature(polygon(BOW[:2])), ": the Polygon has too few corners"),
@@ -160,10 +160,8 @@ def test_a_bad_feature_is_named(saved, bad, message):
 
 
 def test_geojson_is_degrees_unless_the_crs_is_local(saved):
-    with pytest.raises(InputError, match=r"input: GeoJSON holds degrees.*--crs local"):
+    with pytest.raises(InputError, match=r"input: this is in degrees.*--crs local"):
         read_obstacles(saved(polygon(SQUARE)))
-    with pytest.raises(InputError, match="crs is 'EPSG:4326', but only 'local'"):
-        read_scenario(YARD, crs="EPSG:4326")
 
 
 def test_a_scenario_finds_its_files_beside_it():

@@ -1,15 +1,16 @@
 """The features of a GeoJSON file, as shapely geometries in the file's own coordinates."""
 
-import os
-from typing import Any, NamedTuple
+from typing import Any
 
 import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
-from rdsim.files.documents import Document, json_in, shown
-from rdsim.files.text import StrPath, read_text
+from rdsim.files.documents import Document, shown
+from rdsim.files.earth import system
+from rdsim.files.maps.layer import Feature, Layer, feature, with_defaults
+from rdsim.files.tables.cells import cell_text
 from rdsim.model import checks
 from rdsim.model.errors import InputError, located
 
@@ -25,41 +26,40 @@ _DEPTHS = {
 }
 
 
-class Feature(NamedTuple):
-    """`place` names it in a message, such as `features[2] (name 'shed')`."""
-
-    place: str
-    geometry: BaseGeometry
-
-
-def read_features(path: StrPath) -> list[Feature]:
-    """Those of a FeatureCollection, or the one Feature or bare geometry. Heights are dropped."""
-    text = read_text(path)
-    with located(os.fspath(path)):
-        document = json_in(text, "GeoJSON", _CURE)
-        if "type" not in document:
-            raise InputError(f'this is not GeoJSON, as it has no "type"; {_CURE}')
-        if document["type"] != "FeatureCollection":
-            return [_feature("the feature", document)]
+def geojson_layer(document: Document) -> Layer:
+    """A FeatureCollection, or one Feature or bare geometry. Heights are dropped."""
+    if "type" not in document:
+        raise InputError(f'this is not GeoJSON, as it has no "type"; {_CURE}')
+    if document["type"] == "FeatureCollection":
         items = _list("features", document.get("features"))
-        return [_feature(f"features[{number}]", item) for number, item in enumerate(items)]
+        features = [_feature(f"features[{number}]", item) for number, item in enumerate(items)]
+    else:
+        features = [_feature("the feature", document)]
+    return Layer(features, "GeoJSON", _named_crs(document.get("crs")), degrees_by_default=True)
+
+
+def _named_crs(member: Any) -> str | None:
+    """From the `crs` of the format's first edition, which GDAL and QGIS still write."""
+    if member is None:
+        return None
+    properties = member.get("properties") if isinstance(member, dict) else None
+    name = properties.get("name") if isinstance(properties, dict) else member
+    if not isinstance(name, str):
+        raise InputError(f"the crs is {shown(member)}; remove it, and name the system with --crs")
+    system(name)
+    return name
 
 
 def _feature(place: str, item: object) -> Feature:
+    attributes = {}
     if isinstance(item, dict) and item.get("type") == "Feature":
-        place, item = place + _name(item), item.get("geometry")
-    with located(place):
-        try:
-            return Feature(place, _geometry(item))
-        except RecursionError:
-            raise InputError("the collections are nested too deeply; flatten them") from None
-
-
-def _name(feature: Document) -> str:
-    properties = feature.get("properties")
-    known = {k.lower(): v for k, v in properties.items()} if isinstance(properties, dict) else {}
-    names = (("name", known.get("name")), ("id", feature.get("id")), ("id", known.get("id")))
-    return next((f" ({key} {shown(name)})" for key, name in names if name not in (None, "")), "")
+        if isinstance(properties := item.get("properties"), dict):
+            attributes = {key: cell_text(value) for key, value in properties.items()}
+        attributes = with_defaults(attributes, id=cell_text(item.get("id")))
+        item = item.get("geometry")
+    found = feature(place, None, attributes)
+    with located(found.place):
+        return found if item is None else found._replace(geometry=_geometry(item))
 
 
 def _geometry(item: object) -> BaseGeometry:

@@ -2,19 +2,19 @@
 
 import csv
 import io
-import os
 import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from rdsim.files.numbers import parse_share
-from rdsim.files.text import StrPath, read_text
-from rdsim.model.errors import InputError, located
+from rdsim.files import limits
+from rdsim.files.tables.degrees import is_marked_angle
+from rdsim.files.tables.numbers import parse_share
+from rdsim.model.errors import InputError
 
 _SEP_LINE = re.compile(r'\s*"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
-_JSON_OR_XML = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{]|<[?!]|<(kml|gpx|html)\b)')
+_LINE_WITH_DIGIT = re.compile(r"\d[^\r\n]*")
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 500_000
 
@@ -26,37 +26,29 @@ class Grid(NamedTuple):
     lines: list[int]
     comma_locale: bool = False
     """The file looks as if it was saved where the comma is the decimal mark."""
+    unit: str = "line"
+    """What `lines` count, for messages."""
 
 
-def read_grid(path: StrPath, header: str) -> Grid:
-    """`header` is that of the wanted table, for a user who gave another kind of file."""
-    return grid_in(read_text(path), os.fspath(path), header)
+def grid_in(text: str) -> Grid:
+    if text.count("\n") + text.count("\r") >= limits.MOST_OBJECTS:
+        lines = islice(_LINE_WITH_DIGIT.finditer(text), limits.MOST_OBJECTS + 1)
+        limits.check_count(sum(1 for _ in lines))
+    if declared := _SEP_LINE.match(text):
+        separator = declared[1]
+        # The line ends stay, so that line numbers are those of the file.
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    else:
+        separator = _find_separator(text[:_SAMPLE_CHARACTERS])
+    grid = Grid([], [], comma_locale=separator == ";")
+    for line, row in _split(text, separator):
+        grid.lines.append(line)
+        grid.rows.append(row)
+    return grid
 
 
-def grid_in(text: str, source: str, header: str) -> Grid:
-    with located(source):
-        _refuse_documents(text, header)
-        if declared := _SEP_LINE.match(text):
-            separator = declared[1]
-            # The line ends stay, so that line numbers are those of the file.
-            text = "\n" * declared[0].count("\n") + text[declared.end() :]
-        else:
-            separator = _find_separator(text[:_SAMPLE_CHARACTERS])
-        grid = Grid([], [], comma_locale=separator == ";")
-        for line, row in _split(text, separator):
-            grid.lines.append(line)
-            grid.rows.append(row)
-        return grid
-
-
-def _refuse_documents(text: str, header: str) -> None:
-    if _JSON_OR_XML.match(text):
-        if '"rdsim-plan"' in text:
-            raise InputError(
-                "this is a plan, not a table; run it with `rdsim simulate`, "
-                "or keep its nodes with --existing"
-            )
-        raise InputError(f"this is JSON or XML, not a table; give a CSV with columns {header}")
+def is_numeric(cell: str) -> bool:
+    return parse_share(cell) is not None or is_marked_angle(cell)
 
 
 def _split(text: str, separator: str) -> Iterator[tuple[int, tuple[str, ...]]]:
@@ -97,6 +89,6 @@ def _fit(text: str, separator: str) -> tuple[bool, int, int]:
             rows.append(row)
     except InputError:
         pass  # the rows before the damage still tell, and the full reading reports it
-    pairs = sum(sum(parse_share(cell) is not None for cell in row) >= 2 for row in rows)
+    pairs = sum(sum(map(is_numeric, row)) >= 2 for row in rows)
     widths = Counter(len(row) for row in rows if len(row) > 1)
     return pairs > 0, max(widths.values(), default=0), pairs

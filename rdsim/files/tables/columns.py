@@ -2,12 +2,13 @@
 
 import difflib
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
-from rdsim.files.grid import Grid
-from rdsim.files.numbers import parse_number, parse_share
+from rdsim.files.tables.degrees import axis_named
+from rdsim.files.tables.grid import Grid, is_numeric
+from rdsim.files.tables.numbers import parse_number, parse_share
 from rdsim.model.errors import InputError, counted, listing, suggestion
 
 Column = str | int
@@ -21,20 +22,28 @@ _USUAL = {
     "class": ("class", "type", "category", "kind", "species"),
     "demand": ("demand", "demands", "delta", "δ"),
 }
-_DEGREES = re.compile(
-    r"(?<![a-z])(decimal|gps)?(lat|lon|lng|long|latitude?|longitude?|latitudine|longitudine"
-    r"|breitengrad|längengrad)(?![a-z])"
-)
-_MOST_TITLE_ROWS = 100
+MOST_TITLE_ROWS = 100
 
 
 @dataclass(frozen=True)
 class Subject:
-    """For messages: what a row is, the plainest header, and whether flags can choose columns."""
+    """What a source is read for."""
 
     noun: str
     header: str
+    """The plainest one."""
     has_flags: bool = False
+    """Whether flags can choose its columns."""
+    prefix: str | None = None
+    """Of the ids of rows that have none."""
+    kinds: tuple[str, ...] = ()
+    """The features to take from an exported plan."""
+    shape: str = "Point"
+    layouts: Mapping[int, tuple[str, ...]] = field(default_factory=lambda: {2: ("x", "y")})
+    """The columns of an array, by their number."""
+
+    def none_found(self) -> InputError:
+        return InputError(f"there are no {self.noun}s; give at least one row of {self.header}")
 
 
 @dataclass(frozen=True)
@@ -46,59 +55,72 @@ class Table:
     rows: list[tuple[str, ...]]
     lines: list[int]
     width: int
-    titles: int
+    titles: int = 0
+    comma_locale: bool = False
+    unit: str = "line"
+    labels: Sequence[str] = ()
+    """What messages call each row, if not by its `unit` and its number in `lines`."""
 
     def cells(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        return replace(
+            self,
+            rows=[self.rows[at] for at in rows],
+            lines=[self.lines[at] for at in rows],
+            labels=self.labels and [self.labels[at] for at in rows],
+        )
 
     def name(self, column: int) -> str:
         named = column < len(self.header) and self.header[column]
         return f"column {named!r}" if named else f"column {column + 1}"
 
+    def row(self, row: int) -> str:
+        return self.labels[row] if self.labels else f"{self.unit} {self.lines[row]}"
+
     def place(self, row: int, column: int) -> str:
-        return f"line {self.lines[row]}, {self.name(column)}"
+        return f"{self.row(row)}, {self.name(column)}"
 
     def cure(self, by_flag: str) -> str:
         """How to say which columns to read: by flags where there are some, or else by a header."""
         if self.subject.has_flags:
             return by_flag
-        return f"give the table a header such as {self.subject.header}, with x and y in metres"
+        return f"give the table a header such as {self.subject.header} or lon,lat"
 
 
 def find_table(grid: Grid, subject: Subject, x: Column | None, y: Column | None) -> Table:
     """Part the titles and the header from the data. The names `x` and `y` help to find it."""
-    top = grid.rows[:_MOST_TITLE_ROWS]
+    top = grid.rows[:MOST_TITLE_ROWS]
     start, headed = _first_data_row(top, x, y)
     header = top[start - 1] if headed else ()
     rows, lines = grid.rows[start:], grid.lines[start:]
     if not rows:
-        raise InputError(f"there are no {subject.noun}s; give at least one row of {subject.header}")
+        raise subject.none_found()
     if header[:1] == ("#",) and len(header) == len(rows[0]) + 1:
         header = header[1:]  # a header written as a comment
     width = len(header or rows[0])
     for line, row in zip(lines, rows, strict=True):
         if len(row) > width and any(row[width:]):
             raise InputError(
-                f"line {line} has {len(row)} cells, but the table has {width} columns; "
+                f"{grid.unit} {line} has {len(row)} cells, but the table has {width} columns; "
                 "put quotes round a cell that holds the separator"
             )
-    return Table(subject, header, rows, lines, width, start - headed)
+    return Table(subject, header, rows, lines, width, start - headed, grid.comma_locale, grid.unit)
 
 
-def find_columns(table: Table, asked: dict[str, Column | None]) -> dict[str, int]:
-    """The column, from 0, of each role in `asked` that has one. There are always `x` and `y`."""
+def find_roles(table: Table, asked: dict[str, Column | None]) -> dict[str, int]:
+    """The column, from 0, of each role in `asked` that has one."""
     found = {role: _find(table, role, name) for role, name in asked.items() if name is not None}
     usual = _by_name(table, asked) if table.header else _by_place(table, found)
     found |= {role: at for role, at in usual.items() if at not in found.values()}
-    in_degrees = [at for at, name in enumerate(table.header) if _DEGREES.search(name.casefold())]
-    placed = "x" in found and "y" in found
-    if in_degrees and (not placed or found["x"] in in_degrees or found["y"] in in_degrees):
-        names = listing(repr(table.header[at]) for at in in_degrees)
-        raise InputError(
-            f"latitude and longitude ({names}) are degrees, not metres; "
-            + table.cure("name two columns of metres with --x and --y")
-        )
-    if not placed:
+    return {role: found[role] for role in asked if role in found}
+
+
+def find_columns(table: Table, asked: dict[str, Column | None]) -> dict[str, int]:
+    """As `find_roles`, but there are always `x` and `y`."""
+    found = find_roles(table, asked)
+    if "x" not in found or "y" not in found:
         among = listing(map(repr, filter(None, table.header)), 30) or counted(table.width, "column")
         raise InputError(
             f"cannot tell x and y among {among}{_with_numbers(table)}; "
@@ -106,14 +128,23 @@ def find_columns(table: Table, asked: dict[str, Column | None]) -> dict[str, int
         )
     if found["x"] == found["y"]:
         raise InputError(f"x and y are both {table.name(found['x'])}; change --x or --y")
-    return {role: found[role] for role in asked if role in found}
+    return found
 
 
-def shared_names(grid: Grid, x: Column | None, y: Column | None) -> dict[str, Column | None]:
-    """Another table's names for x and y, if a row near the top of this one has both."""
+def names_coordinates(row: Sequence[str]) -> bool:
+    """Whether this is a header with usual names for x and y, or for longitude and latitude."""
+    names = set(map(_plain, row))
+    axes = {named[0] for cell in row if len(cell) < 40 and (named := axis_named(cell))}
+    return len(axes) == 2 or all(names & {*_USUAL[role]} for role in "xy")
+
+
+def shared_names(content: object, x: Column | None, y: Column | None) -> dict[str, Column | None]:
+    """Another table's names for x and y, if they are unusual and this is a table that has both."""
+    top = content.rows[:MOST_TITLE_ROWS] if isinstance(content, Grid) else []
+    top = [content.header] if isinstance(content, Table) else top
     if isinstance(x, str) and isinstance(y, str) and not (x.isdecimal() or y.isdecimal()):
         wanted = {x.strip().casefold(), y.strip().casefold()}
-        if any(wanted <= set(map(str.casefold, row)) for row in grid.rows[:_MOST_TITLE_ROWS]):
+        if wanted != {"x", "y"} and any(wanted <= set(map(str.casefold, row)) for row in top):
             return {"x": x, "y": y}
     return {"x": None, "y": None}
 
@@ -147,7 +178,7 @@ def _first_data_row(
         {*_USUAL[role], *([_plain(name)] if isinstance(name, str) and not name.isdecimal() else [])}
         for role, name in (("x", x), ("y", y))
     ]
-    numbers = [sum(parse_share(cell) is not None for cell in row) for row in rows]
+    numbers = [sum(map(is_numeric, row)) for row in rows]
     filled = [sum(map(bool, row)) for row in rows]
     # A title may hold numbers too, but then it is mostly words and unlike the rows below.
     first = next(
@@ -160,7 +191,8 @@ def _first_data_row(
     )
     for at, row in enumerate(rows):
         names = set(map(_plain, row))
-        if all(names & known for known in wanted) and (numbers[at] < 2 or at == first):
+        is_header = all(names & known for known in wanted) or names_coordinates(row)
+        if is_header and (numbers[at] < 2 or at == first):
             return at + 1, True
     if first is None:
         first = next((at for at, count in enumerate(numbers) if count >= 2), None)
@@ -211,7 +243,7 @@ def _by_name(table: Table, asked: dict[str, Column | None]) -> dict[str, int]:
     names = list(map(_plain, table.header))
     found = {}
     for role in asked:
-        usual = next((name for name in _USUAL[role] if name in names), None)
+        usual = next((name for name in _USUAL.get(role, ()) if name in names), None)
         if asked[role] is None and (number := _only(table, [name == usual for name in names])):
             found[role] = number - 1
     # Names may well repeat, and then they are no ids.
@@ -224,7 +256,8 @@ def _by_name(table: Table, asked: dict[str, Column | None]) -> dict[str, int]:
 
 def _by_place(table: Table, given: dict[str, int]) -> dict[str, int]:
     """Without a header: `x y`, `id x y`, `x y demand` or `id x y demand`, where the cells agree."""
-    used = [at for at in range(table.width) if at != given.get("class") and any(table.cells(at))]
+    labels = given.get("class"), given.get("kind")
+    used = [at for at in range(table.width) if at not in labels and any(table.cells(at))]
     if not 2 <= len(used) <= 4:
         return {}
     first = [parse_number(cell) for cell in islice(table.cells(used[0]), 1000)]

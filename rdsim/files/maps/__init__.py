@@ -1,0 +1,1 @@
+"""Map files: each format becomes a layer of features."""
