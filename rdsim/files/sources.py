@@ -30,6 +30,7 @@ from rdsim.model.plan import Plan
 Content = Grid | Table | Layer | Plan
 
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{])')
+_PREFACED_JSON = re.compile(r'\s*(//|/\*|#|```).*\n\s*\{\s*"')
 _XML = re.compile(r"\s*<([?!]|(\w+:)?(kml|gpx|html|Document|Folder|Placemark)\b)")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _FORMATS = "CSV, XLSX, GeoJSON, KML, KMZ, GPX, GeoPackage or a Shapefile"
@@ -91,6 +92,8 @@ def _in_text(text: str, remarks: list[str]) -> Content:
         if root.tag in ("kml", "Document", "Folder", "Placemark"):
             return kml_layer(root, remarks)
         raise InputError(f"this is XML, but neither KML nor GPX; give {_FORMATS}")
+    if _PREFACED_JSON.match(text):
+        raise InputError("something stands before the JSON's first brace; remove it")
     return grid_in(text)
 
 

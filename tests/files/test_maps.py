@@ -135,6 +135,7 @@ SHEET = "xl/worksheets/sheet2.xml"
         (ENTITY + GPX, "declares entities"),
         ('<!DOCTYPE x [<!ENTITY a SYSTEM "other.txt">]>' + GPX, "declares entities"),
         (zipped(BOOK | {SHEET: ENTITY.encode() + BOOK[SHEET]}), "declares XML entities"),
+        ('// trees\n{"type": "Point"}', "before the JSON's first brace"),
         (KML[:-3], "not valid XML"),
         (KML.replace("60.1699", "x"), "placemark 2 (name 'café'): the longitude is '24.9413' and"),
         (GPX.replace("60.1699", "95"), "waypoint 2 (name 'café'): (24.9413, 95) is no place"),

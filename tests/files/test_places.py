@@ -3,6 +3,7 @@
 import math
 import re
 from itertools import combinations
+from operator import attrgetter
 
 import numpy as np
 import pyproj
@@ -62,7 +63,16 @@ def test_distances_are_geodesic_on_a_site_of_20_km(lon, lat, crs):
 
 @pytest.mark.parametrize(
     "text",
-    ["-3.7125", "−3,7125", "3.7125 W", "W 3°42.75'", "3°42'45\"O", "3º 42' 45''o", "-3:42:45"],
+    [
+        "-3.7125",
+        "−3,7125",
+        "3.7125 W",
+        "－３．７１２５",
+        "W 3°42.75'",
+        "3°42'45\"O",
+        "3º 42' 45''o",
+        "-3:42:45",
+    ],
 )
 def test_longitudes(text):
     assert parse_degrees(text, "longitude") == pytest.approx(-3.7125)
@@ -148,10 +158,11 @@ def test_an_export_reads_back_within_a_centimetre(saved, tmp_path, format):
     export(plan, path, format=format)
     source = path if format == "geojson" else walls
     back = read_problem(source, demand=0.3, existing=path, mounts=path)
-    nodes = [*plan.sensors, *plan.relays]
+    nodes = sorted([*plan.sensors, *plan.relays], key=attrgetter("id"))
+    existing = sorted(back.existing, key=attrgetter("id"))
     assert [(o.id, o.demand) for o in back.objects] == [("007", 0.3), ("café", 0.3)]
-    assert [node.id for node in back.existing] == [node.id for node in nodes]
-    assert np.allclose(positions(back.existing), positions(nodes), atol=0.01)
+    assert [node.id for node in existing] == [node.id for node in nodes]
+    assert np.allclose(positions(existing), positions(nodes), atol=0.01)
     assert np.allclose(back.mounts, positions(plan.sensors), atol=0.01)
     assert back.sink == pytest.approx(plan.sink, abs=0.01)
 

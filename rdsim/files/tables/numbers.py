@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from rdsim.model.errors import InputError
 
-_TYPOGRAPHY = str.maketrans("−–‐‑’\u00a0\u202f\u2009⁄", "----'   /")
+_TYPOGRAPHY = str.maketrans("−–‐‑’\u00a0\u202f\u2009⁄－．", "----'   /-.")
 _PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|[.]\d+|\d*,\d+)([eE][+-]?\d{1,3})?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?")
 _DOUBTFUL = r"[^\d\n.,]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$"
