@@ -12,7 +12,7 @@ from rdsim.model.errors import InputError
 
 
 def in_memory(value: Any, subject: Subject) -> Table | Layer:
-    if isinstance(value, Sized) and getattr(value, "ndim", 1):
+    if isinstance(value, Sized) and getattr(value, "ndim", None) != 0:
         limits.check_count(len(value))
     if hasattr(value, "geom_type") and hasattr(value, "to_frame"):
         value = value.to_frame("geometry")
