@@ -11,6 +11,7 @@ from rdsim.model.version import __version__
 
 if TYPE_CHECKING:
     from rdsim.files.existing import read_existing
+    from rdsim.files.export.formats import export
     from rdsim.files.faults import read_faults, write_faults
     from rdsim.files.mounts import read_mounts
     from rdsim.files.objects import read_objects, write_objects
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
         write_result,
         write_trace,
     )
-    from rdsim.files.scenarios import read_scenario
+    from rdsim.files.scenarios import read_problem, read_scenario
     from rdsim.files.studies import read_study, write_study
     from rdsim.model.comparison import Contender
     from rdsim.model.errors import InputError, Notice
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from rdsim.report.damage_map import plot_weak_points
     from rdsim.report.figures import save_figure
     from rdsim.report.map import plot_map
+    from rdsim.report.page.document import write_report
     from rdsim.report.study_chart import plot_study
     from rdsim.report.timeline import plot_timeline
     from rdsim.report.verdict import verdict
@@ -74,6 +76,7 @@ __all__ = [
     "__version__",
     "compare",
     "complete_plan",
+    "export",
     "generate",
     "make_plan",
     "plot_comparison",
@@ -87,6 +90,7 @@ __all__ = [
     "read_objects",
     "read_obstacles",
     "read_plan",
+    "read_problem",
     "read_result",
     "read_scenario",
     "read_study",
@@ -101,6 +105,7 @@ __all__ = [
     "write_outages",
     "write_per_period",
     "write_plan",
+    "write_report",
     "write_result",
     "write_study",
     "write_trace",
@@ -108,6 +113,7 @@ __all__ = [
 
 _MODULES = {
     "files.existing": ("read_existing",),
+    "files.export.formats": ("export",),
     "files.faults": ("read_faults", "write_faults"),
     "files.mounts": ("read_mounts",),
     "files.objects": ("read_objects", "write_objects"),
@@ -120,7 +126,7 @@ _MODULES = {
         "write_result",
         "write_trace",
     ),
-    "files.scenarios": ("read_scenario",),
+    "files.scenarios": ("read_problem", "read_scenario"),
     "files.studies": ("read_study", "write_study"),
     "model.comparison": ("Contender",),
     "model.errors": ("InputError", "Notice"),
@@ -140,6 +146,7 @@ _MODULES = {
     "report.damage_map": ("plot_weak_points",),
     "report.figures": ("save_figure",),
     "report.map": ("plot_map",),
+    "report.page.document": ("write_report",),
     "report.study_chart": ("plot_study",),
     "report.timeline": ("plot_timeline",),
     "report.verdict": ("verdict",),

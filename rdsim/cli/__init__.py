@@ -2,7 +2,7 @@
 
 import click
 
-from rdsim.cli import comparing, exporting, pictures, planning, simulating, studying
+from rdsim.cli import comparing, examples, exporting, pictures, planning, simulating, studying
 from rdsim.cli.console import Commands
 from rdsim.model.version import __version__
 
@@ -25,6 +25,7 @@ for command in (
     simulating.weak_points,
     studying.study,
     pictures.plot,
+    examples.examples,
     exporting.export,
 ):
     main.add_command(command)

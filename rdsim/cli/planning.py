@@ -36,11 +36,16 @@ def _site_files(overrides: dict[str, Any]) -> list[Path | None]:
     return [overrides[name] for name in ("mounts", "obstacles", "existing")]
 
 
-def _print_planning(made: "Plan", result: "Result", everything: bool = False) -> None:
+def _conclude(
+    made: "Plan", result: "Result", as_json: bool, wrote: str, most: int | None = 10
+) -> None:
+    from rdsim.model.plan import serves_all
     from rdsim.report.planning import planning_lines
 
-    for line in planning_lines(made, result, None if everything else 10):
-        click.echo(line)
+    for line in planning_lines(made, result, most):
+        (say if as_json else click.echo)(line)
+    say(f"Wrote {wrote}")
+    finish(result.ok and serves_all(made))
 
 
 @click.command()
@@ -83,10 +88,8 @@ def run(
         save_figure(plot_timeline(made, result), out / "timeline.png")
         write_report(made, result, out / "report.html", title=source.name)
     print_verdict(result, as_json, all_failures)
-    if not as_json:
-        _print_planning(made, result, all_failures)
-    say(f"Wrote plan.json, result.json, map.png, timeline.png and report.html to {out}")
-    finish(result.ok)
+    wrote = f"plan.json, result.json, map.png, timeline.png and report.html to {out}"
+    _conclude(made, result, as_json, wrote, None if all_failures else 10)
 
 
 @click.command()
@@ -112,9 +115,7 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
         print_json(plan_summary(made, result))
     else:
         print_verdict(result, as_json=False)
-        _print_planning(made, result)
-    say(f"Wrote {out}")
-    finish(result.ok)
+    _conclude(made, result, as_json, str(out))
 
 
 @click.command()

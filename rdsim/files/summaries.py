@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rdsim.files.schema import to_document
 from rdsim.model.comparison import Contender
-from rdsim.model.plan import Plan, Planning, nodes_of
+from rdsim.model.plan import Plan, Planning, nodes_of, serves_all
 from rdsim.model.result import Result
 
 
@@ -14,7 +14,7 @@ def plan_summary(plan: Plan, result: Result) -> dict[str, object]:
         "method": planning.method,
         "sensors": result.sensors,
         "relays": result.relays,
-        "ok": result.ok,
+        "ok": result.ok and serves_all(plan),
     }
     if planning.lower_bound is not None:
         summary["lower_bound"] = planning.lower_bound
