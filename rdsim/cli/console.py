@@ -88,7 +88,9 @@ def finish(ok: bool) -> NoReturn:
 
 def keep_apart(inputs: list[Path | None], outputs: list[Path | None]) -> None:
     """Refuse an output that would replace an input or another output."""
-    taken = {path.resolve() for path in inputs if path}
+    # An input's name may end in the choice of a layer or sheet, as in site.gpkg#trees.
+    names = [name for path in inputs if path for name in (str(path), str(path).rpartition("#")[0])]
+    taken = {Path(name).resolve() for name in names if name}
     for path in filter(None, outputs):
         if path.resolve() in taken:
             raise InputError(f"{path}: this command also reads or writes it; choose another name")

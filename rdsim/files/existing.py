@@ -14,6 +14,7 @@ from rdsim.files.tables.columns import Column, Subject, Table, shared_names
 from rdsim.files.tables.points import Point, ids_in
 from rdsim.files.text import StrPath
 from rdsim.model.errors import InputError
+from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.plan import Plan, sink_of
 
@@ -26,6 +27,7 @@ class Installation(NamedTuple):
     nodes: tuple[ExistingNode, ...]
     sink: Point | None
     has_obstacles: bool = False
+    hardware: Hardware | None = None
 
 
 def read_existing(
@@ -72,7 +74,7 @@ def _of_plan(plan: Plan, plane: Plane) -> Installation:
         *(ExistingNode(node.id, node.x, node.y, "relay") for node in plan.relays),
     ]
     (sink,) = as_points(plane.place(np.array([sink_of(plan)]), own, lambda _: "the sink"))
-    return Installation(placed_nodes(nodes, own, plane), sink, bool(plan.obstacles))
+    return Installation(placed_nodes(nodes, own, plane), sink, bool(plan.obstacles), plan.hardware)
 
 
 def _of_rows(

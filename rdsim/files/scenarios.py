@@ -103,7 +103,7 @@ def _scenario(path: Any, overrides: dict[str, Any]) -> Scenario:
     table = document.get("objects", {}) | given["objects"]
     site = _site(source, document.get("site", {}), given["site"])
     if site:
-        values = read_site(site, plane, (table.get("x"), table.get("y")))
+        values = read_site(site, plane, hardware, (table.get("x"), table.get("y")))
         problem = dataclasses.replace(problem, **values)
     return Scenario(problem, **parts)
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import fields
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from rdsim.files.plane import Plane
 from rdsim.files.tables.columns import Column
 from rdsim.model import checks
 from rdsim.model.errors import notify
+from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.obstacles import checked_obstacles
 
@@ -21,7 +23,10 @@ SITE_FILES = ("mounts", "obstacles", "existing")
 
 
 def read_site(
-    settings: Document, plane: Plane, columns: tuple[Column | None, Column | None]
+    settings: Document,
+    plane: Plane,
+    hardware: Hardware,
+    columns: tuple[Column | None, Column | None],
 ) -> Document:
     """Arguments of `Problem`. `columns` are the objects' x and y, which other tables may share."""
     values = dict(settings)
@@ -49,7 +54,21 @@ def read_site(
                     "the existing plan gives its nodes and sink, but not its obstacles; "
                     "give those with --obstacles"
                 )
+            if found.hardware and found.hardware != hardware:
+                notify(_other_hardware(found.hardware, hardware))
     return values
+
+
+def _other_hardware(theirs: Hardware, ours: Hardware) -> str:
+    changes = [
+        f"{name} {getattr(theirs, name)}, not {getattr(ours, name)}"
+        for name in (field.name for field in fields(Hardware))
+        if getattr(theirs, name) != getattr(ours, name)
+    ]
+    return (
+        f"the existing plan's hardware is not taken over: it has {'; '.join(changes)}. "
+        "Give those flags to keep it"
+    )
 
 
 def _are_nodes(value: Iterable[object]) -> bool:

@@ -66,8 +66,8 @@ class Problem:
             inside = Walls(self.obstacles).contain(positions(self.existing))
             if names := [repr(n.id) for n, bad in zip(self.existing, inside, strict=True) if bad]:
                 raise InputError(
-                    f"the existing nodes {listing(names)} stand inside an obstacle; "
-                    "correct their places, or leave them out"
+                    f"the existing nodes {listing(names)} stand inside an obstacle; correct their "
+                    "places in the file of --existing, or the polygons of --obstacles"
                 )
 
 

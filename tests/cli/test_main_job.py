@@ -92,6 +92,11 @@ def test_an_input_is_never_overwritten(cli):
     assert Path("f.csv").read_text() == "x,y,demand\n0,0,1"
 
 
+def test_an_input_named_with_its_sheet_is_not_overwritten(cli):
+    done = cli("plan", "site.xlsx#trees", "--out", "site.xlsx")
+    assert "also reads or writes it" in done.stderr
+
+
 def test_ids_cannot_steer_the_terminal():
     plan = rdsim.make_plan(rdsim.Problem([rdsim.Object("a\x1b[2J\nb", 0, 0, 1)]))
     assert "a\\x1b[2J\\nb: needs 60 s" in rdsim.verdict(rdsim.simulate(plan))

@@ -237,3 +237,10 @@ def test_the_summary_counts_new_nodes_and_names_the_unserved():
     assert summary["unserved"] == json.loads(PLAN.read_text())["planning"]["unserved"]
     plain = plan_summary(read_plan(SAMPLES / "plan-v1.json"), result)
     assert list(plain) == ["method", "sensors", "relays", "ok", "lower_bound"]
+
+
+def test_other_hardware_in_an_existing_plan_is_remarked_on(saved):
+    job = saved(ONE, "job.toml")
+    plan = replace(read_plan(PLAN), obstacles=())
+    with pytest.warns(Notice, match=f"it has range {plan.hardware.range}, not 7.0"):
+        read_scenario(job, existing=plan, range=7)
