@@ -16,7 +16,7 @@ METHODS = ("mcd", "dod", "grsd-ft", "grsd", "optimize")
 FIELDS = (("even", 1), ("even", 2), ("uneven", 1), ("uneven", 2))
 # Two periods show every gap, also one that lies across a boundary.
 PERIODS = 2
-# The optimiser's steps for each object: a twentieth of its default.
+# The optimiser's steps for each object, far below its default.
 EFFORT = 12
 
 

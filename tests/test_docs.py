@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 
 import pytest
 from click.testing import CliRunner
@@ -19,8 +18,7 @@ BLOCK = re.compile(r"^```(python|console|\w+ title=\S+)\n(.*?)^```", re.DOTALL |
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
 def test_examples(page, tmp_path, monkeypatch):
-    """A page's blocks run in order in one folder. A block with a title is saved under that name."""
-    shutil.copytree(ROOT / "scenarios", tmp_path / "scenarios")
+    """A page's blocks run in order in an empty folder. One with a title is saved as that."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     names = {}

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import finish, keep_apart, print_json, progress_bar, say, stdout_to_stderr
+from rdsim.cli.console import check_outputs, finish, print_json, progress_bar, say, stdout_to_stderr
 
 
 @click.command()
@@ -33,7 +33,7 @@ def compare(
     from rdsim.report.comparison import comparison_table
     from rdsim.studies import comparison
 
-    keep_apart([source], [chart])
+    check_outputs([source], [chart])
     if chart:
         from rdsim.report.figures import picture_format
 

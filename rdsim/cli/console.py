@@ -9,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -32,8 +33,9 @@ class Commands(click.Group):
         # Large plans are millions of small records with no cycles, not worth searching often.
         gc.set_threshold(100_000)
         with warnings.catch_warnings():
-            warnings.simplefilter("default", Notice)
-            warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
+            warnings.simplefilter("always", Notice)
+            once = cache(say)
+            warnings.showwarning = lambda message, *_, **__: once(f"note: {message}")
             try:
                 return super().invoke(ctx)
             except InputError as error:
@@ -86,8 +88,12 @@ def finish(ok: bool) -> NoReturn:
     sys.exit(0 if ok else 1)
 
 
-def keep_apart(inputs: list[Path | None], outputs: list[Path | None]) -> None:
-    """Refuse an output that would replace an input or another output."""
+def check_outputs(inputs: list[Path | None], outputs: list[Path | None]) -> None:
+    """Before any work, refuse an output that would replace an input or another output, or that
+    cannot be written.
+    """
+    from rdsim.files.output import check_writable
+
     # An input's name may end in the choice of a layer or sheet, as in site.gpkg#trees.
     names = [name for path in inputs if path for name in (str(path), str(path).rpartition("#")[0])]
     taken = {Path(name).resolve() for name in names if name}
@@ -95,6 +101,7 @@ def keep_apart(inputs: list[Path | None], outputs: list[Path | None]) -> None:
         if path.resolve() in taken:
             raise InputError(f"{path}: this command also reads or writes it; choose another name")
         taken.add(path.resolve())
+        check_writable(path)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import finish, keep_apart, print_verdict, say
+from rdsim.cli.console import check_outputs, finish, print_verdict, say
 from rdsim.cli.inputs import judged
 from rdsim.model.errors import located
 
@@ -26,7 +26,7 @@ def export(source: Path, format: str | None, out: Path, crs: str | None, as_json
     from rdsim.files.export.placement import plane_of
     from rdsim.files.plans import read_plan
 
-    keep_apart([source], [out])
+    check_outputs([source], [out])
     format = formats.chosen_format(out, format)
     plan = read_plan(source)
     with located(source):

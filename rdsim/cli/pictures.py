@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import finish, keep_apart, print_verdict, say
+from rdsim.cli.console import check_outputs, finish, print_verdict, say
 from rdsim.cli.inputs import judged
 
 
@@ -61,7 +61,7 @@ def plot(
     from rdsim.report.page.document import write_report
     from rdsim.report.timeline import plot_timeline
 
-    keep_apart([source, faults], [out])
+    check_outputs([source, faults], [out])
     page = _is_page(out)
     if page and any(flag is not None for flag in (kind, time, objects, rows)):
         raise click.UsageError(

@@ -1,5 +1,6 @@
 """The commands that start from objects."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -7,8 +8,8 @@ import click
 
 from rdsim.cli import options
 from rdsim.cli.console import (
+    check_outputs,
     finish,
-    keep_apart,
     print_json,
     print_verdict,
     say,
@@ -26,8 +27,10 @@ if TYPE_CHECKING:
 def _plan(source: Path, overrides: dict[str, Any]) -> "tuple[Scenario, Plan]":
     from rdsim.files.scenarios import read_scenario
     from rdsim.planning.methods import make_plan
+    from rdsim.simulation.budget import check_length
 
     scenario = read_scenario(source, **overrides)
+    check_length(scenario.problem.hardware, scenario.simulation.periods)
     with stdout_to_stderr(), search_status() as progress:
         return scenario, make_plan(scenario.problem, **vars(scenario.planning), progress=progress)
 
@@ -76,7 +79,7 @@ def run(
     from rdsim.report.page.document import write_report
     from rdsim.report.timeline import plot_timeline
 
-    keep_apart([source, faults, *_site_files(overrides)], [out / "plan.json"])
+    check_outputs([source, faults, *_site_files(overrides)], [out / "plan.json"])
     scenario, made = _plan(source, overrides)
     # The flag replaces the scenario's faults, as every flag replaces its setting.
     own = source if scenario.faults or scenario.random_faults else None
@@ -105,7 +108,7 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
     from rdsim.files.plans import write_plan
     from rdsim.files.summaries import plan_summary
 
-    keep_apart([source, *_site_files(overrides)], [out])
+    check_outputs([source, *_site_files(overrides)], [out])
     scenario, made = _plan(source, overrides)
     if scenario.faults or scenario.random_faults:
         say("note: the plan is judged without the scenario's faults; `rdsim run` applies them")
@@ -134,7 +137,9 @@ def generate(out: Path | None, **settings: Any) -> None:
 
     objects = fields.generate(**settings)
     if out is None:
-        click.echo(objects_csv(objects), nl=False)
+        # Unbuffered, one long write to a pipe that closes would be cut short without an error.
+        sys.stdout.writelines(objects_csv(objects).splitlines(keepends=True))
+        sys.stdout.flush()
     else:
         write_objects(objects, out)
         say(f"Wrote {out}")

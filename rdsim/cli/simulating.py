@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import finish, keep_apart, print_json, print_verdict, say
+from rdsim.cli.console import check_outputs, finish, print_json, print_verdict, say
 from rdsim.cli.inputs import judged
 
 
@@ -39,7 +39,7 @@ def simulate(
 
     writers = {"per_period": write_per_period, "trace": write_trace, "outages": write_outages}
     tables = {name: path for name in writers if (path := settings.pop(name))}
-    keep_apart([source, faults], [*tables.values(), save_faults])
+    check_outputs([source, faults], [*tables.values(), save_faults])
     result = judged(read_plan(source), faults, **settings, **dict.fromkeys(tables, True))
     with all_or_nothing():
         for name, path in tables.items():
@@ -62,7 +62,7 @@ def weak_points(source: Path, top: int, chart: Path | None, as_json: bool) -> No
     from rdsim.report.weak_points import weak_points_table
     from rdsim.studies import weak_points as study
 
-    keep_apart([source], [chart])
+    check_outputs([source], [chart])
     plan = read_plan(source)
     points = study.weak_points(plan)
     if chart:

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import keep_apart, progress_bar, say
+from rdsim.cli.console import check_outputs, progress_bar, say
 
 
 @click.command()
@@ -46,7 +46,7 @@ def study(
     from rdsim.report.study import study_summary
     from rdsim.studies.study import study as run_study
 
-    keep_apart([source, faults], [checkpoint, chart])
+    check_outputs([source, faults], [checkpoint, chart])
     if chart:
         from rdsim.report.figures import picture_format
 

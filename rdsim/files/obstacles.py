@@ -46,7 +46,8 @@ def obstacles_in(source: object, plane: Plane) -> tuple[Polygon, ...]:
         remarks += degrees_remark(corners, own)
         if plane.setting != LOCAL:
             remarks.append(
-                f"read {counted(len(placed), 'obstacle')} from the {layer.format}'s polygons; "
+                f"read {counted(len(placed), 'obstacle')} from the {layer.format}'s polygons "
+                "and their parts; "
                 f"{described(own)}; {plane.extent(_corners(placed))}"
             )
         return placed

@@ -113,6 +113,17 @@ def text_stream(path: StrPath) -> Iterator[TextIO]:
             yield stream
 
 
+def check_writable(path: StrPath) -> None:
+    """Raise now what writing a file or folder there would raise later, as far as can be told."""
+    target = Path(path).absolute()
+    with explained(path):
+        nearest = next(place for place in (target, *target.parents) if place.exists())
+        if nearest != target and not nearest.is_dir():
+            raise OSError(errno.ENOTDIR, os.strerror(errno.ENOTDIR))
+        if not os.access(nearest, os.W_OK):
+            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+
+
 def write_text(path: StrPath, text: str) -> None:
     with text_stream(path) as stream:
         stream.write(text)

@@ -168,6 +168,8 @@ def _summary(table: Table, layer: Layer | None, found: Coordinates, where: str) 
         sources.insert(0, f"places from the {layer.format}'s points")
     if (prefix := table.subject.prefix) and "id" not in found.columns:
         sources.append(f"ids {prefix}1, {prefix}2, ... in the order of the rows")
+        if table.subject.noun == "object":
+            sources[-1] += " (--id names a column)"
     read = f"read {counted(len(table.rows), table.subject.noun)}: {', '.join(sources)}"
     skipped = f"skipped {counted(table.titles, 'title row')}" if table.titles else ""
     return "; ".join(filter(None, [read, skipped, where, found.note]))

@@ -60,13 +60,14 @@ def completed(problem: Problem, sensors: Sequence[Sensor], *, thrifty: bool = Fa
 
 
 def _remark_on_strays(problem: Problem, relays: int) -> None:
-    """One mistyped coordinate is enough to buy thousands of relays."""
-    if relays < max(200, 5 * len(problem.objects)):
+    """A forgotten radio range or one mistyped coordinate is enough to buy thousands of relays."""
+    if relays < max(200, 2 * len(problem.objects)):
         return
     points = positions(problem.objects)
     distance = lengths(points - np.median(points, axis=0))
     notify(
-        f"the sites lie so far apart that they need {relays:,} relays: object "
-        f"{problem.objects[int(distance.argmax())].id!r} is {distance.max():,.0f} m from the "
-        "middle. Check the coordinates, the sink and the radio_range"
+        f"with links of {problem.hardware.radio_range:g} m, these sites need {relays:,} relays. "
+        "If your radios reach farther, give --radio-range. Else check the coordinates: the "
+        f"farthest object, {problem.objects[int(distance.argmax())].id!r}, is "
+        f"{distance.max():,.0f} m from the middle"
     )

@@ -61,7 +61,7 @@ class Lettering:
                 self._noticed = True
                 notify(
                     "some ids have letters that the pictures' fonts lack; they are drawn as "
-                    "Unicode escapes, such as \\u6728"
+                    "Unicode escapes (\\uXXXX). The page and the files keep them as typed"
                 )
         # Unlike the font's empty boxes, escapes keep different ids different.
         return letter.encode("unicode_escape").decode("ascii")

@@ -59,7 +59,7 @@ def choose_periods(
         raise InputError(f"periods is {count}{start}, but {run}; give {left} or fewer")
     if count > _MOST_PERIODS:
         raise InputError(
-            f"periods is {count}, too many for one timeline; give {_MOST_PERIODS:,} or fewer"
+            f"periods is {count}, too many to show; give a --window of {_MOST_PERIODS:,} or fewer"
         )
     if first is None:
         failure = min((item.failure.period for item in shown if item.failure), default=0)

@@ -6,12 +6,12 @@ from rdsim.model import limits
 from rdsim.model.clock import END_OF_TIME
 from rdsim.model.errors import InputError
 from rdsim.model.faults import Fault
-from rdsim.model.hardware import period_ticks
+from rdsim.model.hardware import Hardware, period_ticks
 from rdsim.model.plan import Plan
 
 
-def check_length(plan: Plan, periods: int) -> None:
-    most = END_OF_TIME // period_ticks(plan.hardware)
+def check_length(hardware: Hardware, periods: int) -> None:
+    most = END_OF_TIME // period_ticks(hardware)
     if periods > most:
         raise InputError(
             f"periods is {periods:,}, past the limit of 126 years; give at most {most:,}"

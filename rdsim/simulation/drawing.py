@@ -31,7 +31,7 @@ def check_faults(
 
     `places` name the faults in errors, where their numbers in the list would not.
     """
-    check_length(plan, periods)
+    check_length(plan.hardware, periods)
     given = listed(faults)
     is_sensor = roles(plan) if given else {}
     expected = 0.0

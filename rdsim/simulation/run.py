@@ -91,7 +91,7 @@ class Simulation:
         self._outages = outages
         periods = self._options.periods
         self._end = periods * period_ticks(plan.hardware)
-        budget.check_length(plan, periods)
+        budget.check_length(plan.hardware, periods)
         if trace and engine == "fast":
             raise InputError(
                 "the fast engine has no events to trace; use the engine events or auto"

@@ -12,6 +12,7 @@ from rdsim.model.errors import InputError
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
 from rdsim.model.scenario import DEFAULT_PERIODS, SEARCH_OPTIONS, PlanningOptions
+from rdsim.simulation.budget import check_length
 from rdsim.simulation.run import simulate
 from rdsim.studies.entrants import Method, Planner, entrants
 from rdsim.studies.fairness import departures, on_the_problem, own_copy, revalidated
@@ -36,7 +37,7 @@ def compare(
     its row and no result.
     """
     checks.instance("problem", problem, Problem)
-    checks.whole("periods", periods, 1)
+    check_length(problem.hardware, checks.whole("periods", periods, 1))
     for name in options:
         checks.choice("option", name, ("offsets", "seed", *SEARCH_OPTIONS))
     PlanningOptions(**options)

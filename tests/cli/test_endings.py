@@ -104,6 +104,14 @@ def test_a_folder_that_cannot_be_written(tmp_path):
     assert "choose another folder" in done.stderr
 
 
+@pytest.mark.parametrize("flags", ["--out file/p", "--out p --periods 100000000"])
+def test_what_is_bound_to_fail_is_refused_before_an_endless_search(tmp_path, flags):
+    (tmp_path / "file").touch()
+    search = f"--method optimize --effort 1000000000 --workers 1 {flags}"
+    done = capped(tmp_path, "run", ROOT / "scenarios" / "field500.toml", *search.split())
+    assert done.returncode == 2
+
+
 def test_a_full_standard_output(tmp_path):
     with open("/dev/full", "w") as full:
         done = capped(tmp_path, "simulate", FIG7, "--json", stdout=full)

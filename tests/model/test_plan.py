@@ -29,8 +29,9 @@ def test_a_tour_may_return_to_its_first_heading_or_repeat_one():
 
 
 def test_missing_dwell_goes_to_the_last_stop():
-    with pytest.warns(Notice, match="'cam'.*last stop"):
+    with pytest.warns(Notice, match="'cam'.*last stop") as notices:
         assert tour((0, 10), (90, 10)) == [(0, 10), (11, 61)]
+    assert notices[0].filename == __file__
 
 
 def test_a_small_excess_comes_off_the_end():

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rdsim import Hardware, Object, Problem, generate, make_plan, simulate
+from rdsim import Hardware, Notice, Object, Problem, generate, make_plan, simulate
 from rdsim.planning.disks import find_disks
 from rdsim.planning.placing import assign_sectors
 from rdsim.planning.redundancy import remove_redundancy
@@ -167,3 +167,9 @@ def test_the_spanning_tree_is_minimal(spots, squash):
 def test_relays_are_evenly_spaced(distance, places):
     plan = make_plan(Problem([Object("a", 0, 0, 1)], sink=(distance, 0)))
     assert sorted(relay.x for relay in plan.relays) == pytest.approx(places)
+
+
+def test_a_stray_coordinate_is_remarked_on():
+    objects = [Object("a", 0, 0, 1), Object("b", 1, 1, 1), Object("typo", 30_000, 0, 1)]
+    with pytest.warns(Notice, match="links of 30 m.*--radio-range.*'typo'"):
+        make_plan(Problem(objects))
