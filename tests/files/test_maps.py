@@ -27,7 +27,7 @@ PLACES = np.array([(-8.327, 11.142), (8.327, -11.142)])
 CORNERS = np.array([(-2.776, 0), (2.776, 0), (2.776, 5.571), (-2.776, 0)])
 FRAME = pd.DataFrame(TREES, columns=["name", "lon", "lat", "species"])
 POINTS = geopandas.GeoDataFrame(
-    FRAME[["name", "species"]], geometry=shapely.points(FRAME[["lon", "lat"]]), crs=4326
+    FRAME[["name", "species"]], geometry=geopandas.points_from_xy(FRAME.lon, FRAME.lat), crs=4326
 )
 POLYGONS = geopandas.GeoDataFrame(geometry=[shapely.Polygon(SHED)], crs=4326)
 
