@@ -26,7 +26,7 @@ def bare_loop(plan, periods):
 
 
 def long_run(periods):
-    result = rdsim.simulate(field_plan(20, 80), periods)
+    result = rdsim.simulate(field_plan(20, 80), periods, engine="events")
     return all(item.watched.min == item.watched.max for item in result.objects)
 
 
@@ -34,7 +34,10 @@ def measure(periods=1000, long_runs=(30_000, 300_000)):
     plan = field_plan(500, 400)
     events = periods * sum(2 * len(sensor.stops) for sensor in plan.sensors)
     rounds = [
-        (timed(bare_loop, plan, periods)[0], timed(rdsim.simulate, plan, periods)[0])
+        (
+            timed(bare_loop, plan, periods)[0],
+            timed(rdsim.simulate, plan, periods, engine="events")[0],
+        )
         for _ in range(3)
     ]
     bare, ours = map(min, zip(*rounds, strict=True))

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-SCRIPTS = ("engine", "failures", "sweep", "promises", "paper", "optimizer", "scale")
+SCRIPTS = ("engine", "failures", "sweep", "promises", "paper", "optimizer", "scale", "page")
 
 
 def main():
