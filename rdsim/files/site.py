@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import fields
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from rdsim.files.plane import Plane
 from rdsim.files.tables.columns import Column
 from rdsim.model import checks
 from rdsim.model.errors import notify
-from rdsim.model.hardware import Hardware
+from rdsim.model.hardware import Hardware, differences
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.obstacles import checked_obstacles
 
@@ -60,11 +59,7 @@ def read_site(
 
 
 def _other_hardware(theirs: Hardware, ours: Hardware) -> str:
-    changes = [
-        f"{name} {getattr(theirs, name)}, not {getattr(ours, name)}"
-        for name in (field.name for field in fields(Hardware))
-        if getattr(theirs, name) != getattr(ours, name)
-    ]
+    changes = [f"{name} {had}, not {has}" for name, had, has in differences(theirs, ours)]
     return (
         f"the existing plan's hardware is not taken over: it has {'; '.join(changes)}. "
         "Give those flags to keep it"

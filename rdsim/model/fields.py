@@ -6,7 +6,7 @@ import numpy as np
 
 from rdsim.model import checks, limits
 from rdsim.model.errors import InputError
-from rdsim.model.geometry import Floats, Ints
+from rdsim.model.geometry import Floats, Ints, directions
 from rdsim.model.objects import Object
 
 PLACEMENTS = ("even", "uneven", "sparse")
@@ -85,7 +85,7 @@ def _in_disjoint_disks(count: int, side: float, radius: float, rng: np.random.Ge
     centres = (cells + 0.5) * cell + rng.uniform(-play, play, (len(sizes), 2))
     distance = radius * np.sqrt(rng.random(count))
     angle = rng.uniform(0, 2 * np.pi, count)
-    spread = np.column_stack([distance * np.cos(angle), distance * np.sin(angle)])
+    spread = distance[:, None] * directions(angle)
     points: Floats = np.repeat(centres, sizes, axis=0) + spread
     return points
 

@@ -1,7 +1,7 @@
 """What every sensor of a network can do."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 from rdsim.model import checks
@@ -65,6 +65,12 @@ class Hardware:
     def period(self) -> float:
         """Seconds in one tour: L = T + 360/v."""
         return to_seconds(period_ticks(self))
+
+
+def differences(found: Hardware, wanted: Hardware) -> list[tuple[str, object, object]]:
+    """(name, found, wanted) for each setting in which two differ."""
+    pairs = ((f.name, getattr(found, f.name), getattr(wanted, f.name)) for f in fields(Hardware))
+    return [pair for pair in pairs if pair[1] != pair[2]]
 
 
 def monitor_ticks(hardware: Hardware) -> int:

@@ -22,15 +22,17 @@ from rdsim.planning.timing import Draft
 
 def mcd(problem: Problem) -> list[Draft]:
     """Maximum covering deployment: each disk serves its own objects."""
-    points, disks = _disks_by_count(problem)
-    return _staffed(problem, disks, [_cut(problem, disk, points) for disk in disks])
+    points, optics = positions(problem.objects), Optics.of(problem)
+    disks = _disks_by_count(points, optics)
+    return _staffed(problem, disks, [_cut(disk, points, optics) for disk in disks])
 
 
 def dod(problem: Problem) -> list[Draft]:
     """Disk-overlapping deployment: first the sectors that hold objects of several disks."""
-    points, disks = _disks_by_count(problem)
+    points, optics = positions(problem.objects), Optics.of(problem)
+    disks = _disks_by_count(points, optics)
     tree = KDTree(points)
-    reach = Optics.of(problem).reach + SLACK / 2
+    reach = optics.reach + SLACK / 2
     whole = [
         disk._replace(members=np.array(tree.query_ball_point((disk.x, disk.y), reach)))
         for disk in disks
@@ -39,7 +41,7 @@ def dod(problem: Problem) -> list[Draft]:
     heap = [
         (-len(sector.members), number, sector)
         for number, disk in enumerate(disks)
-        for sector in {*_cut(problem, disk, points), *_cut(problem, whole[number], points)}
+        for sector in {*_cut(disk, points, optics), *_cut(whole[number], points, optics)}
     ]
     heapq.heapify(heap)
     unserved = np.ones(len(points), dtype=bool)
@@ -56,18 +58,16 @@ def dod(problem: Problem) -> list[Draft]:
             unserved[left] = False
     for disk, sectors in zip(disks, chosen, strict=True):
         if len(rest := disk.members[unserved[disk.members]]):
-            sectors += _cut(problem, disk._replace(members=rest), points)
+            sectors += _cut(disk._replace(members=rest), points, optics)
     return _staffed(problem, disks, chosen)
 
 
-def _disks_by_count(problem: Problem) -> tuple[Floats, list[Disk]]:
-    points = positions(problem.objects)
-    optics = Optics.of(problem)
-    return points, find_disks(points, np.ones(len(points), np.int64), optics.reach, optics.nearest)
+def _disks_by_count(points: Floats, optics: Optics) -> list[Disk]:
+    return find_disks(points, np.ones(len(points), np.int64), optics.reach, optics.nearest)
 
 
-def _cut(problem: Problem, disk: Disk, points: Floats) -> list[Sector]:
-    return sectors_of(disk, points, Optics.of(problem), every_anchor=False)
+def _cut(disk: Disk, points: Floats, optics: Optics) -> list[Sector]:
+    return sectors_of(disk, points, optics, every_anchor=False)
 
 
 def _staffed(problem: Problem, disks: list[Disk], sectors: list[list[Sector]]) -> list[Draft]:

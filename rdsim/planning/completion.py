@@ -9,7 +9,7 @@ from rdsim.model.errors import InputError, notify
 from rdsim.model.geometry import lengths, positions
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.obstacles import Walls
-from rdsim.model.plan import Plan
+from rdsim.model.plan import Plan, Planning
 from rdsim.model.problem import Problem
 from rdsim.planning.detours import Ground
 from rdsim.planning.junctions import thrifty_relays
@@ -26,7 +26,13 @@ def complete_plan(problem: Problem, sensors: Iterable[Sensor]) -> Plan:
     return completed(problem, placed)
 
 
-def completed(problem: Problem, sensors: Sequence[Sensor], *, thrifty: bool = False) -> Plan:
+def completed(
+    problem: Problem,
+    sensors: Sequence[Sensor],
+    planning: Planning | None = None,
+    *,
+    thrifty: bool = False,
+) -> Plan:
     sites = np.unique(positions(sensors), axis=0)
     sink = problem.sink or central_site(sites if sensors else positions(problem.objects))
     old = [Relay(n.id, n.x, n.y, existing=True) for n in problem.existing if n.kind == "relay"]
@@ -54,6 +60,7 @@ def completed(problem: Problem, sensors: Sequence[Sensor], *, thrifty: bool = Fa
         sensors,
         relays,
         sink,
+        planning,
         obstacles=problem.obstacles,
         crs=problem.crs,
     )

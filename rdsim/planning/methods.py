@@ -75,9 +75,9 @@ def make_plan(
     if optics.nearest > optics.reach:
         every = range(len(problem.objects))
         record = replace(record, unserved=explain(problem, optics, every, [True] * len(every)))
-        return replace(completed(problem, []), planning=record)
+        return completed(problem, [], record)
     sensors = timed_sensors(_HEURISTICS[method](problem), problem.hardware, options.offsets)
-    return replace(completed(problem, sensors), planning=record)
+    return completed(problem, sensors, record)
 
 
 def refusal(problem: Problem, options: PlanningOptions) -> str | None:

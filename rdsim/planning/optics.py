@@ -59,6 +59,16 @@ class Optics:
 
     def heading_for(self, site: Floats, points: Floats) -> float:
         """The middle of the headings that see all the points, which must share a sector."""
+        origin, first, last = self._headings(site, points)
+        return (origin + (first + last) / 2) % 360
+
+    def share_a_sector(self, site: Floats, points: Floats) -> bool:
+        """For points that the site can each see."""
+        _, first, last = self._headings(site, points)
+        return first <= last
+
+    def _headings(self, site: Floats, points: Floats) -> tuple[float, float, float]:
+        """The first point's bearing, and from there the first and last heading that see all."""
         bearing, half = Optics(self.reach, self.angle, self.shift).windows(site, points)
         turned = (bearing - bearing[0] + 180) % 360 - 180
-        return float(bearing[0] + ((turned - half).max() + (turned + half).min()) / 2) % 360
+        return float(bearing[0]), float((turned - half).max()), float((turned + half).min())

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
 from rdsim.model import limits
-from rdsim.model.geometry import SLACK, Floats, Ints, lengths
+from rdsim.model.geometry import SLACK, Floats, Ints, directions, lengths
 from rdsim.model.nearness import pair_graph, spread
 from rdsim.model.nodes import Relay, fresh_ids
 
@@ -87,7 +87,7 @@ def neighbour_pairs(sites: Floats) -> Ints:
     # Three far corners keep sites on one line or circle from being a special case. They lie
     # outside every circle that has a tree edge for its diameter, so those edges survive.
     angles = np.array([0.1, 0.1 + 2 * math.pi / 3, 0.1 + 4 * math.pi / 3])
-    corners = 6 * lengths(centred).max() * np.column_stack([np.cos(angles), np.sin(angles)])
+    corners = 6 * lengths(centred).max() * directions(angles)
     mesh = Delaunay(np.vstack([centred, corners]))
     sides = mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
     # Qhull leaves out a site that all but coincides with another, and names that other.

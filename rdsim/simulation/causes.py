@@ -25,12 +25,13 @@ class Causes:
         self._network = stage.network
         self._views = stage.views
         self._required = stage.required
+        self._falls_short = stage.falls_short
 
     def doomed(self, item: int) -> bool:
         """Whether the object fails even when nothing else does."""
         routed = self._network.routed
         views = [view for sensor, view in self._views.by_object[item].items() if routed[sensor]]
-        return bool(self._views.total(views) < self._required[item] - TOLERANCE)
+        return self._falls_short(item, views)
 
     def explain(self, item: int, period: int) -> Failure:
         """For an object that is doomed."""

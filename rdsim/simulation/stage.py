@@ -1,11 +1,14 @@
 """All that follows from a plan alone, worked out once for a run."""
 
+from collections.abc import Iterable
+
+from rdsim.model.clock import TOLERANCE
 from rdsim.model.hardware import period_ticks
 from rdsim.model.plan import Plan
 from rdsim.simulation.network import Network
 from rdsim.simulation.sight import Sight
 from rdsim.simulation.totals import required_ticks
-from rdsim.simulation.views import Views
+from rdsim.simulation.views import View, Views
 
 
 class Stage:
@@ -16,3 +19,7 @@ class Stage:
         self.network = Network(plan)
         self.sight = Sight(plan)
         self.views = Views(plan, self.sight)
+
+    def falls_short(self, item: int, views: Iterable[View]) -> bool:
+        """Whether these views, which do not drift, give the object too little in a period."""
+        return bool(self.views.total(views) < self.required[item] - TOLERANCE)

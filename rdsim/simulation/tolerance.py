@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
-from rdsim.model.clock import TOLERANCE
 from rdsim.model.geometry import (
     NEAR,
     SLACK,
@@ -142,7 +141,7 @@ def _fails(stage: Stage, item: int, stops: list[tuple[int, int]]) -> bool:
     views = (
         View(Clock(tours[s].offset), ((tours[s].starts[k], tours[s].ends[k]),)) for s, k in stops
     )
-    return bool(stage.views.total(views) < stage.required[item] - TOLERANCE)
+    return stage.falls_short(item, views)
 
 
 def _aim_borne(stage: Stage, item: int, at_least: float) -> float:

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from rdsim.model.errors import Notice, counted, listing
 from rdsim.model.geometry import SLACK
-from rdsim.model.hardware import Hardware
+from rdsim.model.hardware import Hardware, differences
 from rdsim.model.nodes import Relay, Stop
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan
@@ -47,10 +47,8 @@ def _rebuilt(kind: type[_Record], record: _Record) -> _Record:
 def departures(problem: Problem, plan: Plan) -> list[str]:
     """A phrase for each way in which the plan changes the problem."""
     found = list(_of_objects(problem, plan))
-    for name in (field.name for field in fields(problem.hardware)):
-        given, used = getattr(problem.hardware, name), getattr(plan.hardware, name)
-        if given != used:
-            found.append(f"alters the hardware: {name} is {used}, not {given}")
+    for name, used, given in differences(plan.hardware, problem.hardware):
+        found.append(f"alters the hardware: {name} is {used}, not {given}")
     if problem.sink and plan.sink and math.dist(problem.sink, plan.sink) > SLACK:
         found.append(f"moves the sink to {plan.sink}, from {problem.sink}")
     return found

@@ -5,7 +5,6 @@ from collections import Counter
 from functools import partial
 
 from rdsim.model import checks
-from rdsim.model.clock import TOLERANCE
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.result import WeakPoint
 from rdsim.simulation.gates import gates_of
@@ -72,4 +71,4 @@ def weak_points(plan: Plan) -> tuple[WeakPoint, ...]:
 
 def _fails(stage: Stage, item: int, lost: set[int]) -> bool:
     kept = (view for sensor, view in stage.views.by_object[item].items() if sensor not in lost)
-    return bool(stage.views.total(kept) < stage.required[item] - TOLERANCE)
+    return stage.falls_short(item, kept)

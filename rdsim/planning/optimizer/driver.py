@@ -175,10 +175,10 @@ class _Driver:
         allowed = 2 * self._bound_work
         if sum(part.work for part in answer) > 2 * allowed:
             allowed /= 8
+        sites = None if self._mounts is None else np.vstack([self._mounts, self._standing])
         for part in sorted(answer, key=lambda part: part.work / len(part.points)):
             if (spent := spent + part.work) > allowed:
                 break
-            sites = None if self._mounts is None else np.vstack([self._mounts, self._standing])
             batch.append(
                 part._replace(deadline=self._deadline, sites=self._near(sites, part.points))
             )

@@ -38,16 +38,15 @@ def optimize(
     deadline = limit - _FINISH * (time.process_time() - begun)
 
     outcome = search(problem, optics, start.teams, options, deadline, progress)
-    plan = completed(problem, _sensors(problem, outcome.teams), thrifty=True)
-    stopped_by = outcome.stopped_by
+    record = replace(
+        record, lower_bound=outcome.bound, stopped_by=outcome.stopped_by, unserved=start.unserved
+    )
+    plan = completed(problem, _sensors(problem, outcome.teams), record, thrifty=True)
     left = {item.id for item in start.unserved}
     if any(item.periods_short and item.id not in left for item in simulate(plan, 1).objects):
         notify("the simulator rejected the optimiser's plan, which is a bug; this is its first one")
-        plan, stopped_by = completed(problem, first_sensors), "rejected"
-    record = replace(
-        record, lower_bound=outcome.bound, stopped_by=stopped_by, unserved=start.unserved
-    )
-    return replace(plan, planning=record)
+        return completed(problem, first_sensors, replace(record, stopped_by="rejected"))
+    return plan
 
 
 def _sensors(problem: Problem, teams: Sequence[Team]) -> list[Sensor]:

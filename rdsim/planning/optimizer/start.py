@@ -112,10 +112,8 @@ def _squeeze_in(
         duties = standing[number].duties
         for joined in (*duties, ()):
             duty = (*joined, (item, need))
-            bearing, half = optics.windows(sites[number], points[[other for other, _ in duty]])
-            turned = (bearing - bearing[0] + 180) % 360 - 180
             after = (*(other for other in duties if other != joined), duty)
-            if (turned - half).max() <= (turned + half).min():
+            if optics.share_a_sector(sites[number], points[[other for other, _ in duty]]):
                 spent = sum(map(least_dwell, after))
                 if spent <= total:
                     choices.append((spent - sum(map(least_dwell, duties)), number, after))
