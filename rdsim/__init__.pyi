@@ -28,6 +28,7 @@ from .model.errors import InputError as InputError, Notice as Notice
 from .model.faults import Fault as Fault, RandomFault as RandomFault
 from .model.geometry.areas import Area as Area
 from .model.hardware import Hardware as Hardware
+from .model.mounts import Mount as Mount
 from .model.nodes import (
     ExistingNode as ExistingNode,
     Relay as Relay,

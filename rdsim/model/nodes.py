@@ -1,7 +1,7 @@
 """The things that a plan installs: sensors with their stops, and relays."""
 
 from collections.abc import Container, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from itertools import count
 
 from rdsim.model import checks, limits
@@ -45,6 +45,7 @@ class Sensor:
         existing: Whether it stood there before the plan.
         facing: The middle of its `pan_range`, in degrees counterclockwise from +x.
         model: The name of one of the plan's `models`. None means the plan's own `hardware`.
+        mount: The id of the mount on which it stands. The simulator does not read it.
 
     Raises:
         InputError: If a value is of the wrong type or out of its range.
@@ -58,18 +59,10 @@ class Sensor:
     existing: bool = field(default=False, metadata=OPTIONAL)
     facing: float = field(default=0.0, metadata=OPTIONAL, kw_only=True)
     model: str | None = field(default=None, kw_only=True)
+    mount: str | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
-        _settle_node(self)
-        checks.settle(
-            self,
-            stops=checks.instances("stops", self.stops, Stop),
-            offset=checks.number("offset", self.offset),
-            facing=checks.number("facing", self.facing),
-        )
-        if self.model is not None:
-            checks.identifier("model", self.model)
-        limits.STOPS.check(len(self.stops))
+        _settle_sensor(self)
         if not self.stops:
             raise InputError(f"sensor {self.id!r} has no stops; give at least one")
 
@@ -106,6 +99,12 @@ class ExistingNode:
         x: Metres east in the plane.
         y: Metres north in the plane.
         kind: "sensor" or "relay".
+        facing: A sensor's `facing`, which it keeps.
+        model: A sensor's `model`, which it keeps.
+        mount: The id of the mount on which a sensor stands.
+        stops: A sensor's present tour, if it is known. The planner starts from it, and keeps it
+            where another would gain nothing.
+        offset: The offset of that tour, in seconds.
 
     Raises:
         InputError: If a value is of the wrong type or out of its range.
@@ -115,9 +114,15 @@ class ExistingNode:
     x: float
     y: float
     kind: str = "sensor"
+    _: KW_ONLY
+    facing: float = field(default=0.0, repr=False)
+    model: str | None = field(default=None, repr=False)
+    mount: str | None = field(default=None, repr=False, compare=False)
+    stops: Sequence[Stop] = field(default=(), repr=False, compare=False)
+    offset: float = field(default=0.0, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        _settle_node(self)
+        _settle_sensor(self)
         checks.choice("kind of node", self.kind, ("sensor", "relay"))
 
 
@@ -133,3 +138,18 @@ def _settle_node(node: Sensor | Relay | ExistingNode) -> None:
         x=checks.coordinate("x", node.x),
         y=checks.coordinate("y", node.y),
     )
+
+
+def _settle_sensor(sensor: Sensor | ExistingNode) -> None:
+    _settle_node(sensor)
+    checks.settle(
+        sensor,
+        stops=checks.instances("stops", sensor.stops, Stop),
+        offset=checks.number("offset", sensor.offset),
+        facing=checks.number("facing", sensor.facing),
+    )
+    if sensor.model is not None:
+        checks.identifier("model", sensor.model)
+    if sensor.mount is not None:
+        checks.identifier("mount", sensor.mount)
+    limits.STOPS.check(len(sensor.stops))

@@ -19,7 +19,8 @@ from rdsim.model.tour import Tour, make_tours
 class Unserved:
     """An object that the planner had to leave, and a `message` with the reason and the cure.
 
-    `reason` is `inside_obstacle`, `no_mount`, `hidden`, `margin`, `existing_full` or `budget`.
+    `reason` is `inside_obstacle`, `no_mount`, `hidden`, `margin`, `no_tour`, `one_mount`,
+    `existing_full` or `budget`.
     """
 
     id: str
@@ -29,15 +30,23 @@ class Unserved:
 
 @dataclass(frozen=True)
 class Purchase:
-    """So many new `sensors` serve objects of this `weight` in all."""
+    """So many new `sensors` serve objects of this `weight` in all.
+
+    `cost` is what they cost, where the planner chose among models.
+    """
 
     sensors: int
     weight: float
+    cost: float | None = None
 
 
 @dataclass(frozen=True)
 class Planning:
     """How a plan was made. The simulator does not read it.
+
+    No plan has fewer sensors than `lower_bound`. Where the planner chose among models, `cost` is
+    what the new sensors cost, and `lower_bound` bounds that instead. A `redundant` plan bears the
+    loss of any one sensor, or `by_mount` of all the sensors at any one place.
 
     With a `budget`, no plan within it serves more weight than `upper_bound`. `curve` has the
     planner's estimate of the weight served for several numbers of new sensors, in rising order.
@@ -45,7 +54,7 @@ class Planning:
 
     method: str | None = None
     seed: int | None = None
-    lower_bound: int | None = None
+    lower_bound: int | float | None = None
     stopped_by: str | None = None
     aim_margin: float = field(default=0.0, metadata=OPTIONAL)
     position_margin: float = field(default=0.0, metadata=OPTIONAL)
@@ -54,6 +63,10 @@ class Planning:
     budget: float | None = None
     upper_bound: float | None = None
     curve: tuple[Purchase, ...] = field(default=(), metadata=OPTIONAL)
+    independent: bool = field(default=False, metadata=OPTIONAL)
+    redundant: bool = field(default=False, metadata=OPTIONAL)
+    by_mount: bool = field(default=False, metadata=OPTIONAL)
+    cost: float | None = None
 
 
 @dataclass(frozen=True)

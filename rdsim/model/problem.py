@@ -1,14 +1,15 @@
 """What a planner is asked for."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from rdsim.model import checks
-from rdsim.model.errors import InputError, listing
+from rdsim.model.errors import InputError, listing, suggestion
 from rdsim.model.geometry.obstacles import Polygon, checked_obstacles, footprints_of
 from rdsim.model.geometry.plane import positions
-from rdsim.model.hardware import Hardware, checked_models
+from rdsim.model.hardware import Hardware, changed, checked_models
+from rdsim.model.mounts import checked_mounts
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.objects import Object, checked_objects
 
@@ -22,7 +23,8 @@ class Problem:
         hardware: What the sensors can do.
         sink: The (x, y) in metres to which all data must go. Without it, the planner places the
             sink.
-        mounts: The only places (x, y) for new sensors, in metres. None lets them stand anywhere.
+        mounts: The only places for new sensors, each a `Mount` or a pair (x, y) in metres. None
+            lets them stand anywhere.
         obstacles: Polygons that block sight and hold no node. Each is a list of rings of (x, y) in
             metres, the outer ring first.
         existing: Nodes that stay where they are.
@@ -32,9 +34,16 @@ class Problem:
         two_routes: Whether no single node's failure may cut another sensor off from the sink.
         crs: How the plane lies on the earth, as text that pyproj reads. It goes into the plan.
         caveats: Sentences on what was left out of the input or guessed at. They go into the plan.
-        models: Kinds of sensor by name, each as changes to `hardware`, as in `Plan`.
-        budget: The most that the new sensors may cost, each at the hardware's `cost`. The objects
-            that are served then weigh as much as the planner can manage.
+        models: Kinds of sensor by name, each as changes to `hardware`, as in `Plan`. The planner
+            chooses among these, for the least cost.
+        budget: The most that the new sensors may cost, each at its own `cost`. The objects that
+            are served then weigh as much as the planner can manage.
+        independent: Whether the plan must pass whatever the sensors' offsets are, so that they
+            need no common clock. Free-running sensors are always planned so.
+        redundant: Whether every object must pass without any one sensor. With `mounts`, it must
+            pass without all the sensors at any one place.
+        existing_models: Like `models`, for kinds that existing sensors have and that are not to be
+            bought.
 
     Raises:
         InputError: If a value is out of its range, ids repeat, or an existing node is inside an
@@ -55,6 +64,9 @@ class Problem:
     caveats: Sequence[str] = ()
     models: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
     budget: float | None = None
+    independent: bool = False
+    redundant: bool = False
+    existing_models: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         checks.instance("hardware", self.hardware, Hardware)
@@ -62,22 +74,30 @@ class Problem:
             self,
             objects=checked_objects(self.objects),
             sink=None if self.sink is None else checks.point("sink", self.sink),
-            mounts=None if self.mounts is None else _checked_mounts(self.mounts),
+            mounts=None if self.mounts is None else checked_mounts(self.mounts),
             obstacles=checked_obstacles(self.obstacles),
             existing=checks.instances("existing", self.existing, ExistingNode),
             aim_margin=checks.not_negative("aim_margin", self.aim_margin),
             position_margin=checks.not_negative("position_margin", self.position_margin),
             caveats=checks.sentences("caveats", self.caveats),
             models=checked_models(self.hardware, self.models),
+            existing_models=checked_models(self.hardware, self.existing_models),
             budget=None if self.budget is None else checks.not_negative("budget", self.budget),
         )
         if self.crs is not None:
             checks.identifier("crs", self.crs)
-        checks.flag("two_routes", self.two_routes)
-        if self.aim_margin >= self.hardware.angle / 2:
+        for name in ("two_routes", "independent", "redundant"):
+            checks.flag(name, getattr(self, name))
+        known = all_models(self)
+        for node in self.existing:
+            if node.model is not None and node.model not in known:
+                cure = suggestion(node.model, known) if known else "describe it under models"
+                raise InputError(f"existing node {node.id!r}: unknown model {node.model!r}; {cure}")
+        widest = max(own.angle for own in hardware_by_model(self).values())
+        if self.aim_margin >= widest / 2:
             raise InputError(
                 f"aim_margin is {self.aim_margin:g}, which leaves nothing of the sector; "
-                f"give less than half the angle, {self.hardware.angle / 2:g}"
+                f"give less than half the angle, {widest / 2:g}"
             )
         if self.position_margin >= self.hardware.radio_range / 2 and not self.hardware.wired:
             raise InputError(
@@ -94,10 +114,31 @@ class Problem:
                 )
 
 
-def _checked_mounts(mounts: object) -> tuple[tuple[float, float], ...]:
-    if isinstance(mounts, str) or not isinstance(mounts, Iterable):
-        raise InputError(f"mounts is {mounts!r}; give a list of (x, y)")
-    checked = tuple(checks.point(f"mounts[{number}]", mount) for number, mount in enumerate(mounts))
-    if not checked:
-        raise InputError("there are no mounts; give at least one, or leave the setting out")
-    return checked
+def all_models(problem: Problem) -> dict[str, Mapping[str, Any]]:
+    return {**problem.existing_models, **problem.models}
+
+
+def existing_sensors(problem: Problem) -> dict[int, ExistingNode]:
+    """By their numbers among the existing nodes."""
+    return {number: node for number, node in enumerate(problem.existing) if node.kind == "sensor"}
+
+
+def models_for_sale(problem: Problem) -> list[str | None]:
+    """None stands for the problem's own `hardware`, which is bought only if there are no models."""
+    return [*problem.models] or [None]
+
+
+def hardware_by_model(problem: Problem) -> dict[str | None, Hardware]:
+    """Of the models for sale, and then of those that only existing sensors have."""
+    changes = all_models(problem)
+    names = [*models_for_sale(problem), *(n.model for n in existing_sensors(problem).values())]
+    return {
+        name: problem.hardware if name is None else changed(problem.hardware, changes[name])
+        for name in dict.fromkeys(names)
+    }
+
+
+def must_be_independent(problem: Problem) -> bool:
+    """Whether that was asked for, or no sensor keeps the network's time anyway."""
+    kinds = hardware_by_model(problem).values()
+    return problem.independent or all(own.free_running for own in kinds)

@@ -10,7 +10,7 @@ from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.geometry.plane import Floats, lengths, positions
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, Planning
-from rdsim.model.problem import Problem
+from rdsim.model.problem import Problem, all_models
 from rdsim.planning.relays.detours import Ground
 from rdsim.planning.relays.junctions import thrifty_relays
 from rdsim.planning.relays.second_routes import second_routes
@@ -67,7 +67,7 @@ def completed(
         obstacles=problem.obstacles,
         crs=problem.crs,
         caveats=problem.caveats,
-        models=problem.models,
+        models=all_models(problem),
     )
 
 
