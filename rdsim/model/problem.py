@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, listing, suggestion
 from rdsim.model.geometry.obstacles import Polygon, checked_obstacles, footprints_of
-from rdsim.model.geometry.plane import positions
+from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.hardware import Hardware, changed, checked_models
-from rdsim.model.mounts import checked_mounts
+from rdsim.model.mounts import Mount, checked_mounts
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.objects import Object, checked_objects
 
@@ -113,9 +116,22 @@ class Problem:
                     "places in the file of --existing, or the polygons of --obstacles"
                 )
 
+    @cached_property
+    def _mount_places(self) -> Floats:
+        return np.array(self.mounts or (), dtype=float).reshape(-1, 2)
+
 
 def all_models(problem: Problem) -> dict[str, Mapping[str, Any]]:
     return {**problem.existing_models, **problem.models}
+
+
+def mounts_of(problem: Problem) -> Sequence[Mount]:
+    return cast(Sequence[Mount], problem.mounts or ())
+
+
+def mount_places(problem: Problem) -> Floats:
+    """A row (x, y) for each mount."""
+    return problem._mount_places
 
 
 def existing_sensors(problem: Problem) -> dict[int, ExistingNode]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rdsim.model.nodes import Sensor, Stop, fresh_ids
-from rdsim.model.problem import Problem
+from rdsim.model.problem import Problem, mounts_of
 
 # What one stop is for: each of its objects, with the ticks of the stop that count for that object.
 Visit = tuple[tuple[int, int], ...]
@@ -19,8 +19,14 @@ class Draft(NamedTuple):
     existing: int = -1
     """Its number among the problem's existing nodes, if it is one."""
     stops: tuple[Stop, ...] = ()
-    """One for each visit, once it is aimed. Timing puts them into the order of the tour."""
+    """One for each visit, once it is aimed. Timing makes them into the stops of the tour."""
     offset: float = 0.0
+    routine: int = 0
+    """The optimiser's number for its model and its way of touring."""
+    price: int = 1
+    """What it costs if it is new, in the optimiser's whole units."""
+    facing: float = 0.0
+    model: str | None = None
 
 
 def dwell_of(visit: Visit) -> int:
@@ -35,9 +41,20 @@ def objects_of(drafts: Iterable[Draft]) -> list[int]:
 def sensors_of(drafts: Iterable[Draft], problem: Problem) -> list[Sensor]:
     """The existing sensors in their own order, and then s1, s2 and so on."""
     ids = fresh_ids("s", {node.id for node in problem.existing})
-    return [
-        Sensor(next(ids) if old < 0 else problem.existing[old].id, x, y, stops, offset, old >= 0)
-        for x, y, _, old, stops, offset in sorted(
-            drafts, key=lambda d: (d.existing < 0, d.existing)
+    mounts = {(m[0], m[1]): m.id for m in reversed(mounts_of(problem))}
+    sensors = []
+    for draft in sorted(drafts, key=lambda d: (d.existing < 0, d.existing)):
+        old = problem.existing[draft.existing] if draft.existing >= 0 else None
+        sensors.append(
+            Sensor(
+                old.id if old else next(ids),
+                *draft[:2],
+                draft.stops,
+                draft.offset,
+                old is not None,
+                facing=draft.facing,
+                model=draft.model,
+                mount=(old.mount if old else None) or mounts.get(draft[:2]),
+            )
         )
-    ]
+    return sensors

@@ -7,23 +7,19 @@ from functools import partial
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
-from rdsim.model.hardware import Hardware, differences
 from rdsim.model.plan import Plan, Planning
-from rdsim.model.problem import Problem
+from rdsim.model.problem import Problem, must_be_independent
 from rdsim.model.scenario import SEARCH_OPTIONS, PlanningOptions
 from rdsim.planning.completion import completed
 from rdsim.planning.drafts import Draft, sensors_of
+from rdsim.planning.ideal import real_settings, site_settings
 from rdsim.planning.interrupts import patient_interrupts
 from rdsim.planning.paper.baselines import dod, mcd
 from rdsim.planning.paper.grsd import grsd
 from rdsim.planning.safe_sight import SafeSight
 from rdsim.planning.timing import timed
-from rdsim.planning.unserved import explain
+from rdsim.planning.unserved import out_of_view
 
-_HONOURED = (
-    *("range", "angle", "radio_range", "speed", "monitor_time"),
-    *("decay", "min_probability", "wired", "cost"),
-)
 _HEURISTICS: dict[str, Callable[[Problem], list[Draft]]] = {
     "grsd": grsd,
     "grsd-ft": partial(grsd, share=False),
@@ -57,7 +53,8 @@ def make_plan(
             Ctrl-C.
         effort: For "optimize": the most steps of search.
         workers: For "optimize": processes. The default is one for every core.
-        progress: For "optimize": called with the fewest sensors so far and the bound so far.
+        progress: For "optimize": called with the fewest sensors so far and the bound so far. With
+            `models`, both are costs of the new sensors, rounded.
 
     Returns:
         The plan. Its `planning.unserved` lists the objects that could not be served.
@@ -90,6 +87,9 @@ def make_plan(
         position_margin=problem.position_margin,
         two_routes=problem.two_routes,
         budget=problem.budget,
+        independent=must_be_independent(problem),
+        redundant=problem.redundant,
+        by_mount=problem.redundant and problem.mounts is not None,
     )
     if method == "optimize":
         begun = time.time()
@@ -102,45 +102,22 @@ def make_plan(
     sight = SafeSight.of(problem)
     if sight.nearest > sight.reach:
         every = range(len(problem.objects))
-        record = replace(record, unserved=explain(problem, sight, every, [True] * len(every)))
-        return completed(problem, [], record)
+        unserved = (out_of_view(problem, sight, item, but_for_margins=True) for item in every)
+        return completed(problem, [], replace(record, unserved=tuple(unserved)))
     drafts = timed(_HEURISTICS[method](problem), problem.hardware, options.offsets)
     return completed(problem, sensors_of(drafts, problem), record)
 
 
 def default_method(problem: Problem) -> str:
-    return "optimize" if _site_settings(problem) else "grsd"
+    return "optimize" if site_settings(problem) or real_settings(problem) else "grsd"
 
 
 def refusal(problem: Problem, options: PlanningOptions) -> str | None:
     """Why the method cannot honour the settings, if it cannot."""
-    if settings := _real_sensor_settings(problem):
-        return (
-            f"{options.method} cannot honour {' or '.join(settings)}, and nor can any other "
-            "method; give tours of your own with --tours, or plan without that and try the plan "
-            "with `rdsim simulate`, which takes the hardware's flags. To try revisits on it, "
-            "export it as csv, and simulate that table with --objects"
-        )
-    if options.method == "optimize" and options.offsets != "timed":
+    if options.method == "optimize":
+        if options.offsets == "timed":
+            return None
         return f"optimize cannot set offsets to {options.offsets!r}; leave that out, or use grsd"
-    if options.method != "optimize" and (settings := _site_settings(problem)):
+    if settings := site_settings(problem) + real_settings(problem):
         return f"{options.method} cannot honour {' or '.join(settings)}; use the method optimize"
     return None
-
-
-def _site_settings(problem: Problem) -> list[str]:
-    names = [name for name in ("mounts", "obstacles", "existing") if getattr(problem, name)]
-    return names if problem.budget is None else [*names, "budget"]
-
-
-def _real_sensor_settings(problem: Problem) -> list[str]:
-    """Those by which the problem departs from the paper's ideal sensor and its demands."""
-    hardware = problem.hardware
-    ideal = Hardware(**{key: getattr(hardware, key) for key in _HONOURED})
-    same_period = ("turn_time",) if hardware.period == ideal.period else ()
-    names = [name for name, _, _ in differences(hardware, ideal) if name not in same_period]
-    if problem.models:
-        names.append("models")
-    if any(item.revisit for item in problem.objects):
-        names.append("revisit")
-    return names

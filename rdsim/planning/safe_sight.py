@@ -9,6 +9,7 @@ import numpy as np
 from rdsim.model.geometry.neighbours import pairs_within
 from rdsim.model.geometry.plane import NEAR, SLACK, Floats, Ints, polar
 from rdsim.model.geometry.sight_lines import SightLines, sight_lines_of
+from rdsim.model.hardware import Hardware
 from rdsim.model.problem import Problem
 
 
@@ -25,29 +26,51 @@ class Views(NamedTuple):
 @dataclass(frozen=True)
 class SafeSight:
     """`reach` and `angle` are what the margins leave of the hardware's. `shift` is the position
-    margin, which also narrows the sector, and the more the nearer an object is.
+    margin, which also narrows the sector, and the more the nearer an object is. Nothing nearer
+    than `least` is sure to be seen.
     """
 
     reach: float
     angle: float
     shift: float = 0.0
     lines: SightLines | None = None
+    least: float = 0.0
 
     @classmethod
-    def of(cls, problem: Problem) -> "SafeSight":
+    def of(cls, problem: Problem, hardware: Hardware | None = None) -> Self:
+        """For the problem's own hardware, unless that of a model is given."""
+        hardware = hardware or problem.hardware
         return cls(
-            problem.hardware.reach - problem.position_margin,
-            problem.hardware.angle - 2 * problem.aim_margin,
+            hardware.reach - problem.position_margin,
+            hardware.angle - 2 * problem.aim_margin,
             problem.position_margin,
             sight_lines_of(problem) or None,
+            hardware.min_range and hardware.min_range + problem.position_margin,
         )
 
     @property
     def nearest(self) -> float:
-        """From nearer than this, a shift could turn an object out of the sector."""
+        """From nearer than this, an object is too near, or a shift could turn it out of view."""
+        if self.angle <= 0:
+            return math.inf
         if not self.shift:
-            return 0.0
-        return max(self.shift / math.sin(math.radians(self.angle / 2)), self.shift + NEAR) + SLACK
+            return self.least
+        turned_out = self.shift / math.sin(math.radians(self.angle / 2))
+        return max(turned_out, self.shift + NEAR, self.least) + SLACK
+
+    def half_at(self, distance: float) -> float:
+        """Degrees by which a heading may differ from the bearing of an object at that distance."""
+        return self.angle / 2 - math.degrees(math.asin(min(self.shift / max(distance, 1e-9), 1)))
+
+    @property
+    def is_disk(self) -> bool:
+        """Whether every site within reach of a point sees it, and in a sector of full width."""
+        return not (self.lines or self.shift or self.least)
+
+    @property
+    def unhindered(self) -> Self:
+        """Quicker, for points that are known to be in view."""
+        return replace(self, lines=None)
 
     def windows(self, sites: Floats, points: Floats) -> tuple[Floats, Floats]:
         """For pairs of a site and a point: the bearing, and the degrees by which a heading may
@@ -59,15 +82,21 @@ class SafeSight:
         if self.shift:
             half -= np.degrees(np.arcsin(self.shift / np.maximum(distance, self.shift)))
             half[distance <= self.shift + NEAR + SLACK / 2] = -1
+        if self.least:
+            half[distance < self.least - SLACK * 0.6] = -1
+        return bearing, self._clear(sites, points, half, self.shift and self.shift + SLACK)
+
+    def _clear(self, sites: Floats, points: Floats, half: Floats, room: float) -> Floats:
+        """`half`, but negative where the line of sight does not hold if a site moves by `room`."""
         if self.lines:
             sites, points = np.broadcast_arrays(sites, points)
             (seen,) = (half >= 0).nonzero()
             half[seen[self.lines.blocked(sites[seen], points[seen])]] = -1
-            if self.shift:
+            if room:
                 (seen,) = (half >= 0).nonzero()
-                room = np.full(len(seen), self.shift + SLACK)
-                half[seen[self.lines.clearance(sites[seen], points[seen], room) < room]] = -1
-        return bearing, half
+                most = np.full(len(seen), room)
+                half[seen[self.lines.clearance(sites[seen], points[seen], most) < most]] = -1
+        return half
 
     def views(self, sites: Floats, points: Floats) -> Views:
         site, item = pairs_within(sites, points, max(self.reach, 0) + 2 * SLACK)

@@ -69,4 +69,4 @@ def timed(drafts: Sequence[Draft], hardware: Hardware, rule: str = "timed") -> l
 
 
 def tour_of(draft: Draft, hardware: Hardware) -> Tour:
-    return make_tour(Sensor("draft", draft.x, draft.y, draft.stops), hardware)
+    return make_tour(Sensor("draft", draft.x, draft.y, draft.stops, facing=draft.facing), hardware)

@@ -1,6 +1,7 @@
 """Loops in plain Python, which numba compiles once their work repays loading it."""
 
 import inspect
+import pickle
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -31,11 +32,15 @@ def _jitted(loop: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     return cast(Callable[..., Any], njit(**_OPTIONS, **options)(loop))
 
 
-def is_on_disk(machine_code: Any) -> bool:
-    """Whether an earlier run has left this compiled loop in numba's cache."""
-    if machine_code.signatures:
-        return True
+def is_on_disk(machine_code: Any, *kinds: type | None) -> bool:
+    """Whether an earlier run has left this compiled loop in numba's cache.
+
+    Where an argument may be a named tuple or None, `kinds` says which it is to be.
+    """
+    names = [b"NoneType" if kind is None else kind.__name__.encode() for kind in kinds]
+    known = [pickle.dumps(machine_code.signatures)] if machine_code.signatures else []
     source, name = Path(inspect.getfile(machine_code.py_func)), machine_code.py_func.__qualname__
     python = f"py{sys.version_info.major}{sys.version_info.minor}"
     kept = Path(machine_code.stats.cache_path or "").glob(f"{source.stem}.{name}-*.{python}*.nbi")
-    return any(index.stat().st_mtime >= source.stat().st_mtime for index in kept)
+    known += (own.read_bytes() for own in kept if own.stat().st_mtime >= source.stat().st_mtime)
+    return any(all(name in index for name in names) for index in known)

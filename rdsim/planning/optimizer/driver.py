@@ -7,16 +7,16 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from rdsim.model.hardware import monitor_ticks
 from rdsim.model.problem import Problem
 from rdsim.planning.optimizer.bound.fewest import Tally, affordable, solve_part
 from rdsim.planning.optimizer.bound.parts import Part, parts_of
 from rdsim.planning.optimizer.bound.places import Places
+from rdsim.planning.optimizer.bound.wants import wants_of
 from rdsim.planning.optimizer.rounds import Attempt, Rounds
-from rdsim.planning.optimizer.teams import Team, count_of
+from rdsim.planning.optimizer.teams import Team, price_of
 from rdsim.pool import Pool
 
-# Called with the fewest sensors so far and the bound so far.
+# Called with the least price so far and the bound so far.
 Progress = Callable[[int, int], None]
 
 # The bound's units of work: those in a second, in a step of the search, and in one task.
@@ -45,7 +45,7 @@ def _solve(parts: dict[int, Part], second_pass: bool) -> dict[int, tuple[int, bo
 
 
 class Driver:
-    """The rounds depend only on those before, and `best` is the first plan with the fewest sensors.
+    """The rounds depend only on those before, and `best` is the first plan with the least price.
     So neither the number of workers nor the moment at which the bound arrives can change it.
     """
 
@@ -58,18 +58,18 @@ class Driver:
         # By group, the number of the attempt whose teams it has.
         self._winners: dict[int, int] = {}
         self._attempts: list[Attempt] = []
-        places, served = Places.of(problem), rounds.served
-        self._existing, self._tally = len(places.existing), Tally()
+        self._tally = Tally()
         self._work = bound_work(rounds.steps, deadline, workers)
         self._parts: list[Part] | None = None
-        of_served = rounds.points[served], rounds.need[served], monitor_ticks(problem.hardware)
-        first = partial(parts_of, *of_served, places, self._work, ample=rounds.ample)
+        wants = wants_of(problem, rounds.needs).of(rounds.served)
+        places = Places.of(problem, rounds.repertoire)
+        first = partial(parts_of, wants, places, self._work, ample=rounds.ample)
         self._bounding: deque[Callable[[], Any]] = deque([first])
 
     @property
     def least(self) -> int:
-        """The bound so far. Existing sensors count, and cannot go."""
-        return self._existing + self._tally.bound
+        """The bound so far."""
+        return self._tally.bound
 
     def run(
         self, pool: Pool[Task, Any], progress: Progress | None, give_up: Callable[[], bool]
@@ -85,7 +85,7 @@ class Driver:
                 if self._rounds.steps > 0 and time.time() < self._deadline:
                     self._groups, self._attempts = self._rounds.next(teams, self._deadline)
                     waiting.extend(range(len(self._attempts)))
-            if count_of(self.best) == self.least:
+            if price_of(self.best) == self.least:
                 return "optimal"
             # One worker is left to the search, while there is any.
             most_bounding = 1 if waiting or searching else self._workers
@@ -113,20 +113,20 @@ class Driver:
             elif time.time() > self._deadline + GRACE:
                 break
             if progress:
-                progress(sum(map(count_of, self._groups)), self.least)
+                progress(sum(map(price_of, self._groups)), self.least)
         return "time_limit" if time.time() >= self._deadline else "effort"
 
     def close_round(self) -> list[Team]:
         teams = [team for group in self._groups for team in group]
         self._groups, self._winners = [teams], {}
-        if count_of(teams) < count_of(self.best):
+        if price_of(teams) < price_of(self.best):
             self.best = teams
         return teams
 
     def _take_teams(self, attempt: int, teams: Sequence[Team]) -> None:
         group = self._attempts[attempt].group
-        rival = count_of(self._groups[group]), self._winners.get(group, math.inf)
-        if (count_of(teams), attempt) < rival:
+        rival = price_of(self._groups[group]), self._winners.get(group, math.inf)
+        if (price_of(teams), attempt) < rival:
             self._groups[group], self._winners[group] = teams, attempt
 
     def _take_bound(self, answer: Any) -> None:

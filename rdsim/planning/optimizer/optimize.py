@@ -4,30 +4,32 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
-
-import numpy as np
 
 from rdsim.model.errors import counted, notify
 from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.plan import Plan, Planning
-from rdsim.model.problem import Problem
+from rdsim.model.problem import (
+    Problem,
+    existing_sensors,
+    hardware_by_model,
+    models_for_sale,
+    mount_places,
+)
 from rdsim.model.scenario import PlanningOptions
-from rdsim.planning.completion import completed
-from rdsim.planning.drafts import objects_of, sensors_of
 from rdsim.planning.interrupts import Interrupts
-from rdsim.planning.optimizer.budget.spending import Spender, sensors_within, with_leftovers
+from rdsim.planning.optimizer.budget.spending import Spender, price_within, with_leftovers
 from rdsim.planning.optimizer.driver import GRACE, Driver, Progress, do
+from rdsim.planning.optimizer.finish import failing_in, plan_of, sensors_in, with_present_tours
 from rdsim.planning.optimizer.rounds import Rounds, default_effort
-from rdsim.planning.optimizer.search.steps import anneal
+from rdsim.planning.optimizer.routines.repertoire import cost_in
+from rdsim.planning.optimizer.search.motor_steps import Motors
+from rdsim.planning.optimizer.search.walks import anneal, descend
 from rdsim.planning.optimizer.solver import own_threads
-from rdsim.planning.optimizer.start import first_plan
-from rdsim.planning.optimizer.teams import Team, count_of
+from rdsim.planning.optimizer.start.first_plan import Start, first_plan
+from rdsim.planning.optimizer.teams import Team, price_of, served_by
 from rdsim.planning.optimizer.timing.tours import Scheduler
-from rdsim.planning.safe_sight import SafeSight
 from rdsim.pool import Pool, available_cores
 from rdsim.simulation.compiling import is_on_disk
-from rdsim.simulation.run import simulate
 
 # Placing relays and judging the plan take about this many times as long as making its sensors.
 _FINISH = 36
@@ -44,33 +46,41 @@ def optimize(
     interrupts: Interrupts,
     begun: float,
 ) -> Plan:
-    """Starts from a plan that holds, and only ever takes sensors away. It was asked at `begun`."""
+    """Starts from a plan that holds, and only ever lowers its price. It was asked at `begun`."""
     limit = begun + (options.time_limit or math.inf)
-    sight = SafeSight.of(problem)
-    mounts = np.array(problem.mounts or ())
-    if inside := int(footprints_of(problem.obstacles).contain(mounts).sum()):
+    if inside := int(footprints_of(problem.obstacles).contain(mount_places(problem)).sum()):
         notify(f"no sensor can use the {counted(inside, 'mount')} inside obstacles")
-    if problem.budget and problem.budget < problem.hardware.cost:
+    kinds = hardware_by_model(problem)
+    cheapest = min(kinds[model].cost for model in models_for_sale(problem))
+    if problem.budget and problem.budget < cheapest:
         notify(
-            f"a sensor costs {problem.hardware.cost:,.10g}, so the budget of "
+            f"a sensor costs {cheapest:,.10g}{' or more' * bool(problem.models)}, so the budget of "
             f"{problem.budget:,.10g} buys none; give both in the same unit"
         )
-    start = first_plan(problem, sight, limit)
+    start = first_plan(problem, limit)
+    if any(routine.copies > 1 for routine in start.repertoire.routines):
+        notify(
+            "a motor that goes round once in each period cannot serve every object alone with "
+            "short looks, so some sensors may follow each other; with --turning shortest or "
+            "--free-running, fewer may do"
+        )
     clock = time.process_time()
-    first_sensors = sensors_of(chain.from_iterable(start.teams), problem)
+    sensors_in(start.teams, problem, start.repertoire)
     finish = _FINISH * (time.process_time() - clock)
     steps: float = options.effort or math.inf
     if options.effort is None and options.time_limit is None:
         steps = default_effort(len(problem.objects))
-    rounds = Rounds(problem, sight, start.teams, options.seed, steps)
+    rounds = Rounds(problem, start, options.seed, steps)
     # Some time is kept for the tasks that are running, and for sharing out spare time.
     deadline = limit - finish - min(2 * GRACE + finish / 4, (options.time_limit or 0) / 10)
     full = {item.id for item in start.unserved if item.reason == "existing_full"}
     servable = sorted({*rounds.served, *(n for n, o in enumerate(problem.objects) if o.id in full)})
     teams, record = _searched(
-        problem, rounds, servable, start.teams, options, record, deadline, progress, interrupts
+        problem, rounds, servable, start, options, record, deadline, progress, interrupts
     )
-    scheduler = Scheduler(dict(enumerate(rounds.points)), problem.hardware, sight)
+    scheduler = Scheduler(
+        dict(enumerate(rounds.points)), dict(enumerate(start.needs)), start.repertoire
+    )
     known = set(start.teams)
     teams = [
         team
@@ -78,20 +88,20 @@ def optimize(
         else scheduler.generous(team)
         for team in teams
     ]
-    record = replace(record, unserved=start.unserved)
-    plan = completed(problem, sensors_of(chain.from_iterable(teams), problem), record, thrifty=True)
-    judged = simulate(plan, 1).objects
-    if any(judged[item].periods_short for team in teams for item in objects_of(team)):
+    teams = with_present_tours(problem, start, teams, record)
+    plan = plan_of(problem, start, teams, record)
+    failing = failing_in(plan, start)
+    if not failing.isdisjoint(served_by(teams)):
         notify("the simulator rejected the optimiser's plan, which is a bug; this is its first one")
-        return completed(problem, first_sensors, replace(record, stopped_by="rejected"))
-    return plan if problem.budget is None else with_leftovers(plan, judged, servable, teams)
+        return plan_of(problem, start, start.teams, replace(record, stopped_by="rejected"))
+    return plan if problem.budget is None else with_leftovers(plan, failing, servable, teams)
 
 
 def _searched(
     problem: Problem,
     rounds: Rounds,
     servable: list[int],
-    start: Sequence[Team],
+    start: Start,
     options: PlanningOptions,
     record: Planning,
     deadline: float,
@@ -99,24 +109,36 @@ def _searched(
     interrupts: Interrupts,
 ) -> tuple[Sequence[Team], Planning]:
     workers, steps, begun = options.workers or available_cores(), rounds.steps, time.time()
-    driver, allowed = Driver(problem, rounds, start, deadline, workers), sensors_within(problem)
-    spender = Spender(problem, rounds, servable, deadline, steps * (1 - _BEFORE_SPENDING), workers)
+    driver = Driver(problem, rounds, start.teams, deadline, workers)
+    allowed, spending = price_within(problem, start.repertoire), steps * (1 - _BEFORE_SPENDING)
+    spender = Spender(problem, rounds, servable, start.present, deadline, spending, workers)
+    existing = len(existing_sensors(problem))
+
+    def told(price: int) -> float:
+        """With models, users hear of the new sensors' cost, and else of the number of all."""
+        return cost_in(price, start.repertoire.unit) if problem.models else existing + price
+
+    def report(price: int, least: int) -> None:
+        if progress:
+            progress(round(told(price)), round(told(least)))
 
     def must_choose() -> bool:
         """Whether some objects must be left, so that their weights matter."""
         crowded_out = problem.budget is not None and len(servable) > len(rounds.served)
-        return crowded_out or count_of(driver.best) > allowed
+        return crowded_out or price_of(driver.best) > allowed
 
     def give_up() -> bool:
         if not must_choose() or not rounds.made:
             return False
         if deadline == math.inf:
-            return rounds.steps <= steps * (1 - _BEFORE_SPENDING)
+            return rounds.steps <= spending
         return driver.least > allowed or time.time() > begun + (deadline - begun) * _BEFORE_SPENDING
 
     stopped_by = "interrupted" if interrupts.pressed else "time_limit"
     if not interrupts.pressed and time.time() < deadline:
-        ready = all(map(is_on_disk, rounds.loops + [anneal] * must_choose()))
+        motors = None if start.repertoire.ideal or rounds.ample else Motors
+        loops = [(rounds.loop, rounds.loop is descend), (anneal, True)][: 1 + must_choose()]
+        ready = all(is_on_disk(loop, *[motors] * varies) for loop, varies in loops)
         if not ready:
             notify(
                 "compiling the search, which takes some seconds and counts towards a time limit; "
@@ -128,7 +150,7 @@ def _searched(
         try:
             interrupts.searching = True
             with Pool(do, processes) as pool:
-                stopped_by = driver.run(pool, progress, give_up)
+                stopped_by = driver.run(pool, report, give_up)
             driver.close_round()
             if must_choose():
                 with Pool(do, processes) as pool:
@@ -139,7 +161,7 @@ def _searched(
         if (
             not ready
             and stopped_by == "time_limit"
-            and count_of(driver.close_round()) == count_of(start)
+            and price_of(driver.close_round()) == price_of(start.teams)
         ):
             notify(
                 "the time ran out while the search was being compiled, so this is the first plan; "
@@ -148,5 +170,5 @@ def _searched(
     driver.close_round()
     if must_choose():
         return spender.outcome(driver.best, replace(record, stopped_by=stopped_by))
-    stopped_by = "optimal" if count_of(driver.best) == driver.least else stopped_by
-    return driver.best, replace(record, lower_bound=driver.least, stopped_by=stopped_by)
+    stopped_by = "optimal" if price_of(driver.best) == driver.least else stopped_by
+    return driver.best, replace(record, lower_bound=told(driver.least), stopped_by=stopped_by)

@@ -8,9 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rdsim.model.geometry.plane import positions
-from rdsim.model.hardware import monitor_ticks
-from rdsim.model.problem import Problem
-from rdsim.planning.drafts import objects_of
+from rdsim.model.problem import Problem, existing_sensors
 from rdsim.planning.optimizer.bound.places import sites_near
 from rdsim.planning.optimizer.search import cover_steps, tile_steps
 from rdsim.planning.optimizer.search.cover import improve_cover
@@ -19,11 +17,10 @@ from rdsim.planning.optimizer.search.local_search import improve
 from rdsim.planning.optimizer.search.region import Region, crowd, has_ample_time
 from rdsim.planning.optimizer.search.regions import split
 from rdsim.planning.optimizer.search.sites import CROWDED
-from rdsim.planning.optimizer.search.steps import descend
 from rdsim.planning.optimizer.search.tiling import tile_crowd
-from rdsim.planning.optimizer.teams import Team
-from rdsim.planning.safe_sight import SafeSight
-from rdsim.planning.shares import needs_of
+from rdsim.planning.optimizer.search.walks import descend
+from rdsim.planning.optimizer.start.first_plan import Start
+from rdsim.planning.optimizer.teams import Team, bundles, served_by
 
 # Objects in a region and steps for each object, by round. The first rounds are cheap, so that a
 # large field gains everywhere before it gains more anywhere. The last three repeat.
@@ -52,27 +49,24 @@ def default_effort(objects: int) -> int:
 class Rounds:
     """`steps` are those that are left, for the objects of the `start`."""
 
-    def __init__(
-        self, problem: Problem, sight: SafeSight, start: Sequence[Team], seed: int, steps: float
-    ) -> None:
-        self._problem, self._sight, self._seed = problem, sight, seed
-        self.points = positions(problem.objects)
-        self.need = needs_of(problem.objects, problem.hardware)
-        self.served = sorted(item for team in start for item in objects_of(team))
+    def __init__(self, problem: Problem, start: Start, seed: int, steps: float) -> None:
+        self.repertoire, self.needs, self._seed = start.repertoire, start.needs, seed
+        self.points, sight = positions(problem.objects), start.repertoire.sight
+        self.served = served_by(start.teams)
         self.steps = steps if self.served else 0
         self._mounts = None if problem.mounts is None else np.array(problem.mounts)
-        self.ample = has_ample_time(self.need, monitor_ticks(problem.hardware), sight)
-        existing = any(node.kind == "sensor" for node in problem.existing)
-        self._crowd = 0 if existing else crowd(self.points, sight.reach)
-        self._open = problem.mounts is None and not sight.lines and not sight.shift
+        self.ample = has_ample_time(self.needs, self.repertoire)
+        stacks = self.repertoire.ideal and not existing_sensors(problem)
+        self._crowd = crowd(self.points, sight.reach) if stacks else 0
+        self._open = problem.mounts is None and sight.is_disk
         self.made = 0
 
     @property
-    def loops(self) -> list[Callable[..., Any]]:
-        """The compiled ones with which the first round begins."""
+    def loop(self) -> Callable[..., Any]:
+        """The compiled one with which the first round begins."""
         if self.ample:
-            return [cover_steps.shrink]
-        return [tile_steps.slide if self._stacks_in(0) and self._open else descend]
+            return cover_steps.shrink
+        return tile_steps.slide if self._stacks_in(0) and self._open else descend
 
     def _stacks_in(self, number: int) -> bool:
         """Only in a large crowd are stacks sure to do better. Elsewhere the searches take turns."""
@@ -92,8 +86,12 @@ class Rounds:
         # Two regions at least, in all but every third round, keep two cores at work.
         if search is improve and number % 3 and len(self.served) > 60:
             size = min(size, len(self.served) // 2)
-        groups = split(teams, size, np.random.default_rng((self._seed, number)))
-        members = [sorted(item for team in own for item in objects_of(team)) for own in groups]
+        apart = bundles(teams) if self.repertoire.redundant else [[team] for team in teams]
+        groups = split(apart, size, np.random.default_rng((self._seed, number)))
+        members = list(map(served_by, groups))
+        # Objects that are served twice may tie all teams together. Two tries then use two cores.
+        if self.repertoire.redundant and max(map(len, members)) > len(self.served) * 2 / 3:
+            tries = 2
         wanted = [max(steps_each * len(own), 300) * bool(own) for own in members]
         share = min(self.steps / (tries * sum(wanted)), 1)
         self.steps = self.steps - tries * sum(wanted) if share == 1 else 0
@@ -113,7 +111,7 @@ class Rounds:
         steps: int,
         deadline: float,
     ) -> Region:
-        points, hardware = self.points[objects], self._problem.hardware
-        mounts = None if self._mounts is None else sites_near(self._mounts, points, hardware.reach)
-        place = points, self.need[objects], hardware, self._sight.around(points), mounts
-        return Region(teams, objects, *place, (self._seed, *seed), steps, deadline)
+        points, reach = self.points[objects], self.repertoire.sight.reach
+        mounts = None if self._mounts is None else sites_near(self._mounts, points, reach)
+        place = points, [self.needs[item] for item in objects], self.repertoire.around(points)
+        return Region(teams, objects, *place, mounts, (self._seed, *seed), steps, deadline)

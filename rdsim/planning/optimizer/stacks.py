@@ -1,50 +1,113 @@
 """Stacks: sensors at one site, which serve some objects without any others' help."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from rdsim.model.geometry.plane import Floats
-from rdsim.planning.drafts import Draft, Visit, dwell_of
-from rdsim.planning.optimizer.teams import Team, teams_of
+from rdsim.planning.drafts import Draft, Visit, dwell_of, objects_of
+from rdsim.planning.optimizer.routines.needs import NEVER
+from rdsim.planning.optimizer.teams import Team
+from rdsim.planning.optimizer.timing.aiming import is_fixed, narrowest, seen_from, span_of
 from rdsim.planning.optimizer.timing.tours import Scheduler
-from rdsim.planning.safe_sight import SafeSight
 
 
-def visits_from(
-    site: Floats, items: Sequence[int], points: Floats, need: Mapping[int, int], sight: SafeSight
-) -> tuple[Visit, ...]:
-    """Few sectors for objects that the site sees. Beside `items`, `points` has their places."""
-    if not items:
-        return ()
-    bearing, half = SafeSight(sight.reach, sight.angle, sight.shift).windows(site, points)
+def visits_from(seen: Floats, items: Sequence[int], dwells: Sequence[int]) -> tuple[Visit, ...]:
+    """Few sectors for objects that a site sees. `seen` has their bearings and half widths."""
+    bearing, half = seen
     ordered = np.sort(bearing)
     after_gap = ordered[np.diff(ordered, prepend=ordered[-1] - 360).argmax()]
     turned = (bearing - after_gap) % 360
     visits: list[list[tuple[int, int]]] = []
     heading = -np.inf
-    for high, low, item in sorted(
-        zip((turned + half).tolist(), (turned - half).tolist(), items, strict=True)
+    for high, low, item, dwell in sorted(
+        zip((turned + half).tolist(), (turned - half).tolist(), items, dwells, strict=True)
     ):
         if low > heading:
             heading = high
             visits.append([])
-        visits[-1].append((item, need[item]))
+        visits[-1].append((item, dwell))
     return tuple(map(tuple, visits))
 
 
-def stacked(draft: Draft, need: Mapping[int, int], total: int, scheduler: Scheduler) -> list[Team]:
-    """Timed sensors at the draft's site, as many as its visits take.
+def stack_at(base: Draft, items: Sequence[int], scheduler: Scheduler) -> list[Team]:
+    """Timed sensors that serve the objects once, from the site of `base`, which sees them.
+
+    The first is `base` itself, if that exists.
+    """
+    if scheduler.repertoire.ideal:
+        return stacked(base._replace(visits=_visits(base, 0, items, scheduler)), scheduler)
+    drafts, left = list[Draft](), list(items)
+    while left or (base.existing >= 0 and not drafts):
+        drafts.append(fullest(base, left, scheduler))
+        if not drafts[-1].visits and base.existing < 0:
+            drafts.pop()
+            break
+        taken, base = set(objects_of(drafts[-1:])), Draft(base.x, base.y, ())
+        left = [item for item in left if item not in taken]
+    return [timed for draft in drafts if (timed := scheduler.plain((draft,)))]
+
+
+def fullest(base: Draft, items: Sequence[int], scheduler: Scheduler) -> Draft:
+    """The sensor in the place of `base` that serves most of the objects alone, for its price."""
+    repertoire, best = scheduler.repertoire, list[Draft]()
+    for number in repertoire.open_to(base):
+        draft = repertoire.draft(base, number, _visits(base, number, items, scheduler))
+        draft = cut_to_fit(draft, scheduler)
+        if draft.visits or not best:
+            best.append(draft)
+    return max(best, key=lambda draft: sum(map(len, draft.visits)) / (draft.price or 1))
+
+
+def _visits(
+    base: Draft, number: int, items: Sequence[int], scheduler: Scheduler
+) -> tuple[Visit, ...]:
+    """For those of the objects that a sensor with this routine could serve."""
+    repertoire = scheduler.repertoire
+    points = np.array([scheduler.points[item] for item in items]).reshape(-1, 2)
+    seen = seen_from(repertoire.routines[number], base, points, in_view=repertoire.ideal)
+    dwells = np.array([scheduler.needs[item].dwells[number] for item in items])
+    (own,) = ((seen[1] >= 0) & (dwells < NEVER)).nonzero()
+    if not len(own):
+        return ()
+    return visits_from(seen[:, own], np.array(items)[own].tolist(), dwells[own].tolist())
+
+
+def cut_to_fit(draft: Draft, scheduler: Scheduler) -> Draft:
+    """With as many of its visits as fit, those first that serve most for their time."""
+    if not draft.visits:
+        return draft
+    routine, windows = scheduler.repertoire.routines[draft.routine], scheduler.windows(draft)
+    dwells = list(map(dwell_of, draft.visits))
+
+    def fits(visits: list[int]) -> bool:
+        own = narrowest(routine, [windows[n] for n in visits], is_fixed(routine, draft))
+        return routine.fits([dwells[n] for n in visits], span_of(own))
+
+    every, kept = list(range(len(dwells))), list[int]()
+    if fits(every):
+        return draft
+    for number in sorted(every, key=lambda n: dwells[n] / len(draft.visits[n])):
+        kept += [number] * fits([*kept, number])
+    if not kept and (crowded := [visit for visit in draft.visits if visit[1:]]):
+        singles = tuple((own,) for visit in crowded for own in visit)
+        return cut_to_fit(draft._replace(visits=singles), scheduler)
+    return draft._replace(visits=tuple(draft.visits[number] for number in kept))
+
+
+def stacked(draft: Draft, scheduler: Scheduler) -> list[Team]:
+    """Timed ideal sensors at the draft's site, as many as its visits take.
 
     Each sensor takes up where the last ran out of time, so they share sectors only along a chain.
     """
+    total = scheduler.repertoire.routines[0].total
     if sum(map(dwell_of, draft.visits)) <= total:
         return [scheduler.plain((draft,)) or ()]
     for splitting in (True, False):
         tours = _filled(draft.visits, total, splitting=splitting)
         drafts = [Draft(draft.x, draft.y, tuple(own)) for own in tours]
-        drafts[0] = drafts[0]._replace(existing=draft.existing)
-        teams = [scheduler.plain(team) or () for team in teams_of(drafts, need)]
+        drafts[0] = draft._replace(visits=drafts[0].visits)
+        teams = [scheduler.plain(team) or () for team in scheduler.teams_of(drafts)]
         if all(teams):
             break
     return teams

@@ -1,11 +1,11 @@
-"""A number of new sensors that no plan can go below."""
+"""A price of new sensors that no plan can go below."""
 
 import math
 import time
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from rdsim.planning.optimizer.bound.offers import Option, apart, offer, options_for
+from rdsim.planning.optimizer.bound.offers import Option, apart, offer, options_for, serve
 from rdsim.planning.optimizer.bound.parts import Part
 from rdsim.planning.optimizer.solver import Program
 
@@ -33,10 +33,11 @@ def solve_part(part: Part, *, second_pass: bool = False) -> tuple[int, bool]:
 
 def _solve_group(part: Part, options: list[Option], second_pass: bool) -> tuple[int, bool]:
     if len(options) == 1 and options[0].family is None:
-        return int(not options[0].existing), False
-    program = Program()
-    for terms in offer(program, options, part.shares, cost=1).met.values():
-        program.require(terms, low=1)
+        return options[0].price * int(part.times[options[0].items].max()), False
+    program, unit = Program(), part.places.cheapest
+    offers = offer(program, options, part.shares, cost=1 / unit)
+    for item in offers.watchers:
+        serve(program, offers, item, part.times[item])
     larger = _SMALL[part.kind] if part.deadline == math.inf else _TIMED
     seconds = part.deadline - time.time()
     branching = program.entries <= (larger if second_pass else _TINY)
@@ -47,7 +48,9 @@ def _solve_group(part: Part, options: list[Option], second_pass: bool) -> tuple[
     else:
         bound = program.solve(seconds=seconds, method="ipm").bound
     # The allowance is far wider than the solver's tolerances.
-    return math.ceil(max(0, bound * (1 - 1e-5) - 1e-4)), not branching and program.entries <= larger
+    return math.ceil(
+        max(0, bound * (1 - 1e-5) - 1e-4) * unit
+    ), not branching and program.entries <= larger
 
 
 class Tally:

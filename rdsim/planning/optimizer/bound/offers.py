@@ -21,6 +21,7 @@ from rdsim.planning.optimizer.bound.cells import (
     families_at,
 )
 from rdsim.planning.optimizer.bound.parts import Part
+from rdsim.planning.optimizer.bound.places import Model
 from rdsim.planning.optimizer.search.layouts import uncut, undominated
 from rdsim.planning.optimizer.search.sites import corner_sites
 from rdsim.planning.optimizer.solver import Program
@@ -33,8 +34,13 @@ class Option(NamedTuple):
 
     items: list[int]
     family: Family | None = None
-    existing: bool = False
+    price: int = 0
+    """It is 0 for a sensor that exists."""
+    most: float = 1
+    """The most such sensors that could be of use."""
     site: tuple[float, float] | None = None
+    time: float = 1.0
+    stops: int | None = None
 
 
 class Offers(NamedTuple):
@@ -42,34 +48,53 @@ class Offers(NamedTuple):
     """By the variable that counts the new sensors with it."""
     met: dict[int, Terms]
     """By object: they add up to the part of its demand that is met."""
+    watchers: dict[int, Terms]
+    """By object: they add up to the sensors that could see it."""
 
 
 def options_for(part: Part) -> list[Option]:
     """Whatever a sensor could do, one of these is as good."""
-    points, (sight, mounts, existing) = part.points, part.places
-    if part.kind != "time":
-        settled = sight.views(existing, points).item
-        return [Option(np.unique(settled).tolist(), existing=True), *_sets(part, settled)]
-    if mounts is None:
+    if part.kind == "time":
+        return [option for model in part.places.models for option in _families(part, model)]
+    seen = part.places.seen_by_existing(part.points)
+    settled = np.flatnonzero(seen >= part.times)
+    options = [Option(settled.tolist(), most=2)]
+    options += (
+        Option([item]) for item in np.flatnonzero((seen > 0) & (seen < part.times)).tolist()
+    )
+    for model in part.places.models:
+        options += _sets(part, model, settled) if model.price else ()
+    return options
+
+
+def _families(part: Part, model: Model) -> list[Option]:
+    points, sight, new = part.points, model.sight, []
+    if model.price and part.places.mounts is not None:
+        catalogue = Catalogue()
+        catalogue.add(filter(None, families_at(part.places.mounts, points, sight)))
+        new = catalogue.best()
+    elif model.price and sight.reach > 0 and sight.widest > -1e-6:
         origin, halfway = points[0], (time.time() + part.deadline) / 2
         areas = sight.areas(points)
         areas = None if areas is None else shapely.transform(areas, lambda xy: xy - origin)
         cells = 20_000 + 400 * len(points)
         new = families_anywhere(points - origin, sight.reach, sight.widest, cells, halfway, areas)
-    else:
-        catalogue = Catalogue()
-        catalogue.add(filter(None, families_at(mounts, points, sight)))
-        new = catalogue.best()
+    old, limits = (
+        families_at(model.existing, points, sight),
+        (model.ticks / part.places.ticks, model.stops),
+    )
     return [
-        Option(list(bits(reduce(or_, family))), family, old)
-        for families, old in ((families_at(existing, points, sight), True), (new, False))
+        Option(list(bits(reduce(or_, family))), family, price, most, None, *limits)
+        for families, price, most in ((old, 0, 1), (new, model.price, math.inf))
         for family in families
         if family
     ]
 
 
-def _sets(part: Part, settled: Ints) -> list[Option]:
-    points, (sight, sites, _) = part.points, part.places
+def _sets(part: Part, model: Model, settled: Ints) -> list[Option]:
+    points, sight, sites = part.points, model.sight, part.places.mounts
+    if sight.reach <= 0:
+        return []
     if part.kind == "shadows" and sight.lines:
         # The best sites are corners of the faces into which the areas' edges cut the plane.
         areas = sight.areas(points)
@@ -86,10 +111,13 @@ def _sets(part: Part, settled: Ints) -> list[Option]:
     else:
         site, item, _, _ = sight.views(sites, points)
     wanted = ~np.isin(item, settled)
-    sets = undominated(uncut(sites, site[wanted], item[wanted]), len(points))
+    sets, most = uncut(sites, site[wanted], item[wanted]), 1
+    # Where a mount serves an object only once, a lesser mount may be needed as the second.
+    if not part.places.by_mount:
+        sets, most = undominated(sets, len(points)), int(part.times.max())
     members = np.split(sets.items, sets.heads[1:-1])
     return [
-        Option(own.tolist(), site=(x, y))
+        Option(own.tolist(), None, model.price, most, (x, y))
         for own, (x, y) in zip(members, sets.sites.tolist(), strict=False)
     ]
 
@@ -108,29 +136,49 @@ def apart(options: list[Option], objects: int) -> list[list[Option]]:
 
 
 def offer(program: Program, options: list[Option], shares: Floats, cost: float) -> Offers:
-    """For each option: its sensors, each at this `cost`, and what they meet of each demand."""
-    offers = Offers({}, defaultdict(list))
+    """For each option: its sensors, at this `cost` for a price of 1, and what they meet."""
+    offers = Offers({}, defaultdict(list), defaultdict(list))
     for option in options:
-        if option.existing:
-            sensors = program.variable(high=1)
-        else:
-            sensors = program.variable(
-                cost=cost, whole=True, high=1 if option.family is None else math.inf
-            )
+        sensors = program.variable(
+            cost=cost * option.price, high=option.most, whole=bool(option.price)
+        )
+        if option.price:
             offers.sensors[sensors] = option
-        if option.family is None:
-            for item in option.items:
-                offers.met[item].append((sensors, 1))
-        else:
-            _share_time(program, option.family, sensors, shares, offers.met)
+        for item in option.items:
+            offers.watchers[item].append((sensors, 1))
+        if option.family is not None:
+            _share_time(program, option, sensors, shares, offers.met)
     return offers
 
 
+def serve(
+    program: Program, offers: Offers, item: int, times: int, served: int | None = None
+) -> None:
+    """Require that an object be served, or as far as the variable `served` says."""
+    met, watchers = offers.met.get(item), offers.watchers[item]
+    rows = [(met, 1)] if met else []
+    if times > 1 or not met:
+        rows.append((watchers, times))
+    if times > 1 and met:
+        # If any one of k sensors may be lost, they meet k / (k − 1) demands between them. These
+        # lines lie below that curve for every whole k.
+        rows += [([*met, *((v, 1 / n) for v, _ in watchers)], low) for n, low in ((2, 3), (6, 2))]
+    for terms, low in rows:
+        if served is None:
+            program.require(terms, low=low)
+        else:
+            program.require([*terms, (served, -low)], low=0)
+
+
 def _share_time(
-    program: Program, family: Family, sensors: int, shares: Floats, met: dict[int, Terms]
+    program: Program, option: Option, sensors: int, shares: Floats, met: dict[int, Terms]
 ) -> None:
     """A dwell on each sector, and the part of each demand that is met, once a sensor at most."""
-    spent: Terms = [(sensors, -1)]
+    family, spent = option.family or (), [(sensors, -option.time)]
+    stopping = {}
+    if option.stops is not None and option.stops < len(family):
+        stopping = {sector: program.variable(whole=True) for sector in family}
+        program.require([(sensors, -option.stops), *((v, 1) for v in stopping.values())], high=0)
     holding = defaultdict(list)
     for sector in family:
         for item in bits(sector):
@@ -142,6 +190,8 @@ def _share_time(
         part = program.variable()
         met[item].append((part, 1))
         program.require([(part, 1), (sensors, -1)], high=0)
+        if stopping:
+            program.require([(part, 1), *((stopping[s], -1) for s in sectors)], high=0)
         if sectors == [1 << item]:
             spent.append((part, shares[item]))
         else:

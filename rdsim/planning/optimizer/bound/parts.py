@@ -8,11 +8,11 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from rdsim.model.clock import TOLERANCE
 from rdsim.model.geometry.neighbours import pair_graph
 from rdsim.model.geometry.plane import SLACK, Floats, Ints
 from rdsim.planning.optimizer.bound.cells import MOST_NEIGHBOURS
 from rdsim.planning.optimizer.bound.places import Places
+from rdsim.planning.optimizer.bound.wants import Wants
 from rdsim.planning.optimizer.search.region import crowd
 
 # The most pairs of neighbours in one program with cells, and the most objects in any other.
@@ -33,22 +33,22 @@ class Part(NamedTuple):
     numbers: Ints
     points: Floats
     shares: Floats
+    """Of the time of the model that has most."""
+    times: Ints
     places: Places
     quick: int
-    """A bound that took no work."""
+    """A bound on the price that took no work."""
     work: float
     """For a better one, in units of about 0.2 ms."""
     deadline: float = math.inf
 
 
-def parts_of(
-    points: Floats, need: Ints, total: int, places: Places, work: float, *, ample: bool = False
-) -> list[Part]:
+def parts_of(wants: Wants, places: Places, work: float, *, ample: bool = False) -> list[Part]:
     """Leaving objects out can only lower a bound, so some are left out: in crowds, as far as the
     `work` allowed asks, and along the lines on which a large part is cut. If time is `ample`, no
     part shares it out.
     """
-    shares = (need - TOLERANCE - 1) / total
+    points, shares, times = wants.points, wants.ticks / places.ticks, wants.times
     (wanted,) = np.nonzero(shares > 0)
     if not len(wanted):
         return []
@@ -61,7 +61,9 @@ def parts_of(
         )
         for own, quick, cost in pieces:
             own = wanted[own]
-            found.append(Part(kind, own, points[own], shares[own], places, quick, cost))
+            least = quick * places.cheapest * int(times[own].min())
+            cost *= len(places.models)
+            found.append(Part(kind, own, points[own], shares[own], times[own], places, least, cost))
     return found
 
 
@@ -105,7 +107,7 @@ def _by_cells(
     label = connected_components(pair_graph(pairs, len(points)), directed=False)[1]
     waiting = np.split(np.argsort(label, kind="stable"), np.cumsum(np.bincount(label))[:-1])
     alone = _spread_out(pairs, degree)
-    alone[places.sight.views(places.existing, points).item] = 0
+    alone[places.seen_by_existing(points) > 0] = 0
     while waiting:
         own = waiting.pop()
         if degree[own].sum() > 2 * _MOST_PAIRS:

@@ -1,13 +1,15 @@
 """What a bound may assume of the site: all that a sensor can really see, and a hair more."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rdsim.model.geometry.plane import NEAR, SLACK, Floats, half_widths, polar, positions
-from rdsim.model.problem import Problem
+from rdsim.model.geometry.plane import NEAR, SLACK, Floats, Ints, half_widths, polar, positions
+from rdsim.model.hardware import period_ticks
+from rdsim.model.problem import Problem, existing_sensors, mount_places
+from rdsim.planning.optimizer.routines.repertoire import Repertoire
 from rdsim.planning.safe_sight import SafeSight
 
 
@@ -22,13 +24,8 @@ class GenerousSight(SafeSight):
         shift = max(self.shift - 2 * SLACK, 0)
         if shift > NEAR:
             half -= np.degrees(np.arcsin(shift / np.maximum(distance, shift)))
-        if self.lines:
-            (seen,) = (half >= 0).nonzero()
-            half[seen[self.lines.blocked(sites[seen], points[seen])]] = -1
-            (seen,) = ((half >= 0) & (shift > 0)).nonzero()
-            room = np.full(len(seen), shift)
-            half[seen[self.lines.clearance(sites[seen], points[seen], room) < room]] = -1
-        return bearing, half
+        half[distance < self.least - 3 * SLACK] = -1
+        return bearing, self._clear(sites, points, half, shift)
 
     @property
     def widest(self) -> float:
@@ -43,27 +40,75 @@ class GenerousSight(SafeSight):
         return np.array([self.lines.seen_from(point, self.reach + 2 * SLACK) for point in points])
 
 
+class Model(NamedTuple):
+    """What a bound grants every sensor of one model."""
+
+    sight: GenerousSight
+    price: int
+    """It is 0 if none can be bought."""
+    ticks: int
+    """Of a period, in which it can watch or settle."""
+    stops: int | None
+    """The most headings at which it sees anything."""
+    existing: Floats
+
+
 class Places(NamedTuple):
     """Where sensors may stand, and what they may see from there."""
 
-    sight: GenerousSight
+    models: tuple[Model, ...]
     mounts: Floats | None
-    existing: Floats
+    by_mount: bool
 
     @classmethod
-    def of(cls, problem: Problem) -> "Places":
-        safe = SafeSight.of(problem)
-        return cls(
-            GenerousSight(safe.reach, safe.angle, safe.shift, safe.lines),
-            None if problem.mounts is None else np.array(problem.mounts),
-            positions(node for node in problem.existing if node.kind == "sensor"),
-        )
+    def of(cls, problem: Problem, repertoire: Repertoire) -> "Places":
+        models: dict[str | None, Model] = {}
+        for routine in repertoire.routines:
+            own, nodes = routine.hardware, existing_sensors(problem).values()
+            blind = routine.goes_round and not (own.free_running or own.sees_while_turning)
+            models.setdefault(
+                routine.model,
+                Model(
+                    GenerousSight.of(problem, own),
+                    routine.price,
+                    period_ticks(own) - routine.revolution * blind,
+                    None if own.sees_while_turning else own.max_stops,
+                    positions(node for node in nodes if node.model == routine.model),
+                ),
+            )
+        mounts = None if problem.mounts is None else mount_places(problem)
+        return cls(tuple(models.values()), mounts, repertoire.by_mount)
+
+    @property
+    def sight(self) -> GenerousSight:
+        """That which reaches farthest."""
+        return max((model.sight for model in self.models), key=lambda sight: sight.reach)
+
+    @property
+    def ticks(self) -> int:
+        return max(model.ticks for model in self.models)
+
+    @property
+    def cheapest(self) -> int:
+        return min(model.price for model in self.models if model.price)
+
+    def seen_by_existing(self, points: Floats) -> Ints:
+        """For each point, the number of existing sensors that see it."""
+        items = [model.sight.views(model.existing, points).item for model in self.models]
+        return np.bincount(np.concatenate(items), minlength=len(points))
 
     def around(self, points: Floats) -> "Places":
         """Those that matter to these points."""
-        mounts = None if self.mounts is None else sites_near(self.mounts, points, self.sight.reach)
-        existing = sites_near(self.existing, points, self.sight.reach)
-        return Places(self.sight.around(points), mounts, existing)
+        reach, lines = self.sight.reach, self.sight.around(points).lines
+        models = (
+            model._replace(
+                sight=replace(model.sight, lines=lines),
+                existing=sites_near(model.existing, points, reach),
+            )
+            for model in self.models
+        )
+        mounts = None if self.mounts is None else sites_near(self.mounts, points, reach)
+        return Places(tuple(models), mounts, self.by_mount)
 
 
 def sites_near(sites: Floats, points: Floats, reach: float) -> Floats:

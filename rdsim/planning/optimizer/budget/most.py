@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rdsim.model.geometry.plane import Floats
 from rdsim.planning.optimizer.bound.fewest import affordable
-from rdsim.planning.optimizer.bound.offers import offer, options_for
+from rdsim.planning.optimizer.bound.offers import offer, options_for, serve
 from rdsim.planning.optimizer.bound.parts import Part
 from rdsim.planning.optimizer.solver import Program
 
@@ -22,15 +22,15 @@ class Ceiling(NamedTuple):
 
 
 def ceiling(
-    parts: Sequence[Part], weights: Floats, sensors: int, work: float, deadline: float
+    parts: Sequence[Part], weights: Floats, price: int, work: float, deadline: float
 ) -> Ceiling:
-    """For so many new `sensors`. An object that is in no program counts as served for nothing."""
+    """For new sensors of this `price`. An object in no program counts as served for nothing."""
     best = Ceiling(math.fsum(weights), [])
     chosen = [parts[number]._replace(deadline=deadline) for number in affordable(parts, work)]
     for kind in dict.fromkeys(part.kind for part in chosen):
         if time.time() < deadline:
             found = _solved(
-                [part for part in chosen if part.kind == kind], weights, sensors, deadline
+                [part for part in chosen if part.kind == kind], weights, price, deadline
             )
             best = Ceiling(min(best.weight, found.weight), best.sites or found.sites)
     if (weights % 1 == 0).all():
@@ -38,21 +38,23 @@ def ceiling(
     return best
 
 
-def _solved(parts: list[Part], weights: Floats, sensors: int, deadline: float) -> Ceiling:
+def _solved(parts: list[Part], weights: Floats, price: int, deadline: float) -> Ceiling:
     program, bought, free, unit = Program(), {}, weights.copy(), float(weights.max()) or 1.0
     for part in parts:
         part = part._replace(places=part.places.around(part.points))
         offers = offer(program, options_for(part), part.shares, cost=0)
         bought.update(offers.sensors)
         free[part.numbers] = 0
-        for item, terms in offers.met.items():
+        for item in offers.watchers:
             # Where time is shared out, a part of a demand is worth nothing.
             cost, whole = -weights[part.numbers[item]] / unit, part.kind == "time"
+            whole |= bool(part.times[item] > 1)
             served = program.variable(cost=cost, high=1, whole=whole)
-            program.require([*terms, (served, -1)], low=0)
+            serve(program, offers, item, part.times[item], served)
     if not program.entries:
         return Ceiling(math.fsum(free), [])
-    program.require([(variable, 1) for variable in bought], high=sensors)
+    cheapest = parts[0].places.cheapest
+    program.require([(v, own.price / cheapest) for v, own in bought.items()], high=price / cheapest)
     values, bound = None, program.solve(seconds=deadline - time.time(), method="ipm").bound
     if program.entries <= (_SMALL[parts[0].kind] if deadline == math.inf else _TIMED):
         values, tighter = program.solve(nodes=300, seconds=deadline - time.time())

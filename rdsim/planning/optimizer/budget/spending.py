@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
@@ -11,20 +11,19 @@ from typing import Any
 import numpy as np
 
 from rdsim.model.geometry.plane import Floats
-from rdsim.model.hardware import monitor_ticks
-from rdsim.model.nodes import Stop
 from rdsim.model.plan import Plan, Planning, Purchase, Unserved
 from rdsim.model.problem import Problem
-from rdsim.model.results.result import ObjectResult
-from rdsim.planning.drafts import objects_of
 from rdsim.planning.optimizer.bound.parts import parts_of
 from rdsim.planning.optimizer.bound.places import Places
+from rdsim.planning.optimizer.bound.wants import wants_of
 from rdsim.planning.optimizer.budget.most import Ceiling, ceiling
-from rdsim.planning.optimizer.budget.search import improve_spending, sweep_spending, teams_on
+from rdsim.planning.optimizer.budget.search import Curve, improve_spending, sweep_spending, teams_on
 from rdsim.planning.optimizer.driver import GRACE, Task, bound_work
 from rdsim.planning.optimizer.rounds import Rounds
+from rdsim.planning.optimizer.routines.repertoire import Repertoire, cost_in
 from rdsim.planning.optimizer.search.region import Region
-from rdsim.planning.optimizer.teams import Team, count_of
+from rdsim.planning.optimizer.teams import Team, bundles, price_of, served_by
+from rdsim.planning.optimizer.timing.tours import Scheduler
 from rdsim.pool import Pool
 
 # Steps for each object: in the first sweep, and in an attempt of each later round.
@@ -32,20 +31,20 @@ _SWEEP, _ATTEMPT = 150, 300
 _MOST_STEPS = 400_000
 
 
-def sensors_within(problem: Problem) -> float:
-    """How many a plan may have. The existing ones cost nothing."""
+def price_within(problem: Problem, repertoire: Repertoire) -> float:
+    """The most that a plan may spend."""
     if problem.budget is None:
         return math.inf
-    existing = sum(node.kind == "sensor" for node in problem.existing)
-    return existing + math.floor(min(problem.budget / problem.hardware.cost * (1 + 1e-12), 1e15))
+    return math.floor(min(problem.budget / repertoire.unit * (1 + 1e-12), 1e15))
 
 
 def _ceiling(
-    problem: Problem, rounds: Rounds, weights: Floats, sensors: int, work: float, deadline: float
+    problem: Problem, rounds: Rounds, weights: Floats, price: int, work: float, deadline: float
 ) -> Ceiling:
-    places, total = Places.of(problem), monitor_ticks(problem.hardware)
-    parts = parts_of(rounds.points, rounds.need, total, places, work, ample=rounds.ample)
-    return ceiling(parts, weights, sensors - len(places.existing), work, deadline)
+    wants, places = wants_of(problem, rounds.needs), Places.of(problem, rounds.repertoire)
+    return ceiling(
+        parts_of(wants, places, work, ample=rounds.ample), weights, price, work, deadline
+    )
 
 
 class Spender:
@@ -56,28 +55,30 @@ class Spender:
         problem: Problem,
         rounds: Rounds,
         servable: list[int],
+        present: Sequence[Team],
         deadline: float,
         steps: float,
         workers: int,
     ) -> None:
-        """`servable` are the objects that any sensor can see."""
-        self._servable = servable
+        """`servable` are the objects that any sensor can see. The `present` teams are free."""
+        self._servable, self._present = servable, present
+        self._price = price_within(problem, rounds.repertoire)
         self._problem, self._rounds, self._deadline = problem, rounds, deadline
         self._steps, self._workers = steps, workers
         self._weights = np.array([item.weight for item in problem.objects])
         self._most = math.fsum(self._weights[servable])
         self._best: Sequence[Team] | None = None
-        self._curve: dict[int, float] = {}
+        self._curve: Curve = {}
 
     def run(self, pool: Pool[Task, Any], full: Sequence[Team]) -> str:
         """From teams that cost too much, or leave objects out. Returns why it stopped."""
-        rounds, sensors = self._rounds, int(sensors_within(self._problem))
-        job = self._weights[self._servable], sensors, rounds.ample
-        self._offer(self._trimmed(full))
+        rounds, price = self._rounds, int(self._price)
+        job = self._weights[self._servable], price, rounds.ample
+        self._begin(full)
         halfway = (time.time() + self._deadline) / 2
         work = bound_work(self._steps, self._deadline, self._workers)
         region = self._region(full, 0, _SWEEP)
-        bounding = partial(_ceiling, self._problem, rounds, self._weights, sensors, work, halfway)
+        bounding = partial(_ceiling, self._problem, rounds, self._weights, price, work, halfway)
         swept, bound = self._all(pool, [partial(sweep_spending, region, *job), bounding])
         if swept:
             self._offer(swept[0])
@@ -94,19 +95,37 @@ class Spender:
         return "time_limit" if time.time() >= self._deadline else "effort"
 
     def outcome(self, full: Sequence[Team], record: Planning) -> tuple[Sequence[Team], Planning]:
-        self._offer(self._trimmed(full))
-        best, existing = self._best or (), sum(d.existing >= 0 for team in full for d in team)
-        bought, served = int(sensors_within(self._problem)) - existing, self._weight(best)
-        curve = {count: min(w, served) if count < bought else w for count, w in self._curve.items()}
-        most = count_of(full) - existing
-        curve |= {most: max(self._weight(full), curve.get(most, 0))} | {min(bought, most): served}
-        weights = accumulate((curve[count] for count in sorted(curve)), max)
+        self._begin(full)
+        best = self._best or ()
+        price, most, served = int(self._price), price_of(full), self._weight(best)
+        curve = {p: (min(w, served) if p < price else w, n) for p, (w, n) in self._curve.items()}
+        curve[most] = max((self._weight(full), self._bought(full)), curve.get(most, (0, 0)))
+        curve[min(price, most)] = served, self._bought(best)
+        weights, unit = (
+            accumulate((curve[p][0] for p in sorted(curve)), max),
+            self._rounds.repertoire.unit,
+        )
+        purchases = (
+            Purchase(curve[p][1], weight, cost_in(p, unit))
+            if self._problem.models
+            else Purchase(p, weight)
+            for p, weight in zip(sorted(curve), weights, strict=True)
+        )
         return best, replace(
             record,
             stopped_by="optimal" if self._is_best() else record.stopped_by,
             upper_bound=served if self._is_best() else self._most,
-            curve=tuple(map(Purchase, sorted(curve), weights)),
+            curve=tuple(purchases),
         )
+
+    def _begin(self, full: Sequence[Team]) -> None:
+        self._offer(self._trimmed(full))
+        if self._present and set(served_by(self._present)) <= set(self._servable):
+            self._offer(self._present)
+
+    def _bought(self, teams: Sequence[Team]) -> int:
+        routines = self._rounds.repertoire.routines
+        return sum(routines[d.routine].copies for team in teams for d in team if d.existing < 0)
 
     def _region(self, teams: Sequence[Team], number: int, steps_each: int) -> Region:
         served = self._servable
@@ -125,12 +144,12 @@ class Spender:
         return answers
 
     def _offer(self, teams: Sequence[Team]) -> None:
-        fits = count_of(teams) <= sensors_within(self._problem)
+        fits = price_of(teams) <= self._price
         if self._best is None or (fits and self._weight(teams) > self._weight(self._best)):
             self._best = teams
 
     def _weight(self, teams: Sequence[Team]) -> float:
-        return math.fsum(self._weights[[item for team in teams for item in objects_of(team)]])
+        return math.fsum(self._weights[served_by(teams)])
 
     def _is_best(self) -> bool:
         """To within the allowance that the bound makes for its solver."""
@@ -139,43 +158,47 @@ class Spender:
 
     def _trimmed(self, full: Sequence[Team]) -> list[Team]:
         """The teams that serve most for what they cost. Other existing sensors stand idle."""
-        left = sensors_within(self._problem) - sum(d.existing >= 0 for team in full for d in team)
-        costs = {team: sum(draft.existing < 0 for draft in team) for team in full}
-        kept, idle = [], Stop(0, self._problem.hardware.monitor_time)
-        for team in sorted(full, key=lambda team: -self._weight([team]) / (costs[team] or 1e-9)):
-            if costs[team] <= left:
-                kept.append(team)
-                left -= costs[team]
+        left, kept = self._price, []
+        scheduler = Scheduler({}, {}, self._rounds.repertoire)
+        for teams in sorted(bundles(full), key=lambda t: -self._weight(t) / (price_of(t) or 1e-9)):
+            if price_of(teams) <= left:
+                kept += teams
+                left -= price_of(teams)
             else:
-                kept += [(d._replace(visits=(), stops=(idle,)),) for d in team if d.existing >= 0]
+                idle = (d._replace(visits=()) for team in teams for d in team if d.existing >= 0)
+                kept += (scheduler.plain((draft,)) or () for draft in idle)
         return kept
 
 
 def with_leftovers(
-    plan: Plan, judged: Sequence[ObjectResult], servable: Sequence[int], teams: Sequence[Team]
+    plan: Plan, failing: Container[int], servable: Sequence[int], teams: Sequence[Team]
 ) -> Plan:
     """The plan, with the objects that the `teams` do not serve listed as left for the budget.
 
-    One that the simulator passes by chance is served, unless it would have to bear margins.
+    One that is not `failing` is served by chance, unless it would have to bear margins.
     """
-    record, planned = (
-        plan.planning or Planning(),
-        {item for team in teams for item in objects_of(team)},
-    )
+    record, planned = plan.planning or Planning(), set(served_by(teams))
     strict = record.aim_margin or record.position_margin
-    left = [n for n in servable if n not in planned and (strict or judged[n].periods_short)]
+    left = [n for n in servable if n not in planned and (strict or n in failing)]
     served = math.fsum(plan.objects[n].weight for n in set(servable).difference(left))
     message = "the budget does not reach to it; raise --budget, or give it more weight"
     # Where only existing sensors see an object, no budget helps, and its own reason stays.
     reasons = {item.id: item for item in record.unserved}
-    hopeless = sorted(set(range(len(judged))).difference(servable))
-    ids = (judged[n].id for n in (*hopeless, *left))
+    hopeless = sorted(set(range(len(plan.objects))).difference(servable))
+    ids = (plan.objects[n].id for n in (*hopeless, *left))
     unserved = tuple(reasons.get(name) or Unserved(name, "budget", message) for name in ids)
-    bought = sum(not sensor.existing for sensor in plan.sensors)
+    spent = record.cost or sum(not sensor.existing for sensor in plan.sensors)
     curve = tuple(
-        replace(point, weight=max(point.weight, served)) if point.sensors >= bought else point
+        replace(point, weight=max(point.weight, served))
+        if (point.cost or point.sensors) >= spent
+        else point
         for point in record.curve
     )
-    most = max(record.upper_bound or 0, served)
+    # Without a choice to make, all that can be served is.
+    most = (
+        served
+        if record.upper_bound is None or record.stopped_by == "optimal"
+        else record.upper_bound
+    )
     record = replace(record, unserved=unserved, upper_bound=most, curve=curve)
     return replace(plan, planning=record)

@@ -20,8 +20,8 @@ from rdsim.planning.optimizer.search.sites import (
     scattered_sites,
 )
 from rdsim.planning.optimizer.search.units import existing_first
-from rdsim.planning.optimizer.stacks import stacked, visits_from
-from rdsim.planning.optimizer.teams import Team, count_of
+from rdsim.planning.optimizer.stacks import stack_at
+from rdsim.planning.optimizer.teams import Team, price_of
 
 # Pairs of a site and an object that one search prepares.
 _MOST_VIEWS = 2_000_000
@@ -44,13 +44,13 @@ def improve_cover(region: Region) -> Sequence[Team]:
             break
         cover_steps.shrink(cover, min(_CHUNK, region.steps - done))
     chosen = every.chosen(np.append(np.arange(existing), cover_steps.best_of(cover)))
-    return min(teams_at(region, chosen, drafts[:existing]), region.teams, key=count_of)
+    return min(teams_at(region, chosen, drafts[:existing]), region.teams, key=price_of)
 
 
 def sets_at(region: Region, sites: Floats) -> Layouts:
     """For each site, the objects that one sensor there can serve together."""
     views = region.sight.views(sites, region.points)
-    ample = views.half >= ample_half(region.need, region.total)
+    ample = views.half >= ample_half(region.needs, region.repertoire)
     return uncut(sites, views.site[ample], views.item[ample])
 
 
@@ -73,7 +73,7 @@ def fresh_sets(region: Region, present: Floats, rng: np.random.Generator) -> Lay
         sites = scattered_sites(points, present, sight.reach, most, rng)
     else:
         sites = sample(corner_sites(points, sight.reach + 0.3 * SLACK), most, rng)
-        if sight.lines or sight.shift:
+        if not sight.is_disk:
             more = candidate_sites(points, sight, min(most, 60 * len(points)), rng)
             sites = np.vstack(
                 [sites, more, scattered_sites(points, present, sight.reach, len(more), rng)]
@@ -88,10 +88,9 @@ def teams_at(region: Region, sets: Layouts, existing: Sequence[Draft]) -> list[T
     served = defaultdict(list)
     for entry in order[np.diff(items[order], prepend=-1) > 0].tolist():
         served[int(rows[entry])].append(int(items[entry]))
-    need, scheduler, teams = region.needs(), region.scheduler(), []
+    scheduler, teams = region.scheduler(), []
     for row in sorted({*served, *range(len(existing))}):
-        numbers, site = [region.objects[item] for item in served[row]], sets.sites[row]
-        visits = visits_from(site, numbers, region.points[served[row]], need, region.sight)
-        draft = Draft(*site.tolist(), visits, existing[row].existing if existing[row:] else -1)  # type: ignore[call-arg]
-        teams += stacked(draft, need, region.total, scheduler)
+        x, y = sets.sites[row].tolist()
+        base = existing[row] if existing[row:] else Draft(x, y, ())
+        teams += stack_at(base, [region.objects[item] for item in served[row]], scheduler)
     return teams

@@ -10,12 +10,13 @@ import numpy as np
 
 from rdsim.model.geometry.plane import Ints
 from rdsim.planning.drafts import Draft, dwell_of
+from rdsim.planning.optimizer.search.choices import fresh_layouts
 from rdsim.planning.optimizer.search.local_search import descend
 from rdsim.planning.optimizer.search.region import Region
-from rdsim.planning.optimizer.search.sites import fresh_layouts
+from rdsim.planning.optimizer.search.steps import ALLOWED
 from rdsim.planning.optimizer.search.units import Units
 from rdsim.planning.optimizer.stacks import stacked
-from rdsim.planning.optimizer.teams import Team, count_of, teams_of
+from rdsim.planning.optimizer.teams import Team, price_of
 
 _TALLEST = 5
 
@@ -28,20 +29,21 @@ def stack_height(need: Ints, total: int) -> int:
 
 def improve_crowd(region: Region) -> Sequence[Team]:
     """Teams for the same objects, with no more sensors. There must be no existing ones."""
-    rng, need = np.random.default_rng(region.seed), region.needs()
+    rng, scheduler = np.random.default_rng(region.seed), region.scheduler()
+    need = {item: own.ticks for item, own in scheduler.needs.items()}
     total = stack_height(region.need, region.total) * region.total
-    present = stacks_of(region.drafts(), need)
+    present = stacks_of(region)
     kept = [stack for stack in present if sum(map(dwell_of, stack.visits)) <= total]
     fresh = fresh_layouts(region, present, rng)
-    room = max(-(-count_of(region.teams) * region.total // total) * 2, len(kept))
+    room = max(-(-price_of(region.teams) * region.total // total) * 2, len(kept))
     units = Units(region, kept, fresh, rng, room=room, total=total, whole=True, alone=True)
+    units.counts[ALLOWED] = room
     rows = descend(units, region, region.steps, region.steps)
     if rows is None:
         return region.teams
-    offers = [draft for team in teams_of(_whole(units.drafts(rows), need), need) for draft in team]
-    scheduler = region.scheduler()
-    teams = [team for draft in offers for team in stacked(draft, need, region.total, scheduler)]
-    return min(teams, region.teams, key=count_of)
+    offers = scheduler.teams_of(_whole(units.drafts(rows), need))
+    teams = [team for stack in offers for draft in stack for team in stacked(draft, scheduler)]
+    return min(teams, region.teams, key=price_of)
 
 
 def _whole(drafts: list[Draft], need: dict[int, int]) -> list[Draft]:
@@ -54,10 +56,11 @@ def _whole(drafts: list[Draft], need: dict[int, int]) -> list[Draft]:
     ]
 
 
-def stacks_of(drafts: list[Draft], need: dict[int, int]) -> list[Draft]:
+def stacks_of(region: Region) -> list[Draft]:
     """One draft for each site, in which each object has one visit for all that it needs."""
     by_site: dict[tuple[float, float], list[set[int]]] = defaultdict(list)
-    for draft in drafts:
+    need = dict(zip(region.objects, region.need.tolist(), strict=True))
+    for draft in region.drafts():
         by_site[draft.x, draft.y] += ({item for item, _ in visit} for visit in draft.visits)
     stacks = []
     for site, sectors in by_site.items():

@@ -28,10 +28,15 @@ class Layouts(NamedTuple):
     items: Ints
     sectors: Ints
     """Beside `items`. They count from 0 in each layout."""
+    routines: Ints
 
     def rows(self) -> Ints:
         """Beside `items`: the number of the layout."""
         return np.repeat(np.arange(len(self.sites)), np.diff(self.heads))
+
+    def opens(self) -> Ints:
+        """The places in `items` at which a sector begins."""
+        return np.flatnonzero(np.diff(self.rows(), prepend=-1) | np.diff(self.sectors, prepend=-1))
 
     def chosen(self, numbers: Ints) -> "Layouts":
         counts = np.diff(self.heads)[numbers]
@@ -43,6 +48,7 @@ class Layouts(NamedTuple):
             heads_of(counts),
             self.items[entries],
             self.sectors[entries],
+            self.routines[numbers],
         )
 
     def holders(self, objects: int) -> tuple[Ints, Ints]:
@@ -57,9 +63,9 @@ def heads_of(counts: Ints | Sequence[int]) -> Ints:
 
 
 def joined(*parts: Layouts) -> Layouts:
-    sites, owners, _, items, sectors = map(np.concatenate, zip(*parts, strict=True))
+    sites, owners, _, items, sectors, routines = map(np.concatenate, zip(*parts, strict=True))
     counts = np.concatenate([np.diff(part.heads) for part in parts])
-    return Layouts(sites, owners, heads_of(counts), items, sectors)
+    return Layouts(sites, owners, heads_of(counts), items, sectors, routines)
 
 
 def layouts_of(
@@ -75,16 +81,20 @@ def layouts_of(
     items, sectors = np.array(entries, dtype=np.int64).reshape(-1, 2).T.copy()
     heads = heads_of([sum(map(len, draft.visits)) for draft in drafts])
     sites = np.array([draft[:2] for draft in drafts], dtype=float).reshape(-1, 2)
-    return Layouts(sites, np.array([*owners], dtype=np.int64), heads, items, sectors)
+    routines = np.array([draft.routine for draft in drafts], dtype=np.int64)
+    return Layouts(sites, np.array([*owners], dtype=np.int64), heads, items, sectors, routines)
 
 
 def uncut(sites: Floats, site: Ints, item: Ints) -> Layouts:
     """Each site's objects as if they shared one sector. The pairs must come by site."""
     heads = heads_of(np.bincount(site, minlength=len(sites)))
-    return Layouts(sites, np.full(len(sites), NEW), heads, item.copy(), np.zeros_like(item))
+    owners = np.full(len(sites), NEW)
+    return Layouts(sites, owners, heads, item.copy(), np.zeros_like(item), np.zeros_like(owners))
 
 
-def cut_layouts(sites: Floats, owners: Ints, views: Views, rng: np.random.Generator) -> Layouts:
+def cut_layouts(
+    sites: Floats, owners: Ints, views: Views, routine: int, rng: np.random.Generator
+) -> Layouts:
     """Three cuts of each site's objects: both ways round from the widest gap, and one by chance."""
     order = np.argsort(views.site * 512 + views.bearing, kind="stable")
     counts = np.bincount(views.site, minlength=len(sites))
@@ -92,13 +102,16 @@ def cut_layouts(sites: Floats, owners: Ints, views: Views, rng: np.random.Genera
     seen = (column[order] for column in views[1:])
     _cut(heads_of(counts), *seen, new_dice(rng), items, sectors)
     site = np.repeat(np.arange(len(sites)), _CUTS)
-    return Layouts(sites[site], owners[site], heads_of(counts[site]), items, sectors)
+    routines = np.full(len(site), routine)
+    return Layouts(sites[site], owners[site], heads_of(counts[site]), items, sectors, routines)
 
 
-def undominated(layouts: Layouts, objects: int) -> Layouts:
-    """Without each layout whose every sector lies within a sector of another."""
-    rows = layouts.rows()
-    opens = np.flatnonzero(np.diff(rows, prepend=-1) | np.diff(layouts.sectors, prepend=-1))
+def undominated(layouts: Layouts, objects: int, classes: Ints | None = None) -> Layouts:
+    """Without each layout whose every sector lies within a sector of another.
+
+    That other must have the same owner, or if there are `classes`, the same class.
+    """
+    rows, opens = layouts.rows(), layouts.opens()
     held = np.diff(opens, append=len(rows))
     # A layout can dominate only those with no more pairs of objects that share a sector.
     pairs = np.bincount(rows[opens], held * (held + 1) // 2, len(layouts.sites))
@@ -107,7 +120,8 @@ def undominated(layouts: Layouts, objects: int) -> Layouts:
     slots = heads_of(np.bincount(layouts.items, minlength=objects))
     blank = (np.zeros(size, dtype=np.int64) for size in (len(rows), len(pairs)))
     marks = np.full((5, max(objects, 1)), -1, dtype=np.int64)
-    _keep_undominated(*layouts[1:], order, slots, *blank, marks, kept)
+    classes = layouts.owners if classes is None else classes
+    _keep_undominated(classes, *layouts[2:5], order, slots, *blank, marks, kept)
     return layouts.chosen(np.flatnonzero(kept))
 
 
@@ -148,7 +162,7 @@ def _cut(
 
 @compiled
 def _keep_undominated(
-    owners: Ints,
+    classes: Ints,
     heads: Ints,
     items: Ints,
     sectors: Ints,
@@ -175,7 +189,7 @@ def _keep_undominated(
         dominated, tried = False, 0
         for slot in range(slots[rarest], slots[rarest] + last[rarest] + 1):
             rival = holding[slot]
-            if signs[layout] & ~signs[rival] or owners[rival] != owners[layout]:
+            if signs[layout] & ~signs[rival] or classes[rival] != classes[layout]:
                 continue
             trial, tried, spare = trial + 1, tried + 1, heads[rival + 1] - heads[rival] - size
             for entry in range(heads[rival], heads[rival + 1]):

@@ -7,12 +7,14 @@ import numpy as np
 
 from rdsim.model.geometry.plane import Ints
 from rdsim.planning.drafts import Draft
-from rdsim.planning.optimizer.search import steps
+from rdsim.planning.optimizer.search import steps, walks
+from rdsim.planning.optimizer.search.choices import fresh_layouts
 from rdsim.planning.optimizer.search.region import Region, crowd
-from rdsim.planning.optimizer.search.sites import fresh_layouts
-from rdsim.planning.optimizer.search.steps import ALLOWED, STEP
-from rdsim.planning.optimizer.search.units import Units, existing_first
-from rdsim.planning.optimizer.teams import Team, count_of, teams_of, untimed
+from rdsim.planning.optimizer.search.sites import CROWDED
+from rdsim.planning.optimizer.search.steps import ALLOWED, SPENT, STEP
+from rdsim.planning.optimizer.search.units import Units, existing_first, room_for
+from rdsim.planning.optimizer.stacks import stack_at
+from rdsim.planning.optimizer.teams import Team, price_of, untimed
 
 # The share of the steps that is kept for finding another plan with as many sensors as the best.
 _SIDEWAYS = 0.15
@@ -28,7 +30,7 @@ CHUNK = 1000
 
 
 def improve(region: Region) -> Sequence[Team]:
-    """Teams for the same objects, with no more sensors."""
+    """Teams for the same objects, at no higher price."""
     return _Search(region).run()
 
 
@@ -37,7 +39,7 @@ def descend(units: Units, region: Region, until: int, patience: int) -> Ints | N
     counts, growth = units.counts, _GROWTH / float(region.need.mean())
     while counts[STEP] < until and time.time() < region.deadline:
         goal = min(counts[STEP] + CHUNK, until)
-        steps.descend(units.ground, units.state, int(goal), patience, growth)
+        walks.descend(*units.arguments, int(goal), patience, growth)
         if counts[STEP] < goal:
             break
     return units.take_saved()
@@ -49,23 +51,26 @@ class _Search:
     def __init__(self, region: Region) -> None:
         self._region, self._best = region, region.teams
         self._rng = np.random.default_rng(region.seed)
-        self._scheduler, self._need = region.scheduler(), region.needs()
-        self._dense = crowd(region.points, region.sight.reach) > _DENSE
+        self._scheduler, near = region.scheduler(), crowd(region.points, region.sight.reach)
+        self._dense = near > _DENSE
         self._misses, self._known = 0, set(map(untimed, region.teams))
         drafts, _ = existing_first(region.drafts())
         fresh = fresh_layouts(region, drafts, self._rng)
-        self._units = Units(region, drafts, fresh, self._rng, room=len(drafts), total=region.total)
+        room = room_for(region, drafts, price_of(region.teams))
+        # Real sensors in a crowd would share too many objects to be timed, and have no stacks.
+        alone = near > CROWDED and not region.repertoire.ideal
+        self._units = Units(region, drafts, fresh, self._rng, room=room, alone=alone)
 
     def run(self) -> Sequence[Team]:
         region, units, counts = self._region, self._units, self._units.counts
-        counts[ALLOWED] -= 1
+        counts[ALLOWED] = price_of(region.teams) - 1
         until = int(region.steps * (1 - _SIDEWAYS))
         patience = 0 if self._dense else region.steps // 4
         while (
             rows := descend(units, region, until, patience)
         ) is not None and self._misses < _MISSES:
             self._keep(rows)
-        counts[ALLOWED] = count_of(self._best)
+        counts[ALLOWED] = price_of(self._best)
         # Timing a plan costs as much as some twenty steps for each object.
         for _ in range(1 + min(region.steps // (100 * len(region.objects)), 4)):
             rows = descend(units, region, region.steps, 0)
@@ -76,20 +81,21 @@ class _Search:
     def _keep(self, rows: Ints) -> bool:
         """Whether the plan could be timed. If not, the search goes on from it, less what cannot."""
         drafts = self._units.drafts(rows)
-        teams = teams_of(drafts, self._need)
+        teams = self._scheduler.teams_of(drafts)
         tangled = [team for team in teams if not self._can_time(team)]
         if max(map(len, tangled), default=0) <= (0 if self._dense else _MENDED):
             self._mend(drafts, teams)
         self._misses = self._misses + 1 if tangled else 0
+        counts = self._units.counts
         if not tangled:
-            self._units.counts[ALLOWED] = min(self._units.counts[ALLOWED], count_of(teams) - 1)
+            counts[ALLOWED] = min(counts[ALLOWED], price_of(teams) - 1)
             return True
         self._units.load(rows)
+        counts[ALLOWED] = counts[SPENT]
         row_of = {(*draft[:2], draft.existing): row for row, draft in enumerate(drafts)}
         broken = (team[self._rng.integers(len(team))] for team in tangled)
         for row in sorted({row_of[*draft[:2], draft.existing] for draft in broken}, reverse=True):
-            steps.take_out(self._units.ground, self._units.state, row)
-        self._units.counts[ALLOWED] = len(rows)
+            steps.take_out(*self._units.arguments, row)
         return False
 
     def _can_time(self, team: Team) -> bool:
@@ -97,10 +103,14 @@ class _Search:
 
     def _mend(self, drafts: list[Draft], teams: list[Team]) -> None:
         """An object that hinders the timing gets a new sensor of its own, if one sees it."""
-        timed, left_out = self._scheduler.untangled(teams, self._need)
+        timed, left_out = self._scheduler.untangled(teams)
         sites = {item: draft for draft in drafts for visit in draft.visits for item, _ in visit}
-        if all(sites[item].existing < 0 for item in left_out):
-            lone = [Draft(*sites[i][:2], (((i, self._need[i]),),)) for i in sorted(left_out)]
-            timed += [self._scheduler.plain((draft,)) or () for draft in lone]
-            if count_of(timed) <= count_of(self._best):
-                self._best = timed
+        for item in sorted(left_out):
+            site = Draft(*sites[item][:2], ())
+            if sites[item].existing >= 0 or self._region.repertoire.redundant:
+                return
+            if not (lone := stack_at(site, [item], self._scheduler)):
+                return
+            timed += lone
+        if price_of(timed) <= price_of(self._best):
+            self._best = timed

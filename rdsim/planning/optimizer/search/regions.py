@@ -5,19 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from rdsim.model.geometry.plane import Ints
-from rdsim.planning.drafts import objects_of
-from rdsim.planning.optimizer.teams import Team
+from rdsim.planning.optimizer.teams import Team, served_by
 
 
-def split(teams: Sequence[Team], size: int, rng: np.random.Generator) -> list[list[Team]]:
-    """Groups of neighbouring teams with about `size` objects each, cut anew on every call."""
-    places = np.array([team[0][:2] for team in teams])
-    counts = np.array([len(objects_of(team)) for team in teams])
+def split(bundles: Sequence[list[Team]], size: int, rng: np.random.Generator) -> list[list[Team]]:
+    """Groups of neighbouring bundles with about `size` objects each, cut anew on every call."""
+    places = np.array([teams[0][0][:2] for teams in bundles])
+    counts = np.array([len(served_by(teams)) for teams in bundles])
     groups: list[list[Team]] = []
 
     def halve(own: Ints, parts: int) -> None:
         if parts < 2 or len(own) < 4:
-            groups.append([teams[number] for number in own.tolist()])
+            groups.append([team for number in own.tolist() for team in bundles[number]])
             return
         # The widest of three random directions keeps regions compact without repeating a cut.
         angles = rng.uniform(0, np.pi, 3)
@@ -29,5 +28,5 @@ def split(teams: Sequence[Team], size: int, rng: np.random.Generator) -> list[li
         halve(own[:cut], first)
         halve(own[cut:], parts - first)
 
-    halve(np.arange(len(teams)), round(int(counts.sum()) / size))
+    halve(np.arange(len(bundles)), round(int(counts.sum()) / size))
     return groups

@@ -1,6 +1,6 @@
 """Places worth trying for a sensor."""
 
-from collections.abc import Sequence
+import math
 from typing import TypeVar
 
 import numpy as np
@@ -8,8 +8,6 @@ from scipy.spatial import KDTree
 
 from rdsim.model.geometry.neighbours import pairs_among
 from rdsim.model.geometry.plane import NEAR, Floats, Ints, circle_crossings, directions, lengths
-from rdsim.planning.drafts import Draft
-from rdsim.planning.optimizer.search.layouts import NEW, Layouts, cut_layouts, undominated
 from rdsim.planning.optimizer.search.region import Region, crowd
 from rdsim.planning.safe_sight import SafeSight
 
@@ -22,24 +20,25 @@ _MOST_SITES = 30_000
 CROWDED = 40
 
 
-def fresh_layouts(region: Region, drafts: Sequence[Draft], rng: np.random.Generator) -> Layouts:
-    """At places worth trying, and at those of the `drafts`, whose existing sensors come first."""
+def sites_for(
+    region: Region, sight: SafeSight, present: Floats, rng: np.random.Generator
+) -> Floats:
+    """Places worth trying for new sensors with this sight, beside those that are `present`."""
     # Preparing sites should not take longer than the steps that use them, however dense it is.
-    near = crowd(region.points, region.sight.reach)
+    near = crowd(region.points, sight.reach)
     most = min(max(region.steps, 25 * len(region.points)), _MOST_SITES + 3 * len(region.points))
-    most = int(most * 10 / max(10, near)) + 50
-    present = np.array([draft[:2] for draft in drafts], dtype=float).reshape(-1, 2)
+    most = int(most * 10 / max(10, near) / math.sqrt(len(region.repertoire.for_sale))) + 50
     if region.mounts is not None:
-        sites = sample(region.mounts, max(most, 1000), rng)
-    elif near > CROWDED and len(region.points) > 600:
-        sites = scattered_sites(region.points, present, region.sight.reach, most, rng)
-    else:
-        sites = candidate_sites(region.points, region.sight, most, rng)
-    existing = sum(draft.existing >= 0 for draft in drafts)
-    sites = np.vstack([present, sites])
-    owners = np.where(np.arange(len(sites)) < existing, np.arange(len(sites)), NEW)
-    layouts = cut_layouts(sites, owners, region.sight.views(sites, region.points), rng)
-    return undominated(layouts, len(region.points))
+        mounts = sample(region.mounts, max(most, 1000), rng)
+        if region.repertoire.ideal:
+            return mounts
+        # A real sensor may get to only a few of a mount's sectors, so more cuts of them pay.
+        return np.repeat(mounts, max(min(most // max(len(mounts), 1), 12, int(near)), 1), axis=0)
+    if sight.nearest > sight.reach:
+        return present[:0]
+    if near > CROWDED and len(region.points) > 600:
+        return scattered_sites(region.points, present, sight.reach, most, rng)
+    return candidate_sites(region.points, sight, most, rng)
 
 
 def scattered_sites(
@@ -101,7 +100,7 @@ def candidate_sites(
     step = max(reach / 1000, 2 * NEAR) + sight.nearest * rng.uniform(1, 3, (*turns.shape, 1))
     beside = (start[:, None] - step * directions(turns)).reshape(-1, 2)
     # The circles say less where margins and shadows bend the curves, so more is left to chance.
-    bent = bool(sight.shift or sight.lines)
+    bent = not sight.is_disk
     anywhere = sample(np.repeat(points, 40 if bent else 4, axis=0), most // (1 if bent else 4), rng)
     anywhere += (
         reach

@@ -1,29 +1,41 @@
-"""The compiled steps of the search for sensors whose time is scarce.
+"""The compiled steps that take units out of a plan and put others in.
 
 A *unit* is a sensor with a layout and a dwell on some of its sectors. Each is a row of a table: its
 layout, its number of entries, the step that placed it, and then for each entry its place in the
 layouts and its ticks. The existing sensors have the first rows, and keep them.
+
+`motors` is None for ideal sensors. numba then compiles none of the branches that need it.
 """
 
 import math
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from rdsim.model.geometry.plane import Floats, Ints
 from rdsim.planning.optimizer.search.dice import roll
 from rdsim.planning.optimizer.search.layouts import NEW
+from rdsim.planning.optimizer.search.motor_steps import (
+    PRICE,
+    SHARES,
+    Motors,
+    begin,
+    extend,
+    extension,
+)
 from rdsim.simulation.compiling import compiled, inner
 
 LAYOUT, SIZE, BORN, ENTRIES = range(4)
-# The places of `State.counts`. SAVED is the number of saved units, or -1. A WHIM other than 0
-# makes a new unit misjudge each object's weight, by a factor that depends on that number.
-UNITS, LACKING, STEP, ALLOWED, SAVED, SAVED_AT, WHIM = range(7)
-# A step weighs only so many layouts for adding, and so many units for taking out.
-_MOST_LAYOUTS: Any = np.int64(48)
+# The places of `State.counts`. SPENT and ALLOWED are prices of new units. SAVED is the number of
+# saved units, or -1. A WHIM other than 0 makes a new unit misjudge each object's weight, by a
+# factor that depends on that number.
+UNITS, LACKING, STEP, SPENT, ALLOWED, SAVED, SAVED_AT, WHIM = range(8)
+# The rows of `State.levels`. A level is a dwell that would satisfy some of a sector's objects.
+_SECTOR, _GOAL, _DWELL, _RIGID, _ENTRY = range(5)
+# A step weighs only so many units for taking out.
 _MOST_UNITS = 256
 # NumPy's own types, since numba would compile a function anew for each plain constant.
-_GIVE, _TAKE, _ANYWHERE = cast(list[int], list(np.array([1, -1, -1])))
+GIVE, TAKE, ANYWHERE = cast(list[int], list(np.array([1, -1, -1])))
 _YES, _NO = np.True_, np.False_
 
 
@@ -37,6 +49,7 @@ class Ground(NamedTuple):
     holder_heads: Ints
     holders: Ints
     need: Ints
+    """By object, the most that one unit can give it."""
     sites: Floats
     points: Floats
     reach: float
@@ -62,25 +75,72 @@ class State(NamedTuple):
     place: Ints
     dice: Ints
     levels: Ints
-    """Room to work in: rows of a sector, a lack in it, and a dwell for each sector."""
+    """Room to work in."""
     worth: Floats
 
 
 @inner
-def _given(ground: Ground, item: int, ticks: int) -> int:
+def price_of(motors: Motors | None, layout: int) -> int:
+    if motors is None:
+        return 1
+    price: int = motors.rules[motors.routines[layout], PRICE]
+    return price
+
+
+@inner
+def cheapest(motors: Motors | None) -> int:
+    return 1 if motors is None else motors.cheapest
+
+
+@inner
+def _may_divide(motors: Motors, layout: int, item: int) -> bool:
+    return bool(motors.divisible[item] and motors.rules[motors.routines[layout], SHARES])
+
+
+@inner
+def _given(ground: Ground, motors: Motors | None, layout: int, item: int, ticks: int) -> int:
     need: int = ground.need[item]
-    return need if ticks >= need else 0 if ground.alone else ticks
+    if motors is None:
+        return need if ticks >= need else 0 if ground.alone else ticks
+    if ticks >= motors.dwells[motors.routines[layout], item]:
+        return need
+    return ticks if not ground.alone and _may_divide(motors, layout, item) else 0
+
+
+@inner
+def _counted(
+    motors: Motors | None, entry: int, item: int, need: int, given: int, booked: bool
+) -> int:
+    """The change for an object, if a unit gives it so much more, or less.
+
+    One that is served twice must have all that it needs from one holder: a sensor, or a mount.
+    What others give in parts counts only once, since more turns than that could seldom be timed.
+    """
+    if motors is None or not len(motors.parts):
+        return given
+    before = motors.held[motors.pairs[entry]] if len(motors.pairs) else max(-given, 0)
+    after, parts = before + given, motors.parts[item]
+    parts += after * (after < need) - before * (before < need)
+    wholes = int(after >= need) - int(before >= need)
+    change: int = wholes * need + min(parts, need) - min(motors.parts[item], need)
+    if booked:
+        motors.parts[item] = parts
+        if len(motors.pairs):
+            motors.held[motors.pairs[entry]] = after
+    return change
 
 
 @compiled
-def book(ground: Ground, state: State, row: int, sign: int) -> float:
+def book(ground: Ground, motors: Motors | None, state: State, row: int, sign: int) -> float:
     """Give (1) or take back (-1) a unit's time. Returns the change in the weight served."""
     unit, lack, lacking, counts = state.units[row], state.lack, state.lacking, state.counts
     change = 0.0
+    if row >= ground.existing:
+        counts[SPENT] += sign * price_of(motors, unit[LAYOUT])
     for at in range(ENTRIES, ENTRIES + 2 * unit[SIZE], 2):
         item = ground.items[unit[at]]
-        before = lack[item]
-        lack[item] -= sign * _given(ground, item, unit[at + 1])
+        before, given = lack[item], sign * _given(ground, motors, unit[LAYOUT], item, unit[at + 1])
+        lack[item] -= _counted(motors, unit[at], item, ground.need[item], given, _YES)
         if (before > 0) != (lack[item] > 0):
             change += sign * state.weight[item] * ground.need[item]
             counts[LACKING] -= sign
@@ -93,95 +153,131 @@ def book(ground: Ground, state: State, row: int, sign: int) -> float:
 
 
 @inner
-def _copy(source: Ints, target: Ints) -> None:
+def copy(source: Ints, target: Ints) -> None:
     for at in range(ENTRIES + 2 * source[SIZE]):
         target[at] = source[at]
 
 
 @compiled
-def take_out(ground: Ground, state: State, row: int) -> float:
+def take_out(ground: Ground, motors: Motors | None, state: State, row: int) -> float:
     """A new unit goes, and the last takes its row. An existing one only falls idle."""
-    change: float = book(ground, state, row, _TAKE)
+    change: float = book(ground, motors, state, row, TAKE)
     state.units[row, SIZE] = 0
     if row >= ground.existing:
         state.counts[UNITS] -= 1
-        _copy(state.units[state.counts[UNITS]], state.units[row])
+        copy(state.units[state.counts[UNITS]], state.units[row])
     return change
 
 
 @inner
-def _least_missed(ground: Ground, state: State, near: int, spared_since: int) -> int:
+def least_missed(
+    ground: Ground, motors: Motors | None, state: State, near: int, spared_since: int
+) -> int:
     """The row of a new unit: an old one, and one `near` that object, if there is such a one."""
     count = state.counts[UNITS] - ground.existing
     best, least, row = ground.existing, math.inf, ground.existing + roll(state.dice, count)
     for _ in range(min(count, _MOST_UNITS)):
         row = row + 1 if row + 1 < state.counts[UNITS] else ground.existing
+        layout = state.units[row, LAYOUT]
         loss = 1e200 if state.units[row, BORN] >= spared_since else 0.0
         if near >= 0:
-            east = ground.sites[state.units[row, LAYOUT], 0] - ground.points[near, 0]
-            north = ground.sites[state.units[row, LAYOUT], 1] - ground.points[near, 1]
+            east = ground.sites[layout, 0] - ground.points[near, 0]
+            north = ground.sites[layout, 1] - ground.points[near, 1]
             loss += 1e100 if east**2 + north**2 > (3 * ground.reach) ** 2 else 0
         for at in range(ENTRIES, ENTRIES + 2 * state.units[row, SIZE], 2):
             if loss >= least:
                 break
-            item = ground.items[state.units[row, at]]
-            lost = _given(ground, item, state.units[row, at + 1]) + min(state.lack[item], 0)
+            entry, item = state.units[row, at], ground.items[state.units[row, at]]
+            given = _given(ground, motors, layout, item, state.units[row, at + 1])
+            lost = -_counted(motors, entry, item, ground.need[item], -given, _NO)
+            lost += min(state.lack[item], 0)
             if ground.whole:
                 lost = ground.need[item] if lost > 0 >= state.lack[item] else 0
-            loss += max(lost, 0) * state.weight[item]
+            loss += max(lost, 0) * state.weight[item] / price_of(motors, layout)
         if loss < least:
             best, least = row, loss
     return best
 
 
 @inner
-def _gain(ground: Ground, state: State, layout: int, to_beat: float, finish: bool) -> float:
-    """What a unit could make up with this layout. It leaves its dwells in `levels`.
-
-    Time goes again and again to the sector and the lack in it that earn most for each tick. To
-    `finish`, even time that serves no object wholly is spent.
-    """
-    sector_of, lack_of, dwells, worth = (
-        state.levels[0],
-        state.levels[1],
-        state.levels[2],
-        state.worth,
-    )
+def _levels(ground: Ground, motors: Motors | None, state: State, layout: int) -> tuple[int, float]:
+    """Lists the levels of a layout's lacking objects. Returns their number and their worth."""
+    rows, worth = state.levels, state.worth
     levels, opens, most = 0, 0, 0.0
     for entry in range(ground.heads[layout], ground.heads[layout + 1]):
         item, sector = ground.items[entry], ground.sectors[entry]
-        dwells[sector] = 0
-        lack = state.lack[item]
-        if lack > 0:
-            opens = opens if levels and sector_of[levels - 1] == sector else levels
-            level = opens
-            while level < levels and lack_of[level] != lack:
-                level += 1
-            if level == levels:
-                sector_of[level], lack_of[level], worth[level] = sector, lack, 0.0
-                levels += 1
-            own = state.weight[item] * (ground.need[item] if ground.whole else lack)
-            if state.counts[WHIM]:
-                own *= (1 + ((state.counts[WHIM] * (2 * item + 1)) >> 12 & 15)) ** 3
-            worth[level] += own
-            most += own
+        rows[_DWELL, sector] = 0
+        lack = goal = state.lack[item]
+        if lack <= 0:
+            continue
+        own, rigid = state.weight[item] * (ground.need[item] if ground.whole else lack), False
+        if motors is not None:
+            need = ground.need[item]
+            gain = min(lack, _counted(motors, entry, item, need, need, _NO))
+            if gain <= 0:
+                continue
+            own *= gain / lack
+            held = motors.held[motors.pairs[entry]] if len(motors.pairs) else 0
+            rigid, goal = True, motors.dwells[motors.routines[layout], item]
+            if not ground.alone and _may_divide(motors, layout, item):
+                rigid = len(motors.parts) > 0 and lack + min(motors.parts[item], need) > need
+                goal = need - held if rigid else min(lack, need - held)
+        opens = opens if levels and rows[_SECTOR, levels - 1] == sector else levels
+        level = opens
+        while level < levels and (rows[_GOAL, level] != goal or rows[_RIGID, level] != rigid):
+            level += 1
+        if level == levels:
+            rows[_SECTOR, level], rows[_GOAL, level], worth[level] = sector, goal, 0.0
+            rows[_RIGID, level], rows[_ENTRY, level] = rigid, entry
+            levels += 1
+        if state.counts[WHIM]:
+            own *= (1 + ((state.counts[WHIM] * (2 * item + 1)) >> 12 & 15)) ** 3
+        worth[level] += own
+        most += own
+    return levels, most
+
+
+@inner
+def _gain(
+    ground: Ground, motors: Motors | None, state: State, layout: int, to_beat: float, finish: bool
+) -> float:
+    """What a unit could make up with this layout. It leaves its dwells in `levels`.
+
+    Time goes again and again to the level that earns most for each tick. To `finish`, even time
+    that serves no object wholly is spent.
+    """
+    rows = state.levels
+    levels, most = _levels(ground, motors, state, layout)
     gain, left, whole = 0.0, ground.total, ground.whole
+    if motors is not None:
+        begin(motors)
     while left and most > to_beat:
-        best, best_ticks, best_gain, opens = -1, 1, 0.0, 0
+        best, best_ticks, best_cost, best_gain, opens = -1, 0, 1, 0.0, 0
         for level in range(levels):
-            opens = opens if sector_of[opens] == sector_of[level] else level
-            dwell = dwells[sector_of[level]]
-            ticks, more, other = min(lack_of[level] - dwell, left), 0.0, opens
-            while ticks > 0 and other < levels and sector_of[other] == sector_of[level]:
-                wanted = lack_of[other] - dwell
-                if wanted > 0 and not (whole and wanted > ticks):
-                    more += worth[other] * (1 if whole else min(wanted, ticks) / lack_of[other])
+            sector = rows[_SECTOR, level]
+            opens = opens if rows[_SECTOR, opens] == sector else level
+            dwell, goal = rows[_DWELL, sector], rows[_GOAL, level]
+            ticks = cost = min(goal - dwell, left)
+            if motors is not None and goal > dwell:
+                partly = not (whole or rows[_RIGID, level])
+                ticks, cost = extension(motors, layout, rows[_ENTRY, level], dwell, goal, partly)
+            more, other = 0.0, opens
+            while ticks > 0 and other < levels and rows[_SECTOR, other] == sector:
+                wanted, rigid = rows[_GOAL, other] - dwell, whole or rows[_RIGID, other] > 0
+                if wanted > 0 and not (rigid and wanted > ticks):
+                    part = 1 if rigid else min(wanted, ticks) / rows[_GOAL, other]
+                    more += state.worth[other] * part
                 other += 1
-            if ticks > 0 and more * best_ticks > best_gain * ticks:
-                best, best_ticks, best_gain = level, ticks, more
+            if ticks > 0 and more * best_cost > best_gain * cost:
+                best, best_ticks, best_cost, best_gain = level, ticks, cost, more
         if best >= 0:
-            dwells[sector_of[best]] += best_ticks
-            gain, left = gain + best_gain, left - best_ticks
+            sector = rows[_SECTOR, best]
+            if motors is None:
+                left -= best_ticks
+            else:
+                extend(motors, layout, rows[_ENTRY, best], rows[_DWELL, sector], best_ticks)
+            rows[_DWELL, sector] += best_ticks
+            gain += best_gain
         elif whole and finish and not ground.alone:
             whole = False
         else:
@@ -190,20 +286,53 @@ def _gain(ground: Ground, state: State, layout: int, to_beat: float, finish: boo
 
 
 @inner
-def _put_in(ground: Ground, state: State, item: int, owner: int, tries: int) -> float:
-    """The best of some layouts with the object goes to a new unit, or to its idle `owner`."""
-    first, count = (
-        ground.holder_heads[item],
-        ground.holder_heads[item + 1] - ground.holder_heads[item],
-    )
+def _spend_the_rest(ground: Ground, motors: Motors | None, state: State, layout: int) -> None:
+    """Time to spare goes to objects that others serve now, so that those others can move on."""
+    first, count = ground.heads[layout], ground.heads[layout + 1] - ground.heads[layout]
+    dwells, left, start = state.levels[_DWELL], ground.total, roll(state.dice, count)
+    for sector in range(ground.sectors[first + count - 1] + 1):
+        left -= dwells[sector]
+    for step in range(count):
+        entry = first + (start + step) % count
+        item, dwell = ground.items[entry], dwells[ground.sectors[entry]]
+        if motors is None:
+            more = ground.need[item] - dwell
+            more = 0 if ground.alone and more > left else max(min(more, left), 0)
+            left -= more
+        else:
+            goal = motors.dwells[motors.routines[layout], item]
+            partly = not ground.alone and _may_divide(motors, layout, item)
+            more, _ = extension(motors, layout, entry, dwell, goal, partly)
+            if more:
+                extend(motors, layout, entry, dwell, more)
+        dwells[ground.sectors[entry]] += more
+
+
+@inner
+def put_in(
+    ground: Ground,
+    motors: Motors | None,
+    state: State,
+    item: int,
+    owner: int,
+    tries: int,
+    prices: tuple[int, int],
+) -> float:
+    """The best of some layouts with the object goes to a new unit, or to its idle `owner`.
+
+    A new unit is best for its price, which lies between the two `prices`. There may be none.
+    """
+    first = ground.holder_heads[item]
+    count = ground.holder_heads[item + 1] - first
     # Those of existing sensors are few, so all are tried.
     stride = max(count // tries, 1) if owner == NEW else 1
     layout, most, place, tried, ties = -1, -1.0, roll(state.dice, count), 0, 0
     for _ in range(count):
         place = (place + (stride if layout >= 0 else 1)) % count
         own = ground.holders[first + place]
-        if ground.owners[own] == owner:
-            gain = _gain(ground, state, own, most, _NO)
+        price = price_of(motors, own) if owner == NEW else 1
+        if ground.owners[own] == owner and (owner != NEW or prices[0] <= price <= prices[1]):
+            gain = _gain(ground, motors, state, own, most * price, _NO) / price
             if gain > most:
                 ties = 1 if gain > most * (1 + 3e-9) or layout < 0 else ties + 1
                 if not roll(state.dice, ties):
@@ -211,131 +340,32 @@ def _put_in(ground: Ground, state: State, item: int, owner: int, tries: int) -> 
             tried += 1
             if tried == tries:
                 break
-    _gain(ground, state, layout, -1.0, _YES)
-    entries, dwells, left = (
-        range(ground.heads[layout], ground.heads[layout + 1]),
-        state.levels[2],
-        ground.total,
-    )
-    for sector in range(ground.sectors[ground.heads[layout + 1] - 1] + 1):
-        left -= dwells[sector]
-    # Time to spare goes to objects that others serve now, so that those others can move on.
-    start = roll(state.dice, len(entries))
-    for step in range(len(entries)):
-        entry = entries.start + (start + step) % len(entries)
-        more = ground.need[ground.items[entry]] - dwells[ground.sectors[entry]]
-        more = 0 if ground.alone and more > left else max(min(more, left), 0)
-        dwells[ground.sectors[entry]] += more
-        left -= more
-    unit_row = state.counts[UNITS] if owner == NEW else owner
+    row = state.counts[UNITS] if owner == NEW else owner
+    if layout < 0 or row == len(state.units):
+        return 0.0
+    _gain(ground, motors, state, layout, -1.0, _YES)
+    _spend_the_rest(ground, motors, state, layout)
     state.counts[UNITS] += owner == NEW
-    unit = state.units[unit_row]
+    unit, dwells = state.units[row], state.levels[_DWELL]
     unit[LAYOUT], unit[SIZE], unit[BORN] = layout, 0, state.counts[STEP]
-    for entry in entries:
+    for entry in range(ground.heads[layout], ground.heads[layout + 1]):
         if dwells[ground.sectors[entry]]:
             at = ENTRIES + 2 * unit[SIZE]
-            unit[at], unit[at + 1], unit[SIZE] = (
-                entry,
-                dwells[ground.sectors[entry]],
-                unit[SIZE] + 1,
-            )
-    change: float = book(ground, state, unit_row, _GIVE)
+            unit[at], unit[at + 1] = entry, dwells[ground.sectors[entry]]
+            unit[SIZE] += 1
+    change: float = book(ground, motors, state, row, GIVE)
     return change
 
 
 @inner
-def _owner_for(ground: Ground, state: State, item: int) -> int:
+def owner_for(ground: Ground, motors: Motors | None, state: State, item: int) -> int:
     """Who is to serve the object in this step: NEW, an existing sensor, or else -2 for nobody."""
     first, end = ground.holder_heads[item], ground.holder_heads[item + 1]
     owned = end
     while owned > first and ground.owners[ground.holders[owned - 1]] != NEW:
         owned -= 1
-    by_new = owned > first and state.counts[ALLOWED] > ground.existing
+    by_new = owned > first and state.counts[ALLOWED] >= cheapest(motors)
     if owned == end or (by_new and roll(state.dice, 5) > 1):
         return NEW if by_new else -2
     owner: int = ground.owners[ground.holders[owned + roll(state.dice, end - owned)]]
     return owner
-
-
-@compiled
-def descend(ground: Ground, state: State, until: int, patience: int, growth: float) -> None:
-    """Local search with weights, until that step, or `patience` steps after a plan was saved.
-
-    With one unit too few, some objects lack time. Each step takes out the unit that is missed least
-    and puts in the best one for a lacking object. Objects that go on lacking gain weight, until
-    they outweigh those that are served. When none lacks, the plan is saved and another unit goes.
-    """
-    counts, dice = state.counts, state.dice
-    while counts[STEP] < until and (
-        counts[SAVED] < 0 or counts[STEP] < counts[SAVED_AT] + patience
-    ):
-        counts[STEP] += 1
-        near, spared_since = _ANYWHERE, counts[STEP] - 1
-        if not counts[LACKING] and counts[UNITS] <= counts[ALLOWED]:
-            for row in range(counts[UNITS]):
-                _copy(state.units[row], state.saved[row])
-            counts[SAVED], counts[SAVED_AT], counts[ALLOWED] = (
-                counts[UNITS],
-                counts[STEP],
-                counts[UNITS] - 1,
-            )
-        if counts[ALLOWED] < ground.existing:
-            return
-        while counts[UNITS] > counts[ALLOWED]:
-            take_out(ground, state, _least_missed(ground, state, near, until + 1))
-        if not counts[LACKING]:
-            continue
-        item = state.lacking[roll(dice, counts[LACKING])]
-        owner = _owner_for(ground, state, item)
-        if owner >= 0:
-            take_out(ground, state, owner)
-        elif owner == NEW and counts[UNITS] == counts[ALLOWED]:
-            # Taking from nearby rearranges a neighbourhood; taking from anywhere feeds it.
-            near = _ANYWHERE if roll(dice, 4) else item
-            take_out(ground, state, _least_missed(ground, state, near, spared_since))
-            other = state.lacking[roll(dice, counts[LACKING])]
-            item = other if roll(dice, 2) and _owner_for(ground, state, other) == NEW else item
-        if owner >= NEW:
-            _put_in(ground, state, item, owner, _MOST_LAYOUTS)
-        for place in range(counts[LACKING]):
-            item = state.lacking[place]
-            state.weight[item] += growth * state.lack[item] / ground.need[item]
-
-
-@compiled
-def anneal(ground: Ground, state: State, steps: int, heat: float, cooling: float) -> None:
-    """Serve more weight with the units allowed. The weights stay as they are.
-
-    A step replaces a unit, and is undone if it loses more than chance allows at this `heat`.
-    """
-    counts, dice, units = state.counts, state.dice, state.units
-    for _ in range(steps):
-        counts[STEP] += 1
-        heat -= cooling
-        near = _ANYWHERE
-        while counts[UNITS] > counts[ALLOWED]:
-            take_out(ground, state, _least_missed(ground, state, near, counts[STEP] + 1))
-        if not counts[LACKING]:
-            return
-        item = state.lacking[roll(dice, counts[LACKING])]
-        owner = _owner_for(ground, state, item)
-        if owner < NEW:
-            continue
-        row, change, count = owner, 0.0, counts[UNITS]
-        if owner == NEW and count == counts[ALLOWED]:
-            near = item if roll(dice, 3) else _ANYWHERE
-            row = _least_missed(ground, state, near, counts[STEP] + 1)
-            if not roll(dice, 3):  # any unit may look for a better place among its own objects
-                row = ground.existing + roll(dice, count - ground.existing)
-                item = ground.items[units[row, ENTRIES + 2 * roll(dice, units[row, SIZE])]]
-        if row >= 0:
-            _copy(units[row], state.saved[0])
-            change = take_out(ground, state, row)
-        # Filling a unit greedily may miss its best use, so now and then it follows a whim.
-        counts[WHIM] = 0 if roll(dice, 4) else roll(dice, 10**6)
-        change += _put_in(ground, state, item, owner, 1 + roll(dice, 12))
-        if row >= 0 and change < heat * math.log((1 + roll(dice, 10**6)) / 10**6) - 1e-9:
-            row = count - 1 if owner == NEW else owner
-            book(ground, state, row, _TAKE)
-            _copy(state.saved[0], units[row])
-            book(ground, state, row, _GIVE)

@@ -16,14 +16,14 @@ from rdsim.planning.optimizer.search.dice import new_dice
 from rdsim.planning.optimizer.search.region import Region
 from rdsim.planning.optimizer.search.tile_steps import Tiling, drop, slide
 from rdsim.planning.optimizer.stacks import stacked
-from rdsim.planning.optimizer.teams import Team, count_of
+from rdsim.planning.optimizer.teams import Team, price_of
 
 _CHUNK = 20_000
 
 
 def tile_crowd(region: Region) -> Sequence[Team]:
     """Teams for the same objects, with no more sensors. There must be no existing ones."""
-    rng, need, sight = np.random.default_rng(region.seed), region.needs(), region.sight
+    rng, sight = np.random.default_rng(region.seed), region.sight
     sectors = stack_height(region.need, region.total) * region.total // int(region.need.max())
     tiles = _tiles_of(region, sectors, rng)
     count, objects, half = len(tiles), len(region.points), math.radians(sight.angle / 2)
@@ -52,13 +52,13 @@ def tile_crowd(region: Region) -> Sequence[Team]:
         return region.teams
     scheduler = region.scheduler()
     drafts = _drafts_of(region, best, tiling)
-    teams = [team for draft in drafts for team in stacked(draft, need, region.total, scheduler)]
-    return min(teams, region.teams, key=count_of)
+    teams = [team for draft in drafts for team in stacked(draft, scheduler)]
+    return min(teams, region.teams, key=price_of)
 
 
 def _tiles_of(region: Region, sectors: int, rng: np.random.Generator) -> Floats:
     points, tiles = dict(zip(region.objects, region.points, strict=True)), []
-    for stack in stacks_of(region.drafts(), region.needs()):
+    for stack in stacks_of(region):
         places = (np.array([points[item] for item, _ in visit]) for visit in stack.visits)
         headings = np.radians(
             sorted(region.sight.heading_for(np.array(stack[:2]), p) for p in places)
@@ -70,7 +70,7 @@ def _tiles_of(region: Region, sectors: int, rng: np.random.Generator) -> Floats:
 
 def _drafts_of(region: Region, tiles: Floats, tiling: Tiling) -> list[Draft]:
     """Each object goes to the first sector that holds it."""
-    drafts, need, left = [], region.needs(), np.ones(len(region.points), dtype=bool)
+    drafts, need, left = [], region.need.tolist(), np.ones(len(region.points), dtype=bool)
     for x, y, *headings in tiles.tolist():
         east, north = (region.points - (x, y)).T
         distance, visits = np.hypot(east, north), []
@@ -79,8 +79,6 @@ def _drafts_of(region: Region, tiles: Floats, tiling: Tiling) -> list[Draft]:
             along = east * math.cos(heading) + north * math.sin(heading)
             (held,) = np.nonzero(left & near & (along >= distance * (tiling.cosine - 1e-13)))
             left[held] = False
-            visits.append(
-                tuple((region.objects[n], need[region.objects[n]]) for n in held.tolist())
-            )
+            visits.append(tuple((region.objects[n], need[n]) for n in held.tolist()))
         drafts.append(Draft(x, y, tuple(filter(None, visits))))
     return [draft for draft in drafts if draft.visits]

@@ -9,8 +9,11 @@ from rdsim.planning.drafts import Draft, Visit, dwell_of
 from rdsim.planning.optimizer.search import steps
 from rdsim.planning.optimizer.search.dice import new_dice
 from rdsim.planning.optimizer.search.layouts import NEW, Layouts, joined, layouts_of
+from rdsim.planning.optimizer.search.motor_steps import RULES, TURNING, Motors
 from rdsim.planning.optimizer.search.region import Region
 from rdsim.planning.optimizer.search.steps import ENTRIES, LAYOUT, SAVED, SIZE, UNITS
+
+_ENDLESS = 2**61
 
 
 def existing_first(drafts: Sequence[Draft]) -> tuple[list[Draft], Ints]:
@@ -23,7 +26,8 @@ def existing_first(drafts: Sequence[Draft]) -> tuple[list[Draft], Ints]:
 class Units:
     """Begins with a unit for each of `drafts`, which come as from `existing_first`.
 
-    It may then use the `fresh` layouts too, and has `room` for so many units of `total` ticks.
+    It may then use the `fresh` layouts too, and has `room` for so many units. Those of ideal
+    sensors have `total` ticks. So have any where time is `ample`, as their motors do not matter.
     """
 
     def __init__(
@@ -34,46 +38,58 @@ class Units:
         rng: np.random.Generator,
         *,
         room: int,
-        total: int,
+        total: int = 0,
         whole: bool = False,
         alone: bool = False,
+        ample: bool = False,
     ) -> None:
-        self._objects, objects = region.objects, len(region.objects)
+        self._region, objects, need = region, len(region.objects), region.need
         self._existing = [draft for draft in drafts if draft.existing >= 0]
         column = {item: place for place, item in enumerate(region.objects)}
         self._layouts = own = joined(layouts_of(drafts, column, existing_first(drafts)[1]), fresh)
+        ideal = ample or region.repertoire.ideal
+        self.motors = None if ideal else motors_of(region, own, self._existing)
         places = own.sites, np.ascontiguousarray(region.points), float(region.sight.reach)
-        fixed = *own[1:], *own.holders(objects), region.need, *places
+        fixed = *own[1:5], *own.holders(objects), need, *places
+        total = total or (region.total if region.repertoire.ideal else _ENDLESS)
         self.ground = steps.Ground(*fixed, total, len(self._existing), whole, alone)
         width = int(np.diff(own.heads).max(initial=1))
         units, saved = np.zeros((2, max(room, len(drafts)) + 1, ENTRIES + 2 * width), np.int64)
         lacking, place = np.arange(objects), np.arange(objects)
-        self.counts = np.array([0, objects, 0, room, -1, 0, 0], dtype=np.int64)
+        self.counts = np.array([0, objects, 0, 0, 0, -1, 0, 0], dtype=np.int64)
         self.state = steps.State(
             self.counts,
             units,
             saved,
-            region.need.copy(),
-            1 / region.need,
+            need * np.array([own.times for own in region.needs]),
+            1 / need,
             lacking,
             place,
             new_dice(rng),
-            np.zeros((3, width), dtype=np.int64),
+            np.zeros((5, width), dtype=np.int64),
             np.zeros(width),
         )
         for row, draft in enumerate(drafts):
-            ticks = [dwell_of(visit) for visit in draft.visits for _ in visit]
+            visits = draft.visits
+            if ample:
+                visits = tuple(tuple((i, need[column[i]]) for i, _ in visit) for visit in visits)
+            ticks = [dwell_of(visit) for visit in visits for _ in visit]
             entries = np.column_stack([np.arange(len(ticks)) + own.heads[row], ticks])
             saved[row, : ENTRIES + entries.size] = row, len(ticks), -9, *entries.reshape(-1)
         self.load(saved[: len(drafts)])
 
+    @property
+    def arguments(self) -> tuple[steps.Ground, Motors | None, steps.State]:
+        """The first of every compiled step."""
+        return self.ground, self.motors, self.state
+
     def load(self, rows: Ints) -> None:
         """These units, in place of the present ones."""
         for row in range(self.counts[UNITS]):
-            steps.book(self.ground, self.state, row, -1)
+            steps.book(*self.arguments, row, -1)
         self.state.units[: len(rows)], self.counts[UNITS] = rows, len(rows)
         for row in range(len(rows)):
-            steps.book(self.ground, self.state, row, 1)
+            steps.book(*self.arguments, row, 1)
 
     def present(self) -> Ints:
         return self.state.units[: self.counts[UNITS]].copy()
@@ -81,6 +97,12 @@ class Units:
     def take_saved(self) -> Ints | None:
         count, self.counts[SAVED] = self.counts[SAVED], -1
         return None if count < 0 else self.state.saved[:count].copy()
+
+    def bought(self) -> int:
+        """The number of new sensors."""
+        new = self.state.units[len(self._existing) : self.counts[UNITS], LAYOUT]
+        routines = self._region.repertoire.routines
+        return sum(routines[number].copies for number in self._layouts.routines[new].tolist())
 
     def served(self, weights: Floats) -> float:
         return float(weights[self.state.lack <= 0].sum())
@@ -93,8 +115,65 @@ class Units:
             columns = self._layouts.sectors[entries], self._layouts.items[entries], ticks
             visits: dict[int, Visit] = {}
             for sector, item, dwell in zip(*(own.tolist() for own in columns), strict=True):
-                visits[sector] = (*visits.get(sector, ()), (self._objects[item], dwell))
+                visits[sector] = (*visits.get(sector, ()), (self._region.objects[item], dwell))
             x, y = self._layouts.sites[unit[LAYOUT]].tolist()
-            number = self._existing[row].existing if row < len(self._existing) else -1
-            found.append(Draft(x, y, tuple(visits.values()), number))
+            base = self._existing[row] if row < len(self._existing) else Draft(x, y, ())
+            routine = int(self._layouts.routines[unit[LAYOUT]])
+            found.append(self._region.repertoire.draft(base, routine, tuple(visits.values())))
         return found
+
+
+def room_for(region: Region, drafts: Sequence[Draft], price: float) -> int:
+    """The most units that a search could want for that price, beside the existing ones."""
+    existing = sum(draft.existing >= 0 for draft in drafts)
+    new = min(price // region.repertoire.cheapest, len(drafts) + 4 * len(region.objects))
+    return existing + int(new)
+
+
+def motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> Motors:
+    repertoire, rows = region.repertoire, layouts.rows()
+    routines = repertoire.routines
+    has_pan = np.array([routine.hardware.pan_range is not None for routine in routines])
+    fixed = has_pan[layouts.routines] & (layouts.owners != NEW)
+    facings = np.array([*(draft.facing for draft in existing), 0])[layouts.owners]
+    bearing, half = np.zeros((2, len(rows)))
+    for number, routine in enumerate(routines):
+        (own,) = (layouts.routines[rows] == number).nonzero()
+        ends = layouts.sites[rows[own]], region.points[layouts.items[own]]
+        bearing[own], half[own] = routine.sight.unhindered.windows(*ends)
+        if len(held := own[fixed[rows[own]]]):
+            seen = bearing[held], half[held], facings[rows[held]]
+            bearing[held], half[held] = routine.within_pan(*seen)
+        if routine.sweeps and has_pan[number]:
+            half[own] = 0
+    pairs = np.empty(0, dtype=np.int64)
+    if repertoire.by_mount:
+        place = np.unique(layouts.sites, axis=0, return_inverse=True)[1].reshape(-1)
+        pairs = np.unique(place[rows] * len(region.objects) + layouts.items, return_inverse=True)[1]
+    return Motors(
+        layouts.routines,
+        fixed,
+        np.array([[getattr(own, name) for name in RULES] for own in routines], dtype=np.int64),
+        np.array([[getattr(own, name) for name in TURNING] for own in routines], dtype=float),
+        np.array([need.dwells for need in region.needs], dtype=np.int64).T.copy(),
+        np.array([need.divisible for need in region.needs]),
+        _windows(layouts.opens(), bearing, half),
+        pairs,
+        np.zeros(len(pairs), dtype=np.int64),
+        np.zeros(len(region.objects) * repertoire.redundant, dtype=np.int64),
+        repertoire.cheapest,
+        len({routines[number].price for number in repertoire.for_sale}) > 1,
+        np.zeros(4, dtype=np.int64),
+        np.zeros(2),
+    )
+
+
+def _windows(opens: Ints, bearing: Floats, half: Floats) -> Floats:
+    """For each entry, the first and the last heading that see its whole sector."""
+    if not len(opens):
+        return np.empty((0, 2))
+    sector = np.repeat(np.arange(len(opens)), np.diff(opens, append=len(bearing)))
+    origin = bearing[opens][sector]
+    turned = origin + (bearing - origin + 180) % 360 - 180
+    ends = np.maximum.reduceat(turned - half, opens), np.minimum.reduceat(turned + half, opens)
+    return np.column_stack(ends)[sector]

@@ -3,7 +3,7 @@
 import math
 import random
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -12,11 +12,12 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from rdsim.model.geometry.neighbours import pairs_within
 from rdsim.model.geometry.plane import SLACK, Floats, positions, turn_between
-from rdsim.model.hardware import monitor_ticks
-from rdsim.model.problem import Problem
 from rdsim.planning.drafts import Draft, Visit, dwell_of, objects_of
+from rdsim.planning.optimizer.budget.search import improve_spending
+from rdsim.planning.optimizer.search.region import Region
 from rdsim.planning.optimizer.solver import Program
-from rdsim.planning.optimizer.teams import Team, teams_of, untimed, without
+from rdsim.planning.optimizer.stacks import fullest
+from rdsim.planning.optimizer.teams import Team, served_by, untimed
 from rdsim.planning.optimizer.timing.tours import Scheduler
 from rdsim.planning.safe_sight import SafeSight
 
@@ -24,6 +25,7 @@ from rdsim.planning.safe_sight import SafeSight
 _TRIES = 30
 _MOST_SECTORS = 20_000
 
+Site = tuple[float, float]
 # The number of a sensor in its group, and the objects that it sees at one heading.
 _Sector = tuple[int, tuple[int, ...]]
 
@@ -37,19 +39,17 @@ class Service(NamedTuple):
 
 
 def serve_by_existing(
-    problem: Problem,
-    sight: SafeSight,
+    drafts: list[Draft],
     scheduler: Scheduler,
-    need: Mapping[int, int],
+    points: Floats,
+    lacking: Mapping[int, Site | None],
     deadline: float,
 ) -> Service:
-    """`need` gives the ticks for each object that no new sensor can see."""
-    points, total = positions(problem.objects), monitor_ticks(problem.hardware)
-    drafts = [
-        Draft(node.x, node.y, (), number)
-        for number, node in enumerate(problem.existing)
-        if node.kind == "sensor"
-    ]
+    """For the objects that new sensors leave `lacking`, each with the site that serves it once."""
+    if not scheduler.repertoire.ideal:
+        return _by_real_sensors(drafts, scheduler, points, lacking)
+    sight, total = scheduler.repertoire.sight, scheduler.repertoire.routines[0].total
+    need = {item: scheduler.needs[item].ticks for item in lacking}
     service = Service([], set())
     for own in _groups(drafts, points, list(need), sight):
         wanted = {item: need[item] for items in own.values() for item in items}
@@ -60,8 +60,37 @@ def serve_by_existing(
             teams = max(teams, shared, key=_served)
             if _served(teams) < most:
                 service.undecided.update(wanted)
-        service.teams.extend(teams)
+        service.teams.extend(scheduler.plain(team) or () for team in teams)
     return service
+
+
+def _by_real_sensors(
+    drafts: list[Draft], scheduler: Scheduler, points: Floats, lacking: Mapping[int, Site | None]
+) -> Service:
+    """Each in turn serves as many as it can. A short search then tries for more."""
+    repertoire, teams = scheduler.repertoire, list[Team]()
+    sites = {item: [site] if site else [] for item, site in lacking.items()}
+    wanted = np.array(list(lacking), dtype=np.int64)
+    sensor, near = pairs_within(positions(drafts), points[wanted], repertoire.sight.reach + SLACK)
+    for number, draft in enumerate(drafts):
+        items = [
+            item
+            for item in wanted[near[sensor == number]].tolist()
+            if len(sites[item]) < scheduler.needs[item].times
+            and not (repertoire.by_mount and draft[:2] in sites[item])
+        ]
+        teams += scheduler.untangled([(fullest(draft, items, scheduler),)])[0]
+        for item in objects_of(teams[-1]):
+            sites[item].append(draft[:2])
+    objects = sorted(set(wanted[near].tolist()))
+    if len(served_by(teams)) < len(objects) and not repertoire.redundant:
+        needs, steps = [scheduler.needs[item] for item in objects], min(300 * len(objects), 10**5)
+        no_mounts = np.empty((0, 2))
+        region = Region(
+            teams, objects, points[objects], needs, repertoire, no_mounts, (0,), steps, math.inf
+        )
+        teams = max(teams, improve_spending(region, np.ones(len(objects)), 0, False), key=_served)
+    return Service(teams, set(objects))
 
 
 def _served(teams: list[Team]) -> int:
@@ -208,10 +237,5 @@ class _Group:
 
     def _timeable(self, drafts: list[Draft], scheduler: Scheduler) -> list[Team]:
         """Teams for which offsets exist. Objects that stand in the way of that are left out."""
-        given: Counter[int] = Counter()
-        for item, ticks in (pair for draft in drafts for visit in draft.visits for pair in visit):
-            given[item] += ticks
-        # Rounding may cost a few ticks, and the verdict forgives a thousand.
-        left_out = {item for item in given if given[item] < self._need[item] - 100}
-        teams = teams_of(without(drafts, left_out), self._need)
-        return list(map(untimed, scheduler.untangled(teams, self._need)[0]))
+        teams = scheduler.teams_of(scheduler.wholly_served(drafts))
+        return list(map(untimed, scheduler.untangled(teams)[0]))

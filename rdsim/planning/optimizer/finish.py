@@ -1,0 +1,83 @@
+"""From the teams that a search found to a plan that the simulator has judged."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from rdsim.model.clock import to_seconds
+from rdsim.model.nodes import Sensor
+from rdsim.model.plan import Plan, Planning
+from rdsim.model.problem import Problem
+from rdsim.planning.completion import completed
+from rdsim.planning.drafts import Draft, objects_of, sensors_of
+from rdsim.planning.optimizer.routines.repertoire import Repertoire, cost_in
+from rdsim.planning.optimizer.start.first_plan import Start
+from rdsim.planning.optimizer.start.present_tours import as_they_are, least_changed
+from rdsim.planning.optimizer.teams import Team, price_of, served_by
+from rdsim.simulation.engines.prepared_plan import PreparedPlan
+from rdsim.simulation.verdict.guarantees import unguaranteed
+from rdsim.simulation.verdict.tolerance import first_beyond
+
+# Enough to show a wait that runs from one period into the next.
+_PERIODS = 3
+
+
+def sensors_in(teams: Iterable[Team], problem: Problem, repertoire: Repertoire) -> list[Sensor]:
+    def copies(draft: Draft) -> Iterator[Draft]:
+        routine = repertoire.routines[draft.routine]
+        yield draft
+        for number in range(1, routine.copies):
+            yield draft._replace(offset=to_seconds(number * routine.cycle))
+
+    return sensors_of((own for team in teams for draft in team for own in copies(draft)), problem)
+
+
+def plan_of(problem: Problem, start: Start, teams: Sequence[Team], record: Planning) -> Plan:
+    cost = cost_in(price_of(teams), start.repertoire.unit) if problem.models else None
+    record = replace(record, unserved=start.unserved, cost=cost)
+    return completed(problem, sensors_in(teams, problem, start.repertoire), record, thrifty=True)
+
+
+def failing_in(plan: Plan, start: Start) -> set[int]:
+    """The objects for which the simulator's looks do not keep the plan's promises."""
+    prepared, record = PreparedPlan(plan, _PERIODS), plan.planning or Planning()
+    failing = set(unguaranteed(prepared, independent=record.independent))
+    # A revisit may be longer than the run.
+    by_object = prepared.look_table.by_object
+    failing.update(n for n, item in enumerate(plan.objects) if item.revisit and not by_object[n])
+    if record.redundant:
+        promises = {"independent": record.independent, "by_mount": record.by_mount}
+        twice = unguaranteed(prepared, redundant=True, **promises)
+        failing.update(item for item in twice if start.needs[item].times > 1)
+    return failing
+
+
+def with_present_tours(
+    problem: Problem, start: Start, teams: Sequence[Team], record: Planning
+) -> Sequence[Team]:
+    """Teams that serve as much, in which existing sensors keep their tours where they can."""
+    if not start.present:
+        return teams
+    kept, changed = least_changed(start.present, teams)
+    untouched = [as_they_are(team, problem, start.repertoire) for team in kept]
+    while untouched != kept:
+        sensors = sensors_in(untouched + changed, problem, start.repertoire)
+        plan = completed(replace(problem, two_routes=False), sensors, record)
+        failing = failing_in(plan, start)
+        failing.update(_beyond_margins(plan, problem, served_by(kept)))
+        wrong = [n for n, team in enumerate(kept) if not failing.isdisjoint(objects_of(team))]
+        if not wrong:
+            break
+        if all(untouched[number] == kept[number] for number in wrong):
+            return kept + changed
+        for number in wrong:
+            untouched[number] = kept[number]
+    return untouched + changed
+
+
+def _beyond_margins(plan: Plan, problem: Problem, items: list[int]) -> list[int]:
+    """All of them, if any is not sure to bear the margins."""
+    margins = problem.aim_margin, problem.position_margin
+    if not (any(margins) and items):
+        return []
+    own = replace(plan, objects=[plan.objects[item] for item in items])
+    return items if first_beyond(PreparedPlan(own, _PERIODS), *margins) else []

@@ -1,0 +1,70 @@
+"""A plan that holds, from new sensors and from those that exist."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rdsim.model.geometry.plane import positions
+from rdsim.model.plan import Unserved
+from rdsim.model.problem import Problem, existing_sensors
+from rdsim.planning.drafts import objects_of
+from rdsim.planning.optimizer.routines.needs import Need
+from rdsim.planning.optimizer.routines.repertoire import Repertoire, repertoire_of
+from rdsim.planning.optimizer.start.existing import Site, serve_by_existing
+from rdsim.planning.optimizer.start.new_sensors import new_teams
+from rdsim.planning.optimizer.start.present_tours import present_teams
+from rdsim.planning.optimizer.start.reasons import reasons
+from rdsim.planning.optimizer.teams import Team, price_of, served_by, without
+from rdsim.planning.optimizer.timing.tours import Scheduler
+
+
+class Start(NamedTuple):
+    repertoire: Repertoire
+    needs: list[Need]
+    teams: list[Team]
+    unserved: tuple[Unserved, ...]
+    present: list[Team]
+    """The existing sensors with what their present tours serve, if any are known."""
+
+
+def first_plan(problem: Problem, deadline: float) -> Start:
+    repertoire, needs = repertoire_of(problem)
+    points, every = positions(problem.objects), np.arange(len(problem.objects))
+    scheduler = Scheduler(dict(enumerate(points)), dict(enumerate(needs)), repertoire)
+    teams = new_teams(problem, scheduler, points, every)
+    idle = list(repertoire.idle(problem))
+    old = serve_by_existing(idle, scheduler, points, _lacking(teams, needs), deadline)
+    teams += old.teams
+    lacking, undecided, present = _lacking(teams, needs), old.undecided, []
+    if any(node.stops for node in existing_sensors(problem).values()):
+        present = present_teams(problem, scheduler, points)
+        rest = np.setdiff1d(every, served_by(present))
+        warm = (
+            present + new_teams(problem, scheduler, points, rest) if served_by(present) else teams
+        )
+        left = _lacking(warm, needs)
+        if (_shortfall(left), price_of(warm)) <= (_shortfall(lacking), price_of(teams)):
+            teams, lacking, undecided = warm, left, undecided | (left.keys() - lacking.keys())
+    unserved = tuple(reasons(problem, scheduler, points, lacking, undecided))
+    # What cannot be served twice is still served once, unless a budget could be better spent.
+    once = {item for item, site in lacking.items() if site}
+    if problem.budget is None:
+        needs = [need._replace(times=1) if n in once else need for n, need in enumerate(needs)]
+    elif once:
+        drafts = without((draft for team in teams for draft in team), once)
+        teams = scheduler.untangled(scheduler.teams_of(drafts))[0]
+    return Start(repertoire, needs, teams, unserved, present)
+
+
+def _lacking(teams: Iterable[Team], needs: Sequence[Need]) -> dict[int, Site | None]:
+    """The objects that are not served as often as they need, each with a site that serves it."""
+    sites: list[list[Site]] = [[] for _ in needs]
+    for draft in (draft for team in teams for draft in team):
+        for item in objects_of([draft]):
+            sites[item].append(draft[:2])
+    return {n: own[0] if own else None for n, own in enumerate(sites) if len(own) < needs[n].times}
+
+
+def _shortfall(lacking: dict[int, Site | None]) -> tuple[int, int]:
+    return len(lacking), sum(site is None for site in lacking.values())

@@ -1,0 +1,121 @@
+"""New sensors for a first plan, without any search."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from rdsim.model import limits
+from rdsim.model.geometry.neighbours import pairs_within
+from rdsim.model.geometry.obstacles import footprints_of
+from rdsim.model.geometry.plane import SLACK, Floats, Ints, directions, lengths
+from rdsim.model.problem import Problem, mount_places
+from rdsim.planning.drafts import Draft, objects_of
+from rdsim.planning.optimizer.routines.needs import NEVER
+from rdsim.planning.optimizer.search.region import crowd
+from rdsim.planning.optimizer.stacks import stack_at
+from rdsim.planning.optimizer.teams import Team, served_by
+from rdsim.planning.optimizer.timing.tours import Scheduler
+from rdsim.planning.paper.grsd import grsd
+from rdsim.planning.safe_sight import SafeSight
+from rdsim.planning.timing import timed
+
+# Pairs of a site and an object that the first plan weighs.
+_MOST_VIEWS = 1_000_000
+
+
+def new_teams(problem: Problem, scheduler: Scheduler, points: Floats, items: Ints) -> list[Team]:
+    """GRSD's plan where it applies, and else stacks for the `items` that new sensors can serve."""
+    repertoire, sight = scheduler.repertoire, scheduler.repertoire.sight
+    anywhere = problem.mounts is None and not sight.lines and sight.nearest <= sight.reach
+    if repertoire.ideal and anywhere and len(items) == len(points):
+        return _grsd_teams(problem)
+    taken = np.full_like(points, np.nan)
+    teams = _served_once(problem, scheduler, points, items, taken)
+    if not repertoire.by_mount:
+        return teams * (1 + repertoire.redundant)
+    for draft in (draft for team in teams for draft in team):
+        taken[objects_of([draft])] = draft[:2]
+    return teams + _served_once(problem, scheduler, points, np.array(served_by(teams), int), taken)
+
+
+def _served_once(
+    problem: Problem, scheduler: Scheduler, points: Floats, items: Ints, taken: Floats
+) -> list[Team]:
+    """No object is served from the site that it has `taken` already."""
+    routines, teams = scheduler.repertoire.routines, list[Team]()
+    by_sight = defaultdict(list)
+    for number in scheduler.repertoire.for_sale:
+        by_sight[routines[number].sight].append(number)
+    for sight in sorted(by_sight, key=lambda sight: -sight.reach):
+        needs = (scheduler.needs[item].dwells for item in items.tolist())
+        own = items[np.array([min(n[k] for k in by_sight[sight]) < NEVER for n in needs], bool)]
+        sites = a_site_for_each(points[own], sight, problem, taken[own])
+        for (x, y), places in _busiest_first(sites, points[own], sight, taken[own]):
+            teams += stack_at(Draft(x, y, ()), own[places].tolist(), scheduler)
+        items = np.setdiff1d(items, served_by(teams))
+    return teams
+
+
+def a_site_for_each(
+    points: Floats, sight: SafeSight, problem: Problem, taken: Floats | None = None
+) -> Floats:
+    """A place from which a sensor sees each point, or NaN where none is found."""
+    found = np.full_like(points, np.nan)
+
+    def offer(items: Ints, sites: Floats) -> None:
+        seen = sight.windows(sites, points[items])[1] >= 0
+        if taken is not None:
+            seen &= (sites != taken[items]).any(axis=1)
+        found[items[seen]] = sites[seen]
+
+    if problem.mounts is not None and len(points):
+        mounts = mount_places(problem)
+        reach = max(sight.reach, 0) + SLACK
+        limits.SIGHT_LINES.check_pairs(mounts, points, reach)
+        items, near = pairs_within(points, mounts, reach)
+        # The last offer holds, which is the nearest.
+        order = np.argsort(-lengths(points[items] - mounts[near]), kind="stable")
+        offer(items[order], mounts[near[order]])
+    elif sight.nearest <= sight.reach:
+        for rings, spokes in ((1, 1), (1, 8), (6, 36), (24, 180)):
+            radii = np.linspace(sight.nearest, sight.reach, rings + 2)[1:-1]
+            ways = directions(np.linspace(0, 2 * np.pi, spokes, endpoint=False))
+            around = np.vstack([(0, 0), (radii[:, None, None] * ways).reshape(-1, 2)])
+            waiting = np.flatnonzero(np.isnan(found[:, 0]))
+            waiting = waiting[~footprints_of(problem.obstacles).contain(points[waiting])]
+            for items in np.array_split(waiting, len(waiting) * len(around) // 200_000 + 1):
+                offer(np.repeat(items, len(around)), (points[items, None] + around).reshape(-1, 2))
+    return found
+
+
+def _busiest_first(
+    own: Floats, points: Floats, sight: SafeSight, taken: Floats
+) -> Iterator[tuple[list[float], list[int]]]:
+    """Of the points' `own` sites, again and again the one that sees most of those that are left."""
+    left = ~np.isnan(own[:, 0])
+    if not left.any():
+        return
+    sites = np.unique(own[left], axis=0)
+    sites = sites[:: int(len(sites) * crowd(points, sight.reach) / _MOST_VIEWS) + 1]
+    site, item, _, _ = sight.views(sites, points)
+    free = (sites[site] != taken[item]).any(axis=1)
+    seen = np.split(item[free], np.searchsorted(site[free], np.arange(1, len(sites))))
+    waiting = sorted((-len(items), number) for number, items in enumerate(seen))
+    while waiting:
+        known, number = heapq.heappop(waiting)
+        items = seen[number][left[seen[number]]]
+        if len(items) == -known > 0:
+            left[items] = False
+            yield sites[number].tolist(), items.tolist()
+        elif len(items):
+            heapq.heappush(waiting, (-len(items), number))
+    for place in np.flatnonzero(left).tolist():
+        yield own[place].tolist(), [place]
+
+
+def _grsd_teams(problem: Problem) -> list[Team]:
+    drafts = timed(grsd(problem), problem.hardware)
+    return [tuple(disk) for _, disk in groupby(drafts, key=lambda draft: draft[:2])]

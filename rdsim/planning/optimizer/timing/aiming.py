@@ -1,0 +1,103 @@
+"""Headings for one sensor's visits, within its end stops and the time that it has for turning."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from rdsim.model.geometry.plane import Floats
+from rdsim.planning.drafts import Draft
+from rdsim.planning.optimizer.routines.routine import Routine
+
+# The first and the last heading at which a visit's objects are all seen. For a scanner that must
+# pass over them, it is their last bearing and their first.
+Window = tuple[float, float]
+
+
+class Aim(NamedTuple):
+    headings: list[float]
+    """By visit, and then for the routine's waypoints."""
+    order: list[int]
+    facing: float
+
+
+def is_fixed(routine: Routine, draft: Draft) -> bool:
+    """Whether the sensor has end stops that the planner cannot turn."""
+    return draft.existing >= 0 and routine.hardware.pan_range is not None
+
+
+def seen_from(routine: Routine, draft: Draft, points: Floats, *, in_view: bool = False) -> Floats:
+    """Rows of bearings and of half widths, as from `SafeSight.windows`, but within end stops."""
+    sight = routine.sight.unhindered if in_view else routine.sight
+    bearing, half = sight.windows(np.array(draft[:2]), points)
+    if is_fixed(routine, draft):
+        return routine.within_pan(bearing, half, draft.facing)
+    return np.array([bearing, half])
+
+
+def windows_of(routine: Routine, draft: Draft, points: Floats) -> list[Window]:
+    """`points` are those of the draft's objects, visit after visit."""
+    seen = iter(seen_from(routine, draft, points, in_view=True).T.tolist())
+    windows = []
+    for visit in draft.visits:
+        own = list(islice(seen, len(visit)))
+        origin = own[0][0]
+        turned = [((bearing - origin + 180) % 360 - 180, half) for bearing, half in own]
+        low, high = max(b - half for b, half in turned), min(b + half for b, half in turned)
+        if routine.sweeps and routine.hardware.pan_range is not None:
+            low, high = max(turned)[0], min(turned)[0]
+        windows.append((origin + low, origin + high))
+    return windows
+
+
+def narrowest(routine: Routine, windows: Sequence[Window], fixed: bool) -> list[Window]:
+    """The windows, each turned by whole revolutions so that the shortest arc meets them all."""
+    if fixed or not (routine.per_degree or routine.hardware.pan_range):
+        return list(windows)
+
+    def after(start: float) -> list[Window]:
+        shifts = ((high - start + 1e-9) // 360 * 360 for _, high in windows)
+        return [(low - by, high - by) for (low, high), by in zip(windows, shifts, strict=True)]
+
+    return min((after(high) for _, high in windows), key=span_of)
+
+
+def span_of(windows: Sequence[Window]) -> float:
+    """Degrees of the shortest arc that meets them all as they lie. Negative if they overlap."""
+    return max(low for low, _ in windows) - min(high for _, high in windows)
+
+
+def aimed(
+    routine: Routine, draft: Draft, windows: Sequence[Window], dwells: list[int]
+) -> Aim | None:
+    """Each heading is as near the middle of its window as can be. None if no tour fits."""
+    fixed = is_fixed(routine, draft)
+    windows = narrowest(routine, windows, fixed)
+    span = span_of(windows)
+    if not routine.fits(dwells, span):
+        return None
+    headings = [(low + high) / 2 for low, high in windows]
+    allowed = routine.widest
+    if routine.per_degree and len(dwells) > 1:
+        spare = (
+            routine.total - routine.moving(len(dwells), 0) - sum(map(routine.rounded_up, dwells))
+        )
+        if spare < routine.longest_turning:
+            allowed = min(allowed, max(spare - 2, 0) / routine.per_degree)
+    middle = min(high for _, high in windows) + span / 2
+    if not routine.sweeps:
+        if max(headings) - min(headings) > allowed:
+            reach = max(allowed, span) / 2
+            headings = [min(max(own, middle - reach), middle + reach) for own in headings]
+        middle = (min(headings) + max(headings)) / 2
+    if routine.hardware.pan_range is None:
+        headings = [own % 360 for own in (*headings, *routine.waypoints)]
+        backwards = routine.hardware.turning == "clockwise"
+        order = sorted(range(len(headings)), key=headings.__getitem__, reverse=backwards)
+        return Aim(headings, order, draft.facing)
+    headings += [way + (0 if fixed else middle) for way in routine.waypoints]
+    order = sorted(range(len(headings)), key=headings.__getitem__)
+    if fixed:
+        return Aim([(own + draft.facing) % 360 for own in headings], order, draft.facing)
+    return Aim([own % 360 for own in headings], order, middle % 360)
