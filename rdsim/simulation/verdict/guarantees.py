@@ -1,21 +1,55 @@
 """What holds for a plan beyond one run: at any offsets, and without any one sensor."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
 
+import numpy as np
+
+from rdsim.model.geometry.neighbours import pair_graph, pairs_among
+from rdsim.model.geometry.plane import SLACK, positions
+from rdsim.model.plan import Plan, Planning
+from rdsim.model.results.promise import Promise
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
+from rdsim.simulation.engines.requirements import NEVER
 from rdsim.simulation.faults.sensor_state import Clock
-from rdsim.simulation.vision.looks import Looks
+from rdsim.simulation.vision.looks import Looks, Spans
+
+
+def promises_of(plan: Plan) -> tuple[Promise, ...]:
+    """Those that the plan's `planning` makes, for all objects but those it lists as unserved."""
+    planning = plan.planning or Planning()
+    left = {item.id for item in planning.unserved}
+    names = [name for name in ("independent", "redundant") if getattr(planning, name)]
+    if not names or all(item.id in left for item in plan.objects):
+        return ()
+    prepared, found = PreparedPlan(plan), []
+    for name in names:
+        items = unguaranteed(
+            prepared,
+            independent=planning.independent,
+            redundant=name == "redundant",
+            by_mount=planning.by_mount,
+        )
+        ids = (plan.objects[item].id for item in items)
+        found.append(Promise(name, tuple(each for each in ids if each not in left)))
+    return tuple(found)
 
 
 def suffices_alone(prepared: PreparedPlan, item: int, looks: Looks) -> bool:
     """Whether one sensor's looks serve the object in every period, whenever its tour began."""
-    spans, own = sorted(looks.spans), looks._replace(clock=Clock(0))
-    # The poorest period begins just as a look ends.
-    least = min(own.ticks_within(end, end + prepared.period) for _, end in spans)
-    starts = [*(start for start, _ in spans[1:]), spans[0][0] + looks.lap]
-    wait = max(start - end for (_, end), start in zip(spans, starts, strict=True))
+    least, wait = _at_worst(looks.lap, looks.spans, prepared.period)
     requirements = prepared.requirements
-    return not requirements.falls_short(least, item) and wait <= requirements.patience[item]
+    return wait <= requirements.patience[item] and not requirements.falls_short(least, item)
+
+
+def suffice_together(prepared: PreparedPlan, item: int, all_looks: Collection[Looks]) -> bool:
+    """Whether those of the looks that lie alike in every period serve the object for ever."""
+    repeating = [looks for looks in all_looks if looks.repeats(prepared.period)]
+    # A run may be too short to show that an object without any look is late.
+    if not repeating and prepared.requirements.patience[item] < NEVER:
+        return False
+    # The second period has the wait that runs across a boundary.
+    return not prepared.fails(item, repeating, range(2))
 
 
 def unguaranteed(
@@ -25,25 +59,53 @@ def unguaranteed(
     redundant: bool = False,
     by_mount: bool = False,
 ) -> list[int]:
-    """The objects that are not sure to be watched enough. Routes are another matter.
+    """The objects that are not sure to pass in every period, however long the run.
 
     To be `independent`, an object needs one sensor that suffices alone. To be `redundant`, it
-    must pass without any one sensor, or `by_mount` without all those at any one place.
+    must pass without any one sensor, or `by_mount` without all those at any one place. Only the
+    sensors that reach the sink count, but the routes that a loss would cut are another matter.
     """
+    plan = prepared.plan
+    holders = _places(plan) if redundant and by_mount else range(len(plan.sensors))
 
-    def passes(item: int, kept: Iterable[Looks]) -> bool:
-        if independent:
-            return any(suffices_alone(prepared, item, looks) for looks in kept)
-        return not prepared.fails(item, kept)
-
-    def survivors(watchers: Mapping[int, Looks]) -> Iterator[Iterable[Looks]]:
-        yield watchers.values()
+    def survivors(watchers: Mapping[int, Looks]) -> Iterator[Mapping[int, Looks]]:
+        if not (redundant and watchers):
+            yield watchers
         for lost in {holders[sensor] for sensor in watchers} if redundant else ():
-            yield [looks for sensor, looks in watchers.items() if holders[sensor] != lost]
+            yield {sensor: looks for sensor, looks in watchers.items() if holders[sensor] != lost}
 
-    holders = [(s.x, s.y) if by_mount else s.id for s in prepared.plan.sensors]
-    return [
-        item
-        for item, watchers in enumerate(prepared.look_table.by_object)
-        if not all(passes(item, kept) for kept in survivors(watchers))
-    ]
+    def is_sure(item: int) -> bool:
+        watchers = prepared.delivering(item)
+        enough = {s for s, looks in watchers.items() if suffices_alone(prepared, item, looks)}
+        if len({holders[sensor] for sensor in enough}) > redundant:
+            return True
+        return all(
+            not enough.isdisjoint(kept)
+            or suffice_together(prepared, item, () if independent else kept.values())
+            for kept in survivors(watchers)
+        )
+
+    return [item for item in range(len(plan.objects)) if not is_sure(item)]
+
+
+@lru_cache(maxsize=4096)
+def _at_worst(lap: int, spans: Spans, period: int) -> tuple[int, int]:
+    """The ticks watched in the poorest period, and the longest wait."""
+    spans = tuple(sorted(spans))
+    looks = Looks(Clock(0), lap, spans)
+    # The poorest period begins just as a look ends.
+    least = min(looks.ticks_within(end, end + period) for _, end in spans)
+    starts = [*(start for start, _ in spans[1:]), spans[0][0] + lap]
+    return least, max(start - end for (_, end), start in zip(spans, starts, strict=True))
+
+
+def _places(plan: Plan) -> list[int]:
+    """A number for each sensor's place. Two that are each within the slack of a mount share it."""
+    from scipy.sparse.csgraph import connected_components
+
+    if not plan.sensors:
+        return []
+    sites, site_of = np.unique(positions(plan.sensors), axis=0, return_inverse=True)
+    graph = pair_graph(pairs_among(sites, 2 * SLACK), len(sites))
+    numbers: list[int] = connected_components(graph, directed=False)[1][site_of.ravel()].tolist()
+    return numbers

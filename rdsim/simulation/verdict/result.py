@@ -76,7 +76,7 @@ def result_of(
         faults=schedule.begun_before(engine.now),
         tolerance=tolerance_of(prepared),
         blame=findings.blame,
-        caveats=caveats_of(prepared, passed=not findings.failures),
+        caveats=caveats_of(prepared, passed=not findings.failures, strikes=schedule.strikes),
         seed=seed,
         run=run,
         rdsim_version=__version__,
