@@ -17,15 +17,19 @@ if TYPE_CHECKING:
 
 
 def hardware_flags(settings: dict[str, Any]) -> dict[str, Any]:
-    """Take the hardware's flags out of a command's `settings`. Returns those that were given."""
+    """Take the hardware's flags out of a command's `settings`. Returns those that were given.
+
+    `camera` stays one key, since its settings give way to a table's cells, and the others do not.
+    """
     from rdsim.model.hardware import KEYS
 
-    return {key: value for key in KEYS if (value := settings.pop(key)) is not None}
+    return {key: value for key in ("camera", *KEYS) if (value := settings.pop(key)) is not None}
 
 
 def stored_plan(source: Path, changes: dict[str, Any]) -> "Plan":
     """The plan in a file, on the hardware that the flags ask for."""
     from rdsim.files.documents.plans import read_plan
+    from rdsim.model.cameras import expanded
 
     plan = read_plan(source)
     if not changes:
@@ -33,7 +37,7 @@ def stored_plan(source: Path, changes: dict[str, Any]) -> "Plan":
     with located(source):
         other = plan.with_hardware(**changes)
     told = []
-    for key in changes:
+    for key in expanded(changes):
         old, new = (_shown(getattr(own.hardware, key)) for own in (plan, other))
         told.append(f"{key} is {new}, " + ("as before" if new == old else f"not {old}"))
     period = "stays" if other.hardware.period == plan.hardware.period else "becomes"

@@ -104,7 +104,7 @@ method = click.option(
     "--method",
     metavar="NAME",
     help="grsd; optimize for the fewest sensors; grsd-ft, mcd or dod.  [default: grsd, "
-    "or optimize with mounts, obstacles, existing nodes or a budget]",
+    "or optimize wherever the paper's methods cannot honour the settings]",
 )
 
 
@@ -115,6 +115,12 @@ def hardware(defaults: bool) -> Callable[[F], F]:
         return f"{text}  [default: {default}]" if defaults else text
 
     return _together(
+        click.option(
+            "--camera",
+            metavar="KIND",
+            help="preset-tour: the motor and the firmware's limits of a usual preset-tour camera. "
+            "Other settings override it.",
+        ),
         _number("--range", "M", told("Sensing range.", 15)),
         _number("--angle", "DEG", told("Width of the sector.", 30)),
         _number("--radio-range", "M", told("Longest link.", 30)),
@@ -185,15 +191,23 @@ problem = _together(
     click.option("--mounts", type=PATH, help="A file of the only places for sensors."),
     click.option("--mounts-x", metavar="COLUMN", help="Column of the mounts' x."),
     click.option("--mounts-y", metavar="COLUMN", help="Column of the mounts' y."),
+    click.option("--mounts-id", metavar="COLUMN", help="Column of the mounts' ids."),
     click.option("--existing", type=PATH, help="A plan or a table of nodes that stay."),
     click.option("--existing-x", metavar="COLUMN", help="Column of the existing nodes' x."),
     click.option("--existing-y", metavar="COLUMN", help="Column of the existing nodes' y."),
     click.option("--existing-id", metavar="COLUMN", help="Column of the existing nodes' ids."),
     click.option("--existing-kind", metavar="COLUMN", help="Column of sensor, relay or sink."),
+    click.option("--without", metavar="A,B", help="Ids of existing nodes that are gone."),
     _number("--aim-margin", "DEG", "Hold with every sensor misaimed by this much."),
     _number("--position-margin", "M", "Hold with every node this far from its place."),
     _switch("two-routes", "Let no node's failure cut another sensor off."),
-    _number("--budget", "N", "Serve the most that new sensors of this total --cost can."),
+    _switch("independent", "Hold whenever each sensor starts its tour, with no common clock."),
+    _switch("redundant", "Hold without any one sensor; with --mounts, without any one mount."),
+    _number(
+        "--budget",
+        "N",
+        "Serve the most that new sensors of this total cost can, each at --cost or its model's.",
+    ),
     click.option(
         "--weight", metavar="COLUMN", help="Column of what each object is worth, for --budget."
     ),

@@ -2,14 +2,13 @@
 
 import dataclasses
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar, cast, get_type_hints
+from typing import Any, TypeVar, cast
 
-from rdsim.files.documents.models import MODELS, read_models
-from rdsim.files.documents.schema import hints_of, record, validate
-from rdsim.files.documents.syntax import Document, read_toml
+from rdsim.files.documents.models import read_models
+from rdsim.files.documents.syntax import Document
 from rdsim.files.earth.crs import checked_crs
 from rdsim.files.earth.plane import Plane
 from rdsim.files.io.remarks import collecting_caveats, reading
@@ -18,14 +17,29 @@ from rdsim.files.problem.demands import class_demands, column_or_demand
 from rdsim.files.problem.listed import NEEDS, listed_objects, placed_objects
 from rdsim.files.problem.objects import objects_in
 from rdsim.files.problem.revisits import column_or_revisit
-from rdsim.files.problem.site import SITE_COLUMNS, SITE_FILES, check_columns, read_site
+from rdsim.files.problem.site import check_columns, read_site
 from rdsim.files.problem.sources import file_and_part
+from rdsim.files.problem.takeover import removal_in
+from rdsim.files.scenario_keys import (
+    FILES,
+    OPTIONS,
+    PARTS,
+    PLANNERS,
+    PROMISES,
+    by_section,
+    is_scenario,
+    name_of,
+    planners_keys,
+    refuse_planning,
+    written_settings,
+)
 from rdsim.files.tours.fleet import shared_settings
 from rdsim.files.tours.plans import plan_of
 from rdsim.files.tours.table import tours_in
-from rdsim.model.energy import ENERGY_SETTINGS, changed_energy
-from rdsim.model.errors import InputError, listing, located, notify, suggestion
-from rdsim.model.hardware import Hardware, checked_models
+from rdsim.model.cameras import expanded
+from rdsim.model.energy import changed_energy
+from rdsim.model.errors import InputError, listing, located, notify
+from rdsim.model.hardware import Hardware, checked_models, hardware_from
 from rdsim.model.objects import Object, checked_objects
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
@@ -35,34 +49,6 @@ from rdsim.model.scenario import BOTH_LENGTHS, DEFAULT_PERIODS, Scenario, period
 T = TypeVar("T")
 
 _SOURCES = ("file", "generate", "list")
-_FILES = (*SITE_FILES, "tours")
-_TABLE_KEYS = {
-    **dict.fromkeys(("x", "y", "id", "class", "weight"), str | int),
-    "demand": str | int | float,
-    "demands": dict[str, str | float],
-    "revisit": str | float,
-}
-# The fields of Scenario that are dataclasses are sections; any other is a key at the top.
-_PARTS = {
-    name: hint for name, hint in hints_of(Scenario).items() if name not in ("problem", "tours")
-}
-_OPTIONS = {name: hint for name, hint in _PARTS.items() if dataclasses.is_dataclass(hint)}
-_SECTIONS = {
-    "hardware": hints_of(Hardware),
-    "objects": _TABLE_KEYS | {"crs": str, "encoding": str},
-    "site": {
-        "sink": hints_of(Problem)["sink"],
-        **dict.fromkeys(_FILES, str),
-        **dict.fromkeys(SITE_COLUMNS, str | int),
-    },
-    **{name: hints_of(kind) for name, kind in _OPTIONS.items()},
-}
-_SECTIONS["simulation"]["duration"] = str | float
-# These are written under [planning], but bind any planner, so they belong to the problem.
-_PROMISES = ("aim_margin", "position_margin", "two_routes", "budget")
-_SECTIONS["planning"] |= {name: hints_of(Problem)[name] for name in _PROMISES}
-# The keys that only a planner uses, by section.
-_PLANNERS = {"planning": [*_SECTIONS["planning"]], "site": ["mounts", "existing", *SITE_COLUMNS]}
 
 
 def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
@@ -75,7 +61,9 @@ def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
             `class_` for `class` and `turning_power` for the energy's `turning`. It applies to every
             section that has the key, and None means not given. Paths are from the current folder.
             `models` is a mapping as in `Plan`, or a TOML or JSON file that has one, and replaces
-            the scenario's.
+            the scenario's. `camera="preset-tour"` supplies the hardware of a usual preset-tour
+            camera, wherever no other key says otherwise. `without` lists ids of `existing` nodes
+            that are gone.
 
     Returns:
         The scenario.
@@ -86,7 +74,7 @@ def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
     Warns:
         Notice: To say how a file was read, and what was left out.
     """
-    return _scenario(path, _document(path), _by_section(overrides))
+    return _scenario(path, written_settings(path), by_section(overrides))
 
 
 def read_problem(source: Any, **overrides: Any) -> Problem:
@@ -111,11 +99,11 @@ def read_problem(source: Any, **overrides: Any) -> Problem:
         >>> rdsim.read_problem([(0, 0), (10, 5)], demand=0.3, range=20).objects[1]
         Object(id='o2', x=10.0, y=5.0, demand=0.3, revisit=None)
     """
-    document, given = _document(source), _by_section(overrides)
+    document, given = written_settings(source), by_section(overrides)
     if "tours" in given["site"]:
         raise InputError("tours are no part of a problem; give them to read_tours")
     if document.get("site", {}).pop("tours", None) is not None:
-        notify(f"{_name(source)}: a problem has no tours; read_scenario also reads those")
+        notify(f"{name_of(source)}: a problem has no tours; read_scenario also reads those")
     return _scenario(source, document, given).problem
 
 
@@ -147,40 +135,23 @@ def read_tours(source: Any, objects: Any, **overrides: Any) -> Plan:
         >>> plan.sensors[0].stops
         (Stop(heading=0.0, dwell=20.0), Stop(heading=90.0, dwell=10.0))
     """
-    document, given = _document(objects), _by_section(overrides)
+    document, given = written_settings(objects), by_section(overrides)
     if unused := [*given["simulation"], *given["energy"], *given["site"].keys() & {"tours"}]:
         raise InputError(f"read_tours has no use for {listing(unused)}; leave that out")
     if source is None:
         raise InputError("there are no tours; give a table with a row for each stop")
     given["site"]["tours"] = source
-    unused = _planners_keys(document)
-    for name, keys in _PLANNERS.items():
+    unused = planners_keys(document)
+    for name, keys in PLANNERS.items():
         _taken(document.get(name, {}), keys)
     of_a_run = ("simulation", "faults", "random_faults", "energy")
     unused += [name for name in of_a_run if document.get(name)]
     if unused:
         notify(
-            f"{_name(objects)}: only its objects, hardware, models, sink and obstacles count here, "
-            f"not {listing(unused, 30)}"
+            f"{name_of(objects)}: only its objects, hardware, models, sink and obstacles count "
+            f"here, not {listing(unused, 30)}"
         )
     return cast(Plan, _scenario(objects, document, given).tours)
-
-
-def _name(path: Any) -> str:
-    return os.fspath(path) if isinstance(path, str | os.PathLike) else ""
-
-
-def _is_toml(path: Any) -> bool:
-    return Path(_name(path)).suffix.lower() == ".toml"
-
-
-def _document(path: Any) -> Document:
-    """A scenario's settings as written. Bare objects have none."""
-    if not _is_toml(path):
-        return {}
-    document = read_toml(path)
-    with located(_name(path)):
-        return cast(Document, validate(_shape(), document))
 
 
 def _scenario(path: Any, document: Document, given: dict[str, Document]) -> Scenario:
@@ -195,9 +166,9 @@ def _scenario(path: Any, document: Document, given: dict[str, Document]) -> Scen
 def _assembled(
     path: Any, document: Document, given: dict[str, Document], caveats: list[str]
 ) -> Scenario:
-    source, is_toml = _name(path), _is_toml(path)
+    source, is_toml = name_of(path), is_scenario(path)
     if has_tours := "tours" in document.get("site", {}) | given["site"]:
-        _refuse_planning(source, document, given)
+        refuse_planning(source, document, given)
 
     def section(name: str, build: Callable[..., T]) -> T:
         return _build(build, document.get(name, {}), given[name], f"{source}: {name}")
@@ -206,17 +177,17 @@ def _assembled(
         """Take these keys out of a section: as written, and as given."""
         return _taken(document.get(name, {}), keys), _taken(given[name], keys)
 
-    promises = apart("planning", *_PROMISES)
+    promises = apart("planning", *PROMISES)
     for_budget = any("budget" in keys for keys in promises)
     crs = _build(checked_crs, *apart("objects", "crs"), f"{source}: objects")
     encodings = apart("objects", "encoding")
     encoding = _build(checked_encoding, *encodings, f"{source}: objects")
     # The columns of a table of tours may complete the hardware.
-    hardware = None if has_tours else section("hardware", Hardware)
-    parts = {name: document[name] for name in _PARTS if name in document}
+    hardware = None if has_tours else section("hardware", hardware_from)
+    parts = {name: document[name] for name in PARTS if name in document}
     length = _length(document.get("simulation", {}), given["simulation"], source)
     parts["energy"] = changed_energy(parts.get("energy"), given["energy"])
-    parts |= {name: section(name, cast(Any, kind)) for name, kind in _OPTIONS.items()}
+    parts |= {name: section(name, cast(Any, kind)) for name, kind in OPTIONS.items()}
     if is_toml:
         objects, plane = _objects(
             source, document.get("objects", {}), given["objects"], crs, encoding, for_budget
@@ -233,18 +204,21 @@ def _assembled(
         notify(f"without a budget every object must be served, so weights change nothing{cure}")
     columns = table.get("x"), table.get("y")
     site = _site(source, document.get("site", {}), given["site"])
-    sources = [document["objects"].get("file") if is_toml else path, *map(site.get, _FILES)]
+    sources = [document["objects"].get("file") if is_toml else path, *map(site.get, FILES)]
     written, table_of_tours = document.get("hardware", {}), site.pop("tours", None)
     if hardware is None:
         with reading(table_of_tours, "tour") as remarks:
             tours = tours_in(table_of_tours, plane, columns, encoding, given["hardware"], remarks)
             shared = shared_settings(tours, written, given["hardware"])
-        hardware = _build(Hardware, written, shared | given["hardware"], f"{source}: hardware")
+        hardware = _build(hardware_from, written, shared | given["hardware"], f"{source}: hardware")
     if length:
         with located(length.pop("place")):
             periods = periods_in(hardware, DEFAULT_PERIODS, length["duration"])
         parts["simulation"] = dataclasses.replace(parts["simulation"], periods=periods)
-    models = _models(source, document.get("models", {}), given["models"].get("models"), hardware)
+    stated = {*written, *given["hardware"]}
+    models = _models(
+        source, document.get("models", {}), given["models"].get("models"), hardware, stated
+    )
     build = partial(Problem, objects, hardware, crs=plane.crs, models=models)
     problem = _build(build, *promises, f"{source}: planning")
     check_columns(site, given["site"], source)
@@ -254,7 +228,8 @@ def _assembled(
             f"{name} needs a file of objects, mounts, obstacles or nodes; leave it out"
         )
     if site:
-        values = read_site(site, plane, hardware, columns, encoding)
+        removal = removal_in(site, given["site"], source)
+        values = read_site(site, plane, problem, columns, encoding, removal)
         problem = dataclasses.replace(problem, **values)
     if has_tours:
         parts["tours"] = plan_of(
@@ -277,28 +252,23 @@ def _length(written: Document, given: Document, source: str) -> Document:
     return found
 
 
-def _planners_keys(sections: Document) -> list[str]:
-    """`planning.method` and the like."""
-    pairs = ((name, key) for name, keys in _PLANNERS.items() for key in keys)
-    return [f"{name}.{key}" for name, key in pairs if key in sections.get(name, {})]
+def _models(
+    source: str, written: Document, given: Any, hardware: Hardware, stated: Container[str]
+) -> Document:
+    """The keys of the hardware that are `stated` override a model's camera, as they do any."""
 
+    def spelled_out(name: str, changes: Any) -> Any:
+        if not isinstance(changes, Mapping):
+            return changes
+        with located(f"model {name!r}"):
+            every = expanded(changes, stated)
+        # While the model names its camera, an error can say where a setting is from.
+        return changes if every == expanded(changes) else every
 
-def _refuse_planning(source: str, document: Document, given: dict[str, Document]) -> None:
-    # As a flag, the seed is also that of the faults.
-    keys = [key.partition(".")[2] for key in _planners_keys(given) if key != "planning.seed"]
-    flags = [f"--{key.replace('_', '-')}" for key in keys]
-    if names := flags or _planners_keys(document):
-        raise InputError(
-            f"{'' if flags else f'{source}: '}with given tours nothing is planned, so there is no "
-            f"use for {listing(names, 30)}; leave out either that or the tours"
-        )
-
-
-def _models(source: str, written: Document, given: Any, hardware: Hardware) -> Document:
-    if given is not None and not _name(given):
-        return checked_models(hardware, given)
-    models = written if given is None else read_models(given)
-    with located(_name(given) or source):
+    models = written if given is None else read_models(given) if name_of(given) else given
+    with located(source if given is None else name_of(given) or None):
+        if isinstance(models, Mapping):
+            models = {name: spelled_out(name, changes) for name, changes in models.items()}
         return checked_models(hardware, models)
 
 
@@ -310,7 +280,7 @@ def _site(source: str, written: Document, given: Document) -> Document:
     """The settings of the site, with every path from the current folder."""
     paths = {
         key: _beside(source, f"site.{key}", written[key])
-        for key in _FILES
+        for key in FILES
         if key in written and key not in given
     }
     return written | paths | given
@@ -324,34 +294,6 @@ def _beside(source: str, key: str, name: str) -> Path:
             "give its path from the scenario's folder"
         )
     return path
-
-
-def _shape() -> Any:
-    field = {key: hint for key, hint in get_type_hints(generate).items() if key != "return"}
-    listed = record(hints_of(Object) | {"demand": str | float}, required=("id", "x", "y"))
-    sources = {
-        "file": str,
-        "generate": record(field, required=["placement"]),
-        "list": cast(Any, list)[listed],
-    }
-    sections = _SECTIONS | {"objects": sources | _SECTIONS["objects"]}
-    others = {name: hint for name, hint in _PARTS.items() if name not in _OPTIONS}
-    return record(
-        {name: record(keys) for name, keys in sections.items()} | others | {"models": MODELS}
-    )
-
-
-def _by_section(overrides: dict[str, Any]) -> dict[str, Document]:
-    sections = {**_SECTIONS, "models": ["models"], "energy": ENERGY_SETTINGS}
-    known = {key: None for keys in sections.values() for key in keys}
-    given = {name.removesuffix("_"): value for name, value in overrides.items()}
-    for name in given:
-        if name not in known:
-            raise InputError(f"unknown setting {name!r}; {suggestion(name, known)}")
-    return {
-        section: {key: given[key] for key in keys if given.get(key) is not None}
-        for section, keys in sections.items()
-    }
 
 
 def _build(build: Callable[..., T], written: Document, given: Document, place: str) -> T:

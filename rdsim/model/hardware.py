@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from rdsim.model import checks
+from rdsim.model.cameras import expanded, naming_the_camera
 from rdsim.model.checks import OPTIONAL, TIME
 from rdsim.model.clock import END_OF_TIME, to_seconds, to_ticks
 from rdsim.model.durations import seconds
@@ -161,6 +162,12 @@ class Hardware:
 KEYS = tuple(own.name for own in fields(Hardware))
 
 
+def hardware_from(**settings: Any) -> Hardware:
+    """As `Hardware`, but a `camera` may supply the settings that are not given."""
+    with naming_the_camera(settings) as every:
+        return Hardware(**every)
+
+
 def differences(found: Hardware, wanted: Hardware) -> list[tuple[str, object, object]]:
     """(name, found, wanted) for each setting in which two differ."""
     pairs = ((key, getattr(found, key), getattr(wanted, key)) for key in KEYS)
@@ -182,11 +189,12 @@ def turn_ticks(hardware: Hardware) -> int:
 def changed(hardware: Hardware, changes: Mapping[str, Any]) -> Hardware:
     """Other hardware in the same period, unless the `changes` are to the period itself."""
     for name in changes:
-        checks.choice("hardware setting", name, KEYS)
+        checks.choice("hardware setting", name, (*KEYS, "camera"))
     if "speed" in changes and changes.keys().isdisjoint(("monitor_time", "turn_time")):
         same = changes["speed"] == hardware.speed
         changes = changes if same else {**changes, "turn_time": to_seconds(turn_ticks(hardware))}
-    return replace(hardware, **changes)
+    with naming_the_camera(changes) as every:
+        return replace(hardware, **every)
 
 
 def checked_models(hardware: Hardware, models: object) -> dict[str, dict[str, Any]]:
@@ -204,7 +212,7 @@ def checked_models(hardware: Hardware, models: object) -> dict[str, dict[str, An
                     f"hardware, or with the flag --{shared[0].replace('_', '-')}"
                 )
             own = changed(hardware, changes)
-            checked[name] = {key: getattr(own, key) for key in changes}
+            checked[name] = {key: getattr(own, key) for key in expanded(changes)}
     return checked
 
 

@@ -1,10 +1,11 @@
 """The places at which new sensors may stand."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import count
 from typing import Any, Self
 
 from rdsim.model import checks
-from rdsim.model.errors import InputError
+from rdsim.model.errors import InputError, listing, notify
 from rdsim.model.nodes import fresh_ids
 
 
@@ -36,7 +37,7 @@ class Mount(tuple[float, float]):
 
 
 def checked_mounts(mounts: object) -> tuple[Mount, ...]:
-    """Each has an id."""
+    """Each has an id of its own."""
     if isinstance(mounts, str) or not isinstance(mounts, Iterable):
         raise InputError(f"mounts is {mounts!r}; give a list of (x, y)")
     given = [
@@ -45,5 +46,26 @@ def checked_mounts(mounts: object) -> tuple[Mount, ...]:
     ]
     if not given:
         raise InputError("there are no mounts; give at least one, or leave the setting out")
-    ids = fresh_ids("m", {mount.id for mount in given if mount.id})
-    return tuple(mount if mount.id else Mount(mount[0], mount[1], next(ids)) for mount in given)
+    ids, renamed = distinct_ids([mount.id for mount in given])
+    if renamed:
+        notify(f"the mounts' ids repeat, so the later ones became {listing(map(repr, renamed))}")
+    pairs = zip(given, ids, strict=True)
+    return tuple(mount if mount.id == id else Mount(mount[0], mount[1], id) for mount, id in pairs)
+
+
+def distinct_ids(given: Sequence[str | None]) -> tuple[list[str], list[str]]:
+    """An id for each, and those of them that replace a repeated one, as `a-2` does `a`."""
+    taken = {name for name in given if name}
+    fresh = fresh_ids("m", taken)
+    copies: dict[str, count[int]] = {}
+    ids, renamed = [], []
+    for name in given:
+        if not name:
+            name = next(fresh)
+        elif name in copies:
+            numbered = (f"{name}-{number}" for number in copies[name])
+            renamed.append(name := next(new for new in numbered if new not in taken))
+        else:
+            copies[name] = count(2)
+        ids.append(name)
+    return ids, renamed

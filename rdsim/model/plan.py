@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rdsim.model import checks
+from rdsim.model.cameras import expanded
 from rdsim.model.checks import OPTIONAL
-from rdsim.model.clock import TOLERANCE, to_seconds
 from rdsim.model.errors import InputError, counted, listing, notify, suggestion
 from rdsim.model.geometry.obstacles import Polygon, checked_obstacles
 from rdsim.model.hardware import Hardware, changed, checked_models
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.objects import Object, checked_objects
-from rdsim.model.tour import Tour, make_tours
+from rdsim.model.tour import Tour, make_tours, waits_needlessly
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ class Planning:
     loss of any one sensor, or `by_mount` of all the sensors at any one place.
 
     With a `budget`, no plan within it serves more weight than `upper_bound`. `curve` has the
-    planner's estimate of the weight served for several numbers of new sensors, in rising order.
+    planner's estimate of the weight served for several numbers of new sensors, in rising order,
+    or among models in the order of their cost.
     """
 
     method: str | None = None
@@ -143,7 +144,8 @@ class Plan:
         the settings that it makes itself.
 
         Args:
-            **changes: Any arguments of `Hardware`.
+            **changes: Any arguments of `Hardware`, and `camera="preset-tour"` for the settings of
+                a usual preset-tour camera, which the other changes override.
 
         Returns:
             The new plan.
@@ -152,7 +154,7 @@ class Plan:
             InputError: If a setting is unknown, or the new hardware cannot run a tour.
         """
         plan = replace(self, hardware=changed(self.hardware, changes))
-        for remark in kept_by_models(self.models, self.sensors, changes):
+        for remark in kept_by_models(self.models, self.sensors, expanded(changes)):
             notify(remark)
         return plan
 
@@ -165,11 +167,10 @@ class Plan:
         return tuple(kinds.get(sensor.model or "", self.hardware) for sensor in self.sensors)
 
     def _remark(self) -> None:
-        short = self.hardware.monitor_time - to_seconds(TOLERANCE)
         padded = [
             repr(sensor.id)
-            for sensor, tour in zip(self.sensors, self._tours, strict=True)
-            if tour.padding > TOLERANCE and sum(stop.dwell for stop in sensor.stops) < short
+            for sensor, own, tour in zip(self.sensors, self._hardware, self._tours, strict=True)
+            if waits_needlessly(sensor, own, tour)
         ]
         if padded:
             notify(

@@ -105,6 +105,25 @@ def make_tour(sensor: Sensor, hardware: Hardware) -> Tour:
     return Tour(headings, *times, lap, to_ticks(sensor.offset) % lap, hardware.speed, padding)
 
 
+def waits_needlessly(sensor: Sensor, hardware: Hardware, tour: Tour) -> bool:
+    """Whether the last stop gets time that the firmware would let the dwells have instead."""
+    if tour.padding <= TOLERANCE or not any(tour.turns):
+        return False
+    step = to_ticks(hardware.dwell_step or 0) or 1
+    dwelt = sum(to_ticks(stop.dwell) for stop in sensor.stops)
+    room = (tour.padding + TOLERANCE) // step * step
+    missing = min(monitor_ticks(hardware) - dwelt, room)
+    if missing <= TOLERANCE:
+        return False
+    if hardware.max_dwell is None:
+        return True
+    longest = max((to_ticks(hardware.max_dwell) + TOLERANCE) // step * step, 1)
+    stops = -(-(dwelt + missing - TOLERANCE) // longest)
+    # A further stop at the same heading takes no move, but it must last the least dwell.
+    further = (stops - len(sensor.stops)) * to_ticks(hardware.min_dwell or 0)
+    return stops <= (hardware.max_stops or stops) and further <= room
+
+
 def _turns(sensor: Sensor, headings: Sequence[float], hardware: Hardware) -> list[int]:
     """The move after each stop, in billionths of a degree, counterclockwise if positive."""
     units = [round(heading * _DEGREE) for heading in headings]

@@ -9,7 +9,8 @@ from rdsim.files.io.text import StrPath
 from rdsim.model.errors import InputError, located, notify
 from rdsim.model.hardware import Hardware
 
-MODELS = cast(Any, dict)[str, record(hints_of(Hardware))]
+HARDWARE = hints_of(Hardware) | {"camera": str}
+MODELS = cast(Any, dict)[str, record(HARDWARE)]
 
 
 def read_models(path: StrPath) -> Document:

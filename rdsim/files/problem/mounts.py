@@ -1,35 +1,46 @@
 """The places where sensors may stand."""
 
+from collections.abc import Iterator
+
 from rdsim.files.earth.plane import Plane
 from rdsim.files.io.remarks import reading
+from rdsim.files.io.spreadsheet import unguarded
 from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.problem.places import Columns, layer_rows, places_in
 from rdsim.files.problem.sources import open_source
-from rdsim.files.tables.columns import Column, Subject
-from rdsim.files.tables.coordinates.points import Point
+from rdsim.files.tables.columns import Column, Subject, Table, find_roles
+from rdsim.files.tables.names import USUAL, plain
+from rdsim.model.errors import counted, listing
+from rdsim.model.mounts import Mount, distinct_ids
 
 _MOUNTS = Subject("mount", "x,y", has_flags=True, kinds=("sensor",), flag_prefix="mounts-")
 
 
 def read_mounts(
-    path: StrPath, *, x: Column | None = None, y: Column | None = None, encoding: str | None = None
-) -> tuple[Point, ...]:
+    path: StrPath,
+    *,
+    x: Column | None = None,
+    y: Column | None = None,
+    id: Column | None = None,
+    encoding: str | None = None,
+) -> tuple[Mount, ...]:
     """Read the places where sensors may stand.
 
     Args:
         path: A table or a map.
         x: The name of a column to prefer for x, if the table also has `y`.
         y: The same for y.
+        id: The column of ids, by name or by number from 1. Usual names are found without it.
         encoding: The encoding of a file that does not show its own, such as "cp949".
 
     Returns:
-        The (x, y) of each, in plain metres.
+        The mounts, in plain metres. Each is the pair (x, y), and has the `id` that the file gives.
 
     Raises:
         InputError: If the file cannot be read, or holds places on the earth. `read_problem` takes
             those, and lines them up with the objects.
     """
-    return mounts_in(path, Plane(), x, y, encoding=checked_encoding(encoding))
+    return mounts_in(path, Plane(), x, y, {"id": id}, checked_encoding(encoding))
 
 
 def mounts_in(
@@ -39,9 +50,54 @@ def mounts_in(
     y: Column | None,
     chosen: Columns | None = None,
     encoding: str | None = None,
-) -> tuple[Point, ...]:
+) -> tuple[Mount, ...]:
     """`x` and `y` are the objects' columns, and `chosen` are the mounts' own."""
+    source = list(source) if isinstance(source, Iterator) else source
     with reading(source, _MOUNTS.noun) as remarks:
         content = open_source(source, _MOUNTS, remarks, encoding)
         rows, asked = layer_rows(content, _MOUNTS, plane, (x, y), chosen or {}, remarks)
-        return tuple(places_in(rows, asked, plane.setting, plane, remarks).points)
+        places = places_in(rows, asked, plane.setting, plane, remarks)
+        ids: list[str | None] = [None] * len(places.points)
+        if (column := _id_column(rows.table, places.columns)) is not None:
+            ids = [*_ids(rows.table, column, remarks)]
+        elif isinstance(source, list | tuple):
+            ids = [row.id if isinstance(row, Mount) else None for row in source]
+        return tuple(Mount(*point, name) for point, name in zip(places.points, ids, strict=True))
+
+
+def _id_column(table: Table, columns: dict[str, int]) -> int | None:
+    """It is found after the places, so that no flaw of the ids keeps those from being read."""
+    if "id" in columns:
+        return columns["id"]
+    found = find_roles(table, {"id": None} | {role: at + 1 for role, at in columns.items()})
+    # Names that repeat still help an installer more than numbers do.
+    names = list(map(plain, table.header))
+    usual = [*found.values()][:1] if "id" in found else []
+    usual += [names.index(name) for name in USUAL["id"] if name in names]
+    return next((at for at in usual if at not in columns.values() and any(table.cells(at))), None)
+
+
+def _ids(table: Table, column: int, remarks: list[str]) -> list[str]:
+    cells = [
+        "" if (line, column) in table.faults else _text(unguarded(cell))
+        for line, cell in zip(table.lines, table.ids(column), strict=True)
+    ]
+    ids, renamed = distinct_ids(cells)
+    cure = "give each mount its own, or name another column with --mounts-id"
+    if empty := [row for row, cell in enumerate(cells) if not cell]:
+        remarks.append(
+            f"{table.name(column)} has no id for {counted(len(empty), 'mount')}, first on "
+            f"{table.row(empty[0])}, so they are called "
+            f"{listing(ids[row] for row in empty)}; {cure}"
+        )
+    if renamed:
+        remarks.append(
+            f"the ids in {table.name(column)} repeat, so the later ones became "
+            f"{listing(map(repr, renamed))}; {cure}"
+        )
+    return ids
+
+
+def _text(cell: str) -> str:
+    """Fit to be an id: not blank, and valid Unicode."""
+    return cell.encode(errors="backslashreplace").decode() if cell.strip() else ""

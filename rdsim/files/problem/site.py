@@ -1,37 +1,50 @@
 """From the settings of a site, in the objects' coordinates or in files, to a problem's values."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from rdsim.files.documents.syntax import Document
 from rdsim.files.earth.plane import Plane
-from rdsim.files.problem.existing import installation_in, placed_nodes
+from rdsim.files.io.remarks import reading
+from rdsim.files.problem.existing import NODES, installation_in, placed_nodes
 from rdsim.files.problem.mounts import mounts_in
 from rdsim.files.problem.obstacles import obstacles_in, placed_polygons
 from rdsim.files.problem.places import as_points
+from rdsim.files.problem.takeover import Removal, taken_over, with_end_stops
 from rdsim.files.tables.columns import Column
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
 from rdsim.model.geometry.obstacles import checked_obstacles
-from rdsim.model.hardware import Hardware, differences
 from rdsim.model.nodes import ExistingNode
+from rdsim.model.problem import Problem
 
 SITE_FILES = ("mounts", "obstacles", "existing")
-SITE_COLUMNS = ("mounts_x", "mounts_y", "existing_x", "existing_y", "existing_id", "existing_kind")
+SITE_COLUMNS = (
+    "mounts_x",
+    "mounts_y",
+    "mounts_id",
+    "existing_x",
+    "existing_y",
+    "existing_id",
+    "existing_kind",
+)
 
 
 def read_site(
     settings: Document,
     plane: Plane,
-    hardware: Hardware,
+    problem: Problem,
     columns: tuple[Column | None, Column | None],
-    encoding: str | None = None,
+    encoding: str | None,
+    removal: Removal,
 ) -> Document:
     """Arguments of `Problem`. `columns` are the objects' x and y, which other tables may share."""
-    values = {key: value for key, value in settings.items() if key not in SITE_COLUMNS}
+    values = {
+        key: value for key, value in settings.items() if key not in (*SITE_COLUMNS, "without")
+    }
     if "sink" in settings:
         sink = np.array([checks.point("sink", settings["sink"])]) * plane.per_unit
         (values["sink"],) = as_points(plane.place(sink, plane.origin, lambda _: "sink"))
@@ -47,29 +60,33 @@ def read_site(
             ]
             places = [f"obstacles[{number}]" for number in range(len(polygons))]
             values["obstacles"] = placed_polygons(polygons, places, plane.origin, plane)
-    if (existing := settings.get("existing")) is not None:
-        if _are_nodes(existing):
-            nodes = [replace(n, x=n.x * plane.per_unit, y=n.y * plane.per_unit) for n in existing]
-            values["existing"] = placed_nodes(nodes, plane.origin, plane)
-        else:
-            found = installation_in(
-                existing, plane, *columns, _chosen(settings, "existing"), encoding
-            )
-            values["existing"] = found.nodes
-            values.setdefault("sink", found.sink)
-            if found.has_obstacles and obstacles is None:
-                notify(
-                    "the existing plan gives its nodes and sink, but not its obstacles; "
-                    "give those with --obstacles"
-                )
-            if found.hardware and found.hardware != hardware:
-                notify(_other_hardware(found.hardware, hardware))
-            if found.left_out:
-                notify(
-                    f"the existing plan's sensors keep their places, but not their "
-                    f"{' or '.join(found.left_out)}; they are planned like new sensors"
-                )
+    if (existing := settings.get("existing")) is None:
+        return values
+    if _are_nodes(existing):
+        return values | {"existing": _listed_nodes(removal.applied(existing), plane, problem)}
+    with reading(existing, NODES.noun) as remarks:
+        chosen = _chosen(settings, "existing")
+        found = installation_in(
+            existing, plane, columns, chosen, encoding, problem.hardware, remarks
+        )
+    found = replace(found, nodes=removal.applied(found.nodes))
+    with reading(existing, NODES.noun) as remarks:
+        values |= taken_over(found, problem, remarks)
+    values.setdefault("sink", found.sink)
+    if found.has_obstacles and obstacles is None:
+        notify(
+            "the existing plan gives its nodes and sink, but not its obstacles; "
+            "give those with --obstacles"
+        )
     return values
+
+
+def _listed_nodes(
+    nodes: Sequence[ExistingNode], plane: Plane, problem: Problem
+) -> tuple[ExistingNode, ...]:
+    scaled = [replace(n, x=n.x * plane.per_unit, y=n.y * plane.per_unit) for n in nodes]
+    faced = {*with_end_stops(nodes, problem.hardware, problem.models)}
+    return placed_nodes(scaled, plane.origin, plane, faced | {n.id for n in nodes if n.facing})
 
 
 def check_columns(settings: Document, given: Document, source: str) -> None:
@@ -87,14 +104,6 @@ def check_columns(settings: Document, given: Document, source: str) -> None:
 def _chosen(settings: Document, layer: str) -> dict[str, Column | None]:
     keys = [key for key in SITE_COLUMNS if key in settings and key.startswith(layer)]
     return {key.partition("_")[2]: settings[key] for key in keys}
-
-
-def _other_hardware(theirs: Hardware, ours: Hardware) -> str:
-    changes = [f"{name} {had}, not {has}" for name, had, has in differences(theirs, ours)]
-    return (
-        f"the existing plan's hardware is not taken over: it has {'; '.join(changes)}. "
-        "Give those flags to keep it"
-    )
 
 
 def _are_nodes(value: Iterable[object]) -> bool:

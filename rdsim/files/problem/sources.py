@@ -53,7 +53,7 @@ def open_source(
     source: object, subject: Subject, remarks: list[str], encoding: str | None = None
 ) -> Content:
     """What the user should know of is added to `remarks`. `encoding` is the user's `--encoding`."""
-    if isinstance(source, Plan):
+    if isinstance(source, Content):
         return source
     if not isinstance(source, str | os.PathLike):
         return in_memory(source, subject)

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import fields
 
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.problem.existing import kind_named
+from rdsim.files.problem.kinds import kind_named
 from rdsim.files.tables.columns import Table
 from rdsim.files.tables.measures import (
     ANGLE,

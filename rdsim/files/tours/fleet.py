@@ -7,7 +7,7 @@ from typing import Any
 
 from rdsim.files.tours.table import Camera, Tours
 from rdsim.model.errors import InputError, listing, located, suggestion
-from rdsim.model.hardware import Hardware, changed
+from rdsim.model.hardware import Hardware, changed, hardware_from
 from rdsim.model.nodes import Sensor, fresh_ids
 
 Settings = dict[str, Any]
@@ -85,7 +85,7 @@ def _model_of(camera: Camera, described: Mapping[str, Mapping[str, Any]]) -> Set
 
 def _is_sound(settings: Settings) -> bool:
     try:
-        Hardware(**settings)
+        hardware_from(**settings)
     except InputError:
         return False
     return True

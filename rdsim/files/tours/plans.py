@@ -7,6 +7,7 @@ from typing import Any
 from rdsim.files.io.remarks import Caveat, reading
 from rdsim.files.tours.fleet import modelled
 from rdsim.files.tours.table import Camera, Tours
+from rdsim.model.cameras import expanded
 from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.hardware import Hardware, changed
 from rdsim.model.nodes import Sensor
@@ -15,7 +16,7 @@ from rdsim.model.problem import Problem
 from rdsim.model.tour import make_tour
 from rdsim.simulation.radio.network import Network
 
-_MOTOR = {"turning", "pan_range", "free_running"}
+_MOTOR = {"turning", "pan_range", "free_running", "camera"}
 
 
 def plan_of(
@@ -39,7 +40,8 @@ def plan_of(
         if not tours.from_plan and _MOTOR.isdisjoint(stated.union(tours.cameras[0].settings)):
             remarks.append(
                 "nothing says how the cameras move, so they turn counterclockwise and keep the "
-                "network's time; for a usual preset tour, give --turning shortest --free-running"
+                "network's time; for a usual preset tour, give --turning shortest --free-running, "
+                "or --camera preset-tour, which also has its settling and its limits"
             )
     with reading(source, "tour") as remarks:
         plan = Plan(
@@ -91,7 +93,8 @@ def _on_precedence(
     if both := [k for k, value in written.items() if any(c.get(k, value) != value for c in cells)]:
         remarks.append(f"the table's cells come before the scenario's {listing(both, 20)}")
     used = {camera.sensor.model for camera in tours.cameras}
-    remarks += kept_by_models(problem.models, [camera.sensor for camera in tours.cameras], given)
+    sensors = [camera.sensor for camera in tours.cameras]
+    remarks += kept_by_models(problem.models, sensors, expanded(given, written))
     if problem.models and used == {None}:
         remarks.append("no camera names a model, so the models change nothing; add a column model")
     if problem.sink and tours.sink and problem.sink != tours.sink:

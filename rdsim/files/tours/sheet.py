@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.io.spreadsheet import unguarded
-from rdsim.files.problem.existing import kind_named
+from rdsim.files.problem.kinds import kind_named
 from rdsim.files.tables.columns import Table
 from rdsim.files.tables.measures import NUMBER, measures_in
 from rdsim.files.tours.columns import MEASURES, TRUTHS

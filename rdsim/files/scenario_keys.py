@@ -1,0 +1,112 @@
+"""The keys of a scenario: their sections and types, and which of them only a planner uses."""
+
+import dataclasses
+import os
+from pathlib import Path
+from typing import Any, cast, get_type_hints
+
+from rdsim.files.documents.models import HARDWARE, MODELS
+from rdsim.files.documents.schema import hints_of, record, validate
+from rdsim.files.documents.syntax import Document, read_toml
+from rdsim.files.problem.site import SITE_COLUMNS, SITE_FILES
+from rdsim.model.energy import ENERGY_SETTINGS
+from rdsim.model.errors import InputError, listing, located, suggestion
+from rdsim.model.objects import Object
+from rdsim.model.problem import Problem
+from rdsim.model.random_fields import generate
+from rdsim.model.scenario import Scenario
+
+FILES = (*SITE_FILES, "tours")
+_TABLE_KEYS = {
+    **dict.fromkeys(("x", "y", "id", "class", "weight"), str | int),
+    "demand": str | int | float,
+    "demands": dict[str, str | float],
+    "revisit": str | float,
+}
+# The fields of Scenario that are dataclasses are sections; any other is a key at the top.
+PARTS = {
+    name: hint for name, hint in hints_of(Scenario).items() if name not in ("problem", "tours")
+}
+OPTIONS = {name: hint for name, hint in PARTS.items() if dataclasses.is_dataclass(hint)}
+_SECTIONS = {
+    "hardware": HARDWARE,
+    "objects": _TABLE_KEYS | {"crs": str, "encoding": str},
+    "site": {
+        "sink": hints_of(Problem)["sink"],
+        **dict.fromkeys(FILES, str),
+        **dict.fromkeys(SITE_COLUMNS, str | int),
+        "without": list[str] | str,
+    },
+    **{name: hints_of(kind) for name, kind in OPTIONS.items()},
+}
+_SECTIONS["simulation"]["duration"] = str | float
+# These are written under [planning], but bind any planner, so they belong to the problem.
+PROMISES = ("aim_margin", "position_margin", "two_routes", "budget", "independent", "redundant")
+_SECTIONS["planning"] |= {name: hints_of(Problem)[name] for name in PROMISES}
+# The keys that only a planner uses, by section.
+PLANNERS = {
+    "planning": [*_SECTIONS["planning"]],
+    "site": ["mounts", "existing", "without", *SITE_COLUMNS],
+}
+
+
+def name_of(path: Any) -> str:
+    return os.fspath(path) if isinstance(path, str | os.PathLike) else ""
+
+
+def is_scenario(path: Any) -> bool:
+    return Path(name_of(path)).suffix.lower() == ".toml"
+
+
+def written_settings(path: Any) -> Document:
+    """A scenario's settings as written. Bare objects have none."""
+    if not is_scenario(path):
+        return {}
+    document = read_toml(path)
+    with located(name_of(path)):
+        return cast(Document, validate(_shape(), document))
+
+
+def planners_keys(sections: Document) -> list[str]:
+    """`planning.method` and the like."""
+    pairs = ((name, key) for name, keys in PLANNERS.items() for key in keys)
+    return [f"{name}.{key}" for name, key in pairs if key in sections.get(name, {})]
+
+
+def refuse_planning(source: str, document: Document, given: dict[str, Document]) -> None:
+    # As a flag, the seed is also that of the faults.
+    keys = [key.partition(".")[2] for key in planners_keys(given) if key != "planning.seed"]
+    flags = [f"--{key.replace('_', '-')}" for key in keys]
+    if names := flags or planners_keys(document):
+        raise InputError(
+            f"{'' if flags else f'{source}: '}with given tours nothing is planned, so there is no "
+            f"use for {listing(names, 30)}; leave out either that or the tours"
+        )
+
+
+def _shape() -> Any:
+    field = {key: hint for key, hint in get_type_hints(generate).items() if key != "return"}
+    listed = record(hints_of(Object) | {"demand": str | float}, required=("id", "x", "y"))
+    sources = {
+        "file": str,
+        "generate": record(field, required=["placement"]),
+        "list": cast(Any, list)[listed],
+    }
+    sections = _SECTIONS | {"objects": sources | _SECTIONS["objects"]}
+    others = {name: hint for name, hint in PARTS.items() if name not in OPTIONS}
+    return record(
+        {name: record(keys) for name, keys in sections.items()} | others | {"models": MODELS}
+    )
+
+
+def by_section(overrides: dict[str, Any]) -> dict[str, Document]:
+    sections = {**_SECTIONS, "models": ["models"], "energy": ENERGY_SETTINGS}
+    known = {key: None for keys in sections.values() for key in keys}
+    given = {name.removesuffix("_"): value for name, value in overrides.items()}
+    for name in given:
+        if name not in known:
+            raise InputError(f"unknown setting {name!r}; {suggestion(name, known)}")
+    return {
+        section: {key: given[key] for key in keys if given.get(key) is not None}
+        for section, keys in sections.items()
+    }
