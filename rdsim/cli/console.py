@@ -134,15 +134,21 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
 
 
 @contextmanager
-def search_status() -> Iterator[Callable[[int, int], None]]:
-    """Yields a function of (sensors, bound) that keeps one line up to date, on a terminal only."""
+def search_status(by_cost: bool = False) -> Iterator[Callable[[int, int], None]]:
+    """Yields a function of (so far, bound) that keeps one line up to date, on a terminal only.
+
+    Both are numbers of sensors, or `by_cost` the rounded costs of the new ones.
+    """
     from tqdm import tqdm
 
     with tqdm(bar_format="{elapsed} {desc}", disable=None, delay=1, leave=False) as line:
 
-        def show(sensors: int, bound: int) -> None:
-            text = f"{sensors:,} sensors; no plan has fewer than {bound:,}. Ctrl-C takes this one"
-            line.set_description_str(text, refresh=False)
+        def show(so_far: int, bound: int) -> None:
+            if by_cost:
+                text = f"a cost of about {so_far:,}; no plan costs less than about {bound:,}"
+            else:
+                text = f"{so_far:,} sensors; no plan has fewer than {bound:,}"
+            line.set_description_str(f"{text}. Ctrl-C takes this one", refresh=False)
             line.update()
 
         yield show

@@ -1,6 +1,7 @@
 """The commands that start from objects."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,7 @@ from rdsim.cli.pictures import write_pictures
 
 if TYPE_CHECKING:
     from rdsim.model.plan import Plan
+    from rdsim.model.results.promise import Promise
     from rdsim.model.results.result import Result
     from rdsim.model.scenario import Scenario
 
@@ -49,7 +51,7 @@ def _plan(scenario: "Scenario") -> "Plan":
 
     if scenario.tours is not None:
         return scenario.tours
-    with stdout_to_stderr(), search_status() as progress:
+    with stdout_to_stderr(), search_status(by_cost=bool(scenario.problem.models)) as progress:
         return make_plan(scenario.problem, **vars(scenario.planning), progress=progress)
 
 
@@ -58,15 +60,20 @@ def _site_files(overrides: dict[str, Any]) -> list[Path | None]:
 
 
 def _conclude(
-    made: "Plan", result: "Result", as_json: bool, wrote: str, most: int | None = 10
+    made: "Plan",
+    result: "Result",
+    promises: "Sequence[Promise]",
+    as_json: bool,
+    wrote: str,
+    most: int | None = 10,
 ) -> None:
     from rdsim.model.plan import serves_all
     from rdsim.report.text.planning import planning_lines
 
-    for line in planning_lines(made, result, most):
+    for line in planning_lines(made, result, most, promises):
         (say if as_json else click.echo)(line)
     say(f"Wrote {wrote}")
-    finish(result.ok and serves_all(made))
+    finish(result.ok and serves_all(made) and all(promise.holds for promise in promises))
 
 
 @click.command()
@@ -95,6 +102,7 @@ def run(
     from rdsim.files.documents.results import write_result
     from rdsim.files.io.output import all_or_nothing
     from rdsim.report.page.document import write_report
+    from rdsim.simulation.verdict.guarantees import promises_of
 
     check_outputs([source, faults, *_site_files(overrides)], [out / "plan.json"])
     batteries = energy_flags(overrides)
@@ -112,7 +120,7 @@ def run(
         write_report(made, result, out / "report.html", title=source.name)
     print_verdict(made, result, as_json, all_failures)
     wrote = f"plan.json, result.json, {', '.join(pictures)} and report.html to {out}"
-    _conclude(made, result, as_json, wrote, None if all_failures else 10)
+    _conclude(made, result, promises_of(made), as_json, wrote, None if all_failures else 10)
 
 
 @click.command()
@@ -128,6 +136,7 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
     """
     from rdsim.files.documents.plans import write_plan
     from rdsim.files.documents.summaries import plan_summary
+    from rdsim.simulation.verdict.guarantees import promises_of
 
     check_outputs([source, *_site_files(overrides)], [out])
     scenario = _read(source, overrides)
@@ -136,12 +145,13 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
     if left_out := failures_in(scenario):
         say(f"note: the plan is judged without the scenario's {left_out}; `rdsim run` applies them")
     result = judged(made, None, **vars(scenario.simulation))
+    promises = promises_of(made)
     write_plan(made, out)
     if as_json:
-        print_json(plan_summary(made, result))
+        print_json(plan_summary(made, result, promises))
     else:
         print_verdict(made, result, as_json=False)
-    _conclude(made, result, as_json, str(out))
+    _conclude(made, result, promises, as_json, str(out))
 
 
 @click.command()

@@ -76,6 +76,8 @@ def simulate(
     from rdsim.files.documents.faults import REPLAYED_BATTERIES, write_faults
     from rdsim.files.documents.results import write_outages, write_per_period, write_trace
     from rdsim.files.io.output import all_or_nothing
+    from rdsim.report.text.promises import promise_lines
+    from rdsim.simulation.verdict.guarantees import promises_of
 
     writers = {"per_period": write_per_period, "trace": write_trace, "outages": write_outages}
     tables = {name: path for name in writers if (path := settings.pop(name))}
@@ -92,6 +94,9 @@ def simulate(
     if save_faults and any(battery.empty_at is not None for battery in result.batteries):
         say(f"note: {save_faults}: {REPLAYED_BATTERIES}")
     print_verdict(plan, result, as_json, all_failures)
+    # For information only, since the verdict rests on the plan's tours and the faults alone.
+    for line in promise_lines(plan, promises_of(plan), binding=False):
+        (say if as_json else click.echo)(line)
     finish(result.ok)
 
 

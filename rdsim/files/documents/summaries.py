@@ -5,22 +5,27 @@ from collections.abc import Sequence
 from rdsim.files.documents.schema import to_document
 from rdsim.model.plan import Plan, Planning, nodes_of, serves_all
 from rdsim.model.results.comparison import Contender
+from rdsim.model.results.promise import Promise
 from rdsim.model.results.result import Result
-from rdsim.model.results.spending import spending_of
+from rdsim.model.results.spending import models_bought, new_cost, spending_of
 
 _OF_A_BUDGET = ("budget", "served", "served_weight", "upper_bound")
 
 
-def plan_summary(plan: Plan, result: Result) -> dict[str, object]:
+def plan_summary(plan: Plan, result: Result, promises: Sequence[Promise] = ()) -> dict[str, object]:
     planning = plan.planning or Planning()
     summary: dict[str, object] = {
         "method": planning.method,
         "sensors": result.sensors,
         "relays": result.relays,
-        "ok": result.ok and serves_all(plan),
+        "ok": result.ok and serves_all(plan) and all(promise.holds for promise in promises),
     }
     if planning.lower_bound is not None:
         summary["lower_bound"] = planning.lower_bound
+    if planning.cost is not None:
+        summary |= {"cost": new_cost(plan), "bought": models_bought(plan)}
+    if promises:
+        summary["promises"] = {p.name: {"holds": p.holds, "unsure": [*p.unsure]} for p in promises}
     if spending := spending_of(plan, result):
         summary |= {key: getattr(spending, key) for key in _OF_A_BUDGET}
     if any(node.existing for node in nodes_of(plan)):
@@ -45,6 +50,8 @@ def comparison_summary(rows: Sequence[Contender]) -> dict[str, object]:
             summary |= dict.fromkeys(_OF_A_BUDGET) | {"budget": budget}
         if row.plan and row.result:
             summary = plan_summary(row.plan, row.result)
+        if any(other.cost is not None for other in rows):
+            summary["cost"] = row.cost
         extra = {"planning_time": row.planning_time, "surplus": row.surplus, "error": row.error}
         methods.append(summary | extra | _failures(row) | {"method": row.method, "ok": row.ok})
     return {"methods": methods}

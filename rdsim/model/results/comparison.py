@@ -16,6 +16,7 @@ class Contender:
         result: The simulator's result. None if there is an `error`.
         planning_time: Wall-clock seconds that it took. None for a plan that came ready made.
         error: What ruled the plan out, such as a crash or a change to the problem.
+        cost: What its new sensors cost, if the problem has models and the plan was admitted.
     """
 
     method: str
@@ -23,6 +24,7 @@ class Contender:
     result: Result | None = None
     planning_time: float | None = None
     error: str | None = None
+    cost: float | None = None
 
     @property
     def ok(self) -> bool:

@@ -1,10 +1,11 @@
 """What a plan for a budget costs, and what the simulator finds that it serves."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from rdsim.model.plan import Plan, hardware_of
+from rdsim.model.plan import Plan, Purchase, hardware_of
 from rdsim.model.results.result import Result
 
 # Three sensors at 0.1 fit a budget of 0.3, though not in floating point.
@@ -34,13 +35,19 @@ def spending_of(plan: Plan, result: Result) -> Spending | None:
     if planning is None or planning.budget is None:
         return None
     passed = {item.id for item in result.objects if item.ok}
-    if planning.aim_margin or planning.position_margin:
-        # A run has no errors of installation, so it also passes what is seen without the margins.
+    if (
+        planning.aim_margin
+        or planning.position_margin
+        or planning.independent
+        or planning.redundant
+    ):
+        # A run has no errors of installation, keeps the offsets and loses no sensor, so it also
+        # passes objects that are seen without these promises.
         passed -= {item.id for item in planning.unserved}
     return Spending(
         planning.budget,
         sum(not sensor.existing for sensor in plan.sensors),
-        cost_of(plan, (sensor.id for sensor in plan.sensors if sensor.existing)),
+        new_cost(plan),
         len(passed),
         math.fsum(item.weight for item in plan.objects if item.id in passed),
         math.fsum(item.weight for item in plan.objects),
@@ -53,6 +60,21 @@ def cost_of(plan: Plan, free: Iterable[str]) -> float:
     """Of all sensors but those whose ids are `free`."""
     kept, pairs = set(free), zip(plan.sensors, hardware_of(plan), strict=True)
     return math.fsum(own.cost for sensor, own in pairs if sensor.id not in kept)
+
+
+def new_cost(plan: Plan) -> float:
+    """Of the sensors that did not stand there before the plan."""
+    return cost_of(plan, (sensor.id for sensor in plan.sensors if sensor.existing))
+
+
+def models_bought(plan: Plan) -> dict[str, int]:
+    """The number of new sensors of each model that has any, in the order of the plan's models."""
+    counts = Counter(sensor.model for sensor in plan.sensors if not sensor.existing)
+    return {name: counts[name] for name in plan.models if counts[name]}
+
+
+def price_of(purchase: Purchase, plan: Plan) -> float:
+    return purchase.sensors * plan.hardware.cost if purchase.cost is None else purchase.cost
 
 
 def is_within(amount: float, most: float) -> bool:

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted
 from rdsim.model.plan import Plan, Purchase
-from rdsim.model.results.spending import Spending, is_within, spending_of
+from rdsim.model.results.spending import Spending, is_within, price_of, spending_of
 from rdsim.report.colours import BLUE, GREY, INK, ORANGE, SKY
 from rdsim.report.figures import NORMAL, TITLE, Legend, legend_below, new_axes, style_axes
 from rdsim.report.text.budget import amount, worth
@@ -22,7 +22,8 @@ def plot_budget(plan: Plan, *, ax: Axes | None = None) -> Axes:
     """Draw the weight served against the number of new sensors, and the gain of each.
 
     The plan's own point comes from a run without faults. The other points are the planner's
-    estimates, and a plan whose budget serves everything has none.
+    estimates, and a plan whose budget serves everything has none. Where the planner chose among
+    models, the chart goes by the sensors' cost instead of their number.
 
     Args:
         plan: A plan that was made for a budget.
@@ -42,17 +43,28 @@ def plot_budget(plan: Plan, *, ax: Axes | None = None) -> Axes:
     if ax is None:
         ax = new_axes(5.4, 3.0, left=0.9, right=0.9)
     noun = "weight" if spending.weighted else "objects"
-    legend = _draw_plan(ax, spending, noun, _afforded(plan, planning.curve, spending))
-    if planning.curve:
-        legend += _draw_estimates(ax, planning.curve, noun)
-    most = max(1, spending.sensors, *(point.sensors for point in planning.curve))
-    ax.set_xlim(-0.03 * most, 1.05 * most + 0.4)
+    by_cost = planning.cost is not None or any(p.cost is not None for p in planning.curve)
+    own = spending.cost if by_cost else spending.sensors
+    points = _points(plan, planning.curve, by_cost)
+    # The bound says nothing of larger purchases, so it ends with those that the budget pays for.
+    bounded = (
+        (0, spending.budget) if by_cost else (-0.5, _afforded(plan, planning.curve, spending) + 0.5)
+    )
+    legend = _draw_plan(ax, spending, noun, own, bounded)
+    if points:
+        legend += _draw_estimates(ax, points, noun, by_cost)
+    most = max([own, *points]) or 1
+    ax.set_xlim(-0.03 * most, 1.05 * most + (0 if by_cost else 0.4))
     ax.set_ylim(0, 1.06 * (spending.total_weight or 1))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_locator(
+        MaxNLocator("auto", steps=[1, 2, 5]) if by_cost else MaxNLocator(integer=True)
+    )
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=not spending.weighted, steps=[1, 2, 5]))
-    ax.set_xlabel(f"new sensors, at a cost of {amount(plan.hardware.cost)} each", fontsize=NORMAL)
+    each = f"new sensors, at a cost of {amount(plan.hardware.cost)} each"
+    ax.set_xlabel("cost of the new sensors" if by_cost else each, fontsize=NORMAL)
     ax.set_ylabel(f"{noun} served", fontsize=NORMAL)
-    title = f"What each further sensor buys, with a budget of {amount(spending.budget)}"
+    what = "more money" if by_cost else "each further sensor"
+    title = f"What {what} buys, with a budget of {amount(spending.budget)}"
     ax.set_title(title, loc="left", fontsize=TITLE)
     style_axes(ax)
     ax.spines[["top", "right"]].set_visible(False)
@@ -60,45 +72,50 @@ def plot_budget(plan: Plan, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _points(plan: Plan, curve: Sequence[Purchase], by_cost: bool) -> dict[float, float]:
+    """The most weight at each cost, or at each number of sensors, in rising order."""
+    pairs = ((price_of(p, plan) if by_cost else p.sensors, p.weight) for p in curve)
+    return dict(sorted(pairs))
+
+
 def _afforded(plan: Plan, curve: Sequence[Purchase], spending: Spending) -> int:
     """The most new sensors in the chart that the budget pays for."""
-    counts = [
-        p.sensors for p in curve if is_within(p.sensors * plan.hardware.cost, spending.budget)
-    ]
+    counts = [p.sensors for p in curve if is_within(price_of(p, plan), spending.budget)]
     return max([spending.sensors, *counts])
 
 
-def _draw_plan(ax: Axes, spending: Spending, noun: str, afforded: int) -> Legend:
+def _draw_plan(
+    ax: Axes, spending: Spending, noun: str, at: float, bounded: tuple[float, float]
+) -> Legend:
     served, sensors = spending.served_weight, spending.sensors
-    (own,) = ax.plot(sensors, served, "o", color=ORANGE, mec=INK, ms=7, zorder=4, clip_on=False)
+    (own,) = ax.plot(at, served, "o", color=ORANGE, mec=INK, ms=7, zorder=4, clip_on=False)
     legend: Legend = [
         (own, f"this plan, simulated: {counted(sensors, 'sensor')}, {worth(served, spending)}")
     ]
     if (most := spending.upper_bound) is not None:
-        # It says nothing of more sensors, so it ends there.
-        (bound,) = ax.plot(
-            [-0.5, afforded + 0.5], [most, most], color=INK, linewidth=0.8, linestyle="--"
-        )
+        (bound,) = ax.plot(bounded, [most, most], color=INK, linewidth=0.8, linestyle="--")
         legend.append((bound, f"upper bound within the budget: {amount(most)}"))
     everything = ax.axhline(spending.total_weight, color=GREY, linewidth=0.8, linestyle=":")
     return [*legend, (everything, f"all {noun}: {amount(spending.total_weight)}")]
 
 
-def _draw_estimates(ax: Axes, curve: Sequence[Purchase], noun: str) -> Legend:
-    sensors, weights = np.array([(point.sensors, point.weight) for point in curve]).T
-    marker = "." if len(curve) <= _MOST_MARKERS else ""
-    (line,) = ax.plot(sensors, weights, color=BLUE, linewidth=1.2, marker=marker)
-    legend: Legend = [(line, "other numbers of sensors: the planner's estimates")]
-    if len(curve) < 2:
+def _draw_estimates(ax: Axes, points: dict[float, float], noun: str, by_cost: bool) -> Legend:
+    spent, weights = np.array([*points.items()]).T
+    others, unit = ("costs", "unit of cost") if by_cost else ("numbers of sensors", "sensor")
+    marker = "." if len(points) <= _MOST_MARKERS else ""
+    (line,) = ax.plot(spent, weights, color=BLUE, linewidth=1.2, marker=marker)
+    legend: Legend = [(line, f"other {others}: the planner's estimates")]
+    if len(points) < 2:
         return legend
-    gains = np.diff(weights) / np.diff(sensors)
+    gains = np.diff(weights) / np.diff(spent)
     side = ax.twinx()
-    steps = side.stairs(gains, sensors + 0.5, fill=True, color=SKY, alpha=0.4, linewidth=0)
+    edges = spent if by_cost else spent + 0.5
+    steps = side.stairs(gains, edges, fill=True, color=SKY, alpha=0.4, linewidth=0)
     # The gains stay in the lower half, and behind the curve.
     side.set_ylim(0, 2 * (gains.max() or 1))
-    side.set_ylabel(f"{noun} gained per sensor", fontsize=NORMAL)
+    side.set_ylabel(f"{noun} gained per {unit}", fontsize=NORMAL)
     side.set_zorder(ax.get_zorder() - 1)
     ax.patch.set_visible(False)
     style_axes(side)
     side.spines[["top", "left", "bottom"]].set_visible(False)
-    return [*legend, (steps, "estimated gain per sensor (right axis)")]
+    return [*legend, (steps, f"estimated gain per {unit} (right axis)")]

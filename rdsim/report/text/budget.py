@@ -1,10 +1,12 @@
 """What a budget buys, in words."""
 
 from collections.abc import Iterator, Sequence
+from decimal import ROUND_FLOOR, Context
 
 from rdsim.model.errors import counted
 from rdsim.model.plan import Plan, Planning, Purchase
-from rdsim.model.results.spending import Spending, is_within
+from rdsim.model.results.spending import Spending, is_within, price_of
+from rdsim.report.text.promises import loss_borne
 
 _STOPS = {
     "effort": " A larger --effort, or a --time-limit, may serve more.",
@@ -16,6 +18,19 @@ _STOPS = {
 def amount(value: float) -> str:
     """A weight or a cost, to six digits but never with an exponent if it is large."""
     return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"
+
+
+def amount_below(value: float) -> str:
+    """A lower bound is rounded down, so that it stays true."""
+    six_digits = Context(6, ROUND_FLOOR).create_decimal(f"{value:.12g}")
+    return amount(value // 1 if value >= 1e5 else float(six_digits))
+
+
+def burdens(planning: Planning) -> str:
+    """`bears the margins and the loss of any one sensor`, or as much of that as was asked for."""
+    margins = planning.aim_margin or planning.position_margin
+    borne = ["the margins"] * bool(margins) + [loss_borne(planning)] * planning.redundant
+    return f"bears {' and '.join(borne)}" if borne else ""
 
 
 def worth(weight: float, spending: Spending) -> str:
@@ -40,32 +55,37 @@ def budget_lines(plan: Plan, planning: Planning, spending: Spending) -> Iterator
         return
     yield f"Leaves {left}."
     rival = "no plan within the budget"
-    if planning.aim_margin or planning.position_margin:
-        rival += " that bears the margins"
+    if borne := burdens(planning):
+        rival += f" that {borne}"
     if spending.is_optimal:
         yield f"That is optimal: {rival} serves more{' weight' if spending.weighted else ''}."
     elif spending.upper_bound is not None:
         advice = _STOPS.get(planning.stopped_by or "", "") if planning.curve else ""
         most = worth(spending.upper_bound, spending)
         yield f"{rival.capitalize()} serves more than {most}.{advice}"
-    yield from _next_purchase(planning.curve, plan.hardware.cost, spending)
+    yield from _next_purchase(plan, planning.curve, spending)
 
 
-def _next_purchase(curve: Sequence[Purchase], cost: float, spending: Spending) -> Iterator[str]:
+def _next_purchase(plan: Plan, curve: Sequence[Purchase], spending: Spending) -> Iterator[str]:
     """From the curve alone, so that the faults of a run do not count as a sensor's gain."""
-    afforded = (p.weight for p in curve if is_within(p.sensors * cost, spending.budget))
+    afforded = (p.weight for p in curve if is_within(price_of(p, plan), spending.budget))
     now = max(afforded, default=spending.served_weight)
-    better = [p for p in curve if p.sensors > spending.sensors and not is_within(p.weight, now)]
+    # Among models, a dearer purchase may well have fewer sensors.
+    larger = [p for p in curve if p.cost is not None or p.sensors > spending.sensors]
+    better = [p for p in larger if not is_within(p.weight, now)]
     if not better:
         return
-    first, last = better[0], next(p for p in better if p.weight == better[-1].weight)
+    first, last = better[0], max(better, key=lambda p: p.weight)
     more = first.sensors - spending.sensors
-    bought = "the next sensor" if more == 1 else f"{more:,} more sensors"
+    if first.cost is not None:
+        bought = f"a budget of {amount(first.cost)}"
+    else:
+        bought = "the next sensor" if more == 1 else f"{more:,} more sensors"
     line = f"By the planner's estimate, {bought} would add {worth(first.weight - now, spending)}"
     if last is not first:
         everything = is_within(spending.total_weight, last.weight)
         line += (
-            f", and a budget of {amount(last.sensors * cost)} would serve "
+            f", and a budget of {amount(price_of(last, plan))} would serve "
             f"{'all' if everything else worth(last.weight, spending)}"
         )
     yield f"{line}."

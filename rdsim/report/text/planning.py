@@ -1,32 +1,44 @@
 """What the planner has to add to the verdict."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 
 from rdsim.model.errors import counted
 from rdsim.model.plan import Plan, Planning
+from rdsim.model.results.promise import Promise
 from rdsim.model.results.result import Result
-from rdsim.model.results.spending import spending_of
-from rdsim.report.text.budget import budget_lines
+from rdsim.model.results.spending import is_within, models_bought, new_cost, spending_of
+from rdsim.report.text.budget import amount, amount_below, budget_lines, burdens
+from rdsim.report.text.promises import promise_lines
 from rdsim.report.text.verdict import printable
+from rdsim.simulation.verdict.guarantees import promises_of
 
 _STOPS = {
-    "effort": "A larger --effort, or a --time-limit, may find fewer.",
-    "time_limit": "A longer --time-limit may find fewer.",
+    "effort": "A larger --effort, or a --time-limit, may find {}.",
+    "time_limit": "A longer --time-limit may find {}.",
     "interrupted": "The search was interrupted.",
 }
 # Installers do not do better than this, in degrees and metres.
 _LITTLE_AIM, _LITTLE_POSITION = 0.5, 0.05
 
 
-def planning_lines(plan: Plan, result: Result, most: int | None) -> list[str]:
-    """At most `most` unserved objects are explained."""
+def planning_lines(
+    plan: Plan, result: Result, most: int | None, promises: Sequence[Promise] | None = None
+) -> list[str]:
+    """At most `most` unserved objects are explained. Give the `promises` if they are at hand."""
+    promises = promises_of(plan) if promises is None else promises
     planning = plan.planning or Planning()
     spending = spending_of(plan, result)
     lines = [
         *_fragility(plan.planning, result),
         *_old_and_new(plan),
         *(budget_lines(plan, planning, spending) if spending else ()),
-        *_bound(plan, planning),
+        *(
+            _bound(plan, planning)
+            if planning.cost is None
+            else _purchase(plan, planning, planning.cost)
+        ),
+        *promise_lines(plan, promises, binding=True),
         *_unserved(planning, most),
     ]
     return list(map(printable, lines))
@@ -68,21 +80,40 @@ def _old_and_new(plan: Plan) -> Iterator[str]:
 def _bound(plan: Plan, planning: Planning) -> Iterator[str]:
     if planning.lower_bound is None or len(planning.unserved) == len(plan.objects):
         return
-    sensors = counted(len(plan.sensors), "sensor")
-    rival = "no plan"
-    conditions = {
-        "keeps the existing ones": any(sensor.existing for sensor in plan.sensors),
-        "bears the margins": planning.aim_margin or planning.position_margin,
-    }
-    if kept := " and ".join(text for text in conditions if conditions[text]):
-        rival += f" that {kept}"
-    if planning.unserved:
-        rival += " for the objects served"
+    sensors, rival = counted(len(plan.sensors), "sensor"), _rival(plan, planning)
     if planning.lower_bound == len(plan.sensors):
         yield f"{sensors} is optimal: {rival} has fewer."
     else:
-        advice = _STOPS.get(planning.stopped_by or "", "")
+        advice = _STOPS.get(planning.stopped_by or "", "").format("fewer")
         yield f"{sensors}; {rival} has fewer than {planning.lower_bound:,}. {advice}".rstrip()
+
+
+def _purchase(plan: Plan, planning: Planning, planned_cost: float) -> Iterator[str]:
+    """Where the planner chose among models, so that the bound is on their cost."""
+    counts, cost, bound = models_bought(plan), new_cost(plan), planning.lower_bound
+    if not counts:
+        return
+    *first, last = (f"{count:,} {name}" for name, count in counts.items())
+    bought = f"{', '.join(first)} and {last}" if first else last
+    bought += f" cost{'s' * (sum(counts.values()) == 1)} {amount(cost)}"
+    # At other prices than the planner's, its bound says nothing.
+    if bound is None or not math.isclose(cost, planned_cost, rel_tol=1e-6):
+        yield f"{bought}."
+    elif is_within(cost, bound):
+        yield f"{bought}, which is optimal: {_rival(plan, planning)} costs less."
+    else:
+        advice = _STOPS.get(planning.stopped_by or "", "").format("a cheaper one")
+        least = f"{_rival(plan, planning)} costs less than {amount_below(bound)}"
+        yield f"{bought}; {least}. {advice}".rstrip()
+
+
+def _rival(plan: Plan, planning: Planning) -> str:
+    """The plans of which a bound speaks."""
+    keeps = any(sensor.existing for sensor in plan.sensors)
+    conditions = ["keeps the existing ones" * keeps, burdens(planning)]
+    kept = " and ".join(filter(None, conditions))
+    served = " for the objects served" if planning.unserved else ""
+    return f"no plan{f' that {kept}' if kept else ''}{served}"
 
 
 def _unserved(planning: Planning, most: int | None) -> Iterator[str]:

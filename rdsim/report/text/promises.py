@@ -1,0 +1,35 @@
+"""Whether a plan keeps its promises of independence and redundancy, in words."""
+
+from collections.abc import Iterable
+
+from rdsim.model.errors import counted, listing
+from rdsim.model.plan import Plan, Planning
+from rdsim.model.results.promise import Promise
+from rdsim.report.text.verdict import printable
+
+_ANY_START = "whenever each sensor starts its tour"
+
+
+def promise_lines(plan: Plan, promises: Iterable[Promise], *, binding: bool) -> list[str]:
+    """A line for each. A broken one is called a failure only where it is `binding`."""
+    planning = plan.planning or Planning()
+    return [printable(_line(plan, planning, promise, binding)) for promise in promises]
+
+
+def loss_borne(planning: Planning) -> str:
+    return f"the loss of any one {'mount' if planning.by_mount else 'sensor'}"
+
+
+def _line(plan: Plan, planning: Planning, promise: Promise, binding: bool) -> str:
+    claim = _ANY_START
+    if promise.name == "redundant":
+        claim = f"after {loss_borne(planning)}" + f", {_ANY_START}" * planning.independent
+    if not promise.holds:
+        lead = f"FAILED to be {promise.name}" if binding else f"Not sure to be {promise.name}"
+        some = f"{counted(len(promise.unsure), 'object')} ({listing(promise.unsure)})"
+        return f"{lead}: {some} {'are' if promise.unsure[1:] else 'is'} not sure to pass {claim}."
+    every = "every object that is served" if planning.unserved else "every object"
+    if promise.name == "redundant" and not plan.hardware.wired:
+        routes = "" if planning.two_routes else " A loss may still cut routes; see --two-routes."
+        return f"Redundant: {every} is watched enough {claim}.{routes}"
+    return f"{promise.name.capitalize()}: {every} passes {claim}."
