@@ -11,6 +11,7 @@ from rdsim.model.results.comparison import Contender
 from rdsim.report.colours import BLUE, FAILED, INK, SKY
 from rdsim.report.figures import NORMAL, TITLE, legend_below, new_axes, style_axes
 from rdsim.report.lettering import Lettering
+from rdsim.report.text.budget import amount
 from rdsim.report.text.comparison import all_wired, outcome, wait_of
 
 
@@ -35,6 +36,7 @@ def plot_comparison(rows: Sequence[Contender], *, ax: Axes | None = None) -> Axe
         sensors, relays = (row.result.sensors, row.result.relays) if row.result else (0, 0)
         relays = 0 if wired else relays
         nodes = f"{sensors:,}, " if wired else f"{sensors:,} + {relays:,}, "
+        nodes += "" if row.cost is None else f"cost {amount(row.cost)}, "
         waits = f"; waits {wait}" if (wait := wait_of(row)) else ""
         hatch = None if row.ok else "////"
         ax.barh(

@@ -23,7 +23,7 @@ def comparison_table(rows: Sequence[Contender]) -> str:
     wanted = {
         "sensors": True,
         "relays": not all_wired(rows),
-        "cost": bool(spendings),
+        "cost": bool(spendings) or any(row.cost is not None for row in rows),
         "served": bool(spendings),
         "weight": any(spending.weighted for spending in spendings),
         "planning": True,
@@ -80,6 +80,8 @@ def _cells(row: Contender) -> dict[str, str]:
     cells = {} if row.planning_time is None else {"planning": f"{row.planning_time:.2f} s"}
     if row.result is None:
         return cells
+    if row.cost is not None:
+        cells["cost"] = amount(row.cost)
     if spending := _spending(row):
         cells |= {
             "cost": amount(spending.cost),

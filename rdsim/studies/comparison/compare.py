@@ -1,5 +1,6 @@
 """Methods side by side on one problem, each plan judged by the simulator."""
 
+import math
 import time
 import traceback
 from collections.abc import Callable, Iterable, Mapping
@@ -16,7 +17,7 @@ from rdsim.model.scenario import DEFAULT_PERIODS, SEARCH_OPTIONS, PlanningOption
 from rdsim.simulation.run import simulate
 from rdsim.studies.comparison.fairness import departures, on_the_problem, own_copy, revalidated
 from rdsim.studies.comparison.methods import Method, Planner, entrants
-from rdsim.studies.comparison.site_checks import broken_promises
+from rdsim.studies.comparison.site_checks import broken_promises, cost_for
 
 _PACKAGE = str(Path(__file__).parents[2])
 
@@ -47,7 +48,8 @@ def compare(
 
     Returns:
         A row for each method, in the order given. With a budget, those that serve the most
-        weight come first, and of those the cheapest.
+        weight come first, and of those the cheapest. Otherwise, with models, those that fail the
+        fewest objects come first, and of those the cheapest.
 
     Raises:
         InputError: If a method cannot be found, or cannot honour a setting.
@@ -72,9 +74,11 @@ def compare(
 
 
 def _rank(row: Contender) -> tuple[float, float]:
-    """Without a budget, all rows rank the same."""
+    """Without a budget or models, all rows rank the same."""
     spending = spending_of(row.plan, row.result) if row.plan and row.result else None
-    return (-spending.served_weight, spending.cost) if spending else (1, 0)
+    if spending:
+        return -spending.served_weight, spending.cost
+    return (math.inf, 0) if row.cost is None else (len(row.failed), row.cost)
 
 
 def _contend(name: str, planner: Planner | Plan, problem: Problem, periods: int) -> Contender:
@@ -100,7 +104,8 @@ def _contend(name: str, planner: Planner | Plan, problem: Problem, periods: int)
     plan = on_the_problem(problem, plan)
     if broken := list(broken_promises(problem, plan, periods)):
         return Contender(name, plan, None, seconds, f"the plan {'; '.join(broken)}")
-    return Contender(name, plan, simulate(plan, periods), seconds)
+    cost = cost_for(problem, plan) if problem.models else None
+    return Contender(name, plan, simulate(plan, periods), seconds, cost=cost)
 
 
 def _crash(error: BaseException) -> str:

@@ -12,7 +12,7 @@ from rdsim.model.hardware import Hardware, changed, differences
 from rdsim.model.nodes import Relay, Stop
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan, Planning
-from rdsim.model.problem import Problem
+from rdsim.model.problem import Problem, all_models, must_be_independent
 
 _Record = TypeVar("_Record", Hardware, Object, Relay, Stop)
 
@@ -20,8 +20,9 @@ _Record = TypeVar("_Record", Hardware, Object, Relay, Stop)
 def own_copy(problem: Problem) -> Problem:
     """An equal problem that shares nothing which a method could alter."""
     objects = [_rebuilt(Object, item) for item in problem.objects]
-    hardware, existing = _rebuilt(Hardware, problem.hardware), map(replace, problem.existing)
-    return replace(problem, objects=objects, hardware=hardware, existing=list(existing))
+    hardware = _rebuilt(Hardware, problem.hardware)
+    existing = [replace(n, stops=[_rebuilt(Stop, s) for s in n.stops]) for n in problem.existing]
+    return replace(problem, objects=objects, hardware=hardware, existing=existing)
 
 
 def revalidated(plan: Plan) -> Plan:
@@ -52,13 +53,17 @@ def departures(problem: Problem, plan: Plan) -> list[str]:
     for name, used, given in differences(plan.hardware, problem.hardware):
         if name != "turn_time" or plan.hardware.period != problem.hardware.period:
             found.append(f"alters the hardware: {name} is {used}, not {given}")
+    known = all_models(problem)
     for model in sorted({sensor.model for sensor in plan.sensors if sensor.model}):
-        if model not in problem.models:
+        if model not in known:
             found.append(f"uses the model {model!r}, which the problem does not have")
             continue
-        own, wanted = (changed(x.hardware, x.models[model]) for x in (plan, problem))
+        own, wanted = (
+            changed(plan.hardware, plan.models[model]),
+            changed(problem.hardware, known[model]),
+        )
         for name, used, given in differences(own, wanted):
-            if name in plan.models[model].keys() | problem.models[model]:
+            if name in plan.models[model].keys() | known[model]:
                 found.append(f"alters the model {model!r}: {name} is {used}, not {given}")
     if problem.sink and plan.sink and math.dist(problem.sink, plan.sink) > SLACK:
         found.append(f"moves the sink to {plan.sink}, from {problem.sink}")
@@ -82,13 +87,18 @@ def on_the_problem(problem: Problem, plan: Plan) -> Plan:
 
 
 def _for_the_budget(problem: Problem, plan: Plan) -> Planning:
-    """A bound that was found for another budget, other weights or other margins does not hold."""
-    made = plan.planning or Planning()
+    """A bound that was found for another budget, other weights or other promises does not hold."""
+    made, independent = plan.planning or Planning(), must_be_independent(problem)
+    if independent and not problem.independent:  # the hardware implies it, whatever the plan says
+        made = replace(made, independent=True)
     asked = replace(
         made,
         budget=problem.budget,
         aim_margin=problem.aim_margin,
         position_margin=problem.position_margin,
+        independent=independent,
+        redundant=problem.redundant,
+        by_mount=problem.mounts is not None if problem.redundant else made.by_mount,
     )
     ours, theirs = ({item.id: item.weight for item in x.objects} for x in (problem, plan))
     return made if asked == made and ours == theirs else replace(asked, upper_bound=None, curve=())

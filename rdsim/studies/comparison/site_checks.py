@@ -11,12 +11,22 @@ from rdsim.model.errors import listing
 from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.geometry.plane import SLACK, positions
 from rdsim.model.plan import Plan, nodes_of
-from rdsim.model.problem import Problem
+from rdsim.model.problem import (
+    Problem,
+    existing_sensors,
+    hardware_by_model,
+    models_for_sale,
+    must_be_independent,
+)
 from rdsim.model.results.spending import cost_of, is_within
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.radio.cut_nodes import cut_off_with, cut_tree_of
 from rdsim.simulation.radio.network import Network
+from rdsim.simulation.verdict.guarantees import unguaranteed
 from rdsim.simulation.verdict.tolerance import first_beyond
+
+# In degrees. Bearings are written with six decimals.
+_SAME_FACING = 2e-6
 
 
 def broken_promises(problem: Problem, plan: Plan, periods: int) -> Iterator[str]:
@@ -31,8 +41,9 @@ def broken_promises(problem: Problem, plan: Plan, periods: int) -> Iterator[str]
     ]
     if gone:
         yield f"drops or moves the existing nodes {listing(gone)}"
+    yield from _other_sensors(problem, plan)
     if problem.budget is not None:
-        cost = cost_of(plan, (node.id for node in problem.existing if node.kind == "sensor"))
+        cost = cost_for(problem, plan)
         if not is_within(cost, problem.budget):
             yield f"costs {cost:,.12g}, which is over the budget of {problem.budget:,.12g}"
     if problem.mounts and plan.sensors:
@@ -45,11 +56,59 @@ def broken_promises(problem: Problem, plan: Plan, periods: int) -> Iterator[str]
     if len(inside):
         yield f"has nodes inside obstacles ({listing(nodes[k].id for k in inside)})"
     margins = problem.aim_margin, problem.position_margin
-    claimed = _claimed(problem, plan) if any(margins) else None
-    if claimed and (weak := first_beyond(PreparedPlan(claimed, periods), *margins)):
-        yield f"is not sure to bear the margins (object {weak})"
+    promised = any(margins) or problem.redundant or must_be_independent(problem)
+    if promised and (claimed := _claimed(problem, plan)):
+        prepared = PreparedPlan(claimed, periods)
+        if any(margins) and (weak := first_beyond(prepared, *margins)):
+            yield f"is not sure to bear the margins (object {weak})"
+        yield from _without_guarantees(problem, prepared)
     if problem.two_routes:
         yield from _without_second_routes(plan, problem.position_margin)
+
+
+def cost_for(problem: Problem, plan: Plan) -> float:
+    """Only the problem says which sensors stand there already, and so are free."""
+    return cost_of(plan, (node.id for node in existing_sensors(problem).values()))
+
+
+def _other_sensors(problem: Problem, plan: Plan) -> Iterator[str]:
+    """Existing sensors stay as they are, and new ones are of the models for sale."""
+    old = {node.id: node for node in existing_sensors(problem).values()}
+    kept = [(old[sensor.id], sensor) for sensor in plan.sensors if sensor.id in old]
+    if swapped := [sensor.id for node, sensor in kept if sensor.model != node.model]:
+        yield f"changes the model of the existing sensors {listing(swapped)}"
+    kinds = hardware_by_model(problem)
+    # Without end stops, a facing means nothing.
+    turned = [
+        sensor.id
+        for node, sensor in kept
+        if kinds[node.model].pan_range is not None
+        and abs(math.remainder(sensor.facing - node.facing, 360)) > _SAME_FACING
+    ]
+    if turned:
+        yield f"changes the facing of the existing sensors {listing(turned)}"
+    for_sale = models_for_sale(problem)
+    if odd := [s.id for s in plan.sensors if s.id not in old and s.model not in for_sale]:
+        wanted = f"none of the models {listing(problem.models)}"
+        if not problem.models:
+            wanted = "a model that only existing ones may have"
+        yield f"has new sensors of {wanted} ({listing(odd)})"
+
+
+def _without_guarantees(problem: Problem, prepared: PreparedPlan) -> Iterator[str]:
+    """An object that fails the run anyway is left to the verdict, which says why."""
+    independent, by_mount = must_be_independent(problem), problem.mounts is not None
+    claims = {}
+    if independent:
+        claims["whenever each sensor starts its tour"] = False
+    if problem.redundant:
+        claims[f"after the loss of any one {'mount' if by_mount else 'sensor'}"] = True
+    for claim, redundant in claims.items():
+        items = unguaranteed(
+            prepared, independent=independent, redundant=redundant, by_mount=by_mount
+        )
+        if ids := [prepared.plan.objects[k].id for k in items if prepared.doomed(k) is None]:
+            yield f"is not sure to pass {claim} (object{'s' * (len(ids) > 1)} {listing(ids)})"
 
 
 def _claimed(problem: Problem, plan: Plan) -> Plan | None:
