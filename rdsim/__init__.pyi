@@ -14,6 +14,7 @@ from .files.documents.studies import (
     write_study as write_study,
 )
 from .files.export.formats import export as export
+from .files.export.judgement import as_preset_tours as as_preset_tours
 from .files.problem.existing import read_existing as read_existing
 from .files.problem.mounts import read_mounts as read_mounts
 from .files.problem.objects import read_objects as read_objects, write_objects as write_objects

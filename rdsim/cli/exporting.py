@@ -1,7 +1,8 @@
 """The command that writes a plan for other tools."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,7 +10,11 @@ from rdsim.cli import options
 from rdsim.cli.console import finish, print_verdict, say
 from rdsim.cli.inputs import hardware_flags, judged, stored_plan
 from rdsim.cli.paths import check_outputs
-from rdsim.model.errors import located
+from rdsim.model.errors import counted, located
+
+if TYPE_CHECKING:
+    from rdsim.files.export.judgement import Judgement
+    from rdsim.model.results.result import Result
 
 
 @click.command()
@@ -21,25 +26,91 @@ from rdsim.model.errors import located
 )
 @click.option("--out", type=options.PATH, required=True, help="A file; for onvif, a folder.")
 @click.option("--crs", help="The system of a plan that has none; local means plain metres.")
+@click.option(
+    "--pan-space",
+    type=click.Choice(["degrees", "generic"], case_sensitive=False),
+    help="onvif: pans in degrees, or from -1 to 1 over the camera's range.  [default: degrees]",
+)
+@click.option("--presets", is_flag=True, help="onvif: store each pan as a preset, and tour those.")
+@click.option(
+    "--save-plan", type=options.PATH, help="onvif: write the plan that was judged, to replay it."
+)
 @options.what_if
+@options.all_failures
 @options.as_json
 def export(
-    source: Path, format: str | None, out: Path, crs: str | None, as_json: bool, **settings: Any
+    source: Path,
+    format: str | None,
+    out: Path,
+    crs: str | None,
+    pan_space: str | None,
+    presets: bool,
+    save_plan: Path | None,
+    all_failures: bool,
+    as_json: bool,
+    **settings: Any,
 ) -> None:
     """Simulate a plan, and write it for a GIS, an installer or cameras.
 
-    Hardware flags put the plan's tours on other hardware first.
+    ONVIF tours are judged as cameras run them: the short way, free-running, and each started at
+    any time. Hardware flags put the plan's tours on other hardware first.
     """
+    from rdsim.files.documents.plans import write_plan
     from rdsim.files.export import formats
+    from rdsim.files.export.cameras import cameras_for
+    from rdsim.files.export.judgement import judgement_of
+    from rdsim.files.export.onvif import write_tours
     from rdsim.files.export.placement import plane_of
+    from rdsim.files.io.output import all_or_nothing
 
-    check_outputs([source], [out])
+    check_outputs([source], [out, save_plan])
     format = formats.chosen_format(out, format)
+    given = {"--pan-space": bool(pan_space), "--presets": presets, "--save-plan": bool(save_plan)}
+    formats.check_onvif_only(format, given)
     plan = stored_plan(source, hardware_flags(settings))
     with located(source):
-        plane_of(plan, crs, needed=format == "geojson")
-    result = judged(plan, None)
-    formats.export(plan, out, format, crs=crs)
-    print_verdict(plan, result, as_json)
-    say(f"Wrote {out}" if result.ok else f"Wrote {out}, but the plan does not meet every demand")
-    finish(result.ok)
+        plane = plane_of(plan, crs, needed=format == "geojson")
+    if format != "onvif":
+        result = judged(plan, None)
+        formats.export(plan, out, format, crs=crs)
+        print_verdict(plan, result, as_json, all_failures)
+        say(f"Wrote {out}" + ("" if result.ok else ", but the plan does not meet every demand"))
+        finish(result.ok)
+
+    with located(source):
+        cameras = cameras_for(plan, plane, pan_space)
+        judgement = judgement_of(cameras)
+    result = judged(judgement.plan, None, periods=judgement.periods)
+    with all_or_nothing():
+        if save_plan:
+            write_plan(judgement.plan, save_plan)
+        write_tours(cameras, out, presets=presets)
+    formats.remark_on_plane(plan, plane, format)
+    _print_camera_verdict(judgement, result, as_json, all_failures)
+    if not result.ok:
+        say(f"Wrote {out}, but on cameras the plan does not meet every demand")
+    elif judgement.at_risk:
+        say(f"Wrote {out}, but on cameras the plan is not sure to meet every demand")
+    else:
+        say(f"Wrote {out}. The tours pass on cameras, whenever each is started")
+    finish(result.ok and not judgement.at_risk)
+
+
+def _print_camera_verdict(
+    judgement: "Judgement", result: "Result", as_json: bool, all_failures: bool
+) -> None:
+    """One run that passes is no proof, unless every object has a camera that suffices alone."""
+    from rdsim.report.text.verdict import verdict
+
+    plan, at_risk = judgement.plan, len(judgement.at_risk)
+    if not at_risk:
+        # The run's own caveat, that a later period may fail, does not hold under the guarantee.
+        print_verdict(plan, replace(result, caveats=tuple(plan.caveats)), as_json)
+    elif as_json or not result.ok:
+        print_verdict(plan, replace(result, ok=False), as_json, all_failures)
+    else:
+        _, details = verdict(result, plan=plan).split("\n", 1)
+        click.echo(
+            f"NOT GUARANTEED: {at_risk:,} of {counted(len(plan.objects), 'object')} may fail on "
+            f"cameras, although none did in this run.\n{details}"
+        )

@@ -12,6 +12,8 @@ GOOD, FAILING = CASES / "fig7.plan.json", CASES / "fig7-aligned.plan.json"
 @pytest.mark.parametrize(("plan", "status"), [(GOOD, 0), (FAILING, 1)])
 def test_a_plan_is_judged_and_written_either_way(cli, format, plan, status):
     done = cli("export", plan, "--format", format, "--out", "out", "--crs", "local", "--json")
+    if format == "onvif":
+        status = 1  # the good plan's sensors take turns, which cameras cannot
     assert done.exit_code == status
     assert json.loads(done.stdout)["ok"] == (status == 0)
     assert ("does not meet every demand" in done.stderr) == (status == 1)
@@ -24,6 +26,11 @@ def test_a_plan_is_judged_and_written_either_way(cli, format, plan, status):
         (["--out", "map.geojson"], "fig7.plan.json: the plan has no crs"),
         (["--out", "map"], "give --format"),
         (["--out", "taken", "--format", "onvif"], "give a folder"),
+        (["--out", "taken", "--format", "onvif", "--save-plan", "run.json"], "give a folder"),
+        (["--out", "a.csv", "--presets"], "csv does not take --presets"),
+        (["--out", "a.geojson", "--pan-space", "degrees"], "geojson does not take --pan-space"),
+        (["--out", "a.csv", "--save-plan", "run.json"], "csv does not take --save-plan"),
+        (["--out", "out", "--format", "onvif", "--save-plan", GOOD], "choose another name"),
     ],
 )
 def test_refusals(cli, words, message):

@@ -36,6 +36,9 @@ def write_folder(path: StrPath, files: Mapping[str, str]) -> None:
             raise InputError(f"{os.fspath(path)}: this is a file; give a folder for the tours")
         present = sorted(folder.iterdir()) if folder.exists() else []
     stale = [file for file in present if _is_ours(file, files) and file.name not in files]
+    if not files:
+        with explained(path):
+            folder.mkdir(parents=True, exist_ok=True)
     with all_or_nothing():
         for name, text in files.items():
             write_text(folder / name, _stamp(name, text.encode()) + text)

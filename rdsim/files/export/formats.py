@@ -1,8 +1,10 @@
 """Choosing the writer of an export."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
+from rdsim.files.export.cameras import cameras_for
 from rdsim.files.export.installer import write_installer_table
 from rdsim.files.export.layer import write_layer
 from rdsim.files.export.onvif import write_tours
@@ -10,15 +12,26 @@ from rdsim.files.export.placement import plane_of, remark_on_stretch
 from rdsim.files.io.output import check_target
 from rdsim.files.io.text import StrPath
 from rdsim.model import checks
-from rdsim.model.errors import InputError, notify
+from rdsim.model.errors import InputError, listing, notify
 from rdsim.model.plan import Plan
 
-_WRITERS = {"geojson": write_layer, "csv": write_installer_table, "onvif": write_tours}
+_WRITERS = {"geojson": write_layer, "csv": write_installer_table}
+_FORMATS = (*_WRITERS, "onvif")
 _SUFFIXES = {".geojson": "geojson", ".csv": "csv"}
 
 
-def export(plan: Plan, path: StrPath, format: str | None = None, *, crs: str | None = None) -> None:
-    """Write a plan for other tools, as it is and without simulating it.
+def export(
+    plan: Plan,
+    path: StrPath,
+    format: str | None = None,
+    *,
+    crs: str | None = None,
+    pan_space: str | None = None,
+    presets: bool = False,
+) -> None:
+    """Write a plan for other tools, without simulating it.
+
+    For "onvif" the stays are padded, and `as_preset_tours` gives the plan that cameras then run.
 
     Args:
         plan: The plan to write.
@@ -26,16 +39,44 @@ def export(plan: Plan, path: StrPath, format: str | None = None, *, crs: str | N
         format: "geojson" for a GIS, "csv" for an installer, or "onvif" for cameras' preset tours.
             Without it, the suffix of `path` decides.
         crs: The system that the x and y of a plan without one are in, or "local" for plain metres.
+        pan_space: For "onvif": "degrees", which is the default, or "generic" for pans from -1 to 1.
+        presets: For "onvif": write requests that store each pan as a preset, and tours of those.
 
     Raises:
-        InputError: If the format is unknown, GeoJSON is asked of a plan with no place on the earth,
-            or the files cannot be written.
+        InputError: If the format is unknown or does not take a setting, GeoJSON is asked of a plan
+            with no place on the earth, or the files cannot be written.
+
+    Warns:
+        Notice: If cameras are not sure to serve every object, or may refuse a stay.
     """
     check_target(path)
     checks.instance("plan", plan, Plan)
-    format = chosen_format(path, format)
+    format, presets = chosen_format(path, format), checks.flag("presets", presets)
+    check_onvif_only(format, {"pan_space": pan_space is not None, "presets": presets})
     plane = plane_of(plan, crs, needed=format == "geojson")
-    _WRITERS[format](plan, path, plane)
+    if format == "onvif":
+        cameras = cameras_for(plan, plane, pan_space)
+        write_tours(cameras, path, presets=presets)
+        if names := [repr(plan.objects[item].id) for item in cameras.at_risk]:
+            notify(
+                f"ONVIF cannot carry offsets, and no one camera is sure to serve {listing(names)}; "
+                "simulate as_preset_tours(plan) for the verdict"
+            )
+    else:
+        _WRITERS[format](plan, path, plane)
+    remark_on_plane(plan, plane, format)
+
+
+def check_onvif_only(format: str, given: Mapping[str, bool]) -> None:
+    """Refuse the settings that were `given`, by their names, unless the format reads them."""
+    if format != "onvif" and (names := [name for name in given if given[name]]):
+        raise InputError(
+            f"the format {format} does not take {listing(names)}; "
+            "leave that out, or export cameras' tours with the format onvif"
+        )
+
+
+def remark_on_plane(plan: Plan, plane: str | None, format: str) -> None:
     if plane is not None:
         remark_on_stretch(plan, plane)
     elif format != "geojson":
@@ -52,4 +93,4 @@ def chosen_format(path: StrPath, format: str | None) -> str:
             f"{os.fspath(path)}: the name does not tell the format; "
             "give --format geojson, csv or onvif"
         )
-    return checks.choice("format", format, _WRITERS)
+    return checks.choice("format", format, _FORMATS)

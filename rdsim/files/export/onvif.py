@@ -1,31 +1,40 @@
-"""Each sensor's tour as the body of an ONVIF ModifyPresetTour request."""
+"""Each camera's tour, and any presets that it needs, as the bodies of ONVIF requests."""
 
 import os
 import re
+from collections.abc import Iterator
+from decimal import Decimal
 from xml.sax.saxutils import escape, quoteattr
 
+from rdsim.files.export.cameras import Cameras
 from rdsim.files.export.folder import file_name, write_folder
-from rdsim.files.export.placement import BEARING_DIGITS, Aim, aims_of
 from rdsim.files.io.text import StrPath
-from rdsim.model.errors import InputError, counted, listing, located, notify
-from rdsim.model.plan import Plan, tours_of
+from rdsim.model.clock import SECOND, TOLERANCE
+from rdsim.model.errors import InputError, listing, located, notify
+from rdsim.model.plan import hardware_of, tours_of
 
 _SPACES = "http://www.onvif.org/ver10/tptz/PanTiltSpaces"
+_POSITION_SPACES = {"degrees": "SphericalPositionSpaceDegrees", "generic": "PositionGenericSpace"}
+_SPEED_SPACES = {"degrees": "SpeedSpaceDegrees", "generic": "GenericSpeedSpace"}
+_NAMESPACES = (
+    'xmlns:tptz="http://www.onvif.org/ver20/ptz/wsdl" xmlns:tt="http://www.onvif.org/ver10/schema"'
+)
 _LONGEST_NAME = 64
+# Some firmware takes no longer stay.
+_USUAL_STAY = 30
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 # With no RecurringTime or RecurringDuration, a tour repeats for ever.
 _TOUR = """\
-<tptz:ModifyPresetTour xmlns:tptz="http://www.onvif.org/ver20/ptz/wsdl" \
-xmlns:tt="http://www.onvif.org/ver10/schema">
-  <!-- Pan 0 is north. The first stop begins {offset} s into each {cycle} of {lap} s. -->
+<tptz:ModifyPresetTour {namespaces}>
+  <!-- {remark} -->
   <tptz:ProfileToken>PROFILE_TOKEN</tptz:ProfileToken>
   <tptz:PresetTour token="TOUR_TOKEN"{whole_id}>
     <tt:Name>{name}</tt:Name>
     <tt:Status>
       <tt:State>Idle</tt:State>
     </tt:Status>
-    <tt:AutoStart>false</tt:AutoStart>
+    <tt:AutoStart>true</tt:AutoStart>
     <tt:StartingCondition RandomPresetOrder="false">
       <tt:Direction>Forward</tt:Direction>
     </tt:StartingCondition>
@@ -36,71 +45,157 @@ xmlns:tt="http://www.onvif.org/ver10/schema">
 _SPOT = """\
     <tt:TourSpot>
       <tt:PresetDetail>
-        <tt:PTZPosition>
-          <tt:PanTilt x="{pan}" y="0" space="{spaces}/SphericalPositionSpaceDegrees"/>
-        </tt:PTZPosition>
+        {place}
       </tt:PresetDetail>
       <tt:Speed>
-        <tt:PanTilt x="{speed}" y="{speed}" space="{spaces}/SpeedSpaceDegrees"/>
+        <tt:PanTilt x="{speed}" y="{speed}" space="{space}"/>
       </tt:Speed>
-      <tt:StayTime>PT{dwell}S</tt:StayTime>
+      <tt:StayTime>PT{stay}S</tt:StayTime>
     </tt:TourSpot>
+"""
+_POSITION = """\
+<tt:PTZPosition>
+          {}
+        </tt:PTZPosition>"""
+_PRESET = "<tt:PresetToken>PRESET_{}_TOKEN</tt:PresetToken>"
+_MOVE = """\
+<tptz:AbsoluteMove {namespaces}>
+  <tptz:ProfileToken>PROFILE_TOKEN</tptz:ProfileToken>
+  <tptz:Position>
+    {position}
+  </tptz:Position>
+</tptz:AbsoluteMove>
+"""
+# A request that names a token changes a preset that exists, so the camera has to choose it.
+_STORE = """\
+<tptz:SetPreset {namespaces}>
+  <!-- Send this once the camera stands still. Its answer replaces PRESET_{number}_TOKEN. -->
+  <tptz:ProfileToken>PROFILE_TOKEN</tptz:ProfileToken>
+  <tptz:PresetName>rdsim-{number}</tptz:PresetName>
+</tptz:SetPreset>
 """
 
 
-def write_tours(plan: Plan, path: StrPath, plane: str | None) -> None:
-    """A folder with a file for each sensor, and a tour spot for each of its stops."""
+def write_tours(cameras: Cameras, path: StrPath, *, presets: bool) -> None:
+    """A folder with a tour for each sensor, and with `presets` two requests for each pan."""
+    sensors = range(len(cameras.plan.sensors))
     with located(os.fspath(path)):
-        if not plan.sensors:
-            raise InputError("the plan has no sensors, and so no tours; choose another format")
-        tours = list(aims_of(plan, plane))
-        files = {file_name(aims[0].sensor.id): _tour(aims) for aims in tours}
+        files = dict(file for sensor in sensors for file in _files(cameras, sensor, presets))
     write_folder(path, files)
-    if long := [repr(sensor.id) for sensor in plan.sensors if len(sensor.id) > _LONGEST_NAME]:
-        notify(
-            f"an ONVIF name has at most {_LONGEST_NAME} characters, so {listing(long, 2)} stands "
-            "in full only in the attribute rdsim:sensor"
-        )
-    if padded := [repr(a.sensor.id) for *_, a in tours if a.wait > 0 and a.has_dwell_limits]:
-        notify(
-            f"the last StayTime of {listing(padded)} includes the wait until the period is full, "
-            "and may break the firmware's limits; --format csv lists that wait"
-        )
-    if late := sum(tour.offset > 0 for tour in tours_of(plan)):
-        notify(
-            f"ONVIF cannot carry offsets, and the plan gives one to {counted(late, 'sensor')}; "
-            "start each tour at its offset, which --format csv lists"
-        )
+    for remark in _remarks(cameras):
+        notify(remark)
 
 
-def _tour(aims: list[Aim]) -> str:
-    name = aims[0].sensor.id
+def _files(cameras: Cameras, sensor: int, presets: bool) -> Iterator[tuple[str, str]]:
+    name, pans = cameras.plan.sensors[sensor].id, cameras.pans[sensor].values
     if odd := _NOT_XML.search(name):
         raise InputError(
             f"the id of sensor {name!r} holds the character U+{ord(odd[0]):04X}, which XML cannot "
             "carry; rename the sensor in the plan"
         )
-    speed = _decimal(aims[0].hardware.speed)
+    space, places = f"{_SPACES}/{_POSITION_SPACES[cameras.space]}", {}
+    for number, pan in enumerate(dict.fromkeys(pans), 1):
+        position = f'<tt:PanTilt x="{_decimal(pan)}" y="0" space="{space}"/>'
+        places[pan] = _PRESET.format(number) if presets else _POSITION.format(position)
+        if presets:
+            stem = f"{file_name(name).removesuffix('.xml')}.preset-{number}"
+            yield f"{stem}-move.xml", _MOVE.format(namespaces=_NAMESPACES, position=position)
+            yield f"{stem}-set.xml", _STORE.format(namespaces=_NAMESPACES, number=number)
+    speed = _decimal(1 if cameras.space == "generic" else hardware_of(cameras.plan)[sensor].speed)
+    space = f"{_SPACES}/{_SPEED_SPACES[cameras.space]}"
+    spots = (
+        _SPOT.format(place=places[pan], speed=speed, space=space, stay=_seconds(stay))
+        for pan, look in zip(pans, cameras.stays[sensor], strict=True)
+        for stay in look
+    )
     whole_id = f' xmlns:rdsim="urn:rdsim" rdsim:sensor={quoteattr(name)}'
-    return _TOUR.format(
+    tour = _TOUR.format(
+        namespaces=_NAMESPACES,
+        remark=_assumptions(cameras, sensor),
         # A parser would read a bare carriage return as a line feed.
         name=escape(name[:_LONGEST_NAME], {"\r": "&#13;"}),
         whole_id=whole_id if len(name) > _LONGEST_NAME else "",
-        offset=_decimal(aims[0].offset),
-        cycle="lap" if aims[0].hardware.free_running else "period",
-        lap=_decimal(aims[0].lap),
-        spots="".join(
-            _SPOT.format(pan=_pan(aim), speed=speed, dwell=_decimal(aim.dwell), spaces=_SPACES)
-            for aim in aims
-        ),
+        spots="".join(spots),
     )
+    yield file_name(name), tour
 
 
-def _pan(aim: Aim) -> str:
-    """Pan grows as the camera turns right, like a bearing, but runs from -180 to 180."""
-    return _decimal(aim.bearing - 360 if aim.bearing > 180 else aim.bearing, BEARING_DIGITS)
+def _assumptions(cameras: Cameras, sensor: int) -> str:
+    """What the installer has to know, and ONVIF has no element for."""
+    pans, hardware = cameras.pans[sensor], hardware_of(cameras.planned)[sensor]
+    planned, lap = tours_of(cameras.planned)[sensor], tours_of(cameras.plan)[sensor].lap
+    lines = ["Pan 0 is north."]
+    if hardware.pan_range is not None:
+        lines = [f"Pan 0 has the bearing {_decimal(pans.zero)}, midway between the end stops."]
+    if cameras.space == "generic":
+        lines.append(
+            f"Pan 1 is {_decimal(pans.unit)} degrees to its right, "
+            f"and speed 1 is {_decimal(hardware.speed)} degrees a second."
+        )
+    lines.append(
+        f"A lap takes {_seconds(lap)} s. In the plan, the first stop begins "
+        f"{_seconds(planned.offset)} s into each {'lap' if hardware.free_running else 'period'} "
+        f"of {_seconds(planned.lap)} s."
+    )
+    return "\n       ".join(lines)
 
 
-def _decimal(value: float, digits: int = 9) -> str:
-    """Never with an exponent, which a duration may not have."""
-    return f"{value:.{digits}f}".rstrip("0").rstrip(".")
+def _remarks(cameras: Cameras) -> Iterator[str]:
+    plan = cameras.plan
+    if not plan.sensors:
+        yield "the plan has no sensors, so the folder has no tours"
+        return
+    long_ids, long_stays, fractions, turned, off_time = [], [], [], [], []
+    for sensor, (own, looks) in enumerate(zip(hardware_of(plan), cameras.stays, strict=True)):
+        name, stays = plan.sensors[sensor].id, [stay for look in looks for stay in look]
+        if len(name) > _LONGEST_NAME:
+            long_ids.append(repr(name))
+        if own.max_dwell is None and max(stays) > _USUAL_STAY * SECOND:
+            long_stays.append(repr(name))
+        if own.dwell_step is None and any(stay % SECOND for stay in stays):
+            fractions.append(repr(name))
+        if own.pan_range is not None:
+            turned.append(repr(name))
+        lag = tours_of(plan)[sensor].lap - tours_of(cameras.planned)[sensor].lap
+        if abs(lag) > TOLERANCE and not hardware_of(cameras.planned)[sensor].free_running:
+            off_time.append(repr(name))
+    if long_ids:
+        yield (
+            f"an ONVIF name has at most {_LONGEST_NAME} characters, so {listing(long_ids, 2)} "
+            "stands in full only in the attribute rdsim:sensor"
+        )
+    if long_stays:
+        yield (
+            f"some cameras take no stay above {_USUAL_STAY} s, as in the tour of "
+            f"{listing(long_stays, 3)}; plan with your camera's --max-dwell"
+        )
+    if fractions:
+        yield (
+            f"some cameras take only whole seconds, unlike the stays of {listing(fractions, 3)}; "
+            "plan with your camera's --dwell-step"
+        )
+    if off_time:
+        yield (
+            f"the lap of {listing(off_time, 3)} is not the period, since stays that keep it would "
+            "break the firmware's limits or serve fewer objects; the verdict allows for that"
+        )
+    if turned:
+        yield (
+            f"pan 0 of {listing(turned, 3)} lies midway between the end stops, not to the north; "
+            "each tour's comment gives the bearing to mount it at"
+        )
+    if cameras.space == "generic":
+        yield (
+            "the generic spaces have no units, so pans of -1 and 1 are taken for the ends of the "
+            "pan_range, or of 360°, and speed 1 for the plan's speed; check both on the camera, "
+            "and set the tilt, since 0 need not be the horizon"
+        )
+
+
+def _seconds(ticks: int) -> str:
+    return f"{ticks // SECOND}.{ticks % SECOND:09}".rstrip("0").rstrip(".")
+
+
+def _decimal(value: float) -> str:
+    """Every digit, and never an exponent."""
+    return f"{Decimal(repr(value)):f}".removesuffix(".0")

@@ -8,6 +8,8 @@ from rdsim import Hardware, InputError, Notice, Object, Plan, Sensor, Stop
 from rdsim.files.export import folder
 from rdsim.files.export.formats import export
 
+pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
+
 NAMES = {"tt": "http://www.onvif.org/ver10/schema"}
 SPACES = "http://www.onvif.org/ver10/tptz/PanTiltSpaces/"
 XS = "http://www.w3.org/2001/XMLSchema"
@@ -27,11 +29,12 @@ IDS = [
 LONG = '<"long">' * 40
 
 
-def tours(path, ids, offset=0):
+def tours(path, ids, offset=0, **form):
     stops = [Stop(0, 39.99999), Stop(90, 0.00001), Stop(135, 20), Stop(270, 0)]
     sensors = [Sensor(name, 0, 0, stops, offset) for name in ids]
     crs = "+proj=tmerc +lon_0=10 +lat_0=60 +datum=WGS84"
-    export(Plan(Hardware(speed=45), [Object("a", 9, 0, 0.5)], sensors, crs=crs), path, "onvif")
+    plan = Plan(Hardware(speed=45), [Object("a", 9, 0, 0.5)], sensors, crs=crs)
+    export(plan, path, "onvif", **form)
     return [etree.parse(file) for file in sorted(path.glob("*.xml"))]
 
 
@@ -40,8 +43,7 @@ def contents(path):
 
 
 def test_a_tour_has_a_spot_for_each_stop(tmp_path):
-    with pytest.warns(Notice, match="cannot carry offsets"):
-        (tour,) = tours(tmp_path, ["s1"], offset=24)
+    (tour,) = tours(tmp_path, ["s1"], offset=24)
 
     def found(path):
         return tour.xpath(path, namespaces=NAMES)
@@ -51,10 +53,82 @@ def test_a_tour_has_a_spot_for_each_stop(tmp_path):
     pans = list(map(float, found("//tt:TourSpot/tt:PresetDetail/tt:PTZPosition/tt:PanTilt/@x")))
     assert pans == pytest.approx([90, 0, -45, 180], abs=1e-5)
     assert found("//tt:StayTime/text()") == ["PT39.99999S", "PT0.00001S", "PT20S", "PT0S"]
+    assert found("//tt:AutoStart/text()") == ["true"]
     assert found("//tt:Speed/tt:PanTilt/@x") == ["45"] * 4
     spaces = [SPACES + "SphericalPositionSpaceDegrees", SPACES + "SpeedSpaceDegrees"]
     assert found("//@space") == spaces * 4
     assert "24 s into each period of 68 s" in found("/*/comment()")[0].text
+
+
+def test_generic_pans_span_the_whole_circle_at_full_speed(tmp_path):
+    with pytest.warns(Notice, match="generic spaces have no units"):
+        (tour,) = tours(tmp_path, ["s1"], pan_space="generic")
+    pans = tour.xpath("//tt:PTZPosition/tt:PanTilt/@x", namespaces=NAMES)
+    assert list(map(float, pans)) == pytest.approx([0.5, 0, -0.25, 1], abs=1e-7)
+    assert tour.xpath("//tt:Speed/tt:PanTilt/@x", namespaces=NAMES) == ["1"] * 4
+    spaces = [SPACES + "PositionGenericSpace", SPACES + "GenericSpeedSpace"]
+    assert tour.xpath("//@space") == spaces * 4
+
+
+@pytest.mark.parametrize(
+    ("pan_range", "headings", "pan_space", "pans"),
+    [
+        (200, [170, 300, 10], "degrees", ["100", "-30", "-100"]),
+        (200, [170, 300, 10], "generic", ["1", "-0.3", "-1"]),
+        (360, [90, 90.0000001], "degrees", ["-180", "179.999999"]),
+    ],
+)
+def test_with_end_stops_pan_0_is_where_the_sensor_faces(
+    pan_range, headings, pan_space, pans, tmp_path
+):
+    """With pan 0 to the north, a camera that faces south would cross its dead zone."""
+    sensor = Sensor("s", 0, 0, [Stop(heading, 10) for heading in headings], facing=270)
+    plan = Plan(
+        Hardware(pan_range=pan_range, free_running=True), [Object("a", 9, 0, 0.1)], [sensor]
+    )
+    with pytest.warns(Notice, match="pan 0 of 's' lies midway between the end stops"):
+        export(plan, tmp_path, "onvif", pan_space=pan_space)
+    tour = etree.parse(tmp_path / "s.xml")
+    assert tour.xpath("//tt:PTZPosition/tt:PanTilt/@x", namespaces=NAMES) == pans
+    assert "Pan 0 has the bearing 180," in tour.xpath("/*/comment()")[0].text
+
+
+def test_a_pan_is_stored_once_and_its_requests_go_with_the_next_export(tmp_path):
+    sensor = Sensor("s", 0, 0, [Stop(0, 20), Stop(90, 20), Stop(360, 20)])
+    plan = Plan(Hardware(turning="shortest"), [Object("a", 9, 0, 0.1)], [sensor])
+    export(plan, tmp_path, "onvif", presets=True)
+    requests = {f"s.preset-{number}-{step}.xml" for number in (1, 2) for step in ("move", "set")}
+    assert set(contents(tmp_path)) == {"s.xml", *requests}
+    tokens = etree.parse(tmp_path / "s.xml").xpath("//tt:PresetToken/text()", namespaces=NAMES)
+    assert tokens == ["PRESET_1_TOKEN", "PRESET_2_TOKEN", "PRESET_1_TOKEN"]
+    export(plan, tmp_path, "onvif")
+    assert set(contents(tmp_path)) == {"s.xml"}
+
+
+@pytest.mark.parametrize("crs", [None, "EPSG:25832"])
+def test_a_plan_without_sensors_leaves_no_tours(crs, tmp_path):
+    plan = Plan(Hardware(), [Object("a", 5e5, 6e6, 0.5)], [], sink=(5e5, 6e6), crs=crs)
+    tours(tmp_path / "old", ["s1"])
+    for name in ("old", "new"):
+        with pytest.warns(Notice, match="no sensors"):
+            export(plan, tmp_path / name, "onvif")
+        assert not contents(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("format", "form", "message"),
+    [
+        ("csv", {"presets": True}, "csv does not take presets"),
+        ("geojson", {"pan_space": "degrees"}, "geojson does not take pan_space"),
+        ("onvif", {"pan_space": "generik"}, "did you mean 'generic'"),
+        ("onvif", {"presets": "yes"}, "presets is 'yes'"),
+    ],
+)
+def test_a_setting_that_does_not_fit_is_refused(format, form, message, tmp_path):
+    plan = Plan(Hardware(), [Object("a", 9, 0, 0.5)], [Sensor("s", 0, 0, [Stop(0, 60)])])
+    with pytest.raises(InputError, match=message):
+        export(plan, tmp_path / "out", format, **form)
+    assert not contents(tmp_path)
 
 
 def test_ids_stay_as_typed_under_safe_names(tmp_path):
@@ -139,8 +213,9 @@ class StandIns(etree.Resolver):
         return self.resolve_string(text, context)
 
 
-@pytest.mark.filterwarnings("ignore::rdsim.Notice")
-def test_tours_are_valid_by_the_published_schema(tmp_path):
+@pytest.mark.parametrize("presets", [False, True])
+@pytest.mark.parametrize("pan_space", ["degrees", "generic"])
+def test_requests_are_valid_by_the_published_schema(pan_space, presets, tmp_path):
     if not (root := os.environ.get("RDSIM_ONVIF_SCHEMA")):
         pytest.skip("RDSIM_ONVIF_SCHEMA does not name a copy of ONVIF's specifications")
     parser = etree.XMLParser(no_network=True, resolve_entities=False)
@@ -148,7 +223,7 @@ def test_tours_are_valid_by_the_published_schema(tmp_path):
     wsdl = str(Path(root, "wsdl/ver20/ptz/wsdl/ptz.wsdl").resolve())
     inner = etree.tostring(etree.parse(wsdl, parser).find(f".//{{{XS}}}schema"))
     schema = etree.XMLSchema(etree.fromstring(inner, parser, base_url=wsdl))
-    for tour in tours(tmp_path, [*IDS, LONG], offset=5):
-        schema.assertValid(tour)
-        tour.find(".//tt:StayTime", NAMES).text = "40"
-        assert not schema.validate(tour)
+    for request in tours(tmp_path, [*IDS, LONG], offset=5, pan_space=pan_space, presets=presets):
+        schema.assertValid(request)
+        request.getroot().remove(request.find("{*}ProfileToken"))
+        assert not schema.validate(request)

@@ -76,8 +76,6 @@ def test_times_lie_within_a_free_running_lap(tmp_path):
     assert [(row["offset"], row["start"]) for row in rows] == [("18.0", "18.0"), ("18.0", "7.0")]
     rdsim.export(plan, tmp_path / "tours", "onvif")
     assert "begins 18 s into each lap of 32 s" in (tmp_path / "tours" / "s.xml").read_text()
-    with pytest.warns(Notice, match="the last StayTime of 's' includes the wait"):
-        rdsim.export(plan.with_hardware(free_running=False, max_dwell=20), tmp_path / "b", "onvif")
 
 
 def test_existing_sensors_say_what_they_lose():
