@@ -232,6 +232,13 @@ def test_a_chain_of_shared_objects_fails_all_at_once(tmp_path):
     assert len(checked(plan, tmp_path)[1]) == 5
 
 
+def test_of_two_failures_that_exclude_each_other_the_larger_is_shown(tmp_path):
+    tours = [(0, 10), (90, 10), (180, 40)], [(90, 10), (0, 10), (270, 40)]
+    plan = plan_of([at(0, 0.3), at(90, 0.3), at(95, 0.3)], *tours, turning="shortest")
+    assert checked(plan, tmp_path)[1] == {"at90", "at95"}
+    assert "not guaranteed that cameras serve at0," in export(plan, tmp_path).stdout
+
+
 def test_waits_are_made_to_coincide(tmp_path):
     tour = [(0, 5), (90, 55)]
     plan = plan_of([at(0, revisit=40)], tour, tour, offsets=[0, 32])
