@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from rdsim.model.clock import to_seconds
 from rdsim.model.nodes import Sensor
@@ -39,14 +40,12 @@ def plan_of(problem: Problem, start: Start, teams: Sequence[Team], record: Plann
 
 def failing_in(plan: Plan, start: Start) -> set[int]:
     """The objects for which the simulator's looks do not keep the plan's promises."""
-    prepared, record = PreparedPlan(plan, _PERIODS), plan.planning or Planning()
-    failing = set(unguaranteed(prepared, independent=record.independent))
-    # A revisit may be longer than the run.
-    by_object = prepared.look_table.by_object
-    failing.update(n for n, item in enumerate(plan.objects) if item.revisit and not by_object[n])
+    record = plan.planning or Planning()
+    # A sensor that is walled in beyond the radio's range is none of the search's doing.
+    judge = partial(unguaranteed, PreparedPlan(plan), independent=record.independent, routed=False)
+    failing = set(judge())
     if record.redundant:
-        promises = {"independent": record.independent, "by_mount": record.by_mount}
-        twice = unguaranteed(prepared, redundant=True, **promises)
+        twice = judge(redundant=True, by_mount=record.by_mount)
         failing.update(item for item in twice if start.needs[item].times > 1)
     return failing
 

@@ -58,12 +58,13 @@ def unguaranteed(
     independent: bool = False,
     redundant: bool = False,
     by_mount: bool = False,
+    routed: bool = True,
 ) -> list[int]:
     """The objects that are not sure to pass in every period, however long the run.
 
     To be `independent`, an object needs one sensor that suffices alone. To be `redundant`, it
-    must pass without any one sensor, or `by_mount` without all those at any one place. Only the
-    sensors that reach the sink count, but the routes that a loss would cut are another matter.
+    must pass without any one sensor, or `by_mount` without all those at any one place. If `routed`,
+    only sensors that reach the sink count. The routes that a loss would cut are another matter.
     """
     plan = prepared.plan
     holders = _places(plan) if redundant and by_mount else range(len(plan.sensors))
@@ -75,7 +76,7 @@ def unguaranteed(
             yield {sensor: looks for sensor, looks in watchers.items() if holders[sensor] != lost}
 
     def is_sure(item: int) -> bool:
-        watchers = prepared.delivering(item)
+        watchers = prepared.delivering(item) if routed else prepared.look_table.by_object[item]
         enough = {s for s, looks in watchers.items() if suffices_alone(prepared, item, looks)}
         if len({holders[sensor] for sensor in enough}) > redundant:
             return True

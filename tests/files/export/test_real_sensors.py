@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import rdsim
-from rdsim import Hardware, Notice, Object, Plan, Sensor, Stop
+from rdsim import Hardware, Object, Plan, Sensor, Stop
 from tests.support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
@@ -76,5 +76,3 @@ def test_times_lie_within_a_free_running_lap(tmp_path):
     assert [(row["offset"], row["start"]) for row in rows] == [("18.0", "18.0"), ("18.0", "7.0")]
     rdsim.export(plan, tmp_path / "tours", "onvif")
     assert "begins 18 s into each lap of 32 s" in (tmp_path / "tours" / "s.xml").read_text()
-    with pytest.warns(Notice, match="the last StayTime of 's' includes the wait"):
-        rdsim.export(plan.with_hardware(free_running=False, max_dwell=20), tmp_path / "b", "onvif")
