@@ -5,6 +5,16 @@ from support.publish import report, table
 
 import rdsim
 
+CAMERA = {
+    "turning": "shortest",
+    "free_running": True,
+    "settle": 1.5,
+    "min_dwell": 5,
+    "max_dwell": 30,
+    "dwell_step": 1,
+    "max_stops": 32,
+}
+
 
 def walls(count, length=30):
     """Walls 1 mm thick, so that no object falls inside one."""
@@ -27,6 +37,11 @@ def measure():
         "Both margins": margins,
         "Two routes": {"two_routes": True},
         "Both margins and two routes": margins | {"two_routes": True},
+        "Independent": {"independent": True},
+        "A preset-tour camera": {"hardware": rdsim.Hardware(**CAMERA)},
+        "Redundant": {"redundant": True},
+        "Redundant and independent": {"redundant": True, "independent": True},
+        "Redundant, with two routes": {"redundant": True, "two_routes": True},
         "Poles": {"mounts": [(x, y) for x in range(0, 401, 10) for y in range(0, 401, 10)]},
         "Obstacles": {"obstacles": list(walls(40))},
         f"{len(earlier.sensors)} sensors and {len(earlier.relays)} relays exist": {

@@ -46,7 +46,8 @@ class Planning:
 
     No plan has fewer sensors than `lower_bound`. Where the planner chose among models, `cost` is
     what the new sensors cost, and `lower_bound` bounds that instead. A `redundant` plan bears the
-    loss of any one sensor, or `by_mount` of all the sensors at any one place.
+    loss of any one sensor, or `by_mount` of all the sensors at any one place. `new_tours` are
+    the existing sensors whose tours change, if their present ones were known.
 
     With a `budget`, no plan within it serves more weight than `upper_bound`. `curve` has the
     planner's estimate of the weight served for several numbers of new sensors, in rising order,
@@ -68,6 +69,7 @@ class Planning:
     redundant: bool = field(default=False, metadata=OPTIONAL)
     by_mount: bool = field(default=False, metadata=OPTIONAL)
     cost: float | None = None
+    new_tours: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -135,9 +135,25 @@ def test_a_scenario_with_models_may_have_faults(cli):
         (["run", STEP, "--models", "faults.json"], "faults.json: there are no models"),
         (["run", STEP, "--models", "wired.toml"], "wired.toml: model 'a': wired belongs to"),
         (["compare", STEP], "no use for site.tours"),
-        (["run", SCENARIOS / "fig7.toml", "--revisit", "30"], "cannot honour revisit"),
-        (["run", SCENARIOS / "fig7.toml", "--models", SCENARIOS / "fleet.toml"], "honour models"),
-        (["compare", SCENARIOS / "fig7.toml", "--settle", 1], "cannot honour settle"),
+        (
+            ["run", SCENARIOS / "fig7.toml", "--revisit", "30", "--method", "dod"],
+            "cannot honour revisit",
+        ),
+        (
+            [
+                "run",
+                SCENARIOS / "fig7.toml",
+                "--models",
+                SCENARIOS / "fleet.toml",
+                "--method",
+                "mcd",
+            ],
+            "honour models",
+        ),
+        (
+            ["compare", SCENARIOS / "fig7.toml", "--settle", 1, "--methods", "grsd"],
+            "cannot honour settle",
+        ),
     ],
 )
 def test_refusals(cli, stored, words, message):

@@ -81,7 +81,7 @@ REAL = {
 }
 
 
-@pytest.mark.parametrize("method", [None, "mcd", "optimize"])
+@pytest.mark.parametrize("method", ["grsd", "mcd"])
 @pytest.mark.parametrize("name", [*REAL, "models", "revisit"])
 def test_a_planner_refuses_by_name_what_it_cannot_honour(name, method):
     problem = {
@@ -90,6 +90,7 @@ def test_a_planner_refuses_by_name_what_it_cannot_honour(name, method):
     }.get(name) or Problem(OBJECTS, Hardware(**{name: REAL[name]}))
     with pytest.raises(InputError, match=f"cannot honour {name}"):
         rdsim.make_plan(problem, method)
+    assert rdsim.make_plan(problem, effort=1).planning.method == "optimize"
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,16 @@
 """From the teams that a search found to a plan that the simulator has judged."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from rdsim.model.clock import to_seconds
+from rdsim.model.clock import to_seconds, to_ticks
+from rdsim.model.errors import InputError, Notice
 from rdsim.model.nodes import Sensor
 from rdsim.model.plan import Plan, Planning
-from rdsim.model.problem import Problem
+from rdsim.model.problem import Problem, existing_sensors
 from rdsim.planning.completion import completed
 from rdsim.planning.drafts import Draft, objects_of, sensors_of
 from rdsim.planning.optimizer.routines.repertoire import Repertoire, cost_in
@@ -26,16 +29,27 @@ def sensors_in(teams: Iterable[Team], problem: Problem, repertoire: Repertoire) 
     def copies(draft: Draft) -> Iterator[Draft]:
         routine = repertoire.routines[draft.routine]
         yield draft
-        for number in range(1, routine.copies):
-            yield draft._replace(offset=to_seconds(number * routine.cycle))
+        others = repertoire.followers.get(draft.existing, [-1] * (routine.copies - 1))
+        for place, number in enumerate(others, 1):
+            behind = place % routine.copies * routine.cycle
+            # Followers that the routine does not need spread over the period all the same.
+            behind = behind or place * routine.cycle // (len(others) + 1)
+            yield draft._replace(
+                existing=number, offset=to_seconds(to_ticks(draft.offset) + behind)
+            )
 
     return sensors_of((own for team in teams for draft in team for own in copies(draft)), problem)
 
 
 def plan_of(problem: Problem, start: Start, teams: Sequence[Team], record: Planning) -> Plan:
     cost = cost_in(price_of(teams), start.repertoire.unit) if problem.models else None
-    record = replace(record, unserved=start.unserved, cost=cost)
-    return completed(problem, sensors_in(teams, problem, start.repertoire), record, thrifty=True)
+    sensors, old = sensors_in(teams, problem, start.repertoire), existing_sensors(problem).values()
+    # The existing sensors come first.
+    pairs = zip(old, sensors, strict=False)
+    changed = tuple(a.id for a, b in pairs if (a.stops, a.offset) != (b.stops, b.offset))
+    new_tours = changed if start.present else None
+    record = replace(record, unserved=start.unserved, cost=cost, new_tours=new_tours)
+    return completed(problem, sensors, record, thrifty=True)
 
 
 def failing_in(plan: Plan, start: Start) -> set[int]:
@@ -60,7 +74,9 @@ def with_present_tours(
     untouched = [as_they_are(team, problem, start.repertoire) for team in kept]
     while untouched != kept:
         sensors = sensors_in(untouched + changed, problem, start.repertoire)
-        plan = completed(replace(problem, two_routes=False), sensors, record)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Notice)  # the final plan gives its own
+            plan = completed(replace(problem, two_routes=False), sensors, record)
         failing = failing_in(plan, start)
         failing.update(_beyond_margins(plan, problem, served_by(kept)))
         wrong = [n for n, team in enumerate(kept) if not failing.isdisjoint(objects_of(team))]
@@ -71,6 +87,23 @@ def with_present_tours(
         for number in wrong:
             untouched[number] = kept[number]
     return untouched + changed
+
+
+def left_alone(problem: Problem, start: Start, record: Planning) -> Plan | None:
+    """The existing sensors with the very tours that they have, if those are known and valid."""
+    nodes = existing_sensors(problem)
+    if not nodes or not all(node.stops for node in nodes.values()):
+        return None
+    drafts = [
+        Draft(n.x, n.y, (), number, tuple(n.stops), n.offset, facing=n.facing, model=n.model)
+        for number, n in nodes.items()
+    ]
+    cost = 0.0 if problem.models else None
+    record = replace(record, unserved=start.unserved, cost=cost, new_tours=())
+    with suppress(InputError), warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)
+        return completed(problem, sensors_of(drafts, problem), record, thrifty=True)
+    return None
 
 
 def _beyond_margins(plan: Plan, problem: Problem, items: list[int]) -> list[int]:

@@ -19,7 +19,13 @@ from rdsim.model.scenario import PlanningOptions
 from rdsim.planning.interrupts import Interrupts
 from rdsim.planning.optimizer.budget.spending import Spender, price_within, with_leftovers
 from rdsim.planning.optimizer.driver import GRACE, Driver, Progress, do
-from rdsim.planning.optimizer.finish import failing_in, plan_of, sensors_in, with_present_tours
+from rdsim.planning.optimizer.finish import (
+    failing_in,
+    left_alone,
+    plan_of,
+    sensors_in,
+    with_present_tours,
+)
 from rdsim.planning.optimizer.rounds import Rounds, default_effort
 from rdsim.planning.optimizer.routines.repertoire import cost_in
 from rdsim.planning.optimizer.search.motor_steps import Motors
@@ -58,7 +64,7 @@ def optimize(
             f"{problem.budget:,.10g} buys none; give both in the same unit"
         )
     start = first_plan(problem, limit)
-    if any(routine.copies > 1 for routine in start.repertoire.routines):
+    if any(routine.copies > 1 and routine.price for routine in start.repertoire.routines):
         notify(
             "a motor that goes round once in each period cannot serve every object alone with "
             "short looks, so some sensors may follow each other; with --turning shortest or "
@@ -94,7 +100,19 @@ def optimize(
     if not failing.isdisjoint(served_by(teams)):
         notify("the simulator rejected the optimiser's plan, which is a bug; this is its first one")
         return plan_of(problem, start, start.teams, replace(record, stopped_by="rejected"))
-    return plan if problem.budget is None else with_leftovers(plan, failing, servable, teams)
+    if problem.budget is None:
+        return plan
+    plans = [with_leftovers(plan, failing, servable, teams)]
+    # Tours that were written by hand may do what no routine does. A repair must not lose that.
+    margins = problem.aim_margin or problem.position_margin
+    if not margins and (untouched := left_alone(problem, start, record)):
+        plans.insert(0, with_leftovers(untouched, failing_in(untouched, start), servable, ()))
+    return min(plans, key=_weight_left)
+
+
+def _weight_left(plan: Plan) -> float:
+    left = {item.id for item in (plan.planning or Planning()).unserved}
+    return math.fsum(item.weight for item in plan.objects if item.id in left)
 
 
 def _searched(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from rdsim.model.errors import counted
+from rdsim.model.errors import counted, listing
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.results.promise import Promise
 from rdsim.model.results.result import Result
@@ -75,6 +75,9 @@ def _old_and_new(plan: Plan) -> Iterator[str]:
             for existing in (True, False)
         )
         yield f"Keeps {old}, and adds {new}."
+    if plan.planning and (changed := plan.planning.new_tours) is not None:
+        names = listing(changed, 20)
+        yield f"Load new tours into {names}." if changed else "No existing sensor needs a new tour."
 
 
 def _bound(plan: Plan, planning: Planning) -> Iterator[str]:

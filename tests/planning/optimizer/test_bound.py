@@ -23,12 +23,12 @@ from rdsim import (
     simulate,
 )
 from rdsim.model.geometry.plane import half_widths, polar, positions
-from rdsim.model.hardware import monitor_ticks
 from rdsim.planning.optimizer.bound.cells import Catalogue, families_anywhere
 from rdsim.planning.optimizer.bound.fewest import Tally, solve_part
 from rdsim.planning.optimizer.bound.parts import parts_of
 from rdsim.planning.optimizer.bound.places import Places
-from rdsim.planning.shares import needs_of
+from rdsim.planning.optimizer.bound.wants import wants_of
+from rdsim.planning.optimizer.routines.repertoire import repertoire_of
 from tests.strategies import problems
 
 SPOTS = st.lists(
@@ -37,8 +37,8 @@ SPOTS = st.lists(
 
 
 def parts(problem, work=math.inf):
-    needs, total = needs_of(problem.objects, problem.hardware), monitor_ticks(problem.hardware)
-    return parts_of(positions(problem.objects), needs, total, Places.of(problem), work)
+    repertoire, needs = repertoire_of(problem)
+    return parts_of(wants_of(problem, needs), Places.of(problem, repertoire), work)
 
 
 def bound(problem, work=math.inf):

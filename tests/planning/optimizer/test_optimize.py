@@ -174,7 +174,7 @@ def test_a_callers_solver_threads_neither_hang_the_workers_nor_are_lost():
 
 EARLY = """
 import os, signal, rdsim
-from rdsim.planning.optimizer import start
+from rdsim.planning.optimizer.start import new_sensors as start
 grsd = start.grsd
 start.grsd = lambda problem: (os.kill(os.getpid(), signal.SIGINT), grsd(problem))[1]
 plan = rdsim.make_plan(rdsim.Problem(rdsim.generate("even", objects=100)), "optimize")

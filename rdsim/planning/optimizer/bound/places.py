@@ -86,7 +86,7 @@ class Places(NamedTuple):
 
     @property
     def ticks(self) -> int:
-        return max(model.ticks for model in self.models)
+        return max(1, *(model.ticks for model in self.models))
 
     @property
     def cheapest(self) -> int:

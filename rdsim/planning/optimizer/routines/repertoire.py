@@ -1,7 +1,8 @@
 """All the routines of a problem, with their prices."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -30,6 +31,8 @@ class Repertoire:
     redundant: bool
     by_mount: bool
     """Whether the sensors at one place can serve an object only once between them."""
+    followers: Mapping[int, Sequence[int]]
+    """By an existing sensor's number, those that follow it on its tour. They have no drafts."""
 
     @cached_property
     def for_sale(self) -> list[int]:
@@ -45,11 +48,11 @@ class Repertoire:
         return max((routine.sight for routine in self.routines), key=lambda sight: sight.reach)
 
     def open_to(self, draft: Draft) -> list[int]:
-        """The routines that a sensor could have. An existing one keeps its model, and is one."""
+        """The routines that a sensor could have. An existing one keeps its model."""
         if draft.existing < 0:
             return self.for_sale
-        own = enumerate(self.routines)
-        return [n for n, routine in own if routine.model == draft.model and routine.copies == 1]
+        own, most = enumerate(self.routines), 1 + len(self.followers.get(draft.existing, ()))
+        return [n for n, routine in own if routine.model == draft.model and routine.copies <= most]
 
     def draft(self, base: Draft, number: int, visits: tuple[Visit, ...]) -> Draft:
         """An untimed sensor in the place of `base`, with this routine and these visits."""
@@ -59,7 +62,10 @@ class Repertoire:
 
     def idle(self, problem: Problem) -> Iterator[Draft]:
         """The existing sensors, with nothing to do."""
+        following = {number for own in self.followers.values() for number in own}
         for number, node in existing_sensors(problem).items():
+            if number in following:
+                continue
             draft = Draft(node.x, node.y, (), number, facing=node.facing, model=node.model)
             yield self.draft(draft, self.open_to(draft)[0], ())
 
@@ -86,8 +92,22 @@ def repertoire_of(problem: Problem) -> tuple[Repertoire, list[Need]]:
     needs = {wish: need_of(wish, routines, 1 + problem.redundant) for wish in distinct}
     by_mount = problem.redundant and problem.mounts is not None
     ideal = not real_settings(problem)
-    repertoire = Repertoire(tuple(routines), unit, ideal, problem.redundant, by_mount)
+    followers = _followers(problem, {own.model for own in routines if own.copies > 1})
+    repertoire = Repertoire(tuple(routines), unit, ideal, problem.redundant, by_mount, followers)
     return repertoire, [needs[wish] for wish in wishes]
+
+
+def _followers(problem: Problem, models: Container[str | None]) -> dict[int, list[int]]:
+    """Sensors of these models that make the same stops from one place, at different times."""
+    alike, seen = defaultdict(list), Counter[object]()
+    for number, node in existing_sensors(problem).items():
+        if node.stops and node.model in models:
+            tour = node.x, node.y, node.model, node.stops
+            # A second sensor with the same offset belongs to a second, redundant row of them.
+            alike[tour, seen[tour, node.offset]].append((node.offset, number))
+            seen[tour, node.offset] += 1
+    rows = ([number for _, number in sorted(own)] for own in alike.values())
+    return {lead: others for lead, *others in rows if others}
 
 
 def _whole_prices(costs: Sequence[float]) -> tuple[float, list[int]]:

@@ -42,7 +42,7 @@ def _check(base: Routine) -> None:
             f"{hardware.min_dwell or 0:g} s and the max_dwell of {hardware.max_dwell:g} s; "
             "change one of them"
         )
-    lap = base.overhead + base.moving(1, 0) + max(base.least, base.step)
+    lap = base.overhead + base.moving(1, 0) + base.least
     if lap > base.cycle and not hardware.free_running:
         raise InputError(
             f"{model}even a tour of one stop takes {lap / SECOND:.9g} s, longer than the period "
@@ -86,7 +86,7 @@ def _in_step(kind: Routine, wishes: Collection[Wish], independent: bool) -> Iter
     if not kind.goes_round:
         for count in sorted(n for n in rounds if 1 < n <= _MOST_REPEATS):
             yield replace(alone, cycle=kind.cycle // count, repeats=count)
-    elif kind.price and not independent:
+    elif not independent:
         # Such a motor cannot come back within a lap, but another sensor can follow it.
         room = max(kind.total - kind.moving(1, 0), 1)
         counts = {n for n in rounds if 1 < n <= _MOST_COPIES}

@@ -18,21 +18,26 @@ class Lap(NamedTuple):
     """By visit, the number of its first stop."""
 
 
-def lone_stop(routine: Routine, heading: float) -> Lap:
+def _lone_stop(routine: Routine, heading: float) -> Lap:
     """For a sensor that has no other stop to go to."""
     room = min(monitor_ticks(routine.hardware), routine.total - routine.moving(1, 0), routine.most)
-    ticks = max(routine.rounded_down(max(room, 0)), routine.least, routine.step)
+    ticks = max(routine.rounded_down(max(room, 0)), routine.least)
+    ticks = ticks or routine.step * routine.hardware.free_running
     return Lap((Stop(heading, to_seconds(ticks)),), {0: 0})
 
 
 def lap_of(routine: Routine, aim: Aim, dwells: Sequence[int], *, hurried: bool) -> Lap:
     """The visits last as long as `dwells` at least, and share the spare time evenly.
 
-    A free-running sensor that is `hurried` by a revisit spends only half of that time.
+    A single dwell of 0 is that of an idle sensor. A free-running sensor that is `hurried` by a
+    revisit spends only half of that time.
     """
-    if len(dwells) == 1 and routine.holds:
-        if not routine.goes_round or routine.stops_for(routine.total) > routine.stops:
-            return lone_stop(routine, aim.headings[0])
+    if len(dwells) == 1 and not routine.sweeps and (routine.holds or not dwells[0]):
+        if (
+            not (routine.goes_round and routine.holds)
+            or routine.stops_for(routine.total) > routine.stops
+        ):
+            return _lone_stop(routine, aim.headings[0])
         dwells = [1]
     needed = [*map(routine.rounded_up, dwells), *[routine.least] * len(routine.waypoints)]
     # A sector that is swept needs no stop. A waypoint does, even if it has no dwell.
@@ -71,11 +76,14 @@ def _filled(routine: Routine, needed: list[int], takers: list[int], spare: int) 
     used = sum(map(routine.stops_for, needed[: len(needed) - len(routine.waypoints)]))
     # Only a lap that must last the period is worth further stops.
     further = 0 if routine.hardware.free_running else routine.most_stops - used
-    for place, visit in enumerate(takers):
-        stops = routine.stops_for(needed[visit]) or 1
+    # What one visit cannot take goes to the next, and in a second pass to those before.
+    for place, visit in [*enumerate(takers), *((len(takers) - 1, visit) for visit in takers)]:
+        if not spare:
+            break
+        before, stops = lengths[visit], routine.stops_for(lengths[visit]) or 1
         share = -(-spare // (len(takers) - place))
-        longest = min(needed[visit] + share, (stops + further) * routine.most)
-        lengths[visit] = max(routine.rounded_down(longest), needed[visit])
-        spare -= lengths[visit] - needed[visit]
+        longest = min(before + share, (stops + further) * routine.most)
+        lengths[visit] = max(routine.rounded_down(longest), before)
+        spare -= lengths[visit] - before
         further -= (routine.stops_for(lengths[visit]) or 1) - stops
     return lengths

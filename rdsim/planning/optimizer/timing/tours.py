@@ -13,8 +13,8 @@ from rdsim.planning.optimizer.routines.needs import Need
 from rdsim.planning.optimizer.routines.repertoire import Repertoire
 from rdsim.planning.optimizer.solver import Program
 from rdsim.planning.optimizer.teams import Duties, Offer, Team, untimed, without
-from rdsim.planning.optimizer.timing.aiming import Window, aimed, windows_of
-from rdsim.planning.optimizer.timing.laps import lap_of, lone_stop
+from rdsim.planning.optimizer.timing.aiming import Aim, Window, aimed, windows_of
+from rdsim.planning.optimizer.timing.laps import lap_of
 from rdsim.planning.optimizer.timing.offsets import Claim, offsets_apart
 from rdsim.planning.shares import split_evenly
 from rdsim.planning.timing import tour_of
@@ -43,7 +43,8 @@ class Scheduler(Duties):
         """Tours in which each sensor spreads its spare time evenly, if offsets exist for them."""
         if not team[0].visits:  # an existing sensor that nothing needs
             idle = self.repertoire.draft(team[0], self.repertoire.open_to(team[0])[0], ())
-            lap = lone_stop(self.repertoire.routines[idle.routine], idle.facing)
+            aim = Aim([idle.facing % 360], [0], idle.facing)
+            lap = lap_of(self.repertoire.routines[idle.routine], aim, [0], hurried=False)
             return (idle._replace(stops=lap.stops),)
         if team not in self._plain:
             dwells = [[dwell_of(visit) for visit in draft.visits] for draft in team]
