@@ -56,6 +56,7 @@ from .model.results.study import (
     Study as Study,
 )
 from .model.scenario import Scenario as Scenario
+from .model.terrain import Terrain as Terrain
 from .model.version import __version__ as __version__
 from .planning.completion import complete_plan as complete_plan
 from .planning.methods import make_plan as make_plan

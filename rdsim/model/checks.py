@@ -78,6 +78,11 @@ def coordinate(name: str, value: object) -> float:
     return checked
 
 
+def height(name: str, value: object) -> float | None:
+    """Metres above the ground, if there are any."""
+    return None if value is None else coordinate(name, not_negative(name, value))
+
+
 def point(name: str, value: Any) -> tuple[float, float]:
     try:
         x, y = value

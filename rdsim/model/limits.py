@@ -45,6 +45,10 @@ SIGHT_LINES = Limit(
     20_000_000, "pairs of a sensor and an object in its range", f"{_UNITS} give a shorter range"
 )
 LINKS = Limit(20_000_000, "pairs of sites in radio range", f"{_UNITS} give a shorter radio_range")
+TERRAIN_CELLS = Limit(
+    200_000_000, "cells of terrain under the site", "make the raster coarser, as with `rio warp`"
+)
+TERRAIN_AREA = Limit(250_000, "square kilometres of a site on terrain", f"{_UNITS} split the site")
 FAULTS = Limit(1_000_000, "faults in a run", "give a longer mttf, or fewer periods")
 STRIKES = Limit(
     2_000_000, "nodes struck by the faults of a run", "give a smaller radius, or fewer periods"

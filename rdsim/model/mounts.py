@@ -17,16 +17,21 @@ class Mount(tuple[float, float]):
         y: Metres north in the plane.
         id: Text that the sensors on it record as their `mount`. A problem calls the mounts that
             have none m1, m2 and so on.
+        height: Metres above the ground of the sensors on it.
 
     Raises:
         InputError: If a value is of the wrong type or out of its range.
     """
 
     id: str | None
+    height: float | None
 
-    def __new__(cls, x: float, y: float, id: str | None = None) -> Self:
+    def __new__(
+        cls, x: float, y: float, id: str | None = None, height: float | None = None
+    ) -> Self:
         mount = super().__new__(cls, checks.point("mount", (x, y)))
         vars(mount).update(id=None if id is None else checks.identifier("id", id))
+        vars(mount).update(height=checks.height("height", height))
         return mount
 
     def __getnewargs__(self) -> tuple[Any, ...]:
@@ -50,7 +55,10 @@ def checked_mounts(mounts: object) -> tuple[Mount, ...]:
     if renamed:
         notify(f"the mounts' ids repeat, so the later ones became {listing(map(repr, renamed))}")
     pairs = zip(given, ids, strict=True)
-    return tuple(mount if mount.id == id else Mount(mount[0], mount[1], id) for mount, id in pairs)
+    return tuple(
+        mount if mount.id == id else Mount(mount[0], mount[1], id, mount.height)
+        for mount, id in pairs
+    )
 
 
 def distinct_ids(given: Sequence[str | None]) -> tuple[list[str], list[str]]:

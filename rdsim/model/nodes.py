@@ -46,6 +46,7 @@ class Sensor:
         facing: The middle of its `pan_range`, in degrees counterclockwise from +x.
         model: The name of one of the plan's `models`. None means the plan's own `hardware`.
         mount: The id of the mount on which it stands. The simulator does not read it.
+        height: Metres above the ground.
 
     Raises:
         InputError: If a value is of the wrong type or out of its range.
@@ -60,6 +61,7 @@ class Sensor:
     facing: float = field(default=0.0, metadata=OPTIONAL, kw_only=True)
     model: str | None = field(default=None, kw_only=True)
     mount: str | None = field(default=None, kw_only=True, repr=False)
+    height: float | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         _settle_sensor(self)
@@ -105,6 +107,7 @@ class ExistingNode:
         stops: A sensor's present tour, if it is known. The planner starts from it, and keeps it
             where another would gain nothing.
         offset: The offset of that tour, in seconds.
+        height: A sensor's metres above the ground.
 
     Raises:
         InputError: If a value is of the wrong type or out of its range.
@@ -120,6 +123,7 @@ class ExistingNode:
     mount: str | None = field(default=None, repr=False, compare=False)
     stops: Sequence[Stop] = field(default=(), repr=False, compare=False)
     offset: float = field(default=0.0, repr=False, compare=False)
+    height: float | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         _settle_sensor(self)
@@ -147,6 +151,7 @@ def _settle_sensor(sensor: Sensor | ExistingNode) -> None:
         stops=checks.instances("stops", sensor.stops, Stop),
         offset=checks.number("offset", sensor.offset),
         facing=checks.number("facing", sensor.facing),
+        height=checks.height("height", sensor.height),
     )
     if sensor.model is not None:
         checks.identifier("model", sensor.model)

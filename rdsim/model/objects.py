@@ -23,6 +23,8 @@ class Object:
             1. An object with a `revisit` needs none.
         revisit: The most seconds that it may wait for a delivered look, or text such as "2min".
         weight: What it is worth to serve it, 0 or more. Only planning for a budget reads it.
+        height: Metres above the ground. It counts only with terrain, or sensors that have a height.
+        shape: The name of the line or the area of which it is one point.
 
     Raises:
         InputError: If a value is out of its range, or there is neither a demand nor a revisit.
@@ -34,6 +36,8 @@ class Object:
     demand: float | None = None
     revisit: float | None = field(default=None, metadata=TIME)
     weight: float = field(default=1.0, metadata=checks.OPTIONAL, kw_only=True, repr=False)
+    height: float | None = field(default=None, kw_only=True, repr=False)
+    shape: str | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         checks.settle(
@@ -45,6 +49,10 @@ class Object:
             revisit=None if self.revisit is None else checked_revisit(self.revisit),
             weight=checks.not_negative("weight", self.weight),
         )
+        if self.height is not None:
+            checks.settle(self, height=checks.height("height", self.height))
+        if self.shape is not None:
+            checks.identifier("shape", self.shape)
         if self.demand is self.revisit is None:
             raise InputError("the key 'demand' is missing; give a demand, a revisit, or both")
 

@@ -8,10 +8,11 @@ from rdsim.model import checks
 from rdsim.model.cameras import expanded
 from rdsim.model.checks import OPTIONAL
 from rdsim.model.errors import InputError, counted, listing, notify, suggestion
-from rdsim.model.geometry.obstacles import Polygon, checked_obstacles
+from rdsim.model.geometry.obstacles import Polygon, checked_heights, checked_obstacles
 from rdsim.model.hardware import Hardware, changed, checked_models
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.objects import Object, checked_objects
+from rdsim.model.terrain import Terrain, checked_terrain
 from rdsim.model.tour import Tour, make_tours, waits_needlessly
 
 
@@ -91,6 +92,9 @@ class Plan:
             them.
         models: Kinds of sensor by name, each as changes to `hardware`, such as
             `{"long": {"range": 40}}`. A sensor names its own with `model`.
+        terrain: An elevation raster that blocks sight, as a `Terrain` or a path. It needs a `crs`.
+        obstacle_heights: For each obstacle, its metres above the ground, or None if it blocks at
+            any height. Heights count only with `terrain`, or if some sensor has one.
 
     Raises:
         InputError: If ids repeat, a model is unknown, or a sensor's hardware cannot run its tour.
@@ -115,6 +119,8 @@ class Plan:
     models: Mapping[str, Mapping[str, Any]] = field(
         default_factory=dict, metadata=OPTIONAL, hash=False, kw_only=True
     )
+    terrain: Terrain | None = field(default=None, kw_only=True)
+    obstacle_heights: Sequence[float | None] = field(default=(), metadata=OPTIONAL, kw_only=True)
     _hardware: tuple[Hardware, ...] = field(init=False, repr=False, compare=False)
     _tours: tuple[Tour, ...] = field(init=False, repr=False, compare=False)
 
@@ -129,7 +135,9 @@ class Plan:
             sink=None if self.sink is None else checks.point("sink", self.sink),
             caveats=checks.sentences("caveats", self.caveats),
             models=checked_models(self.hardware, self.models),
+            terrain=checked_terrain(self.terrain),
         )
+        checks.settle(self, obstacle_heights=checked_heights(self.obstacle_heights, self.obstacles))
         if self.crs is not None:
             checks.identifier("crs", self.crs)
         if not self.sensors and self.sink is None:

@@ -1,7 +1,7 @@
 """What a planner is asked for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -9,12 +9,19 @@ import numpy as np
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, listing, suggestion
-from rdsim.model.geometry.obstacles import Polygon, checked_obstacles, footprints_of
+from rdsim.model.geometry.obstacles import (
+    Polygon,
+    checked_heights,
+    checked_obstacles,
+)
 from rdsim.model.geometry.plane import Floats, positions
+from rdsim.model.geometry.sight_lines import SightLines, sight_lines_among
+from rdsim.model.ground import check_ground, relief_under
 from rdsim.model.hardware import Hardware, changed, checked_models
 from rdsim.model.mounts import Mount, checked_mounts
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.objects import Object, checked_objects
+from rdsim.model.terrain import Terrain, checked_terrain
 
 
 @dataclass(frozen=True)
@@ -47,10 +54,17 @@ class Problem:
             pass without all the sensors at any one place.
         existing_models: Like `models`, for kinds that existing sensors have and that are not to be
             bought.
+        terrain: An elevation raster that blocks sight, as a `Terrain` or a path. It needs a `crs`.
+        sensor_height: Metres above the ground of each sensor whose mount has no height, or that has
+            none itself. Heights count only with this or with `terrain`.
+        object_height: The same, for each object that has no height.
+        obstacle_heights: For each obstacle, its metres above the ground, or None if it blocks at
+            any height.
+        reserved_ids: Ids that no new node may get, such as those of nodes that were lost.
 
     Raises:
-        InputError: If a value is out of its range, ids repeat, or an existing node is inside an
-            obstacle.
+        InputError: If a value is out of its range, ids repeat, an existing node is inside an
+            obstacle, or the terrain cannot be read or does not cover the site.
     """
 
     objects: Sequence[Object]
@@ -70,6 +84,11 @@ class Problem:
     independent: bool = False
     redundant: bool = False
     existing_models: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
+    terrain: Terrain | None = None
+    sensor_height: float | None = None
+    object_height: float | None = None
+    obstacle_heights: Sequence[float | None] = ()
+    reserved_ids: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         checks.instance("hardware", self.hardware, Hardware)
@@ -86,7 +105,17 @@ class Problem:
             models=checked_models(self.hardware, self.models),
             existing_models=checked_models(self.hardware, self.existing_models),
             budget=None if self.budget is None else checks.not_negative("budget", self.budget),
+            reserved_ids=checks.sentences("reserved_ids", self.reserved_ids),
+            terrain=checked_terrain(self.terrain),
+            sensor_height=checks.height("sensor_height", self.sensor_height),
+            object_height=checks.height("object_height", self.object_height),
         )
+        checks.settle(self, obstacle_heights=checked_heights(self.obstacle_heights, self.obstacles))
+        if self.object_height is not None and not heights_count(self):
+            raise InputError(
+                "object_height is set, but heights count only with --sensor-height or --terrain; "
+                "give one of those too"
+            )
         if self.crs is not None:
             checks.identifier("crs", self.crs)
         for name in ("two_routes", "independent", "redundant"):
@@ -108,8 +137,15 @@ class Problem:
                 f"give less than half the radio_range, {self.hardware.radio_range / 2:g}"
             )
         checks.unique("existing nodes", (node.id for node in self.existing))
+        if self.terrain:
+            self._check_ground()
         if self.existing and self.obstacles:
-            inside = footprints_of(self.obstacles).contain(positions(self.existing))
+            # A relay stands on the ground.
+            nodes = [
+                (n.x, n.y, (height_of(self, n.height) or 0) * (n.kind == "sensor"))
+                for n in self.existing
+            ]
+            inside = sight_lines_in(self).buried(np.array(nodes))
             if names := [repr(n.id) for n, bad in zip(self.existing, inside, strict=True) if bad]:
                 raise InputError(
                     f"the existing nodes {listing(names)} stand inside an obstacle; correct their "
@@ -119,6 +155,61 @@ class Problem:
     @cached_property
     def _mount_places(self) -> Floats:
         return np.array(self.mounts or (), dtype=float).reshape(-1, 2)
+
+    @cached_property
+    def _objects_aloft(self) -> Sequence[Object]:
+        if not heights_count(self):
+            return self.objects
+        height = self.object_height or 0.0
+        return tuple(replace(o, height=height) if o.height is None else o for o in self.objects)
+
+    @cached_property
+    def _sight_lines(self) -> SightLines:
+        relief = None
+        if self.terrain:
+            # Without mounts, a sensor may stand anywhere in reach of an object.
+            reach = max(own.reach for own in hardware_by_model(self).values())
+            places = [positions([*self.objects, *self.existing]), mount_places(self)]
+            relief = relief_under(self, np.vstack(places), 0 if self.mounts else reach)
+        heights = self.obstacle_heights if heights_count(self) else ()
+        return sight_lines_among(self.obstacles, heights, relief)
+
+    def _check_ground(self) -> None:
+        kinds, nodes = hardware_by_model(self), existing_sensors(self).values()
+        names = [
+            *(f"mount {m.id!r}" for m in mounts_of(self)),
+            *(f"sensor {n.id!r}" for n in nodes),
+        ]
+        farthest = max(kinds[model].reach for model in models_for_sale(self))
+        reach = [farthest] * len(mounts_of(self)) + [kinds[node.model].reach for node in nodes]
+        sites = np.vstack([mount_places(self), positions(nodes)])
+        check_ground(sight_lines_in(self), self.objects, names, sites, np.array(reach))
+
+
+def heights_count(problem: Problem) -> bool:
+    return problem.terrain is not None or problem.sensor_height is not None
+
+
+def height_of(problem: Problem, own: float | None) -> float | None:
+    """Of a sensor, given its own or its mount's. None if heights do not count."""
+    if not heights_count(problem):
+        return None
+    return (problem.sensor_height or 0.0) if own is None else own
+
+
+def objects_aloft(problem: Problem) -> Sequence[Object]:
+    """The objects as a plan has them: each with a height, if heights count."""
+    return problem._objects_aloft
+
+
+def sight_lines_in(problem: Problem) -> SightLines:
+    return problem._sight_lines
+
+
+def mounts_by_place(problem: Problem) -> dict[tuple[float, float], Mount]:
+    """Of several at one place, the first of the highest, which sees all that the others do."""
+    ranked = sorted(mounts_of(problem), key=lambda mount: -(height_of(problem, mount.height) or 0))
+    return {(mount[0], mount[1]): mount for mount in reversed(ranked)}
 
 
 def all_models(problem: Problem) -> dict[str, Mapping[str, Any]]:

@@ -1,6 +1,7 @@
 """From sensors to a whole plan: the sink and the relays."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,15 @@ from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.geometry.plane import Floats, lengths, positions
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, Planning
-from rdsim.model.problem import Problem, all_models
+from rdsim.model.problem import (
+    Problem,
+    all_models,
+    existing_sensors,
+    height_of,
+    heights_count,
+    mounts_by_place,
+    objects_aloft,
+)
 from rdsim.planning.relays.detours import Ground
 from rdsim.planning.relays.junctions import thrifty_relays
 from rdsim.planning.relays.second_routes import second_routes
@@ -27,7 +36,8 @@ def complete_plan(problem: Problem, sensors: Iterable[Sensor]) -> Plan:
 
     Args:
         problem: The problem, whose settings for the sink and the relays are honoured.
-        sensors: Your sensors, with their tours.
+        sensors: Your sensors, with their tours. Where heights count, one that has none gets that
+            of its mount, or the problem's `sensor_height`.
 
     Returns:
         The whole plan.
@@ -39,7 +49,19 @@ def complete_plan(problem: Problem, sensors: Iterable[Sensor]) -> Plan:
     placed = checks.instances("sensors", sensors, Sensor)
     if not placed:
         raise InputError("there are no sensors; give at least one")
-    return completed(problem, placed)
+    mounts = mounts_by_place(problem)
+    known = {node.id: node.height for node in existing_sensors(problem).values()}
+
+    def aloft(sensor: Sensor) -> Sensor:
+        mount = mounts.get((sensor.x, sensor.y))
+        height = height_of(problem, known.get(sensor.id, mount.height if mount else None))
+        return (
+            replace(sensor, height=height)
+            if sensor.height is None and height is not None
+            else sensor
+        )
+
+    return completed(problem, list(map(aloft, placed)))
 
 
 def completed(
@@ -56,10 +78,10 @@ def completed(
         sites[:0] if problem.hardware.wired else _relay_places(problem, sensors, sink, old, thrifty)
     )
     taken = {sensor.id for sensor in sensors} | {node.id for node in problem.existing}
-    relays = [*old, *numbered_relays(places, taken)]
+    relays = [*old, *numbered_relays(places, taken.union(problem.reserved_ids))]
     return Plan(
         problem.hardware,
-        problem.objects,
+        objects_aloft(problem),
         sensors,
         relays,
         sink,
@@ -68,6 +90,8 @@ def completed(
         crs=problem.crs,
         caveats=problem.caveats,
         models=all_models(problem),
+        terrain=problem.terrain,
+        obstacle_heights=problem.obstacle_heights if heights_count(problem) else (),
     )
 
 

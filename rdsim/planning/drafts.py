@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rdsim.model.nodes import Sensor, Stop, fresh_ids
-from rdsim.model.problem import Problem, mounts_of
+from rdsim.model.problem import Problem, height_of, mounts_by_place
 
 # What one stop is for: each of its objects, with the ticks of the stop that count for that object.
 Visit = tuple[tuple[int, int], ...]
@@ -40,11 +40,12 @@ def objects_of(drafts: Iterable[Draft]) -> list[int]:
 
 def sensors_of(drafts: Iterable[Draft], problem: Problem) -> list[Sensor]:
     """The existing sensors in their own order, and then s1, s2 and so on."""
-    ids = fresh_ids("s", {node.id for node in problem.existing})
-    mounts = {(m[0], m[1]): m.id for m in reversed(mounts_of(problem))}
+    ids = fresh_ids("s", {*problem.reserved_ids, *(node.id for node in problem.existing)})
+    mounts = mounts_by_place(problem)
     sensors = []
     for draft in sorted(drafts, key=lambda d: (d.existing < 0, d.existing)):
         old = problem.existing[draft.existing] if draft.existing >= 0 else None
+        mount = mounts.get(draft[:2])
         sensors.append(
             Sensor(
                 old.id if old else next(ids),
@@ -54,7 +55,8 @@ def sensors_of(drafts: Iterable[Draft], problem: Problem) -> list[Sensor]:
                 old is not None,
                 facing=draft.facing,
                 model=draft.model,
-                mount=(old.mount if old else None) or mounts.get(draft[:2]),
+                mount=(old.mount if old else None) or (mount.id if mount else None),
+                height=height_of(problem, own.height if (own := old or mount) else None),
             )
         )
     return sensors

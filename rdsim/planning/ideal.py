@@ -11,7 +11,9 @@ _OF_THE_PAPER = (
 
 def site_settings(problem: Problem) -> list[str]:
     """Those that limit where sensors stand, and how many there are."""
-    names = [name for name in ("mounts", "obstacles", "existing") if getattr(problem, name)]
+    names = [
+        name for name in ("mounts", "obstacles", "terrain", "existing") if getattr(problem, name)
+    ]
     return names if problem.budget is None else [*names, "budget"]
 
 

@@ -8,7 +8,13 @@ from functools import partial
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
 from rdsim.model.plan import Plan, Planning
-from rdsim.model.problem import Problem, must_be_independent
+from rdsim.model.problem import (
+    Problem,
+    existing_sensors,
+    heights_count,
+    mounts_of,
+    must_be_independent,
+)
 from rdsim.model.scenario import SEARCH_OPTIONS, PlanningOptions
 from rdsim.planning.completion import completed
 from rdsim.planning.drafts import Draft, sensors_of
@@ -80,6 +86,7 @@ def make_plan(
     )
     if reason := refusal(problem, options):
         raise InputError(reason)
+    _remark_on_heights(problem)
     record = Planning(
         method,
         options.seed,
@@ -106,6 +113,20 @@ def make_plan(
         return completed(problem, [], replace(record, unserved=tuple(unserved)))
     drafts = timed(_HEURISTICS[method](problem), problem.hardware, options.offsets)
     return completed(problem, sensors_of(drafts, problem), record)
+
+
+def _remark_on_heights(problem: Problem) -> None:
+    eyes = [mount.height for mount in mounts_of(problem)]
+    eyes += (node.height for node in existing_sensors(problem).values())
+    if not heights_count(problem):
+        heights = (*eyes, *problem.obstacle_heights, *(item.height for item in problem.objects))
+        if any(height is not None for height in heights):
+            notify("heights count only with --sensor-height or --terrain, so these are not used")
+    elif problem.sensor_height is None and (None in eyes or problem.mounts is None):
+        notify(
+            "sensors without a height stand on the very ground, where they see little; "
+            "give --sensor-height"
+        )
 
 
 def default_method(problem: Problem) -> str:

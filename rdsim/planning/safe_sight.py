@@ -7,10 +7,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from rdsim.model.geometry.neighbours import pairs_within
-from rdsim.model.geometry.plane import NEAR, SLACK, Floats, Ints, polar
-from rdsim.model.geometry.sight_lines import SightLines, sight_lines_of
+from rdsim.model.geometry.plane import NEAR, SLACK, Bools, Floats, Ints, polar
+from rdsim.model.geometry.sight_lines import SightLines
 from rdsim.model.hardware import Hardware
 from rdsim.model.problem import Problem
+from rdsim.planning.ground import Outlook, outlook_of
 
 
 class Views(NamedTuple):
@@ -44,9 +45,17 @@ class SafeSight:
             hardware.reach - problem.position_margin,
             hardware.angle - 2 * problem.aim_margin,
             problem.position_margin,
-            sight_lines_of(problem) or None,
+            cls._lines_in(outlook_of(problem)) or None,
             hardware.min_range and hardware.min_range + problem.position_margin,
         )
+
+    @staticmethod
+    def _lines_in(outlook: Outlook) -> SightLines:
+        return outlook.safe
+
+    @staticmethod
+    def _bears(lines: SightLines, sites: Floats, points: Floats, shift: float) -> Bools:
+        return lines.bears(sites, points, shift)
 
     @property
     def nearest(self) -> float:
@@ -94,8 +103,7 @@ class SafeSight:
             half[seen[self.lines.blocked(sites[seen], points[seen])]] = -1
             if room:
                 (seen,) = (half >= 0).nonzero()
-                most = np.full(len(seen), room)
-                half[seen[self.lines.clearance(sites[seen], points[seen], most) < most]] = -1
+                half[seen[~self._bears(self.lines, sites[seen], points[seen], room)]] = -1
         return half
 
     def views(self, sites: Floats, points: Floats) -> Views:

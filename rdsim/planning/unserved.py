@@ -7,8 +7,9 @@ import numpy as np
 
 from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.geometry.plane import Floats, lengths, positions
+from rdsim.model.geometry.sight_lines import raised
 from rdsim.model.plan import Unserved
-from rdsim.model.problem import Problem, mount_places
+from rdsim.model.problem import Problem, mount_places, objects_aloft, sight_lines_in
 from rdsim.planning.safe_sight import SafeSight
 
 # So many of the nearest mounts are tried for a clear view.
@@ -20,8 +21,11 @@ def out_of_view(
 ) -> Unserved:
     """For an object that no new sensor with this sight is sure to see."""
     point = positions([problem.objects[item]])
-    if footprints_of(problem.obstacles).contain(point)[0]:
-        why = "inside_obstacle", "it lies inside an obstacle; move it to the surface or outside"
+    if sight_lines_in(problem).buried(raised([objects_aloft(problem)[item]]))[0]:
+        depth = footprints_of(problem.obstacles).depths(point)[0]
+        snap = math.floor(depth * 20 + 1) / 20
+        message = f"it lies {depth:.3g} m inside an obstacle; move it out, or give --snap {snap:g}"
+        why = "inside_obstacle", message
     elif but_for_margins:
         why = "margin", _margin(problem, sight, point)
     else:
@@ -45,10 +49,13 @@ def _margin(problem: Problem, sight: SafeSight, point: Floats) -> str:
 def _no_view(problem: Problem, sight: SafeSight, point: Floats) -> tuple[str, str]:
     distance, least = lengths(mount_places(problem) - point), max(sight.least - sight.shift, 0)
     in_reach, cure = distance <= sight.reach + sight.shift, _cure(problem, sight, point)
+    hide = "obstacles hide" if not problem.terrain else "the ground hides"
+    hide = "the ground or obstacles hide" if problem.terrain and problem.obstacles else hide
     if not problem.mounts:
-        return "hidden", f"obstacles hide it from every place in reach; {cure}"
-    if (in_reach & (distance >= least)).any():
-        return "hidden", f"obstacles hide it from every mount in reach; {cure}"
+        return "hidden", f"{hide} it from every place that was tried; {cure}"
+    if (usable := in_reach & (distance >= least)).any():
+        nearest = f"the nearest is {distance[usable].min():,.1f} m away"
+        return "hidden", f"{hide} it from every mount in reach, of which {nearest}; {cure}"
     if in_reach.any():
         return "no_mount", (
             f"every mount in reach is nearer than the min_range of {least:g} m; add a mount "

@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from rdsim.files.documents.schema import from_document, to_document
@@ -31,7 +32,7 @@ def read_plan(path: StrPath) -> Plan:
     """
     document = read_stamped(path, _FORMAT, _VERSION, _CURE)
     with located(os.fspath(path)):
-        return from_document(Plan, document)
+        return _beside(path, document)
 
 
 def is_plan(path: StrPath) -> bool:
@@ -43,8 +44,17 @@ def is_plan(path: StrPath) -> bool:
     return re.search(rb'"format"\s*:\s*"%b"' % _FORMAT.encode(), letters) is not None
 
 
-def plan_from(document: Document) -> Plan:
-    return from_document(Plan, unstamped(document, _FORMAT, _VERSION, _CURE))
+def plan_from(document: Document, path: StrPath) -> Plan:
+    return _beside(path, unstamped(document, _FORMAT, _VERSION, _CURE))
+
+
+def _beside(path: StrPath, document: Document) -> Plan:
+    """The terrain's path in the file is from the plan's own folder."""
+    terrain = document.get("terrain")
+    if isinstance(terrain, dict) and isinstance(terrain.get("file"), str) and terrain["file"]:
+        file = os.path.join(os.path.dirname(os.path.realpath(path)), terrain["file"])
+        document = document | {"terrain": terrain | {"file": file}}
+    return from_document(Plan, document)
 
 
 def write_plan(plan: Plan, path: StrPath) -> None:
@@ -61,4 +71,9 @@ def write_plan(plan: Plan, path: StrPath) -> None:
     document = to_document(checks.instance("plan", plan, Plan))
     if plan.sink is not None:
         document["sink"] = {"x": plan.sink[0], "y": plan.sink[1]}
+    if plan.terrain:
+        # On Windows, there is no relative path to another drive.
+        with suppress(ValueError):
+            relative = os.path.relpath(plan.terrain.file, os.path.dirname(os.path.realpath(path)))
+            document["terrain"]["file"] = Path(relative).as_posix()
     write_text(path, stamped_json(_FORMAT, _VERSION, document))

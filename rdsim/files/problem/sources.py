@@ -103,12 +103,12 @@ def _in_archive(
 def _in_bytes(data: bytes, source: str, remarks: list[str], encoding: str | None) -> Content:
     if data.startswith(_OLD_OFFICE):
         raise InputError("this is an old XLS file, or it has a password; save it as XLSX or CSV")
-    return _in_text(decoded(data, source, encoding), remarks)
+    return _in_text(decoded(data, source, encoding), source, remarks)
 
 
-def _in_text(text: str, remarks: list[str]) -> Content:
+def _in_text(text: str, source: str, remarks: list[str]) -> Content:
     if _JSON.match(text):
-        return _in_json(text, remarks)
+        return _in_json(text, source, remarks)
     if _XML.match(text):
         limits.check_count(text.count("<Placemark") + text.count("<wpt"))
         root = parse_xml(text)
@@ -122,7 +122,7 @@ def _in_text(text: str, remarks: list[str]) -> Content:
     return grid_with_shapes(text) or grid_in(text)
 
 
-def _in_json(text: str, remarks: list[str]) -> Layer | Plan:
+def _in_json(text: str, source: str, remarks: list[str]) -> Layer | Plan:
     limits.check_count(max(text.count('"Feature"'), text.count('"attributes"')))
     if _JSON_LINES.match(text):
         return geojson_layer(json_records(text), remarks)
@@ -131,7 +131,7 @@ def _in_json(text: str, remarks: list[str]) -> Layer | Plan:
     if is_esri(document):
         return esri_layer(document, remarks)
     if "format" in document and "type" not in document:
-        return plan_from(document)
+        return plan_from(document, source)
     return geojson_layer([document], remarks)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, located
-from rdsim.model.geometry.plane import SLACK, Bools, Floats
+from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints
 
 # shapely is imported where it is used, as a site without obstacles need not wait for it.
 if TYPE_CHECKING:
@@ -82,6 +82,22 @@ class Footprints:
 
         return shapely.STRtree(self.insides)
 
+    @cached_property
+    def edges(self) -> "tuple[Floats, Ints, STRtree]":
+        """Pairs of corners, the number of the polygon of each, and an index of them."""
+        import shapely
+
+        parts, owners = shapely.get_parts(self.insides, return_index=True)
+        rings, part = shapely.get_rings(parts, return_index=True)
+        corners, ring = shapely.get_coordinates(rings, return_index=True)
+        same = ring[:-1] == ring[1:]
+        edges = np.stack([corners[:-1], corners[1:]], axis=1)[same]
+        return (
+            edges,
+            owners[part][ring[1:][same]],
+            shapely.STRtree(np.asarray(shapely.linestrings(edges))),
+        )
+
     def __bool__(self) -> bool:
         return bool(self.polygons)
 
@@ -103,6 +119,22 @@ class Footprints:
             found[self.tree.query(shapely.points(points), "dwithin", distance)[0]] = True
         return found
 
+    def depths(self, points: Floats) -> Floats:
+        """Metres by which each point lies inside the obstacles, or 0."""
+        found = np.zeros(len(points))
+        for number in np.flatnonzero(self.contain(points)).tolist():
+            import shapely
+
+            point = shapely.Point(points[number])
+            found[number] = self._outlines.distance(point)
+        return found
+
+    @cached_property
+    def _outlines(self) -> Any:
+        import shapely
+
+        return shapely.union_all(self.shapes).boundary
+
     def outline(self, distance: float, spacing: float) -> Floats:
         """Points just over `distance` outside the obstacles: every corner, and more between."""
         import shapely
@@ -110,3 +142,16 @@ class Footprints:
         grown = shapely.buffer(self.shapes, distance + spacing / 1000, join_style="mitre")
         points: Floats = shapely.get_coordinates(shapely.segmentize(grown, spacing))
         return points
+
+
+def checked_heights(heights: object, obstacles: Sequence[Polygon]) -> tuple[float | None, ...]:
+    """One for each obstacle, or none at all."""
+    if isinstance(heights, str) or not isinstance(heights, Iterable):
+        raise InputError(f"obstacle_heights is {heights!r}; give a list of metres")
+    checked = tuple(checks.height(f"obstacle_heights[{n}]", own) for n, own in enumerate(heights))
+    if len(checked) not in (0, len(obstacles)):
+        raise InputError(
+            f"there are {len(checked)} obstacle_heights for {len(obstacles)} obstacles; give one "
+            "for each, or null for one that blocks at any height"
+        )
+    return checked if any(own is not None for own in checked) else ()

@@ -5,15 +5,19 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from rdsim.model.compiling import is_on_disk
 from rdsim.model.errors import counted, notify
-from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.problem import (
     Problem,
     existing_sensors,
     hardware_by_model,
+    height_of,
     models_for_sale,
-    mount_places,
+    mounts_of,
+    sight_lines_in,
 )
 from rdsim.model.scenario import PlanningOptions
 from rdsim.planning.interrupts import Interrupts
@@ -35,7 +39,6 @@ from rdsim.planning.optimizer.start.first_plan import Start, first_plan
 from rdsim.planning.optimizer.teams import Team, price_of, served_by
 from rdsim.planning.optimizer.timing.tours import Scheduler
 from rdsim.pool import Pool, available_cores
-from rdsim.simulation.compiling import is_on_disk
 
 # Placing relays and judging the plan take about this many times as long as making its sensors.
 _FINISH = 36
@@ -54,7 +57,8 @@ def optimize(
 ) -> Plan:
     """Starts from a plan that holds, and only ever lowers its price. It was asked at `begun`."""
     limit = begun + (options.time_limit or math.inf)
-    if inside := int(footprints_of(problem.obstacles).contain(mount_places(problem)).sum()):
+    eyes = [(*mount, height_of(problem, mount.height) or 0) for mount in mounts_of(problem)]
+    if inside := int(sight_lines_in(problem).buried(np.reshape(eyes, (-1, 3))).sum()):
         notify(f"no sensor can use the {counted(inside, 'mount')} inside obstacles")
     kinds = hardware_by_model(problem)
     cheapest = min(kinds[model].cost for model in models_for_sale(problem))

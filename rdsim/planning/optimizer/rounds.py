@@ -9,6 +9,7 @@ import numpy as np
 
 from rdsim.model.geometry.plane import positions
 from rdsim.model.problem import Problem, existing_sensors
+from rdsim.planning.ground import outlook_of
 from rdsim.planning.optimizer.bound.places import sites_near
 from rdsim.planning.optimizer.search import cover_steps, tile_steps
 from rdsim.planning.optimizer.search.cover import improve_cover
@@ -55,6 +56,7 @@ class Rounds:
         self.served = served_by(start.teams)
         self.steps = steps if self.served else 0
         self._mounts = None if problem.mounts is None else np.array(problem.mounts)
+        self._hilltops = outlook_of(problem).hilltops
         self.ample = has_ample_time(self.needs, self.repertoire)
         stacks = self.repertoire.ideal and not existing_sensors(problem)
         self._crowd = crowd(self.points, sight.reach) if stacks else 0
@@ -113,5 +115,6 @@ class Rounds:
     ) -> Region:
         points, reach = self.points[objects], self.repertoire.sight.reach
         mounts = None if self._mounts is None else sites_near(self._mounts, points, reach)
+        tops = sites_near(self._hilltops, points, reach)
         place = points, [self.needs[item] for item in objects], self.repertoire.around(points)
-        return Region(teams, objects, *place, mounts, (self._seed, *seed), steps, deadline)
+        return Region(teams, objects, *place, mounts, tops, (self._seed, *seed), steps, deadline)

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rdsim.model.compiling import compiled
 from rdsim.model.geometry.plane import Ints
-from rdsim.simulation.compiling import compiled
 from rdsim.simulation.engines.waits import Outline
 from rdsim.simulation.faults.sensor_state import RATE_UNIT
 from rdsim.simulation.vision.looks import Looks

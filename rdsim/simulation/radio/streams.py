@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from rdsim.model.compiling import compiled
 from rdsim.model.geometry.plane import Bools, Floats
-from rdsim.simulation.compiling import compiled
 from rdsim.simulation.radio.network import Network
 
 # Links that this process may still go over without the compiler.

@@ -9,6 +9,7 @@ import numpy as np
 from rdsim.model.clock import TOLERANCE, to_seconds
 from rdsim.model.errors import listing
 from rdsim.model.geometry.neighbours import nearest
+from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.geometry.plane import Ints, lengths, polar, turn_between
 from rdsim.model.plan import tours_of
 from rdsim.model.results.result import Failure
@@ -69,11 +70,7 @@ class Causes:
         facing = [sensor for sensor in hidden if self._miss(sensor, item) <= 0]
         if too_little(dwelt) and (facing or (hidden and not self._sight.in_reach[item])):
             sensors = facing or hidden
-            return (
-                "hidden",
-                sensors,
-                f"hidden: an obstacle blocks the view from {self._ids(sensors)}",
-            )
+            return "hidden", sensors, self._hidden(item, sensors)
         if not self._sight.in_reach[item]:
             return "out_of_reach", *self._nearest(item)
         if not all_looks:
@@ -94,6 +91,19 @@ class Causes:
         sensors = [sensor for sensor in sensors if not self._network.routed[sensor]]
         message = f"no route to the sink from {self._ids(sensors)}; add relays or radio range"
         return "no_route", sensors, message
+
+    def _hidden(self, item: int, sensors: list[int]) -> str:
+        lines, point = self._sight.lines, self._sight.raised_objects[[item]]
+        if lines.buried(point)[0]:
+            depth = footprints_of(self._plan.obstacles).depths(point[:, :2])[0]
+            return f"it lies {depth:.3g} m inside an obstacle, unseen by {self._ids(sensors)}"
+        ground = lines.by_ground(self._sight.raised_sensors[sensors], point.repeat(len(sensors), 0))
+        what = (
+            "an obstacle"
+            if not ground.any()
+            else "the ground" + " or an obstacle" * (not ground.all())
+        )
+        return f"hidden: {what} blocks the view from {self._ids(sensors)}"
 
     def _laps(self, sensors: list[int]) -> str:
         tours = tours_of(self._plan)

@@ -18,7 +18,11 @@ def room_to_move(prepared: PreparedPlan, sensors: Ints, items: Ints, most: Float
     in range and in sight, and the sensor keeps its route.
     """
     sight = prepared.sight
-    sites, points, least = sight.sensors[sensors], sight.objects[items], sight.min_range[sensors]
+    sites, points, least = (
+        sight.raised_sensors[sensors],
+        sight.raised_objects[items],
+        sight.min_range[sensors],
+    )
     distance = lengths(points - sites)
     limits = [
         most,

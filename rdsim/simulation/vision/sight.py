@@ -15,10 +15,10 @@ from rdsim.model.geometry.plane import (
     Ints,
     half_widths,
     polar,
-    positions,
     turn_between,
 )
-from rdsim.model.geometry.sight_lines import sight_lines_of
+from rdsim.model.geometry.sight_lines import raised
+from rdsim.model.ground import check_ground, sight_lines_of
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.simulation.faults.sensor_state import SensorState
 from rdsim.simulation.vision.sweeps import Sweep, sweeps
@@ -40,23 +40,26 @@ class Sight:
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        self.objects = positions(plan.objects)
-        self.sensors = positions(plan.sensors)
+        self.raised_objects, self.raised_sensors = raised(plan.objects), raised(plan.sensors)
+        self.objects, self.sensors = self.raised_objects[:, :2], self.raised_sensors[:, :2]
         sectors = [(own.reach, own.angle, own.min_range) for own in hardware_of(plan)]
         self.reach, self.angle, self.min_range = np.reshape(sectors, (-1, 3)).T
         self.scans = [own.sees_while_turning for own in hardware_of(plan)]
         # Sensors at one place with the same sector are one site, and see the same.
         rows = np.column_stack(
-            [self.sensors, self.reach + SLACK, self.angle, self.min_range - SLACK]
+            [self.raised_sensors, self.reach + SLACK, self.angle, self.min_range - SLACK]
         )
         sites, site_of = np.unique(rows, axis=0, return_inverse=True)
         self._site_of: list[int] = site_of.reshape(-1).tolist()
-        sites, (reach, angle, least) = sites[:, :2], sites[:, 2:].T
+        eyes, sites, (reach, angle, least) = sites[:, :3], sites[:, :2], sites[:, 3:].T
         site, seen = _in_reach(sites, reach, self.objects, self.sensors, self.reach + SLACK)
         distance, bearing = polar(self.objects[seen] - sites[site])
         self.lines = sight_lines_of(plan)
         near = (least[site] <= distance) & (distance <= reach[site])
-        hidden = near & self.lines.blocked(sites[site], self.objects[seen])
+        if self.lines.relief:
+            names = [f"sensor {sensor.id!r}" for sensor in plan.sensors]
+            check_ground(self.lines, plan.objects, names, self.sensors, self.reach)
+        hidden = near & self.lines.blocked(eyes[site], self.raised_objects[seen])
         self._hidden = site[hidden], seen[hidden]
         site, seen, distance, bearing = (c[near & ~hidden] for c in (site, seen, distance, bearing))
         self._all = Surroundings(seen, distance, bearing, half_widths(distance, angle[site]))
@@ -73,7 +76,7 @@ class Sight:
         return tuple(near.objects[facing & (near.distance <= fog + SLACK)].tolist())
 
     def hidden_from(self, item: int) -> list[int]:
-        """The sensors in reach of an object that an obstacle keeps from seeing it."""
+        """The sensors in reach of an object that an obstacle or the ground keeps from seeing it."""
         sites, items = self._hidden
         return np.flatnonzero(np.isin(self._site_of, sites[items == item])).tolist()
 

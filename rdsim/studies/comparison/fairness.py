@@ -12,7 +12,13 @@ from rdsim.model.hardware import Hardware, changed, differences
 from rdsim.model.nodes import Relay, Stop
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan, Planning
-from rdsim.model.problem import Problem, all_models, must_be_independent
+from rdsim.model.problem import (
+    Problem,
+    all_models,
+    heights_count,
+    must_be_independent,
+    objects_aloft,
+)
 
 _Record = TypeVar("_Record", Hardware, Object, Relay, Stop)
 
@@ -40,6 +46,8 @@ def revalidated(plan: Plan) -> Plan:
             plan.crs,
             plan.caveats,
             models=plan.models,
+            terrain=plan.terrain,
+            obstacle_heights=plan.obstacle_heights,
         )
 
 
@@ -73,11 +81,15 @@ def departures(problem: Problem, plan: Plan) -> list[str]:
 def on_the_problem(problem: Problem, plan: Plan) -> Plan:
     """The plan with the problem's own numbers, so that another program's rounding gains nothing."""
     own: dict[str, Any] = {
-        "objects": problem.objects,
+        "objects": objects_aloft(problem),
+        "terrain": problem.terrain,
+        "obstacle_heights": problem.obstacle_heights if heights_count(problem) else (),
         "sink": problem.sink or plan.sink,
         "obstacles": problem.obstacles,
         "caveats": tuple(dict.fromkeys([*problem.caveats, *plan.caveats])),
     }
+    if problem.terrain:
+        own["crs"] = problem.crs
     if problem.budget is not None or (plan.planning and plan.planning.budget is not None):
         stay = {node.id for node in problem.existing if node.kind == "sensor"}
         own["sensors"] = tuple(replace(s, existing=s.id in stay) for s in plan.sensors)

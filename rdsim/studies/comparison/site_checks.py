@@ -8,14 +8,18 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from rdsim.model.errors import listing
-from rdsim.model.geometry.obstacles import footprints_of
+from rdsim.model.geometry.neighbours import nearest
 from rdsim.model.geometry.plane import SLACK, positions
+from rdsim.model.geometry.sight_lines import raised
+from rdsim.model.ground import sight_lines_of
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.problem import (
     Problem,
     existing_sensors,
     hardware_by_model,
+    height_of,
     models_for_sale,
+    mounts_by_place,
     must_be_independent,
 )
 from rdsim.model.results.spending import cost_of, is_within
@@ -52,7 +56,9 @@ def broken_promises(problem: Problem, plan: Plan, periods: int) -> Iterator[str]
         off = [plan.sensors[k].id for k in np.flatnonzero(gaps > SLACK).tolist()]
         if off := [name for name in off if name not in stay]:
             yield f"has sensors on no mount ({listing(off)})"
-    inside = np.flatnonzero(footprints_of(problem.obstacles).contain(positions(nodes)))
+    yield from _too_high(problem, plan)
+    places = np.vstack([raised(plan.sensors), np.pad(positions(plan.relays), [(0, 0), (0, 1)])])
+    inside = np.flatnonzero(sight_lines_of(plan).buried(places))
     if len(inside):
         yield f"has nodes inside obstacles ({listing(nodes[k].id for k in inside)})"
     margins = problem.aim_margin, problem.position_margin
@@ -93,6 +99,21 @@ def _other_sensors(problem: Problem, plan: Plan) -> Iterator[str]:
         if not problem.models:
             wanted = "a model that only existing ones may have"
         yield f"has new sensors of {wanted} ({listing(odd)})"
+
+
+def _too_high(problem: Problem, plan: Plan) -> Iterator[str]:
+    """A sensor may stand no higher than it did, or than its mount or the sensor_height allow."""
+    old = {node.id: node.height for node in existing_sensors(problem).values()}
+    mounts, high = list(mounts_by_place(problem).values()), []
+    places = nearest(positions(plan.sensors), np.array(mounts)).tolist() if mounts else []
+    for number, sensor in enumerate(plan.sensors):
+        most = height_of(
+            problem, old.get(sensor.id, mounts[places[number]].height if mounts else None)
+        )
+        if most is not None and (sensor.height or 0) > most + SLACK:
+            high.append(sensor.id)
+    if high:
+        yield f"has sensors higher than the problem allows ({listing(high)})"
 
 
 def _without_guarantees(problem: Problem, prepared: PreparedPlan) -> Iterator[str]:

@@ -95,7 +95,7 @@ def _sets(part: Part, model: Model, settled: Ints) -> list[Option]:
     points, sight, sites = part.points, model.sight, part.places.mounts
     if sight.reach <= 0:
         return []
-    if part.kind == "shadows" and sight.lines:
+    if part.kind == "shadows" and sight.lines and sight.lines.walls:
         # The best sites are corners of the faces into which the areas' edges cut the plane.
         areas = sight.areas(points)
         sites = np.unique(

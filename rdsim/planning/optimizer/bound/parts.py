@@ -52,7 +52,8 @@ def parts_of(wants: Wants, places: Places, work: float, *, ample: bool = False) 
     (wanted,) = np.nonzero(shares > 0)
     if not len(wanted):
         return []
-    kinds = ["cover", *["shadows"] * bool(places.mounts is None and places.sight.lines)]
+    walls = places.sight.lines and places.sight.lines.walls
+    kinds = ["cover", *["shadows"] * bool(places.mounts is None and walls)]
     found = []
     for kind in kinds + ["time"] * (not ample):
         by_cells = kind == "time" and places.mounts is None

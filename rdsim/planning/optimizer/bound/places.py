@@ -6,9 +6,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rdsim.model.geometry.plane import NEAR, SLACK, Floats, Ints, half_widths, polar, positions
+from rdsim.model.geometry.plane import (
+    NEAR,
+    SLACK,
+    Bools,
+    Floats,
+    Ints,
+    half_widths,
+    polar,
+    positions,
+)
+from rdsim.model.geometry.sight_lines import SightLines
 from rdsim.model.hardware import period_ticks
 from rdsim.model.problem import Problem, existing_sensors, mount_places
+from rdsim.planning.ground import Outlook
 from rdsim.planning.optimizer.routines.repertoire import Repertoire
 from rdsim.planning.safe_sight import SafeSight
 
@@ -27,6 +38,15 @@ class GenerousSight(SafeSight):
         half[distance < self.least - 3 * SLACK] = -1
         return bearing, self._clear(sites, points, half, shift)
 
+    @staticmethod
+    def _lines_in(outlook: Outlook) -> SightLines:
+        return outlook.generous
+
+    @staticmethod
+    def _bears(lines: SightLines, sites: Floats, points: Floats, shift: float) -> Bools:
+        """Only among walls is it known exactly which lines do not."""
+        return lines.among_walls(sites, points, np.full(len(sites), shift)) >= shift
+
     @property
     def widest(self) -> float:
         """Degrees of the sector that the margins leave at the farthest."""
@@ -34,8 +54,8 @@ class GenerousSight(SafeSight):
         return self.angle - 2 * math.degrees(math.asin(min(shift / max(self.reach, NEAR), 1)))
 
     def areas(self, points: Floats) -> Any:
-        """For each point, an area that holds every site that sees it. None without obstacles."""
-        if not self.lines:
+        """For each point, an area that holds every site that sees it. None without walls."""
+        if not (self.lines and self.lines.walls):
             return None
         return np.array([self.lines.seen_from(point, self.reach + 2 * SLACK) for point in points])
 

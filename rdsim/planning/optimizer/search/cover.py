@@ -16,6 +16,7 @@ from rdsim.planning.optimizer.search.sites import (
     CROWDED,
     candidate_sites,
     corner_sites,
+    hilltops_among,
     sample,
     scattered_sites,
 )
@@ -68,8 +69,9 @@ def fresh_sets(region: Region, present: Floats, rng: np.random.Generator) -> Lay
     near = crowd(points, sight.reach)
     most = int(min(_MOST_VIEWS + 100 * len(points), 200_000 + 20 * region.steps) / near) + 1
     if region.mounts is not None:
-        sites = sample(region.mounts, 3 * most, rng)
-    elif near > CROWDED and 2 * near * len(points) > 3 * most:
+        return undominated(sets_at(region, sample(region.mounts, 3 * most, rng)), len(points))
+    tops, most = hilltops_among(region, most, rng)
+    if near > CROWDED and 2 * near * len(points) > 3 * most:
         sites = scattered_sites(points, present, sight.reach, most, rng)
     else:
         sites = sample(corner_sites(points, sight.reach + 0.3 * SLACK), most, rng)
@@ -78,7 +80,7 @@ def fresh_sets(region: Region, present: Floats, rng: np.random.Generator) -> Lay
             sites = np.vstack(
                 [sites, more, scattered_sites(points, present, sight.reach, len(more), rng)]
             )
-    return undominated(sets_at(region, sites), len(points))
+    return undominated(sets_at(region, np.vstack([tops, sites])), len(points))
 
 
 def teams_at(region: Region, sets: Layouts, existing: Sequence[Draft]) -> list[Team]:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rdsim.model.compiling import compiled, inner
 from rdsim.model.geometry.plane import Ints
 from rdsim.planning.optimizer.search.dice import roll
 from rdsim.planning.optimizer.search.layouts import Layouts
-from rdsim.simulation.compiling import compiled, inner
 
 # The places of `Cover.counts`, and the rows of `by_set` and of `by_object`.
 _CHOSEN, _BARE, _STEP, _BEST, _NEWEST = range(5)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rdsim.model.compiling import inner
 from rdsim.model.geometry.plane import Ints
-from rdsim.simulation.compiling import inner
 
 
 def new_dice(rng: np.random.Generator) -> Ints:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rdsim.model.compiling import compiled
 from rdsim.model.geometry.neighbours import spread
 from rdsim.model.geometry.plane import Bools, Floats, Ints
 from rdsim.planning.drafts import Draft
 from rdsim.planning.optimizer.search.dice import new_dice, roll
 from rdsim.planning.safe_sight import Views
-from rdsim.simulation.compiling import compiled
 
 NEW = -1
 _CUTS = 3

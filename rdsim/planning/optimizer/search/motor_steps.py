@@ -6,9 +6,9 @@ It follows `Routine.fits`, but never finds a shorter arc than that does.
 import math
 from typing import NamedTuple
 
+from rdsim.model.compiling import inner
 from rdsim.model.geometry.plane import Bools, Floats, Ints
 from rdsim.planning.optimizer.routines.routine import SWEPT
-from rdsim.simulation.compiling import inner
 
 # The columns of `Motors.rules`, and of `Motors.turning`. All are attributes of a `Routine`.
 RULES = (

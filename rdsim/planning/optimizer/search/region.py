@@ -25,6 +25,8 @@ class Region(NamedTuple):
     needs: list[Need]
     repertoire: Repertoire
     mounts: Floats | None
+    hilltops: Floats
+    """Without mounts, the places to try first."""
     seed: tuple[int, ...]
     steps: int
     deadline: float

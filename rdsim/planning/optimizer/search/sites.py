@@ -36,9 +36,22 @@ def sites_for(
         return np.repeat(mounts, max(min(most // max(len(mounts), 1), 12, int(near)), 1), axis=0)
     if sight.nearest > sight.reach:
         return present[:0]
+    tops, most = hilltops_among(region, most, rng)
     if near > CROWDED and len(region.points) > 600:
-        return scattered_sites(region.points, present, sight.reach, most, rng)
-    return candidate_sites(region.points, sight, most, rng)
+        return np.vstack([tops, scattered_sites(region.points, present, sight.reach, most, rng)])
+    return np.vstack([tops, candidate_sites(region.points, sight, most, rng)])
+
+
+def hilltops_among(region: Region, most: int, rng: np.random.Generator) -> tuple[Floats, int]:
+    """As many hilltops as `most`, and the number of other sites that are worth trying beside them.
+
+    What a hilltop sees is known already, while any other site costs a walk along each line.
+    """
+    tops = region.hilltops
+    if not len(tops):
+        return tops, most
+    best, others = tops[: most // 2], sample(tops[most // 2 :], most // 2, rng)
+    return np.vstack([best, others]), max(most - len(tops), most // 8) + 1
 
 
 def scattered_sites(

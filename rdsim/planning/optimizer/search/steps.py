@@ -12,6 +12,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from rdsim.model.compiling import compiled, inner
 from rdsim.model.geometry.plane import Floats, Ints
 from rdsim.planning.optimizer.search.dice import roll
 from rdsim.planning.optimizer.search.layouts import NEW
@@ -23,7 +24,6 @@ from rdsim.planning.optimizer.search.motor_steps import (
     extend,
     extension,
 )
-from rdsim.simulation.compiling import compiled, inner
 
 LAYOUT, SIZE, BORN, ENTRIES = range(4)
 # The places of `State.counts`. SPENT and ALLOWED are prices of new units. SAVED is the number of

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rdsim.model.compiling import compiled, inner
 from rdsim.model.geometry.plane import NEAR, Floats, Ints
 from rdsim.planning.optimizer.search.dice import roll
-from rdsim.simulation.compiling import compiled, inner
 
 # A tile keeps a list of the objects within so many reaches of where it stood when that was made.
 _NEIGHBOURHOOD = 1.15

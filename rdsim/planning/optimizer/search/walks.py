@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rdsim.model.compiling import compiled
 from rdsim.planning.optimizer.search.dice import roll
 from rdsim.planning.optimizer.search.layouts import NEW
 from rdsim.planning.optimizer.search.motor_steps import Motors
@@ -33,7 +34,6 @@ from rdsim.planning.optimizer.search.steps import (
     put_in,
     take_out,
 )
-from rdsim.simulation.compiling import compiled
 
 # A step weighs only so many layouts for adding.
 _MOST_LAYOUTS: Any = np.int64(48)

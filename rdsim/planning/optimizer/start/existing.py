@@ -87,7 +87,16 @@ def _by_real_sensors(
         needs, steps = [scheduler.needs[item] for item in objects], min(300 * len(objects), 10**5)
         no_mounts = np.empty((0, 2))
         region = Region(
-            teams, objects, points[objects], needs, repertoire, no_mounts, (0,), steps, math.inf
+            teams,
+            objects,
+            points[objects],
+            needs,
+            repertoire,
+            no_mounts,
+            no_mounts,
+            (0,),
+            steps,
+            math.inf,
         )
         teams = max(teams, improve_spending(region, np.ones(len(objects)), 0, False), key=_served)
     return Service(teams, set(objects))

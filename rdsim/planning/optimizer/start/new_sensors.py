@@ -8,11 +8,10 @@ from itertools import groupby
 import numpy as np
 
 from rdsim.model import limits
-from rdsim.model.geometry.neighbours import pairs_within
-from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.geometry.plane import SLACK, Floats, Ints, directions, lengths
 from rdsim.model.problem import Problem, mount_places
 from rdsim.planning.drafts import Draft, objects_of
+from rdsim.planning.ground import outlook_of
 from rdsim.planning.optimizer.routines.needs import NEVER
 from rdsim.planning.optimizer.search.region import crowd
 from rdsim.planning.optimizer.stacks import stack_at
@@ -65,27 +64,30 @@ def a_site_for_each(
     """A place from which a sensor sees each point, or NaN where none is found."""
     found = np.full_like(points, np.nan)
 
-    def offer(items: Ints, sites: Floats) -> None:
+    def offer(items: Ints, sites: Floats, sight: SafeSight = sight) -> None:
         seen = sight.windows(sites, points[items])[1] >= 0
         if taken is not None:
             seen &= (sites != taken[items]).any(axis=1)
         found[items[seen]] = sites[seen]
 
-    if problem.mounts is not None and len(points):
-        mounts = mount_places(problem)
+    mounts = outlook_of(problem).hilltops if problem.mounts is None else mount_places(problem)
+    if len(mounts) and len(points):
         reach = max(sight.reach, 0) + SLACK
         limits.SIGHT_LINES.check_pairs(mounts, points, reach)
-        items, near = pairs_within(points, mounts, reach)
-        # The last offer holds, which is the nearest.
-        order = np.argsort(-lengths(points[items] - mounts[near]), kind="stable")
-        offer(items[order], mounts[near[order]])
-    elif sight.nearest <= sight.reach:
+        near, items, _, _ = sight.views(mounts, points)
+        # The last offer holds, which is the nearest mount, or the hilltop that sees most.
+        merit = (
+            -lengths(points[items] - mounts[near]) if problem.mounts else np.bincount(near)[near]
+        )
+        order = np.argsort(merit, kind="stable")
+        offer(items[order], mounts[near[order]], sight.unhindered)
+    if problem.mounts is None and sight.nearest <= sight.reach:
         for rings, spokes in ((1, 1), (1, 8), (6, 36), (24, 180)):
             radii = np.linspace(sight.nearest, sight.reach, rings + 2)[1:-1]
             ways = directions(np.linspace(0, 2 * np.pi, spokes, endpoint=False))
             around = np.vstack([(0, 0), (radii[:, None, None] * ways).reshape(-1, 2)])
             waiting = np.flatnonzero(np.isnan(found[:, 0]))
-            waiting = waiting[~footprints_of(problem.obstacles).contain(points[waiting])]
+            waiting = waiting[~outlook_of(problem).safe.buried(points[waiting])]
             for items in np.array_split(waiting, len(waiting) * len(around) // 200_000 + 1):
                 offer(np.repeat(items, len(around)), (points[items, None] + around).reshape(-1, 2))
     return found

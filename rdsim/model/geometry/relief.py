@@ -1,0 +1,165 @@
+"""The ground under a box of the plane: its heights, and the lines of sight that it blocks."""
+
+import hashlib
+import math
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rdsim.model.geometry.plane import Floats
+from rdsim.model.geometry.rasters import KNOT_SPACING, Box, places_in, read_grid
+from rdsim.model.terrain import Terrain, check_unchanged
+
+CLEAR, BLOCKED, NO_DATA = range(3)
+# Refraction bends light as if the earth were larger by a sixth.
+EARTH = 6_371_000 * 7 / 6
+# A site may be moved by so many cells, at most, in the judging of its margins.
+_RADII = (1, 2, 4, 8, 16)
+_REMEMBERED = 8
+
+
+def box_round(points: Floats, distance: float = 0) -> Box:
+    (left, low), (right, high) = points[:, :2].min(axis=0), points[:, :2].max(axis=0)
+    return (
+        float(left - distance),
+        float(low - distance),
+        float(right + distance),
+        float(high + distance),
+    )
+
+
+def relief_of(terrain: Terrain, crs: str | None, box: Box) -> "Relief":
+    """Raises InputError if the raster is gone, has changed, or cannot be used."""
+    check_unchanged(terrain)
+    return _relief_of(terrain, crs, box)
+
+
+@lru_cache(maxsize=4)
+def _relief_of(terrain: Terrain, crs: str | None, box: Box) -> "Relief":
+    return Relief(terrain, crs, box)
+
+
+class Relief:
+    """Points are rows (x, y), or (x, y, metres above the ground)."""
+
+    def __init__(self, terrain: Terrain, crs: str | None, box: Box) -> None:
+        self.terrain, self._crs, self.box = terrain, crs, box
+        self._grid = read_grid(terrain, crs, box)
+        self.has_gaps = bool(np.isnan(self._grid.heights).any())
+        self._slopes: dict[int, NDArray[np.float32]] = {}
+        self._walked: dict[bytes, NDArray[np.int8]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker reads the raster for itself, unless it has inherited it."""
+        return relief_of, (self.terrain, self._crs, self.box)
+
+    @cached_property
+    def cell(self) -> float:
+        """The fewest metres in which a place in the raster changes by one."""
+        knots = self._grid.knots
+        steps = np.stack([np.diff(knots, axis=0)[:, 1:], np.diff(knots, axis=1)[1:]], axis=-1)
+        steps = steps[np.isfinite(steps).all(axis=(2, 3))]
+        return KNOT_SPACING / float(np.linalg.norm(steps, 2, axis=(1, 2)).max(initial=1e-9))
+
+    def covers(self, points: Floats) -> NDArray[np.bool_]:
+        """Whether each lies within the box and the raster."""
+        return self._covers(points, places_in(self._grid.knots, self._grid.origin, points))
+
+    def ground(self, points: Floats) -> Floats:
+        """Metres of altitude. NaN outside the box or the raster, and where that has no data."""
+        from scipy.ndimage import map_coordinates
+
+        places = places_in(self._grid.knots, self._grid.origin, points)
+        rows_and_columns = np.nan_to_num(places).T[::-1]
+        found = map_coordinates(
+            self._grid.heights, rows_and_columns, float, order=1, mode="nearest"
+        )
+        return np.where(self._covers(points, places), found, np.nan)
+
+    def states(self, sites: Floats, points: Floats, *, thorough: bool = False) -> NDArray[np.int8]:
+        """Of each line: CLEAR, BLOCKED or NO_DATA. The last is sure to be found if `thorough`."""
+        lines = self._lines(sites, points, 0)
+        # A plan is looked at several times over: for its verdict, its promises and its pictures.
+        key = hashlib.sha256(lines.data).digest() + bytes([thorough])
+        if key not in self._walked:
+            self._walked = dict(list(self._walked.items())[1 - _REMEMBERED :])
+            self._walked[key] = self._walk(lines, self._grid.heights, thorough)
+        return self._walked[key]
+
+    def holds(self, sites: Floats, points: Floats, shift: Floats) -> NDArray[np.bool_]:
+        """Whether each line is sure to stay clear, wherever its site moves within its `shift`."""
+        found, level = np.zeros(len(sites), dtype=bool), np.searchsorted(_RADII, shift / self.cell)
+        for number in np.unique(level[level < len(_RADII)]).tolist():
+            own = level == number
+            lines = self._lines(sites[own], points[own], shift[own])
+            found[own] = self._walk(lines, self._slopes_within(_RADII[number]), False) == CLEAR
+        return found
+
+    def fall(self, sites: Floats, shift: Floats) -> Floats:
+        """The most metres by which the ground lies lower within the `shift` of each site."""
+        found, level = np.full(len(sites), np.inf), np.searchsorted(_RADII, shift / self.cell)
+        places = np.nan_to_num(places_in(self._grid.knots, self._grid.origin, sites))
+        column, row = np.clip(places, 0, np.array(self._grid.heights.shape[::-1]) - 2).astype(int).T
+        for number in np.unique(level[level < len(_RADII)]).tolist():
+            own = level == number
+            found[own] = shift[own] * self._slopes_within(_RADII[number])[row[own], column[own]]
+        return found
+
+    @cached_property
+    def hilltops(self) -> Floats:
+        """Places that are higher than all near them, those first that command the widest ground."""
+        from scipy.ndimage import maximum_filter
+
+        left, low, right, high = self.box
+        step = max(self.cell, math.sqrt((right - left) * (high - low) / 1e6))
+        axes = np.arange(left, right + step / 2, step), np.arange(low, high + step / 2, step)
+        points = np.stack(np.meshgrid(*axes), axis=-1)
+        heights = self.ground(points.reshape(-1, 2)).reshape(points.shape[:2])
+        # Of equal places, as on a plateau, one must win.
+        heights += np.random.default_rng(0).uniform(0, 1e-4, heights.shape)
+        heights = np.nan_to_num(heights, nan=-np.inf)
+        rank = np.zeros(heights.shape)
+        for size in (3, 5, 9, 17, 33, 65, 129):
+            rank += (heights == maximum_filter(heights, size)) & (heights > -np.inf)
+        order = np.lexsort((-heights[rank > 0], -rank[rank > 0]))
+        tops: Floats = points[rank > 0][order]
+        return tops
+
+    def _covers(self, points: Floats, places: Floats) -> NDArray[np.bool_]:
+        first, last = self._grid.limits
+        in_box = (self.box[:2] <= points[:, :2]) & (points[:, :2] <= self.box[2:])
+        return np.asarray((in_box & (first <= places) & (places <= last)).all(axis=1))
+
+    def _lines(self, sites: Floats, points: Floats, shift: Floats | float) -> Floats:
+        lines = np.empty((len(sites), 7))
+        for first, ends in ((0, sites), (3, points)):
+            # Many lines in a row have the same site.
+            opens = np.flatnonzero(np.diff(ends[:, :2], axis=0, prepend=np.nan).any(axis=1))
+            ground = np.repeat(self.ground(ends[opens]), np.diff(opens, append=len(ends)))
+            lines[:, first : first + 2] = ends[:, :2] - self._grid.origin
+            lines[:, first + 2] = ground + (ends[:, 2] if ends.shape[1] > 2 else 0)
+        lines[:, 6] = shift
+        return lines
+
+    def _walk(self, lines: Floats, slopes: NDArray[np.float32], thorough: bool) -> NDArray[np.int8]:
+        from rdsim.model.geometry.relief_steps import walk_lines  # it loads the compiler
+
+        known = np.isfinite(lines).all(axis=1)
+        found, own = np.full(len(lines), NO_DATA, np.int8), np.empty(known.sum(), np.int8)
+        if len(own):
+            walk_lines(self._grid.heights, slopes, self._grid.knots, lines[known], thorough, own)
+        found[known] = own
+        return found
+
+    def _slopes_within(self, radius: int) -> NDArray[np.float32]:
+        """By cell between four centres, the steepest slope within so many cells of it."""
+        from scipy.ndimage import maximum_filter
+
+        if radius not in self._slopes:
+            across, down = (np.abs(np.diff(self._grid.heights, axis=axis)) for axis in (1, 0))
+            rises = np.maximum(across[1:], across[:-1]), np.maximum(down[:, 1:], down[:, :-1])
+            slopes = np.nan_to_num(np.hypot(*rises) / self.cell, nan=1e6)
+            self._slopes[radius] = maximum_filter(slopes.astype(np.float32), 2 * radius + 1)
+        return self._slopes[radius]
