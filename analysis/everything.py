@@ -14,6 +14,7 @@ SCRIPTS = (
     "paper",
     "optimizer",
     "rivals",
+    "terrain",
     "scale",
     "page",
 )
@@ -22,13 +23,13 @@ SCRIPTS = (
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trees", help="the table of trees; see docs/benchmarks.md")
-    parser.add_argument("--data", help="the folder of point sets; without it, rivals is left out")
+    parser.add_argument("--data", help="the folder of inputs for rivals and terrain")
     given = parser.parse_args()
     trees = given.trees
     for name in SCRIPTS:
         print(f"== {name}", flush=True)
         more = ["--trees", trees] if trees and name == "optimizer" else []
-        if name == "rivals":
+        if name in ("rivals", "terrain"):
             if not given.data:
                 print("left out; it needs --data", flush=True)
                 continue

@@ -114,7 +114,9 @@ def weak_points(source: Path, top: int, chart: Path | None, as_json: bool, **set
     flags put the plan's tours on other hardware first.
     """
     from rdsim.files.documents.schema import to_document
+    from rdsim.report.text.promises import promise_lines
     from rdsim.report.text.weak_points import weak_points_table
+    from rdsim.simulation.verdict.guarantees import promises_of
     from rdsim.studies.failures import weak_points as study
 
     check_outputs([source], [chart])
@@ -131,3 +133,6 @@ def weak_points(source: Path, top: int, chart: Path | None, as_json: bool, **set
         print_json({"nodes": to_document(points)})
     else:
         click.echo(weak_points_table(points, len(plan.objects), top, wired=plan.hardware.wired))
+        # The table takes one node down at a time, while a promise may be about whole mounts.
+        for line in promise_lines(plan, promises_of(plan), binding=False):
+            click.echo(line)

@@ -59,7 +59,7 @@ def lines(plan=PLAN, **planning):
     ],
 )
 def test_what_was_bought(planning, rest):
-    assert lines(**planning)[-1] == f"1 ptz and 2 fixed cost 1,501{rest}"
+    assert lines(**planning)[-1] == f"Buys 1 ptz and 2 fixed for 1,501{rest}"
 
 
 def test_a_bound_on_sensors_speaks_of_redundancy():

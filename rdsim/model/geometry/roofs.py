@@ -13,7 +13,11 @@ from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints, lengths
 def segments(starts: Floats, ends: Floats) -> Any:
     import shapely
 
-    return shapely.linestrings(np.stack([starts[:, :2], ends[:, :2]], axis=1))
+    lines = np.asarray(shapely.linestrings(np.stack([starts[:, :2], ends[:, :2]], axis=1)))
+    # shapely's index finds nothing near a line of no length, as from a mast to its own foot.
+    upright = (starts[:, :2] == ends[:, :2]).all(axis=1)
+    lines[upright] = shapely.points(starts[upright, :2])
+    return lines
 
 
 class Roofs:

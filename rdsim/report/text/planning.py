@@ -38,6 +38,7 @@ def planning_lines(
             if planning.cost is None
             else _purchase(plan, planning, planning.cost)
         ),
+        *_only_watched(planning, result),
         *promise_lines(plan, promises, binding=True),
         *_unserved(planning, most),
     ]
@@ -75,6 +76,9 @@ def _old_and_new(plan: Plan) -> Iterator[str]:
             for existing in (True, False)
         )
         yield f"Keeps {old}, and adds {new}."
+        if added := [sensor for sensor in plan.sensors if not sensor.existing]:
+            places = (f"{s.id} on {s.mount}" if s.mount else s.id for s in added)
+            yield f"Install {listing(places, 20)}."
     if plan.planning and (changed := plan.planning.new_tours) is not None:
         names = listing(changed, 20)
         yield f"Load new tours into {names}." if changed else "No existing sensor needs a new tour."
@@ -98,7 +102,7 @@ def _purchase(plan: Plan, planning: Planning, planned_cost: float) -> Iterator[s
         return
     *first, last = (f"{count:,} {name}" for name, count in counts.items())
     bought = f"{', '.join(first)} and {last}" if first else last
-    bought += f" cost{'s' * (sum(counts.values()) == 1)} {amount(cost)}"
+    bought = f"Buys {bought} for {amount(cost)}"
     # At other prices than the planner's, its bound says nothing.
     if bound is None or not math.isclose(cost, planned_cost, rel_tol=1e-6):
         yield f"{bought}."
@@ -117,6 +121,18 @@ def _rival(plan: Plan, planning: Planning) -> str:
     kept = " and ".join(filter(None, conditions))
     served = " for the objects served" if planning.unserved else ""
     return f"no plan{f' that {kept}' if kept else ''}{served}"
+
+
+def _only_watched(planning: Planning, result: Result) -> Iterator[str]:
+    """Objects may pass a run, and still lack what the budget could not buy for them."""
+    asked = [burdens(planning), "holds at any offsets" * planning.independent]
+    left = {item.id for item in planning.unserved if item.reason == "budget"}
+    if any(asked) and (passed := [own.id for own in result.objects if own.ok and own.id in left]):
+        yield (
+            f"FAILED to serve {listing(passed)} as the settings ask: the run passes "
+            f"{'them' if passed[1:] else 'it'}, but the budget does not reach to a plan that "
+            f"{' and '.join(filter(None, asked))}."
+        )
 
 
 def _unserved(planning: Planning, most: int | None) -> Iterator[str]:

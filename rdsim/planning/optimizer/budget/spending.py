@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import Any
 
 import numpy as np
@@ -111,6 +111,9 @@ class Spender:
             else Purchase(p, weight)
             for p, weight in zip(sorted(curve), weights, strict=True)
         )
+        if self._problem.models:
+            # Not every sum can be spent, and one that buys nothing more is no point of the curve.
+            purchases = (next(same) for _, same in groupby(purchases, lambda own: own.weight))
         return best, replace(
             record,
             stopped_by="optimal" if self._is_best() else record.stopped_by,
