@@ -20,7 +20,7 @@ from rdsim.model.problem import (
 )
 
 # Hilltops are proposed up to this number, and up to so many pairs with an object in reach.
-_MOST_HILLTOPS, _MOST_PAIRS = 3000, 2_000_000
+_MOST_HILLTOPS, _MOST_PAIRS = 3000, 500_000
 
 
 class Outlook(NamedTuple):

@@ -18,6 +18,8 @@ EARTH = 6_371_000 * 7 / 6
 # A site may be moved by so many cells, at most, in the judging of its margins.
 _RADII = (1, 2, 4, 8, 16)
 _REMEMBERED = 8
+# Cells among which hilltops are looked for.
+_MOST_SEARCHED = 4e6
 
 
 def box_round(points: Floats, distance: float = 0) -> Box:
@@ -112,11 +114,8 @@ class Relief:
         """Places that are higher than all near them, those first that command the widest ground."""
         from scipy.ndimage import maximum_filter
 
-        left, low, right, high = self.box
-        step = max(self.cell, math.sqrt((right - left) * (high - low) / 1e6))
-        axes = np.arange(left, right + step / 2, step), np.arange(low, high + step / 2, step)
-        points = np.stack(np.meshgrid(*axes), axis=-1)
-        heights = self.ground(points.reshape(-1, 2)).reshape(points.shape[:2])
+        stride = math.ceil(math.sqrt(self._grid.heights.size / _MOST_SEARCHED))
+        heights = self._grid.heights[::stride, ::stride].astype(float)
         # Of equal places, as on a plateau, one must win.
         heights += np.random.default_rng(0).uniform(0, 1e-4, heights.shape)
         heights = np.nan_to_num(heights, nan=-np.inf)
@@ -124,8 +123,19 @@ class Relief:
         for size in (3, 5, 9, 17, 33, 65, 129):
             rank += (heights == maximum_filter(heights, size)) & (heights > -np.inf)
         order = np.lexsort((-heights[rank > 0], -rank[rank > 0]))
-        tops: Floats = points[rank > 0][order]
-        return tops
+        tops = self._in_the_plane(np.argwhere(rank > 0)[order, ::-1].astype(np.float64) * stride)
+        return tops[self.covers(tops)]
+
+    def _in_the_plane(self, places: Floats) -> Floats:
+        """The way back from the raster. Its scale changes so slowly that a few corrections do."""
+        knots, origin = self._grid.knots, self._grid.origin
+        middle = np.reshape(self.box, (2, 2)).mean(axis=0)
+        here, *beside = places_in(knots, origin, middle + np.array([(0, 0), (1, 0), (0, 1)]))
+        metres = np.linalg.pinv(np.nan_to_num(np.array(beside) - here))
+        points = np.tile(middle, (len(places), 1))
+        for _ in range(6):
+            points += np.nan_to_num(places - places_in(knots, origin, points)) @ metres
+        return points
 
     def _covers(self, points: Floats, places: Floats) -> NDArray[np.bool_]:
         first, last = self._grid.limits

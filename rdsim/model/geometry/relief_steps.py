@@ -43,6 +43,14 @@ def _next_crossing(start: float, way: float, done: float) -> float:
     return min((line - start) / way, 1.0)
 
 
+@inner
+def _least(first: float, second: float, third: float) -> float:
+    """Of a parabola with these values at its start, its middle and its end."""
+    curve = 2 * (first - 2 * second + third)
+    slope = third - first - curve
+    return first - slope * slope / (4 * curve) if 0 < -slope < 2 * curve else min(first, third)
+
+
 @compiled
 def walk_lines(
     heights: NDArray[np.float32],
@@ -74,29 +82,33 @@ def walk_lines(
                 middle = (done + until) / 2
                 i = min(max(int(row + down * middle), 0), rows - 2)
                 j = min(max(int(column + across * middle), 0), columns - 2)
-                near, far = float(heights[i, j]), float(heights[i + 1, j])
-                near_rise, far_rise = heights[i, j + 1] - near, heights[i + 1, j + 1] - far
+                a, b, c, d = (
+                    heights[i, j],
+                    heights[i, j + 1],
+                    heights[i + 1, j],
+                    heights[i + 1, j + 1],
+                )
+                start, end = (piece + done) / pieces, (piece + until) / pieces
                 sway = 0.0
                 if shift:
                     own_slope = slopes[i, j] if own_slope < 0 else own_slope
                     sway = shift * (own_slope + slopes[i, j] + length / EARTH)
-                first = second = third = 0.0
-                for point in range(3):
-                    at = done + (until - done) * point / 2
-                    a = min(max(column + across * at - j, 0.0), 1.0)
-                    b = min(max(row + down * at - i, 0.0), 1.0)
-                    ground = (near + a * near_rise) * (1 - b) + (far + a * far_rise) * b
-                    along = (piece + at) / pieces
-                    gap = z + up * along - (bulge * along + sway) * (1 - along) - ground
-                    first, second, third = second, third, gap
-                least, curve = min(first, third), 2 * (first - 2 * second + third)
-                slope = third - first - curve
-                if 0 < -slope < 2 * curve:
-                    least = first - slope * slope / (4 * curve)
-                if math.isnan(near + far + near_rise + far_rise):
+                if math.isnan(a + b + c + d):
                     state = NO_DATA
-                elif not least >= -GRAZING or math.isnan(sway):
-                    state = BLOCKED
+                # Mostly, the line is well above the whole cell.
+                elif z + min(up * start, up * end) - (bulge * end + sway) * (1 - start) < max(
+                    a, b, c, d
+                ):
+                    first = second = third = 0.0
+                    for point in range(3):
+                        at = done + (until - done) * point / 2
+                        u = min(max(column + across * at - j, 0.0), 1.0)
+                        v = min(max(row + down * at - i, 0.0), 1.0)
+                        ground = (a * (1 - u) + b * u) * (1 - v) + (c * (1 - u) + d * u) * v
+                        along = (piece + at) / pieces
+                        gap = z + up * along - (bulge * along + sway) * (1 - along) - ground
+                        first, second, third = second, third, gap
+                    state = BLOCKED if _least(first, second, third) < -GRAZING else state
                 done = until
             if state == NO_DATA or (state == BLOCKED and not thorough):
                 break

@@ -10,7 +10,7 @@ import numpy as np
 from rdsim.model.geometry.plane import positions
 from rdsim.model.problem import Problem, existing_sensors
 from rdsim.planning.ground import outlook_of
-from rdsim.planning.optimizer.bound.places import sites_near
+from rdsim.planning.optimizer.bound.places import FEW_MOUNTS, sites_near
 from rdsim.planning.optimizer.search import cover_steps, tile_steps
 from rdsim.planning.optimizer.search.cover import improve_cover
 from rdsim.planning.optimizer.search.crowds import improve_crowd
@@ -30,6 +30,7 @@ _COVERING = ((6000, 3), (6000, 20), (6000, 80), (6000, 200), (6000, 400), (6000,
 _TILING = ((6000, 100), (6000, 300), (6000, 400), (6000, 400), (6000, 400), (6000, 400))
 # With so many objects in reach of a mean one, tiles are worth a try.
 _TILED = 16
+_LIGHT = 20
 _STACKING = ((6000, 2), (6000, 3), (6000, 4), (6000, 4), (6000, 4), (6000, 4))
 
 
@@ -62,6 +63,10 @@ class Rounds:
         self._crowd = crowd(self.points, sight.reach) if stacks else 0
         self._open = problem.mounts is None and sight.is_disk
         self.made = 0
+        # A step takes the longer, the more objects a sensor serves. It then counts as several.
+        self._heavy = (
+            max(len(self.served) / (len(start.teams) or 1) / _LIGHT, 1) if self.ample else 1
+        )
 
     @property
     def loop(self) -> Callable[..., Any]:
@@ -85,6 +90,8 @@ class Rounds:
             search, table = (tile_crowd, _TILING) if self._open else (improve_crowd, _STACKING)
             tries = 2
         size, steps_each = table[min(number, 3 + number % 3)]
+        if self.ample and self._mounts is not None and len(self._mounts) <= FEW_MOUNTS:
+            size = len(self.served)
         # Two regions at least, in all but every third round, keep two cores at work.
         if search is improve and number % 3 and len(self.served) > 60:
             size = min(size, len(self.served) // 2)
@@ -115,6 +122,7 @@ class Rounds:
     ) -> Region:
         points, reach = self.points[objects], self.repertoire.sight.reach
         mounts = None if self._mounts is None else sites_near(self._mounts, points, reach)
+        steps = math.ceil(steps / self._heavy)
         tops = sites_near(self._hilltops, points, reach)
         place = points, [self.needs[item] for item in objects], self.repertoire.around(points)
         return Region(teams, objects, *place, mounts, tops, (self._seed, *seed), steps, deadline)

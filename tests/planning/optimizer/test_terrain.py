@@ -89,7 +89,7 @@ def test_without_mounts_it_finds_the_one_peak_that_sees_into_every_pit(tmp_path)
     problem = Problem(objects, TOWER, crs=PLANE, terrain=raster, sensor_height=10)
     plan = rdsim.make_plan(problem, effort=1, workers=1)
     (sensor,) = plan.sensors
-    assert (math.dist((sensor.x, sensor.y), (40, -20)) < 20, served(plan)) == (True, 5)
+    assert (math.dist((sensor.x, sensor.y), (40, -20)) < 0.01, served(plan)) == (True, 5)
 
 
 def test_the_planner_walks_each_line_once(tmp_path, monkeypatch):

@@ -5,8 +5,9 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from rdsim.planning.optimizer.bound.offers import Option, apart, offer, options_for, serve
+from rdsim.planning.optimizer.bound.offers import Option, alike, apart, offer, options_for, serve
 from rdsim.planning.optimizer.bound.parts import Part
+from rdsim.planning.optimizer.bound.places import FEW_MOUNTS
 from rdsim.planning.optimizer.solver import Program
 
 # Branching is tried on programs with up to so many entries: at once, and in a second pass. A time
@@ -36,9 +37,10 @@ def _solve_group(part: Part, options: list[Option], second_pass: bool) -> tuple[
         return options[0].price * int(part.times[options[0].items].max()), False
     program, unit = Program(), part.places.cheapest
     offers = offer(program, options, part.shares, cost=1 / unit)
-    for item in offers.watchers:
+    for item, *_ in alike(offers, part.times):
         serve(program, offers, item, part.times[item])
-    larger = _SMALL[part.kind] if part.deadline == math.inf else _TIMED
+    easy = part.kind == "cover" and len(options) <= FEW_MOUNTS + 1
+    larger = _SMALL[part.kind] if part.deadline == math.inf and not easy else _TIMED
     seconds = part.deadline - time.time()
     branching = program.entries <= (larger if second_pass else _TINY)
     if branching:

@@ -151,6 +151,14 @@ def offer(program: Program, options: list[Option], shares: Floats, cost: float) 
     return offers
 
 
+def alike(offers: Offers, times: Ints) -> list[list[int]]:
+    """In groups whose objects are all served if one is, since only seeing them matters."""
+    groups = defaultdict(list)
+    for item, watchers in offers.watchers.items():
+        groups[item if item in offers.met else (times[item], *watchers)].append(item)
+    return list(groups.values())
+
+
 def serve(
     program: Program, offers: Offers, item: int, times: int, served: int | None = None
 ) -> None:

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from rdsim.model.geometry.neighbours import pair_graph
 from rdsim.model.geometry.plane import SLACK, Floats, Ints
 from rdsim.planning.optimizer.bound.cells import MOST_NEIGHBOURS
-from rdsim.planning.optimizer.bound.places import Places
+from rdsim.planning.optimizer.bound.places import FEW_MOUNTS, Places
 from rdsim.planning.optimizer.bound.wants import Wants
 from rdsim.planning.optimizer.search.region import crowd
 
@@ -72,9 +72,10 @@ def _by_strips(
     kind: str, points: Floats, shares: Floats, places: Places, _: float
 ) -> Iterator[tuple[Ints, int, float]]:
     waiting = [np.arange(len(points))]
+    few = kind == "cover" and places.mounts is not None and len(places.mounts) <= FEW_MOUNTS
     while waiting:
         own = waiting.pop()
-        if len(own) > _MOST_OBJECTS[kind]:
+        if not few and len(own) > _MOST_OBJECTS[kind]:
             waiting += _halves(points, own, _apart(places))
             continue
         # The most demanding stay, in an order that thins a crowd evenly.

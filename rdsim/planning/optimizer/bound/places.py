@@ -23,6 +23,9 @@ from rdsim.planning.ground import Outlook
 from rdsim.planning.optimizer.routines.repertoire import Repertoire
 from rdsim.planning.safe_sight import SafeSight
 
+# A choice among so few mounts is best made for all objects at once, however many those are.
+FEW_MOUNTS = 100
+
 
 @dataclass(frozen=True)
 class GenerousSight(SafeSight):

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from rdsim.model.geometry.plane import Floats
 from rdsim.planning.optimizer.bound.fewest import affordable
-from rdsim.planning.optimizer.bound.offers import offer, options_for, serve
+from rdsim.planning.optimizer.bound.offers import alike, offer, options_for, serve
 from rdsim.planning.optimizer.bound.parts import Part
+from rdsim.planning.optimizer.bound.places import FEW_MOUNTS
 from rdsim.planning.optimizer.solver import Program
 
 # Branching is tried on programs with up to so many entries, without a time limit and with one.
@@ -45,9 +46,9 @@ def _solved(parts: list[Part], weights: Floats, price: int, deadline: float) -> 
         offers = offer(program, options_for(part), part.shares, cost=0)
         bought.update(offers.sensors)
         free[part.numbers] = 0
-        for item in offers.watchers:
+        for item, *others in alike(offers, part.times):
             # Where time is shared out, a part of a demand is worth nothing.
-            cost, whole = -weights[part.numbers[item]] / unit, part.kind == "time"
+            cost, whole = -weights[part.numbers[[item, *others]]].sum() / unit, part.kind == "time"
             whole |= bool(part.times[item] > 1)
             served = program.variable(cost=cost, high=1, whole=whole)
             serve(program, offers, item, part.times[item], served)
@@ -56,7 +57,8 @@ def _solved(parts: list[Part], weights: Floats, price: int, deadline: float) -> 
     cheapest = parts[0].places.cheapest
     program.require([(v, own.price / cheapest) for v, own in bought.items()], high=price / cheapest)
     values, bound = None, program.solve(seconds=deadline - time.time(), method="ipm").bound
-    if program.entries <= (_SMALL[parts[0].kind] if deadline == math.inf else _TIMED):
+    easy = parts[0].kind == "cover" and len(bought) <= FEW_MOUNTS
+    if program.entries <= (_SMALL[parts[0].kind] if deadline == math.inf and not easy else _TIMED):
         values, tighter = program.solve(nodes=300, seconds=deadline - time.time())
         bound = max(bound, tighter)
     sites = (

@@ -51,7 +51,9 @@ def hilltops_among(region: Region, most: int, rng: np.random.Generator) -> tuple
     if not len(tops):
         return tops, most
     best, others = tops[: most // 2], sample(tops[most // 2 :], most // 2, rng)
-    return np.vstack([best, others]), max(most - len(tops), most // 8) + 1
+    # Where a hilltop or two lie in reach of each object, the ground hardly matters.
+    rugged = len(tops) * crowd(region.points, region.sight.reach) > 20 * len(region.points)
+    return np.vstack([best, others]), most // 6 + 1 if rugged else most
 
 
 def scattered_sites(

@@ -73,7 +73,7 @@ class Units:
             visits = draft.visits
             if ample:
                 visits = tuple(tuple((i, need[column[i]]) for i, _ in visit) for visit in visits)
-            ticks = [dwell_of(visit) for visit in visits for _ in visit]
+            ticks = [own for visit in visits for own in [dwell_of(visit)] * len(visit)]
             entries = np.column_stack([np.arange(len(ticks)) + own.heads[row], ticks])
             saved[row, : ENTRIES + entries.size] = row, len(ticks), -9, *entries.reshape(-1)
         self.load(saved[: len(drafts)])
