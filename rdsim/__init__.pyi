@@ -47,6 +47,7 @@ from .model.results.result import (
     Failure as Failure,
     ObjectResult as ObjectResult,
     Result as Result,
+    ShapeResult as ShapeResult,
     WeakPoint as WeakPoint,
 )
 from .model.results.study import (

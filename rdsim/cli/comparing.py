@@ -10,7 +10,7 @@ import click
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_json, progress_bar, say, stdout_to_stderr
 from rdsim.cli.inputs import failures_in
-from rdsim.cli.paths import check_outputs
+from rdsim.cli.paths import check_outputs, spare_terrain
 from rdsim.model.errors import InputError
 
 
@@ -42,6 +42,7 @@ def compare(
 
         picture_format(chart)
     scenario = read_scenario(source, **overrides)
+    spare_terrain(scenario.problem.terrain)
     if scenario.tours is not None:
         raise InputError(
             f"{source}: compare has no use for site.tours; make them a plan with `rdsim plan`, "

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rdsim.cli.console import progress_bar
+from rdsim.cli.paths import spare_terrain
 from rdsim.model.errors import located, notify
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ def stored_plan(source: Path, changes: dict[str, Any]) -> "Plan":
     from rdsim.model.cameras import expanded
 
     plan = read_plan(source)
+    spare_terrain(plan.terrain)
     if not changes:
         return plan
     with located(source):

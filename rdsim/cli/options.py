@@ -173,6 +173,20 @@ objects = _together(
         help="In the objects' coordinates, east or longitude first.  [default: the central site]",
     ),
     click.option("--obstacles", type=PATH, help="A file of polygons that block sight."),
+    _number(
+        "--snap", "M", "Move what lies less deep in an obstacle to its surface.  [default: 0.25]"
+    ),
+    _number("--spacing", "M", "Turn lines and areas into points, with no part farther from one."),
+    click.option("--terrain", type=PATH, help="An elevation raster, whose ground blocks sight."),
+    click.option(
+        "--terrain-unit", metavar="m|ft|us-ft", help="Of its heights, if the raster does not say."
+    ),
+    _number(
+        "--sensor-height",
+        "M",
+        "Above the ground, for sensors without their own. Heights need this or --terrain.",
+    ),
+    _number("--object-height", "M", "The same for objects.  [default: 0]"),
     click.option(
         "--encoding", metavar="NAME", help="Of files that do not show their own, such as cp949."
     ),

@@ -1,8 +1,22 @@
 """The check of a command's output files."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
 
 from rdsim.model.errors import InputError
+
+if TYPE_CHECKING:
+    from rdsim.model.terrain import Terrain
+
+# The parameters, of any command, that name something to be written.
+_OUTPUTS = (
+    *("out", "chart", "checkpoint", "save_plan", "save_faults"),
+    *("per_period", "trace", "outages"),
+)
+# What `run` writes into its folder.
+_OF_A_RUN = (".json", ".png", ".html")
 
 
 def check_outputs(inputs: list[Path | None], outputs: list[Path | None]) -> None:
@@ -19,3 +33,16 @@ def check_outputs(inputs: list[Path | None], outputs: list[Path | None]) -> None
             raise InputError(f"{path}: this command also reads or writes it; choose another name")
         taken.add(path.resolve())
         check_writable(path)
+
+
+def spare_terrain(terrain: "Terrain | None") -> None:
+    """Refuse an output of this command that would replace it. A plan or a scenario may name it."""
+    if terrain is None:
+        return
+    raster, given = Path(terrain.file).resolve(), click.get_current_context().params
+    for path in (given[name] for name in _OUTPUTS if isinstance(given.get(name), Path)):
+        within = path.resolve() == raster.parent and raster.suffix in _OF_A_RUN
+        if path.resolve() == raster or within:
+            raise InputError(
+                f"{path}: writing there could replace the terrain {raster}; choose another name"
+            )

@@ -17,7 +17,7 @@ from rdsim.cli.console import (
     stdout_to_stderr,
 )
 from rdsim.cli.inputs import energy_flags, failures_in, judged
-from rdsim.cli.paths import check_outputs
+from rdsim.cli.paths import check_outputs, spare_terrain
 from rdsim.cli.pictures import write_pictures
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def _read(source: Path, overrides: dict[str, Any]) -> "Scenario":
     from rdsim.model.hardware import check_length
 
     scenario = read_scenario(source, **overrides)
+    spare_terrain(scenario.problem.terrain)
     check_length(scenario.problem.hardware, scenario.simulation.periods)
     return scenario
 
@@ -56,7 +57,8 @@ def _plan(scenario: "Scenario") -> "Plan":
 
 
 def _site_files(overrides: dict[str, Any]) -> list[Path | None]:
-    return [overrides[name] for name in ("mounts", "obstacles", "existing", "tours", "models")]
+    names = ("mounts", "obstacles", "existing", "tours", "models", "terrain")
+    return [overrides[name] for name in names]
 
 
 def _conclude(
@@ -70,7 +72,8 @@ def _conclude(
     from rdsim.model.plan import serves_all
     from rdsim.report.text.planning import planning_lines
 
-    for line in planning_lines(made, result, most, promises):
+    # With JSON there is no verdict in words, which would have named the unserved objects.
+    for line in planning_lines(made, result, most, promises, after_verdict=not as_json):
         (say if as_json else click.echo)(line)
     say(f"Wrote {wrote}")
     finish(result.ok and serves_all(made) and all(promise.holds for promise in promises))

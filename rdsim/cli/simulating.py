@@ -8,7 +8,7 @@ import click
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_json, print_verdict, say
 from rdsim.cli.inputs import hardware_flags, judged, stored_plan
-from rdsim.cli.paths import check_outputs
+from rdsim.cli.paths import check_outputs, spare_terrain
 from rdsim.model.energy import ENERGY_SETTINGS
 from rdsim.model.errors import InputError
 
@@ -26,14 +26,16 @@ def _plan(source: Path, changes: dict[str, Any], reading: dict[str, Any]) -> "Pl
     if "objects" in given and not is_plan(source):
         from rdsim.files.scenarios import read_tours
 
-        return read_tours(source, **given, **changes)
+        plan = read_tours(source, **given, **changes)
+        spare_terrain(plan.terrain)
+        return plan
     if source.suffix.lower() in (".csv", ".tsv", ".xlsx") and not is_plan(source):
         raise InputError(
             f"{source}: this is not a plan; for a table of tours, name the objects with --objects "
             "FILE, and for a table of objects, make a plan with `rdsim plan`"
         )
     if given:
-        flags = ", ".join(f"--{name.rstrip('_')}" for name in given)
+        flags = ", ".join(f"--{name.rstrip('_').replace('_', '-')}" for name in given)
         raise InputError(
             f"{source}: a plan has its own objects, models and site; leave out {flags}, or give a "
             "table of tours with --objects"
@@ -82,7 +84,7 @@ def simulate(
     writers = {"per_period": write_per_period, "trace": write_trace, "outages": write_outages}
     tables = {name: path for name in writers if (path := settings.pop(name))}
     changes, of_run = hardware_flags(settings), {name: settings.pop(name) for name in _RUN}
-    others = [settings[name] for name in ("objects", "models", "obstacles")]
+    others = [settings[name] for name in ("objects", "models", "obstacles", "terrain")]
     check_outputs([source, faults, *others], [*tables.values(), save_faults])
     plan = _plan(source, changes, settings)
     result = judged(plan, faults, **of_run, **dict.fromkeys(tables, True))

@@ -8,6 +8,7 @@ from typing import Any, cast, get_type_hints
 from rdsim.files.documents.models import HARDWARE, MODELS
 from rdsim.files.documents.schema import hints_of, record, validate
 from rdsim.files.documents.syntax import Document, read_toml
+from rdsim.files.problem.ground import GROUND_KEYS
 from rdsim.files.problem.site import SITE_COLUMNS, SITE_FILES
 from rdsim.model.energy import ENERGY_SETTINGS
 from rdsim.model.errors import InputError, listing, located, suggestion
@@ -22,6 +23,7 @@ _TABLE_KEYS = {
     "demand": str | int | float,
     "demands": dict[str, str | float],
     "revisit": str | float,
+    "spacing": float,
 }
 # The fields of Scenario that are dataclasses are sections; any other is a key at the top.
 PARTS = {
@@ -36,6 +38,7 @@ _SECTIONS = {
         **dict.fromkeys(FILES, str),
         **dict.fromkeys(SITE_COLUMNS, str | int),
         "without": list[str] | str,
+        **GROUND_KEYS,
     },
     **{name: hints_of(kind) for name, kind in OPTIONS.items()},
 }

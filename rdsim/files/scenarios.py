@@ -11,14 +11,17 @@ from rdsim.files.documents.models import read_models
 from rdsim.files.documents.syntax import Document
 from rdsim.files.earth.crs import checked_crs
 from rdsim.files.earth.plane import Plane
-from rdsim.files.io.remarks import collecting_caveats, reading
+from rdsim.files.io.remarks import Caveat, collecting_caveats, reading
 from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.problem.demands import class_demands, column_or_demand
+from rdsim.files.problem.ground import GROUND_KEYS, checked_ground, on_the_ground
+from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.listed import NEEDS, listed_objects, placed_objects
 from rdsim.files.problem.objects import objects_in
 from rdsim.files.problem.revisits import column_or_revisit
 from rdsim.files.problem.site import check_columns, read_site
 from rdsim.files.problem.sources import file_and_part
+from rdsim.files.problem.spacing import checked_spacing
 from rdsim.files.problem.takeover import removal_in
 from rdsim.files.scenario_keys import (
     FILES,
@@ -42,7 +45,7 @@ from rdsim.model.errors import InputError, listing, located, notify
 from rdsim.model.hardware import Hardware, checked_models, hardware_from
 from rdsim.model.objects import Object, checked_objects
 from rdsim.model.plan import Plan
-from rdsim.model.problem import Problem
+from rdsim.model.problem import Problem, hardware_by_model
 from rdsim.model.random_fields import generate
 from rdsim.model.scenario import BOTH_LENGTHS, DEFAULT_PERIODS, Scenario, periods_in
 
@@ -63,7 +66,10 @@ def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
             `models` is a mapping as in `Plan`, or a TOML or JSON file that has one, and replaces
             the scenario's. `camera="preset-tour"` supplies the hardware of a usual preset-tour
             camera, wherever no other key says otherwise. `without` lists ids of `existing` nodes
-            that are gone.
+            that are gone. `terrain` is a raster's path or a `Terrain`. With it or `sensor_height`,
+            the files' `height` columns are read. `spacing` turns lines and areas into points, and
+            `snap` is the depth in metres from which a place in an obstacle is no longer moved to
+            its surface, by default 0.25.
 
     Returns:
         The scenario.
@@ -112,9 +118,10 @@ def read_tours(source: Any, objects: Any, **overrides: Any) -> Plan:
 
     Args:
         source: A table or a DataFrame with a row for each stop: the camera, its place, the compass
-            bearing and the dwell. The installer's table that `export` writes is one.
+            bearing and the dwell, and perhaps its height. The installer's table that `export`
+            writes is one.
         objects: Anything that `read_problem` takes. Of a scenario, the objects, the hardware, the
-            models, the sink and the obstacles apply.
+            models, the sink, the obstacles, the terrain and the heights apply.
         **overrides: As for `read_problem`, but none that only a planner or a run uses. A hardware
             setting also overrides the table's column of that name.
 
@@ -147,9 +154,10 @@ def read_tours(source: Any, objects: Any, **overrides: Any) -> Plan:
     of_a_run = ("simulation", "faults", "random_faults", "energy")
     unused += [name for name in of_a_run if document.get(name)]
     if unused:
+        ground = ", ground" * (not GROUND_KEYS.keys().isdisjoint(document.get("site", {})))
         notify(
-            f"{name_of(objects)}: only its objects, hardware, models, sink and obstacles count "
-            f"here, not {listing(unused, 30)}"
+            f"{name_of(objects)}: only its objects, hardware, models, sink{ground} and obstacles "
+            f"count here, not {listing(unused, 30)}"
         )
     return cast(Plan, _scenario(objects, document, given).tours)
 
@@ -157,7 +165,7 @@ def read_tours(source: Any, objects: Any, **overrides: Any) -> Plan:
 def _scenario(path: Any, document: Document, given: dict[str, Document]) -> Scenario:
     with collecting_caveats() as caveats:
         scenario = _assembled(path, document, given, caveats)
-    if not caveats:
+    if tuple(caveats) == scenario.problem.caveats:
         return scenario
     problem = dataclasses.replace(scenario.problem, caveats=caveats)
     return dataclasses.replace(scenario, problem=problem)
@@ -188,27 +196,37 @@ def _assembled(
     length = _length(document.get("simulation", {}), given["simulation"], source)
     parts["energy"] = changed_energy(parts.get("energy"), given["energy"])
     parts |= {name: section(name, cast(Any, kind)) for name, kind in OPTIONS.items()}
+    site = _site(source, document.get("site", {}), given["site"])
+    of_ground = {key: site[key] for key in GROUND_KEYS if key in site}
+    typed = _taken(of_ground, given["site"])
+    ground = _build(checked_ground, of_ground, typed, f"{source}: site")
+    heights = Heights(ground.heights_count)
     if is_toml:
+        listed = document.get("objects", {})
         objects, plane = _objects(
-            source, document.get("objects", {}), given["objects"], crs, encoding, for_budget
+            source, listed, given["objects"], crs, encoding, heights, for_budget
         )
     elif isinstance(path, list | tuple) and path and isinstance(path[0], Object):
         if given["objects"]:
             raise InputError(f"{', '.join(given['objects'])} needs a table, not a list of Object")
         objects, plane = placed_objects(checked_objects(path), crs, "the objects")
     else:
-        objects, plane = objects_in(path, crs, given["objects"], encoding, for_budget=for_budget)
+        objects, plane = objects_in(
+            path, crs, given["objects"], encoding, heights, for_budget=for_budget
+        )
     table = document.get("objects", {}) | given["objects"]
     if not for_budget and ("weight" in table or any(item.weight != 1 for item in objects)):
         cure = "" if has_tours else "; give one with --budget"
         notify(f"without a budget every object must be served, so weights change nothing{cure}")
     columns = table.get("x"), table.get("y")
-    site = _site(source, document.get("site", {}), given["site"])
     sources = [document["objects"].get("file") if is_toml else path, *map(site.get, FILES)]
     written, table_of_tours = document.get("hardware", {}), site.pop("tours", None)
+    tours = None
     if hardware is None:
         with reading(table_of_tours, "tour") as remarks:
-            tours = tours_in(table_of_tours, plane, columns, encoding, given["hardware"], remarks)
+            tours = tours_in(
+                table_of_tours, plane, columns, encoding, given["hardware"], heights, remarks
+            )
             shared = shared_settings(tours, written, given["hardware"])
         hardware = _build(hardware_from, written, shared | given["hardware"], f"{source}: hardware")
     if length:
@@ -219,8 +237,19 @@ def _assembled(
     models = _models(
         source, document.get("models", {}), given["models"].get("models"), hardware, stated
     )
+    if not has_tours and "cost" not in stated:
+        with reading(given["models"].get("models") or source or None, "model") as remarks:
+            remarks += _unpriced(models)
     build = partial(Problem, objects, hardware, crs=plane.crs, models=models)
     problem = _build(build, *promises, f"{source}: planning")
+    if (promises[0] | promises[1]).get("independent") is False and all(
+        own.free_running for own in hardware_by_model(problem).values()
+    ):
+        off = "--no-independent" if "independent" in promises[1] else "independent = false"
+        notify(
+            f"{off} changes nothing: free-running sensors keep no common clock, so their plan is "
+            "always independent; for sensors that keep one, give --no-free-running"
+        )
     check_columns(site, given["site"], source)
     if encoding and not any(isinstance(each, str | os.PathLike) for each in sources):
         name = "--encoding" if encodings[1] else f"{source}: objects.encoding"
@@ -229,9 +258,11 @@ def _assembled(
         )
     if site:
         removal = removal_in(site, given["site"], source)
-        values = read_site(site, plane, problem, columns, encoding, removal)
-        problem = dataclasses.replace(problem, **values)
-    if has_tours:
+        values = read_site(site, plane, problem, columns, encoding, removal, heights)
+        values, tours = on_the_ground(ground, problem, values, tours, site.get("obstacles"))
+        # The terrain comes only now, with the mounts, which decide how much of it is read.
+        problem = dataclasses.replace(problem, **values, caveats=caveats)
+    if tours:
         parts["tours"] = plan_of(
             table_of_tours, tours, problem, written, given["hardware"], caveats
         )
@@ -272,6 +303,19 @@ def _models(
         return checked_models(hardware, models)
 
 
+def _unpriced(models: Document) -> list[str]:
+    """For a job whose hardware states no cost."""
+    unpriced = [repr(name) for name, changes in models.items() if "cost" not in changes]
+    if len(unpriced) in (0, len(models)):
+        return []
+    return [
+        Caveat(
+            f"some models state a cost, but not {listing(unpriced)}, which the planner therefore "
+            f"buys at a cost of {Hardware.cost:g}; give each model its cost, or --cost for the rest"
+        )
+    ]
+
+
 def _taken(section: Document, keys: Iterable[str]) -> Document:
     return {key: section.pop(key) for key in keys if key in section}
 
@@ -280,7 +324,7 @@ def _site(source: str, written: Document, given: Document) -> Document:
     """The settings of the site, with every path from the current folder."""
     paths = {
         key: _beside(source, f"site.{key}", written[key])
-        for key in FILES
+        for key in (*FILES, "terrain")
         if key in written and key not in given
     }
     return written | paths | given
@@ -320,6 +364,7 @@ def _objects(
     given: Document,
     crs: str | None,
     encoding: str | None,
+    heights: Heights,
     for_budget: bool,
 ) -> tuple[tuple[Object, ...], Plane]:
     place = f"{source}: objects"
@@ -334,11 +379,13 @@ def _objects(
             column_or_demand(own.get("demand"))
             class_demands(own.get("demands"))
             column_or_revisit(own.get("revisit"))
+            checked_spacing(own.get("spacing"))
         return objects_in(
             _beside(source, "objects.file", written["file"]),
             crs,
             own | given,
             encoding,
+            heights,
             for_budget=for_budget,
         )
     for key in own | given:

@@ -149,7 +149,8 @@ class Problem:
             if names := [repr(n.id) for n, bad in zip(self.existing, inside, strict=True) if bad]:
                 raise InputError(
                     f"the existing nodes {listing(names)} stand inside an obstacle; correct their "
-                    "places in the file of --existing, or the polygons of --obstacles"
+                    "places in the file of --existing, or the polygons of --obstacles, or give a "
+                    "larger --snap"
                 )
 
     @cached_property

@@ -6,7 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 from rdsim.model import checks
+from rdsim.model.cameras import CAMERAS
 from rdsim.model.errors import InputError, notify
+from rdsim.model.hardware import Hardware
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.problem import (
     Problem,
@@ -140,5 +142,17 @@ def refusal(problem: Problem, options: PlanningOptions) -> str | None:
             return None
         return f"optimize cannot set offsets to {options.offsets!r}; leave that out, or use grsd"
     if settings := site_settings(problem) + real_settings(problem):
-        return f"{options.method} cannot honour {' or '.join(settings)}; use the method optimize"
+        *first, last = _by_camera(settings, problem.hardware)
+        listed = f"{', '.join(first)} or {last}" if first else last
+        return f"{options.method} cannot honour {listed}; use the method optimize"
     return None
+
+
+def _by_camera(settings: list[str], hardware: Hardware) -> list[str]:
+    """With a ready-made camera in place of its settings, if the hardware has most of them."""
+    for name, ready in CAMERAS.items():
+        own = [key for key in settings if key in ready and getattr(hardware, key) == ready[key]]
+        if len(own) > len(ready) / 2:
+            camera = f"the settings of --camera {name} ({', '.join(own)})"
+            return [*(key for key in settings if key not in own), camera]
+    return settings

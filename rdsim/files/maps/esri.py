@@ -9,7 +9,14 @@ import shapely
 from rdsim.files.documents.syntax import Document, shown
 from rdsim.files.maps.geojson import attributes_in, cut_short, list_of, point_at, positions_in
 from rdsim.files.maps.layer import Feature, Flaw, Layer, feature
-from rdsim.files.maps.shapes import EMPTY, Piece, attempted, nested_polygons, with_pieces
+from rdsim.files.maps.shapes import (
+    EMPTY,
+    Piece,
+    attempted,
+    attempted_lines,
+    nested_polygons,
+    with_pieces,
+)
 from rdsim.files.maps.systems import is_known, only_system
 from rdsim.model import checks
 from rdsim.model.errors import InputError
@@ -102,7 +109,7 @@ def _feature(number: int, item: Document, transform: Any) -> Feature:
     if key is None:
         return with_pieces(found, [Flaw("a shape of an unknown kind")])
     if _KINDS[key] == "Line":
-        return with_pieces(found, [Flaw("a line")])
+        return with_pieces(found, attempted_lines(lambda: _paths(key, shape, transform)))
     if shape[key] in (None, "NaN", []):
         return with_pieces(found, [EMPTY])
     return with_pieces(found, attempted(_KINDS[key], lambda: _pieces(key, shape, transform)))
@@ -119,15 +126,19 @@ def _pieces(key: str, shape: Document, transform: Any) -> Iterator[Piece]:
         left, low, right, high = (checks.number(side, shape.get(side)) for side in sides)
         yield shapely.box(left, low, right, high)
     else:
-        rings = [list_of(key, ring) for ring in list_of(key, shape[key])]
-        if any(isinstance(step, dict) for ring in rings for step in ring):
-            raise InputError(
-                "the polygon has curved edges; densify the layer, export it as GeoJSON, or "
-                "query it with returnTrueCurves=false"
-            )
-        yield from nested_polygons(
-            [_restored(ring, transform) for ring in positions_in(rings, 2, "Polygon")]
+        yield from nested_polygons(_paths(key, shape, transform))
+
+
+def _paths(key: str, shape: Document, transform: Any) -> list[list[Any]]:
+    """The rings of a polygon, or the parts of a line."""
+    paths = [list_of(key, path) for path in list_of(key, shape[key])]
+    if any(isinstance(step, dict) for path in paths for step in path):
+        raise InputError(
+            f"the {_KINDS[key].lower()} has curved edges; densify the layer, export it as GeoJSON, "
+            "or query it with returnTrueCurves=false"
         )
+    kind = "MultiLineString" if _KINDS[key] == "Line" else "Polygon"
+    return [_restored(path, transform) for path in positions_in(paths, 2, kind)]
 
 
 def _restored(places: list[Any], transform: Any) -> list[Any]:

@@ -10,13 +10,18 @@ import shapely
 
 from rdsim.files.maps.layer import Flaw
 from rdsim.files.maps.markup import position, text_of
-from rdsim.files.maps.shapes import EMPTY, Piece, attempted, nested_polygons, polygon
+from rdsim.files.maps.shapes import (
+    EMPTY,
+    Piece,
+    attempted,
+    attempted_lines,
+    nested_polygons,
+    polygon,
+)
 from rdsim.model.errors import InputError
 
 _GROUPS = ("MultiGeometry", "GeometryCollection", "MultiPoint", "MultiPolygon", "MultiLineString")
 _UNUSED = {
-    "LineString": "a line",
-    "LinearRing": "a line",
     "Track": "a track",
     "MultiTrack": "a track",
     "Model": "a 3D model",
@@ -32,6 +37,8 @@ def pieces_in(parent: Element) -> Iterator[Piece]:
         elif element.tag in ("Point", "Polygon"):
             build = _point if element.tag == "Point" else _polygon
             yield from attempted(element.tag, partial(build, element))
+        elif element.tag in ("LineString", "LinearRing"):
+            yield from attempted_lines(partial(_line, element))
         elif element.tag in _UNUSED:
             yield Flaw(_UNUSED[element.tag])
         elif (parent.tag in _GROUPS and len(element)) or element.find("coordinates") is not None:
@@ -43,6 +50,10 @@ def _point(element: Element) -> list[Piece]:
     if len(positions) > 1:
         raise InputError("the Point has the wrong number of positions; redraw it, or remove it")
     return [shapely.Point(positions[0]) if positions else EMPTY]
+
+
+def _line(element: Element) -> list[list[tuple[float, float]]]:
+    return [_ring(element)]
 
 
 def _polygon(element: Element) -> list[Piece]:

@@ -21,6 +21,14 @@ def line(points: Positions) -> Piece:
     return shapely.LineString(points)
 
 
+def attempted_lines(build: Callable[[], Iterable[Positions]]) -> list[Piece]:
+    """If they are damaged, that stops only a reading that wants lines."""
+    try:
+        return [line(points) for points in build()] or [EMPTY]
+    except InputError as error:
+        return [Flaw("a line", "Line", str(error))]
+
+
 def polygon(rings: Sequence[Positions]) -> Piece:
     """The outer ring comes first. A hole without area changes nothing, and is dropped."""
     if not any(rings):
@@ -65,7 +73,8 @@ def attempted(kind: str, build: Callable[[], Iterable[Piece]]) -> list[Piece]:
 def damaged(kind: str, error: str) -> Flaw:
     """`kind` is a type's name in any format, such as MultiPolygon."""
     shape = next((name for name in ("Point", "Polygon") if name.lower() in kind.lower()), "")
-    return Flaw(f"a damaged {shape.lower() or 'shape'}", shape, error)
+    wanted_as = shape or "Line" * ("linestring" in kind.lower())
+    return Flaw(f"a damaged {shape.lower() or 'shape'}", wanted_as, error)
 
 
 def with_pieces(item: Feature, pieces: Iterable[Piece]) -> Feature:

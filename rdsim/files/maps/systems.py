@@ -66,6 +66,12 @@ def footing_of(
     return Footing(own)
 
 
+def metres_per_unit(layer: Layer | None, own: str | None, unit: float) -> float:
+    """Of a source's coordinates, whose footing is `own` and `unit`. It is 1 for degrees."""
+    named = own or (layer.crs if layer and layer.crs and is_known(layer.crs) else None)
+    return unit if named is None or is_degrees(named) else _unit(named)
+
+
 def _off_the_earth(
     stated: str, own: str | None, setting: str | None, remarks: list[str]
 ) -> Footing:

@@ -17,6 +17,7 @@ from rdsim.files.maps.systems import only_system
 from rdsim.files.tables.columns import MOST_TITLE_ROWS, Subject, Table
 from rdsim.files.tables.grid import Grid, grid_in
 from rdsim.files.tables.names import names_coordinates
+from rdsim.files.tables.table import ANY_SHAPE
 from rdsim.model.errors import InputError, counted, listing
 
 _WKT = re.compile(
@@ -63,7 +64,10 @@ def wkt_layer(content: Grid | Table, subject: Subject, remarks: list[str]) -> La
         content.header if isinstance(content, Table) else (*content.rows[:start], ())[start - 1]
     )
     titles = [header, *content.rows[: min(start, MOST_TITLE_ROWS)]]
-    if subject.shape == "Point" and any(map(names_coordinates, titles)):
+    of_points = subject.shape == "Point" or (
+        subject.shape == ANY_SHAPE and _has_only_points(content.rows[start:], columns)
+    )
+    if of_points and any(map(names_coordinates, titles)):
         return None
     for fault in content.faults.values():
         if not isinstance(fault, Caveat):
@@ -139,6 +143,12 @@ def _is_shape(cell: str) -> bool:
 def _shape_columns(rows: Sequence[Sequence[str]]) -> list[int]:
     sample = rows[:_SAMPLE_ROWS]
     return sorted({at for row in sample for at, cell in enumerate(row) if _is_shape(cell)})
+
+
+def _has_only_points(rows: Sequence[Sequence[str]], columns: list[int]) -> bool:
+    cells = (row[at] for row in rows for at in columns if at < len(row))
+    pieces = (piece for cell in cells for piece in _pieces(cell)[0])
+    return all(isinstance(piece, Flaw) or not piece.length for piece in pieces)
 
 
 def _first_data_row(rows: Sequence[Sequence[str]], column: int) -> int:

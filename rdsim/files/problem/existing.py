@@ -9,6 +9,7 @@ from rdsim.files.earth.crs import LOCAL, is_degrees
 from rdsim.files.earth.plane import Plane
 from rdsim.files.io.remarks import reading
 from rdsim.files.io.text import StrPath, checked_encoding
+from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.installation import Installation, as_existing
 from rdsim.files.problem.kinds import KINDS, kind_column, kinds_in, unread_kinds
 from rdsim.files.problem.places import Columns, Rows, as_points, layer_rows, places_in
@@ -42,6 +43,7 @@ def read_existing(
     y: Column | None = None,
     encoding: str | None = None,
     models: Collection[str] = (),
+    heights: bool = False,
 ) -> tuple[ExistingNode, ...]:
     """Read the nodes that are installed already.
 
@@ -56,6 +58,8 @@ def read_existing(
         encoding: The encoding of a file that does not show its own, such as "cp949".
         models: The names of the problem's models. Any other name in a column `model` is left out
             with a notice, unless the file describes it.
+        heights: Whether to read the column `height`, as metres above the ground. The sensors of a
+            plan always keep theirs.
 
     Returns:
         The nodes, in plain metres or in the plan's own plane.
@@ -64,9 +68,9 @@ def read_existing(
         InputError: If the file cannot be read, or holds places on the earth. `read_problem` takes
             those, and lines them up with the objects.
     """
-    encoding = checked_encoding(encoding)
+    encoding, wanted = checked_encoding(encoding), Heights.on_request(heights)
     with reading(path, NODES.noun) as remarks:
-        found = installation_in(path, None, (x, y), {}, encoding, Hardware(), remarks)
+        found = installation_in(path, None, (x, y), {}, encoding, Hardware(), wanted, remarks)
         if found.bad_facing:
             remarks.append(f"{found.bad_facing}. The column was left out")
         nodes, unknown = found.described(models)
@@ -85,6 +89,7 @@ def installation_in(
     chosen: Columns,
     encoding: str | None,
     hardware: Hardware,
+    heights: Heights,
     remarks: list[str],
 ) -> Installation:
     """`shared` are the objects' x and y, and `chosen` are the nodes' own columns.
@@ -99,7 +104,7 @@ def installation_in(
         return _of_plan(content, plane or Plane(crs=content.crs))
     plane = plane or Plane()
     rows, asked = layer_rows(content, NODES, plane, shared, chosen, remarks)
-    found = _of_rows(rows, {"id": None} | asked, plane, remarks)
+    found = _of_rows(rows, {"id": None} | asked, plane, heights, remarks)
     if is_installers(rows.table):
         return with_tours(found, content, plane, shared, hardware, remarks)
     return found
@@ -147,15 +152,14 @@ def _of_plan(plan: Plan, plane: Plane) -> Installation:
         placed_nodes(nodes, own, plane, faced),
         sink,
         faced,
-        is_plan=True,
-        has_obstacles=bool(plan.obstacles),
+        plan=plan,
         hardware=plan.hardware,
         models=plan.models,
     )
 
 
 def _of_rows(
-    rows: Rows, asked: dict[str, Column | None], plane: Plane, remarks: list[str]
+    rows: Rows, asked: dict[str, Column | None], plane: Plane, heights: Heights, remarks: list[str]
 ) -> Installation:
     if (kind := asked.get("kind")) is None:
         column = kind_column(rows.table)
@@ -174,6 +178,18 @@ def _of_rows(
     keep = [at for at, kind in enumerate(kinds) if kind != "sink"]
     table = rows.table.only(keep)
     ids = ids_in(table, places.columns)
-    nodes = (ExistingNode(name, *points[at], kinds[at]) for name, at in zip(ids, keep, strict=True))
+    sensors = [at for at in keep if kinds[at] == "sensor"]
+    aloft = heights.of(
+        rows.table.only(sensors),
+        places.columns.values(),
+        remarks,
+        metres_per_unit=places.metres_per_unit,
+        on_map=bool(rows.layer and sensors),
+    )
+    by_row = dict(zip(sensors, aloft, strict=True))
+    nodes = (
+        ExistingNode(name, *points[at], kinds[at], height=by_row.get(at))
+        for name, at in zip(ids, keep, strict=True)
+    )
     found = Installation(tuple(nodes), points[sinks[0]] if sinks else None)
     return with_columns(found, table, places.columns.values(), plane)

@@ -7,6 +7,7 @@ from typing import Any
 from rdsim.files.tables.coordinates.points import Point
 from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import ExistingNode, Sensor
+from rdsim.model.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -17,8 +18,8 @@ class Installation:
     """The ids of the sensors whose facing is known."""
     bad_facing: str | None = None
     """Why a column of facings could not be read. That is an error only if a sensor needs one."""
-    is_plan: bool = False
-    has_obstacles: bool = False
+    plan: Plan | None = None
+    """If the file is one."""
     hardware: Hardware | None = None
     models: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
@@ -42,4 +43,5 @@ def as_existing(sensor: Sensor) -> ExistingNode:
         mount=sensor.mount,
         stops=sensor.stops,
         offset=sensor.offset,
+        height=sensor.height,
     )

@@ -6,6 +6,7 @@ from rdsim.files.earth.plane import Plane
 from rdsim.files.io.remarks import reading
 from rdsim.files.io.spreadsheet import unguarded
 from rdsim.files.io.text import StrPath, checked_encoding
+from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.places import Columns, layer_rows, places_in
 from rdsim.files.problem.sources import open_source
 from rdsim.files.tables.columns import Column, Subject, Table, find_roles
@@ -23,6 +24,7 @@ def read_mounts(
     y: Column | None = None,
     id: Column | None = None,
     encoding: str | None = None,
+    heights: bool = False,
 ) -> tuple[Mount, ...]:
     """Read the places where sensors may stand.
 
@@ -32,6 +34,7 @@ def read_mounts(
         y: The same for y.
         id: The column of ids, by name or by number from 1. Usual names are found without it.
         encoding: The encoding of a file that does not show its own, such as "cp949".
+        heights: Whether to read the column `height`, as metres above the ground.
 
     Returns:
         The mounts, in plain metres. Each is the pair (x, y), and has the `id` that the file gives.
@@ -40,7 +43,8 @@ def read_mounts(
         InputError: If the file cannot be read, or holds places on the earth. `read_problem` takes
             those, and lines them up with the objects.
     """
-    return mounts_in(path, Plane(), x, y, {"id": id}, checked_encoding(encoding))
+    encoding = checked_encoding(encoding)
+    return mounts_in(path, Plane(), x, y, {"id": id}, encoding, Heights.on_request(heights))
 
 
 def mounts_in(
@@ -48,21 +52,32 @@ def mounts_in(
     plane: Plane,
     x: Column | None,
     y: Column | None,
-    chosen: Columns | None = None,
-    encoding: str | None = None,
+    chosen: Columns,
+    encoding: str | None,
+    heights: Heights,
 ) -> tuple[Mount, ...]:
     """`x` and `y` are the objects' columns, and `chosen` are the mounts' own."""
     source = list(source) if isinstance(source, Iterator) else source
     with reading(source, _MOUNTS.noun) as remarks:
         content = open_source(source, _MOUNTS, remarks, encoding)
-        rows, asked = layer_rows(content, _MOUNTS, plane, (x, y), chosen or {}, remarks)
+        rows, asked = layer_rows(content, _MOUNTS, plane, (x, y), chosen, remarks)
         places = places_in(rows, asked, plane.setting, plane, remarks)
         ids: list[str | None] = [None] * len(places.points)
         if (column := _id_column(rows.table, places.columns)) is not None:
             ids = [*_ids(rows.table, column, remarks)]
         elif isinstance(source, list | tuple):
             ids = [row.id if isinstance(row, Mount) else None for row in source]
-        return tuple(Mount(*point, name) for point, name in zip(places.points, ids, strict=True))
+        aloft = heights.of(
+            rows.table,
+            places.columns.values(),
+            remarks,
+            metres_per_unit=places.metres_per_unit,
+            on_map=bool(rows.layer),
+        )
+        if isinstance(source, list | tuple):
+            aloft = [row.height if isinstance(row, Mount) else None for row in source]
+        every = zip(places.points, ids, aloft, strict=True)
+        return tuple(Mount(*point, name, height) for point, name, height in every)
 
 
 def _id_column(table: Table, columns: dict[str, int]) -> int | None:

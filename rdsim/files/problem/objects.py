@@ -14,13 +14,16 @@ from rdsim.files.io.remarks import reading
 from rdsim.files.io.spreadsheet import write_rows
 from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.problem.demands import class_demands, column_or_demand, demand_from, demands_in
+from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.places import Places, Rows, places_in, rows_of
 from rdsim.files.problem.revisits import column_or_revisit, revisit_column, revisits_in
 from rdsim.files.problem.sources import open_source
+from rdsim.files.problem.spacing import checked_spacing, shape_names, with_samples
 from rdsim.files.problem.weights import unread_weights, weight_column, weights_in
 from rdsim.files.tables.columns import Column, Subject, find_roles
 from rdsim.files.tables.coordinates.pairs import coordinates_in, flags_for
 from rdsim.files.tables.coordinates.points import ids_in, scale_of, unit_of
+from rdsim.files.tables.table import ANY_SHAPE
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
 from rdsim.model.objects import Object
@@ -48,6 +51,8 @@ def read_objects(
     revisit: str | float | None = None,
     weight: Column | None = None,
     encoding: str | None = None,
+    spacing: float | None = None,
+    heights: bool = False,
 ) -> tuple[Object, ...]:
     """Read objects alone. Unlike `read_problem`, this keeps neither their plane nor any caveats.
 
@@ -64,6 +69,9 @@ def read_objects(
             other, in seconds or as text such as "2min". An object with one needs no demand.
         weight: The column of what each object is worth, for a budget. Without it, each weighs 1.
         encoding: The encoding of a file that does not show its own, such as "cp949".
+        spacing: Turns a map's lines and areas into points, so that no part of one is more than so
+            many metres from a point.
+        heights: Whether to read the column `height`, as metres above the ground.
 
     Returns:
         The objects, in metres. Places on the earth become metres from the centre of the objects.
@@ -72,8 +80,9 @@ def read_objects(
         InputError: If the file cannot be read, or a column or a demand is missing.
     """
     keys = {"x": x, "y": y, "id": id, "class": class_, "demand": demand, "demands": demands}
-    keys |= {"revisit": revisit, "weight": weight}
-    objects, plane = objects_in(path, None, keys, checked_encoding(encoding))
+    keys |= {"revisit": revisit, "weight": weight, "spacing": spacing}
+    encoding = checked_encoding(encoding)
+    objects, plane = objects_in(path, None, keys, encoding, Heights.on_request(heights))
     if plane.crs is not None:
         notify(
             "read_objects gives metres from the site's centre; read_problem also keeps the plane"
@@ -85,7 +94,8 @@ def objects_in(
     source: object,
     crs: str | None,
     keys: Mapping[str, Any],
-    encoding: str | None = None,
+    encoding: str | None,
+    heights: Heights,
     *,
     for_budget: bool = False,
 ) -> tuple[tuple[Object, ...], Plane]:
@@ -96,9 +106,16 @@ def objects_in(
     asked: dict[str, Column | None] = {role: keys.get(role) for role in ("id", "x", "y")}
     if by_class or keys.get("class") is not None:
         asked["class"] = keys.get("class")
+    spacing = checked_spacing(keys.get("spacing"))
+    if spacing and (asked["x"] is not None or asked["y"] is not None):
+        raise InputError(
+            "--spacing takes the places from a map's shapes, and --x and --y take them from "
+            "columns; leave out one or the other"
+        )
+    subject = replace(_OBJECTS, shape=ANY_SHAPE) if spacing else _OBJECTS
     with reading(source, _OBJECTS.noun) as remarks:
-        content = open_source(source, _OBJECTS, remarks, encoding)
-        rows = rows_of(content, _OBJECTS, asked["x"], asked["y"], remarks)
+        content = open_source(source, subject, remarks, encoding)
+        rows = rows_of(content, subject, asked["x"], asked["y"], remarks)
         taken = find_roles(rows.table, asked) if isinstance(demand_column, int) else {}
     table = rows.table
     # `--demand 25` is more likely a percentage than a column, unless such a column is free.
@@ -124,13 +141,29 @@ def objects_in(
         shares = demands_in(table, places.columns, by_class, default, revisits, remarks)
         objects = []
         ids = ids_in(table, places.columns)
+        # The heights may serve as weights too.
+        used = [at for role, at in places.columns.items() if role != "weight"]
+        aloft = heights.of(
+            table, used, remarks, metres_per_unit=places.metres_per_unit, on_map=bool(rows.layer)
+        )
+        shapes = shape_names(table, ids)
         for row, (name, point) in enumerate(zip(ids, places.points, strict=True)):
             try:
                 objects.append(
-                    Object(name, *point, shares[row], revisits[row], weight=weights[row])
+                    Object(
+                        name,
+                        *point,
+                        shares[row],
+                        revisits[row],
+                        weight=weights[row],
+                        height=aloft[row],
+                        shape=shapes[row],
+                    )
                 )
             except InputError as error:
                 raise InputError(f"{table.row(row)}: {error}") from None
+        if spacing:
+            objects = with_samples(objects, places.shapes, spacing, table, remarks)
     return tuple(objects), places.plane
 
 
@@ -165,6 +198,9 @@ def objects_csv(objects: Sequence[Object]) -> str:
     )
     if any(item.weight != 1 for item in objects):
         header = (*header, "weight")
+    for name in ("height", "shape"):
+        if any(getattr(item, name) is not None for item in objects):
+            header = (*header, name)
     write_rows(stream, header, ([getattr(item, name) for name in header] for item in objects))
     return stream.getvalue()
 
@@ -173,6 +209,7 @@ def write_objects(objects: Iterable[Object], path: StrPath) -> None:
     """Write objects as CSV, with the columns id, x, y and demand, and revisit if any has one.
 
     If any weight is not 1, there is also the column weight, which `weight="weight"` reads back.
+    The columns height and shape are there if any object has one. `heights=True` reads the heights.
 
     Args:
         objects: The objects.

@@ -10,17 +10,18 @@ from rdsim.files.earth.crs import LOCAL, checked_crs, described
 from rdsim.files.earth.plane import Plane, degrees_remark
 from rdsim.files.io.remarks import Caveat, reading
 from rdsim.files.io.text import StrPath, checked_encoding
-from rdsim.files.maps.layer import Feature, Layer
-from rdsim.files.maps.repair import fault_of, mended
-from rdsim.files.maps.selection import wanted_shapes
-from rdsim.files.maps.systems import footing_of
+from rdsim.files.maps.layer import Layer
+from rdsim.files.maps.repair import mended
+from rdsim.files.maps.selection import repairs, wanted_shapes
+from rdsim.files.maps.systems import footing_of, metres_per_unit
 from rdsim.files.maps.wkt import wkt_layer
-from rdsim.files.problem.places import as_points, features_of
+from rdsim.files.problem.heights import Heights
+from rdsim.files.problem.places import as_points, features_of, table_of
 from rdsim.files.problem.sources import open_source
 from rdsim.files.tables.columns import Subject, Table
 from rdsim.files.tables.grid import Grid
 from rdsim.model import checks
-from rdsim.model.errors import InputError, counted, listing, located
+from rdsim.model.errors import InputError, counted, located
 from rdsim.model.geometry.obstacles import Polygon, checked_polygon
 from rdsim.model.geometry.plane import Floats
 
@@ -41,30 +42,36 @@ def read_obstacles(
         encoding: The encoding of a file that does not show its own, such as "cp949".
 
     Returns:
-        Each polygon as closed rings of (x, y) in metres, the outer one first.
+        Each polygon as closed rings of (x, y) in metres, the outer one first. `read_problem` also
+        reads their heights.
 
     Raises:
         InputError: If the file cannot be read, or holds places on the earth. `read_problem` takes
             those, and lines them up with the objects.
     """
-    return obstacles_in(path, Plane(checked_crs(crs)), checked_encoding(encoding))
+    plane, encoding = Plane(checked_crs(crs)), checked_encoding(encoding)
+    return obstacles_in(path, plane, encoding, Heights.on_request(False))[0]
 
 
-def obstacles_in(source: object, plane: Plane, encoding: str | None = None) -> tuple[Polygon, ...]:
+def obstacles_in(
+    source: object, plane: Plane, encoding: str | None, heights: Heights
+) -> tuple[tuple[Polygon, ...], tuple[float | None, ...]]:
+    """The polygons, and the height of each."""
     with reading(source, _OBSTACLES.noun) as remarks:
         layer = _layer(source, encoding, remarks)
         features = features_of(layer, _OBSTACLES)
         if not features and not any(isinstance(remark, Caveat) for remark in remarks):
             remarks.append("there are no obstacles in this file")
-            return ()
+            return (), ()
         kept = wanted_shapes(features, _OBSTACLES, remarks)
         places, polygons = [item.place for item, _ in kept], [_rings(shape) for _, shape in kept]
         corners = _corners(polygons)
         own, unit = footing_of(
             corners, layer, layer.degrees_by_default, plane.setting, plane, remarks
         )
-        placed = _placed(polygons, places, own, plane, unit)
-        remarks += _repairs(kept)
+        pieces = _placed(polygons, places, own, plane, unit)
+        placed = tuple(piece for own in pieces for piece in own)
+        remarks += repairs(kept)
         remarks += degrees_remark(corners, own)
         if plane.setting != LOCAL:
             remarks.append(
@@ -72,14 +79,17 @@ def obstacles_in(source: object, plane: Plane, encoding: str | None = None) -> t
                 "and their parts; "
                 f"{described(own)}; {plane.extent(_corners(placed))}"
             )
-        return placed
+        table = table_of([item for item, _ in kept], _OBSTACLES)
+        metres = metres_per_unit(layer, own, unit)
+        tops = heights.of(table, (), remarks, metres_per_unit=metres, on_map=True)
+        return placed, tuple(top for top, own in zip(tops, pieces, strict=True) for _ in own)
 
 
 def placed_polygons(
     polygons: Sequence[Polygon], places: Sequence[str], own: str | None, plane: Plane
 ) -> tuple[Polygon, ...]:
     """Checked, and in the plane. `own` is their system, and `places` name them in messages."""
-    return _placed(polygons, places, own, plane, 1.0)
+    return tuple(piece for pieces in _placed(polygons, places, own, plane, 1.0) for piece in pieces)
 
 
 def _layer(source: object, encoding: str | None, remarks: list[str]) -> Layer:
@@ -97,11 +107,12 @@ def _layer(source: object, encoding: str | None, remarks: list[str]) -> Layer:
 
 def _placed(
     polygons: Sequence[Polygon], places: Sequence[str], own: str | None, plane: Plane, unit: float
-) -> tuple[Polygon, ...]:
+) -> list[list[Polygon]]:
+    """The pieces of each, since mending may part one."""
     owners = np.repeat(range(len(polygons)), [sum(map(len, rings)) for rings in polygons])
     points = plane.place(_corners(polygons) * unit, own, lambda at: places[owners[at]])
     corners = iter(as_points(points))
-    placed: list[Polygon] = []
+    placed: list[list[Polygon]] = []
     for place, rings in zip(places, polygons, strict=True):
         with located(place):
             moved = [[checks.point("a corner", next(corners)) for _ in ring] for ring in rings]
@@ -109,26 +120,14 @@ def _placed(
             # lines a little, so a corner that touched an edge may now cross it.
             shape = shapely.Polygon(moved[0], moved[1:])
             pieces = [moved] if shape.is_valid else map(_rings, _without_specks(mended(shape)))
-            placed += map(checked_polygon, pieces)
-    if polygons and not placed:
+            placed.append(list(map(checked_polygon, pieces)))
+    if polygons and not any(placed):
         raise InputError(f"{places[0]}: the polygon has no area; redraw it")
-    return tuple(placed)
+    return placed
 
 
 def _without_specks(pieces: list[shapely.Polygon]) -> list[shapely.Polygon]:
     return [piece for piece in pieces if piece.area > _SPECK] or pieces
-
-
-def _repairs(kept: Sequence[tuple[Feature, BaseGeometry]]) -> list[str]:
-    faults = [f"{item.place} has {fault}" for item, shape in kept if (fault := fault_of(shape))]
-    if not faults:
-        return []
-    return [
-        Caveat(
-            f"repaired {len(faults):,} of {counted(len(kept), 'polygon')}, keeping the area that "
-            f"the outline encloses: {listing(faults)}"
-        )
-    ]
 
 
 def _rings(shape: BaseGeometry) -> Polygon:

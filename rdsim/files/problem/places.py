@@ -2,22 +2,26 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
-from rdsim.files.earth.crs import LOCAL, described
+from rdsim.files.earth.crs import LOCAL, described, is_degrees
 from rdsim.files.earth.plane import Plane, degrees_remark, plane_round
 from rdsim.files.io import limits
-from rdsim.files.maps.layer import Feature, Layer
-from rdsim.files.maps.selection import wanted_shapes
-from rdsim.files.maps.systems import footing_of
+from rdsim.files.maps.layer import Feature, Layer, parts
+from rdsim.files.maps.selection import repairs, wanted_shapes
+from rdsim.files.maps.systems import footing_of, metres_per_unit
 from rdsim.files.maps.wkt import wkt_layer
 from rdsim.files.tables.columns import Column, Subject, Table, find_roles, find_table, shared_names
 from rdsim.files.tables.coordinates.pairs import Coordinates, coordinates_in
-from rdsim.files.tables.coordinates.points import Point, check_reach
+from rdsim.files.tables.coordinates.points import Point, check_reach, unit_of
 from rdsim.files.tables.grid import Grid
+from rdsim.files.tables.table import ANY_SHAPE
 from rdsim.files.tables.units import Unit
 from rdsim.model.errors import InputError, counted
 from rdsim.model.geometry.plane import Floats
@@ -25,6 +29,10 @@ from rdsim.model.plan import Plan
 
 # The values of `kind` in the files that `rdsim export` writes.
 _EXPORTED = {"sensor", "relay", "sink", "object", "sector", "sweep", "link", "obstacle"}
+# An edge that is straight in its file bends in the plane, but by under a millimetre along a piece
+# of so many degrees, or units of a projection.
+_STRAIGHT_DEGREES, _STRAIGHT_UNITS = 0.001, 100.0
+_MOST_PIECES = 10_000
 
 
 # The columns that the user chose, by their roles.
@@ -33,20 +41,29 @@ Columns = Mapping[str, Column | None]
 
 @dataclass(frozen=True)
 class Rows:
-    """A source's table. `layer` and `points` are there if it is a map."""
+    """A source's table. `layer` and `points` are there if it is a map.
+
+    `shapes` has the lines and areas by their rows, for each of which `points` has only a corner.
+    """
 
     table: Table
     layer: Layer | None = None
     points: Sequence[Point] = ()
+    shapes: Mapping[int, BaseGeometry] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Places:
-    """`points` are metres in `plane`, one for each row. `columns` are those of the roles."""
+    """`points` are metres in `plane`, one for each row. `columns` are those of the roles.
+
+    `shapes` are in the plane too. `metres_per_unit` is for the file's coordinates, or 1 in degrees.
+    """
 
     columns: dict[str, int]
     points: list[Point]
     plane: Plane
+    shapes: Mapping[int, BaseGeometry]
+    metres_per_unit: float
 
 
 def rows_of(
@@ -127,21 +144,51 @@ def places_in(
         found = coordinates_in(table, asked, setting, remarks, in_metres)
     points = np.array(found.points)
     own, unit = footing_of(points, layer, found.in_degrees, setting, plane, remarks)
-    points = points * unit
+    shapes = _densified(rows.shapes, own)
+    corners, owners = shapely.get_coordinates(shapes, return_index=True)
+    row_of = np.r_[np.arange(len(points)), np.array([*rows.shapes], dtype=int)[owners]]
+    points = np.vstack([points, corners]) * unit
+
+    def name(at: int) -> str:
+        return table.row(row_of.item(at))
+
     if plane is None:
-        plane, placed = plane_round(points, own, setting, table.row, remarks)
+        plane, placed = plane_round(points, own, setting, name, remarks)
         if unit != 1:
             plane = Plane(setting, unit=Unit(f"units of {unit:.7g} m", unit), per_unit=unit)
     else:
-        placed = plane.place(points, own, table.row)
-    check_reach(table, placed)
+        placed = plane.place(points, own, name)
+    check_reach(table, placed[: len(found.points)])
     if setting != LOCAL or layer:
         remarks += degrees_remark(points, own)
     if own or layer or not _is_plain(table, found.columns):
-        remarks.insert(
-            0, _summary(table, layer, found, f"{described(own)}; {plane.extent(placed)}")
+        remarks.insert(0, _summary(rows, layer, found, f"{described(own)}; {plane.extent(placed)}"))
+    placed, corners = np.split(placed, [len(found.points)])
+    if len(corners):
+        shapes = shapely.set_coordinates(shapes, corners)
+    metres = metres_per_unit(layer, own, unit)
+    if not layer and not found.in_degrees:
+        named = unit_of(table, (found.columns["x"], found.columns["y"])) or table.subject.unit
+        metres = named.metres if named else metres
+    by_row = dict(zip(rows.shapes, shapes, strict=True))
+    return Places(found.columns, as_points(placed), plane, by_row, metres)
+
+
+def _densified(shapes: Mapping[int, BaseGeometry], own: str | None) -> Any:
+    """With more corners, so that long edges keep their course in the plane."""
+    found = np.array([shapely.force_2d(shape) for shape in shapes.values()], dtype=object)
+    if own is None:
+        return found
+    step = _STRAIGHT_DEGREES if is_degrees(own) else _STRAIGHT_UNITS
+    for at, shape in enumerate(found):
+        if is_degrees(own) and shape.bounds[2] - shape.bounds[0] > 180:  # across the date line
+            shape = shapely.transform(shape, lambda p: np.c_[p[:, 0] % 360, p[:, 1]])
+        longest = max(step, shape.length / _MOST_PIECES)
+        # shapely would mend a faulty polygon in its own way, and cannot divide a line of no length.
+        found[at] = shapely.GeometryCollection(
+            [part.segmentize(longest) if part.is_valid else part for part in parts(shape)]
         )
-    return Places(found.columns, as_points(placed), plane)
+    return found
 
 
 def as_points(array: Floats) -> list[Point]:
@@ -164,15 +211,37 @@ def _layer_rows(
         features = [_placed_by_columns(item, x, y) for item in features]
     kept = wanted_shapes(features, subject, remarks)
     limits.check_count(len(kept))
-    header = tuple({name: None for item, _ in kept for name in item.attributes})
-    rows = [tuple(item.attributes.get(name, "") for name in header) for item, _ in kept]
-    places = [item.place for item, _ in kept]
-    table = Table(subject, header, rows, list(range(len(rows))), len(header), labels=places)
+    if subject.shape == ANY_SHAPE:
+        remarks += repairs(kept)
+        kept = _gathered(kept)
+    table = table_of([item for item, _ in kept], subject)
     # The points of one feature follow each other.
     sizes = Counter(id(item) for item, _ in kept).values()
     suffixes = [f"/{at + 1}" if size > 1 else "" for size in sizes for at in range(size)]
     table = replace(table, suffixes=suffixes)
-    return Rows(table, layer, as_points(shapely.get_coordinates([shape for _, shape in kept])))
+    corners, owners = shapely.get_coordinates([shape for _, shape in kept], return_index=True)
+    shapes = {at: own for at, (_, own) in enumerate(kept) if not isinstance(own, shapely.Point)}
+    return Rows(table, layer, as_points(corners[np.unique(owners, return_index=True)[1]]), shapes)
+
+
+def table_of(features: Sequence[Feature], subject: Subject) -> Table:
+    """Their attributes, with a row for each."""
+    header = tuple({name: None for item in features for name in item.attributes})
+    rows = [tuple(item.attributes.get(name, "") for name in header) for item in features]
+    places = [item.place for item in features]
+    return Table(subject, header, rows, list(range(len(rows))), len(header), labels=places)
+
+
+def _gathered(kept: list[tuple[Feature, BaseGeometry]]) -> list[tuple[Feature, BaseGeometry]]:
+    """A feature with a line or an area is one shape, with all its parts."""
+    found: list[tuple[Feature, BaseGeometry]] = []
+    for _, group in groupby(kept, key=lambda pair: id(pair[0])):
+        pairs = list(group)
+        if all(isinstance(shape, shapely.Point) for _, shape in pairs):
+            found += pairs
+        else:
+            found.append((pairs[0][0], shapely.GeometryCollection([shape for _, shape in pairs])))
+    return found
 
 
 def _placed_by_columns(item: Feature, x: str, y: str) -> Feature:
@@ -192,17 +261,19 @@ def _is_plain(table: Table, columns: dict[str, int]) -> bool:
     )
 
 
-def _summary(table: Table, layer: Layer | None, found: Coordinates, where: str) -> str:
+def _summary(rows: Rows, layer: Layer | None, found: Coordinates, where: str) -> str:
+    table, drawn = rows.table, "shapes" if rows.shapes else "points"
     roles = {"x": "longitude", "y": "latitude"} if found.in_degrees else {}
     sources = [
         f"{roles.get(role, role)} from {table.name(at)}" for role, at in found.columns.items()
     ]
     if layer:
-        sources.insert(0, f"places from the {layer.format}'s points")
+        sources.insert(0, f"places from the {layer.format}'s {drawn}")
     if (prefix := table.subject.prefix) and "id" not in found.columns:
         sources.append(f"ids {prefix}1, {prefix}2, ... in the order of the rows")
         if table.subject.noun == "object":
             sources[-1] += " (--id names a column)"
-    read = f"read {counted(len(table.rows), table.subject.noun)}: {', '.join(sources)}"
+    noun = "feature" if rows.shapes else table.subject.noun
+    read = f"read {counted(len(table.rows), noun)}: {', '.join(sources)}"
     skipped = f"skipped {counted(table.titles, 'title row')}" if table.titles else ""
     return "; ".join(filter(None, [read, skipped, where, found.note]))

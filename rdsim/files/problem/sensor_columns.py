@@ -11,6 +11,7 @@ from rdsim.files.earth.bearings import headings_of
 from rdsim.files.earth.plane import Plane
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.io.spreadsheet import unguarded
+from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.installation import Installation, as_existing
 from rdsim.files.problem.sources import Content
 from rdsim.files.tables.columns import Column, Table
@@ -71,7 +72,7 @@ def with_tours(
     """With the tours and the hardware of an installer's table. Its places do without them."""
     said: list[str] = []
     try:
-        tours = tours_in(content, plane, shared, None, (), said)
+        tours = tours_in(content, plane, shared, None, (), Heights.on_request(False), said)
         named = [camera for camera in tours.cameras if camera.sensor.model and camera.has_hardware]
         sensors, models = modelled(named, hardware, {}, remarks)
         theirs = _plain_hardware(tours, hardware, remarks)
@@ -91,7 +92,7 @@ def with_tours(
                 "from other columns than its own"
             )
             return found
-        nodes[at] = replace(as_existing(sensor), mount=node.mount)
+        nodes[at] = replace(as_existing(sensor), mount=node.mount, height=node.height)
     return replace(found, nodes=tuple(nodes), hardware=theirs, models=models)
 
 

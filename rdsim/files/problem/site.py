@@ -10,10 +10,11 @@ from rdsim.files.documents.syntax import Document
 from rdsim.files.earth.plane import Plane
 from rdsim.files.io.remarks import reading
 from rdsim.files.problem.existing import NODES, installation_in, placed_nodes
+from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.mounts import mounts_in
 from rdsim.files.problem.obstacles import obstacles_in, placed_polygons
 from rdsim.files.problem.places import as_points
-from rdsim.files.problem.takeover import Removal, taken_over, with_end_stops
+from rdsim.files.problem.takeover import Removal, settings_not_kept, taken_over, with_end_stops
 from rdsim.files.tables.columns import Column
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
@@ -40,45 +41,62 @@ def read_site(
     columns: tuple[Column | None, Column | None],
     encoding: str | None,
     removal: Removal,
+    heights: Heights,
 ) -> Document:
     """Arguments of `Problem`. `columns` are the objects' x and y, which other tables may share."""
-    values = {
-        key: value for key, value in settings.items() if key not in (*SITE_COLUMNS, "without")
-    }
+    values: Document = {}
     if "sink" in settings:
         sink = np.array([checks.point("sink", settings["sink"])]) * plane.per_unit
         (values["sink"],) = as_points(plane.place(sink, plane.origin, lambda _: "sink"))
     if (mounts := settings.get("mounts")) is not None:
-        values["mounts"] = mounts_in(mounts, plane, *columns, _chosen(settings, "mounts"), encoding)
+        chosen = _chosen(settings, "mounts")
+        values["mounts"] = mounts_in(mounts, plane, *columns, chosen, encoding, heights)
     if (obstacles := settings.get("obstacles")) is not None:
-        if isinstance(obstacles, str | os.PathLike) or hasattr(obstacles, "geom_type"):
-            values["obstacles"] = obstacles_in(obstacles, plane, encoding)
+        if isinstance(obstacles, str | os.PathLike) or _is_frame(obstacles):
+            polygons, tops = obstacles_in(obstacles, plane, encoding, heights)
+            values |= {"obstacles": polygons, "obstacle_heights": tops}
         else:
-            polygons = [
+            listed = [
                 [as_points(np.array(ring) * plane.per_unit) for ring in rings]
                 for rings in checked_obstacles(obstacles)
             ]
-            places = [f"obstacles[{number}]" for number in range(len(polygons))]
-            values["obstacles"] = placed_polygons(polygons, places, plane.origin, plane)
+            places = [f"obstacles[{number}]" for number in range(len(listed))]
+            values["obstacles"] = placed_polygons(listed, places, plane.origin, plane)
     if (existing := settings.get("existing")) is None:
         return values
     if _are_nodes(existing):
-        return values | {"existing": _listed_nodes(removal.applied(existing), plane, problem)}
+        kept = removal.applied(existing)
+        values["reserved_ids"] = _gone(existing, kept)
+        return values | {"existing": _listed_nodes(kept, plane, problem)}
     with reading(existing, NODES.noun) as remarks:
         chosen = _chosen(settings, "existing")
         found = installation_in(
-            existing, plane, columns, chosen, encoding, problem.hardware, remarks
+            existing, plane, columns, chosen, encoding, problem.hardware, heights, remarks
         )
-    found = replace(found, nodes=removal.applied(found.nodes))
+    kept = removal.applied(found.nodes)
+    values["reserved_ids"] = _gone(found.nodes, kept)
+    found = replace(found, nodes=kept)
     with reading(existing, NODES.noun) as remarks:
         values |= taken_over(found, problem, remarks)
+        if found.plan:
+            remarks += settings_not_kept(found.plan, problem, settings)
     values.setdefault("sink", found.sink)
-    if found.has_obstacles and obstacles is None:
+    if found.plan and found.plan.obstacles and obstacles is None:
         notify(
             "the existing plan gives its nodes and sink, but not its obstacles; "
             "give those with --obstacles"
         )
     return values
+
+
+def _gone(nodes: Sequence[ExistingNode], kept: Sequence[ExistingNode]) -> list[str]:
+    """Their ids stay taken, so that an installer does not mistake a new node for a lost one."""
+    ids = {node.id for node in kept}
+    return [node.id for node in nodes if node.id not in ids]
+
+
+def _is_frame(value: object) -> bool:
+    return hasattr(value, "geom_type") or hasattr(value, "itertuples")
 
 
 def _listed_nodes(

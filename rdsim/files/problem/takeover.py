@@ -1,7 +1,8 @@
 """What a problem takes over from an installation, and what the user must know of the rest."""
 
 import csv
-from collections.abc import Mapping, Sequence
+import shlex
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,7 +12,8 @@ from rdsim.files.problem.installation import Installation
 from rdsim.model.errors import InputError, listing, suggestion
 from rdsim.model.hardware import Hardware, changed, differences
 from rdsim.model.nodes import ExistingNode
-from rdsim.model.problem import Problem
+from rdsim.model.plan import Plan, Planning, hardware_of
+from rdsim.model.problem import Problem, must_be_independent
 
 
 class Removal(NamedTuple):
@@ -73,7 +75,7 @@ def taken_over(found: Installation, problem: Problem, remarks: list[str]) -> Doc
             raise InputError(found.bad_facing)
         remarks.append(f"{found.bad_facing}. No sensor has a pan_range, so the column was left out")
     if unfaced := [repr(name) for name in limited if name not in found.faced]:
-        cure = "export the plan as csv, and " * found.is_plan
+        cure = "export the plan as csv, and " * bool(found.plan)
         remarks.append(
             Caveat(
                 f"took the middle of the pan_range as east for {listing(unfaced)}; "
@@ -81,9 +83,40 @@ def taken_over(found: Installation, problem: Problem, remarks: list[str]) -> Doc
             )
         )
     if found.hardware and (other := _other_hardware(found.hardware, problem.hardware)):
-        whose = "existing plan's" if found.is_plan else "table's"
+        whose = "existing plan's" if found.plan else "table's"
         remarks.append(f"the {whose} hardware is not taken over: {other}")
     return {"existing": nodes, "existing_models": models}
+
+
+def settings_not_kept(plan: Plan, problem: Problem, settings: Container[str]) -> list[str]:
+    """What an existing plan was made with, and this job lacks. `settings` are those of its site."""
+    had, lost = plan.planning or Planning(), {}
+    if any(sensor.mount for sensor in plan.sensors) and "mounts" not in settings:
+        lost["mounts"] = "--mounts FILE"
+    for name, noun in (("aim_margin", "an aim margin"), ("position_margin", "a position margin")):
+        if (margin := getattr(had, name)) and not getattr(problem, name):
+            lost[noun] = _flag(name, margin)
+    if had.redundant and not problem.redundant:
+        lost["redundancy"] = "--redundant"
+    if had.two_routes and not problem.two_routes:
+        lost["two routes"] = "--two-routes"
+    # For free-running sensors it follows from the hardware, which has its own notice.
+    asked = had.independent and not all(own.free_running for own in hardware_of(plan))
+    if asked and not must_be_independent(problem):
+        lost["independent tours"] = "--independent"
+    if plan.terrain and "terrain" not in settings:
+        unit = f" --terrain-unit {plan.terrain.unit}" if plan.terrain.unit else ""
+        lost["terrain"] = f"--terrain {shlex.quote(plan.terrain.file)}{unit}"
+    if not lost:
+        return []
+    *first, last = lost
+    remark = (
+        f"the existing plan was made with {', '.join(first)}{' and ' * bool(first)}{last}, and "
+        f"this job is not. To keep that, give {' '.join(lost.values())}"
+    )
+    # The other settings only ask for more, but flat ground shows what a hill hides.
+    flat = Caveat("its plan stood on terrain, but here the ground is taken as flat")
+    return [remark, flat] if "terrain" in lost else [remark]
 
 
 def with_end_stops(

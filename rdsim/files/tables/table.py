@@ -10,6 +10,8 @@ from rdsim.model.errors import InputError
 
 Column = str | int
 """A name, or a number from 1."""
+ANY_SHAPE = ""
+"""For `Subject.shape`: points, lines and polygons alike. It is a part of every type's name."""
 
 
 @dataclass(frozen=True)

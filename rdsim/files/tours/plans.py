@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from rdsim.files.io.remarks import Caveat, reading
@@ -12,7 +13,7 @@ from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.hardware import Hardware, changed
 from rdsim.model.nodes import Sensor
 from rdsim.model.plan import Plan, kept_by_models
-from rdsim.model.problem import Problem
+from rdsim.model.problem import Problem, height_of, heights_count, objects_aloft
 from rdsim.model.tour import make_tour
 from rdsim.simulation.radio.network import Network
 
@@ -34,6 +35,9 @@ def plan_of(
         hardware = [kinds.get(sensor.model or "", problem.hardware) for sensor in sensors]
         for camera, sensor, own in zip(tours.cameras, sensors, hardware, strict=True):
             _check_tour(camera, sensor, own)
+        if problem.terrain and problem.sensor_height is None:
+            remarks += _on_the_ground(sensors)
+        sensors = [replace(own, height=height_of(problem, own.height)) for own in sensors]
         remarks += _on_facing(tours.cameras, hardware)
         remarks += _on_precedence(tours, problem, written, given)
         stated = {*written, *given, *(key for model in models.values() for key in model)}
@@ -46,7 +50,7 @@ def plan_of(
     with reading(source, "tour") as remarks:
         plan = Plan(
             problem.hardware,
-            problem.objects,
+            objects_aloft(problem),
             sensors,
             tours.relays,
             problem.sink or tours.sink,
@@ -54,6 +58,8 @@ def plan_of(
             crs=problem.crs,
             caveats=caveats,
             models=models,
+            terrain=problem.terrain,
+            obstacle_heights=problem.obstacle_heights if heights_count(problem) else (),
         )
         remarks += _on_routes(plan)
     return plan
@@ -69,6 +75,15 @@ def _check_tour(camera: Camera, sensor: Sensor, hardware: Hardware) -> None:
         unfaced = hardware.pan_range is not None and not camera.has_facing
         more = ", which is east unless a column facing gives it" * unfaced
         raise InputError(f"{row}: {error}{more * str(error).endswith('facing')}") from None
+
+
+def _on_the_ground(sensors: Sequence[Sensor]) -> list[str]:
+    if not (low := [repr(sensor.id) for sensor in sensors if sensor.height is None]):
+        return []
+    return [
+        f"cameras without a height stand on the very ground, where they see little: "
+        f"{listing(low)}; give a column height, or --sensor-height"
+    ]
 
 
 def _on_facing(cameras: Sequence[Camera], hardware: Sequence[Hardware]) -> list[str]:

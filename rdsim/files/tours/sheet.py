@@ -59,7 +59,7 @@ class Sheet:
     def values(self, role: str) -> list[Any]:
         """Each row's value, or None for an empty cell."""
         cells = self.cells(role)
-        if role == "model":
+        if role in ("model", "mount"):
             return [unguarded(cell) or None for cell in cells]
         if role == "turning":
             return ["".join(filter(str.isalpha, cell.casefold())) or cell or None for cell in cells]

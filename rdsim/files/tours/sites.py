@@ -36,8 +36,8 @@ def sites_in(
     placed: list[bool],
     plane: Plane,
     remarks: list[str],
-) -> list[Point]:
-    """Each node's place in the plane."""
+) -> tuple[list[Point], float]:
+    """Each node's place in the plane, and the metres in a unit of the table's coordinates."""
     for node in sheet.nodes:
         if not any(placed[row] for row in node.rows):
             raise InputError(
@@ -46,7 +46,8 @@ def sites_in(
             )
     kept = [row for row, has_place in enumerate(placed) if has_place]
     table = rows.table.only(kept)
-    found = places_in(replace(rows, table=table), asked, plane.setting, plane, remarks).points
+    places = places_in(replace(rows, table=table), asked, plane.setting, plane, remarks)
+    found = places.points
     if _degree_columns(table) and {"x", "y"} <= (metres := find_roles(table, asked)).keys():
         if plane.crs is not None:
             found = _sharpened(table, metres, found, remarks)
@@ -69,7 +70,7 @@ def sites_in(
                 )
         sites.append(points[first])
     remarks += _namesakes(sheet, sites)
-    return sites
+    return sites, places.metres_per_unit
 
 
 def _namesakes(sheet: Sheet, sites: list[Point]) -> list[str]:

@@ -1,6 +1,7 @@
 """The sensors, the relays and the sink in a table of tours."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from rdsim.files.earth.bearings import headings_of
 from rdsim.files.earth.plane import Plane
 from rdsim.files.io.remarks import Caveat
+from rdsim.files.problem.heights import Heights, height_columns
 from rdsim.files.problem.places import layer_rows
 from rdsim.files.problem.sources import open_source
 from rdsim.files.tables.columns import Column, Subject
@@ -63,6 +65,7 @@ def tours_in(
     shared: tuple[Column | None, Column | None],
     encoding: str | None,
     overridden: Collection[str],
+    heights: Heights,
     remarks: list[str],
 ) -> Tours:
     """`shared` are the objects' x and y. The columns of `overridden` settings are not read."""
@@ -77,10 +80,12 @@ def tours_in(
     of_place = place_columns(rows.table, asked)
     placed = placed_rows(rows, of_place)
     sheet = Sheet(rows.table, roles, placed, remarks)
-    sites = list(
-        zip(sheet.nodes, sites_in(sheet, rows, asked, placed, plane, remarks), strict=True)
-    )
-    remarks += unread_columns(rows.table, {*roles.values(), *of_place}, "offset" in roles)
+    points, metres = sites_in(sheet, rows, asked, placed, plane, remarks)
+    sites = list(zip(sheet.nodes, points, strict=True))
+    used = {*roles.values(), *of_place}
+    aloft = _heights(sheet, heights, used, metres, remarks)
+    used |= {*height_columns(rows.table)}
+    remarks += unread_columns(rows.table, used, "offset" in roles)
     remarks += [
         f"--{key.replace('_', '-')} overrides {rows.table.name(roles[key])}"
         for key in KEYS
@@ -107,7 +112,7 @@ def tours_in(
         for node, site in sites
         if node.kind == "relay"
     ]
-    cameras = _cameras(sheet, sites, settings, plane)
+    cameras = _cameras(sheet, sites, settings, aloft, plane)
     remarks.insert(0, _summary(sheet, len(relays), plane))
     return Tours(
         cameras,
@@ -118,13 +123,36 @@ def tours_in(
     )
 
 
+def _heights(
+    sheet: Sheet, heights: Heights, used: Collection[int], metres: float, remarks: list[str]
+) -> dict[str, float]:
+    """By the ids of the cameras that have one. One of a camera's rows is enough."""
+    rows = sorted(row for node in sheet.sensors for row in node.rows)
+    table = replace(sheet.table.only(rows), subject=replace(sheet.table.subject, noun="camera"))
+    by_row = dict(zip(rows, heights.of(table, used, remarks, metres_per_unit=metres), strict=True))
+    found: dict[str, float] = {}
+    for node in sheet.sensors:
+        given = {row: height for row in node.rows if (height := by_row[row]) is not None}
+        for row, height in given.items():
+            if height != found.setdefault(node.id, height):
+                raise InputError(
+                    f"{sheet.place(row)}: the height is {height:g} m, but {found[node.id]:g} m on "
+                    f"{sheet.table.row(next(iter(given)))}; give one height for the whole camera"
+                )
+    return found
+
+
 def _cameras(
-    sheet: Sheet, sites: list[tuple[Node, Point]], settings: dict[str, list[Any]], plane: Plane
+    sheet: Sheet,
+    sites: list[tuple[Node, Point]],
+    settings: dict[str, list[Any]],
+    heights: dict[str, float],
+    plane: Plane,
 ) -> list[Camera]:
     by_row = {row: site for node, site in sites for row in node.rows}
     points = np.array([by_row[row] for row in range(len(by_row))])
     headings = _headings(sheet, "bearing", "exact_heading", points, plane)
-    own = {role: sheet.values(role) for role in ("offset", "model", "existing")}
+    own = {role: sheet.values(role) for role in ("offset", "model", "mount", "existing")}
     own["facing"] = _headings(sheet, "facing", "exact_facing", points, plane)
     dwells, waits = sheet.values("dwell"), sheet.values("period_wait")
     of_hardware = [
@@ -143,7 +171,9 @@ def _cameras(
         )
         rows = list(map(sheet.table.row, node.rows))
         with located(f"{rows[0]}: sensor {node.id!r}"):
-            sensor = Sensor(node.id, *by_row[node.rows[0]], stops, **said)
+            sensor = Sensor(
+                node.id, *by_row[node.rows[0]], stops, height=heights.get(node.id), **said
+            )
         described = any(cells[row] for cells in of_hardware for row in node.rows)
         cameras.append(Camera(sensor, hardware, rows, "facing" in said, described))
     return cameras

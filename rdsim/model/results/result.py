@@ -164,6 +164,7 @@ class ObjectResult:
         outages: The number of unbroken stretches in which it failed. This and the next are None
             unless the result has an `availability`.
         longest_outage: Seconds in the longest of them.
+        shape: The name of the line or the area of which it is one point, if any.
     """
 
     id: str
@@ -181,6 +182,7 @@ class ObjectResult:
     periods_failed: int | None = None
     outages: int | None = None
     longest_outage: float | None = None
+    shape: str | None = field(default=None, repr=False)
 
     @property
     def periods_lost(self) -> int:
@@ -199,6 +201,21 @@ class ObjectResult:
         It says nothing of a revisit, for which there is `longest_wait`.
         """
         return round(self.delivered.min - self.required, 9)
+
+
+@dataclass(frozen=True, slots=True)
+class ShapeResult:
+    """What a line or an area got in a run, as far as its points tell.
+
+    Args:
+        name: The shape's name.
+        points: The number of objects that stand for it.
+        served: The number of those that passed in every period.
+    """
+
+    name: str
+    points: int
+    served: int
 
 
 class PerPeriod(NamedTuple):
@@ -245,6 +262,8 @@ class Result:
         connected: Whether every sensor reaches the sink when nothing has failed.
         wired: Whether each sensor reaches the sink by itself, without relays.
         objects: What each object got, in the plan's order.
+        shapes: For each line or area among the objects: its `name`, its number of `points`, and how
+            many of those were `served` in every period.
         tolerance: The errors of installation that the plan bears, each alone: `aim` in degrees and
             `position` in metres, with the `aim_object` and `position_object` that fail first. None
             if no object passes.
@@ -274,6 +293,7 @@ class Result:
     connected: bool
     wired: bool = field(default=False, metadata=OPTIONAL)
     objects: tuple[ObjectResult, ...]
+    shapes: tuple[ShapeResult, ...] = field(default=(), metadata=OPTIONAL)
     tolerance: Tolerance | None = None
     availability: Availability | None = None
     energy: Energy | None = None

@@ -1,7 +1,7 @@
 """What the planner has to add to the verdict."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from rdsim.model.errors import counted, listing
 from rdsim.model.plan import Plan, Planning
@@ -9,6 +9,7 @@ from rdsim.model.results.promise import Promise
 from rdsim.model.results.result import Result
 from rdsim.model.results.spending import is_within, models_bought, new_cost, spending_of
 from rdsim.report.text.budget import amount, amount_below, budget_lines, burdens
+from rdsim.report.text.failures import unserved_failures
 from rdsim.report.text.promises import promise_lines
 from rdsim.report.text.verdict import printable
 from rdsim.simulation.verdict.guarantees import promises_of
@@ -23,9 +24,17 @@ _LITTLE_AIM, _LITTLE_POSITION = 0.5, 0.05
 
 
 def planning_lines(
-    plan: Plan, result: Result, most: int | None, promises: Sequence[Promise] | None = None
+    plan: Plan,
+    result: Result,
+    most: int | None,
+    promises: Sequence[Promise] | None = None,
+    *,
+    after_verdict: bool = True,
 ) -> list[str]:
-    """At most `most` unserved objects are explained. Give the `promises` if they are at hand."""
+    """At most `most` unserved objects are explained. Give the `promises` if they are at hand.
+
+    Those that failed the run are left out `after_verdict`, since that has explained them.
+    """
     promises = promises_of(plan) if promises is None else promises
     planning = plan.planning or Planning()
     spending = spending_of(plan, result)
@@ -39,7 +48,7 @@ def planning_lines(
             else _purchase(plan, planning, planning.cost)
         ),
         *promise_lines(plan, promises, binding=True),
-        *_unserved(planning, most),
+        *_unserved(planning, most, unserved_failures(plan, result) if after_verdict else ()),
     ]
     return list(map(printable, lines))
 
@@ -119,11 +128,14 @@ def _rival(plan: Plan, planning: Planning) -> str:
     return f"no plan{f' that {kept}' if kept else ''}{served}"
 
 
-def _unserved(planning: Planning, most: int | None) -> Iterator[str]:
+def _unserved(planning: Planning, most: int | None, told: Container[str]) -> Iterator[str]:
     """Those that no budget would serve."""
-    unserved = [item for item in planning.unserved if item.reason != "budget"]
+    unserved = [
+        item for item in planning.unserved if item.reason != "budget" and item.id not in told
+    ]
     if unserved:
-        yield f"FAILED to serve {counted(len(unserved), 'object')} as the settings ask:"
+        noun = "more object" if told else "object"
+        yield f"FAILED to serve {counted(len(unserved), noun)} as the settings ask:"
     shown = unserved[:most]
     for item in shown:
         yield f"  {item.id}: {item.message}"

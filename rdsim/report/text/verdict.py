@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 from rdsim.model import checks
 from rdsim.model.durations import LONG, duration_text
-from rdsim.model.errors import counted, listing
-from rdsim.model.faults import Fault
+from rdsim.model.errors import counted
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import ObjectResult, Result
-from rdsim.model.results.spending import left_for_budget
 from rdsim.report.margins import has_demand, margin
 from rdsim.report.selection import severity
-from rdsim.report.text.amounts import received, seconds, waited
-from rdsim.report.text.long_runs import availability_lines, battery_lines, object_outages, percent
+from rdsim.report.text.amounts import seconds
+from rdsim.report.text.failures import account, failure_lines
+from rdsim.report.text.long_runs import availability_lines, battery_lines, percent
 
 
 class VerdictParts(NamedTuple):
@@ -34,9 +33,9 @@ def verdict(result: Result, *, failures: int | None = 10, plan: Plan | None = No
     Args:
         result: The result of a run.
         failures: How many failed objects to explain, those that lost most periods first. None
-            explains all.
-        plan: The plan that was run. The objects that it left for its budget then share one line,
-            unless `failures` is None.
+            explains all. A line or an area counts as one, unless this is None.
+        plan: The plan that was run. An object that it left unserved then gets the planner's reason.
+            Those that it left for its budget share one line, unless `failures` is None.
 
     Returns:
         Lines of text, of which the first begins with PASSED or FAILED.
@@ -66,51 +65,22 @@ def verdict_parts(result: Result, failures: int | None, plan: Plan | None = None
         list(map(printable, lead)),
         _counts(result),
         caveat_lines(result.caveats),
-        list(map(printable, _reasons(result, failed, failures, _left(plan, failed, failures)))),
+        list(map(printable, _reasons(result, failed, failures, plan))),
     )
 
 
-def _left(plan: Plan | None, failed: Sequence[ObjectResult], most: int | None) -> list[str]:
-    """The ids of the failed objects that were left for the budget, the heaviest first."""
-    if plan is None or most is None:
-        return []
-    left = left_for_budget(plan) & {item.id for item in failed}
-    objects = [item for item in plan.objects if item.id in left]
-    return [item.id for item in sorted(objects, key=lambda item: -item.weight)]
-
-
 def _reasons(
-    result: Result, failed: Sequence[ObjectResult], most: int | None, left: Sequence[str]
+    result: Result, failed: Sequence[ObjectResult], most: int | None, plan: Plan | None
 ) -> list[str]:
-    apart = set(left)
-    others = [item for item in failed if item.id not in apart]
-    shown = others[:most]
-    lines = ["Worst objects:"] if result.availability and shown else []
-    told: set[tuple[tuple[Fault, ...], int]] = set()
-    for item in shown:
-        account = object_outages(item, result) if result.availability else _account(item)
-        lines.append(f"  {item.id}: {account}; {_lost(item, result.periods)}")
-        if not item.failure:
-            continue
-        if result.availability and not item.failure.faults:
-            lines.append(f"      {_account(item)}")
-        # In a long run the worst objects mostly share one story, which a summary tells once.
-        elif result.availability and most and (item.failure.faults, item.failure.period) in told:
-            continue
-        told.update((item.failure.faults, item.failure.period + step) for step in (-1, 0, 1))
-        lines.append(f"      {item.failure.message}")
-    if len(shown) < len(others):
-        lines.append(f"  and {len(others) - len(shown):,} more; --all-failures explains every one")
-    if left:
-        lines.append(f"  The budget does not reach to {listing(left)}.")
+    lines = failure_lines(result, failed, most, plan)
     if result.blame[1:] and not result.availability:
         worst = (f"{b.node} ({b.object_periods:,})" for b in result.blame[:5])
         lines.append(f"Most to blame, in failed periods of objects: {', '.join(worst)}.")
-    passed = heapq.nsmallest(3, (o for o in result.objects if o.ok), key=margin)
+    passed = _tightest(result.objects)
     if passed:
         lines.append("Tightest of the others:" if failed else "Tightest:")
         lines += [
-            f"  {item.id}: {_account(item)}"
+            f"  {item.id}: {account(item)}"
             + ("" if item.revisit else f"; longest gap {seconds(item.longest_gap)}")
             for item in passed
         ]
@@ -125,6 +95,15 @@ def _reasons(
         probability, name = min(faint)
         lines.append(f"Lowest detection probability: {probability:.3g}, at {name}.")
     return lines
+
+
+def _tightest(objects: Sequence[ObjectResult]) -> list[ObjectResult]:
+    """Three that passed, with at most one point of each shape."""
+    passed = [item for item in objects if item.ok]
+    points = sorted((item for item in passed if item.shape), key=margin)
+    of_shapes = {item.shape: item for item in reversed(points)}
+    rivals = (item for item in passed if of_shapes.get(item.shape, item) is item)
+    return heapq.nsmallest(3, rivals, key=margin)
 
 
 def caveat_lines(caveats: Iterable[str]) -> list[str]:
@@ -160,17 +139,3 @@ def _counts(result: Result) -> str:
         f"{counted(result.sensors, 'sensor')}, {counted(result.relays, 'relay')}; "
         f"{routes} the sink{' until a fault strikes' if faults else ''}.{faults}"
     )
-
-
-def _account(item: ObjectResult) -> str:
-    parts = (has_demand(item) and received(item), item.revisit and waited(item))
-    return "; ".join(part for part in parts if part)
-
-
-def _lost(item: ObjectResult, periods: int) -> str:
-    share = f"{item.periods_lost:,} of {counted(periods, 'period')}"
-    if not item.periods_late:
-        return f"fails in {share}"
-    if not item.periods_undelivered:
-        return f"late in {share}"
-    return f"fails in {share}: short in {item.periods_undelivered:,}, late in {item.periods_late:,}"

@@ -1,6 +1,8 @@
 """From a finished engine to the result."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
 from rdsim.model.clock import SECOND, to_seconds
@@ -10,6 +12,7 @@ from rdsim.model.results.result import (
     CutRoutes,
     ObjectResult,
     Result,
+    ShapeResult,
     Spread,
 )
 from rdsim.model.version import __version__
@@ -59,8 +62,9 @@ def result_of(
         for_revisits(figures.periods.tolist()),
     )
     longest = (to_seconds(count * prepared.period) for count in figures.longest.tolist())
-    of_outages = (figures.outages.tolist(), longest) if as_a_whole else ()
-    objects = tuple(map(ObjectResult, *columns, *of_outages))
+    of_outages = (figures.outages.tolist(), longest) if as_a_whole else (repeat(None),) * 2
+    shapes = (item.shape for item in plan.objects)
+    objects = tuple(map(ObjectResult, *columns, *of_outages, shapes))
     return Result(
         ok=not findings.failures,
         periods=periods,
@@ -70,6 +74,7 @@ def result_of(
         connected=bool(prepared.network.routed[: len(plan.sensors)].all()),
         wired=plan.hardware.wired,
         objects=objects,
+        shapes=_shapes(objects),
         availability=_availability(prepared, periods, figures, findings) if as_a_whole else None,
         energy=drained.energy if drained else None,
         batteries=drained.batteries if drained else (),
@@ -83,6 +88,12 @@ def result_of(
         outages=findings.outages,
         per_period=engine.per_period(),
     )
+
+
+def _shapes(objects: Sequence[ObjectResult]) -> tuple[ShapeResult, ...]:
+    points = Counter(item.shape for item in objects if item.shape)
+    served = Counter(item.shape for item in objects if item.shape and item.ok)
+    return tuple(ShapeResult(name, count, served[name]) for name, count in points.items())
 
 
 def _availability(

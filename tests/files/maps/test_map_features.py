@@ -272,4 +272,4 @@ def test_a_legend_is_only_a_notice(tmp_path):
 def test_a_line_is_told_from_a_polygon(tmp_path):
     others = shape("Polygon", [square(10, 50, 1)]), shape("LineString", square(10, 50, 1))
     caveats = objects_of(put(tmp_path, collection(POINT, *others)))[1]
-    assert re.search(r"\[1\] is a polygon\b.*\[2\] is a line$", caveats)
+    assert re.search(r"\[1\] is a polygon\b.*\[2\] is a line; --spacing", caveats)

@@ -1,0 +1,174 @@
+"""Heights above the ground, in tables, maps and frames."""
+
+import json
+import warnings
+
+import pytest
+import shapely
+
+import rdsim
+from rdsim import InputError
+
+pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
+
+
+@pytest.fixture
+def write(tmp_path):
+    def written(text, name="poles.csv"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return written
+
+
+def read(objects=((0, 0),), **settings):
+    """The problem and its notices."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        problem = rdsim.read_problem(objects, demand=0.1, **settings)
+    return problem, [str(notice.message) for notice in caught]
+
+
+def buildings(*heights):
+    pair = shapely.MultiPolygon([shapely.box(20, 0, 30, 9), shapely.box(40, 0, 50, 9)])
+    features = [
+        {"type": "Feature", "properties": {"height": own}, "geometry": pair.__geo_interface__}
+        for own in heights
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features})
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "metres"),
+    [
+        ("height", "6", 6),
+        ("Height (m AGL)", '"6,5"', 6.5),
+        ("mounting height", "6 m", 6),
+        ("height_ft", "30", 9.144),
+        ("HEIGHTFT", "30", 9.144),
+        ("height (ft)", "30", 9.144),
+        ("agl_ft", "30", 9.144),
+        ("height", "30 ft", 9.144),
+        ("height", "30'", 9.144),
+        ("height", "7'6\"", 2.286),
+        ("height (ft)", "6 m", 6),
+        ("height,height_unit", "30,ft", 9.144),
+        ("height_m,height_ft", "9.1,30", 9.1),
+        ("height", "NA", None),
+        ("elevation", "340", None),
+    ],
+)
+def test_stated_units_are_converted(write, heading, cell, metres):
+    mounts = write(f"id,x,y,{heading}\na,1,2,{cell}\n")
+    assert read(mounts=mounts, sensor_height=1)[0].mounts[0].height == metres
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "x (ft),y (ft),height\n1,2,30",
+            "line 2, column 'height'.*coordinates are in feet; rename",
+        ),
+        ("x,y,height\n1,2,30\n3,4,20 ft", "line 2.*another is '20 ft'"),
+        ("x,y,height,elev_ft\n1,2,30,900", "'elev_ft' is in feet"),
+        ("x,y,height,units\n1,2,30,feet", "'units' speaks of feet"),
+        ("Poles with heights in feet\nx,y,height\n1,2,30", "a title speaks of feet"),
+        ("x,y,height (m asl)\n1,2,30", "'m asl' is no unit"),
+        ("x,y,height\n1,2,tall", "line 2, column 'height': height is 'tall'"),
+        ("x,y,height\n1,2,-9999", "line 2, column 'height': height is -9999.*empty the cell"),
+        ("x,y,height,mount height\n1,2,9,4", "give different heights"),
+    ],
+)
+def test_doubtful_heights_are_refused_only_where_they_count(write, text, message):
+    with pytest.raises(InputError, match=f"poles.csv: .*{message}"):
+        read(mounts=write(text), sensor_height=1)
+    assert read(mounts=write(text))[0].mounts[0].height is None
+
+
+def test_a_row_under_the_header_may_give_the_unit(write):
+    mounts = write("id,x,y,height\n,m,m,ft\na,1,2,30\n")
+    assert read(mounts=mounts, sensor_height=1)[0].mounts[0].height == 9.144
+
+
+def test_the_columns_for_people_in_an_installers_table_are_passed_over(write):
+    header = "id,kind,existing,x,y,stop,bearing,dwell,offset,start,mount,height,tilt,objects"
+    table = write(f"{header}\ns1,sensor,false,0,0,1,90,60,0,0,p7,6,-31,gate (10 m)\n")
+    plan = rdsim.read_tours(table, [(10, 0)], demand=0.1, sensor_height=1)
+    assert (plan.sensors[0].height, plan.caveats) == (6, ())
+    assert read(existing=table, sensor_height=1)[0].existing[0].height == 6
+
+
+def test_a_system_in_feet_leaves_the_unit_of_a_height_open(write):
+    trees = write("x,y,height\n6000000,2100000,30\n", "trees.csv")
+    with pytest.raises(InputError, match="the coordinates are in feet"):
+        read(trees, crs="EPSG:2227", sensor_height=1)
+
+
+def test_heights_that_do_not_count_leave_the_problem_as_it_was(write):
+    table, plain = write("id,x,y,height\na,1,2,6\n"), write("id,x,y\na,1,2\n", "plain.csv")
+    walls = {"obstacles": write(buildings(5), "walls.json"), "crs": "local"}
+    problem, notices = read(table, mounts=table, existing=table, **walls)
+    assert problem == read(plain, mounts=plain, existing=plain, **walls)[0]
+    assert (problem.mounts[0].height, problem.obstacle_heights) == (None, ())
+    assert len([text for text in notices if "--sensor-height" in text]) == 1
+
+
+def test_each_layer_keeps_its_heights(write):
+    nodes = write("id,x,y,kind,height\nc,1,2,sensor,7\nr,3,4,relay,junk\n", "nodes.csv")
+    problem, _ = read(
+        write("x,y,height\n0,0,2\n1,1,\n"),
+        existing=nodes,
+        mounts=[rdsim.Mount(5, 5, "m", 9)],
+        obstacles=write(buildings("10 m", None, 0), "walls.json"),
+        crs="local",
+        sensor_height=3,
+    )
+    assert [item.height for item in problem.objects] == [2, None]
+    assert [node.height for node in problem.existing] == [7, None]
+    assert problem.mounts[0].height == 9
+    assert problem.obstacle_heights == (10, 10, None, None, 0, 0)
+    assert "a height of 0 blocks nothing" in problem.caveats[0]
+
+
+def test_frames():
+    frames = pytest.importorskip("geopandas")
+    walls = frames.GeoDataFrame({"height_ft": [10.0]}, geometry=[shapely.box(5, 5, 9, 9)])
+    poles = pytest.importorskip("pandas").DataFrame({"x": [1, 2], "y": 1, "height": [4.5, None]})
+    problem, _ = read(mounts=poles, obstacles=walls, sensor_height=1)
+    assert [mount.height for mount in problem.mounts] == [4.5, None]
+    assert problem.obstacle_heights == (3.048,)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("x,y,alt\n1,2,340", "column 'alt' is an altitude, and is not read"),
+        ("id,WKT\na,POINT Z (1 2 340)", "a Z coordinate is an altitude"),
+        ("x,y,pole_height\n1,2,8", "'pole_height' was not read"),
+        ("x,y,height\n1,2,412", "if it is an altitude"),
+    ],
+)
+def test_what_may_be_mistaken_for_a_height_is_named(write, text, said):
+    assert any(said in notice for notice in read(mounts=write(text), sensor_height=1)[1])
+
+
+def test_a_camera_in_a_table_of_tours_looks_over_a_low_wall(write):
+    """From 10 m, a line to the ground 60 m away is 1.67 m high at the wall's far side."""
+    tours = write("camera,x,y,bearing,dwell,height,mount\nc,0,4,90,30,10,p7\nc,,,90,30,,\n")
+
+    def passes(wall, **settings):
+        walls = write(buildings(wall), "walls.json")
+        site = {"obstacles": walls, "crs": "local", "range": 99, "demand": 0.1}
+        plan = rdsim.read_tours(tours, [(60, 4)], **site, **settings)
+        assert plan.sensors[0].mount == "p7"
+        assert not plan.caveats
+        return rdsim.simulate(plan).ok
+
+    assert [passes(1.6, sensor_height=0), passes(1.7, sensor_height=0), passes(1.6)] == [1, 0, 0]
+
+
+def test_a_camera_has_one_height(write):
+    tours = write("camera,x,y,bearing,dwell,height\nc,0,4,90,30,10\nc,,,0,30,8\n")
+    with pytest.raises(InputError, match="line 3: sensor 'c', stop 2: the height is 8 m, but 10"):
+        rdsim.read_tours(tours, [(5, 4)], demand=0.1, sensor_height=2)
