@@ -11,7 +11,7 @@ from rdsim.model.errors import listing
 from rdsim.model.geometry.neighbours import nearest
 from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.geometry.plane import Ints, lengths, polar, turn_between
-from rdsim.model.plan import tours_of
+from rdsim.model.plan import hardware_of, tours_of
 from rdsim.model.results.result import Failure
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.engines.walk import walk
@@ -83,6 +83,9 @@ class Causes:
             cure = "change their offsets"
             if free:
                 cure = f"that is in period {number:,}, and they run freely: {self._laps(sensors)}"
+            elif any(hardware_of(self._plan)[sensor].free_running for sensor in sensors):
+                # A lap may equal the period, and still have no clock to hold its offset.
+                cure = "they run freely, so no offset keeps them apart; plan with --independent"
             message = (
                 f"{self._ids(sensors)} look at the same time: their dwells add up to "
                 f"{seconds_text(dwelt)}, of which {seconds_text(dwelt - watched)} count twice"
