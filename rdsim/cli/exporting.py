@@ -17,12 +17,23 @@ if TYPE_CHECKING:
     from rdsim.model.results.result import Result
 
 
+def _tilt_range(_context: object, _option: object, text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        low, high = map(float, text.split(","))
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not two numbers; give LOW,HIGH, as -90,15") from None
+    return low, high
+
+
 @click.command()
 @click.argument("source", metavar="PLAN", type=options.PATH)
 @click.option(
     "--format",
-    type=click.Choice(["geojson", "csv", "onvif"], case_sensitive=False),
-    help="A GIS layer, an installer's table, or camera tours.  [default: by the suffix of --out]",
+    type=click.Choice(["geojson", "csv", "sheet", "onvif"], case_sensitive=False),
+    help="A GIS layer, an installer's table, an installer's page to print (.html), or camera "
+    "tours.  [default: by the suffix of --out]",
 )
 @click.option("--out", type=options.PATH, required=True, help="A file; for onvif, a folder.")
 @click.option("--crs", help="The system of a plan that has none; local means plain metres.")
@@ -30,6 +41,12 @@ if TYPE_CHECKING:
     "--pan-space",
     type=click.Choice(["degrees", "generic"], case_sensitive=False),
     help="onvif: pans in degrees, or from -1 to 1 over the camera's range.  [default: degrees]",
+)
+@click.option(
+    "--tilt-range",
+    metavar="LOW,HIGH",
+    callback=_tilt_range,
+    help="onvif: the camera's lowest and highest tilt, in degrees above the horizon.",
 )
 @click.option("--presets", is_flag=True, help="onvif: store each pan as a preset, and tour those.")
 @click.option(
@@ -44,6 +61,7 @@ def export(
     out: Path,
     crs: str | None,
     pan_space: str | None,
+    tilt_range: tuple[float, float] | None,
     presets: bool,
     save_plan: Path | None,
     all_failures: bool,
@@ -61,30 +79,37 @@ def export(
     from rdsim.files.export.judgement import judgement_of
     from rdsim.files.export.onvif import write_tours
     from rdsim.files.export.placement import plane_of
+    from rdsim.files.export.sheet import write_sheet
+    from rdsim.files.export.tilts import tilts_for
     from rdsim.files.io.output import all_or_nothing
 
     check_outputs([source], [out, save_plan])
     format = formats.chosen_format(out, format)
     given = {"--pan-space": bool(pan_space), "--presets": presets, "--save-plan": bool(save_plan)}
-    formats.check_onvif_only(format, given)
+    formats.check_onvif_only(format, given | {"--tilt-range": bool(tilt_range)})
     plan = stored_plan(source, hardware_flags(settings))
     with located(source):
         plane = plane_of(plan, crs, needed=format == "geojson")
     if format != "onvif":
         result = judged(plan, None)
-        formats.export(plan, out, format, crs=crs)
+        if format == "sheet":
+            write_sheet(plan, out, plane, result=result, name=source.name)
+            formats.remark_on_plane(plan, plane, format)
+        else:
+            formats.export(plan, out, format, crs=crs)
         print_verdict(plan, result, as_json, all_failures)
         say(f"Wrote {out}" + ("" if result.ok else ", but the plan does not meet every demand"))
         finish(result.ok)
 
     with located(source):
         cameras = cameras_for(plan, plane, pan_space)
+        tilts = tilts_for(cameras, tilt_range)
         judgement = judgement_of(cameras)
     result = judged(judgement.plan, None, periods=judgement.periods)
     with all_or_nothing():
         if save_plan:
             write_plan(judgement.plan, save_plan)
-        write_tours(cameras, out, presets=presets)
+        write_tours(cameras, tilts, out, presets=presets)
     formats.remark_on_plane(plan, plane, format)
     _print_camera_verdict(judgement, result, as_json, all_failures)
     if not result.ok:

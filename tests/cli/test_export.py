@@ -8,7 +8,7 @@ from tests.support import CASES
 GOOD, FAILING = CASES / "fig7.plan.json", CASES / "fig7-aligned.plan.json"
 
 
-@pytest.mark.parametrize("format", ["geojson", "csv", "onvif"])
+@pytest.mark.parametrize("format", ["geojson", "csv", "sheet", "onvif"])
 @pytest.mark.parametrize(("plan", "status"), [(GOOD, 0), (FAILING, 1)])
 def test_a_plan_is_judged_and_written_either_way(cli, format, plan, status):
     done = cli("export", plan, "--format", format, "--out", "out", "--crs", "local", "--json")
@@ -29,6 +29,9 @@ def test_a_plan_is_judged_and_written_either_way(cli, format, plan, status):
         (["--out", "taken", "--format", "onvif", "--save-plan", "run.json"], "give a folder"),
         (["--out", "a.csv", "--presets"], "csv does not take --presets"),
         (["--out", "a.geojson", "--pan-space", "degrees"], "geojson does not take --pan-space"),
+        (["--out", "a.html", "--tilt-range", "-90,0"], "sheet does not take --tilt-range"),
+        (["--out", "out", "--format", "onvif", "--tilt-range", "90"], "give LOW,HIGH"),
+        (["--out", "out", "--format", "onvif", "--tilt-range", "0,-90"], "the lowest and then"),
         (["--out", "a.csv", "--save-plan", "run.json"], "csv does not take --save-plan"),
         (["--out", "out", "--format", "onvif", "--save-plan", GOOD], "choose another name"),
     ],
@@ -39,3 +42,10 @@ def test_refusals(cli, words, message):
     assert done.exit_code == 2
     assert message in done.stderr
     assert [file.name for file in Path().iterdir()] == ["taken"]
+
+
+def test_cameras_are_not_told_to_change_offsets_that_they_cannot_keep(cli):
+    said = cli("export", GOOD, "--format", "onvif", "--out", "out").stdout
+    assert "change their offsets" not in said
+    assert "count twice; they run freely" in said
+    assert "change their offsets" in cli("export", FAILING, "--out", "a.html").stdout

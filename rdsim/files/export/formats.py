@@ -1,23 +1,29 @@
 """Choosing the writer of an export."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from rdsim.files.export.cameras import cameras_for
 from rdsim.files.export.installer import write_installer_table
 from rdsim.files.export.layer import write_layer
 from rdsim.files.export.onvif import write_tours
-from rdsim.files.export.placement import plane_of, remark_on_stretch
+from rdsim.files.export.placement import plane_of, stretch_remarks
+from rdsim.files.export.sheet import write_sheet
+from rdsim.files.export.tilts import tilts_for
 from rdsim.files.io.output import check_target
 from rdsim.files.io.text import StrPath
 from rdsim.model import checks
 from rdsim.model.errors import InputError, listing, notify
 from rdsim.model.plan import Plan
 
-_WRITERS = {"geojson": write_layer, "csv": write_installer_table}
+_WRITERS: dict[str, Callable[[Plan, StrPath, str | None], None]] = {
+    "geojson": write_layer,
+    "csv": write_installer_table,
+    "sheet": write_sheet,
+}
 _FORMATS = (*_WRITERS, "onvif")
-_SUFFIXES = {".geojson": "geojson", ".csv": "csv"}
+_SUFFIXES = {".geojson": "geojson", ".csv": "csv", ".html": "sheet", ".htm": "sheet"}
 
 
 def export(
@@ -28,35 +34,43 @@ def export(
     crs: str | None = None,
     pan_space: str | None = None,
     presets: bool = False,
+    tilt_range: tuple[float, float] | None = None,
 ) -> None:
-    """Write a plan for other tools, without simulating it.
+    """Write a plan for other tools, whether it passes or not.
 
+    Only the sheet holds a verdict. For the other formats, `simulate` gives it.
     For "onvif" the stays are padded, and `as_preset_tours` gives the plan that cameras then run.
 
     Args:
         plan: The plan to write.
         path: A file, or for "onvif" a folder.
-        format: "geojson" for a GIS, "csv" for an installer, or "onvif" for cameras' preset tours.
-            Without it, the suffix of `path` decides.
+        format: "geojson" for a GIS, "csv" for an installer's table, "sheet" for an installer's
+            page to print (`.html`), or "onvif" for cameras' preset tours. Without it, the suffix of
+            `path` decides.
         crs: The system that the x and y of a plan without one are in, or "local" for plain metres.
         pan_space: For "onvif": "degrees", which is the default, or "generic" for pans from -1 to 1.
         presets: For "onvif": write requests that store each pan as a preset, and tours of those.
+        tilt_range: For "onvif": the camera's lowest and highest tilt, in degrees above the horizon,
+            such as `(-90, 15)`. The generic space needs it if the plan has heights.
 
     Raises:
         InputError: If the format is unknown or does not take a setting, GeoJSON is asked of a plan
             with no place on the earth, or the files cannot be written.
 
     Warns:
-        Notice: If cameras are not sure to serve every object, or may refuse a stay.
+        Notice: If cameras are not sure to serve every object, or may refuse a stay or a tilt. If
+            the plan bears too little error for rounded numbers, or a stop's objects span more tilt
+            than its sector's angle.
     """
     check_target(path)
     checks.instance("plan", plan, Plan)
     format, presets = chosen_format(path, format), checks.flag("presets", presets)
-    check_onvif_only(format, {"pan_space": pan_space is not None, "presets": presets})
+    given = {"pan_space": pan_space is not None, "presets": presets}
+    check_onvif_only(format, given | {"tilt_range": tilt_range is not None})
     plane = plane_of(plan, crs, needed=format == "geojson")
     if format == "onvif":
         cameras = cameras_for(plan, plane, pan_space)
-        write_tours(cameras, path, presets=presets)
+        write_tours(cameras, tilts_for(cameras, tilt_range), path, presets=presets)
         if names := [repr(plan.objects[item].id) for item in cameras.at_risk]:
             notify(
                 f"ONVIF cannot carry offsets, and no one camera is sure to serve {listing(names)}; "
@@ -78,7 +92,8 @@ def check_onvif_only(format: str, given: Mapping[str, bool]) -> None:
 
 def remark_on_plane(plan: Plan, plane: str | None, format: str) -> None:
     if plane is not None:
-        remark_on_stretch(plan, plane)
+        for remark in stretch_remarks(plan, plane):
+            notify(remark)
     elif format != "geojson":
         notify(
             "the plan's plane has no place on the earth here, so bearings take +y as north; "
@@ -91,6 +106,6 @@ def chosen_format(path: StrPath, format: str | None) -> str:
     if format is None:
         raise InputError(
             f"{os.fspath(path)}: the name does not tell the format; "
-            "give --format geojson, csv or onvif"
+            "give --format geojson, csv, sheet or onvif"
         )
     return checks.choice("format", format, _FORMATS)

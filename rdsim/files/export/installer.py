@@ -15,23 +15,38 @@ from rdsim.files.export.placement import (
     lonlat_in,
 )
 from rdsim.files.export.rounding import survives_rounding
+from rdsim.files.export.settings import Settings, settings_for
+from rdsim.files.export.views import Target, View, views_of
+from rdsim.files.export.wording import about, metres, number, the_rest, tilt_remarks, too_wide
 from rdsim.files.io.spreadsheet import Row, write_csv
 from rdsim.files.io.text import StrPath
+from rdsim.model.errors import notify
 from rdsim.model.geometry.plane import positions
+from rdsim.model.ground import has_heights
 from rdsim.model.hardware import KEYS, Hardware, differences
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
+from rdsim.model.scenario import DEFAULT_PERIODS
+from rdsim.simulation.engines.prepared_plan import PreparedPlan
 
 _PLACE = ("id", "kind", "existing", "x", "y", "latitude", "longitude")
 _STOP = ("stop", "bearing", "dwell", "offset", "start")
 _EXACT = ("exact_x", "exact_y", "exact_heading")
+# A spreadsheet's cell holds 32,767 units of UTF-16. This leaves room to count what is left out.
+_LONGEST_CELL = 32_000
 
 
 def write_installer_table(plan: Plan, path: StrPath, plane: str | None) -> None:
     """A row for each stop, then for each relay, then for the sink unless the plan is wired."""
     tours, facings = list(aims_of(plan, plane)), facings_of(plan, plane)
+    prepared = PreparedPlan(plan, DEFAULT_PERIODS)
+    views, settings = views_of(plan, prepared.sight), settings_for(prepared, plane)
     header = (*_PLACE, *_STOP, *_further_columns(plan, plane, tours, facings))
-    rows = [[row.get(name) for name in header] for row in _rows(plan, plane, tours, facings)]
-    write_csv(path, header, rows)
+    header += tuple(_columns_for_people(plan, views, facings))
+    parts = _rows(plan, plane, tours, facings), _for_people(plan, plane, views, settings)
+    rows = (exact | plain for exact, plain in zip(*parts, strict=True))
+    write_csv(path, header, [[row.get(name) for name in header] for row in rows])
+    for remark in filter(None, [settings.warning, *tilt_remarks(plan, views)]):
+        notify(remark)
 
 
 def _further_columns(
@@ -80,6 +95,66 @@ def _rows(
         yield node(relay.id, "relay", relay.existing, relay.x, relay.y)
     if not plan.hardware.wired:
         yield node("sink", "sink", None, *sink_of(plan))
+
+
+def _columns_for_people(
+    plan: Plan, views: list[list[View]], facings: list[float | None]
+) -> Iterator[str]:
+    """These come last, so that every other column keeps its place."""
+    every, raised = [view for own in views for view in own], has_heights(plan)
+    yield from ["mount"] * any(sensor.mount for sensor in plan.sensors)
+    yield from ["height"] * raised
+    yield "set_place"
+    yield from ["set_facing"] * any(facing is not None for facing in facings)
+    yield from ("set_bearing", "set_dwell", "set_offset")
+    yield from ("tilt", "tilt_low", "tilt_high") * raised
+    yield from ("nearest", "farthest", "objects")
+    yield from ["swept_objects"] * any(view.on_the_way for view in every)
+    yield from ["warning"] * any(view.tilt and view.tilt.too_wide for view in every)
+
+
+def _for_people(
+    plan: Plan, plane: str | None, views: list[list[View]], settings: Settings
+) -> Iterator[dict[str, Any]]:
+    """The cells of those columns, row by row."""
+    places, digits = (_place_text(place, plane) for place in settings.places), settings.digits
+    sensors = zip(plan.sensors, hardware_of(plan), views, settings.sensors, strict=True)
+    for sensor, hardware, own, setting in sensors:
+        shared = {"mount": sensor.mount, "height": sensor.height, "set_place": next(places)}
+        shared["set_facing"] = setting.facing
+        shared["set_offset"] = number(setting.sensor.offset, digits.time)
+        for view, bearing, dwell in zip(own, setting.bearings, setting.dwells, strict=True):
+            row = shared | {"set_bearing": bearing, "set_dwell": number(dwell, digits.time)}
+            row |= {"objects": _listed(view.targets), "swept_objects": _listed(view.on_the_way)}
+            if view.targets:
+                row["nearest"] = metres(view.targets[0].nearest)
+                row["farthest"] = metres(max(target.farthest for target in view.targets))
+            if tilt := view.tilt:
+                row |= {"tilt": tilt.middle, "tilt_low": tilt.low, "tilt_high": tilt.high}
+                row["warning"] = too_wide(tilt, hardware.angle) if tilt.too_wide else None
+            yield row
+    for _ in range(len(plan.relays) + (not plan.hardware.wired)):
+        yield {"set_place": next(places)}
+
+
+def _place_text(place: tuple[str, str], plane: str | None) -> str:
+    """Never with a minus in front, which a spreadsheet would take for a formula."""
+    if plane is None:
+        return f"x {place[0]}, y {place[1]}"
+    signed = zip(place, ("NS", "EW"), strict=True)
+    return ", ".join(f"{text.lstrip('-')} {sides[text[0] == '-']}" for text, sides in signed)
+
+
+def _listed(targets: list[Target]) -> str:
+    names, length = [], 0
+    for at, target in enumerate(targets):
+        name = f"{target.name} ({about(target)})"
+        length += len(name.encode("utf-16-le")) // 2 + len(", ")
+        if length > _LONGEST_CELL:
+            names.append(f"and {the_rest(targets[at:])}")
+            break
+        names.append(name)
+    return ", ".join(names)
 
 
 def _turn_time(plan: Plan) -> float:

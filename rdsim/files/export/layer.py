@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
 import shapely
@@ -12,16 +12,23 @@ from rdsim.files.documents.syntax import Document
 from rdsim.files.export.areas import sectors_of, sweeps_of
 from rdsim.files.export.geometries import geometries
 from rdsim.files.export.placement import BEARING_DIGITS, Aim, aims_of, facings_of, lonlat_in
+from rdsim.files.export.roof_shadows import RoofShadows
+from rdsim.files.export.views import View, views_of
 from rdsim.files.io.output import text_stream
 from rdsim.files.io.text import StrPath
-from rdsim.model.errors import InputError, located
+from rdsim.model.errors import InputError, located, notify
+from rdsim.model.geometry.obstacles import Polygon
+from rdsim.model.geometry.plane import positions
+from rdsim.model.ground import has_heights
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
 from rdsim.simulation.radio.network import Network
+from rdsim.simulation.vision.sight import Sight
 
 _Feature = tuple[Document, BaseGeometry]
 
 # Features converted at once: enough for speed, and no more for memory.
 _BATCH = 5_000
+_UNCUT = "outline only: the ground and obstacles with a height hide parts of it"
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
@@ -43,20 +50,37 @@ def write_layer(plan: Plan, path: StrPath, plane: str | None) -> None:
                 stream.write(separator + _encode(feature))
                 separator = ",\n"
         stream.write("\n]}\n")
+    if plan.terrain and plan.sensors:
+        notify(
+            "on terrain, sectors are outlines that the ground has not cut; "
+            "the property objects lists what each one really sees"
+        )
 
 
 def _features(plan: Plan, plane: str | None) -> Iterator[_Feature]:
     """Areas, lines, then points, since viewers draw later features on top."""
-    for number, rings in enumerate(plan.obstacles, 1):
-        yield {"kind": "obstacle", "id": f"obstacle{number}"}, shapely.Polygon(rings[0], rings[1:])
-    aims = [aim for aims in aims_of(plan, plane) for aim in aims]
-    yield from _sweeps(plan, [aim for aim in aims if aim.turn and aim.hardware.sees_while_turning])
-    yield from _sectors(plan, [aim for aim in aims if aim.dwell > 0])
+    raised = has_heights(plan)
+    tops = (plan.obstacle_heights if raised else ()) or [None] * len(plan.obstacles)
+    for number, (rings, top) in enumerate(zip(plan.obstacles, tops, strict=True), 1):
+        properties: Document = {"kind": "obstacle", "id": f"obstacle{number}"}
+        if raised:
+            properties["height"] = top
+        yield properties, shapely.Polygon(rings[0], rings[1:])
+    walls = tuple(rings for rings, top in zip(plan.obstacles, tops, strict=True) if top is None)
+    areas = _Areas(plan, walls)
+    tours = zip(aims_of(plan, plane), views_of(plan, Sight(plan)), strict=True)
+    stops = [stop for aims, views in tours for stop in zip(aims, views, strict=True)]
+    yield from areas.sweeps([(a, v) for a, v in stops if a.turn and a.hardware.sees_while_turning])
+    yield from areas.sectors([(aim, view) for aim, view in stops if aim.dwell > 0])
     yield from _links(plan)
     for item in plan.objects:
         properties = {"kind": "object", "id": item.id, "demand": item.demand}
         if item.revisit is not None:
             properties["revisit"] = item.revisit
+        if raised:
+            properties["height"] = item.height or 0.0
+        if item.shape is not None:
+            properties["shape"] = item.shape
         yield properties, shapely.Point(item.x, item.y)
     for relay in plan.relays:
         properties = {"kind": "relay", "id": relay.id, "existing": relay.existing}
@@ -67,7 +91,7 @@ def _features(plan: Plan, plane: str | None) -> Iterator[_Feature]:
 
 
 def _sensors(plan: Plan, plane: str | None) -> Iterator[_Feature]:
-    mixed = any(sensor.model for sensor in plan.sensors)
+    mixed, raised = any(sensor.model for sensor in plan.sensors), has_heights(plan)
     for sensor, own, facing in zip(
         plan.sensors, hardware_of(plan), facings_of(plan, plane), strict=True
     ):
@@ -77,22 +101,54 @@ def _sensors(plan: Plan, plane: str | None) -> Iterator[_Feature]:
             properties |= {"angle": own.angle, "speed": own.speed}
         if facing is not None:
             properties["facing"] = facing
+        if sensor.mount is not None:
+            properties["mount"] = sensor.mount
+        if raised:
+            properties["height"] = sensor.height or 0.0
         yield properties, shapely.Point(sensor.x, sensor.y)
 
 
-def _sectors(plan: Plan, aims: list[Aim]) -> Iterator[_Feature]:
-    for aim, area in zip(aims, sectors_of(aims, plan.obstacles), strict=True):
-        if not area.is_empty:
-            yield _of_stop("sector", aim) | {"dwell": aim.dwell, "start": aim.start}, area
+class _Areas:
+    """Sectors and sweeps. The `walls` are the obstacles that block at any height."""
 
+    def __init__(self, plan: Plan, walls: Sequence[Polygon]) -> None:
+        self._plan, self._walls = plan, walls
+        has_roofs = len(walls) < len(plan.obstacles) and not plan.terrain
+        self._roofs = RoofShadows(plan) if has_roofs else None
+        self._lowest = min(item.height or 0.0 for item in plan.objects)
 
-def _sweeps(plan: Plan, aims: list[Aim]) -> Iterator[_Feature]:
-    for aim, area in zip(aims, sweeps_of(aims, plan.obstacles), strict=True):
-        properties = _of_stop("sweep", aim) | {
-            "id": f"{aim.sensor.id}/{aim.number}/sweep",
-            "turn": round(-aim.turn, BEARING_DIGITS),  # clockwise, as a bearing is
-            "start": round(aim.start + aim.dwell, 9) % aim.lap,
-        }
+    def sectors(self, stops: list[tuple[Aim, View]]) -> Iterator[_Feature]:
+        areas = sectors_of([aim for aim, _ in stops], self._walls)
+        for (aim, view), area in zip(stops, areas, strict=True):
+            properties = _of_stop("sector", aim) | {"dwell": aim.dwell, "start": aim.start}
+            yield from self._seen(properties, area, aim, view, view.items)
+
+    def sweeps(self, stops: list[tuple[Aim, View]]) -> Iterator[_Feature]:
+        areas = sweeps_of([aim for aim, _ in stops], self._walls)
+        for (aim, view), area in zip(stops, areas, strict=True):
+            properties = _of_stop("sweep", aim) | {
+                "id": f"{aim.sensor.id}/{aim.number}/sweep",
+                "turn": round(-aim.turn, BEARING_DIGITS),  # clockwise, as a bearing is
+                "start": round(aim.start + aim.dwell, 9) % aim.lap,
+            }
+            yield from self._seen(properties, area, aim, view, view.swept)
+
+    def _seen(
+        self, properties: Document, area: BaseGeometry, aim: Aim, view: View, items: Sequence[int]
+    ) -> Iterator[_Feature]:
+        objects, sensor = [self._plan.objects[item] for item in items], aim.sensor
+        if sensor.mount is not None:
+            properties["mount"] = sensor.mount
+        properties["objects"] = [item.id for item in objects]
+        if tilt := view.tilt:
+            properties |= {"tilt": tilt.middle, "tilt_low": tilt.low, "tilt_high": tilt.high}
+        if self._plan.terrain:
+            properties |= {"uncut": True, "note": _UNCUT}
+        if self._roofs:
+            # Whatever is higher is seen there too, so the area claims too much for none of them.
+            lowest = min((item.height or 0.0 for item in objects), default=self._lowest)
+            area = self._roofs.cut(area, positions([sensor])[0], sensor.height or 0.0, lowest)
+            properties["object_height"] = lowest
         if not area.is_empty:
             yield properties, area
 

@@ -1,5 +1,6 @@
 """Each camera's tour, and any presets that it needs, as the bodies of ONVIF requests."""
 
+import json
 import os
 import re
 from collections.abc import Iterator
@@ -8,9 +9,12 @@ from xml.sax.saxutils import escape, quoteattr
 
 from rdsim.files.export.cameras import Cameras
 from rdsim.files.export.folder import file_name, write_folder
+from rdsim.files.export.tilts import Tilts
 from rdsim.files.io.text import StrPath
 from rdsim.model.clock import SECOND, TOLERANCE
 from rdsim.model.errors import InputError, listing, located, notify
+from rdsim.model.ground import has_heights
+from rdsim.model.nodes import Sensor
 from rdsim.model.plan import hardware_of, tours_of
 
 _SPACES = "http://www.onvif.org/ver10/tptz/PanTiltSpaces"
@@ -29,7 +33,7 @@ _TOUR = """\
 <tptz:ModifyPresetTour {namespaces}>
   <!-- {remark} -->
   <tptz:ProfileToken>PROFILE_TOKEN</tptz:ProfileToken>
-  <tptz:PresetTour token="TOUR_TOKEN"{whole_id}>
+  <tptz:PresetTour token="TOUR_TOKEN"{attributes}>
     <tt:Name>{name}</tt:Name>
     <tt:Status>
       <tt:State>Idle</tt:State>
@@ -59,7 +63,7 @@ _POSITION = """\
         </tt:PTZPosition>"""
 _PRESET = "<tt:PresetToken>PRESET_{}_TOKEN</tt:PresetToken>"
 _MOVE = """\
-<tptz:AbsoluteMove {namespaces}>
+<tptz:AbsoluteMove {namespaces}>{mount}
   <tptz:ProfileToken>PROFILE_TOKEN</tptz:ProfileToken>
   <tptz:Position>
     {position}
@@ -68,7 +72,7 @@ _MOVE = """\
 """
 # A request that names a token changes a preset that exists, so the camera has to choose it.
 _STORE = """\
-<tptz:SetPreset {namespaces}>
+<tptz:SetPreset {namespaces}>{mount}
   <!-- Send this once the camera stands still. Its answer replaces PRESET_{number}_TOKEN. -->
   <tptz:ProfileToken>PROFILE_TOKEN</tptz:ProfileToken>
   <tptz:PresetName>rdsim-{number}</tptz:PresetName>
@@ -76,18 +80,28 @@ _STORE = """\
 """
 
 
-def write_tours(cameras: Cameras, path: StrPath, *, presets: bool) -> None:
+def write_tours(cameras: Cameras, tilts: Tilts, path: StrPath, *, presets: bool) -> None:
     """A folder with a tour for each sensor, and with `presets` two requests for each pan."""
-    sensors = range(len(cameras.plan.sensors))
+    sensors, tilted = range(len(cameras.plan.sensors)), has_heights(cameras.plan)
     with located(os.fspath(path)):
-        files = dict(file for sensor in sensors for file in _files(cameras, sensor, presets))
+        files = dict(
+            file for sensor in sensors for file in _files(cameras, tilts, sensor, presets, tilted)
+        )
     write_folder(path, files)
-    for remark in _remarks(cameras):
+    for remark in (*_remarks(cameras, tilts), *tilts.remarks):
         notify(remark)
 
 
-def _files(cameras: Cameras, sensor: int, presets: bool) -> Iterator[tuple[str, str]]:
-    name, pans = cameras.plan.sensors[sensor].id, cameras.pans[sensor].values
+def _files(
+    cameras: Cameras, tilts: Tilts, sensor: int, presets: bool, tilted: bool
+) -> Iterator[tuple[str, str]]:
+    own, pans = cameras.plan.sensors[sensor], cameras.pans[sensor].values
+    name, notes = own.id, _on_mounting(own)
+    mount = "".join(f"\n  <!-- {note} -->" for note in notes)
+    notes += _assumptions(cameras, sensor)
+    if tilts.limits and cameras.space == "generic":
+        low, high = map(_decimal, tilts.limits)
+        notes.append(f"Tilt -1 is {low} degrees above the horizon, and tilt 1 is {high}.")
     if odd := _NOT_XML.search(name):
         raise InputError(
             f"the id of sensor {name!r} holds the character U+{ord(odd[0]):04X}, which XML cannot "
@@ -95,12 +109,21 @@ def _files(cameras: Cameras, sensor: int, presets: bool) -> Iterator[tuple[str, 
         )
     space, places = f"{_SPACES}/{_POSITION_SPACES[cameras.space]}", {}
     for number, pan in enumerate(dict.fromkeys(pans), 1):
-        position = f'<tt:PanTilt x="{_decimal(pan)}" y="0" space="{space}"/>'
+        tilt = _decimal(tilts.written(sensor, pan))
+        position = f'<tt:PanTilt x="{_decimal(pan)}" y="{tilt}" space="{space}"/>'
         places[pan] = _PRESET.format(number) if presets else _POSITION.format(position)
         if presets:
+            aim = f"pan {_decimal(pan)}" + f", tilt {tilt}" * bool(tilted or tilts.limits)
+            notes.append(f"Preset rdsim-{number}: {aim}.")
             stem = f"{file_name(name).removesuffix('.xml')}.preset-{number}"
-            yield f"{stem}-move.xml", _MOVE.format(namespaces=_NAMESPACES, position=position)
-            yield f"{stem}-set.xml", _STORE.format(namespaces=_NAMESPACES, number=number)
+            yield (
+                f"{stem}-move.xml",
+                _MOVE.format(namespaces=_NAMESPACES, mount=mount, position=position),
+            )
+            yield (
+                f"{stem}-set.xml",
+                _STORE.format(namespaces=_NAMESPACES, mount=mount, number=number),
+            )
     speed = _decimal(1 if cameras.space == "generic" else hardware_of(cameras.plan)[sensor].speed)
     space = f"{_SPACES}/{_SPEED_SPACES[cameras.space]}"
     spots = (
@@ -108,19 +131,44 @@ def _files(cameras: Cameras, sensor: int, presets: bool) -> Iterator[tuple[str, 
         for pan, look in zip(pans, cameras.stays[sensor], strict=True)
         for stay in look
     )
-    whole_id = f' xmlns:rdsim="urn:rdsim" rdsim:sensor={quoteattr(name)}'
     tour = _TOUR.format(
         namespaces=_NAMESPACES,
-        remark=_assumptions(cameras, sensor),
+        remark="\n       ".join(notes),
         # A parser would read a bare carriage return as a line feed.
         name=escape(name[:_LONGEST_NAME], {"\r": "&#13;"}),
-        whole_id=whole_id if len(name) > _LONGEST_NAME else "",
+        attributes=_attributes(own),
         spots="".join(spots),
     )
     yield file_name(name), tour
 
 
-def _assumptions(cameras: Cameras, sensor: int) -> str:
+def _attributes(sensor: Sensor) -> str:
+    """For programs, which do not see comments. The schema lets a tour have others' attributes."""
+    values = {
+        "sensor": sensor.id if len(sensor.id) > _LONGEST_NAME else None,
+        "mount": sensor.mount and _NOT_XML.sub(_spelled_out, sensor.mount),
+        "height": None if sensor.height is None else _decimal(sensor.height),
+    }
+    found = "".join(f" rdsim:{key}={quoteattr(value)}" for key, value in values.items() if value)
+    return found and f' xmlns:rdsim="urn:rdsim"{found}'
+
+
+def _on_mounting(sensor: Sensor) -> list[str]:
+    place = []
+    if sensor.mount:
+        # As a JSON string, and without two hyphens in a row, which would end a comment.
+        quoted = json.dumps(sensor.mount, ensure_ascii=False).replace("--", r"-\u002d")
+        place.append(f"on the mount {_NOT_XML.sub(_spelled_out, quoted)}")
+    if sensor.height is not None:
+        place.append(f"{_decimal(round(sensor.height, 3))} m above the ground")
+    return [f"The camera stands {', '.join(place)}."] if place else []
+
+
+def _spelled_out(character: re.Match[str]) -> str:
+    return f"\\u{ord(character[0]):04x}"
+
+
+def _assumptions(cameras: Cameras, sensor: int) -> list[str]:
     """What the installer has to know, and ONVIF has no element for."""
     pans, hardware = cameras.pans[sensor], hardware_of(cameras.planned)[sensor]
     planned, lap = tours_of(cameras.planned)[sensor], tours_of(cameras.plan)[sensor].lap
@@ -137,10 +185,10 @@ def _assumptions(cameras: Cameras, sensor: int) -> str:
         f"{_seconds(planned.offset)} s into each {'lap' if hardware.free_running else 'period'} "
         f"of {_seconds(planned.lap)} s."
     )
-    return "\n       ".join(lines)
+    return lines
 
 
-def _remarks(cameras: Cameras) -> Iterator[str]:
+def _remarks(cameras: Cameras, tilts: Tilts) -> Iterator[str]:
     plan = cameras.plan
     if not plan.sensors:
         yield "the plan has no sensors, so the folder has no tours"
@@ -185,10 +233,13 @@ def _remarks(cameras: Cameras) -> Iterator[str]:
             "each tour's comment gives the bearing to mount it at"
         )
     if cameras.space == "generic":
+        tilt = "set the tilt, since 0 need not be the horizon"
+        if tilts.limits:
+            tilt = "that a higher tilt looks higher"
         yield (
             "the generic spaces have no units, so pans of -1 and 1 are taken for the ends of the "
             "pan_range, or of 360°, and speed 1 for the plan's speed; check both on the camera, "
-            "and set the tilt, since 0 need not be the horizon"
+            f"and {tilt}"
         )
 
 

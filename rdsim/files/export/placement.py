@@ -11,7 +11,7 @@ from rdsim.files.earth.bearings import bearings_of, steps
 from rdsim.files.earth.crs import LOCAL
 from rdsim.model import checks
 from rdsim.model.clock import to_seconds, to_ticks
-from rdsim.model.errors import InputError, notify
+from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.geometry.transforms import anchor_of, system, to_lonlat
 from rdsim.model.hardware import Hardware
@@ -81,12 +81,12 @@ def lonlat_in(plan: Plan, plane: str) -> Callable[[Floats], Floats]:
     return partial(to_lonlat, plane, anchor=anchor_of(plane, np.array([sink_of(plan)])))
 
 
-def remark_on_stretch(plan: Plan, plane: str) -> None:
+def stretch_remarks(plan: Plan, plane: str) -> Iterator[str]:
     """In Web Mercator, or far from a system's zone, the plan's metres are not the ground's."""
     _, metres = steps(lonlat_in(plan, plane), np.array([sink_of(plan)] * 2), np.array([0.0, 90.0]))
     worst = metres[np.abs(metres - 1).argmax()]
     if abs(worst - 1) > _STRETCH:
-        notify(
+        yield (
             f"a metre of the plan is {worst:.3f} m on the ground in {plane[:80]!r}, so its ranges "
             "do not hold there; check the crs, and plan again with --crs"
         )

@@ -71,8 +71,11 @@ def _same_moves(plan: Plan, rounded: Plan) -> bool:
 
 
 def _facts(plan: Plan) -> tuple[Any, ...]:
-    sight, network = Sight(plan), Network(plan)
-    # Sites are numbered by their places, so each goes by its first node.
+    sight = Sight(plan)
+    return sight.planned, sight.in_reach, links_of(Network(plan))
+
+
+def links_of(network: Network) -> set[frozenset[int]]:
+    """Sites are numbered by their places, so each goes by its first node."""
     first = [nodes[0] if nodes else -1 for nodes in network.nodes_at]
-    links = {frozenset((first[a], first[b])) for a, b in network.radio_links.tolist()}
-    return sight.planned, sight.in_reach, links
+    return {frozenset((first[a], first[b])) for a, b in network.radio_links.tolist()}

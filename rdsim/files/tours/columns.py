@@ -37,6 +37,12 @@ TRUTHS = {
     **dict.fromkeys(("false", "no", "n", "0", "off", "falsch", "faux", "falso"), False),
 }
 
+# What the installer's table tells people, and what follows from its other columns and the objects.
+_FOR_PEOPLE = (
+    *("set_place", "set_facing", "set_bearing", "set_dwell", "set_offset"),
+    *("tilt", "tilt_low", "tilt_high", "nearest", "farthest"),
+    *("objects", "swept_objects", "warning"),
+)
 # These may as well name a row or a preset as a camera.
 _VAGUE = ("id", "name", "label")
 # In order of preference, as `name_and_unit` spells them.
@@ -95,6 +101,8 @@ def unread_columns(table: Table, used: Collection[int], has_offset: bool) -> lis
         cells = {cell.casefold() for cell in table.cells(at)} - {""}
         # The installer's table gives each stop's start, which follows from the offset.
         if at in used or not cells or (name == "start" and has_offset):
+            continue
+        if has_offset and table.heading(at) in _FOR_PEOPLE and "start" in table.header:
             continue
         if any(name in usual for usual in _USUAL.values()):
             continue  # it gave way to another column, and `roles_in` has weighed that

@@ -56,6 +56,8 @@ def table(plan, folder, **settings):
 def test_layer_in_plain_metres(tmp_path):
     features = layer(site(), tmp_path, crs="local")
     sector = {"kind": "sector", "sensor": "s1"}
+    seen = [own.pop("objects") for own, _ in features if own["kind"] == "sector"]
+    assert seen[0] == ["a"]
     assert [properties for properties, _ in features] == [
         {"kind": "obstacle", "id": "obstacle1"},
         {"kind": "obstacle", "id": "obstacle2"},
@@ -142,7 +144,8 @@ def test_table_in_plain_metres_has_the_dwells_that_run(tmp_path):
         plan = replace(site(), sensors=[Sensor("s", 0, 0, [Stop(90, 40), Stop(180, 5)], 94, True)])
     with pytest.warns(Notice, match=r"\+y as north"):
         table(plan, tmp_path)
-    assert (tmp_path / "out.csv").read_text().splitlines() == [
+    lines = (tmp_path / "out.csv").read_text().splitlines()
+    assert [",".join(line.split(",")[:12]) for line in lines] == [
         "id,kind,existing,x,y,latitude,longitude,stop,bearing,dwell,offset,start",
         "s,sensor,true,0.0,0.0,,,1,0.0,40.0,30.0,30.0",
         "s,sensor,true,0.0,0.0,,,2,270.0,20.0,30.0,7.0",

@@ -29,9 +29,11 @@ IDS = [
 LONG = '<"long">' * 40
 
 
-def tours(path, ids, offset=0, **form):
+def tours(path, ids, offset=0, height=None, **form):
     stops = [Stop(0, 39.99999), Stop(90, 0.00001), Stop(135, 20), Stop(270, 0)]
-    sensors = [Sensor(name, 0, 0, stops, offset) for name in ids]
+    sensors = [
+        Sensor(name, 0, 0, stops, offset, mount=height and name, height=height) for name in ids
+    ]
     crs = "+proj=tmerc +lon_0=10 +lat_0=60 +datum=WGS84"
     plan = Plan(Hardware(speed=45), [Object("a", 9, 0, 0.5)], sensors, crs=crs)
     export(plan, path, "onvif", **form)
@@ -215,7 +217,8 @@ class StandIns(etree.Resolver):
 
 @pytest.mark.parametrize("presets", [False, True])
 @pytest.mark.parametrize("pan_space", ["degrees", "generic"])
-def test_requests_are_valid_by_the_published_schema(pan_space, presets, tmp_path):
+@pytest.mark.parametrize("height", [None, 6])
+def test_requests_are_valid_by_the_published_schema(height, pan_space, presets, tmp_path):
     if not (root := os.environ.get("RDSIM_ONVIF_SCHEMA")):
         pytest.skip("RDSIM_ONVIF_SCHEMA does not name a copy of ONVIF's specifications")
     parser = etree.XMLParser(no_network=True, resolve_entities=False)
@@ -223,7 +226,8 @@ def test_requests_are_valid_by_the_published_schema(pan_space, presets, tmp_path
     wsdl = str(Path(root, "wsdl/ver20/ptz/wsdl/ptz.wsdl").resolve())
     inner = etree.tostring(etree.parse(wsdl, parser).find(f".//{{{XS}}}schema"))
     schema = etree.XMLSchema(etree.fromstring(inner, parser, base_url=wsdl))
-    for request in tours(tmp_path, [*IDS, LONG], offset=5, pan_space=pan_space, presets=presets):
+    form = {"pan_space": pan_space, "presets": presets, "tilt_range": height and (-90, 15)}
+    for request in tours(tmp_path, [*IDS, LONG], offset=5, height=height, **form):
         schema.assertValid(request)
         request.getroot().remove(request.find("{*}ProfileToken"))
         assert not schema.validate(request)

@@ -1,0 +1,276 @@
+"""The numbers that an installer sets, with the fewest digits at which the plan still holds.
+
+Every choice of digits is simulated, since a planner may put an object on the very rim of a sector.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rdsim.files.export.cameras import quietly_replaced
+from rdsim.files.export.offsets import handovers_in, rounded_offsets
+from rdsim.files.export.placement import Aim, aims_of, facings_of, lonlat_in
+from rdsim.files.export.rounding import links_of
+from rdsim.model.clock import SECOND, TOLERANCE, to_seconds, to_ticks
+from rdsim.model.errors import InputError, counted, listing
+from rdsim.model.geometry.plane import Floats, positions
+from rdsim.model.hardware import Hardware, period_ticks
+from rdsim.model.nodes import Sensor, Stop
+from rdsim.model.plan import Plan, Planning, nodes_of, sink_of, tours_of
+from rdsim.model.scenario import DEFAULT_PERIODS
+from rdsim.model.tour import make_tour
+from rdsim.simulation.engines.prepared_plan import PreparedPlan
+from rdsim.simulation.verdict.guarantees import unguaranteed
+
+MARGINS = "plan again with margins, such as --aim-margin 1 --position-margin 0.5"
+_ROUND_TIMES = "its tours have no time to spare, so plan again with --dwell-step 1 --independent"
+# A degree of latitude is about 10^5 metres.
+_MORE_FOR_DEGREES = 5
+# Rounding may take this share of a margin that was planned for the installer's own errors.
+_SHARE_OF_MARGIN = 0.1
+# Ticks by which two times may differ through floats alone.
+_NOISE = TOLERANCE // 20
+
+
+class Digits(NamedTuple):
+    """Decimals of degrees, of metres and of seconds."""
+
+    bearing: int
+    place: int
+    time: int
+
+
+_PLAIN, _FINEST = Digits(1, 1, 1), Digits(3, 3, 6)
+
+
+class Setting(NamedTuple):
+    bearings: list[float]
+    facing: float | None
+    sensor: Sensor
+    """Turned that way, with the rounded dwells and offset."""
+
+    @property
+    def dwells(self) -> list[float]:
+        """Without any wait for the period's end."""
+        return [stop.dwell for stop in self.sensor.stops]
+
+
+class _Loss(NamedTuple):
+    objects: frozenset[int]
+    """Those that fail, or lose a guarantee, only with the rounded numbers."""
+    links: int
+    """Counted only where the plan promises a second route."""
+
+    def within(self, other: "_Loss") -> bool:
+        return self.objects <= other.objects and self.links <= other.links
+
+
+class Settings(NamedTuple):
+    digits: Digits
+    sensors: list[Setting]
+    places: list[tuple[str, str]]
+    """Of the nodes, then of the sink: latitude and longitude, or x and y without a plane."""
+    plan: Plan | None
+    """As it is installed from these numbers. None if the hardware cannot run them."""
+    holds: bool
+    warning: str | None
+    """If the plan bears too little to be installed from rounded numbers."""
+
+
+def settings_for(prepared: PreparedPlan, plane: str | None) -> Settings:
+    """`prepared` is for a run of the default length."""
+    plan, rounding = prepared.plan, _Rounding(prepared, plane)
+    passing, sure = _served(prepared)
+    links = links_of(prepared.network) if plan.planning and plan.planning.two_routes else set()
+
+    @cache
+    def loss(digits: Digits) -> _Loss:
+        try:
+            rounded = PreparedPlan(rounding.plan(digits), DEFAULT_PERIODS)
+        except InputError:
+            return _Loss(passing | sure, len(links))
+        still_passing, still_sure = _served(rounded)
+        gone = len(links - links_of(rounded.network)) if links else 0
+        return _Loss((passing - still_passing) | (sure - still_sure), gone)
+
+    digits = plain = _plain_digits(plan.planning or Planning())
+    if any(loss(plain)) and not loss(plain).within(least := loss(_FINEST)):
+        digits = _FINEST
+        for name, first, last in zip(Digits._fields, plain, _FINEST, strict=True):
+            trials = (digits._replace(**{name: count}) for count in range(first, last + 1))
+            digits = next(trial for trial in trials if loss(trial).within(least))
+    sensors = rounding.settings(digits)
+    try:
+        installed = rounding.plan(digits)
+        pairs = zip(sensors, installed.sensors, strict=True)
+        sensors = [setting._replace(sensor=sensor) for setting, sensor in pairs]
+    except InputError:
+        installed = None
+    return Settings(
+        digits,
+        sensors,
+        rounding.places(digits),
+        installed,
+        holds=not any(loss(digits)),
+        warning=_warning(plan, plain, digits, loss(digits)),
+    )
+
+
+def _plain_digits(planning: Planning) -> Digits:
+    def within(margin: float, first: int, last: int) -> int:
+        fine = (n for n in range(first, last) if 10**-n / 2 <= _SHARE_OF_MARGIN * margin)
+        return next(fine, last) if margin else first
+
+    return _PLAIN._replace(
+        bearing=within(planning.aim_margin, _PLAIN.bearing, _FINEST.bearing),
+        place=within(planning.position_margin, _PLAIN.place, _FINEST.place),
+    )
+
+
+def _served(prepared: PreparedPlan) -> tuple[frozenset[int], frozenset[int]]:
+    """The objects that pass the run, and those that are sure to for ever, with any promises."""
+    planning, every = prepared.plan.planning or Planning(), range(len(prepared.plan.objects))
+    unsure = unguaranteed(
+        prepared,
+        independent=planning.independent,
+        redundant=planning.redundant,
+        by_mount=planning.by_mount,
+    )
+    passing = frozenset(item for item in every if prepared.doomed(item) is None)
+    return passing, frozenset(every).difference(unsure)
+
+
+def _warning(plan: Plan, plain: Digits, digits: Digits, loss: _Loss) -> str | None:
+    lead = "the plan bears too little error to be installed from rounded numbers"
+    planning = plan.planning or Planning()
+    # Both margins are far wider than the rounding, so what is left is the time that moves take.
+    cure = _ROUND_TIMES if planning.aim_margin and planning.position_margin else MARGINS
+    if any(loss):
+        items = (plan.objects[item] for item in sorted(loss.objects))
+        names = listing(dict.fromkeys(item.shape or item.id for item in items))
+        harm = f"{names} would not be served as planned"
+        if not loss.objects:
+            harm = f"it would lose {counted(loss.links, 'link')}, and may lose a second route"
+        return f"{lead}: with them, {harm}; {cure}"
+    needs = []
+    if digits.bearing > plain.bearing:
+        needs.append(f"bearings to {10**-digits.bearing:g}°")
+    if digits.place > plain.place:
+        needs.append(f"places to {10 ** (3 - digits.place)} mm")
+    return f"{lead}: it needs {' and '.join(needs)}; {cure}" if needs else None
+
+
+class _Rounding:
+    def __init__(self, prepared: PreparedPlan, plane: str | None) -> None:
+        plan, self._handovers = prepared.plan, handovers_in(prepared)
+        self._plan, self._aims = plan, list(aims_of(plan, plane))
+        self._facings = facings_of(plan, plane)
+        self._lonlat = None if plane is None else lonlat_in(plan, plane)
+        self._points = np.vstack([positions(nodes_of(plan)), sink_of(plan)])
+        # A mount or an existing node stands where it stands, whatever digits name its place.
+        fixed = {(node.x, node.y) for node in nodes_of(plan) if node.existing}
+        fixed |= {(sensor.x, sensor.y) for sensor in plan.sensors if sensor.mount}
+        self._free = np.array([(x, y) not in fixed for x, y in self._points.tolist()])
+
+    def settings(self, digits: Digits) -> list[Setting]:
+        pairs = zip(self._aims, self._facings, strict=True)
+        return [_setting(aims, facing, digits) for aims, facing in pairs]
+
+    def places(self, digits: Digits) -> list[tuple[str, str]]:
+        points, count = self._points, digits.place
+        if self._lonlat:
+            points, count = self._lonlat(points)[:, ::-1], count + _MORE_FOR_DEGREES
+        rounded = (points.round(count) + 0.0).tolist()  # the sum turns -0.0 into 0.0
+        return [(f"{first:.{count}f}", f"{second:.{count}f}") for first, second in rounded]
+
+    def plan(self, digits: Digits) -> Plan:
+        """Raises InputError if the hardware cannot run the rounded tours."""
+        plan, count = self._plan, len(self._plan.sensors)
+        *points, sink = np.where(self._free[:, None], self._moved(digits), self._points).tolist()
+        tours = zip(self.settings(digits), points, strict=False)
+        places = zip(plan.relays, points[count:], strict=True)
+        rounded = quietly_replaced(
+            plan,
+            sensors=[replace(setting.sensor, x=x, y=y) for setting, (x, y) in tours],
+            relays=[replace(relay, x=x, y=y) for relay, (x, y) in places],
+            sink=tuple(sink),
+        )
+        if not self._handovers:
+            return rounded
+        offsets = rounded_offsets(self._handovers, tours_of(plan), tours_of(rounded), digits.time)
+        starts = zip(rounded.sensors, offsets, strict=True)
+        return quietly_replaced(rounded, sensors=[replace(s, offset=at) for s, at in starts])
+
+    def _moved(self, digits: Digits) -> Floats:
+        if not self._lonlat:
+            return self._points.round(digits.place)
+        exact = self._lonlat(self._points)
+        error = exact.round(digits.place + _MORE_FOR_DEGREES) - exact
+        # Over centimetres, degrees are linear in metres.
+        steps = [self._lonlat(self._points + step) - exact for step in np.eye(2)]
+        per_metre = (np.stack(steps, axis=2) + 180) % 360 - 180
+        moved: Floats = self._points + (np.linalg.pinv(per_metre) @ error[:, :, None])[:, :, 0]
+        return moved
+
+
+def _setting(aims: list[Aim], facing: float | None, digits: Digits) -> Setting:
+    sensor, bearings = aims[0].sensor, [round(aim.bearing, digits.bearing) % 360 for aim in aims]
+    middle, rounded = sensor.facing, None
+    if facing is not None:
+        rounded = round(facing, digits.bearing) % 360
+        middle = (middle + facing - rounded) % 360
+    headings = list(_headings(aims, bearings, middle))
+    dwells = _dwells(aims, _room(aims[0], headings, middle), digits.time)
+    offset = round(aims[0].offset, digits.time)
+    stops = list(map(Stop, headings, dwells))
+    return Setting(bearings, rounded, replace(sensor, stops=stops, offset=offset, facing=middle))
+
+
+def _room(aim: Aim, headings: list[float], middle: float) -> int | None:
+    """The ticks that the period leaves for dwells, after the moves between these headings."""
+    own = aim.hardware
+    if own.free_running:
+        return None
+    motor = Hardware(
+        speed=own.speed,
+        settle=own.settle,
+        pan_range=own.pan_range,
+        turning=own.turning,
+        free_running=True,
+    )
+    probe = replace(aim.sensor, stops=[Stop(heading, 1) for heading in headings], facing=middle)
+    try:
+        return period_ticks(own) - make_tour(probe, motor).lap + len(headings) * SECOND
+    except InputError:
+        return None  # the plan with these stops is refused in its turn
+
+
+def _dwells(aims: list[Aim], room: int | None, digits: int) -> list[float]:
+    """Each to the nearest step, unless together they would not fit into the `room`."""
+    step, exact = SECOND // 10**digits, [to_ticks(stop.dwell) for stop in aims[0].sensor.stops]
+    ticks = [round(dwell / step) * step for dwell in exact]
+    excess = 0 if room is None else -((room + _NOISE - sum(ticks)) // step)
+    if excess > 0:
+        # A dwell that is round already is likely to be a demand, with nothing to spare.
+        coarse = SECOND // 100
+        odd = [at for at, own in enumerate(exact) if min(own % coarse, -own % coarse) > _NOISE]
+        givers = sorted(odd or range(len(exact)), key=lambda at: exact[at] - ticks[at])
+        for rank, at in enumerate(givers):
+            share = excess // len(givers) + (rank < excess % len(givers))
+            ticks[at] = max(ticks[at] - share * step, 0)
+    return list(map(to_seconds, ticks))
+
+
+def _headings(aims: list[Aim], bearings: list[float], middle: float) -> Iterator[float]:
+    """Stops that are given one bearing have no move between them."""
+    known: dict[float, float] = {}
+    for aim, bearing in zip(aims, bearings, strict=True):
+        heading = aim.heading + aim.bearing - bearing
+        if aim.hardware.pan_range is not None:
+            # The motor halts at its end stop.
+            half = aim.hardware.pan_range / 2
+            heading = middle + min(max(180 - (180 - heading + middle) % 360, -half), half)
+        yield known.setdefault(bearing, heading % 360)

@@ -1,0 +1,249 @@
+"""The installer's sheet: one HTML file to print, with a block for each sensor."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from importlib.resources import files
+from itertools import zip_longest
+
+from rdsim.files.export import sheet_verdict
+from rdsim.files.export.offsets import timed_sensors
+from rdsim.files.export.placement import stretch_remarks
+from rdsim.files.export.settings import Settings, settings_for
+from rdsim.files.export.views import Target, Tilt, View, views_of
+from rdsim.files.export.wording import about, distances, number, the_rest, tilt_remarks, too_wide
+from rdsim.files.io.output import write_text
+from rdsim.files.io.text import StrPath
+from rdsim.model.clock import to_seconds
+from rdsim.model.errors import counted, notify
+from rdsim.model.ground import has_heights
+from rdsim.model.plan import Plan, hardware_of, tours_of
+from rdsim.model.results.result import Result
+from rdsim.model.scenario import DEFAULT_PERIODS
+from rdsim.simulation.engines.prepared_plan import PreparedPlan
+from rdsim.simulation.run import simulate
+
+# So many characters of objects, shared among a sensor's stops, leave its block within a page.
+_ROOM = 1800
+_WAYS = {
+    "counterclockwise": "left (counterclockwise from above), once round",
+    "clockwise": "right (clockwise from above), once round",
+    "shortest": "the short way",
+}
+_PAGE = """\
+<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>
+{style}</style>
+</head>
+<body>
+<h1>{title}</h1>
+{body}
+</body>
+</html>
+"""
+
+
+def write_sheet(
+    plan: Plan,
+    path: StrPath,
+    plane: str | None,
+    *,
+    result: Result | None = None,
+    name: str | None = None,
+) -> None:
+    """`result` is that of a default run, if there has been one. `name` goes into the title."""
+    sheet = _Sheet(plan, plane, result or simulate(plan))
+    page = _PAGE.format(
+        title=_text("Installer's sheet" + (f": {name}" if name else "")),
+        style=files(__package__).joinpath("sheet.css").read_text("utf-8"),
+        body="\n".join(sheet.parts()),
+    )
+    write_text(path, page)
+    for warning in sheet.warnings:
+        notify(warning)
+
+
+class _Sheet:
+    def __init__(self, plan: Plan, plane: str | None, result: Result) -> None:
+        prepared = PreparedPlan(plan, DEFAULT_PERIODS)
+        self._plan, self._plane, self._result = plan, plane, result
+        self._settings: Settings = settings_for(prepared, plane)
+        self._views, self._timed = views_of(plan, prepared.sight), timed_sensors(prepared)
+        self._tilted = has_heights(plan)
+        self._axes = ("Latitude", "Longitude") if plane else ("x (m)", "y (m)")
+        self.warnings = [*filter(None, [self._settings.warning]), *tilt_remarks(plan, self._views)]
+
+    def parts(self) -> Iterator[str]:
+        yield from self._verdict()
+        for sensor in range(len(self._plan.sensors)):
+            yield from self._block(sensor)
+        yield from self._network()
+        yield f"<footer>{''.join(f'<p>{line}</p>' for line in self._legend())}</footer>"
+
+    def _verdict(self) -> Iterator[str]:
+        plan, result, settings = self._plan, self._result, self._settings
+        yield f'<header class="{"passed" if result.ok and settings.holds else "failed"}">'
+        yield f"<h2>{sheet_verdict.headline(result, settings)}</h2>"
+        stops = counted(sum(len(sensor.stops) for sensor in plan.sensors), "stop")
+        rest = "all wired" if plan.hardware.wired else counted(len(plan.relays), "relay")
+        yield f"<p>{counted(len(plan.sensors), 'sensor')} with {stops}; {rest}.</p>"
+        stretch = stretch_remarks(plan, self._plane) if self._plane else ()
+        for caveat in (*self.warnings, *result.caveats, *stretch):
+            yield f"<p><b>Caveat:</b> {_text(caveat)}.</p>"
+        if failures := list(sheet_verdict.failures(plan, result)):
+            lines = (f"<li><b>{_name(name)}</b>: {_text(why)}</li>" for name, why in failures)
+            yield f"<ul>{''.join(lines)}</ul>"
+        if allowance := sheet_verdict.allowance(plan, settings):
+            yield f"<p>{_text(allowance)}</p>"
+        yield "</header>"
+
+    def _block(self, sensor: int) -> Iterator[str]:
+        own = self._plan.sensors[sensor]
+        yield '<section class="sensor">'
+        yield f"<h2>Sensor {_name(own.id)}{' <small>existing</small>' * own.existing}</h2>"
+        facts = (f"<div><dt>{k}</dt><dd>{_name(v)}</dd></div>" for k, v in self._facts(sensor))
+        yield f"<dl>{''.join(facts)}</dl>"
+        heads = ["Stop", "Bearing", *["Tilt"] * self._tilted, "Dwell", f"What {_name(own.id)} sees"]
+        yield _table("stops", heads, self._stops(sensor))
+        yield "</section>"
+
+    def _facts(self, sensor: int) -> Iterator[tuple[str, str]]:
+        own, hardware = self._plan.sensors[sensor], hardware_of(self._plan)[sensor]
+        setting, digits = self._settings.sensors[sensor], self._settings.digits
+        tour = tours_of(self._settings.plan or self._plan)[sensor]
+        if own.mount:
+            yield "Mount", own.mount
+        if own.model:
+            yield "Model", own.model
+        if self._tilted:
+            yield "Height", f"{number(own.height or 0, 3)} m above the ground"
+        yield from zip(self._axes, self._settings.places[sensor], strict=True)
+        yield "Sector", f"{hardware.angle:g}° wide, to {distances(hardware.reach, hardware.reach)}"
+        if hardware.pan_range is not None and setting.facing is not None:
+            half = hardware.pan_range / 2
+            left, middle, right = (self._bearing(setting.facing + by) for by in (-half, 0, half))
+            yield "End stops", f"facing {middle}, from {left} to {right}"
+        if any(tour.turns):
+            way = _WAYS[hardware.turning] if hardware.pan_range is None else "between the end stops"
+            yield "Turns", f"{way}, at {hardware.speed:g}°/s"
+            lap, wait = (number(to_seconds(t), digits.time) for t in (tour.lap, tour.padding))
+            waiting = f", with a wait of {wait} s at the last stop" * (wait != "0")
+            yield "Lap", f"{lap} s{waiting}"
+        else:
+            yield "Turns", "never"
+        if sensor in self._timed:
+            offset = number(setting.sensor.offset, digits.time)
+            of = "after the common start" if hardware.free_running else "into each period"
+            yield "Start offset", f"{offset} s {of}"
+
+    def _stops(self, sensor: int) -> Iterator[list[str]]:
+        setting, views = self._settings.sensors[sensor], self._views[sensor]
+        room = _room([own for view in views for own in (view.targets, view.on_the_way)])
+        stops = zip(setting.bearings, setting.dwells, views, strict=True)
+        for stop, (bearing, dwell, view) in enumerate(stops, 1):
+            yield [
+                str(stop),
+                f"<b>{self._bearing(bearing)}</b>",
+                *[_tilt(view.tilt)] * self._tilted,
+                f"<b>{number(dwell, self._settings.digits.time)} s</b>",
+                _sights(view, room, hardware_of(self._plan)[sensor].angle),
+            ]
+
+    def _bearing(self, degrees: float) -> str:
+        digits = self._settings.digits.bearing
+        return f"{round(degrees, digits) % 360:.{digits}f}°"
+
+    def _network(self) -> Iterator[str]:
+        plan, (*places, sink) = self._plan, self._settings.places
+        rows = [
+            [_name(relay.id), "existing relay" if relay.existing else "relay", *place]
+            for relay, place in zip(plan.relays, places[len(plan.sensors) :], strict=True)
+        ]
+        if not plan.hardware.wired:
+            rows.append(["sink", "where all data goes", *sink])
+        if rows:
+            yield '<section class="network">'
+            yield f"<h2>{'Relays and the sink' if plan.relays else 'The sink'}</h2>"
+            yield _table("nodes", ["Node", "Kind", *self._axes], rows)
+            yield "</section>"
+
+    def _legend(self) -> Iterator[str]:
+        if self._plane:
+            yield (
+                "A <b>bearing</b> is the middle of the sector, in degrees clockwise from <b>true "
+                "north, not magnetic north</b>. Correct a compass for the local declination. "
+                "Latitude and longitude are on WGS 84."
+            )
+        else:
+            yield (
+                "A <b>bearing</b> is the middle of the sector, in degrees clockwise from the "
+                "plan's <b>+y axis</b>. The plan has no place on the earth, so that need be "
+                "neither true nor magnetic north."
+            )
+        if self._tilted:
+            yield (
+                "A <b>tilt</b> is in degrees above the horizontal, and negative below it. It aims "
+                "midway between the lowest and the highest object, whose tilts stand under it."
+            )
+        yield "A <b>dwell</b> is the time at a stop, without the move. Distances are horizontal."
+        if self._timed:
+            yield (
+                "Sensors with a <b>start offset</b> need a common clock, and begin their first "
+                "stop at that time. Any other sensor may start at any time."
+            )
+
+
+def _room(lists: Sequence[Sequence[Target]]) -> int:
+    """The most names in a list. Short lists leave their share to the long ones."""
+    used = 0
+    for count, rank in enumerate(zip_longest(*lists)):
+        used += sum(len(f"{own.name} ({about(own)}), ") for own in rank if own)
+        if used > _ROOM:
+            return max(count, 1)
+    return max(map(len, lists))
+
+
+def _sights(view: View, room: int, angle: float) -> str:
+    lines = [_listed(view.targets, room)] if view.targets else []
+    if view.on_the_way:
+        lines.append(f"In the move that follows: {_listed(view.on_the_way, room)}")
+    if view.tilt and view.tilt.too_wide:
+        lines.append(f"<strong>Check the picture: {too_wide(view.tilt, angle)}.</strong>")
+    return "<br>".join(lines) or "<small>nothing</small>"
+
+
+def _listed(targets: Sequence[Target], room: int) -> str:
+    names = [f"{_name(own.name)} <small>({about(own)})</small>" for own in targets[:room]]
+    if rest := targets[room:]:
+        names.append(f"<i>and {the_rest(rest)}, listed in the CSV export</i>")
+    return ", ".join(names)
+
+
+def _tilt(tilt: Tilt | None) -> str:
+    if tilt is None:
+        return "<small>any</small>"
+    middle, low, high = (f"{own:+}°".replace("-", "−") if own else "0.0°" for own in tilt[:3])
+    return f"<b>{middle}</b>" + f"<br><small>{low} to {high}</small>" * (low != high)
+
+
+def _table(kind: str, heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Of cells that are HTML already."""
+    head = "".join(f"<th>{cell}</th>" for cell in heads)
+    body = "\n".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>" for row in rows)
+    return f'<table class="{kind}"><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table>'
+
+
+def _name(text: str) -> str:
+    """Set apart, so that a name in a right-to-left script does not reorder the numbers by it."""
+    return f"<bdi>{_text(text)}</bdi>"
+
+
+def _text(text: str) -> str:
+    """Control characters are spelled out, since paper would not show them."""
+    shown = (c if c.isprintable() or c in "\xa0\u200c\u200d" else repr(c)[1:-1] for c in text)
+    return escape("".join(shown), quote=False)

@@ -1,0 +1,60 @@
+"""What heads the installer's sheet: whether the plan holds, also with the numbers as printed."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from rdsim.files.export.settings import MARGINS, Settings
+from rdsim.files.export.wording import number
+from rdsim.model.durations import duration_text
+from rdsim.model.errors import counted
+from rdsim.model.plan import Plan
+from rdsim.model.results.result import Result
+from rdsim.model.results.spending import left_for_budget
+from rdsim.simulation.run import simulate
+
+_MOST_FAILURES = 5
+
+
+def headline(result: Result, settings: Settings) -> str:
+    failed, every = sum(not o.ok for o in result.objects), counted(len(result.objects), "object")
+    over = f"over {counted(result.periods, 'period')} of {duration_text(result.period)}"
+    if failed:
+        return f"FAILED: {failed:,} of {every} {'are' if failed > 1 else 'is'} not served, {over}."
+    if not settings.holds:
+        return "DO NOT INSTALL: the plan passes, but not with the rounded numbers of this sheet."
+    return f"PASSED: every need of {every} was met, {over}."
+
+
+def failures(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
+    """A name and a reason for each of the first few, with a shape as one."""
+    left, sizes = left_for_budget(plan), Counter(item.shape for item in plan.objects)
+    reasons: dict[tuple[str, bool], list[str]] = {}
+    for_budget = 0
+    for item, found in zip(plan.objects, result.objects, strict=True):
+        if found.failure and item.id in left:
+            for_budget += 1
+        elif found.failure:
+            key = item.shape or item.id, item.shape is not None
+            reasons.setdefault(key, []).append(found.failure.message)
+    for (name, is_shape), own in list(reasons.items())[:_MOST_FAILURES]:
+        share = f"{len(own):,} of {counted(sizes[name], 'point')}; the first: " * is_shape
+        yield name, share + own[0]
+    if len(reasons) > _MOST_FAILURES:
+        yield f"{len(reasons) - _MOST_FAILURES:,} more", "rdsim simulate --all-failures says why"
+    if for_budget:
+        yield counted(for_budget, "object"), "beyond what the budget reaches"
+
+
+def allowance(plan: Plan, settings: Settings) -> str | None:
+    """The errors that are left for the installer, once the rounding has taken its part."""
+    if not (settings.holds and settings.plan and (left := simulate(settings.plan).tolerance)):
+        return None
+    planned = plan.planning and plan.planning.aim_margin and plan.planning.position_margin
+    tight = not (planned or settings.warning) and min(left.aim, left.position) < 0.1
+    return (
+        "The numbers were simulated as printed, and serve all that the plan serves. They tolerate "
+        f"aiming errors up to {number(left.aim, 4)}° (limited by {left.aim_object}), or position "
+        f"errors up to {number(left.position, 4)} m (limited by {left.position_object})."
+        + f" That is less than an installer can keep to; {MARGINS}."
+        * tight
+    )

@@ -1,0 +1,59 @@
+"""Numbers and lists as an installer reads them, in the table and on the sheet alike."""
+
+from collections.abc import Iterator, Sequence
+
+from rdsim.files.export.views import Target, Tilt, View
+from rdsim.model.errors import counted, listing
+from rdsim.model.plan import Plan
+
+
+def number(value: float, digits: int) -> str:
+    """With at most so many decimals, and never an exponent."""
+    text = f"{round(value, digits) + 0.0:.{digits}f}"
+    return text.rstrip("0").rstrip(".") if digits else text
+
+
+def metres(distance: float) -> str:
+    """`7.5`, `120`."""
+    return number(distance, 1 if distance < 10 else 0)
+
+
+def distances(nearest: float, farthest: float) -> str:
+    """`7.5 m`, `35 to 80 m`, `12.4 km`."""
+    if nearest < 1000:
+        ends, unit = (metres(nearest), metres(farthest)), "m"
+    else:
+        ends, unit = (number(nearest / 1000, 1), number(farthest / 1000, 1)), "km"
+    return f"{' to '.join(dict.fromkeys(ends))} {unit}"
+
+
+def about(target: Target) -> str:
+    """`10 m`, `212 points, 35 to 80 m`."""
+    points = f"{counted(target.points, 'point')}, " if target.points else ""
+    return points + distances(target.nearest, target.farthest)
+
+
+def the_rest(targets: Sequence[Target]) -> str:
+    """For those that a list has no room for."""
+    span = distances(targets[0].nearest, max(target.farthest for target in targets))
+    return f"{len(targets):,} more ({span})"
+
+
+def too_wide(tilt: Tilt, angle: float) -> str:
+    span = number(tilt.high - tilt.low, 3)
+    return f"the objects span {span}° of tilt, more than the sector's angle of {angle:g}°"
+
+
+def tilt_remarks(plan: Plan, views: Sequence[Sequence[View]]) -> Iterator[str]:
+    stops = [
+        f"{sensor.id}/{stop}"
+        for sensor, own in zip(plan.sensors, views, strict=True)
+        for stop, view in enumerate(own, 1)
+        if view.tilt and view.tilt.too_wide
+    ]
+    if stops:
+        yield (
+            f"at {counted(len(stops), 'stop')} ({listing(stops)}) the objects span more tilt than "
+            "the sector's angle; the verdict knows no vertical field of view, so check that the "
+            "picture is tall enough, or plan with a --min-range"
+        )
