@@ -190,10 +190,10 @@ def test_users_text_stays_text(tmp_path):
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_in_print_no_block_is_split_or_too_wide(paper, browser, tmp_path):  # noqa: F811
-    """Each block fills over half a page, so six blocks that stay whole take six pages or more."""
+    """Each block fills over half a page, so 20 blocks that stay whole take 20 pages or more."""
     objects = [at(f"the-door-of-building-{n}", n * 0.9, demand=0.01) for n in range(400)]
     tour = [Stop(45 * stop, 7.5) for stop in range(8)]
-    sensors = [Sensor(f"s{n}", 0, 0, tour, mount="m" * 200, height=1) for n in range(6)]
+    sensors = [Sensor(f"s{n}", 0, 0, tour, mount="m" * 200, height=1) for n in range(20)]
     assert "more (10 m), listed in the CSV" in text(sheet(Plan(WIDE, objects, sensors), tmp_path))
     page, asked = browser.new_page(viewport={"width": 688, "height": 900}), []  # 182 mm
     page.on("request", lambda request: asked.append(request.url))
@@ -202,7 +202,7 @@ def test_in_print_no_block_is_split_or_too_wide(paper, browser, tmp_path):  # no
     heights = page.eval_on_selector_all(".sensor", "all => all.map(one => one.offsetHeight)")
     assert all(510 < height < 940 for height in heights)  # Letter leaves 249 mm
     assert page.evaluate("document.documentElement.scrollWidth") <= 688
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) in (6, 7, 8)
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) in (20, 21, 22)
     assert len(asked) == 1
 
 
