@@ -7,6 +7,7 @@ from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, suggestion
 from rdsim.model.results.result import ObjectResult, Result
 from rdsim.report.margins import margin
+from rdsim.report.shapes import Shape
 
 _DEFAULT_PERIODS = 3
 # Past these, neither a row nor a period is thick enough to see.
@@ -19,21 +20,38 @@ def severity(item: ObjectResult) -> tuple[bool, int, float, int]:
     return item.ok, -item.periods_lost, margin(item), item.failure.period if item.failure else 0
 
 
-def choose_objects(result: Result, named: Iterable[str] | None, rows: int) -> list[int]:
-    """The numbers of all the `named` objects in their order, or else of the `rows` worst."""
+def worst_point(result: Result, shape: Shape) -> int:
+    return min(shape.points, key=lambda number: severity(result.objects[number]))
+
+
+def checked_names(named: Iterable[str] | None) -> tuple[str, ...] | None:
+    if named is None:
+        return None
+    return checks.instances("objects", [named] if isinstance(named, str) else named, str)
+
+
+def choose_objects(
+    result: Result, named: Iterable[str] | None, rows: int, shapes: Sequence[Shape] = ()
+) -> list[int]:
+    """The numbers of all the `named` objects in their order, or else of the `rows` worst.
+
+    Each of the `shapes` counts once, by its worst point. Its name stands for that point.
+    """
     rows = checks.whole("rows", rows, 1)
     every = result.objects
-    if named is None:
-        chosen = heapq.nsmallest(rows, range(len(every)), key=lambda n: severity(every[n]))
+    worst = {shape.name: worst_point(result, shape) for shape in shapes}
+    if (names := checked_names(named)) is None:
+        others = {number for shape in shapes for number in shape.points} - set(worst.values())
+        candidates = (number for number in range(len(every)) if number not in others)
+        chosen = heapq.nsmallest(rows, candidates, key=lambda n: severity(every[n]))
     else:
-        names = checks.instances("objects", [named] if isinstance(named, str) else named, str)
         if not names:
             raise InputError("objects is empty; name at least one, or leave it out for the worst")
-        numbers = {item.id: number for number, item in enumerate(every)}
+        numbers = worst | {item.id: number for number, item in enumerate(every)}
         for name in names:
             if name not in numbers:
                 raise InputError(f"unknown object {name!r}; {suggestion(name, numbers)}")
-        chosen = [numbers[name] for name in dict.fromkeys(names)]
+        chosen = list(dict.fromkeys(numbers[name] for name in names))
     if len(chosen) > _MOST_ROWS:
         raise InputError(
             f"{len(chosen):,} rows are too many for one timeline; ask for {_MOST_ROWS:,} or fewer"

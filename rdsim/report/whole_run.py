@@ -14,7 +14,8 @@ from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, ORANGE, PINK, SKY
 from rdsim.report.fault_words import battery_faults, condition_text
-from rdsim.report.selection import severity
+from rdsim.report.selection import severity, worst_point
+from rdsim.report.shapes import Shape
 from rdsim.simulation.run import Simulation
 
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY)
@@ -58,10 +59,20 @@ def with_outages(plan: Plan, result: Result) -> Result:
     return replace(result, outages=again.outages)
 
 
-def failed_objects(result: Result) -> list[int]:
-    """Their numbers, the worst first."""
-    failed = (number for number, item in enumerate(result.objects) if not item.ok)
+def failed_objects(result: Result, shapes: Sequence[Shape] = ()) -> list[int]:
+    """Their numbers, the worst first. Each of the `shapes` counts once, by its worst point."""
+    others = {number for shape in shapes for number in shape.points}
+    others -= {worst_point(result, shape) for shape in shapes}
+    failed = (n for n, item in enumerate(result.objects) if not item.ok and n not in others)
     return sorted(failed, key=lambda number: severity(result.objects[number]))
+
+
+def with_whole_shapes(
+    result: Result, rows: Iterable[Sequence[int]], shapes: Sequence[Shape]
+) -> list[list[int]]:
+    """All of a shape's points join the row of its worst, so that none of its outages is missed."""
+    points = {worst_point(result, shape): shape.points for shape in shapes}
+    return [[point for item in row for point in points.get(item, [item])] for row in rows]
 
 
 def grouped(objects: Sequence[int], most: int) -> list[Sequence[int]]:

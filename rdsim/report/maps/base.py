@@ -16,9 +16,11 @@ from rdsim.model.plan import Plan, sink_of
 from rdsim.report import figures
 from rdsim.report.colours import FAILED, GREY, INK
 from rdsim.report.figures import NORMAL, TITLE, Legend
+from rdsim.report.framing import padded
 from rdsim.simulation.radio.network import Network
 
 # Each layer covers those before it.
+RELIEF, SEEN = -2, -1
 OBSTACLES, SECTORS, LINKS, EXISTING, SINK, RELAYS, SENSORS, OBJECTS, MARKS = range(9)
 SENSOR_SHAPE, RELAY_SHAPE = "^", "h"
 _SIDE = 6.0
@@ -27,7 +29,7 @@ _MARKER = 6.0
 
 def map_axes(ax: Axes | None, points: Floats, title: str) -> Axes:
     """`ax`, or new axes, framed so that all `points` show at one scale."""
-    low, high = _bounds(points)
+    low, high = padded(points)
     if ax is None:
         width, height = _SIDE * (high - low) / (high - low).max()
         ax = figures.new_axes(width, height, left=1.0, right=1.0)
@@ -39,6 +41,11 @@ def marker_size(ax: Axes, count: int) -> float:
     """Points across, so that markers cover only a small part of the map."""
     width, height = figures.size_in_points(ax)
     return float(np.clip(0.25 * np.sqrt(width * height / count), 0.6, _MARKER))
+
+
+def mark_size(ax: Axes, size: float, count: int) -> float:
+    """Points across of a mark round a marker. A few failures stay large on a map of any size."""
+    return 2 * max(size, 0.7 * marker_size(ax, max(20 * count, 1)))
 
 
 def draw_points(
@@ -102,14 +109,6 @@ def draw_colour_bar(ax: Axes, dots: ScalarMappable, label: str) -> Colorbar:
     bar.set_label(label, fontsize=NORMAL)
     figures.style_axes(bar.ax)
     return bar
-
-
-def _bounds(points: Floats) -> tuple[Floats, Floats]:
-    """Corners of a box with a margin, never so thin that a row of objects has no room."""
-    low, high = points.min(axis=0), points.max(axis=0)
-    longest = max(float((high - low).max()), 1.0)
-    half = np.maximum(high - low, longest * np.array([0.6, 0.3])) / 2 + 0.05 * longest
-    return (low + high) / 2 - half, (low + high) / 2 + half
 
 
 def _draw_frame(ax: Axes, low: Floats, high: Floats, title: str) -> None:

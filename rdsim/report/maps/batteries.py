@@ -14,11 +14,12 @@ from rdsim.model.geometry.plane import positions
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import Battery, Result
 from rdsim.report import figures
-from rdsim.report.colours import GREY, INK, SKY
+from rdsim.report.colours import GREY, INK
 from rdsim.report.figures import Legend
 from rdsim.report.maps import base, site
 from rdsim.report.maps.callouts import Callout, draw_callouts
-from rdsim.report.maps.labels import stack_marks
+from rdsim.report.maps.labels import other_labels, sensor_notes
+from rdsim.report.maps.land import draw_backdrop
 from rdsim.report.maps.scaled_nodes import draw_scaled_nodes
 from rdsim.report.pairing import check_pair
 from rdsim.report.times import round_times
@@ -67,7 +68,7 @@ def plot_batteries(plan: Plan, result: Result, *, ax: Axes | None = None) -> Axe
     empty = [battery for battery in batteries if battery.empty_at is not None]
     ranked = empty or batteries
     values = [b.empty_at or 0 if empty else max(0, 100 * (1 - b.used / capacity)) for b in ranked]
-    extent = site.with_surroundings(np.vstack([objects, network.sites]), plan)
+    extent = site.framed(plan)
     ax = base.map_axes(ax, extent, _title(batteries, empty, length))
     size = base.marker_size(ax, len(objects) + len(nodes))
     scale = _draw_scale(ax, values if empty else [], length)
@@ -82,15 +83,16 @@ def plot_batteries(plan: Plan, result: Result, *, ax: Axes | None = None) -> Axe
         *_draw_lasting(ax, plan, lasted, size),
         *base.draw_sink(ax, plan, size),
         *site.draw_obstacles(ax, plan.obstacles),
-        *base.draw_points(ax, objects, "object", "o", size / 2, base.SECTORS, color=SKY),
+        *draw_backdrop(ax, plan, size),
         *base.draw_links(ax, network, size),
     ]
+    notes = sensor_notes(plan)
     labels = [
-        Callout([battery.node], node.x, node.y, INK, _account(battery, value), insistent=True)
+        Callout([node.id], node.x, node.y, INK, _account(battery, value), True, notes.get(node.id))
         for battery, value in zip(ranked[:_NAMED], values, strict=False)
         for node in [nodes[numbers[battery.node]]]
     ]
-    draw_callouts(ax, [*labels, *stack_marks(plan)], network.sites, objects)
+    draw_callouts(ax, [*labels, *other_labels(plan, labels)], network.sites, objects)
     figures.legend_below(ax, legend)
     return ax
 

@@ -18,6 +18,14 @@ _FAR_GAPS = (52.0, 68.0, 86.0)
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _MARKER = 9.0
 _MOST_IDS = 3
+_CROWD = 1_000
+
+
+class Note(NamedTuple):
+    """What a label says of a sensor if there is room. The mount is the first to go."""
+
+    model: str | None
+    mount: str | None
 
 
 class Callout(NamedTuple):
@@ -32,10 +40,16 @@ class Callout(NamedTuple):
     colour: str
     mark: str = ""
     insistent: bool = False
+    note: Note | None = None
 
 
 def draw_callouts(
-    ax: Axes, callouts: Sequence[Callout], markers: Floats, minor: Floats, across: float = _MARKER
+    ax: Axes,
+    callouts: Sequence[Callout],
+    markers: Floats,
+    minor: Floats,
+    across: float = _MARKER,
+    lettering: Lettering | None = None,
 ) -> None:
     """Label what there is room for, earlier callouts first. The axes' limits must be final.
 
@@ -46,22 +60,28 @@ def draw_callouts(
     spots, lesser = (np.unique((to_points(p) * frame).round(), axis=0) for p in (markers, minor))
     taken, avoided = (np.hstack([p - across / 2, p + across / 2]) for p in (spots, lesser))
     spots = np.vstack([spots, lesser])
-    lettering, first_label = Lettering(), len(taken)
+    # In a crowd of objects, a label that flees them all ends up far from what it names.
+    farthest = _GAPS[1] if len(lesser) > _CROWD else np.inf
+    lettering, first_label = lettering or Lettering(), len(taken)
     for callout in callouts:
-        text = _text(callout, lettering)
         anchor = to_points((callout.x, callout.y)) * frame
-        width = text_width(text, SMALL, **lettering.font) + 2
-        inside = [
-            (gap, box)
-            for gap, box in _places(anchor, width, _GAPS + _FAR_GAPS * callout.insistent)
-            if (box[:2] >= 0).all() and (box[2:] <= frame).all()
-        ]
-        free = [place for place in inside if not _hits(place[1], taken)]
+        *longer, bare = _texts(callout, lettering)
+        for text in (*longer, bare):
+            gaps = _GAPS + _FAR_GAPS * callout.insistent if text == bare else _GAPS[:3]
+            width = text_width(text, SMALL, **lettering.font) + 2
+            inside = [
+                (gap, box)
+                for gap, box in _places(anchor, width, gaps)
+                if (box[:2] >= 0).all() and (box[2:] <= frame).all()
+            ]
+            if free := [place for place in inside if not _hits(place[1], taken)]:
+                break
         if callout.insistent and not free:
             free = [place for place in inside if not _hits(place[1], taken[first_label:])]
         if not free:
             continue
-        gap, box = next((place for place in free if not _hits(place[1], avoided)), free[0])
+        clear = (p for p in free if p[0] <= farthest and not _hits(p[1], avoided))
+        gap, box = next(clear, free[0])
         taken = np.vstack([taken, box])
         # A label that is far off, or beside a cluster, needs a line to say whose it is.
         apart = lengths(spots - anchor)
@@ -76,19 +96,26 @@ def draw_callouts(
             va="center",
             fontsize=SMALL,
             color=callout.colour,
-            bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
+            bbox={"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 0.5},
             arrowprops=leader if clustered or gap > _GAPS[0] else None,
             zorder=10,
             **lettering.font,
         )
 
 
-def _text(callout: Callout, lettering: Lettering) -> str:
+def _texts(callout: Callout, lettering: Lettering) -> Iterator[str]:
+    """The longest first."""
     names = [lettering.show(name) for name in callout.ids[:_MOST_IDS]]
     if len(callout.ids) > _MOST_IDS:
         names[-1] = "…"
     text = ", ".join(names) + callout.mark
-    return text if names else text.lstrip()
+    model, mount = callout.note or (None, None)
+    kind = [lettering.show(model)] if model else []
+    if mount:
+        yield f"{text} ({', '.join([*kind, f'on {lettering.show(mount)}'])})"
+    if kind:
+        yield f"{text} ({kind[0]})"
+    yield text if names else text.lstrip()
 
 
 def _hits(box: Floats, others: Floats) -> bool:

@@ -15,11 +15,12 @@ from rdsim.model.geometry.plane import positions
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import WeakPoint
 from rdsim.report import figures
-from rdsim.report.colours import INK, SKY
+from rdsim.report.colours import INK
 from rdsim.report.figures import Legend
 from rdsim.report.maps import base, site
 from rdsim.report.maps.callouts import Callout, draw_callouts
-from rdsim.report.maps.labels import stack_marks
+from rdsim.report.maps.labels import other_labels, sensor_notes
+from rdsim.report.maps.land import draw_backdrop
 from rdsim.report.maps.scaled_nodes import draw_scaled_nodes
 from rdsim.report.wiring import plan_in_use
 from rdsim.simulation.radio.network import Network
@@ -58,7 +59,7 @@ def plot_weak_points(plan: Plan, points: Sequence[WeakPoint], *, ax: Axes | None
     most = ranked[0].undelivered if ranked else 0
     network, objects = Network(plan), positions(plan.objects)
     title = f"One node down at a time: at worst {most:,} of {counted(len(objects), 'object')}"
-    extent = site.with_surroundings(np.vstack([objects, network.sites]), plan)
+    extent = site.framed(plan)
     ax = base.map_axes(ax, extent, f"{title} undelivered")
     size = base.marker_size(ax, len(objects) + len(nodes))
     scale = ScalarMappable(Normalize(0, max(most, 1)), colormaps["magma_r"])
@@ -67,18 +68,21 @@ def plot_weak_points(plan: Plan, points: Sequence[WeakPoint], *, ax: Axes | None
         *site.draw_existing(ax, plan, 2.3 * size),
         *base.draw_sink(ax, plan, size),
         *site.draw_obstacles(ax, plan.obstacles),
-        *base.draw_points(ax, objects, "object", "o", size / 2, base.SECTORS, color=SKY),
+        *draw_backdrop(ax, plan, size),
         *base.draw_links(ax, network, size),
     ]
     bar = base.draw_colour_bar(ax, scale, "objects undelivered while the node is down")
     bar.set_ticks(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    notes = sensor_notes(plan)
     labels = [
-        Callout([point.id], node.x, node.y, INK, f": {point.undelivered:,}")
+        Callout(
+            [point.id], node.x, node.y, INK, f": {point.undelivered:,}", note=notes.get(node.id)
+        )
         for point in ranked[:_MOST_LABELS]
         if point.undelivered
         for node in [nodes[numbers[point.id]]]
     ]
-    draw_callouts(ax, [*labels, *stack_marks(plan)], network.sites, objects)
+    draw_callouts(ax, [*labels, *other_labels(plan, labels)], network.sites, objects)
     figures.legend_below(ax, legend)
     return ax
 

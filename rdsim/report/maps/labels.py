@@ -3,32 +3,66 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from rdsim.model.nodes import Sensor
 from rdsim.model.plan import Plan, nodes_of
+from rdsim.model.results.result import Result
+from rdsim.model.results.spending import left_for_budget
 from rdsim.report.colours import FAILED, INK
 from rdsim.report.fault_words import condition_text
-from rdsim.report.maps.callouts import Callout
+from rdsim.report.maps.callouts import Callout, Note
 from rdsim.report.maps.moment import Damage
+from rdsim.report.selection import severity
+from rdsim.report.shapes import middle_point, shapes_of
 
 _MOST_LABELS = 60
+# Of more failed objects than that, as many are named as the verdict explains.
+_WORST = 10
 _MOST_STACKS = 200
 _NODE = "#555555"
 
 
-def map_labels(plan: Plan, damage: Damage | None) -> list[Callout]:
+def map_labels(
+    plan: Plan, result: Result | None, damage: Damage | None, failed: Sequence[int]
+) -> list[Callout]:
     """The most telling first, since the last may find no room. Nodes at one site share a label."""
     sites: dict[tuple[float, float], list[str]] = defaultdict(list)
     for node in nodes_of(plan):
         sites[node.x, node.y].append(node.id)
-    few = len(plan.objects) + len(sites) <= _MOST_LABELS
-    failed, passed = [], []
-    for number, item in enumerate(plan.objects if few else ()):
-        if damage and damage.failed[number]:
-            # Marked, because one ring may hold several objects.
-            failed.append(Callout([item.id], item.x, item.y, FAILED, " ✗"))
-        else:
-            passed.append(Callout([item.id], item.x, item.y, INK))
-    return [*_faulty(plan, damage), *failed, *_nodes(plan.sensors, sites, damage), *passed]
+    alone = {number for number, item in enumerate(plan.objects) if item.shape is None}
+    failing = [number for number in failed if number in alone]
+    passed = sorted(alone.difference(failing)) if len(alone) + len(sites) <= _MOST_LABELS else []
+    all_named = len(failing) <= _MOST_LABELS
+    if not all_named:
+        left = left_for_budget(plan)
+        failing = [number for number in failing if plan.objects[number].id not in left]
+        if result:
+            failing.sort(key=lambda number: severity(result.objects[number]))
+        failing = failing[:_WORST]
+    return [
+        *_faulty(plan, damage),
+        *_shapes(plan, result, judged=bool(result or plan.planning)),
+        # Marked, because one ring may hold several objects.
+        *_objects(plan, failing, FAILED, " ✗"),
+        *_nodes(plan, sites, damage, relays=all_named),
+        *_objects(plan, passed, INK, ""),
+    ]
+
+
+def other_labels(plan: Plan, labels: Sequence[Callout]) -> list[Callout]:
+    """For a map that has `labels` on some nodes: stacks, shapes, and sensors' models and mounts."""
+    notes, named = sensor_notes(plan), {name for label in labels for name in label.ids}
+    sensors = [
+        Callout([sensor.id], sensor.x, sensor.y, _NODE, note=notes[sensor.id])
+        for sensor in plan.sensors
+        if len(notes) <= _MOST_LABELS and sensor.id in notes and sensor.id not in named
+    ]
+    return [*stack_marks(plan), *_shapes(plan, None, judged=False), *sensors]
+
+
+def sensor_notes(plan: Plan) -> dict[str, Note]:
+    """By id, for each sensor that has a mount's id, or one of several models."""
+    several = len({sensor.model for sensor in plan.sensors}) > 1
+    notes = {s.id: Note(s.model if several else None, s.mount) for s in plan.sensors}
+    return {name: note for name, note in notes.items() if any(note)}
 
 
 def stack_marks(plan: Plan) -> list[Callout]:
@@ -36,6 +70,28 @@ def stack_marks(plan: Plan) -> list[Callout]:
     sites = Counter((node.x, node.y) for node in nodes_of(plan))
     marks = [Callout([], *site, _NODE, f" ×{n:,}") for site, n in sites.most_common() if n > 1]
     return marks if len(marks) <= _MOST_STACKS else []
+
+
+def _objects(plan: Plan, numbers: Sequence[int], colour: str, mark: str) -> list[Callout]:
+    items = (plan.objects[number] for number in numbers)
+    return [Callout([item.id], item.x, item.y, colour, mark) for item in items]
+
+
+def _shapes(plan: Plan, result: Result | None, *, judged: bool) -> list[Callout]:
+    """The least served first. The share is that of the whole run, whatever the moment shown."""
+    shapes = sorted(shapes_of(plan, result), key=lambda shape: shape.served / len(shape.points))
+    return [
+        Callout(
+            [shape.name],
+            item.x,
+            item.y,
+            FAILED if judged and not shape.ok else INK,
+            f": {shape.account}" * judged,
+            insistent=True,
+        )
+        for shape in shapes[:_MOST_LABELS]
+        for item in [plan.objects[middle_point(plan, shape)]]
+    ]
 
 
 def _faulty(plan: Plan, damage: Damage | None) -> list[Callout]:
@@ -47,18 +103,27 @@ def _faulty(plan: Plan, damage: Damage | None) -> list[Callout]:
     }
     if len(conditions) > _MOST_LABELS:
         return []
+    notes = sensor_notes(plan)
     return [
-        Callout([node.id], node.x, node.y, FAILED, " " + ", ".join(conditions[node.id]))
+        Callout(
+            [node.id],
+            node.x,
+            node.y,
+            FAILED,
+            " " + ", ".join(conditions[node.id]),
+            note=notes.get(node.id),
+        )
         for node in nodes_of(plan)
         if node.id in conditions
     ]
 
 
 def _nodes(
-    sensors: Sequence[Sensor], sites: dict[tuple[float, float], list[str]], damage: Damage | None
+    plan: Plan, sites: dict[tuple[float, float], list[str]], damage: Damage | None, *, relays: bool
 ) -> list[Callout]:
     """All sites if they are few, or else the sensors' sites, or else only the size of stacks."""
-    named = set(sites) if len(sites) <= _MOST_LABELS else {(s.x, s.y) for s in sensors}
+    notes, every = sensor_notes(plan), relays and len(sites) <= _MOST_LABELS
+    named = set(sites) if every else {(s.x, s.y) for s in plan.sensors}
     if len(named) > _MOST_LABELS:
         named = set()
     mark_stacks = sum(len(ids) > 1 for ids in sites.values()) <= _MOST_STACKS
@@ -66,7 +131,16 @@ def _nodes(
     labels = []
     for site, ids in sorted(sites.items(), key=lambda entry: -len(entry[1])):
         if len(ids) > 1 and mark_stacks:
-            labels.append(Callout(ids if site in named else [], *site, _NODE, f" ×{len(ids):,}"))
+            shown = ids if site in named else []
+            note = _shared([notes[name] for name in shown if name in notes])
+            labels.append(Callout(shown, *site, _NODE, f" ×{len(ids):,}", note=note))
         elif site in named and ids[0] not in faulty:
-            labels.append(Callout(ids, *site, _NODE))
+            labels.append(Callout(ids, *site, _NODE, note=notes.get(ids[0])))
     return labels
+
+
+def _shared(notes: Sequence[Note]) -> Note:
+    """For the sensors at one site, which cover each other's colours."""
+    models = dict.fromkeys(note.model for note in notes if note.model)
+    mounts = dict.fromkeys(note.mount for note in notes if note.mount)
+    return Note(" + ".join(models), " + ".join(mounts))

@@ -4,17 +4,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from rdsim.model.durations import LONG, duration_text
-from rdsim.model.geometry.plane import Floats
 from rdsim.model.objects import Object
 from rdsim.model.results.result import Result
 from rdsim.report import figures
 from rdsim.report.colours import BLUE, GREEN, INK, ORANGE, PINK, SKY
 from rdsim.report.figures import Legend
-from rdsim.report.maps.base import OBJECTS, draw_colour_bar, draw_points
+from rdsim.report.maps.base import OBJECTS, draw_colour_bar
+from rdsim.report.maps.marks import Marks
 from rdsim.report.margins import tightest_wait
 from rdsim.report.text.amounts import wait_figures
 
@@ -28,29 +27,26 @@ _STYLES = (
 )
 
 
-def draw_objects(
-    ax: Axes, objects: Sequence[Object], result: Result | None, points: Floats, size: float
-) -> Legend:
+def draw_objects(marks: Marks, objects: Sequence[Object], result: Result | None) -> Legend:
     groups = defaultdict(list)
     for number, item in enumerate(objects):
         groups[-(item.demand or 0), item.revisit or np.inf].append(number)
     if len(groups) > len(_STYLES):
-        return _draw_many_needs(ax, objects, result, points, size)
+        return _draw_many_needs(marks, objects, result)
     legend = []
     for (_, chosen), (marker, colour) in zip(sorted(groups.items()), _STYLES, strict=False):
         demand = objects[chosen[0]].demand
         needs = (demand and f"demand {demand:.10g}", _revisits(objects, result, chosen))
         label = ", ".join(need for need in needs if need)
         # Squares and diamonds look larger than discs of one size.
-        across = size * (0.8 if marker in "sD" else 0.9)
-        legend += draw_points(ax, points[chosen], label, marker, across, OBJECTS, color=colour)
+        across = marks.size * (0.8 if marker in "sD" else 0.9)
+        legend += marks.draw(chosen, label, marker, across, OBJECTS, color=colour)
     return legend
 
 
-def _draw_many_needs(
-    ax: Axes, objects: Sequence[Object], result: Result | None, points: Floats, size: float
-) -> Legend:
+def _draw_many_needs(marks: Marks, objects: Sequence[Object], result: Result | None) -> Legend:
     """The scale is for demands, or for revisits if no object has a demand."""
+    ax, points, size = marks.ax, marks.places, marks.size
     scaled = [number for number, item in enumerate(objects) if item.demand]
     others = [number for number, item in enumerate(objects) if not item.demand]
     if scaled:
@@ -62,7 +58,7 @@ def _draw_many_needs(
         points[scaled, 0],
         points[scaled, 1],
         c=np.array(values),
-        s=size**2,
+        s=marks.sizes(scaled, size) ** 2,
         cmap=colours,
         edgecolors=INK,
         linewidths=size / 25 if size > 2 else 0,
@@ -76,7 +72,7 @@ def _draw_many_needs(
     rest = f"no demand, {_revisits(objects, result, others)}"
     return [
         (key, label),
-        *draw_points(ax, points[others], rest, "s", 0.8 * size, OBJECTS, color=PINK),
+        *marks.draw(others, rest, "s", 0.8 * size, OBJECTS, color=PINK),
     ]
 
 

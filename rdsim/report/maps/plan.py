@@ -1,6 +1,8 @@
 """The map of a plan: what stands where, what it looks at, and how it reaches the sink."""
 
 from collections.abc import Iterable, Sequence
+from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,18 +14,24 @@ from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import Result
 from rdsim.report import figures
-from rdsim.report.colours import FAILED, INK
+from rdsim.report.colours import FAILED, INK, MODELS
 from rdsim.report.figures import Legend
+from rdsim.report.land.survey import survey
+from rdsim.report.lettering import Lettering
 from rdsim.report.maps import base, site
 from rdsim.report.maps.areas import draw_areas
 from rdsim.report.maps.base import MARKS, RELAYS, SENSORS, draw_points, marker_size
 from rdsim.report.maps.callouts import draw_callouts
+from rdsim.report.maps.failures import draw_failures
 from rdsim.report.maps.labels import map_labels
+from rdsim.report.maps.land import draw_land
+from rdsim.report.maps.marks import Marks
 from rdsim.report.maps.moment import Damage, damage_at
 from rdsim.report.maps.objects import draw_objects
-from rdsim.report.maps.sectors import draw_grounds, grounds
+from rdsim.report.maps.sectors import draw_grounds, grounds, reaches_under
 from rdsim.report.pairing import check_pair
 from rdsim.report.times import time_text
+from rdsim.report.unserved import reasons_of
 from rdsim.report.wiring import plan_in_use, result_in_use
 from rdsim.simulation.radio.network import Network
 
@@ -43,6 +51,10 @@ def plot_map(
     objects that fail in that period, or first fail through a fault that is active then. Storms
     and other faults of an area are disks: filled if in force, and otherwise outlined.
 
+    Terrain is shown as shaded relief. Where heights count, the map fills what is seen at the
+    objects' commonest height. Unserved objects are marked by their reason, and a line or an area
+    has one label, with the share of it that is served.
+
     Args:
         plan: The plan to draw.
         result: The result of a run of that plan.
@@ -55,7 +67,8 @@ def plot_map(
         The axes.
 
     Raises:
-        InputError: If the result is another plan's, or `time` lies outside the run.
+        InputError: If the result is another plan's, `time` lies outside the run, or the plan's
+            terrain is gone or has changed.
 
     Examples:
         >>> plan = rdsim.make_plan(rdsim.Problem([rdsim.Object("gate", 10, 0, demand=0.5)]))
@@ -71,27 +84,32 @@ def plot_map(
     spare = site.unused_mounts(plan, () if mounts is None else _checked_mounts(mounts))
     network = Network(plan)
     damage = None if result is None else damage_at(plan, result, network, time)
-    served, unserved = grounds(plan, damage.faults if damage else ())
+    land, reaches = survey(plan), reaches_under(plan, damage.faults if damage else ())
+    served, unserved = grounds(plan, reaches, cut=land is None)
     objects, nodes = positions(plan.objects), positions(nodes_of(plan))
-    extent = site.with_surroundings(
-        np.vstack([objects, network.sites, served.corners(), unserved.corners()]), plan, spare
-    )
+    extent = site.framed(plan, np.vstack([served.corners(), unserved.corners()]), spare)
     ax = base.map_axes(ax, extent, _title(plan, result, damage))
     size = marker_size(ax, len(objects) + len(nodes))
+    marks, lettering = Marks(ax, plan.objects, size), Lettering()
+    reasons = reasons_of(plan, result)
+    failed = np.flatnonzero(damage.failed).tolist() if damage else list(reasons)
     legend = [
-        *draw_objects(ax, plan.objects, result, objects, size),
-        *_draw_nodes(ax, plan, nodes, size),
+        *draw_objects(marks, plan.objects, result),
+        *_draw_nodes(ax, plan, nodes, size, lettering),
         *site.draw_existing(ax, plan, 1.9 * size),
         *site.draw_mounts(ax, spare, size),
         *site.draw_obstacles(ax, plan.obstacles),
-        *draw_grounds(ax, served, unserved, size),
+        *draw_land(ax, plan, land, reaches),
+        *draw_grounds(ax, served, unserved, size, cut=land is None),
         *base.draw_links(ax, network, size, damage.dead_sites if damage else None),
+        *draw_failures(marks, failed, reasons),
     ]
     if result and damage:
-        legend += _draw_damage(ax, plan, damage, objects, nodes, size)
+        legend += _draw_damage(ax, plan, damage, nodes, size)
         legend += draw_areas(ax, damage.faults, result.faults)
-    draw_callouts(ax, map_labels(plan, damage), network.sites, objects, 1.5 * size)
-    figures.legend_below(ax, legend)
+    labels = map_labels(plan, result, damage, failed)
+    draw_callouts(ax, labels, network.sites, objects, 1.5 * size, lettering)
+    figures.legend_below(ax, legend, **lettering.font)
     return ax
 
 
@@ -125,30 +143,44 @@ def _title(plan: Plan, result: Result | None, damage: Damage | None) -> str:
     )
 
 
-def _draw_nodes(ax: Axes, plan: Plan, points: Floats, size: float) -> Legend:
-    sensors, relays = points[: len(plan.sensors)], points[len(plan.sensors) :]
+def _draw_nodes(ax: Axes, plan: Plan, points: Floats, size: float, lettering: Lettering) -> Legend:
+    relays = points[len(plan.sensors) :]
     hollow = {"color": INK, "markerfacecolor": "white", "markeredgewidth": size / 6}
     return [
-        *draw_points(ax, sensors, "sensor", base.SENSOR_SHAPE, size * 1.15, SENSORS, color=INK),
+        *_draw_sensors(ax, plan, size, lettering),
         *draw_points(ax, relays, "relay", base.RELAY_SHAPE, size * 1.1, RELAYS, **hollow),
         *base.draw_sink(ax, plan, size),
     ]
 
 
-def _draw_damage(
-    ax: Axes, plan: Plan, damage: Damage, objects: Floats, nodes: Floats, size: float
-) -> Legend:
+def _draw_sensors(ax: Axes, plan: Plan, size: float, lettering: Lettering) -> Legend:
+    """Each model has its own colour, if there are several."""
+    models = list(dict.fromkeys(sensor.model for sensor in plan.sensors))
+    # A few towers among thousands of objects must still be found.
+    across = 1.15 * max(size, marker_size(ax, 60 * len(plan.sensors) + 1))
+    layer = SENSORS if across <= 1.15 * size else MARKS + 1
+    legend = []
+    style: dict[str, Any]
+    for model, colour in zip(models, cycle(MODELS)):
+        label, style = "sensor", {"color": INK}
+        if models[1:]:
+            label = "sensor of no model" if model is None else f"sensor: {lettering.show(model)}"
+            style |= {"markerfacecolor": colour, "markeredgewidth": across / 10}
+        own = positions(sensor for sensor in plan.sensors if sensor.model == model)
+        legend += draw_points(ax, own, label, base.SENSOR_SHAPE, across, layer, **style)
+    return legend
+
+
+def _draw_damage(ax: Axes, plan: Plan, damage: Damage, nodes: Floats, size: float) -> Legend:
     drained = {fault.node for fault in damage.empty}
     empty = np.array([node.id in drained for node in nodes_of(plan)], dtype=bool)
     legend = []
     for points, label, marker in (
-        (objects[damage.failed], "failed object", "o"),
         (nodes[damage.cut_off], "no route", "x"),
         (nodes[damage.faulty & ~empty], "faulty node", "s"),
         (nodes[empty], "empty battery", "D"),
     ):
-        # A few failures stay large on a map of any size.
-        across = 2 * max(size, 0.7 * marker_size(ax, max(20 * len(points), 1)))
+        across = base.mark_size(ax, size, len(points))
         style = {"color": FAILED, "markerfacecolor": "none", "markeredgewidth": across / 8}
         legend += draw_points(ax, points, label, marker, across, MARKS, **style)
     return legend

@@ -11,6 +11,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 
 from rdsim.model.faults import Fault
+from rdsim.model.geometry.obstacles import Polygon
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.geometry.shadows import Shade, fan, fan_outlines, in_sight
 from rdsim.model.plan import Plan, hardware_of, tours_of
@@ -27,6 +28,9 @@ _Outlines = Floats | list[Floats]
 _SERVED = {"facecolor": to_rgba(SKY, 0.16), "edgecolor": to_rgba(BLUE, 0.35)}
 _SWEPT = {"facecolor": to_rgba(GREEN, 0.09), "edgecolor": to_rgba(GREEN, 0.5)}
 _UNSERVED = {"facecolor": "none", "edgecolor": FAILED, "linestyle": ":"}
+_OUTLINE = {"facecolor": "none", "edgecolor": to_rgba(BLUE, 0.4)}
+# More outlines than these would bury what is seen.
+_MOST_OUTLINES = 30
 # The kinds of fault under which a sensor does not watch its planned sectors.
 _ASTRAY = ("down", "blind", "stuck", "misaim")
 
@@ -42,31 +46,47 @@ class Ground(NamedTuple):
         return np.vstack([*own, shapely.get_coordinates(self.sweeps)])
 
 
-def grounds(plan: Plan, faults: Iterable[Fault]) -> tuple[Ground, Ground]:
-    """What is seen under the `faults`, and what the sensors that they impair were to see."""
-    planned = {s.id: own.reach for s, own in zip(plan.sensors, hardware_of(plan), strict=True)}
-    left = dict(planned)
+def reaches_under(plan: Plan, faults: Iterable[Fault]) -> dict[str, float]:
+    """By a sensor's id, the metres out to which it still watches its planned sectors."""
+    left = {s.id: own.reach for s, own in zip(plan.sensors, hardware_of(plan), strict=True)}
     targets = Targets(plan)
     for fault in faults:
         for name in targets.ids_struck_by(fault):
             if fault.kind in _ASTRAY:
                 left[name] = 0
-            elif fault.range is not None:
+            elif fault.range is not None and name in left:
                 left[name] = min(left[name], fault.range)
+    return left
+
+
+def grounds(plan: Plan, left: Mapping[str, float], *, cut: bool) -> tuple[Ground, Ground]:
+    """What is faced with the reaches that are `left`, and what impaired sensors were to face.
+
+    If they are to be `cut`, they end at every obstacle, however low.
+    """
+    planned = reaches_under(plan, ())
     impaired = {name: reach for name, reach in planned.items() if left[name] < reach}
-    return _ground(plan, left), _ground(plan, impaired)
+    walls = plan.obstacles if cut else ()
+    return _ground(plan, left, walls), _ground(plan, impaired, walls)
 
 
-def draw_grounds(ax: Axes, served: Ground, unserved: Ground, size: float) -> Legend:
+def draw_grounds(ax: Axes, served: Ground, unserved: Ground, size: float, *, cut: bool) -> Legend:
+    """Sectors that are not `cut` show only their outlines, since not all within them is seen."""
+    legend = []
+    if cut:
+        legend += _draw_sweeps(ax, served.sweeps, "swept while turning", size / 14, _SWEPT)
+        legend += _draw_sectors(ax, served.sectors, "sector", size / 14, _SERVED)
+    elif len(served.sectors) + len(served.sweeps) <= _MOST_OUTLINES:
+        legend += _draw_sweeps(ax, served.sweeps, "outline of a sweep", 0.3, _OUTLINE)
+        legend += _draw_sectors(ax, served.sectors, "outline of a sector", 0.3, _OUTLINE)
     return [
-        *_draw_sweeps(ax, served.sweeps, "swept while turning", size / 14, _SWEPT),
-        *_draw_sectors(ax, served.sectors, "sector", size / 14, _SERVED),
+        *legend,
         *_draw_sweeps(ax, unserved.sweeps, "sweep of a faulty sensor", size / 8, _UNSERVED),
         *_draw_sectors(ax, unserved.sectors, "sector of a faulty sensor", size / 8, _UNSERVED),
     ]
 
 
-def _ground(plan: Plan, reaches: Mapping[str, float]) -> Ground:
+def _ground(plan: Plan, reaches: Mapping[str, float], walls: Sequence[Polygon]) -> Ground:
     """Of the sensors in `reaches`, each out to so many metres, and as far as it is in sight."""
     # Rows of x, y, heading, reach, angle and min_range, each only once.
     stops: dict[tuple[float, ...], None] = {}
@@ -81,25 +101,27 @@ def _ground(plan: Plan, reaches: Mapping[str, float]) -> Ground:
             middle, width = swept_arc(tour, own.angle)
             sweeps[sensor.x, sensor.y, middle, reach, width, own.min_range] = None
     step = 15 if figures.crowded(len(stops) + len(sweeps)) else 2
-    return Ground(_sectors(plan, list(stops), step), _sweeps(plan, list(sweeps), step))
+    return Ground(_sectors(walls, list(stops), step), _sweeps(walls, list(sweeps), step))
 
 
-def _sectors(plan: Plan, rows: Sequence[tuple[float, ...]], step: float) -> _Outlines:
+def _sectors(walls: Sequence[Polygon], rows: Sequence[tuple[float, ...]], step: float) -> _Outlines:
     table = np.array(rows, dtype=np.float64).reshape(-1, 6)
     heading, reach, angle, near = table[:, 2:].T
     whole = fan_outlines(table[:, :2], heading, reach, angle, step)
-    if plan.obstacles:
-        return in_sight(whole, plan.obstacles, near)
+    if walls:
+        return in_sight(whole, walls, near)
     if not near.any():
         return whole
     inner = fan_outlines(table[:, :2], heading, near, angle, step)
     return np.concatenate([whole[:, 1:], inner[:, :0:-1]], axis=1)
 
 
-def _sweeps(plan: Plan, rows: Sequence[tuple[float, ...]], step: float) -> list[shapely.Polygon]:
+def _sweeps(
+    walls: Sequence[Polygon], rows: Sequence[tuple[float, ...]], step: float
+) -> list[shapely.Polygon]:
     if not rows:
         return []
-    shade, pieces = Shade(plan.obstacles), []
+    shade, pieces = Shade(walls), []
     for x, y, middle, reach, width, near in rows:
         apex = np.array([x, y])
         pieces += shade.cut(fan(apex, middle, reach, width, step), apex, near)

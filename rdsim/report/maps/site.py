@@ -13,26 +13,24 @@ from shapely.geometry.polygon import orient
 
 from rdsim.model.geometry.obstacles import Polygon
 from rdsim.model.geometry.plane import Floats, positions
-from rdsim.model.plan import Plan, hardware_of, nodes_of
+from rdsim.model.plan import Plan, nodes_of
 from rdsim.report import figures
 from rdsim.report.colours import GREY, INK
 from rdsim.report.figures import Legend
+from rdsim.report.framing import site_corners, widest_frame
 from rdsim.report.maps import base
 
 _OBSTACLE: dict[str, Any] = {"facecolor": "#d9d5cc", "edgecolor": "#6b665c", "linewidth": 0.6}
-# How far the frame may grow to show the site, as a share of the plan's longer side.
-_SURROUNDINGS = 0.25
 
 
-def with_surroundings(extent: Floats, plan: Plan, mounts: Floats | None = None) -> Floats:
-    """`extent`, and the corners and mounts near it. A whole town's would shrink the plan."""
+def framed(plan: Plan, sectors: Floats | None = None, mounts: Floats | None = None) -> Floats:
+    """Points that a map must show: the site, and as much round it as does not shrink it."""
+    low, high = widest_frame(plan)
     corners = np.array([c for polygon in plan.obstacles for c in polygon[0]]).reshape(-1, 2)
     points = corners if mounts is None else np.vstack([corners, mounts])
-    low, high = extent.min(axis=0), extent.max(axis=0)
-    reach = max((own.reach for own in hardware_of(plan)), default=plan.hardware.reach)
-    room = max(_SURROUNDINGS * float((high - low).max()), reach)
-    near = ((points >= low - room) & (points <= high + room)).all(axis=1)
-    return np.vstack([extent, points[near]])
+    near = ((points >= low) & (points <= high)).all(axis=1)
+    cut = [] if sectors is None else [np.clip(sectors, low, high)]
+    return np.vstack([site_corners(plan), points[near], *cut])
 
 
 def unused_mounts(plan: Plan, mounts: Sequence[tuple[float, float]]) -> Floats:

@@ -1,6 +1,6 @@
 """The gauge beside a timeline: what each object received at worst, and its longest wait."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import compress
 from typing import Any
 
@@ -27,8 +27,13 @@ _CAUSES = {
 _REVISIT_AT, _LEFTMOST = 0.6, 0.1
 
 
-def draw_gauge(ax: Axes, outcomes: Sequence[ObjectResult], middles: Sequence[float]) -> Legend:
-    """A gauge beside each row, with a bar for a demand and a hollow one for a revisit."""
+def draw_gauge(
+    ax: Axes, outcomes: Sequence[ObjectResult], middles: Sequence[float], reasons: Mapping[str, str]
+) -> Legend:
+    """A gauge beside each row, with a bar for a demand and a hollow one for a revisit.
+
+    The `reasons`, by id, take the place of the simulator's causes.
+    """
     gauge = ax.inset_axes((1.025, 0, 0.14, 1), sharey=ax, label="received")
     figures.style_axes(gauge)
     # An object with both has the one bar above the other.
@@ -62,7 +67,7 @@ def draw_gauge(ax: Axes, outcomes: Sequence[ObjectResult], middles: Sequence[flo
     )
     for item, middle in zip(outcomes, middles, strict=True):
         gauge.annotate(
-            _account(item),
+            _account(item, reasons.get(item.id)),
             (1, middle),
             (3, 0),
             xycoords=gauge.get_yaxis_transform(),
@@ -108,7 +113,7 @@ def _mark(gauge: Axes, places: Sequence[float], middles: Sequence[float]) -> Non
     gauge.vlines(places, [y - 0.5 for y in middles], [y + 0.5 for y in middles], colors=INK, lw=1)
 
 
-def _account(item: ObjectResult) -> str:
+def _account(item: ObjectResult, reason: str | None) -> str:
     """`18 / 30 s; waits 40 / 20 s  ✗ no route`."""
     parts = (
         has_demand(item) and _received(item),
@@ -118,7 +123,7 @@ def _account(item: ObjectResult) -> str:
     if item.ok:
         return account
     cause = item.failure.cause if item.failure else "failed"
-    return f"{account}  ✗ {_CAUSES.get(cause, cause.replace('_', ' '))}"
+    return f"{account}  ✗ {reason or _CAUSES.get(cause, cause.replace('_', ' '))}"
 
 
 def _waited(item: ObjectResult) -> str:

@@ -19,8 +19,10 @@ from rdsim.report.colours import GREY, INK
 from rdsim.report.figures import NORMAL, TITLE
 from rdsim.report.lettering import Lettering, text_width
 from rdsim.report.pairing import check_pair
-from rdsim.report.selection import choose_objects
+from rdsim.report.selection import checked_names, choose_objects
+from rdsim.report.shapes import shapes_of
 from rdsim.report.text.long_runs import percent
+from rdsim.report.timeline.row_names import row_names
 from rdsim.report.times import unit_for
 from rdsim.report.whole_run import FAINTEST, Culprit, Grid
 
@@ -44,13 +46,14 @@ def plot_outages(
 
     The objects that lost most periods come first. Above them, a lane shows the faults of each of
     the nodes or areas that cost most, and an outage has the colour of its lane. Time is divided
-    into steps, and a step with any outage is drawn, the darker the more of it was lost.
+    into steps, and a step with any outage is drawn, the darker the more of it was lost. A line or
+    an area takes one row for all its points.
 
     Args:
         plan: The plan that was run.
         result: The result of that run. Unless it was simulated with `outages=True`, its faults are
             simulated again.
-        objects: The ids of the objects to show. The default is all that failed.
+        objects: The ids of the objects to show, or names of shapes. The default is all that failed.
         rows: How many of the worst get a row with their id. The others get thinner rows.
         ax: Matplotlib axes to draw on. Without them, a new figure is made.
 
@@ -67,14 +70,15 @@ def plot_outages(
         >>> rdsim.save_figure(rdsim.plot_outages(plan, result), "outages.png")
     """
     check_pair(plan, result)
-    named, rest = choose_objects(result, objects, rows), []
-    if objects is None:
-        failed = whole_run.failed_objects(result)
+    shapes, asked = shapes_of(plan, result), checked_names(objects)
+    named, rest = choose_objects(result, asked, rows, shapes), []
+    if asked is None:
+        failed = whole_run.failed_objects(result, shapes)
         named, rest = failed[: len(named)], failed[len(named) :]
     result = whole_run.with_outages(plan, result)
     culprits, lettering = whole_run.find_culprits(result), Lettering()
     names = [lettering.show(c.name) if c.is_node else c.name for c in culprits]
-    names += [lettering.show(result.objects[number].id) for number in named]
+    names += row_names(result, named, shapes, lettering)
     top = -len(culprits) - _GAP
     floor = max(len(named) + min(len(rest), _REST), 2)
     if ax is None:
@@ -87,7 +91,11 @@ def plot_outages(
     width, height = figures.size_in_points(ax)
     room = height * (floor - len(named)) / (floor - top) / _CELL_HEIGHT
     groups = [*([number] for number in named), *whole_run.grouped(rest, max(1, int(room)))]
-    grid = whole_run.outage_grid(result, groups, culprits, max(1, int(width / _CELL_WIDTH)))
+    # Points that were asked for by their ids keep their own rows.
+    cells = whole_run.with_whole_shapes(
+        result, groups, [s for s in shapes if asked is None or s.name in asked]
+    )
+    grid = whole_run.outage_grid(result, cells, culprits, max(1, int(width / _CELL_WIDTH)))
     times = _draw_time_axis(ax, result, grid.step)
     sizes = np.cumsum([len(group) for group in groups[len(named) :]])
     edges = [*range(len(named) + 1), *(len(named) + sizes * min(1, _REST / max(len(rest), 1)))]

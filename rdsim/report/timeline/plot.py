@@ -21,10 +21,13 @@ from rdsim.report.lettering import Lettering, text_width
 from rdsim.report.margins import has_demand
 from rdsim.report.pairing import check_pair
 from rdsim.report.selection import choose_objects, choose_periods
+from rdsim.report.shapes import shapes_of
 from rdsim.report.timeline.fault_bands import choose_bands, draw_bands, strip_height
 from rdsim.report.timeline.gauge import draw_gauge
+from rdsim.report.timeline.row_names import row_names
 from rdsim.report.timeline.wait_marks import draw_waits
 from rdsim.report.times import clock_text
+from rdsim.report.unserved import REASON_WORDS, reasons_of
 from rdsim.report.wiring import result_in_use
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.faults.conditions import FaultSchedule
@@ -72,12 +75,14 @@ def plot_timeline(
     """Draw a row for each object, with a bar for each look that a sensor takes at it.
 
     Beside each row stands what it received in its worst period of the whole run. Periods in which
-    it fails are tinted. Above the rows lie the faults, those to blame first.
+    it fails are tinted. Above the rows lie the faults, those to blame first. A line or an area
+    takes one row, that of its worst point.
 
     Args:
         plan: The plan that was run.
         result: The result of that run.
-        objects: The ids of the objects to show. The default is the worst ones.
+        objects: The ids of the objects to show, or names of shapes. The default is the
+            worst ones.
         first: The first period shown, from 0. By default the periods lie around the first failure
             of the objects shown.
         periods: How many periods to show. The default is up to three.
@@ -93,7 +98,8 @@ def plot_timeline(
     """
     check_pair(plan, result)
     result = result_in_use(plan, result)
-    chosen = choose_objects(result, objects, rows)
+    shapes = shapes_of(plan, result)
+    chosen = choose_objects(result, objects, rows, shapes)
     window = choose_periods(result, [result.objects[n] for n in chosen], first, periods)
     prepared, schedule = PreparedPlan(plan), FaultSchedule(plan, result.faults)
     replay = Replay(prepared, schedule, window.start, window.stop * prepared.period)
@@ -103,7 +109,7 @@ def plot_timeline(
     lookers = {look.sensor for look in seen}
     outcomes = [row.outcome for row in table]
     bands = choose_bands(result, schedule.targets, outcomes, lookers, window, lettering)
-    names = [lettering.show(row.outcome.id) for row in table]
+    names = row_names(result, chosen, shapes, lettering)
     colours = _colours(table)
     sensors = {number: lettering.show(plan.sensors[number].id) for number in colours}
     font = lettering.font
@@ -126,7 +132,8 @@ def plot_timeline(
     bars = [bar for row in table for bar in row.bars]
     legend = _draw_bars(ax, bars, colours, sensors) + legend
     _label_bars(ax, bars, colours, sensors, font)
-    legend += draw_gauge(ax, outcomes, [row.middle for row in table])
+    reasons = {plan.objects[n].id: REASON_WORDS[why] for n, why in reasons_of(plan, result).items()}
+    legend += draw_gauge(ax, outcomes, [row.middle for row in table], reasons)
     figures.legend_below(ax, legend, **font)
     return ax
 

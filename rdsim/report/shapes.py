@@ -1,0 +1,51 @@
+"""Lines and areas, which pictures speak of as wholes although the model has only their points."""
+
+from collections import defaultdict
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from rdsim.model.geometry.plane import positions
+from rdsim.model.plan import Plan
+from rdsim.model.results.result import Result
+
+
+class Shape(NamedTuple):
+    name: str
+    points: list[int]
+    """The numbers of its objects."""
+    served: int
+    """How many of them passed every period. Without a run, how many the planner served."""
+
+    @property
+    def ok(self) -> bool:
+        return self.served == len(self.points)
+
+    @property
+    def account(self) -> str:
+        """`96 % served`, with the decimals that it takes to tell nearly all or none from it."""
+        percent = 100 * self.served / len(self.points)
+        digits = next(n for n in count() if percent in (0, 100) or 0 < round(percent, n) < 100)
+        return f"{percent:.{digits}f} % served"
+
+
+def shapes_of(plan: Plan, result: Result | None) -> list[Shape]:
+    points = defaultdict(list)
+    for number, item in enumerate(plan.objects):
+        if item.shape is not None:
+            points[item.shape].append(number)
+    if result:
+        left = {item.id for item in result.objects if not item.ok}
+    else:
+        left = {item.id for item in plan.planning.unserved} if plan.planning else set()
+    return [
+        Shape(name, own, sum(plan.objects[number].id not in left for number in own))
+        for name, own in points.items()
+    ]
+
+
+def middle_point(plan: Plan, shape: Shape) -> int:
+    """The object that bears the shape's label. The centre of a bent fence is not on the fence."""
+    places = positions(plan.objects[number] for number in shape.points)
+    return shape.points[int(np.square(places - places.mean(axis=0)).sum(axis=1).argmin())]

@@ -1,0 +1,40 @@
+"""Pictures speak of a line or an area as a whole."""
+
+import pytest
+
+from rdsim import plot_map, plot_outages, plot_timeline, simulate
+from rdsim.report.shapes import Shape
+from tests.report.drawn import texts
+from tests.report.sites import yard
+
+PARK = "car park: 96 % served (worst: 25)"
+
+
+def rows(ax):
+    return [label.get_text() for label in ax.get_yticklabels()]
+
+
+@pytest.mark.parametrize(
+    ("served", "of", "text"),
+    [(24, 25, "96"), (9, 9, "100"), (0, 9, "0"), (999, 1000, "99.9"), (1, 9999, "0.01")],
+)
+def test_a_share_is_never_rounded_to_all_or_nothing(served, of, text):
+    assert Shape("a", list(range(of)), served).account == f"{text} % served"
+
+
+def test_a_map_has_one_label_for_a_shape():
+    labels = texts(plot_map(yard(), simulate(yard(), 1)))
+    assert [text for text in labels if "car park" in text] == ["car park: 96 % served"]
+
+
+@pytest.mark.parametrize("plot", [plot_timeline, plot_outages])
+def test_a_shape_takes_one_row(plot):
+    result = simulate(yard(), 2)
+    assert [row for row in rows(plot(yard(), result)) if "car park" in row] == [PARK]
+    named = rows(plot(yard(), result, objects=iter(["car park/3", "car park"])))
+    assert named[-2:] == ["car park/3", PARK]
+
+
+def test_the_timeline_gives_the_planners_reason():
+    gauge = plot_timeline(yard(), simulate(yard(), 1), objects=["dear"]).child_axes[-1]
+    assert texts(gauge)[-1].endswith("✗ left for the budget")
