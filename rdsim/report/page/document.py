@@ -18,9 +18,9 @@ from rdsim.model.errors import InputError, counted
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.report.page.content import content
+from rdsim.report.page.reasons import reason_counts, reasons_html
 from rdsim.report.page.windows import Window, choose_windows
 from rdsim.report.pairing import check_pair
-from rdsim.report.text.planning import planning_lines
 from rdsim.report.text.verdict import printable, verdict_parts
 from rdsim.report.whole_run import with_outages
 from rdsim.report.wiring import plan_in_use, result_in_use
@@ -86,7 +86,7 @@ def write_report(
     windows, notes = choose_windows(prepared, replayed, first, periods)
     script = "".join(_MODULE_SYNTAX.sub("", _source(f"script/{name}.js")) for name in _MODULES)
     style = _source("style.css")
-    headline, lead, counts, caveats, rest = verdict_parts(result, 10, plan)
+    headline, lead, counts, caveats, _ = verdict_parts(result, 10, plan)
     word, _, finding = headline.partition(": ")
     page = Template(_source("page.html")).substitute(
         policy=f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
@@ -96,9 +96,9 @@ def write_report(
         word=word.capitalize(),
         finding=html.escape(finding[0].upper() + finding[1:]),
         lead="".join(f"<li>{html.escape(line)}</li>" for line in lead),
-        counts=html.escape(counts),
+        counts=html.escape(f"{counts} {reason_counts(plan, result)}".rstrip()),
         caveats="".join(f"<p><strong>{html.escape(line)}</strong></p>" for line in caveats),
-        reasons=html.escape("\n".join([*rest, *planning_lines(plan, result, 10)])),
+        reasons=reasons_html(plan, result),
         notes=html.escape(" ".join([*_coverage(result, windows), *notes])),
         style=style,
         script=script,

@@ -48,7 +48,8 @@ class Recorder:
             "watched": rows.watched.tolist(),
             "delivered": rows.delivered.tolist(),
             "failing": [failing[period] for period in window.periods],
-            "short": self._short(rows.delivered),
+            "short": self._short(rows.watched),
+            "undelivered": self._short(rows.delivered),
             "late": self._late(waits, window.periods),
             "waits": {
                 "item": [wait.item for wait in waits],
@@ -88,9 +89,9 @@ class Recorder:
             if since < until
         ]
 
-    def _short(self, delivered: Floats) -> list[list[int]]:
-        """By period, the objects to which too little is delivered."""
-        ticks = np.rint(delivered * SECOND).astype(np.int64)
+    def _short(self, seconds: Floats) -> list[list[int]]:
+        """By period, the objects for which so many seconds are too few."""
+        ticks = np.rint(seconds * SECOND).astype(np.int64)
         short = self._prepared.requirements.falls_short(ticks)
         return [np.flatnonzero(row).tolist() for row in short]
 

@@ -74,7 +74,7 @@ def test_jump_then_click_zoom_and_pan(show):
     expect(page.locator("#clock")).to_have_text("66 d 16 h 0 min 6.0 s · period 90,000")
     expect(page.locator("#window option:checked")).to_contain_text("First violation")
     expect(page.locator(".cause")).to_contain_text(result.objects[0].failure.message.split(": ")[1])
-    assert cells(page, "periods")[1] == ["90,000", "60", "30", "short"]
+    assert cells(page, "periods")[1] == ["90,000", "60", "30", "not delivered"]
     page.select_option("#window", index=0)
     expect(page.locator("#clock")).to_have_text("0.0 s · period 0")
     page.keyboard.press("Escape")
@@ -114,7 +114,9 @@ def test_the_figures_are_the_simulators(show, case):
         assert numbers("periods") == pytest.approx(periods, abs=1e-3)
         run = [item.watched.min, item.watched.mean, item.delivered.min, item.delivered.mean]
         assert numbers("run") == pytest.approx(run, abs=1e-3)
-        assert [row[3] for row in cells(page, "periods")].count("short") == item.periods_undelivered
+        marks = [row[3] for row in cells(page, "periods")]
+        assert marks.count("short") == item.periods_short
+        assert marks.count("not delivered") == item.periods_undelivered - item.periods_short
         seen = sorted(
             Replay.of(plan, result, range(4)).looks([number]), key=lambda look: look.start
         )
@@ -149,7 +151,7 @@ def test_awkward_ids_and_no_sensors(show):
     page = show(plan, simulate(plan, 2))
     assert page.title() == "Failed · <i>& · rdsim"
     for name in AWKWARD:
-        assert f"  {name}: needs" in page.text_content("pre")
+        assert name in [row[0] for row in cells(page, "failures")]
         find(page, name)
         assert page.text_content("h2") == page.text_content("#rows [aria-current]") == name
     assert page.locator("b, i").count() == 0

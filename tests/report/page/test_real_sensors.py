@@ -96,14 +96,21 @@ def test_late_periods_and_waits(show):
     plan = lidar(Object("a", 0, 10, revisit=30), Object("b", 0, 9, 0.05, 40))
     faults = [Fault("mute", "s", 100, 130), Fault("blind", "s", 160, 170)]
     page = show(plan, simulate(plan, 4, faults=faults))
-    expect(page.locator("#matches li")).to_have_text(["awaits 58 of 30 s", "bwaits 58 of 40 s"])
+    expect(page.locator("#matches li")).to_have_text(
+        ["awaits 58 s, may wait 30 s", "bwaits 58 s, may wait 40 s"]
+    )
     find(page, "a")
     expect(page.locator("#details")).to_contain_text("May wait 30 s for a delivered look, and wa")
     expect(page.locator(".cause")).to_contain_text("Late in 3 of 4 periods, first in period 1.")
     assert [row[3] for row in cells(page, "periods")] == ["met", "late", "late", "late"]
     assert cells(page, "waits") == [["116", "144", "58"], ["176", "184", "38"]]
     find(page, "b")
-    assert [row[3] for row in cells(page, "periods")] == ["met", "met", "short, late", "met"]
+    assert [row[3] for row in cells(page, "periods")] == [
+        "met",
+        "met",
+        "not delivered, late",
+        "met",
+    ]
 
 
 def test_a_wired_plan_has_no_routes(show):
@@ -112,7 +119,7 @@ def test_a_wired_plan_has_no_routes(show):
     find(page, "s")
     expect(page.locator("#present")).to_have_text("Now: mute, dwelling at 0°.")
     expect(page.locator("#legend")).to_contain_text("watched, not delivered")
-    words = page.inner_text("body") + page.text_content("pre")
+    words = page.inner_text("body") + page.text_content("#reasons")
     assert [word for word in ("relay", "route", "sink") if word in words] == []
 
 

@@ -112,7 +112,11 @@ function objectDetails(data, replay, item, actions) {
   const amount = (value) => figure(value, digitsFor(objects, item));
   const outcome = (failed) => (failed ? "failed" : "passed");
   const spread = (name, columns) => [name, ...columns.map((column) => amount(column[item]))];
-  const ways = (k) => ["short", "late"].filter((way) => replay[way][k].has(item)).join(", ");
+  const ways = (k) => {
+    const has = (way) => replay[way][k].has(item);
+    const lack = has("short") ? "short" : has("undelivered") && "not delivered";
+    return [lack, has("late") && "late"].filter(Boolean).join(", ");
+  };
   const need = objects.revisit[item] === null ? "Demand" : "Verdict";
   const periods = replay.failing.map((items, k) => [
     button("plain", () => actions.seek(k * data.period), figure(replay.first + k)),

@@ -1,6 +1,6 @@
 // What an object needs and what it got, in words: its demand, its revisit, or both.
 
-import { figure, LONG, seconds } from "./text.js";
+import { figure, seconds } from "./text.js";
 
 // A shortfall must show, however small it is. Below this many seconds, that takes more digits.
 const SLIGHT = 0.01;
@@ -28,28 +28,18 @@ export function needs(objects, item) {
 /** How the failed periods divide, for an object that is both short and late. */
 export function lateness({ short, late }, item) {
   return short[item] && late[item]
-    ? ` Short in ${figure(short[item])}, late in ${figure(late[item])}.`
+    ? ` Too little is delivered in ${figure(short[item])}, and it is late in ${figure(late[item])}.`
     : "";
 }
 
-/** "18 of 30 s" or "waits 18 of 15 s", whichever has less to spare. */
+/** "gets 18 s, needs 30 s" or "waits 18 s, may wait 15 s", whichever has less to spare. */
 export function tighterNeed(objects, item) {
   const { demand, revisit, wait, delivered, required } = objects;
   if (
     revisit[item] !== null &&
     (demand[item] === null || spareWait(objects, item) < surplus(objects, item))
   )
-    return `waits ${(wait[item] < LONG ? figure : seconds)(wait[item], waitDigits(objects, item))} of ${seconds(revisit[item], 6)}`;
+    return `waits ${seconds(wait[item], waitDigits(objects, item))}, may wait ${seconds(revisit[item], 6)}`;
   const digits = digitsFor(objects, item);
-  return `${figure(delivered[0][item], digits)} of ${seconds(required[item], digits)}`;
-}
-
-/** How to read those figures. */
-export function tightnessKey({ demand, revisit }) {
-  return [
-    demand.some(Boolean) && "least delivered, of needed",
-    revisit.some(Boolean) && "longest wait, of allowed",
-  ]
-    .filter(Boolean)
-    .join("; ");
+  return `gets ${seconds(delivered[0][item], digits)}, needs ${seconds(required[item], digits)}`;
 }

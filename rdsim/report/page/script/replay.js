@@ -18,7 +18,7 @@ export class Replay {
   constructor(data, number) {
     this.data = data;
     Object.assign(this, data.windows[number]);
-    for (const name of ["failing", "short", "late"])
+    for (const name of ["failing", "short", "undelivered", "late"])
       this[name] = this[name].map((items) => new Set(items));
     this.routes = this.routes.map(({ start, unrouted, hops }) => ({
       start,

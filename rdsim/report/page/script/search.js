@@ -1,6 +1,6 @@
 // The list beside the map: what matches the search, or else the worst objects.
 
-import { tighterNeed, tightnessKey } from "./needs.js";
+import { tighterNeed } from "./needs.js";
 import { button, byId, duration, element, figure } from "./text.js";
 
 const MOST_MATCHES = 50;
@@ -37,7 +37,7 @@ export class Search {
     const found = count === 1 ? "1 match" : `${count ? figure(count) : "No"} matches`;
     byId("found").textContent = query
       ? found + (count > MOST_MATCHES ? `; the first ${MOST_MATCHES}` : "")
-      : `${violation === null ? "Tightest" : "Worst"} objects: ${asAWhole ? "time lost" : tightnessKey(this.data.objects)}`;
+      : `${violation === null ? "Tightest" : "Worst"} objects${asAWhole ? ": time lost" : ", each at its worst"}`;
     byId("matches").replaceChildren(
       ...this.matches.slice(0, MOST_MATCHES).map((match) => this.entry(match)),
     );
