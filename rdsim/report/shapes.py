@@ -45,6 +45,16 @@ def shapes_of(plan: Plan, result: Result | None) -> list[Shape]:
     ]
 
 
+def spacing_of(plan: Plan) -> float | None:
+    """The usual metres between neighbouring points of shapes, if there are any."""
+    places = np.unique(positions(item for item in plan.objects if item.shape), axis=0)
+    if len(places) < 2:
+        return None
+    from scipy.spatial import KDTree
+
+    return float(np.median(KDTree(places).query(places, [2])[0]))
+
+
 def middle_point(plan: Plan, shape: Shape) -> int:
     """The object that bears the shape's label. The centre of a bent fence is not on the fence."""
     places = positions(plan.objects[number] for number in shape.points)

@@ -25,7 +25,7 @@ _PIXELS = 900
 
 def draw_backdrop(ax: Axes, plan: Plan, size: float) -> Legend:
     """For a map that is about the nodes: small objects, on the land as it is without faults."""
-    land, marks = survey(plan), Marks(ax, plan.objects, size)
+    land, marks = survey(plan), Marks(ax, plan, size)
     every, colour = range(len(plan.objects)), BLUE if land else SKY
     return [
         *marks.draw(every, "object", "o", size / 2, base.SECTORS, color=colour),

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.spatial import KDTree
 
 from rdsim.model.geometry.plane import Floats, positions
-from rdsim.model.objects import Object
+from rdsim.model.plan import Plan
 from rdsim.report import figures
 from rdsim.report.figures import Legend
 from rdsim.report.maps.base import draw_points
+from rdsim.report.shapes import spacing_of
 
 # Points across. A smaller marker would not print.
 _SMALLEST = 1.0
@@ -20,13 +20,11 @@ _SMALLEST = 1.0
 class Marks:
     """The axes' limits must be final. `size` is the points across of a plain marker."""
 
-    def __init__(self, ax: Axes, objects: Sequence[Object], size: float) -> None:
-        self.ax, self.size, self.places = ax, size, positions(objects)
-        self._of_shape = np.array([item.shape is not None for item in objects])
-        self._spacing = np.inf
-        if len(own := np.unique(self.places[self._of_shape], axis=0)) > 1:
-            metres = np.median(KDTree(own).query(own, [2])[0])
-            self._spacing = metres * figures.size_in_points(ax)[0] / abs(ax.viewLim.width)
+    def __init__(self, ax: Axes, plan: Plan, size: float) -> None:
+        self.ax, self.size, self.places = ax, size, positions(plan.objects)
+        self._of_shape = np.array([item.shape is not None for item in plan.objects])
+        metres = spacing_of(plan) or np.inf
+        self._spacing = metres * figures.size_in_points(ax)[0] / abs(ax.viewLim.width)
 
     def sizes(self, chosen: Sequence[int], across: float, crowding: float = 0.75) -> Floats:
         """A shape's markers take at most the share `crowding` of the space between its points."""

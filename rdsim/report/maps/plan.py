@@ -90,7 +90,7 @@ def plot_map(
     extent = site.framed(plan, np.vstack([served.corners(), unserved.corners()]), spare)
     ax = base.map_axes(ax, extent, _title(plan, result, damage))
     size = marker_size(ax, len(objects) + len(nodes))
-    marks, lettering = Marks(ax, plan.objects, size), Lettering()
+    marks, lettering = Marks(ax, plan, size), Lettering()
     reasons = reasons_of(plan, result)
     failed = np.flatnonzero(damage.failed).tolist() if damage else list(reasons)
     legend = [

@@ -8,11 +8,16 @@ from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.plan import Plan, hardware_of, nodes_of, tours_of
 from rdsim.model.results.result import Result, Spread
 from rdsim.report.fault_words import battery_faults, fault_text
-from rdsim.report.page.overview import overview
+from rdsim.report.framing import widest_frame
+from rdsim.report.page.compass import compass_content
+from rdsim.report.page.land import land_content
+from rdsim.report.page.overview import overview, varies
 from rdsim.report.page.recording import Recorder
 from rdsim.report.page.windows import Window, first_violation
 from rdsim.report.scanning import swept_arc
-from rdsim.report.selection import choose_objects
+from rdsim.report.selection import choose_objects, worst_point
+from rdsim.report.shapes import Shape, middle_point, shapes_of, spacing_of
+from rdsim.report.unserved import REASON_WORDS, reasons_of, unserved_of
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 
 _WORST_LISTED = 50
@@ -23,7 +28,7 @@ def content(prepared: PreparedPlan, result: Result, windows: list[Window]) -> di
     plan = prepared.plan
     network, nodes = prepared.network, nodes_of(plan)
     recorder = Recorder(prepared, result)
-    in_part = len(windows[0].periods) < result.periods
+    in_part, shapes = len(windows[0].periods) < result.periods, shapes_of(plan, result)
     recorded = [recorder.record(window) for window in windows]
     return {
         "reach": max((own.reach for own in hardware_of(plan)), default=plan.hardware.reach),
@@ -31,13 +36,19 @@ def content(prepared: PreparedPlan, result: Result, windows: list[Window]) -> di
         "radioRange": plan.hardware.radio_range,
         "period": result.period,
         "periods": result.periods,
-        "objects": _objects(plan, result),
-        "worst": choose_objects(result, None, _WORST_LISTED),
+        "objects": _objects(plan, result, shapes),
+        "shapes": [_shape(plan, result, shape) for shape in shapes],
+        "spacing": spacing_of(plan),
+        "reasons": REASON_WORDS,
+        "worst": choose_objects(result, None, _WORST_LISTED, shapes),
         "violation": first_violation(result),
         "asAWhole": result.availability is not None,
-        "overview": overview(result) if result.outages and in_part else None,
+        "overview": overview(result, shapes) if in_part and varies(result) else None,
         "sensors": len(plan.sensors),
-        **_sensors(plan),
+        **_sensors(prepared, recorder.views),
+        "compass": compass_content(plan),
+        "frame": widest_frame(plan).tolist(),
+        "land": land_content(plan),
         "nodes": {
             "id": [node.id for node in nodes],
             "site": network.site_of.tolist(),
@@ -51,8 +62,21 @@ def content(prepared: PreparedPlan, result: Result, windows: list[Window]) -> di
     }
 
 
-def _sensors(plan: Plan) -> dict[str, Any]:
-    """Each model that is in use, and each sensor's tour."""
+def _shape(plan: Plan, result: Result, shape: Shape) -> dict[str, Any]:
+    return {
+        "name": shape.name,
+        "account": shape.account,
+        "ok": shape.ok,
+        "points": len(shape.points),
+        "served": shape.served,
+        "worst": worst_point(result, shape),
+        "middle": middle_point(plan, shape),
+    }
+
+
+def _sensors(prepared: PreparedPlan, views: dict[tuple[int, ...], int]) -> dict[str, Any]:
+    """Each model that is in use, and each sensor's tour. Its stops add to the `views`."""
+    plan = prepared.plan
     hardware, tours = hardware_of(plan), tours_of(plan)
     models = {sensor.model: own for sensor, own in zip(plan.sensors, hardware, strict=True)}
     numbers = {name: number for number, name in enumerate(models)}
@@ -75,7 +99,12 @@ def _sensors(plan: Plan) -> dict[str, Any]:
         "tours": {
             "model": [numbers[sensor.model] for sensor in plan.sensors],
             "facing": [sensor.facing % 360 for sensor in plan.sensors],
-            "stops": [len(sensor.stops) for sensor in plan.sensors],
+            "mount": [sensor.mount for sensor in plan.sensors],
+            "height": [sensor.height for sensor in plan.sensors],
+            "views": [
+                [views.setdefault(view, len(views)) for view in stops]
+                for stops in prepared.sight.planned
+            ],
             "lap": [to_seconds(tour.lap) for tour in tours],
             "swept": [
                 swept_arc(tour, own.angle) if own.sees_while_turning and any(tour.turns) else None
@@ -94,7 +123,9 @@ def _spreads(spreads: list[Spread]) -> list[list[float]]:
     return [[s.min for s in spreads], [s.mean for s in spreads], [s.max for s in spreads]]
 
 
-def _objects(plan: Plan, result: Result) -> dict[str, Any]:
+def _objects(plan: Plan, result: Result, shapes: list[Shape]) -> dict[str, Any]:
+    numbers: dict[str | None, int] = {shape.name: number for number, shape in enumerate(shapes)}
+    unserved = {number: left.message for number, left in unserved_of(plan).items()}
     items, empty = result.objects, battery_faults(result)
     outages: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for outage in result.outages or ():
@@ -105,6 +136,9 @@ def _objects(plan: Plan, result: Result) -> dict[str, Any]:
     return {
         "id": [item.id for item in items],
         **_places(positions(plan.objects)),
+        "shape": [numbers.get(item.shape) for item in plan.objects],
+        "reason": reasons_of(plan, result),
+        "unserved": unserved,
         "demand": [item.demand for item in plan.objects],
         "required": [item.required for item in items],
         "watched": _spreads([item.watched for item in items]),

@@ -34,6 +34,9 @@ _MODULES = (
     "camera",
     "gestures",
     "symbols",
+    "compass",
+    "shapes",
+    "land",
     "shadows",
     "sectors",
     "map",
@@ -73,7 +76,8 @@ def write_report(
         periods: The periods in each window. The default is three.
 
     Raises:
-        InputError: If the result is another plan's, or the file cannot be written.
+        InputError: If the result is another plan's, the plan's terrain is gone or has changed, or
+            the file cannot be written.
     """
     check_target(path)
     check_pair(plan, result)

@@ -1,5 +1,6 @@
 """The whole run as a strip, for the page's script."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from rdsim.model.durations import duration_text
 from rdsim.model.geometry.plane import Bools, Floats, Ints
 from rdsim.model.results.result import Result
 from rdsim.report import whole_run
+from rdsim.report.shapes import Shape
 from rdsim.report.times import round_times
 
 # So few that a row is a pixel high. Columns overlap where the screen has too few pixels.
@@ -16,11 +18,19 @@ _CULPRITS = 3
 _LEVELS = 9
 
 
-def overview(result: Result) -> dict[str, Any]:
+def varies(result: Result) -> bool:
+    """Without faults, objects that fail to the end of the run would make one solid block."""
+    ends = (outage.first_period + outage.periods for outage in result.outages or ())
+    return any(result.faults or end < result.periods for end in ends)
+
+
+def overview(result: Result, shapes: Sequence[Shape]) -> dict[str, Any]:
     """A row of cells is text, with a digit for each column. Only a cell with no loss has a 0."""
-    failed = whole_run.failed_objects(result)
+    failed = whole_run.failed_objects(result, shapes)
     rows, culprits = whole_run.grouped(failed, _ROWS), whole_run.find_culprits(result, _CULPRITS)
-    grid = whole_run.outage_grid(result, rows, culprits, _COLUMNS)
+    grid = whole_run.outage_grid(
+        result, whole_run.with_whole_shapes(result, rows, shapes), culprits, _COLUMNS
+    )
     ticks = round_times(0, result.periods * result.period, 8)
     return {
         "step": grid.step,

@@ -1,4 +1,4 @@
-"""The verdict's reasons and margins as HTML: a table of failures, and two short lists."""
+"""The verdict's reasons and margins as HTML: a table of failures, and a list of the rest."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,6 +10,7 @@ from rdsim.model.results.result import ObjectResult, Result
 from rdsim.model.results.spending import left_for_budget
 from rdsim.report.margins import has_demand
 from rdsim.report.selection import severity
+from rdsim.report.shapes import shapes_of
 from rdsim.report.text.amounts import received, waited
 from rdsim.report.text.long_runs import object_outages
 from rdsim.report.text.planning import planning_lines
@@ -22,11 +23,8 @@ _REPLACED = ("  and ", "FAILED to serve")
 
 
 def reasons_html(plan: Plan, result: Result) -> str:
-    sections = {
-        "Failures": _failures(plan, result),
-        "Margins": _listed(verdict_parts(result, 0, plan).reasons),
-        "The plan": _listed(planning_lines(plan, result, 0)),
-    }
+    lines = [*verdict_parts(result, 0, plan).reasons, *planning_lines(plan, result, 0)]
+    sections = {"Failures": _failures(plan, result), "Margins and the plan": _listed(lines)}
     shown = [(name, body) for name, body in sections.items() if body]
     return "".join(f"<section><h3>{name}</h3>{body}</section>" for name, body in shown)
 
@@ -49,13 +47,23 @@ def _failures(plan: Plan, result: Result) -> str:
     shown = list(worst.values())[:_ROWS]
     if not shown:
         return ""
+    names: dict[str | None, str] = {
+        s.name: f"{s.name}: {s.account}" for s in shapes_of(plan, result)
+    }
     rows = "".join(
-        _row("td", [items[n].id, _cause(items[n], unserved.get(n)), _outcome(items[n], result)])
+        _row(
+            "td",
+            [
+                names.get(plan.objects[n].shape, items[n].id),
+                _cause(items[n], unserved.get(n)),
+                _outcome(items[n], result),
+            ],
+        )
         for n in shown
     )
     head = _row("th", ["Object", "Cause", "Outcome"])
     table = f'<table id="failures"><thead>{head}</thead><tbody>{rows}</tbody></table>'
-    if more := len(failed) - len(shown):
+    if more := len(worst) - len(shown):
         table += f"<p>And {more:,} more. Select an object on the map for its cause.</p>"
     return table
 

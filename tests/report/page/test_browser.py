@@ -56,7 +56,9 @@ def test_play_pause_and_scrub(show):
         expect(page.locator("#present")).to_have_text(f"Now: {state}.")
     find(page, "s")
     scrub(page, 61)
-    expect(page.locator("#present")).to_have_text("Now: turning through 90°, reaches the sink.")
+    expect(page.locator("#present")).to_have_text(
+        "Now: turning through bearing 0°, reaches the sink."
+    )
     assert picture(page) != before
     page.click("#bars")
     assert time_of(page) == pytest.approx(96, abs=1)

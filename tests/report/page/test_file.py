@@ -45,7 +45,7 @@ def test_a_year_is_three_named_windows_in_a_small_repeatable_file(plan, year, tm
         write_report(plan, year, tmp_path / name)
     page = (tmp_path / "a").read_bytes()
     assert page == (tmp_path / "b").read_bytes()
-    assert len(page) < 100_000
+    assert len(page) < 120_000
     assert b"the map replays 9 of them" in page
     assert b"default-src 'none'" in page
     assert not re.search(rb"unsafe-|https?:", page)

@@ -38,10 +38,10 @@ def test_a_sensor_turns_the_way_that_it_does_and_settles(show):
     page = show(*case("settle", []))
     find(page, "s1")
     for seconds, doing in [
-        (20.5, "turning counterclockwise through 45°"),
-        (22, "settling at 90°"),
-        (62, "turning clockwise through 45°"),
-        (63, "settling at 0°"),
+        (20.5, "turning counterclockwise through bearing 45°"),
+        (22, "settling at bearing 0°"),
+        (62, "turning clockwise through bearing 45°"),
+        (63, "settling at bearing 90°"),
     ]:
         scrub(page, seconds)
         expect(page.locator("#present")).to_have_text(f"Now: {doing}, reaches the sink.")
@@ -57,16 +57,16 @@ def test_end_stops_show_for_the_selected_sensor(show):
     assert ink(page, 15, (0, 12), (0, -12)) == [0, 0]
     find(page, "s")
     assert all(ink(page, 15, (0, 12), (0, -12)))
-    expect(page.locator("#equipment")).to_contain_text("end stops 90° either side of 0°")
+    expect(page.locator("#equipment")).to_contain_text("end stops 90° either side of bearing 90°")
     scrub(page, 21.5)
-    expect(page.locator("#present")).to_contain_text("turning clockwise through 330°")
+    expect(page.locator("#present")).to_contain_text("turning clockwise through bearing 120°")
 
 
 @pytest.mark.parametrize("obstacles", [[], [[[(3, -0.1), (4, -0.1), (4, -3), (3, -3)]]]])
 def test_a_model_has_its_own_sector_which_fog_shortens(show, obstacles):
     models = {"<b>long": {"range": 40, "angle": 60, "min_range": 10}}
     sensor = Sensor("s", 0, 0, [Stop(0, 60)], model="<b>long")
-    plan = Plan(Hardware(), [NORTH], [sensor], models=models, obstacles=obstacles)
+    plan = Plan(Hardware(), [replace(NORTH, y=25)], [sensor], models=models, obstacles=obstacles)
     faults = [Fault("fog", "s", 10, 30, range=20), Fault("fog", "s", 10, 30, range=36)]
     page = show(plan, simulate(plan, 1, faults=faults))
     places = (8, 3), (15, 6), (30, 13), (30, -13)
@@ -85,7 +85,7 @@ def test_a_scanner_sees_while_it_turns(show):
     facing, swept, too_near = ink(page, 15, (-10, 0), (0, -10), (0, -3))
     assert facing > swept > too_near == 0
     find(page, "s")
-    expect(page.locator("#present")).to_contain_text("scanning through 180°")
+    expect(page.locator("#present")).to_contain_text("scanning through bearing 270°")
     expect(page.locator("#equipment")).to_contain_text("takes 20 s, and runs freely")
     find(page, "a")
     assert [row[1:3] for row in cells(page, "looks")] == [["4", "2"], ["24", "2"], ["44", "2"]]
@@ -117,7 +117,7 @@ def test_a_wired_plan_has_no_routes(show):
     page = show(*wired())
     scrub(page, 20)
     find(page, "s")
-    expect(page.locator("#present")).to_have_text("Now: mute, dwelling at 0°.")
+    expect(page.locator("#present")).to_have_text("Now: mute, dwelling at bearing 90°.")
     expect(page.locator("#legend")).to_contain_text("watched, not delivered")
     words = page.inner_text("body") + page.text_content("#reasons")
     assert [word for word in ("relay", "route", "sink") if word in words] == []

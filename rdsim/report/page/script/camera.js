@@ -22,7 +22,13 @@ export class Camera {
     nodes.site.slice(0, data.sensors).forEach((site, sensor) => {
       include(sites.x[site], sites.y[site], modelOf(data, sensor).reach);
     });
-    this.box = box;
+    const [[left, low], [right, high]] = data.frame;
+    this.box = {
+      left: Math.max(box.left, left),
+      right: Math.min(box.right, right),
+      low: Math.max(box.low, low),
+      high: Math.min(box.high, high),
+    };
     this.reach = data.reach;
     this.fitted = true;
   }
@@ -73,7 +79,7 @@ export class Camera {
     this.scale = clamp(
       this.scale * factor,
       this.widest / 4,
-      Math.max(this.widest, 20000 / this.reach),
+      Math.max(16 * this.widest, 20000 / this.reach),
     );
     this.pan(across - this.width / 2, down - this.height / 2);
   }

@@ -1,8 +1,10 @@
 // The panel on the selected object or node. Every figure in it is the simulator's.
 
+import { onEarth } from "./compass.js";
 import { digitsFor, lateness, needs, waitDigits } from "./needs.js";
 import { DELIVERED, UNDELIVERED } from "./replay.js";
-import { activity, equipment } from "./sensors.js";
+import { activity, equipment, tour } from "./sensors.js";
+import { shapeSummary } from "./shapes.js";
 import {
   button,
   clockTime,
@@ -13,23 +15,11 @@ import {
   LONG,
   periodSpan,
   seconds,
+  table,
 } from "./text.js";
 
 const MOST_LOOKS = 60;
 const MOST_WAITS = 20;
-
-function table(id, heads, rows) {
-  const line = (tag) => (cells) =>
-    element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
-  const made = element(
-    "table",
-    "",
-    element("thead", "", line("th")(heads)),
-    element("tbody", "", ...rows.map(line("td"))),
-  );
-  made.id = id;
-  return made;
-}
 
 function heading(id, actions, ...badges) {
   const close = button("close", () => actions.select(null), "Close");
@@ -50,6 +40,21 @@ function timeButton(replay, actions, time) {
 
 const timeHead = (replay, name) => (replay.start < LONG ? `${name}, s` : name);
 
+/** It comes first, since the simulator only knows that the plan's sensors do not see the object. */
+function plannersReason({ objects, reasons }, item) {
+  const words = reasons[objects.reason[item]];
+  const title = words ? `${words[0].toUpperCase()}${words.slice(1)}` : "Not served as asked";
+  const text = element(
+    "p",
+    "name",
+    element("strong", "", `${title}: `),
+    `${objects.unserved[item]}.`,
+  );
+  const made = element("div", "cause", text);
+  made.id = "unserved";
+  return made;
+}
+
 function cause(data, item) {
   const { failure, failed, short } = data.objects;
   const { period, message, faults, outages, moreOutages } = failure[item];
@@ -64,7 +69,11 @@ function cause(data, item) {
       ),
       lateness(data.objects, item),
     ),
-    element("p", "name", `Cause: ${message.replace(/^first in period [\d,]+: /, "")}.`),
+    element(
+      "p",
+      "name",
+      `${item in data.objects.unserved ? "In the run" : "Cause"}: ${message.replace(/^first in period [\d,]+: /, "")}.`,
+    ),
     ...faults
       .filter((fault) => !message.includes(fault))
       .map((fault) => element("p", "name", fault)),
@@ -148,6 +157,8 @@ function objectDetails(data, replay, item, actions) {
         objects.failed[item] ? "Failed" : "Passed",
       ),
     ),
+    shapeSummary(data, item, actions),
+    item in objects.unserved ? plannersReason(data, item) : "",
     element(
       "p",
       "",
@@ -185,9 +196,14 @@ function nodeDetails(data, replay, node, actions) {
   const list = (entries) => element("ul", "", ...entries.map((entry) => element("li", "", entry)));
   return [
     heading(nodes.id[node], actions),
-    element("p", "", `${role} at x = ${figure(sites.x[site])} m, y = ${figure(sites.y[site])} m.`),
+    element(
+      "p",
+      "",
+      `${role} at x = ${figure(sites.x[site])} m, y = ${figure(sites.y[site])} m.${onEarth(data, node)}`,
+    ),
     node < data.sensors ? equipment(data, node) : "",
     present(),
+    ...(node < data.sensors ? tour(data, node, actions) : []),
     element("h3", "", `${counted(faults.length, "fault")} in this window`),
     list(faults.map((fault) => button("plain name", () => actions.seek(fault.start), fault.text))),
     others.length ? element("h3", "", "At the same place") : "",

@@ -171,7 +171,7 @@ class Page {
     byId("clock").textContent = clock;
     byId("scrubber").setAttribute("aria-valuetext", clock);
     byId("playhead").style.left = `${(100 * replay.time) / replay.length}%`;
-    byId("hint").hidden = !this.map.crowded;
+    byId("hint").hidden = !this.map.hidesSensors;
     byId("tally").textContent = this.tally();
     if (selection) byId("present").textContent = presentState(data, replay, selection);
   }

@@ -1,15 +1,23 @@
 // Draws one instant of a replay, and only what is in view.
 
 import { Camera, freshContext } from "./camera.js";
+import { Land } from "./land.js";
 import { Sectors } from "./sectors.js";
 import { Shadows } from "./shadows.js";
-import { COLOURS, FONT, paint, STYLES, sprite } from "./symbols.js";
+import { byShare, shapeText } from "./shapes.js";
+import { COLOURS, FONT, paint, STYLES, sensorSymbol, sprite } from "./symbols.js";
 import { clamp, figure } from "./text.js";
 
 // With more objects and nodes in view than this, objects are dots and the network is left out.
 const CROWD = 8000;
 // Ids are written while each thing in view has this many square pixels.
 const LABEL_ROOM = 8000;
+// Where there is no room for all ids, up to so many failed objects and sensors are still named.
+const FEW = 24;
+// Pixels from one point of a shape to the next at which they get full-size symbols.
+const SHAPE_ROOM = 14;
+// A map of up to so many pixels across has no room for the ids of mounts.
+const NARROW = 480;
 // By the levels of Replay.lit.
 const OBJECT_SYMBOLS = ["unwatched", "undelivered", "delivered"];
 const DOTS = [
@@ -24,7 +32,8 @@ export class FieldMap {
     this.data = data;
     this.camera = new Camera(data);
     this.shadows = new Shadows(data);
-    this.sectors = new Sectors(data, this.camera, this.shadows);
+    this.land = data.land && new Land(data.land, this.camera);
+    this.sectors = new Sectors(data, this.camera, this.shadows, this.land);
     this.sprites = new Map();
     const { nodes, sites } = data;
     this.places = {
@@ -70,33 +79,97 @@ export class FieldMap {
       1.25,
     );
     this.crowded = count > CROWD;
+    const room = ((data.spacing ?? Infinity) * camera.scale) / SHAPE_ROOM;
+    const fine = clamp(Math.round(8 * room) / 8, 0.25, this.size);
+    const mark = (name, item) =>
+      this.stamp(name, data.objects, item, data.objects.shape[item] === null ? this.size : fine);
+    const sensors = nodes.filter((node) => node < data.sensors);
+    // A few towers among thousands of objects must still be found.
+    const towers = sensors.length <= 2 * FEW && (this.size < 1 || data.shapes.length > 0);
+    this.land?.draw(this.pen);
     this.drawAreas(replay.active);
     if (this.crowded) {
+      if (towers) this.sectors.draw(this.pen, replay, this.facingView());
       this.drawObstacles();
       DOTS.forEach(([colour, side], level) => {
         const items = objects.filter((item) => replay.lit[item] === level);
         this.drawDots(items, colour, side + (objects.length < 4 * CROWD));
       });
     } else {
-      const near = this.inView("node", data.reach * camera.scale);
-      this.sectors.draw(this.pen, replay, near);
+      this.sectors.draw(this.pen, replay, this.facingView());
       this.drawObstacles();
       if (selection?.kind === "node") this.sectors.drawEndStops(this.pen, selection.number);
       this.drawRoutes(replay.route);
       this.drawNodes(replay, nodes);
-      for (const item of objects) this.stamp(OBJECT_SYMBOLS[replay.lit[item]], data.objects, item);
+      for (const item of objects) mark(OBJECT_SYMBOLS[replay.lit[item]], item);
     }
     const failing = objects.filter((item) => replay.failing[replay.period].has(item));
-    if (failing.length > CROWD) this.drawDots(failing, COLOURS.failed, 3);
-    else for (const item of failing) this.stamp("failing", data.objects, item);
+    if (failing.length > CROWD || (this.crowded && failing.length > CROWD / 16)) {
+      const left = (item) => data.objects.reason[item] === "budget";
+      this.drawDots(failing.filter(left), `${COLOURS.failed}66`, 3);
+      this.drawDots(
+        failing.filter((item) => !left(item)),
+        COLOURS.failed,
+        3,
+      );
+    } else for (const item of failing) mark(data.objects.reason[item] ?? "failing", item);
+    if (towers)
+      for (const node of sensors) this.stamp(this.symbolOf(node), this.places.node, node, 1.25);
     for (const { nodes: struck, empty } of replay.active)
       for (const node of struck) this.stamp(empty ? "empty" : "faulty", this.places.node, node);
     if (this.crowded && !data.wired) this.stamp("sink", data.sites, data.sink, 1);
-    this.drawLabels(
-      selection,
-      count * LABEL_ROOM <= camera.width * camera.height ? { object: objects, node: nodes } : {},
-    );
+    this.hidesSensors = this.crowded && !towers;
+    this.drawLabels(selection, this.named(objects, nodes, sensors, failing));
     this.drawScale();
+  }
+
+  facingView() {
+    return this.inView("node", this.data.reach * this.camera.scale);
+  }
+
+  symbolOf(node) {
+    return node < this.data.sensors ? sensorSymbol(this.data.tours.model[node]) : "relay";
+  }
+
+  /** [kind, number, wordings, colour] of each label, the most telling and the longest first. */
+  named(objects, nodes, sensors, failing) {
+    const { data, camera, places } = this;
+    const alone = (item) => data.objects.shape[item] === null;
+    const [single, failed] = [objects.filter(alone), failing.filter(alone)];
+    const most = (camera.width * camera.height) / LABEL_ROOM;
+    const all = single.length + nodes.length <= most;
+    const few = (numbers) => (all || numbers.length <= Math.min(FEW, 2 * most) ? numbers : []);
+    const object = (colour) => (item) => ["object", item, [places.object.id[item]], colour];
+    const node = (number) => ["node", number, this.wordings(number), "#3d4756"];
+    const shapes = data.shapes.filter(({ middle }) =>
+      camera.shows(places.object.x[middle], places.object.y[middle], 0),
+    );
+    return [
+      ...shapes
+        .sort(byShare)
+        .slice(0, FEW)
+        .map((shape) => [
+          "shape",
+          shape.middle,
+          [shapeText(shape)],
+          shape.ok ? COLOURS.ink : COLOURS.failed,
+        ]),
+      ...few(failed).map(object(COLOURS.failed)),
+      ...(all ? nodes : few(sensors)).map(node),
+      ...(all ? single.filter((item) => !failed.includes(item)) : []).map(object(COLOURS.ink)),
+    ];
+  }
+
+  wordings(node) {
+    const { nodes, tours, models } = this.data;
+    const id = nodes.id[node];
+    const model = models.length > 1 && models[tours.model[node]]?.name;
+    const mount = this.camera.width > NARROW && tours.mount[node] && `on ${tours.mount[node]}`;
+    return [
+      mount && `${id} (${[model, mount].filter(Boolean).join(", ")})`,
+      model && `${id} (${model})`,
+      id,
+    ].filter(Boolean);
   }
 
   inView(kind, margin) {
@@ -186,8 +259,7 @@ export class FieldMap {
     for (const node of nodes)
       if (data.nodes.existing[node]) this.stamp("existing", places.node, node);
     // Backwards, so that a relay does not hide a sensor on the same pole.
-    for (const node of nodes.toReversed())
-      this.stamp(node < data.sensors ? "sensor" : "relay", places.node, node);
+    for (const node of nodes.toReversed()) this.stamp(this.symbolOf(node), places.node, node);
     for (const node of nodes)
       if (replay.route.unrouted.has(node)) this.stamp("unrouted", places.node, node);
   }
@@ -195,19 +267,16 @@ export class FieldMap {
   /** The selection's ring and id, then as many other ids as fit without touching. */
   drawLabels(selection, others) {
     const { pen, camera } = this;
-    const taken = Object.entries(others).flatMap(([kind, numbers]) =>
-      numbers.map((number) => {
-        const { x, y } = this.places[kind];
-        const across = camera.across(x[number]);
-        return { left: across - 2, right: across + 2, base: camera.down(y[number]) + 4 };
-      }),
-    );
-    const label = (kind, number, chosen) => {
-      const gap = chosen ? 18 : 11;
-      const colour = chosen || kind === "object" ? COLOURS.ink : "#566171";
-      const { id, x, y } = this.places[kind];
-      const text =
-        id[number].length > 40 ? `${id[number].slice(0, 20)}…${id[number].slice(-19)}` : id[number];
+    const placeOf = (kind) => this.places[kind === "node" ? kind : "object"];
+    const taken = others.map(([kind, number]) => {
+      const { x, y } = placeOf(kind);
+      const across = camera.across(x[number]);
+      return { left: across - 2, right: across + 2, base: camera.down(y[number]) + 4 };
+    });
+    const label = (kind, number, words, colour, chosen) => {
+      const gap = chosen || kind === "shape" ? 18 : 11;
+      const { x, y } = placeOf(kind);
+      const text = words.length > 40 ? `${words.slice(0, 20)}…${words.slice(-19)}` : words;
       const width = pen.measureText(text).width;
       const [across, down] = [camera.across(x[number]), camera.down(y[number])];
       const free = ([left, base]) =>
@@ -226,7 +295,7 @@ export class FieldMap {
           [across - gap - width, down + 14],
         ].find(free) ??
         (chosen && [across + gap, down - 5]);
-      if (!spot) return;
+      if (!spot) return false;
       taken.push({ left: spot[0], right: spot[0] + width, base: spot[1] });
       Object.assign(pen, {
         strokeStyle: "white",
@@ -237,9 +306,10 @@ export class FieldMap {
       pen.setLineDash([]);
       pen.strokeText(text, ...spot);
       pen.fillText(text, ...spot);
+      return true;
     };
     if (selection) {
-      const { x, y } = this.places[selection.kind];
+      const { id, x, y } = this.places[selection.kind];
       pen.beginPath();
       pen.arc(
         camera.across(x[selection.number]),
@@ -250,14 +320,12 @@ export class FieldMap {
       );
       paint(pen, { stroke: COLOURS.ink, width: 2 });
       pen.font = `bold ${FONT}`;
-      label(selection.kind, selection.number, true);
+      label(selection.kind, selection.number, id[selection.number], COLOURS.ink, true);
       pen.font = FONT;
     }
-    for (const [kind, numbers] of Object.entries(others)) {
-      for (const number of numbers) {
-        if (selection?.kind === kind && selection.number === number) continue;
-        label(kind, number, false);
-      }
+    for (const [kind, number, wordings, colour] of others) {
+      if (selection?.kind === kind && selection.number === number) continue;
+      wordings.some((words) => label(kind, number, words, colour, false));
     }
   }
 

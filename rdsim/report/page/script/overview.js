@@ -2,6 +2,7 @@
 
 import { freshContext } from "./camera.js";
 import { onKeys } from "./gestures.js";
+import { shapeOf } from "./shapes.js";
 import { COLOURS, FONT } from "./symbols.js";
 import { byId, clamp, counted, duration, element, figure } from "./text.js";
 
@@ -51,8 +52,16 @@ export class Overview {
     };
     const rows =
       this.rowHeight === FEW_ROWS
-        ? worstOfRow.map((item) => [this.data.objects.id[item], FEW_ROWS])
-        : [[counted(failed, "object"), this.rowHeight * levels.length]];
+        ? worstOfRow.map((item) => [
+            shapeOf(this.data, item)?.name ?? this.data.objects.id[item],
+            FEW_ROWS,
+          ])
+        : [
+            [
+              this.data.shapes.length ? `${failed} failed` : counted(failed, "object"),
+              this.rowHeight * levels.length,
+            ],
+          ];
     byId("lanes").replaceChildren(
       line("", MARKS, ""),
       ...culprits.map(({ name, account }) => line(name, LANE, `${name}, ${account}`)),

@@ -1,16 +1,16 @@
 // Draws what each sensor faces at one instant, what a scanner sweeps, and a motor's end stops.
 
+import { RADIANS } from "./compass.js";
 import { modelOf } from "./replay.js";
 import { paint, STYLES } from "./symbols.js";
 
-const RADIANS = Math.PI / 180;
 // Pixels from a sensor to the arc that joins its end stops.
 const PAN_ARC = 26;
 const HEALTHY = { blind: false, stuck: false, misaim: 0, fog: Infinity };
 
 export class Sectors {
-  constructor(data, camera, shadows) {
-    Object.assign(this, { data, camera, shadows });
+  constructor(data, camera, shadows, land) {
+    Object.assign(this, { data, camera, shadows, land });
   }
 
   draw(pen, replay, nodes) {
@@ -24,9 +24,19 @@ export class Sectors {
       const swept = data.tours.swept[sensor];
       const sees = !blind && (action === "d" || (scans && action === "t"));
       const far = Math.min(reach, fog);
-      if (swept && !blind && !stuck)
-        this.fan(pen, sensor, far, swept[0] + misaim, swept[1], STYLES.swept);
-      this.fan(pen, sensor, far, heading, angle, sees ? STYLES.sector : STYLES.turning);
+      const sweeps = swept && !blind && !stuck;
+      // Only what fills an area claims that it is seen, so only that needs the costly clip.
+      const cut = this.land && (sees || sweeps);
+      if (cut) {
+        pen.save();
+        this.land.clip(pen, sensor);
+      }
+      if (sweeps) this.fan(pen, sensor, far, swept[0] + misaim, swept[1], STYLES.swept);
+      if (sees)
+        this.fan(pen, sensor, far, heading, angle, STYLES[this.land ? "inSight" : "sector"]);
+      if (cut) pen.restore();
+      if (!sees || this.land)
+        this.fan(pen, sensor, far, heading, angle, sees ? STYLES.faced : STYLES.turning);
     }
   }
 
@@ -77,7 +87,8 @@ export class Sectors {
     const { scale } = this.camera;
     const [across, down] = this.centre(sensor);
     const [from, width] = [(heading - degrees / 2) * RADIANS, degrees * RADIANS];
-    const outline = this.shadows.outline(this.data.nodes.site[sensor], far, from, width);
+    const site = this.data.nodes.site[sensor];
+    const outline = this.land ? null : this.shadows.outline(site, far, from, width);
     // An obstacle may stand nearer than the least range, so that disk is masked, not outlined.
     const masked = outline && near > 0;
     if (masked) {

@@ -1,32 +1,78 @@
 // A sensor in words: its model, its lap, and what it is doing.
 
+import { bearing, bearingKey, degrees } from "./compass.js";
 import { modelOf } from "./replay.js";
-import { counted, element, figure, seconds } from "./text.js";
+import { shapeOf } from "./shapes.js";
+import { button, counted, element, figure, seconds, table } from "./text.js";
+
+// A stop names so many of its objects and shapes.
+const MOST_NAMED = 8;
 
 export function equipment(data, sensor) {
   const { name, reach, minRange, angle, speed, turning, panRange, settle, freeRunning, scans } =
     modelOf(data, sensor);
-  const { facing, lap, stops } = data.tours;
+  const { lap, mount, height } = data.tours;
   const range = minRange ? `from ${figure(minRange)} to` : "to";
   const way = turning === "shortest" ? "the short way" : turning;
   const motor =
     panRange === null
       ? way
-      : `between end stops ${figure(panRange / 2)}° either side of ${figure(facing[sensor])}°`;
+      : `between end stops ${figure(panRange / 2)}° either side of bearing ${degrees(data.compass.facing[sensor])}`;
   const sentences = [
+    mount[sensor] !== null && `Mount: ${mount[sensor]}.`,
+    height[sensor] !== null && `Height: ${figure(height[sensor])} m above the ground.`,
     name !== null && `Model: ${name}.`,
     `Sees ${range} ${figure(reach)} m, ${figure(angle)}° across${scans ? ", also while it turns" : ""}.`,
     `Turns ${motor}, at ${figure(speed)}°/s${settle ? `, and settles for ${seconds(settle)}` : ""}.`,
-    `Its lap of ${counted(stops[sensor], "stop")} takes ${seconds(lap[sensor])}${freeRunning ? ", and runs freely" : ""}.`,
+    `Its lap of ${counted(data.compass.stops[sensor].length, "stop")} takes ${seconds(lap[sensor])}${freeRunning ? ", and runs freely" : ""}.`,
   ];
   const made = element("p", "name", sentences.filter(Boolean).join(" "));
   made.id = "equipment";
   return made;
 }
 
-/** "turning clockwise through 45°". The way goes unsaid for a motor that has only the usual one. */
+/** A button for each object in view, or for each shape with the number of its points. */
+function inView(data, items, actions) {
+  const groups = new Map();
+  for (const item of items) {
+    const whole = shapeOf(data, item) ?? item;
+    if (!groups.has(whole)) groups.set(whole, []);
+    groups.get(whole).push(item);
+  }
+  const names = [...groups.values()].map(([number, ...more]) => {
+    const name = more.length
+      ? `${shapeOf(data, number).name} (${counted(more.length + 1, "point")})`
+      : data.objects.id[number];
+    return button("plain name", () => actions.select({ kind: "object", number }), name);
+  });
+  const listed = (some) => some.flatMap((name, at) => (at ? [", ", name] : [name]));
+  const rest = names.splice(MOST_NAMED);
+  const made = element("div", "", ...(names.length ? listed(names) : ["none"]));
+  if (rest.length) {
+    const summary = element("summary", "", `${figure(rest.length)} more`);
+    made.append(element("details", "", summary, ...listed(rest)));
+  }
+  return made;
+}
+
+/** The stops as planned, whatever faults there are. */
+export function tour(data, sensor, actions) {
+  const rows = data.compass.stops[sensor].map(([, way, dwell], stop) => [
+    figure(stop + 1),
+    degrees(way),
+    figure(dwell),
+    inView(data, data.views[data.tours.views[sensor][stop]], actions),
+  ]);
+  return [
+    element("h3", "", "Its tour"),
+    table("tour", ["Stop", "Bearing", "Dwell, s", "Objects"], rows),
+    element("p", "remark", bearingKey(data)),
+  ];
+}
+
+/** "turning clockwise through bearing 45°". The way goes unsaid for a motor with only one. */
 export function activity(data, replay, sensor) {
-  const heading = `${figure(replay.heading(sensor), 1)}°`;
+  const heading = `bearing ${bearing(data, sensor, replay.heading(sensor))}`;
   const action = replay.action(sensor);
   if (action !== "t") return `${action === "d" ? "dwelling" : "settling"} at ${heading}`;
   const { scans, turning, panRange } = modelOf(data, sensor);

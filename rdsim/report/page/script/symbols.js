@@ -17,6 +17,9 @@ export const FONT = '12px system-ui, "Segoe UI", "Liberation Sans", sans-serif';
 
 export const STYLES = {
   sector: { fill: "#56b4e93d", stroke: "#0072b266", width: 0.75 },
+  seen: { fill: "#56b4e947" },
+  inSight: { fill: "#0072b24d" },
+  faced: { stroke: "#0072b259", width: 0.75 },
   turning: { stroke: COLOURS.grey, width: 0.75, dash: [3, 3] },
   swept: { fill: "#008a6314" },
   endStops: { stroke: COLOURS.ink, width: 1.5 },
@@ -68,6 +71,9 @@ const wedge = (pen) => {
 const dash = strokes([-10, 0, 10, 0]);
 const alarm = { stroke: COLOURS.failed, width: 1.75 };
 
+const MODEL_FILLS = [COLOURS.ink, "#f0e442", "#009e73", "#cc79a7", "white", "#e69f00", "#777777"];
+export const sensorSymbol = (model) => `sensor${model % MODEL_FILLS.length}`;
+
 // By name: the words in the legend, the outline within 11 pixels of the centre, and the style.
 const SYMBOLS = {
   delivered: ["watched", disc(4.2), { fill: COLOURS.blue, stroke: "white", width: 0.75 }],
@@ -78,7 +84,16 @@ const SYMBOLS = {
   ],
   unwatched: ["not watched", disc(3.2), { fill: "white", stroke: COLOURS.grey, width: 1.25 }],
   failing: ["fails in this period", disc(8), alarm],
-  sensor: ["sensor", regular(3, 5.8), { fill: COLOURS.ink }],
+  hidden: ["", strokes([-4.5, -4.5, 4.5, 4.5], [-4.5, 4.5, 4.5, -4.5]), { ...alarm, width: 3.5 }],
+  inside_obstacle: ["", regular(4, 6.5, 0.5), { fill: COLOURS.failed }],
+  no_mount: ["", regular(3, 7.5, 0.75), { fill: COLOURS.failed }],
+  budget: ["", regular(3, 6.5, 0.5), { ...alarm, fill: "white" }],
+  ...Object.fromEntries(
+    MODEL_FILLS.map((fill, number) => [
+      `sensor${number}`,
+      ["sensor", regular(3, 5.8), { fill, stroke: number ? COLOURS.ink : "white", width: 0.75 }],
+    ]),
+  ),
   relay: ["relay", regular(6, 4), { fill: "#cfd5dd", stroke: COLOURS.ink }],
   sink: ["sink", regular(10, 10.5, 0, 0.45), { fill: "#ffd84d", stroke: COLOURS.ink }],
   existing: ["existing node", regular(4, 9.5), { fill: "white", stroke: COLOURS.ink }],
@@ -94,6 +109,9 @@ const SYMBOLS = {
   area: ["storm or other fault of an area", disc(9), STYLES.area],
   unrouted: ["no route", strokes([-6, -6, 6, 6], [-6, 6, 6, -6]), alarm],
   sector: ["dwelling", wedge, STYLES.sector],
+  inSight: ["seen now", wedge, { ...STYLES.inSight, ...STYLES.faced }],
+  seen: ["", regular(4, 11, 0.5), STYLES.seen],
+  unseen: ["not seen", regular(4, 11, 0.5), { fill: "#d2d2d2" }],
   turning: ["turning or blind", wedge, STYLES.turning],
   swept: ["swept in a lap", disc(9), { fill: "#008a6329" }],
   endStops: [
@@ -134,6 +152,7 @@ export function legend(data) {
   const states = data.windows.flatMap((window) => window.routes);
   const faults = data.windows.flatMap((window) => window.faults);
   const unrouted = states.some((state) => state.unrouted.length);
+  const reasons = new Set(Object.values(data.objects.reason));
   const absent = {
     undelivered: !unrouted && !data.windows.some(({ moves }) => moves.routed.includes(0)),
     sink: data.wired,
@@ -141,9 +160,12 @@ export function legend(data) {
     endStops: data.models.every((model) => model.panRange === null),
     wait: !data.windows.some(({ waits }) => waits.item.length),
     unrouted: !unrouted,
-    failing: data.violation === null,
-    sensor: !data.sensors,
-    sector: !data.sensors,
+    failing: !data.objects.failed.some((count, item) => count && !data.objects.reason[item]),
+    ...Object.fromEntries(Object.keys(data.reasons).map((key) => [key, !reasons.has(key)])),
+    sector: !data.sensors || data.land,
+    inSight: !data.sensors || !data.land,
+    seen: !data.land?.seen.length,
+    unseen: !data.land?.relief,
     turning: !data.sensors,
     relay: data.nodes.id.length === data.sensors,
     existing: !data.nodes.existing.includes(1),
@@ -158,10 +180,18 @@ export function legend(data) {
   const some = (test) => data.models.some(test);
   const unseeing = [some((m) => !m.scans) && "turning", some((m) => m.settle) && "settling"];
   const reworded = {
+    ...data.reasons,
+    seen: `seen in a lap without faults, ${data.land?.height}`,
     sector: some((model) => model.scans) && "dwelling or scanning",
     turning: [unseeing.filter(Boolean).join(", "), "blind"].filter(Boolean).join(" or "),
   };
-  return Object.entries(SYMBOLS)
-    .filter(([name]) => !absent[name])
-    .map(([name, [words]]) => element("li", "", sprite(name), reworded[name] || words));
+  const entry = (name, words) => element("li", "name", sprite(name), words);
+  const named = (model) => (model === null ? "sensor of no model" : `sensor: ${model}`);
+  const models = data.models.map(({ name }, number) =>
+    entry(sensorSymbol(number), data.models.length > 1 ? named(name) : "sensor"),
+  );
+  return Object.entries(SYMBOLS).flatMap(([name, [words]]) => {
+    if (words === "sensor") return name === sensorSymbol(0) ? models : [];
+    return absent[name] ? [] : [entry(name, reworded[name] || words)];
+  });
 }

@@ -16,6 +16,19 @@ export function button(className, action, ...children) {
   return made;
 }
 
+export function table(id, heads, rows) {
+  const line = (tag) => (cells) =>
+    element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
+  const made = element(
+    "table",
+    "",
+    element("thead", "", line("th")(heads)),
+    element("tbody", "", ...rows.map(line("td"))),
+  );
+  made.id = id;
+  return made;
+}
+
 const formats = new Map();
 
 export function figure(value, digits = 3) {

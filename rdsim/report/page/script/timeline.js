@@ -1,6 +1,7 @@
 // The bars under the scrubber: periods, faults, and the looks at the selected and worst objects.
 
 import { freshContext } from "./camera.js";
+import { onePerShape, shapeOf } from "./shapes.js";
 import { COLOURS, FONT } from "./symbols.js";
 import { button, byId, element, figure } from "./text.js";
 
@@ -31,8 +32,15 @@ export class Timeline {
       (one, other) => objects.failed[other] - objects.failed[one],
     );
     const worstFailing = worst.filter((item) => replay.failing.some((items) => items.has(item)));
-    const items = [...new Set([...worstFailing, ...failing, ...worst])].slice(0, OBJECT_ROWS);
-    if (selected !== null && !items.includes(selected)) items.splice(-1, 1, selected);
+    const items = onePerShape(this.data, [...worstFailing, ...failing, ...worst]).slice(
+      0,
+      OBJECT_ROWS,
+    );
+    if (selected !== null && !items.includes(selected)) {
+      const shape = shapeOf(this.data, selected);
+      const row = items.findIndex((item) => shape && shapeOf(this.data, item) === shape);
+      items.splice(row, 1, selected);
+    }
     this.replay = replay;
     this.rows = items.map((item) => ({
       item,

@@ -1,0 +1,114 @@
+"""Terrain, shapes, unserved objects and compass bearings on the page."""
+
+import csv
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect
+
+from rdsim import Hardware, Object, Plan, Sensor, Stop, export, simulate, write_report
+from tests.report.page.driving import cells, find, scrub
+from tests.report.sites import CRS, EAST, NORTH, box, ridge, yard
+
+
+def colours(page, metres, *places):
+    """At places from the middle of a fitted map that is so many `metres` high."""
+    return page.locator("#map").evaluate(
+        """async (map, [metres, places]) => {
+            await new Promise(requestAnimationFrame);
+            const { width, height } = map, metre = (height - 48) / metres;
+            const pen = new OffscreenCanvas(width, height)
+                .getContext("2d", { willReadFrequently: true });
+            pen.drawImage(map, 0, 0);
+            return places.map(([x, y]) =>
+                [...pen.getImageData(width / 2 + x * metre, height / 2 - y * metre, 1, 1).data]);
+        }""",
+        [metres, places],
+    )
+
+
+def test_the_site_fills_the_map_and_a_ridge_cuts_the_sector(show, tmp_path):
+    plan = ridge(tmp_path)
+    page = show(plan, simulate(plan, 1))
+    places = (800, 300), (-800, 300), (520, 250), (350, 250), (1100, 1500)
+    now, in_a_lap, hidden, lee, beyond = colours(page, 2080, *places)
+    assert now[2] - now[0] > in_a_lap[2] - in_a_lap[0] > hidden[2] - hidden[0] == 0
+    assert lee[0] < hidden[0]
+    assert (hidden[3], beyond[3]) == (255, 0)
+    expect(page.locator("#legend")).to_contain_text("2 m above the ground")
+    write_report(plan, simulate(plan, 1), tmp_path / "again.html", title="<i>&")
+    assert (tmp_path / "again.html").read_bytes() == (tmp_path / "report.html").read_bytes()
+
+
+def test_a_low_wall_casts_a_short_shadow(show):
+    """From 8 m, the line over a wall of 4 m that ends 5 m off meets the ground at 10 m."""
+    sensor, wall = Sensor("s", 0, 0, [Stop(0, 60)], height=8), [box(4, -9, 5, 9)]
+    objects = [Object("a", 13, 0, 0.5)]
+    plan = Plan(Hardware(angle=90), objects, [sensor], obstacles=[wall], obstacle_heights=[4])
+    page = show(plan, simulate(plan, 1))
+    assert [bool(own[3]) for own in colours(page, 30, (9.5, -4), (10.5, -4))] == [False, True]
+
+
+@pytest.mark.filterwarnings("ignore:a metre of the plan", "ignore:the plan's plane has no")
+@pytest.mark.parametrize("crs", [CRS, "EPSG:6933", None], ids=["UTM", "equal area", "no place"])
+def test_the_page_and_the_installers_table_agree(show, tmp_path, crs):
+    stops = [Stop(37.3, 20), Stop(127.3, 40)]
+    sensor = Sensor("s", EAST, NORTH, stops, mount="<b>pole", height=6)
+    objects = [Object("a", EAST + 8, NORTH + 6, 0.1), Object("b", EAST - 6, NORTH + 8, 0.1)]
+    plan = Plan(Hardware(wired=True), objects, [sensor], crs=crs)
+    # Half a second into its first turn, the sensor faces as this other plan's does.
+    between = replace(plan, sensors=[replace(sensor, stops=[Stop(82.3, 60)])])
+    rows = []
+    for own in (plan, between):
+        export(own, tmp_path / "table.csv")
+        rows += csv.DictReader((tmp_path / "table.csv").read_text("utf-8-sig").splitlines())
+    first, second, turning = (f"{round(float(row['bearing']), 1):g}°" for row in rows)
+    assert (first == "52.7°") == (crs is None)
+    page = show(plan, simulate(plan, 1))
+    find(page, "s")
+    assert cells(page, "tour") == [["1", first, "20", "a"], ["2", second, "40", "b"]]
+    expect(page.locator("#present")).to_have_text(f"Now: dwelling at bearing {first}.")
+    scrub(page, 20.5)
+    expect(page.locator("#present")).to_have_text(f"Now: turning through bearing {turning}.")
+    panel = page.locator("#details")
+    expect(panel).to_contain_text("Mount: <b>pole. Height: 6 m above the ground.")
+    expect(panel).to_contain_text("from true north" if crs else "from +y")
+    if crs:
+        lat, lon = (float(rows[0][name]) for name in ("lat", "lon"))
+        expect(panel).to_contain_text(f"Latitude {lat:.6f}, longitude {lon:.6f}.")
+    page.click("#tour button")
+    expect(page.locator("h2")).to_have_text("a")
+
+
+def test_a_plan_in_a_system_that_no_export_takes_still_has_its_page(show):
+    plan = replace(yard(), crs="EPSG:2263")
+    page = show(plan, simulate(plan, 1))
+    find(page, "s")
+    expect(page.locator("#details")).to_contain_text("from +y")
+
+
+def test_the_planners_reason_comes_first(show):
+    page = show(yard(), simulate(yard(), 10))
+    find(page, "in")
+    reason = "it lies 0.1 m inside an obstacle; move it <out>"
+    expect(page.locator(".cause").first).to_have_text(f"Inside an obstacle: {reason}.")
+    assert ["in", reason] in [row[:2] for row in cells(page, "failures")]
+    expect(page.locator("header")).to_contain_text(
+        "1 out of sight, 1 inside an obstacle, 1 left for the budget"
+    )
+    expect(page.locator("#legend")).to_contain_text("left for the budget")
+    expect(page.locator("#overview")).to_be_hidden()
+
+
+def test_a_shape_is_listed_once(show):
+    page = show(yard(), simulate(yard(), 1))
+    expect(page.locator("#matches li", has_text="car park")).to_have_text(["car park96 % served"])
+    expect(page.locator("#rows button", has_text="car park")).to_have_count(1)
+    assert "car park: 96 % served" in [row[0] for row in cells(page, "failures")]
+    find(page, "car park")
+    expect(page.locator("h2")).to_have_text("car park/25")
+    expect(page.locator("#shape")).to_contain_text("car park: 96 % served, 24 of its 25 points.")
+    find(page, "car park/3")
+    expect(page.locator("#rows button", has_text="car park")).to_have_text(["car park/3"])
+    find(page, "s")
+    assert cells(page, "tour") == [["1", "90°", "60", "car park (24 points)"]]
