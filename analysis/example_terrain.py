@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
+from pyproj import Transformer
 from scipy.ndimage import gaussian_filter, maximum_filter
 
 FOLDER = Path(__file__).resolve().parents[1] / "scenarios"
@@ -25,9 +26,10 @@ with rasterio.open(
     raster.units = ["m"]
 
 peaks = ground + rng.uniform(0, 0.1, ground.shape)
-rows = ["id,x,y,height"]
+to_degrees = Transformer.from_crs(place["crs"], "EPSG:4326", always_xy=True).transform
+rows = ["id,lon,lat,height"]
 for row, column in np.argwhere(peaks == maximum_filter(peaks, 15)).tolist():
     if min(row, column) > 3 and max(row, column) < CELLS - 4:
-        x, y = LEFT + (column + 0.5) * CELL, TOP - (row + 0.5) * CELL
-        rows.append(f"hill-{len(rows)},{x:.0f},{y:.0f},{rng.choice([20, 30])}")
+        lon, lat = to_degrees(LEFT + (column + 0.5) * CELL, TOP - (row + 0.5) * CELL)
+        rows.append(f"hill-{len(rows)},{lon:.6f},{lat:.6f},{rng.choice([20, 30])}")
 (FOLDER / "wildfire-towers.csv").write_text("\n".join(rows) + "\n")

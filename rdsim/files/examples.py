@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from rdsim.files.io.output import all_or_nothing, write_text
+from rdsim.files.io.output import all_or_nothing, atomic
 from rdsim.files.io.text import StrPath
 from rdsim.model.errors import InputError
 
@@ -16,16 +16,18 @@ _HOME = (
 
 def write_examples(folder: StrPath) -> dict[str, str]:
     """Copy the examples into a folder. Returns each scenario's name with what it shows."""
-    texts = {path.name: path.read_text("utf-8") for path in sorted(_HOME.glob("[!.]*.*"))}
+    files = {path.name: path.read_bytes() for path in sorted(_HOME.glob("[!.]*.*"))}
     with all_or_nothing():
-        for name, text in texts.items():
+        for name, content in files.items():
             target = Path(folder, name)
-            if target.is_file() and target.read_bytes() != text.encode():
+            if target.is_file() and target.read_bytes() != content:
                 raise InputError(f"{target} exists and differs from the example; name a new folder")
-            write_text(target, text)
-    return {name: _first_sentence(text) for name, text in texts.items() if name.endswith(".toml")}
+            with atomic(target) as temporary:
+                temporary.write_bytes(content)
+    scenarios = (name for name in files if name.endswith(".toml"))
+    return {name: _first_sentence(files[name].decode()) for name in scenarios}
 
 
 def _first_sentence(text: str) -> str:
-    comment = " ".join(line.removeprefix("# ") for line in text.partition("\n\n")[0].splitlines())
-    return re.split(r"\.(?: [A-Z]|$)", comment)[0]
+    comment = " ".join(line.lstrip("# ") for line in text.partition("\n\n")[0].splitlines())
+    return re.split(r"\.(?: +(?:[A-Z]|rdsim )|$)", comment)[0]

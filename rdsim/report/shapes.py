@@ -1,7 +1,6 @@
 """Lines and areas, which pictures speak of as wholes although the model has only their points."""
 
 from collections import defaultdict
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from rdsim.model.geometry.plane import positions
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
+from rdsim.report.text.shapes import share_served
 
 
 class Shape(NamedTuple):
@@ -24,10 +24,7 @@ class Shape(NamedTuple):
 
     @property
     def account(self) -> str:
-        """`96 % served`, with the decimals that it takes to tell nearly all or none from it."""
-        percent = 100 * self.served / len(self.points)
-        digits = next(n for n in count() if percent in (0, 100) or 0 < round(percent, n) < 100)
-        return f"{percent:.{digits}f} % served"
+        return f"{share_served(self.served, len(self.points))} served"
 
 
 def shapes_of(plan: Plan, result: Result | None) -> list[Shape]:

@@ -23,7 +23,7 @@ def fence():
     ("served", "text"), [(0, "0 %"), (1, "less than 1 %"), (999, "99 %"), (1000, "100 %")]
 )
 def test_a_share_is_never_rounded_to_all_or_nothing(served, text):
-    assert share_served(rdsim.ShapeResult("a", 1000, served)) == text
+    assert share_served(served, 1000) == text
 
 
 def test_a_stored_result_speaks_of_the_shape_and_not_of_each_point(fence, tmp_path):

@@ -16,7 +16,14 @@ def rows(ax):
 
 @pytest.mark.parametrize(
     ("served", "of", "text"),
-    [(24, 25, "96"), (9, 9, "100"), (0, 9, "0"), (999, 1000, "99.9"), (1, 9999, "0.01")],
+    [
+        (24, 25, "96"),
+        (9, 9, "100"),
+        (0, 9, "0"),
+        (2, 3, "66"),
+        (999, 1000, "99"),
+        (1, 999, "less than 1"),
+    ],
 )
 def test_a_share_is_never_rounded_to_all_or_nothing(served, of, text):
     assert Shape("a", list(range(of)), served).account == f"{text} % served"

@@ -7,15 +7,15 @@ from rdsim.model.errors import counted
 from rdsim.model.results.result import ObjectResult, ShapeResult
 
 
-def share_served(shape: ShapeResult) -> str:
+def share_served(served: int, points: int) -> str:
     """Rounded down, so that only the whole is 100 %, but only nothing is 0 %."""
-    whole = 100 * shape.served // shape.points
-    return "less than 1 %" if shape.served and not whole else f"{whole} %"
+    whole = 100 * served // points
+    return "less than 1 %" if served and not whole else f"{whole} %"
 
 
 def shape_line(shape: ShapeResult) -> str:
     points = f"{shape.served:,} of {counted(shape.points, 'point')}"
-    return f"{shape.name}: {share_served(shape)} served ({points})"
+    return f"{shape.name}: {share_served(shape.served, shape.points)} served ({points})"
 
 
 def names_by_shape(objects: Iterable[ObjectResult]) -> list[str]:
