@@ -69,6 +69,7 @@ from .report.maps.batteries import plot_batteries as plot_batteries
 from .report.maps.damage import plot_weak_points as plot_weak_points
 from .report.maps.plan import plot_map as plot_map
 from .report.page.document import write_report as write_report
+from .report.page.inline import show_report as show_report
 from .report.text.verdict import verdict as verdict
 from .report.timeline.outages import plot_outages as plot_outages
 from .report.timeline.plot import plot_timeline as plot_timeline
