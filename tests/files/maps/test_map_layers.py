@@ -249,7 +249,7 @@ def test_real_files():
     hydrants, caveats = objects_of(shared("data/gbpa_fire_hydrants.kml"))
     assert (len(hydrants), caveats) == (176, "")
     buildings = shared("data/ubco_buildings.geojson")
-    problem = read_problem(shared("data/ubco_doors.csv"), demand=0.3, obstacles=buildings)
+    problem = read_problem(shared("data/ubco_doors.csv"), demand=0.3, obstacles=buildings, snap=0)
     expected = geopandas.read_file(buildings).explode().to_crs(problem.crs).area
     found = areas(shapely.Polygon(rings[0], rings[1:]) for rings in problem.obstacles)
     assert (found, problem.caveats) == (pytest.approx(sorted(expected)), ())

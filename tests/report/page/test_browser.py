@@ -164,7 +164,7 @@ def test_awkward_ids_and_no_sensors(show):
 def test_an_obstacle_shadows_the_sector(show):
     wall = [[(5, -0.1), (6, -0.1), (6, 9), (5, 9)]]
     sensor = Sensor("s", 0, 0, [Stop(0, 60)], existing=True)
-    plan = Plan(Hardware(angle=90), [Object("a", 3, 0, 0.5)], [sensor], obstacles=[wall])
+    plan = Plan(Hardware(angle=90), [Object("a", 8, -7.5, 0.5)], [sensor], obstacles=[wall])
     page = show(plan, simulate(plan, 1))
     behind, beside = page.locator("#map").evaluate(
         """map => {

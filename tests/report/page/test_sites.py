@@ -74,7 +74,7 @@ def test_the_page_and_the_installers_table_agree(show, tmp_path, crs):
     expect(panel).to_contain_text("Mount: <b>pole. Height: 6 m above the ground.")
     expect(panel).to_contain_text("from true north" if crs else "from +y")
     if crs:
-        lat, lon = (float(rows[0][name]) for name in ("lat", "lon"))
+        lat, lon = (float(rows[0][name]) for name in ("latitude", "longitude"))
         expect(panel).to_contain_text(f"Latitude {lat:.6f}, longitude {lon:.6f}.")
     page.click("#tour button")
     expect(page.locator("h2")).to_have_text("a")

@@ -1,0 +1,27 @@
+"""What the output says of a plan that buys sensors under a promise."""
+
+from pathlib import Path
+
+import pytest
+
+JOB = ("plan", "doors.csv", "--mounts", "poles.csv", "--wired", "--effort", 20)
+
+
+@pytest.fixture(autouse=True)
+def two_poles(cli):
+    Path("doors.csv").write_text("id,x,y,demand\ndoor,0,0,0.5\n")
+    Path("poles.csv").write_text("id,x,y\nwest,-5,0\neast,5,0\n")
+
+
+def test_a_repair_names_the_sensor_to_install_and_its_mount(cli):
+    Path("old.csv").write_text("id,x,y\nold,-5,0\n")
+    lines = cli(*JOB, "--redundant", "--existing", "old.csv", "--out", "new.json").stdout
+    assert "Install s1 on east." in lines.splitlines()
+
+
+def test_a_budget_too_small_for_redundancy_does_not_pass(cli):
+    Path("old.csv").write_text("id,x,y\nold,-5,0\n")
+    cli(*JOB, "--existing", "old.csv", "--out", "one.json")
+    done = cli(*JOB, "--redundant", "--existing", "one.json", "--budget", 0, "--out", "new.json")
+    assert done.exit_code == 1
+    assert "FAILED to serve door as the settings ask: the run passes it, but" in done.stdout
