@@ -12,7 +12,13 @@ from rdsim.model.version import __version__
 def main() -> None:
     """Plan networks of rotating directional sensors, and run the plans.
 
-    Exit status: 0 if every demand is met, 1 if one is not, 2 for bad input.
+    The exit status is 0 if every object gets what it needs, 1 if one does not, and 2 for bad input.
+    `rdsim COMMAND --help` explains a command.
+
+    \b
+    Example:
+      rdsim generate even --objects 40 --out objects.csv
+      rdsim run objects.csv --out results
     """
 
 

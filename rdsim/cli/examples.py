@@ -6,12 +6,21 @@ import click
 
 from rdsim.cli import options
 from rdsim.cli.console import say
+from rdsim.cli.help import Sectioned
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("folder", type=options.PATH, default="scenarios")
 def examples(folder: Path) -> None:
-    """Copy the example scenarios into FOLDER (default: scenarios)."""
+    """Copy the example scenarios into a folder.
+
+    A scenario is a TOML file with the objects, the hardware and the settings of one job. The
+    default FOLDER is scenarios.
+
+    \b
+    Example:
+      rdsim examples
+    """
     from rdsim.files.examples import write_examples
 
     for name, shows in write_examples(folder).items():

@@ -8,6 +8,7 @@ import click
 
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_verdict, say
+from rdsim.cli.help import Sectioned
 from rdsim.cli.inputs import hardware_flags, judged, stored_plan
 from rdsim.cli.paths import check_outputs
 from rdsim.model.errors import counted, located
@@ -27,7 +28,7 @@ def _tilt_range(_context: object, _option: object, text: str | None) -> tuple[fl
     return low, high
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("source", metavar="PLAN", type=options.PATH)
 @click.option(
     "--format",
@@ -68,10 +69,14 @@ def export(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Simulate a plan, and write it for a GIS, an installer or cameras.
+    """Write a plan for a GIS, an installer or cameras.
 
-    ONVIF tours are judged as cameras run them: the short way, free-running, and each started at
-    any time. Hardware flags put the plan's tours on other hardware first.
+    The plan is simulated first. ONVIF tours are judged as cameras run them: turning the short way,
+    with no common clock, and each started at any time.
+
+    \b
+    Example:
+      rdsim export plan.json --format sheet --out sheet.html
     """
     from rdsim.files.documents.plans import write_plan
     from rdsim.files.export import formats

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from rdsim.cli.help import section
 from rdsim.model.durations import seconds
 from rdsim.model.errors import InputError
 
@@ -16,10 +17,10 @@ PATH = click.Path(path_type=Path, readable=False)
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
-    def decorate(command: F) -> F:
+    def decorate(function: F) -> F:
         for option in reversed(options):
-            command = option(command)
-        return command
+            function = option(function)
+        return function
 
     return decorate
 
@@ -86,24 +87,34 @@ all_failures = click.option(
     "--all-failures", is_flag=True, help="Explain every failed object, not only the worst ten."
 )
 length = _together(
-    click.option("--periods", type=int, help="Periods to simulate.  [default: 10]"),
-    time("--duration", "In place of --periods, such as 30d or 1y; it is rounded up."),
+    click.option(
+        "--periods",
+        type=int,
+        help="How many periods to simulate. One lasts 64 s on the default hardware.  [default: 10]",
+    ),
+    time("--duration", "How long to simulate, such as 30d or 1y, in place of --periods."),
 )
-energy = _together(
+energy = section(
+    "Batteries",
     _number("--capacity", "WH", "Give every node a battery of so many watt-hours."),
-    _number("--idle", "W", "Draw of any node that is not down."),
-    _number("--watching", "W", "More, while a sensor dwells."),
-    _number("--turning-power", "W", "More, while a sensor moves or settles."),
-    _number("--forwarding", "W", "More, for each sensor's stream that a node sends."),
+    _number("--idle", "W", "Power that any working node draws."),
+    _number("--watching", "W", "Extra power while a sensor watches from a stop."),
+    _number("--turning-power", "W", "Extra power while a sensor moves or settles."),
+    _number("--forwarding", "W", "Extra power for each sensor whose data a node sends."),
 )
 seed = click.option("--seed", type=int, help="Seed of all that is random.  [default: 0]")
-engine = click.option("--engine", metavar="NAME", help="auto, events or fast.  [default: auto]")
+engine = click.option(
+    "--engine",
+    metavar="NAME",
+    help="auto, events or fast; all give the same result.  [default: auto]",
+)
 faults = click.option("--faults", type=PATH, help="A TOML or JSON file of faults.")
 run = click.option("--run", default=0, help="Which run of a study to draw faults for, from 0.")
 method = click.option(
     "--method",
     metavar="NAME",
-    help="grsd; optimize for the fewest sensors; grsd-ft, mcd or dod.  [default: grsd, "
+    help="grsd is the heuristic of Wang and Hsu's paper, and grsd-ft, mcd and dod are its "
+    "baselines. optimize searches for the fewest sensors.  [default: grsd, "
     "or optimize wherever the paper's methods cannot honour the settings]",
 )
 
@@ -114,18 +125,19 @@ def hardware(defaults: bool) -> Callable[[F], F]:
     def told(text: str, default: object) -> str:
         return f"{text}  [default: {default}]" if defaults else text
 
-    return _together(
+    return section(
+        "Hardware" if defaults else "Hardware, in place of the plan's own",
         click.option(
             "--camera",
             metavar="KIND",
             help="preset-tour: the motor and the firmware's limits of a usual preset-tour camera. "
             "Other settings override it.",
         ),
-        _number("--range", "M", told("Sensing range.", 15)),
-        _number("--angle", "DEG", told("Width of the sector.", 30)),
-        _number("--radio-range", "M", told("Longest link.", 30)),
+        _number("--range", "M", told("How far a sensor sees.", 15)),
+        _number("--angle", "DEG", told("Width of the sector that it sees.", 30)),
+        _number("--radio-range", "M", told("Longest radio link between two nodes.", 30)),
         _number("--speed", "DEG/S", told("Turning speed.", 90)),
-        time("--monitor-time", told("Dwelling time in a period, such as 90 or 2min.", 60)),
+        time("--monitor-time", told("Time for watching in each period, such as 90 or 2min.", 60)),
         _number("--decay", "1/M", "Detection fades as exp(-decay * distance)."),
         _number("--min-probability", "P", "Least detection probability that counts, with --decay."),
         click.option(
@@ -133,18 +145,18 @@ def hardware(defaults: bool) -> Callable[[F], F]:
             metavar="WAY",
             help=told("counterclockwise, clockwise or shortest.", "counterclockwise"),
         ),
-        _number("--pan-range", "DEG", "Between two end stops, centred on a sensor's facing."),
+        _number("--pan-range", "DEG", "How far a motor with end stops can turn."),
         time("--settle", told("Blind time after each move.", 0)),
-        time("--turn-time", told("What a period has beyond the monitor time.", "360/speed")),
-        time("--min-dwell", "Shortest stop that the firmware takes."),
-        time("--max-dwell", "Longest stop that it takes."),
-        time("--dwell-step", "Every dwell is a multiple of this."),
+        time("--turn-time", told("Time for turning in each period.", "360/speed")),
+        time("--min-dwell", "Shortest stay at a stop that the firmware accepts."),
+        time("--max-dwell", "Longest stay at a stop that the firmware accepts."),
+        time("--dwell-step", "Every stay at a stop is a multiple of this."),
         click.option("--max-stops", type=int, metavar="N", help="Most stops in a tour."),
-        _switch("free-running", "Begin each lap as soon as the last has ended."),
+        _switch("free-running", "Repeat the tour at once, without waiting for the next period."),
         _switch("sees-while-turning", "Also see what the sector sweeps over, as a scanner does."),
         _number("--min-range", "M", told("Nothing nearer is seen.", 0)),
-        _switch("wired", "Each sensor reaches the sink by itself."),
-        _number("--cost", "N", told("Of one sensor; a run does not depend on it.", 1)),
+        _switch("wired", "Each sensor has its own link, so no radio relays are needed."),
+        _number("--cost", "N", told("Price of one sensor, for --budget.", 1)),
     )
 
 
@@ -152,25 +164,32 @@ what_if = hardware(defaults=False)
 models = click.option("--models", type=PATH, help="A TOML or JSON file with models of sensor.")
 tours = click.option("--tours", type=PATH, help="A table of tours to judge, in place of planning.")
 
-objects = _together(
+objects = section(
+    "Objects and ground",
     click.option("--x", metavar="COLUMN", help="Column of x: a name, or a number from 1."),
     click.option("--y", metavar="COLUMN", help="Column of y."),
     click.option("--id", metavar="COLUMN", help="Column of ids."),
     click.option("--class", "class_", metavar="COLUMN", help="Column of classes, for --demands."),
     click.option(
-        "--demand", metavar="COLUMN|SHARE", help="Column of demands, or one for all other objects."
+        "--demand",
+        metavar="COLUMN|SHARE",
+        help="The share of the monitor time for which an object must be watched in every period: "
+        "0.5 asks for 30 of the default 60 s. Give a column's name, or one share for all objects "
+        "that have none.",
     ),
     click.option("--demands", metavar="A=0.6,B=0.3", callback=_demands, help="Demands by class."),
     click.option(
         "--revisit",
         metavar="COLUMN|TIME",
-        help="Column of the longest waits for a look, or one for all other objects.",
+        help="The longest that an object may go unseen, such as 30s. Give a column's name, or one "
+        "time for all objects that have none.",
     ),
     click.option(
         "--sink",
         metavar="X,Y",
         callback=_point,
-        help="In the objects' coordinates, east or longitude first.  [default: the central site]",
+        help="Where all data must go, in the objects' coordinates, east or longitude first.  "
+        "[default: at the most central sensor]",
     ),
     click.option("--obstacles", type=PATH, help="A file of polygons that block sight."),
     _number(
@@ -179,21 +198,25 @@ objects = _together(
     _number("--spacing", "M", "Turn lines and areas into points, with no part farther from one."),
     click.option("--terrain", type=PATH, help="An elevation raster, whose ground blocks sight."),
     click.option(
-        "--terrain-unit", metavar="m|ft|us-ft", help="Of its heights, if the raster does not say."
+        "--terrain-unit",
+        metavar="m|ft|us-ft",
+        help="Unit of the raster's heights, if it names none.",
     ),
     _number(
         "--sensor-height",
         "M",
-        "Above the ground, for sensors without their own. Heights need this or --terrain.",
+        "Height above the ground of sensors that have none. Heights count only with this flag "
+        "or --terrain.",
     ),
-    _number("--object-height", "M", "The same for objects.  [default: 0]"),
+    _number("--object-height", "M", "Height of objects that have none.  [default: 0]"),
     click.option(
-        "--encoding", metavar="NAME", help="Of files that do not show their own, such as cp949."
+        "--encoding", metavar="NAME", help="Text encoding of the input files, such as cp949."
     ),
     click.option(
         "--crs",
         metavar="SYSTEM",
-        help="Of input that names none, as EPSG:32617; local means plain metres in every file.",
+        help="Coordinate system of input that names none, such as EPSG:32617. local means plain "
+        "metres in every file.",
     ),
 )
 
@@ -202,37 +225,47 @@ problem = _together(
     hardware(defaults=True),
     models,
     objects,
-    click.option("--mounts", type=PATH, help="A file of the only places for sensors."),
-    click.option("--mounts-x", metavar="COLUMN", help="Column of the mounts' x."),
-    click.option("--mounts-y", metavar="COLUMN", help="Column of the mounts' y."),
-    click.option("--mounts-id", metavar="COLUMN", help="Column of the mounts' ids."),
-    click.option("--existing", type=PATH, help="A plan or a table of nodes that stay."),
-    click.option("--existing-x", metavar="COLUMN", help="Column of the existing nodes' x."),
-    click.option("--existing-y", metavar="COLUMN", help="Column of the existing nodes' y."),
-    click.option("--existing-id", metavar="COLUMN", help="Column of the existing nodes' ids."),
-    click.option("--existing-kind", metavar="COLUMN", help="Column of sensor, relay or sink."),
-    click.option("--without", metavar="A,B", help="Ids of existing nodes that are gone."),
-    _number("--aim-margin", "DEG", "Hold with every sensor misaimed by this much."),
-    _number("--position-margin", "M", "Hold with every node this far from its place."),
-    _switch("two-routes", "Let no node's failure cut another sensor off."),
-    _switch("independent", "Hold whenever each sensor starts its tour, with no common clock."),
-    _switch("redundant", "Hold without any one sensor; with --mounts, without any one mount."),
-    _number(
-        "--budget",
-        "N",
-        "Serve the most that new sensors of this total cost can, each at --cost or its model's.",
+    section(
+        "Site and promises",
+        click.option("--mounts", type=PATH, help="A file of the only places for sensors."),
+        click.option("--mounts-x", metavar="COLUMN", help="Column of the mounts' x."),
+        click.option("--mounts-y", metavar="COLUMN", help="Column of the mounts' y."),
+        click.option("--mounts-id", metavar="COLUMN", help="Column of the mounts' ids."),
+        click.option("--existing", type=PATH, help="A plan or a table of nodes that stay."),
+        click.option("--existing-x", metavar="COLUMN", help="Column of the existing nodes' x."),
+        click.option("--existing-y", metavar="COLUMN", help="Column of the existing nodes' y."),
+        click.option("--existing-id", metavar="COLUMN", help="Column of the existing nodes' ids."),
+        click.option("--existing-kind", metavar="COLUMN", help="Column of sensor, relay or sink."),
+        click.option("--without", metavar="A,B", help="Ids of existing nodes that are gone."),
+        _number("--aim-margin", "DEG", "Still pass with every sensor misaimed by this much."),
+        _number("--position-margin", "M", "Still pass with every node this far from its place."),
+        _switch("two-routes", "Let no node's failure cut another sensor off."),
+        _switch("independent", "Pass whenever each sensor starts its tour, with no common clock."),
+        _switch("redundant", "Still pass without any one sensor, or with --mounts any one mount."),
+        _number(
+            "--budget",
+            "N",
+            "Serve the most that new sensors of this total cost can, each at --cost or its "
+            "model's.",
+        ),
+        click.option(
+            "--weight", metavar="COLUMN", help="Column of what each object is worth, for --budget."
+        ),
     ),
-    click.option(
-        "--weight", metavar="COLUMN", help="Column of what each object is worth, for --budget."
+    section(
+        "Planning",
+        click.option(
+            "--offsets",
+            metavar="RULE",
+            help="When the tours start. timed lets sensors take turns; ignore-turning and none are "
+            "mistakes to try.  [default: timed]",
+        ),
+        time("--time-limit", "optimize: wall-clock time, such as 90 or 2min."),
+        click.option(
+            "--effort", type=int, help="optimize: steps of search; repeatable, with --seed."
+        ),
+        click.option("--workers", type=int, help="optimize: processes.  [default: every core]"),
     ),
-    click.option(
-        "--offsets",
-        metavar="RULE",
-        help="timed; or ignore-turning or none, to see what that costs.  [default: timed]",
-    ),
-    time("--time-limit", "optimize: wall-clock time, such as 90 or 2min."),
-    click.option("--effort", type=int, help="optimize: steps of search; repeatable, with --seed."),
-    click.option("--workers", type=int, help="optimize: processes.  [default: every core]"),
     seed,
     length,
 )

@@ -16,6 +16,7 @@ from rdsim.cli.console import (
     search_status,
     stdout_to_stderr,
 )
+from rdsim.cli.help import Sectioned
 from rdsim.cli.inputs import energy_flags, failures_in, judged
 from rdsim.cli.paths import check_outputs, spare_terrain
 from rdsim.cli.pictures import write_pictures
@@ -79,11 +80,17 @@ def _conclude(
     finish(result.ok and serves_all(made) and all(promise.holds for promise in promises))
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @options.problem
 @options.method
 @options.tours
-@click.option("--out", type=options.PATH, default="rdsim-out", show_default=True, help="Folder.")
+@click.option(
+    "--out",
+    type=options.PATH,
+    default="rdsim-out",
+    show_default=True,
+    help="The folder to write into.",
+)
 @options.faults
 @options.energy
 @options.engine
@@ -97,9 +104,15 @@ def run(
     as_json: bool,
     **overrides: Any,
 ) -> None:
-    """Plan, simulate, print the verdict, and write the files, pictures and page.
+    """Plan a network, simulate it, and write a report.
 
-    INPUT is a scenario (.toml) or a file of objects. Flags override the scenario.
+    INPUT is a scenario (.toml), or a table or map of the objects to watch. Flags override the
+    scenario. The command prints the verdict, and writes the plan, the result, pictures and a page
+    that replays the run.
+
+    \b
+    Example:
+      rdsim run objects.csv --range 20 --angle 45 --out results
     """
     from rdsim.files.documents.plans import write_plan
     from rdsim.files.documents.results import write_result
@@ -126,16 +139,21 @@ def run(
     _conclude(made, result, promises_of(made), as_json, wrote, None if all_failures else 10)
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @options.problem
 @options.method
 @options.tours
-@click.option("--out", type=options.PATH, required=True, help="The plan's file.")
+@click.option("--out", type=options.PATH, required=True, help="The JSON file to write the plan to.")
 @options.as_json
 def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
     """Make a plan, and have the simulator judge it.
 
-    INPUT is a scenario (.toml) or a file of objects. Flags override the scenario.
+    INPUT is a scenario (.toml), or a table or map of the objects to watch. Flags override the
+    scenario. Unlike `rdsim run`, this writes only the plan.
+
+    \b
+    Example:
+      rdsim plan objects.csv --method optimize --out plan.json
     """
     from rdsim.files.documents.plans import write_plan
     from rdsim.files.documents.summaries import plan_summary
@@ -157,17 +175,38 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
     _conclude(made, result, promises, as_json, str(out))
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("placement", type=click.Choice(["even", "uneven", "sparse"]))
-@click.option("--objects", type=int, help="How many.  [default: 500, or 50 if sparse]")
-@click.option("--setting", default=1, help="Demands 0.6, 0.5, 0.3 (1) or 0.6, 0.3, 0.25 (2).")
+@click.option("--objects", type=int, help="How many objects.  [default: 500, or 50 if sparse]")
+@click.option(
+    "--setting",
+    default=1,
+    show_default=True,
+    help="X, Y and Z demand 0.6, 0.5 and 0.3 in setting 1, and 0.6, 0.3 and 0.25 in setting 2.",
+)
 @click.option("--side", default=400.0, show_default=True, help="Side of the square, in metres.")
-@click.option("--seed", default=0, show_default=True)
+@click.option("--seed", default=0, show_default=True, help="Each seed gives another field.")
 @click.option("--mix", type=click.Choice(["even", "uneven"]), help="Classes of a sparse field.")
 @click.option("--range", default=15.0, show_default=True, help="Radius of a sparse field's disks.")
-@click.option("--out", type=options.PATH, help="[default: standard output]")
+@click.option("--out", type=options.PATH, help="The file to write.  [default: standard output]")
 def generate(out: Path | None, **settings: Any) -> None:
-    """Write one of the paper's random fields as CSV."""
+    """Write a random field of objects as a CSV table.
+
+    These are the fields of Wang and Hsu's paper. Objects lie in a square, and belong to the classes
+    X, Y and Z, which differ in their demand.
+
+    \b
+    even    has a third of each class, anywhere in the square.
+    uneven  has a quarter X on the left, a quarter Y on the right, and Z anywhere.
+    sparse  has small groups of two to four objects, in disks that do not touch.
+
+    The columns are an id, x and y in metres, and the demand, which is the share of the watching
+    time that the object needs in every period.
+
+    \b
+    Example:
+      rdsim generate even --objects 200 --seed 3 --out objects.csv
+    """
     from rdsim.files.problem.objects import objects_csv, write_objects
     from rdsim.model import random_fields
 

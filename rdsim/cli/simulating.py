@@ -7,6 +7,7 @@ import click
 
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_json, print_verdict, say
+from rdsim.cli.help import Sectioned
 from rdsim.cli.inputs import hardware_flags, judged, stored_plan
 from rdsim.cli.paths import check_outputs, spare_terrain
 from rdsim.model.energy import ENERGY_SETTINGS
@@ -43,7 +44,7 @@ def _plan(source: Path, changes: dict[str, Any], reading: dict[str, Any]) -> "Pl
     return stored_plan(source, changes)
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("source", metavar="PLAN|TOURS", type=options.PATH)
 @options.length
 @options.faults
@@ -71,9 +72,13 @@ def simulate(
 ) -> None:
     """Run any plan, whoever made it, and print the verdict.
 
-    PLAN is a plan's JSON, and hardware flags put its tours on other hardware. TOURS is a table with
-    a row for each stop: camera, place, compass bearing and dwell. It needs --objects, and only it
-    takes the flags from there to --crs.
+    PLAN is a plan's JSON file. TOURS is a table with a row for each stop: the camera, its place,
+    the compass bearing and the seconds that it stays. A table needs --objects, and only a table
+    takes --models and the flags under "Objects and ground".
+
+    \b
+    Example:
+      rdsim simulate plan.json --faults faults.toml --duration 30d
     """
     from rdsim.files.documents.faults import REPLAYED_BATTERIES, write_faults
     from rdsim.files.documents.results import write_outages, write_per_period, write_trace
@@ -102,7 +107,7 @@ def simulate(
     finish(result.ok)
 
 
-@click.command("weak-points")
+@click.command(cls=Sectioned)
 @click.argument("source", metavar="PLAN", type=options.PATH)
 @click.option("--top", type=click.IntRange(1), default=10, show_default=True, help="Nodes listed.")
 @click.option("--chart", type=options.PATH, help="Also draw a map: a .png, .svg or .pdf file.")
@@ -112,8 +117,12 @@ def simulate(
 def weak_points(source: Path, top: int, chart: Path | None, as_json: bool, **settings: Any) -> None:
     """Take each node down in turn, and rank the damage.
 
-    --periods matters only for revisits, and for tours that do not repeat in each period. Hardware
-    flags put the plan's tours on other hardware first.
+    A node is a sensor or a radio relay. --periods matters only for revisits, and for tours that do
+    not repeat in each period.
+
+    \b
+    Example:
+      rdsim weak-points plan.json --chart damage.png
     """
     from rdsim.files.documents.schema import to_document
     from rdsim.report.text.promises import promise_lines

@@ -8,10 +8,11 @@ import click
 
 from rdsim.cli import options
 from rdsim.cli.console import print_json_text, progress_bar, say
+from rdsim.cli.help import Sectioned
 from rdsim.cli.paths import check_outputs
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("sources", metavar="PLAN [RIVAL]...", type=options.PATH, nargs=-1, required=True)
 @click.option("--faults", type=options.PATH, help="TOML or JSON file with random_faults.")
 @options.energy
@@ -37,11 +38,15 @@ def study(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Run a plan many times under random faults, and give the rates.
+    """Run plans many times under random faults.
 
-    With several plans for the same objects, all meet the same failures, and each is set against
-    the first. Ctrl-C keeps the finished runs, and the same command goes on from them. Hardware
-    flags put the tours on other hardware first.
+    It gives the share of periods that pass, with 95 % intervals. Several plans for the same objects
+    all meet the same failures, and each is compared with the first. Ctrl-C keeps the finished runs,
+    and the same command goes on from them.
+
+    \b
+    Example:
+      rdsim study plan.json rival.json --faults faults.toml --duration 30d
     """
     from rdsim.cli.inputs import energy_flags, faults_for, hardware_flags, stored_plan
     from rdsim.files.documents.studies import study_json

@@ -57,7 +57,7 @@ def test_a_long_verdict_leads_with_the_run_as_a_whole(files):
     assert done.stdout.splitlines()[:5] == [
         "FAILED: availability was 99.44 %, and 2 of 2 objects fell short, over 86,400 periods of "
         "100 s (100 d).",
-        "3 outages of an object, lasting 9 h on average; the longest 1 d, at z.",
+        "The objects had 3 outages, lasting 9 h on average; the longest 1 d, at z.",
         "The first violation came after 1 d.",
         "Most to blame, by their part in the periods lost: r (96.3 %), near (3.7 %).",
         "Cut routes cause 96 % of the loss. Plan with --two-routes, so that no one node's failure "

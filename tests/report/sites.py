@@ -44,7 +44,7 @@ def yard():
     doors = [Object("in", 0, 9.1, 0.5), Object("dear", 0, 14, 0.5), Object("dark", 1, 12, 0.5)]
     unserved = (
         Unserved("in", "inside_obstacle", "it lies 0.1 m inside an obstacle; move it <out>"),
-        Unserved("dear", "budget", "the budget does not reach to it"),
+        Unserved("dear", "budget", "the budget is too small to serve it"),
     )
     return Plan(
         Hardware(wired=True),

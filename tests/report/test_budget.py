@@ -20,7 +20,7 @@ def test_the_lines_of_a_budget():
     assert lines() == [
         "Serves 1 of 3 objects, with a weight of 10 of 13.5. "
         "It spends 400 of the budget of 500 on 1 new sensor.",
-        "Leaves 2 objects, with a weight of 3.5.",
+        "Not served: 2 objects, with a weight of 3.5.",
         "That is optimal: no plan within the budget serves more weight.",
         "By the planner's estimate, the next sensor would add a weight of 2.5, "
         "and a budget of 1,200 would serve all.",
@@ -35,13 +35,13 @@ def test_the_simulator_says_what_is_served_and_not_the_planner():
 
 def test_a_bound_speaks_of_the_margins():
     found = lines(budget=None, unserved=(), lower_bound=1, aim_margin=1)
-    assert found == ["1 sensor is optimal: no plan that bears the margins has fewer."]
+    assert found == ["1 sensor is optimal: no plan that allows for the margins has fewer."]
 
 
 def test_objects_left_for_the_budget_share_a_line_unless_all_are_asked_for():
     result = rdsim.simulate(PLAN)
     short = rdsim.verdict(result, plan=PLAN)
-    assert "The budget does not reach to fuel, shed." in short
+    assert "The budget is too small to serve fuel, shed." in short
     assert "shed:" not in short
     assert "shed:" in rdsim.verdict(result, plan=PLAN, failures=None)
 

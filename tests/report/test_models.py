@@ -65,7 +65,8 @@ def test_what_was_bought(planning, rest):
 def test_a_bound_on_sensors_speaks_of_redundancy():
     found = lines(cost=None, lower_bound=4, redundant=True, by_mount=True, aim_margin=1)
     assert found[-2] == (
-        "4 sensors is optimal: no plan that keeps the existing ones and bears the margins and the "
+        "4 sensors is optimal: no plan that keeps the existing ones and allows for the margins "
+        "and the "
         "loss of any one mount has fewer."
     )
 

@@ -74,18 +74,20 @@ def test_objects_are_ranked_by_the_seconds_that_they_have_to_spare():
 def test_a_comparison_tells_late_from_short():
     mixed = row(north("a", None, 9), north("b", 0.2), north("c", 0.15, 17), north("d", None, 30))
     head, cells, reason = comparison_table([mixed]).split("\n")
-    assert head.endswith("least surplus  tightest wait  verdict")
+    assert head.endswith("least surplus     tightest wait  verdict")
     assert cells.endswith(
-        "-6 s      18 of 9 s  FAILED: 1 object short, 1 object late, 1 object short and late"
+        "-6 s  18 s (limit 9 s)  FAILED: 1 object short, 1 object late, 1 object short and late"
     )
     assert reason.startswith("mine: a: more than 9 s pass")
 
 
 def test_a_comparison_of_wired_revisits_has_no_relays_and_no_surplus():
     rows = [row(north(revisit=20), wired=True)]
-    assert comparison_table(rows).startswith("method  sensors  planning  tightest wait  verdict\n")
+    assert comparison_table(rows).startswith(
+        "method  sensors  planning      tightest wait  verdict\n"
+    )
     ax = plot_comparison(rows)
-    assert texts(ax) == ["1, passed; waits 18 of 20 s"]
+    assert texts(ax) == ["1, passed; waits 18 s (limit 20 s)"]
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["sensors"]
 
 

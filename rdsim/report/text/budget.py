@@ -27,10 +27,10 @@ def amount_below(value: float) -> str:
 
 
 def burdens(planning: Planning) -> str:
-    """`bears the margins and the loss of any one sensor`, or as much of that as was asked for."""
+    """`allows for the margins and the loss of any one sensor`, or as much as was asked for."""
     margins = planning.aim_margin or planning.position_margin
     borne = ["the margins"] * bool(margins) + [loss_borne(planning)] * planning.redundant
-    return f"bears {' and '.join(borne)}" if borne else ""
+    return f"allows for {' and '.join(borne)}" if borne else ""
 
 
 def worth(weight: float, spending: Spending) -> str:
@@ -53,7 +53,7 @@ def budget_lines(plan: Plan, planning: Planning, spending: Spending) -> Iterator
     )
     if spending.served == total:
         return
-    yield f"Leaves {left}."
+    yield f"Not served: {left}."
     rival = "no plan within the budget"
     if borne := burdens(planning):
         rival += f" that {borne}"

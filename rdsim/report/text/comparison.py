@@ -67,9 +67,9 @@ def all_wired(rows: Sequence[Contender]) -> bool:
 
 
 def wait_of(row: Contender) -> str:
-    """`18 of 15 s`: the longest wait and the revisit of the tightest object that has one."""
+    """`18 s (limit 15 s)`: the longest wait and the revisit of the tightest object with one."""
     item = tightest_wait(row.result.objects if row.result else ())
-    return f"{' of '.join(wait_figures(item))} s" if item else ""
+    return "{} s (limit {} s)".format(*wait_figures(item)) if item else ""
 
 
 def _spending(row: Contender) -> Spending | None:

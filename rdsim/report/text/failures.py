@@ -28,7 +28,7 @@ def failure_lines(
         *_others(result, [item for item in failed if item.id not in apart], most, bool(unserved)),
     ]
     if left:
-        lines.append(f"  The budget does not reach to {listing(names_by_shape(left))}.")
+        lines.append(f"  The budget is too small to serve {listing(names_by_shape(left))}.")
     return lines
 
 

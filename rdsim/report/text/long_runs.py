@@ -24,7 +24,7 @@ def availability_lines(result: Result, whole: Availability) -> Iterator[str]:
     lengths = f"{duration_text(whole.longest_outage)}, at {longest.id}"
     if whole.outages > 1:
         lengths = f"{duration_text(whole.mean_outage)} on average; the longest {lengths}"
-    yield f"{counted(whole.outages, 'outage')} of an object, lasting {lengths}."
+    yield f"The objects had {counted(whole.outages, 'outage')}, lasting {lengths}."
     first = duration_text(whole.lifetime)
     emptied = any(
         (b.empty_at or math.inf) < whole.lifetime + result.period for b in result.batteries

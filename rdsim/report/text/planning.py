@@ -72,7 +72,7 @@ def _fragility(planning: Planning | None, result: Result) -> Iterator[str]:
         flags = " ".join(cure for cure in cures if cures[cure])
         advice = flags and f"plan with {flags}"
     if advice:
-        yield f"That is almost no error. To install it for real, {advice}."
+        yield f"That leaves an installer almost no room. To be safe, {advice}."
 
 
 def _old_and_new(plan: Plan) -> Iterator[str]:
@@ -101,7 +101,8 @@ def _bound(plan: Plan, planning: Planning) -> Iterator[str]:
         yield f"{sensors} is optimal: {rival} has fewer."
     else:
         advice = _STOPS.get(planning.stopped_by or "", "").format("fewer")
-        yield f"{sensors}; {rival} has fewer than {planning.lower_bound:,}. {advice}".rstrip()
+        least = f"{rival} has fewer than {planning.lower_bound:,}"
+        yield f"This plan has {sensors}, and {least}. {advice}".rstrip()
 
 
 def _purchase(plan: Plan, planning: Planning, planned_cost: float) -> Iterator[str]:
@@ -139,7 +140,7 @@ def _only_watched(planning: Planning, result: Result) -> Iterator[str]:
     if any(asked) and (passed := [own.id for own in result.objects if own.ok and own.id in left]):
         yield (
             f"FAILED to serve {listing(passed)} as the settings ask: the run passes "
-            f"{'them' if passed[1:] else 'it'}, but the budget does not reach to a plan that "
+            f"{'them' if passed[1:] else 'it'}, but the budget is too small for a plan that "
             f"{' and '.join(filter(None, asked))}."
         )
 

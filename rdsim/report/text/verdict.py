@@ -14,6 +14,7 @@ from rdsim.report.selection import severity
 from rdsim.report.text.amounts import seconds
 from rdsim.report.text.failures import account, failure_lines
 from rdsim.report.text.long_runs import availability_lines, battery_lines, percent
+from rdsim.report.text.tolerance import tolerance_line
 
 
 class VerdictParts(NamedTuple):
@@ -75,21 +76,17 @@ def _reasons(
     lines = failure_lines(result, failed, most, plan)
     if result.blame[1:] and not result.availability:
         worst = (f"{b.node} ({b.object_periods:,})" for b in result.blame[:5])
-        lines.append(f"Most to blame, in failed periods of objects: {', '.join(worst)}.")
+        lines.append(f"Most to blame, with the periods that each cost: {', '.join(worst)}.")
     passed = _tightest(result.objects)
     if passed:
-        lines.append("Tightest of the others:" if failed else "Tightest:")
+        lines.append(f"Least time to spare{' among those that passed' if failed else ''}:")
         lines += [
             f"  {item.id}: {account(item)}"
             + ("" if item.revisit else f"; longest gap {seconds(item.longest_gap)}")
             for item in passed
         ]
-    if bears := result.tolerance:
-        lines.append(
-            f"Bears {bears.aim:.4g}° of aim error before {bears.aim_object} "
-            f"{'may fail' if bears.cautious else 'fails'}, or "
-            f"{bears.position:.4g} m of position error before {bears.position_object} may."
-        )
+    if result.tolerance:
+        lines.append(tolerance_line(result.tolerance))
     faint = [(o.lowest_probability, o.id) for o in result.objects if o.lowest_probability]
     if faint:
         probability, name = min(faint)

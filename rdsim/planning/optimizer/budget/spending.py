@@ -184,7 +184,7 @@ def with_leftovers(
     strict = record.aim_margin or record.position_margin
     left = [n for n in servable if n not in planned and (strict or n in failing)]
     served = math.fsum(plan.objects[n].weight for n in set(servable).difference(left))
-    message = "the budget does not reach to it; raise --budget, or give it more weight"
+    message = "the budget is too small to serve it; raise --budget, or give it more weight"
     # Where only existing sensors see an object, no budget helps, and its own reason stays.
     reasons = {item.id: item for item in record.unserved}
     hopeless = sorted(set(range(len(plan.objects))).difference(servable))

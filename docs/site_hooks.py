@@ -1,0 +1,34 @@
+"""MkDocs hooks that bring the README, and the files that it links to, into the manual's site."""
+
+import re
+from pathlib import Path
+
+from mkdocs.structure.files import File
+
+ROOT = Path(__file__).resolve().parents[1]
+# Files outside docs/, by their names in the site.
+BROUGHT = {
+    "README.md": "index.md",
+    "CONTRIBUTING.md": "contributing.md",
+    "rdsim/simulation/engines/events.py": "events.md",
+    "scenarios/heuristic.ipynb": "heuristic.ipynb",
+}
+
+
+def on_files(files, config):
+    for source, name in BROUGHT.items():
+        text = (ROOT / source).read_text("utf-8")
+        if source.endswith(".py"):
+            text = f"# The SimPy model\n\nThis is `{source}`.\n\n```python\n{text}```\n"
+        files.append(File.generated(config, name, content=text))
+    return files
+
+
+def on_page_markdown(markdown, **_):
+    def moved(link):
+        target = link[1].removeprefix("../")
+        return f"]({BROUGHT.get(target, link[1].removeprefix('docs/'))}"
+
+    markdown = re.sub(r"\]\(([^)#]+)", moved, markdown)
+    # Python-Markdown does not know a title on a block of code.
+    return re.sub(r"^```(\w+) title=(\S+)$", r"`\2`:\n\n```\1", markdown, flags=re.MULTILINE)
