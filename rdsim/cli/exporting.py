@@ -93,7 +93,9 @@ def export(
     if format != "onvif":
         result = judged(plan, None)
         if format == "sheet":
-            write_sheet(plan, out, plane, result=result, name=source.name)
+            # `run` gives every plan the same name, in a folder of its own.
+            name = "/".join(source.parts[-2:]) if source.name == "plan.json" else source.name
+            write_sheet(plan, out, plane, result=result, name=name)
             formats.remark_on_plane(plan, plane, format)
         else:
             formats.export(plan, out, format, crs=crs)

@@ -71,7 +71,7 @@ def failures_in(scenario: "Scenario") -> str:
 def periods_for(plan: "Plan", given: dict[str, Any]) -> int:
     from rdsim.model.scenario import DEFAULT_PERIODS, periods_in
 
-    return periods_in(plan.hardware, given.get("periods", DEFAULT_PERIODS), given.get("duration"))
+    return periods_in(plan, given.get("periods", DEFAULT_PERIODS), given.get("duration"))
 
 
 def faults_for(

@@ -47,7 +47,7 @@ from rdsim.model.objects import Object, checked_objects
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem, hardware_by_model
 from rdsim.model.random_fields import generate
-from rdsim.model.scenario import BOTH_LENGTHS, DEFAULT_PERIODS, Scenario, periods_in
+from rdsim.model.scenario import BOTH_LENGTHS, DEFAULT_PERIODS, Scenario, periods_given
 
 T = TypeVar("T")
 
@@ -200,7 +200,7 @@ def _assembled(
     of_ground = {key: site[key] for key in GROUND_KEYS if key in site}
     typed = _taken(of_ground, given["site"])
     ground = _build(checked_ground, of_ground, typed, f"{source}: site")
-    heights = Heights(ground.heights_count)
+    heights = Heights(ground.heights_count, flat=ground.terrain is None)
     if is_toml:
         listed = document.get("objects", {})
         objects, plane = _objects(
@@ -231,7 +231,7 @@ def _assembled(
         hardware = _build(hardware_from, written, shared | given["hardware"], f"{source}: hardware")
     if length:
         with located(length.pop("place")):
-            periods = periods_in(hardware, DEFAULT_PERIODS, length["duration"])
+            periods = periods_given(hardware, DEFAULT_PERIODS, length["duration"])
         parts["simulation"] = dataclasses.replace(parts["simulation"], periods=periods)
     stated = {*written, *given["hardware"]}
     models = _models(

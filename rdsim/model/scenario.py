@@ -23,13 +23,34 @@ METHOD_NAMES = ("grsd", "grsd-ft", "mcd", "dod", "optimize")
 SEARCH_OPTIONS = ("time_limit", "effort", "workers")
 ENGINES = ("auto", "events", "fast")
 OFFSET_RULES = ("timed", "ignore-turning", "none")
+# A default run grows to this at most, so that it stays quick.
+_LONGEST_DEFAULT = 20_000
 
 
-def periods_in(hardware: Hardware, periods: int, duration: float | str | None) -> int:
-    """The length of a run, which may be given either way. A duration is rounded up."""
+def periods_to_be_late(subject: Plan | Problem) -> int:
+    """So many show whether the object with the longest revisit is late."""
+    longest = max((item.revisit or 0 for item in subject.objects), default=0)
+    return int(longest // subject.hardware.period) + 2
+
+
+def default_periods(subject: Plan | Problem) -> int:
+    """Ten, or more for a long revisit: in a shorter run, even an unseen object would pass."""
+    room = max(END_OF_TIME // period_ticks(subject.hardware) - 1, 0)
+    return max(int(DEFAULT_PERIODS), min(periods_to_be_late(subject), _LONGEST_DEFAULT, room))
+
+
+def periods_in(subject: Plan | Problem, periods: int, duration: float | str | None) -> int:
+    """The length of a run, which may be given either way, or not at all."""
+    if duration is None and isinstance(periods, _Default):
+        periods = default_periods(subject)
+    return periods_given(subject.hardware, periods, duration)
+
+
+def periods_given(hardware: Hardware, periods: int, duration: float | str | None) -> int:
+    """A duration is rounded up."""
     if duration is None:
         periods = checks.whole("periods", periods, 1)
-    elif periods is not DEFAULT_PERIODS:
+    elif not isinstance(periods, _Default):
         raise InputError(BOTH_LENGTHS)
     else:
         ticks = to_ticks(checks.positive("duration", seconds("duration", duration)))
@@ -74,11 +95,9 @@ class SimulationOptions:
 
     def __post_init__(self) -> None:
         checks.choice("engine", self.engine, ENGINES)
-        checks.settle(
-            self,
-            periods=checks.whole("periods", self.periods, 1),
-            seed=checks.whole("seed", self.seed, 0),
-        )
+        if not isinstance(self.periods, _Default):
+            checks.settle(self, periods=checks.whole("periods", self.periods, 1))
+        checks.settle(self, seed=checks.whole("seed", self.seed, 0))
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from functools import partial
 from rdsim.model import checks
 from rdsim.model.cameras import CAMERAS
 from rdsim.model.errors import InputError, notify
+from rdsim.model.geometry.plane import positions
 from rdsim.model.hardware import Hardware
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.problem import (
@@ -16,6 +17,7 @@ from rdsim.model.problem import (
     heights_count,
     mounts_of,
     must_be_independent,
+    sight_lines_in,
 )
 from rdsim.model.scenario import SEARCH_OPTIONS, PlanningOptions
 from rdsim.planning.completion import completed
@@ -89,6 +91,7 @@ def make_plan(
     if reason := refusal(problem, options):
         raise InputError(reason)
     _remark_on_heights(problem)
+    _remark_on_terrain(problem)
     record = Planning(
         method,
         options.seed,
@@ -120,14 +123,26 @@ def make_plan(
 def _remark_on_heights(problem: Problem) -> None:
     eyes = [mount.height for mount in mounts_of(problem)]
     eyes += (node.height for node in existing_sensors(problem).values())
+    anywhere = problem.mounts is None and problem.budget != 0
     if not heights_count(problem):
         heights = (*eyes, *problem.obstacle_heights, *(item.height for item in problem.objects))
         if any(height is not None for height in heights):
             notify("heights count only with --sensor-height or --terrain, so these are not used")
-    elif problem.sensor_height is None and (None in eyes or problem.mounts is None):
+    elif problem.sensor_height is None and (None in eyes or anywhere):
         notify(
             "sensors without a height stand on the very ground, where they see little; "
             "give --sensor-height"
+        )
+
+
+def _remark_on_terrain(problem: Problem) -> None:
+    """The figures let a user notice a raster that is in feet."""
+    if problem.terrain and (relief := sight_lines_in(problem).relief) and relief.unit_assumed:
+        ground = relief.ground(positions(problem.objects))
+        notify(
+            f"{problem.terrain.file} names no unit, so its heights are taken as metres: "
+            f"{ground.min():,.0f} to {ground.max():,.0f} m under the objects. If they are feet, "
+            "give --terrain-unit ft"
         )
 
 

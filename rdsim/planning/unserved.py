@@ -21,16 +21,29 @@ def out_of_view(
 ) -> Unserved:
     """For an object that no new sensor with this sight is sure to see."""
     point = positions([problem.objects[item]])
-    if sight_lines_in(problem).buried(raised([objects_aloft(problem)[item]]))[0]:
-        depth = footprints_of(problem.obstacles).depths(point)[0]
-        snap = math.floor(depth * 20 + 1) / 20
-        message = f"it lies {depth:.3g} m inside an obstacle; move it out, or give --snap {snap:g}"
-        why = "inside_obstacle", message
+    aloft = raised([objects_aloft(problem)[item]])
+    if sight_lines_in(problem).buried(aloft)[0]:
+        why = "inside_obstacle", _inside(problem, aloft)
     elif but_for_margins:
         why = "margin", _margin(problem, sight, point)
     else:
         why = _no_view(problem, sight, point)
     return Unserved(problem.objects[item].id, *why)
+
+
+def _inside(problem: Problem, point: Floats) -> str:
+    """The shortest way out, which is up if the roof is nearer than the wall."""
+    lines, depth = sight_lines_in(problem), footprints_of(problem.obstacles).depths(point[:, :2])[0]
+    if lines.roofs and not lines.walls.contain(point[:, :2])[0]:
+        below = lines.roofs.depths(lines.aloft(point))[0]
+        if below < depth:
+            height = math.ceil((point[0, 2] + below) * 100) / 100
+            return (
+                f"it lies {below:.3g} m below the roof of an obstacle; move it out, or give it a "
+                f"height of {height:g} to put it on the roof"
+            )
+    snap = math.floor(depth * 20 + 1) / 20
+    return f"it lies {depth:.3g} m inside an obstacle; move it out, or give --snap {snap:g}"
 
 
 def _margin(problem: Problem, sight: SafeSight, point: Floats) -> str:

@@ -54,7 +54,7 @@ def simulate(
 
     Args:
         plan: The plan to run.
-        periods: The length of the run, in periods.
+        periods: The length of the run, in periods. By default it grows past 10 for a long revisit.
         duration: In place of `periods`: seconds, or text such as "1y". It is rounded up to whole
             periods.
         faults: Any of `Fault`, `RandomFault` and failure models. A failure model is a function
@@ -163,7 +163,7 @@ class Simulation:
         outages: bool = False,
     ) -> None:
         checks.instance("plan", plan, Plan)
-        periods = periods_in(plan.hardware, periods, duration)
+        periods = periods_in(plan, periods, duration)
         self._options = SimulationOptions(periods=periods, seed=seed, engine=engine)
         self._run = checks.whole("run", run, 0)
         self._outages = outages

@@ -126,3 +126,39 @@ def test_a_roof_on_a_slope_is_as_high_as_its_highest_corner_makes_it(ridge):
     assert "moved 1 object from just inside an obstacle" in done.stdout
     assert "(o1)" in done.stdout
     assert done.exit_code == 0
+
+
+def test_a_table_from_a_plan_on_terrain_is_not_judged_on_flat_ground_in_silence(ridge):
+    ridge("plan", "job.toml", *JOB, "--out", "plan.json")
+    ridge("export", "plan.json", "--out", "table.csv")
+    caveat = "Caveat: table.csv: its plan stood on the terrain 'ridge.tif', but here the ground is"
+    for words in (
+        ("simulate", "table.csv", "--objects", "spot.csv", *JOB),
+        ("plan", "spot.csv", *JOB, "--existing", "table.csv", "--out", "again.json"),
+    ):
+        assert caveat in ridge(*words).stdout
+        assert "Caveat" not in ridge(*words, "--terrain", "ridge.tif").stdout
+
+
+def test_a_repair_names_the_objects_heights_that_it_lacks(ridge):
+    ridge("plan", "job.toml", *JOB, "--object-height", 20, "--out", "plan.json")
+    again = ("plan", "spot.csv", *JOB, "--terrain", "ridge.tif", "--existing", "plan.json")
+    notes = ridge(*again, "--budget", 0, "--out", "new.json").stderr
+    assert "give --mounts FILE --object-height 20" in notes
+    assert "very ground" not in notes
+    assert "--object-height" not in ridge(*again, "--object-height", 5, "--out", "new.json").stderr
+
+
+def test_heights_without_a_unit_are_shown(ridge):
+    words, note = ("plan", "job.toml", *JOB, "--out", "plan.json"), "taken as metres: 0 to 0 m"
+    assert note in ridge(*words).stderr
+    assert note not in ridge(*words, "--terrain-unit", "m").stderr
+
+
+def test_an_object_just_below_a_roof_is_sent_up_and_not_out():
+    hatch = rdsim.Object("hatch", 5, 5, 0.1, height=3.25)
+    shed = [[(0, 0), (10, 0), (10, 10), (0, 10)]]
+    problem = rdsim.Problem([hatch], obstacles=[shed], obstacle_heights=[4], sensor_height=6)
+    (left,) = rdsim.make_plan(problem, effort=10).planning.unserved
+    assert left.message.startswith("it lies 0.75 m below the roof")
+    assert "a height of 4 " in left.message

@@ -25,3 +25,10 @@ def test_a_budget_too_small_for_redundancy_does_not_pass(cli):
     done = cli(*JOB, "--redundant", "--existing", "one.json", "--budget", 0, "--out", "new.json")
     assert done.exit_code == 1
     assert "FAILED to serve door as the settings ask: the run passes it, but" in done.stdout
+
+
+def test_the_sheet_says_that_an_object_lacks_its_spare(cli):
+    Path("poles.csv").write_text("id,x,y\nwest,-5,0\n")
+    cli(*JOB, "--redundant", "--out", "plan.json")
+    cli("export", "plan.json", "--out", "sheet.html")
+    assert "could not serve door as the settings ask" in Path("sheet.html").read_text()

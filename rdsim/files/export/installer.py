@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,13 @@ from rdsim.files.export.views import Target, View, views_of
 from rdsim.files.export.wording import about, metres, number, the_rest, tilt_remarks, too_wide
 from rdsim.files.io.spreadsheet import Row, write_csv
 from rdsim.files.io.text import StrPath
+from rdsim.files.problem.heights import TERRAIN_COLUMN
 from rdsim.model.errors import notify
 from rdsim.model.geometry.plane import positions
 from rdsim.model.ground import has_heights
 from rdsim.model.hardware import KEYS, Hardware, differences
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
-from rdsim.model.scenario import DEFAULT_PERIODS
+from rdsim.model.scenario import default_periods
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 
 _PLACE = ("id", "kind", "existing", "x", "y", "latitude", "longitude")
@@ -38,12 +40,15 @@ _LONGEST_CELL = 32_000
 def write_installer_table(plan: Plan, path: StrPath, plane: str | None) -> None:
     """A row for each stop, then for each relay, then for the sink unless the plan is wired."""
     tours, facings = list(aims_of(plan, plane)), facings_of(plan, plane)
-    prepared = PreparedPlan(plan, DEFAULT_PERIODS)
+    prepared = PreparedPlan(plan, default_periods(plan))
     views, settings = views_of(plan, prepared.sight), settings_for(prepared, plane)
     header = (*_PLACE, *_STOP, *_further_columns(plan, plane, tours, facings))
     header += tuple(_columns_for_people(plan, views, facings))
+    # Read back without its terrain, the table would pass what the hills hide.
+    ground = {TERRAIN_COLUMN: Path(plan.terrain.file).name} if plan.terrain else {}
+    header += tuple(ground)
     parts = _rows(plan, plane, tours, facings), _for_people(plan, plane, views, settings)
-    rows = (exact | plain for exact, plain in zip(*parts, strict=True))
+    rows = (exact | plain | ground for exact, plain in zip(*parts, strict=True))
     write_csv(path, header, [[row.get(name) for name in header] for row in rows])
     for remark in filter(None, [settings.warning, *tilt_remarks(plan, views)]):
         notify(remark)

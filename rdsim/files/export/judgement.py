@@ -11,7 +11,7 @@ from rdsim.model.clock import to_seconds
 from rdsim.model.errors import listing, notify
 from rdsim.model.hardware import Hardware
 from rdsim.model.plan import Plan
-from rdsim.model.scenario import DEFAULT_PERIODS
+from rdsim.model.scenario import default_periods
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.verdict.unlucky_starts import unlucky_starts
 
@@ -62,7 +62,9 @@ def as_preset_tours(plan: Plan, *, crs: str | None = None, pan_space: str | None
     """
     checks.instance("plan", plan, Plan)
     found = judgement_of(cameras_for(plan, plane_of(plan, crs, needed=False), pan_space))
-    if found.at_risk and (found.undecided == found.at_risk or found.periods > DEFAULT_PERIODS):
+    if found.at_risk and (
+        found.undecided == found.at_risk or found.periods > default_periods(plan)
+    ):
         notify(
             f"a run may pass, but on cameras {listing(map(repr, found.at_risk))} cannot be "
             "guaranteed; the plan's caveats give the cure"
@@ -73,12 +75,12 @@ def as_preset_tours(plan: Plan, *, crs: str | None = None, pan_space: str | None
 def judgement_of(cameras: Cameras) -> Judgement:
     plan = cameras.plan
     if not cameras.at_risk:
-        return Judgement(plan, DEFAULT_PERIODS, [], [])
-    starts, failures = unlucky_starts(PreparedPlan(plan, DEFAULT_PERIODS), cameras.at_risk)
+        return Judgement(plan, default_periods(plan), [], [])
+    starts, failures = unlucky_starts(PreparedPlan(plan, default_periods(plan)), cameras.at_risk)
     sensors = [replace(s, offset=to_seconds(starts[at])) for at, s in enumerate(plan.sensors)]
     ids = {item: plan.objects[item].id for item in cameras.at_risk}
     undecided = [name for item, name in ids.items() if item not in failures]
-    periods = max(DEFAULT_PERIODS, max(failures.values(), default=0) + 1)
+    periods = max(default_periods(plan), max(failures.values(), default=0) + 1)
     found = Judgement(plan, periods, list(ids.values()), undecided)
     caveats = [*plan.caveats, *_caveats(found)]
     return found._replace(plan=quietly_replaced(plan, sensors=sensors, caveats=caveats))
@@ -90,7 +92,7 @@ def _caveats(found: Judgement) -> Iterator[str]:
         "cameras take the short way and keep no offsets, so this run starts their tours at the "
         "worst times that were found"
     )
-    if found.periods > DEFAULT_PERIODS:
+    if found.periods > default_periods(plan):
         yield f"it takes a run of {found.periods:,} periods to show every wait that is too long"
     if found.undecided:
         yield (

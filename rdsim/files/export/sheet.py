@@ -18,7 +18,7 @@ from rdsim.model.errors import counted, notify
 from rdsim.model.ground import has_heights
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.results.result import Result
-from rdsim.model.scenario import DEFAULT_PERIODS
+from rdsim.model.scenario import default_periods
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.run import simulate
 
@@ -70,7 +70,7 @@ def write_sheet(
 
 class _Sheet:
     def __init__(self, plan: Plan, plane: str | None, result: Result) -> None:
-        prepared = PreparedPlan(plan, DEFAULT_PERIODS)
+        prepared = PreparedPlan(plan, default_periods(plan))
         self._plan, self._plane, self._result = plan, plane, result
         self._settings: Settings = settings_for(prepared, plane)
         self._views, self._timed = views_of(plan, prepared.sight), timed_sensors(prepared)
@@ -93,7 +93,8 @@ class _Sheet:
         rest = "all wired" if plan.hardware.wired else counted(len(plan.relays), "relay")
         yield f"<p>{counted(len(plan.sensors), 'sensor')} with {stops}; {rest}.</p>"
         stretch = stretch_remarks(plan, self._plane) if self._plane else ()
-        for caveat in (*self.warnings, *result.caveats, *stretch):
+        unmet = sheet_verdict.not_as_asked(plan, result)
+        for caveat in (*self.warnings, *result.caveats, *unmet, *stretch):
             yield f"<p><b>Caveat:</b> {_text(caveat)}.</p>"
         if failures := list(sheet_verdict.failures(plan, result)):
             lines = (f"<li><b>{_name(name)}</b>: {_text(why)}</li>" for name, why in failures)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rdsim.files.export.settings import MARGINS, Settings
 from rdsim.files.export.wording import number
 from rdsim.model.durations import duration_text
-from rdsim.model.errors import counted
+from rdsim.model.errors import counted, listing
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.model.results.spending import left_for_budget
@@ -23,6 +23,17 @@ def headline(result: Result, settings: Settings) -> str:
     if not settings.holds:
         return "DO NOT INSTALL: the plan passes, but not with the rounded numbers of this sheet."
     return f"PASSED: every need of {every} was met, {over}."
+
+
+def not_as_asked(plan: Plan, result: Result) -> Iterator[str]:
+    """A run passes an object that lacks only a margin or a spare sensor."""
+    passed = {item.id for item in result.objects if item.ok}
+    left = [own for own in (plan.planning.unserved if plan.planning else ()) if own.id in passed]
+    if left:
+        yield (
+            f"the planner could not serve {listing(own.id for own in left)} as the settings ask, "
+            f"although this run passes. For {left[0].id}: {left[0].message}"
+        )
 
 
 def failures(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
@@ -42,7 +53,7 @@ def failures(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
     if len(reasons) > _MOST_FAILURES:
         yield f"{len(reasons) - _MOST_FAILURES:,} more", "rdsim simulate --all-failures says why"
     if for_budget:
-        yield counted(for_budget, "object"), "beyond what the budget reaches"
+        yield counted(for_budget, "object"), "the budget is too small to serve them"
 
 
 def allowance(plan: Plan, settings: Settings) -> str | None:

@@ -20,6 +20,8 @@ def metres(distance: float) -> str:
 
 def distances(nearest: float, farthest: float) -> str:
     """`7.5 m`, `35 to 80 m`, `12.4 km`."""
+    if nearest < 1000 <= farthest:
+        return f"{metres(nearest)} m to {number(farthest / 1000, 1)} km"
     if nearest < 1000:
         ends, unit = (metres(nearest), metres(farthest)), "m"
     else:

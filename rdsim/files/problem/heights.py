@@ -12,6 +12,7 @@ from rdsim.files.tables.units import Unit, unit_named, unit_spelled, units_in, w
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, located
 
+TERRAIN_COLUMN = "terrain_file"
 _OF_SENSORS = ("mountheight", "mountingheight", "sensorheight", "cameraheight")
 # Beside `height`, by what the table is read for, as `name_and_unit` spells them.
 _NAMES = {
@@ -50,6 +51,8 @@ class Heights:
 
     count: bool = False
     told: bool = False
+    flat: bool = False
+    """Whether the job has no terrain."""
 
     @classmethod
     def on_request(cls, heights: object) -> "Heights":
@@ -66,6 +69,8 @@ class Heights:
         on_map: bool = False,
     ) -> list[float | None]:
         """Each row's metres, or None. `metres_per_unit` is for the file's coordinates."""
+        if self.flat and TERRAIN_COLUMN in table.header:
+            remarks += _terrain_left_out(table)
         columns = [at for at in height_columns(table) if at not in used]
         if self.count and columns:
             return _read(table, columns, metres_per_unit, remarks)
@@ -75,6 +80,19 @@ class Heights:
             self.told = True
             remarks.append(f"{table.name(held[0])} counts only with --sensor-height or --terrain")
         return [None] * len(table.rows)
+
+
+def _terrain_left_out(table: Table) -> list[str]:
+    """An installer's table names the raster of its plan."""
+    named = next(filter(None, table.cells(table.header.index(TERRAIN_COLUMN))), None)
+    if named is None:
+        return []
+    return [
+        Caveat(
+            f"its plan stood on the terrain {named[:60]!r}, but here the ground is taken as flat; "
+            "give --terrain"
+        )
+    ]
 
 
 def height_columns(table: Table) -> list[int]:

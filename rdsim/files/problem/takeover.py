@@ -4,12 +4,14 @@ import csv
 import shlex
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
+from statistics import mode
 from typing import Any, NamedTuple
 
 from rdsim.files.documents.syntax import Document
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.installation import Installation
 from rdsim.model.errors import InputError, listing, suggestion
+from rdsim.model.ground import has_heights
 from rdsim.model.hardware import Hardware, changed, differences
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.plan import Plan, Planning, hardware_of
@@ -107,6 +109,8 @@ def settings_not_kept(plan: Plan, problem: Problem, settings: Container[str]) ->
     if plan.terrain and "terrain" not in settings:
         unit = f" --terrain-unit {plan.terrain.unit}" if plan.terrain.unit else ""
         lost["terrain"] = f"--terrain {shlex.quote(plan.terrain.file)}{unit}"
+    if has_heights(plan):
+        lost |= _heights_not_kept(plan, problem, settings)
     if not lost:
         return []
     *first, last = lost
@@ -117,6 +121,17 @@ def settings_not_kept(plan: Plan, problem: Problem, settings: Container[str]) ->
     # The other settings only ask for more, but flat ground shows what a hill hides.
     flat = Caveat("its plan stood on terrain, but here the ground is taken as flat")
     return [remark, flat] if "terrain" in lost else [remark]
+
+
+def _heights_not_kept(plan: Plan, problem: Problem, settings: Container[str]) -> dict[str, str]:
+    lost = {}
+    if not plan.terrain and not any(key in settings for key in ("terrain", "sensor_height")):
+        lost["sensors' heights"] = _flag("sensor_height", mode(s.height or 0 for s in plan.sensors))
+    bare = {item.id for item in problem.objects if item.height is None}
+    had = [item.height for item in plan.objects if item.height and item.id in bare]
+    if had and "object_height" not in settings:
+        lost["objects' heights"] = _flag("object_height", mode(had))
+    return lost
 
 
 def with_end_stops(

@@ -2,6 +2,7 @@
 
 import math
 import re
+import shlex
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -44,6 +45,8 @@ class Grid(NamedTuple):
     origin: Floats
     limits: Floats
     """The first and the last column and row that the raster's outer cells reach to."""
+    unit_assumed: bool
+    """Whether nothing said that its heights are metres."""
 
 
 def read_grid(terrain: Terrain, crs: str | None, box: Box) -> Grid:
@@ -51,7 +54,7 @@ def read_grid(terrain: Terrain, crs: str | None, box: Box) -> Grid:
         if not raster.crs or raster.transform.is_identity:
             raise InputError(
                 "the raster has no coordinate system; give it its own, as with "
-                "`rio edit-info FILE --crs EPSG:32617`"
+                f"`rio edit-info {shlex.quote(terrain.file)} --crs EPSG:32617`"
             )
         own = raster.crs.to_wkt()
         metres = _metres_per_unit(raster, own, terrain.unit)
@@ -71,7 +74,7 @@ def read_grid(terrain: Terrain, crs: str | None, box: Box) -> Grid:
         window = (first[1], last[1] + 1), (first[0], last[0] + 1)
         heights = raster.read(1, window=window, masked=True, out_dtype="float32").filled(np.nan)
         heights[~(heights > _DEEPEST) | (heights > 1e5)] = np.nan
-        heights = (heights * raster.scales[0] + raster.offsets[0]) * metres
+        heights = (heights * raster.scales[0] + raster.offsets[0]) * (metres or 1.0)
         if (heights > _HIGHEST).any():
             raise InputError(
                 f"its ground reaches {np.nanmax(heights):,.0f} m, higher than any on earth; if its "
@@ -80,7 +83,7 @@ def read_grid(terrain: Terrain, crs: str | None, box: Box) -> Grid:
         ends = np.array([first - 0.5, last + 0.5]) - first
         # A single row or column still needs two to lie between.
         heights = np.pad(heights, [(0, count == 1) for count in heights.shape], "edge")
-        return Grid(heights.astype(np.float32), knots - first, origin, ends)
+        return Grid(heights.astype(np.float32), knots - first, origin, ends, metres is None)
 
 
 def places_in(knots: Floats, origin: Floats, points: Floats) -> Floats:
@@ -119,7 +122,8 @@ def _knots(raster: Any, own: str, crs: str, box: Box) -> tuple[Floats, Floats]:
     return plane[0, 0], places.reshape(plane.shape)
 
 
-def _metres_per_unit(raster: Any, own: str, given: str | None) -> float:
+def _metres_per_unit(raster: Any, own: str, given: str | None) -> float | None:
+    """None if nothing names the unit."""
     import pyproj
 
     axes = pyproj.CRS.from_user_input(own).axis_info
@@ -143,7 +147,7 @@ def _metres_per_unit(raster: Any, own: str, given: str | None) -> float:
             "its system is in feet, and it does not say whether its heights are too; give "
             "--terrain-unit ft or --terrain-unit m"
         )
-    return 1.0
+    return None
 
 
 @contextmanager

@@ -49,6 +49,7 @@ class Relief:
     def __init__(self, terrain: Terrain, crs: str | None, box: Box) -> None:
         self.terrain, self._crs, self.box = terrain, crs, box
         self._grid = read_grid(terrain, crs, box)
+        self.unit_assumed = self._grid.unit_assumed
         self.has_gaps = bool(np.isnan(self._grid.heights).any())
         self._slopes: dict[int, NDArray[np.float32]] = {}
         self._walked: dict[bytes, NDArray[np.int8]] = {}

@@ -30,11 +30,15 @@ class Roofs:
         self.footprints, self._tops, self._radius = Footprints(polygons), tops, radius
 
     def bury(self, points: Floats) -> Bools:
+        return self.depths(points) > SLACK
+
+    def depths(self, points: Floats) -> Floats:
+        """The metres by which each point lies below the highest roof over it, or 0."""
         import shapely
 
-        found = np.zeros(len(points), dtype=bool)
+        found = np.zeros(len(points))
         point, roof = self.footprints.tree.query(shapely.points(points[:, :2]), "dwithin", 0)
-        found[point[points[point, 2] < self._tops[roof] - SLACK]] = True
+        np.maximum.at(found, point, self._tops[roof] - points[point, 2])
         return found
 
     def block(self, sites: Floats, points: Floats) -> Bools:

@@ -163,7 +163,8 @@ def _searched(
         ready = all(is_on_disk(loop, *[motors] * varies) for loop, varies in loops)
         if not ready:
             notify(
-                "compiling the search, which takes some seconds and counts towards a time limit; "
+                "compiling the search for this kind of problem, which takes some seconds and "
+                "counts towards a time limit; "
                 "later runs find it on disk"
             )
         # Processes cost more than a small problem does, but only they can be stopped in mid-task.

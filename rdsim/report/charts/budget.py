@@ -37,7 +37,7 @@ def plot_budget(plan: Plan, *, ax: Axes | None = None) -> Axes:
     """
     planning = checks.instance("plan", plan, Plan).planning
     budgeted = planning is not None and planning.budget is not None
-    spending = spending_of(plan, simulate(plan, 1)) if budgeted else None
+    spending = spending_of(plan, simulate(plan)) if budgeted else None
     if planning is None or spending is None:
         raise InputError("the plan was not made for a budget; make one with --budget")
     if ax is None:

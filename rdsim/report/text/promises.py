@@ -29,9 +29,7 @@ def _line(plan: Plan, planning: Planning, promise: Promise, binding: bool) -> st
         some = f"{counted(len(promise.unsure), 'object')} ({listing(promise.unsure)})"
         return f"{lead}: {some} {'are' if promise.unsure[1:] else 'is'} not sure to pass {claim}."
     left = len(planning.unserved)
-    every = (
-        f"every object but the {left:,} that the plan leaves unserved" if left else "every object"
-    )
+    every = f"every object but the {left:,} not served as asked" if left else "every object"
     if promise.name == "redundant" and not plan.hardware.wired:
         routes = "" if planning.two_routes else " A loss may still cut routes; see --two-routes."
         return f"Redundant: {every} is watched enough {claim}.{routes}"

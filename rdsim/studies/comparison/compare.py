@@ -60,7 +60,7 @@ def compare(
         [('grsd', True), ('mcd', True)]
     """
     checks.instance("problem", problem, Problem)
-    periods = periods_in(problem.hardware, periods, duration)
+    periods = periods_in(problem, periods, duration)
     for name in options:
         checks.choice("option", name, ("offsets", "seed", *SEARCH_OPTIONS))
     PlanningOptions(**options)

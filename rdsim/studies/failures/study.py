@@ -90,7 +90,7 @@ def job_of(
     seed: int,
     engine: str,
 ) -> Job:
-    periods = periods_in(checks.instance("plan", plan, Plan).hardware, periods, duration)
+    periods = periods_in(checks.instance("plan", plan, Plan), periods, duration)
     options = SimulationOptions(periods=periods, seed=seed, engine=engine)
     return Job(plan, check_faults(plan, faults, periods), **vars(options))
 

@@ -8,7 +8,7 @@ from rdsim.model import checks
 from rdsim.model.errors import counted, notify
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import WeakPoint
-from rdsim.model.scenario import DEFAULT_PERIODS, periods_in
+from rdsim.model.scenario import DEFAULT_PERIODS, periods_in, periods_to_be_late
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.radio.cut_nodes import cut_off_with, cut_tree_of, is_lone
 from rdsim.simulation.size_checks import check_drifting
@@ -31,8 +31,13 @@ def weak_points(
     Raises:
         InputError: If the plan is past a limit of size.
     """
-    periods = periods_in(checks.instance("plan", plan, Plan).hardware, periods, duration)
+    periods = periods_in(checks.instance("plan", plan, Plan), periods, duration)
     check_drifting(plan, periods)
+    if any(item.revisit for item in plan.objects) and periods < (least := periods_to_be_late(plan)):
+        notify(
+            "the run is too short for every object to be late, so some damage may not show; "
+            f"give --periods {least} or more"
+        )
     prepared = PreparedPlan(plan, periods)
     network = prepared.network
     cut_tree = cut_tree_of(network)
