@@ -20,8 +20,8 @@ def checked_crs(crs: Any = None) -> str | None:
         system(text)
     except InputError:
         raise InputError(
-            f"crs is {text[:80]!r}, which is no known system of map coordinates; give a code such "
-            "as EPSG:32617, PROJ text, or local for plain metres"
+            f"crs is {text[:80]!r}, which is not a known system of map coordinates; give a code "
+            "such as EPSG:32617, PROJ text, or local for plain metres"
         ) from None
     return text
 

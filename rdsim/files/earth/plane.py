@@ -63,9 +63,9 @@ class Plane:
             return points
         if own is None or self.crs is None:
             raise InputError(
-                f"this is in {described(own)}, but the objects are in {described(self.origin)}; "
-                "name the system of the metres with --crs, such as --crs EPSG:32617, or give "
-                "--crs local if every file holds metres in one plane"
+                f"these coordinates are in {described(own)}, but the objects are in "
+                f"{described(self.origin)}; name the system of the metres with --crs, such as "
+                "--crs EPSG:32617, or give --crs local if every file holds metres in one plane"
             )
         placed = convert_from_lonlat(self.crs, _lonlat(points, own, self.anchor, name))
         distances = np.hypot(*placed.T) - self.radius
@@ -116,7 +116,7 @@ def plane_round(
     if error > _TRUE_TO:
         remarks.append(
             Caveat(
-                f"the site is too large for one plane to be true to {_TRUE_TO * 100:g} %: "
+                f"the site is too large for one plane to be accurate to {_TRUE_TO * 100:g} %: "
                 f"distances at its edges are {error * 100:.2f} % too long; plan it in parts, or "
                 f"check {name(odd)}, which lies farthest out"
             )
@@ -192,7 +192,7 @@ def _lonlat(points: Floats, own: str, anchor: Anchor | None, name: Namer) -> Flo
     if not sound.all():
         at = int(sound.argmin())
         raise InputError(
-            f"{name(at)}: {_shown(points[at])} is no place in {described(own)}; give x or "
+            f"{name(at)}: {_shown(points[at])} is not a valid place in {described(own)}; give x or "
             f"longitude first, or {ASK_FOR_CRS} (--crs local for plain metres)"
         )
     return lonlat

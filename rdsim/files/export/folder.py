@@ -59,7 +59,7 @@ def _is_ours(file: Path, files: Mapping[str, str]) -> bool:
     if _MARK.encode() in content:
         reason = "this tour of an earlier export has been edited or renamed"
     elif file.name.lower() in files:
-        reason = "a tour needs this name, but rdsim did not write what is there"
+        reason = "a tour would replace this file, which rdsim did not write"
     else:
         return False
     raise InputError(f"{file}: {reason}; move it away, or choose another folder")

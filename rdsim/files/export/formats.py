@@ -59,8 +59,8 @@ def export(
 
     Warns:
         Notice: If cameras are not sure to serve every object, or may refuse a stay or a tilt. If
-            the plan bears too little error for rounded numbers, or a stop's objects span more tilt
-            than its sector's angle.
+            the plan tolerates too little error for rounded numbers, or a stop's objects span more
+            tilt than its sector's angle.
     """
     check_target(path)
     checks.instance("plan", plan, Plan)
@@ -96,8 +96,8 @@ def remark_on_plane(plan: Plan, plane: str | None, format: str) -> None:
             notify(remark)
     elif format != "geojson":
         notify(
-            "the plan's plane has no place on the earth here, so bearings take +y as north; "
-            "for true north, plan with --crs"
+            "the plan is exported in plain metres, so bearings take +y as north; for true north, "
+            "plan with --crs"
         )
 
 

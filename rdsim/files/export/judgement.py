@@ -91,11 +91,12 @@ def _caveats(found: Judgement) -> Iterator[str]:
         "worst times that were found"
     )
     if found.periods > DEFAULT_PERIODS:
-        yield f"it takes a run of {found.periods:,} periods to show every wait that is too long"
+        yield f"it takes a run of {found.periods:,} periods to show every missed revisit"
     if found.undecided:
         yield (
             f"it is not guaranteed that cameras serve {listing(found.undecided)}, since no one "
-            "camera is enough alone, although these starts show no failure there"
+            "camera is enough alone, although no failure was found at the start times that were "
+            "tried"
         )
         if scanners := dict.fromkeys(plan.sensors[sensor].id for sensor, _ in half_turns(plan)):
             yield (

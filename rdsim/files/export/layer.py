@@ -52,8 +52,8 @@ def write_layer(plan: Plan, path: StrPath, plane: str | None) -> None:
         stream.write("\n]}\n")
     if plan.terrain and plan.sensors:
         notify(
-            "on terrain, sectors are outlines that the ground has not cut; "
-            "the property objects lists what each one really sees"
+            "on terrain, sectors are drawn as outlines that include ground hidden by hills; the "
+            "property objects lists what each one really sees"
         )
 
 

@@ -210,12 +210,12 @@ def _remarks(cameras: Cameras, tilts: Tilts) -> Iterator[str]:
     if long_ids:
         yield (
             f"an ONVIF name has at most {_LONGEST_NAME} characters, so {listing(long_ids, 2)} "
-            "stands in full only in the attribute rdsim:sensor"
+            "appears in full only in the attribute rdsim:sensor"
         )
     if long_stays:
         yield (
-            f"some cameras take no stay above {_USUAL_STAY} s, as in the tour of "
-            f"{listing(long_stays, 3)}; plan with your camera's --max-dwell"
+            f"some cameras take no stay above {_USUAL_STAY} s, but there are longer ones in the "
+            f"tour of {listing(long_stays, 3)}; plan with your camera's --max-dwell"
         )
     if fractions:
         yield (
@@ -224,8 +224,9 @@ def _remarks(cameras: Cameras, tilts: Tilts) -> Iterator[str]:
         )
     if off_time:
         yield (
-            f"the lap of {listing(off_time, 3)} is not the period, since stays that keep it would "
-            "break the firmware's limits or serve fewer objects; the verdict allows for that"
+            f"the lap of {listing(off_time, 3)} differs from the period, since stays that fill the "
+            "period exactly would break the firmware's limits or serve fewer objects; the verdict "
+            "allows for that"
         )
     if turned:
         yield (

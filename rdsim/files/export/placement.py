@@ -64,9 +64,7 @@ def plane_of(plan: Plan, crs: str | None, needed: bool) -> str | None:
             )
         return None
     if own and crs and not system(own).equals(system(crs)):
-        raise InputError(
-            f"the plan already lies in its own plane, which is not {crs[:80]!r}; leave out --crs"
-        )
+        raise InputError(f"the plan already has a crs, which is not {crs[:80]!r}; leave out --crs")
     axis = system(plane).axis_info[0]
     if not system(plane).is_projected or axis.unit_conversion_factor != 1:
         raise InputError(

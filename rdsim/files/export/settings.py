@@ -77,7 +77,7 @@ class Settings(NamedTuple):
     """As it is installed from these numbers. None if the hardware cannot run them."""
     holds: bool
     warning: str | None
-    """If the plan bears too little to be installed from rounded numbers."""
+    """If the plan tolerates too little to be installed from rounded numbers."""
 
 
 def settings_for(prepared: PreparedPlan, plane: str | None) -> Settings:
@@ -144,7 +144,7 @@ def _served(prepared: PreparedPlan) -> tuple[frozenset[int], frozenset[int]]:
 
 
 def _warning(plan: Plan, plain: Digits, digits: Digits, loss: _Loss) -> str | None:
-    lead = "the plan bears too little error to be installed from rounded numbers"
+    lead = "the plan tolerates too little error to be installed from rounded numbers"
     planning = plan.planning or Planning()
     # Both margins are far wider than the rounding, so what is left is the time that moves take.
     cure = _ROUND_TIMES if planning.aim_margin and planning.position_margin else MARGINS

@@ -55,6 +55,6 @@ def allowance(plan: Plan, settings: Settings) -> str | None:
         "The numbers were simulated as printed, and serve all that the plan serves. They tolerate "
         f"aiming errors up to {number(left.aim, 4)}° (limited by {left.aim_object}), or position "
         f"errors up to {number(left.position, 4)} m (limited by {left.position_object})."
-        + f" That is less than an installer can keep to; {MARGINS}."
+        + f" An installer cannot be that precise; {MARGINS}."
         * tight
     )

@@ -58,8 +58,8 @@ def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:
     upward = [name for name, own in zip(names, degrees, strict=True) if max(own.values()) > 0]
     if upward and limits is None:
         remarks.append(
-            f"some cameras cannot look above the horizon, as in the tour of {listing(upward, 3)}; "
-            "give your camera's --tilt-range"
+            "some cameras cannot look above the horizon, which is needed in the tour of "
+            f"{listing(upward, 3)}; give your camera's --tilt-range"
         )
     return Tilts(degrees, limits, cameras.space, [*remarks, *_on_slow_moves(cameras, degrees)])
 

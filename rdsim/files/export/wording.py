@@ -54,6 +54,6 @@ def tilt_remarks(plan: Plan, views: Sequence[Sequence[View]]) -> Iterator[str]:
     if stops:
         yield (
             f"at {counted(len(stops), 'stop')} ({listing(stops)}) the objects span more tilt than "
-            "the sector's angle; the verdict knows no vertical field of view, so check that the "
-            "picture is tall enough, or plan with a --min-range"
+            "the sector's angle; the verdict ignores the vertical field of view, so check that "
+            "the picture is tall enough, or plan with a --min-range"
         )

@@ -59,8 +59,7 @@ def kmz_layer(
         remarks.append(
             Caveat(
                 f"left out {len(unread):,} of {counted(len(documents), 'KML file')}, to which no "
-                f"link leads from {main!r}: {listing(unread)}; "
-                "to read one, add # and its name to the archive's"
+                f"link leads from {main!r}: {listing(unread)}; to read one, write FILE#NAME"
             )
         )
     return Layer(features, "KML", LONLAT)
@@ -107,7 +106,8 @@ def _features(root: Element, folder: str, suffix: str, remarks: list[str]) -> li
         features.append(with_pieces(found, [Flaw(_OVERLAYS[overlay.tag])]))
     if screens := len(root.findall(".//ScreenOverlay")):
         remarks.append(
-            f"left out {counted(screens, 'screen overlay')}{suffix}, without a place on the earth"
+            f"left out {counted(screens, 'screen overlay')}{suffix}, since screen overlays have no "
+            "place on the earth"
         )
     return features
 

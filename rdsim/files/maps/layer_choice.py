@@ -29,8 +29,8 @@ def chosen_layer(
         raise InputError("there is no layer with shapes; export the layer again")
     if len(fitting) > 1:
         raise InputError(
-            f"there are several layers: {listing(map(repr, fitting), 12)}; "
-            f"choose one by adding its name to the file's: #{fitting[0]}"
+            f"there are several layers: {listing(map(repr, fitting), 12)}; choose one by adding "
+            f"its name to the file name, as in FILE#{fitting[0]}"
         )
     remarks += _unread(fitting[0], (layer for layer in shapes if layer != fitting[0]), "layer")
     return fitting[0]
@@ -55,8 +55,8 @@ def chosen_member(
         name = others.pop()
     elif others:
         raise InputError(
-            f"the archive holds {listing(map(repr, others))}; "
-            f"choose one by adding its name to the archive's: #{others[0]}"
+            f"the archive holds {listing(map(repr, others))}; choose one by adding its name to the "
+            f"file name, as in FILE#{others[0]}"
         )
     else:
         raise InputError(
@@ -87,6 +87,6 @@ def _unread(chosen: str, others: Iterable[str], noun: str) -> list[str]:
     return [
         Caveat(
             f"read {chosen!r} and left out {counted(len(names), f'other {noun}')}: "
-            f"{listing(names)}; to choose, add # and a name to the file's"
+            f"{listing(names)}; to read another, write FILE#NAME"
         )
     ]

@@ -61,7 +61,9 @@ def footing_of(
         return _off_the_earth(stated, own, setting, remarks)
     elif own is None and not is_degrees(named) and _unit(named) != 1:
         remarks.append(
-            Caveat(f"this is in {described(named)}, but was read as metres because of --crs local")
+            Caveat(
+                f"this map is in {described(named)}, but was read as metres because of --crs local"
+            )
         )
     return Footing(own)
 

@@ -181,8 +181,8 @@ def _chosen(columns: list[int], names: list[str], rows: Sequence[Sequence[str]],
     usual = [at for at in fitting if names[at].lower() in _USUAL]
     if len(fitting) > 1 and len(usual) != 1:
         raise InputError(
-            f"several columns hold shapes: {listing(repr(names[at]) for at in fitting)}; "
-            "name the one to read WKT, and no other WKT or geometry"
+            f"several columns hold shapes: {listing(repr(names[at]) for at in fitting)}; rename "
+            "the right one to WKT, and give the others names that are not WKT or geometry"
         )
     return (usual or fitting)[0]
 
@@ -212,7 +212,11 @@ def _parsed(text: str) -> Piece:
         # The syntax is sound then, but a ring is open or has too few corners.
         if "IllegalArgument" in str(error):
             shape = shapely.from_wkt(text, on_invalid=ON_INVALID)
-            return Flaw("a shape with too few corners, or open") if shape is None else shape
+            return (
+                Flaw("a shape that is not closed or has too few corners")
+                if shape is None
+                else shape
+            )
         raise InputError(
             f"{text[:60]!r} is not valid WKT; write a shape such as POINT (10.5 50.2), "
             "and put quotes round one that holds the separator"

@@ -44,8 +44,8 @@ def find_table(grid: Grid, subject: Subject, x: Column | None, y: Column | None)
         if not grid.quotes_first:
             remarks.append(
                 Caveat(
-                    "the header is one name short, and the first column was taken as the rows' "
-                    "names; give every column a name"
+                    "the header has one name fewer than the rows have cells, so the first column "
+                    "was taken as the rows' names; give every column a name"
                 )
             )
     width = len(header or rows[0])
@@ -111,8 +111,8 @@ def _rows_among_titles(grid: Grid, titles: Sequence[Sequence[str]], width: int) 
         return []
     return [
         Caveat(
-            f"what stands above the header was left out, though it looks like data "
-            f"({grid.unit} {listing(lines)}); put the header first"
+            f"the rows above the header were left out, though they look like data ({grid.unit} "
+            f"{listing(lines)}); put the header first"
         )
     ]
 

@@ -121,8 +121,8 @@ def measures_in(
     cells, named = table.cells(column), name_and_unit(table.heading(column), measure)[1]
     if named and not measure.factor(named) and any(cells):
         raise InputError(
-            f"{table.name(column)}: {named[:60]!r} is no unit that rdsim knows for {name}; "
-            f"take it out of the name, and {measure.cure}"
+            f"{table.name(column)}: {named[:60]!r} is not a unit that rdsim knows for {name}; take "
+            f"it out of the name, and {measure.cure}"
         )
     bare = [_parted(cell)[0] for cell in cells]
 

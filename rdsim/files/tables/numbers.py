@@ -70,8 +70,8 @@ def marks_thousands(cell: str, mark: str, *witnesses: Sequence[str]) -> bool | N
 
 def ambiguous(cell: str, mark: str) -> InputError:
     return InputError(
-        f"{cell!r} is ambiguous, as {mark!r} may set off thousands or decimals; "
-        f"write {cell.replace(mark, '')} or {cell}0"
+        f"{cell!r} is ambiguous, as {mark!r} may separate thousands or decimals; write "
+        f"{cell.replace(mark, '')} or {cell}0"
     )
 
 

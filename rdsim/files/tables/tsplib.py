@@ -49,7 +49,7 @@ def tsplib_grid(text: str) -> Grid:
             )
         )
     if "DEMAND_SECTION" in sections:
-        remarks.append("DEMAND_SECTION holds loads, not shares of time, and was passed over")
+        remarks.append("DEMAND_SECTION holds loads, not shares of time, and was ignored")
     header = ("id", "latitude", "longitude") if kind in _ON_EARTH else ("id", "x", "y")
     rows: list[tuple[str, ...]] = [header]
     for line, words in nodes.items():

@@ -120,12 +120,13 @@ def unread_columns(table: Table, used: Collection[int], has_offset: bool) -> lis
     if doubtful:
         remarks.append(
             Caveat(
-                f"left out the column{'s' * (len(doubtful) > 1)} {listing(doubtful, 12)}; to count "
-                "one, name it stop, offset, facing or as a hardware setting, such as angle"
+                f"left out the column{'s' * (len(doubtful) > 1)} {listing(doubtful, 12)}; if one "
+                "should be read, rename it to stop, offset, facing or a hardware setting such as "
+                "angle"
             )
         )
     if plain:
-        remarks.append(f"passed over the text in {listing(plain, 12)}")
+        remarks.append(f"ignored the text in {listing(plain, 12)}")
     return remarks
 
 
@@ -171,7 +172,7 @@ def _missing(table: Table, role: str, used: Collection[int]) -> InputError:
     names = _names(table, MEASURES.get(role, NUMBER))
     if role == "bearing" and (vague := [names.index(name) for name in _AMBIGUOUS if name in names]):
         return InputError(
-            f"{table.name(vague[0])} does not say from where it counts, or which way round; if it "
+            f"{table.name(vague[0])} does not say where its zero is, or which way it turns; if it "
             "holds degrees clockwise from true north, rename it to bearing, and else add such a "
             "column"
         )

@@ -65,7 +65,9 @@ def modelled(
                 made.append(f"{name} ({settings}) for {listing((s.id for s in members), 3)}")
         sensors |= {sensor.id: replace(sensor, model=name) for sensor in members}
     if made:
-        remarks.append(f"the cameras' hardware differs, and became the models {listing(made)}")
+        remarks.append(
+            f"the cameras' hardware differs, so they were given the models {listing(made)}"
+        )
     return [sensors[camera.sensor.id] for camera in cameras], models
 
 

@@ -45,7 +45,7 @@ def plan_of(
             remarks.append(
                 "nothing says how the cameras move, so they turn counterclockwise and keep the "
                 "network's time; for a usual preset tour, give --turning shortest --free-running, "
-                "or --camera preset-tour, which also has its settling and its limits"
+                "or --camera preset-tour, which also sets a settling time and firmware limits"
             )
     with reading(source, "tour") as remarks:
         plan = Plan(
@@ -81,8 +81,8 @@ def _on_the_ground(sensors: Sequence[Sensor]) -> list[str]:
     if not (low := [repr(sensor.id) for sensor in sensors if sensor.height is None]):
         return []
     return [
-        f"cameras without a height stand on the very ground, where they see little: "
-        f"{listing(low)}; give a column height, or --sensor-height"
+        f"cameras without a height stand at ground level, where they see little: {listing(low)}; "
+        "give a column height, or --sensor-height"
     ]
 
 
@@ -106,14 +106,14 @@ def _on_precedence(
     remarks = []
     cells = [tours.network | camera.settings for camera in tours.cameras]
     if both := [k for k, value in written.items() if any(c.get(k, value) != value for c in cells)]:
-        remarks.append(f"the table's cells come before the scenario's {listing(both, 20)}")
+        remarks.append(f"the table's cells override the scenario's {listing(both, 20)}")
     used = {camera.sensor.model for camera in tours.cameras}
     sensors = [camera.sensor for camera in tours.cameras]
     remarks += kept_by_models(problem.models, sensors, expanded(given, written))
     if problem.models and used == {None}:
         remarks.append("no camera names a model, so the models change nothing; add a column model")
     if problem.sink and tours.sink and problem.sink != tours.sink:
-        remarks.append("the sink that was set comes before the table's")
+        remarks.append("the sink that was set overrides the one in the table")
     return remarks
 
 

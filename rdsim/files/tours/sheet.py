@@ -125,8 +125,8 @@ class Sheet:
         if carried:
             remarks.append(
                 Caveat(
-                    f"gave {counted(len(carried), 'row')} without a camera to the camera above, "
-                    f"first {table.row(carried[0])}; name the camera on every row"
+                    f"assigned {counted(len(carried), 'row')} without a camera name to the camera "
+                    f"above, starting at {table.row(carried[0])}; name the camera on every row"
                 )
             )
         return list(nodes.values())

@@ -41,8 +41,8 @@ def sites_in(
     for node in sheet.nodes:
         if not any(placed[row] for row in node.rows):
             raise InputError(
-                f"{sheet.place(min(node.rows))}: there is no place; give it on the first row of "
-                f"the {node.kind}, or correct the name if this row is another's"
+                f"{sheet.place(min(node.rows))}: there are no coordinates; give them on the first "
+                f"row of the {node.kind}, or correct the name if this row belongs to another node"
             )
     kept = [row for row, has_place in enumerate(placed) if has_place]
     table = rows.table.only(kept)
@@ -66,7 +66,8 @@ def sites_in(
             if (apart := math.dist(points[row], points[first])) > _SAME_PLACE:
                 raise InputError(
                     f"{sheet.place(row)}: its place is {apart:,.6g} m from that on "
-                    f"{sheet.table.row(first)}; give a camera one place, and each its own name"
+                    f"{sheet.table.row(first)}; correct the place, or use different names if these "
+                    "are two cameras"
                 )
         sites.append(points[first])
     remarks += _namesakes(sheet, sites)
@@ -106,8 +107,8 @@ def _sharpened(
     if others and sharp != points:
         remarks.append(
             Caveat(
-                f"on {table.row(others[0])}, x and y are another place than latitude and "
-                "longitude, which were read; correct one pair, or empty x and y"
+                f"on {table.row(others[0])}, x and y disagree with latitude and longitude, so "
+                "latitude and longitude were used; correct one pair, or empty x and y"
             )
         )
     return sharp

@@ -186,7 +186,7 @@ def _stop(
         role = "bearing" if heading is None else "dwell"
         raise InputError(
             f"{sheet.place(row, sheet.roles[role])}: the {role} is empty; fill it in, or for a "
-            "node that is no camera write relay or sink in a column kind"
+            "node that is not a camera write relay or sink in a column kind"
         )
     if wait and wait > dwell:
         raise InputError(

@@ -105,7 +105,7 @@ def test_tables_of_degrees(saved, text, options):
     [
         (CSV, "degrees of WGS 84; 17 m by 22 m, centred on 60.1700° N, 24.941"),
         ("gx,gy,lat,lon\n1,2,3,4", "preferred to gx/gy, which --x and --y would choose"),
-        ("lat,lon\n50,0\n50,9", "too large for one plane to be true to 0.1 %"),
+        ("lat,lon\n50,0\n50,9", "too large for one plane to be accurate to 0.1 %"),
         ("x,y\n179.91234,60.1234\n-179.51234,61.1234", "look like degrees"),
         ("a 1 2\nb 31 42", "y from column 3; plain metres; 30 m by 40 m"),
     ],
@@ -119,11 +119,11 @@ def test_notices(saved, text, notice):
     ("text", "options", "message"),
     [
         (CSV, {"crs": "local"}, "are degrees, not metres; leave out --crs local"),
-        (CSV, {"crs": "EPSG:0"}, "crs is 'EPSG:0', which is no known system"),
+        (CSV, {"crs": "EPSG:0"}, "crs is 'EPSG:0', which is not a known system"),
         (CSV, {"sink": (60.17, 24.94)}, "sink: (60.17, 24.94) in degrees of WGS 84 lies more"),
         (CSV + "lost,0,0,oak", {}, "line 4: (0, 0) lies more than 3,000 km"),
-        (CSV + "bad,24.9,601.7,oak", {}, "line 4, column 'lat': '601.7' is no latitude"),
-        ("x,y\n5e5,9e7", {"crs": "EPSG:32617"}, "line 2: (500000, 90000000) is no place"),
+        (CSV + "bad,24.9,601.7,oak", {}, "line 4, column 'lat': '601.7' is not a latitude"),
+        ("x,y\n5e5,9e7", {"crs": "EPSG:32617"}, "line 2: (500000, 90000000) is not a valid place"),
     ],
 )
 def test_mistakes(saved, text, options, message):

@@ -168,13 +168,13 @@ def test_conflicts_are_refused(tmp_path, text, options, message):
 @pytest.mark.parametrize(
     ("text", "caveat"),
     [
-        ("Coordinates in feet\nx,y\n1,2", "a title speaks of feet"),
-        ("x,y,units\n1,2,ft", "column 'units' speaks of feet"),
+        ("Coordinates in feet\nx,y\n1,2", "a title mentions feet"),
+        ("x,y,units\n1,2,ft", "column 'units' mentions feet"),
         ("x,y,EPSG\n1e6,2e5,2263", "names the system '2263'"),
         ("zone,easting,northing\n17T,740000,4e6\n18T,260000,4e6", "several systems (17, 18)"),
-        ("x;y\n1.234;2", "was read as decimal"),
+        ("x;y\n1.234;2", "was read as a decimal point"),
         ("10 20 5\n70 40 5\n30 10 6", "column 1 was taken for ids"),
-        ("a,1,2\nid,x,y\nb,3,4", "looks like data (line 1)"),
+        ("a,1,2\nid,x,y\nb,3,4", "look like data (line 1)"),
         ("lat,lon\n50.5,0.5\n50.5,9.5", "too large for one plane"),
     ],
 )

@@ -178,7 +178,7 @@ def test_on_terrain_a_sector_says_that_it_is_uncut_and_what_it_sees(tmp_path):
         f.write(ground)
     objects = [Object("near", 10, 0, 0.1), Object("behind", 90, 0, 0.1)]
     plan = replace(pole(), objects=objects, terrain=tmp_path / "a.tif")
-    with pytest.warns(Notice, match="the ground has not cut"):
+    with pytest.warns(Notice, match="include ground hidden by hills"):
         told, area = features(plan, tmp_path)["s/1"]
     assert (told["uncut"], told["objects"], told["tilt"]) == (True, ["near"], -45)
     assert area.area == pytest.approx(math.pi * 100**2 / 12, rel=1e-3)

@@ -105,7 +105,7 @@ def test_a_bearing_gets_the_digits_that_it_needs_and_a_warning(tmp_path):
         page = sheet(plan, tmp_path)
     assert stops(page)[0][1] == "79.96°"
     assert facts(page)[0]["x (m)"] == "0.0"
-    assert "bears too little" in text(page.find(".//header"))
+    assert "tolerates too little" in text(page.find(".//header"))
 
 
 def test_a_plan_that_no_digits_keep_is_not_passed(tmp_path):

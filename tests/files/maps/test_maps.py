@@ -138,7 +138,10 @@ SHEET = "xl/worksheets/sheet2.xml"
         ('// trees\n{"type": "Point"}', "before the JSON's first brace"),
         (KML[:-3], "not valid XML"),
         (KML.replace("60.1699", "x"), "placemark 2 (name 'café'): the longitude is '24.9413' and"),
-        (GPX.replace("60.1699", "95"), "waypoint 2 (name 'café'): (24.9413, 95) is no place"),
+        (
+            GPX.replace("60.1699", "95"),
+            "waypoint 2 (name 'café'): (24.9413, 95) is not a valid place",
+        ),
         ('{"type": "Point", "coordinates": [440443, 4474290]}', "name its system with --crs"),
         (b"\xd0\xcf\x11\xe0", "old XLS"),
         (zipped({"a.csv": "", "b.csv": ""}), "#a.csv"),

@@ -83,7 +83,7 @@ def test_a_cell_beats_its_class_which_beats_the_default(read):
     ("content", "options", "notice"),
     [
         ("a 1 2", {"demand": 1}, "id from column 1, x from column 2, y from column 3"),
-        ("x;y\n1.234;2", {"demand": 1}, "the point in 1.234 was read as decimal"),
+        ("x;y\n1.234;2", {"demand": 1}, "the point in 1.234 was read as a decimal"),
         ("x,y,class\n1,2,oak", {"demand": 1, "demands": {"oka": 1}}, "did you mean 'oak'"),
         ("x,y\n-3.701,40.41\n-3.702,40.42", {"demand": 1}, "look like degrees"),
         (CLEAN, {"demand": 1}, "change nothing"),

@@ -63,7 +63,7 @@ def test_the_flag_is_a_column_or_the_time_for_the_rest(read, tmp_path):
         ("x,y,revisit\n0,0,5\n1,1,0", None, "line 3, column 'revisit': revisit is 0"),
         ("x,y,revisit\n0,0,5 m", None, "revisit is '5 m'; give seconds"),
         ('x,y,revisit\n0,0,"1,200"', None, "'1,200' is ambiguous"),
-        ("x,y,revisit (m)\n0,0,5", None, "'m' is no unit"),
+        ("x,y,revisit (m)\n0,0,5", None, "'m' is not a unit"),
         ("x,y,revisit,revisit (h)\n0,0,5,6", None, "may both be the revisit"),
         ("x,y,gap\n0,0,5", "gpa", "did you mean 'gap'?"),
         ("x,y\n0,0", "5 moons", "revisit is '5 moons'"),

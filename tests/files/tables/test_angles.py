@@ -133,7 +133,7 @@ def test_any_whole_second_reads_back(tmp_path, lat, lon):
         ("lat,lat_min,lon,lon_min\n50,5,10,1\n50.5,5,10,1", "has decimals of its own"),
         ("lat,NS,lon,EW\n3351.606,S,07036.006,W", "lat (DDMM.MM) for NMEA"),
         ("lat,lon,p,q\n,,south,west\n33.8,70.6,north,east", "the longitude is empty"),
-        ("lat (DD.MMSS),lon (DD.MMSS)\n50.7011,10.1", "'50.7011' is no latitude"),
+        ("lat (DD.MMSS),lon (DD.MMSS)\n50.7011,10.1", "'50.7011' is not a latitude"),
     ],
 )
 def test_contradictions_are_refused(tmp_path, text, message):
@@ -147,8 +147,8 @@ def test_contradictions_are_refused(tmp_path, text, message):
         ("lat,lon (W)\n33.8,-70.6", "says west and has minus signs too"),
         ("lat,lon,side\n33.8,70.6,W", "column 'side' was not taken as the hemisphere"),
         ("lat,lon,id,quadrant\n33.8,70.6,a,SW", "column 'quadrant' was not taken as the hemi"),
-        ("Coordinates in degrees south\nlat,lon\n33.8,70.6", "a title speaks of the south"),
-        (",West\nlat,lon\n33.8,70.6", "a title speaks of the west"),
+        ("Coordinates in degrees south\nlat,lon\n33.8,70.6", "a title mentions the south"),
+        (",West\nlat,lon\n33.8,70.6", "a title mentions the west"),
         ("lat,lon,p,q\n33,70,51,36", "every place is in whole degrees"),
         ("lat_dms,lon_dms\n33.5136,70.3618", "was read as decimal degrees"),
         ("from_lat,from_lon,to_lat,to_lon\n3.1,7.1,3.2,7.2", "give other places"),

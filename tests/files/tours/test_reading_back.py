@@ -124,4 +124,4 @@ def test_an_edited_x_that_latitude_does_not_follow_is_a_caveat(table):
     table.write_text(table.read_text().replace(f",{round(plan.sensors[0].x, 6)},", ",999,"))
     back = rdsim.read_tours(table, objects)
     assert back.sensors[0].x == pytest.approx(plan.sensors[0].x, abs=1e-3)
-    assert "on line 2, x and y are another place" in back.caveats[0]
+    assert "on line 2, x and y disagree with latitude" in back.caveats[0]

@@ -124,18 +124,18 @@ def test_a_cell_comes_before_the_model_and_the_scenario(read, tmp_path):
     assert [sensor.model for sensor in plan.sensors] == ["long", "long-2", None, "model1"]
     told = "".join(f"{notice.message}\n" for notice in notices)
     assert "count here, not planning.effort\n" in told
-    assert "come before the scenario's angle\n" in told
+    assert "override the scenario's angle\n" in told
 
 
 @pytest.mark.parametrize(
     ("text", "overrides", "message"),
     [
-        (TWO.replace("bearing", "heading"), {}, "column 'heading' does not say from where"),
+        (TWO.replace("bearing", "heading"), {}, "column 'heading' does not say where its zero is"),
         (TWO.replace("bearing", "Pan (deg)"), {}, "rename it to bearing"),
-        (TWO.replace("bearing", "bearing (magnetic)"), {}, "'magnetic' is no unit"),
+        (TWO.replace("bearing", "bearing (magnetic)"), {}, "'magnetic' is not a unit"),
         (TWO.replace("dwell", "dwel"), {}, "rename 'dwel' to dwell"),
         (TWO.replace("a,0,0,0", "a,0,2,0"), {}, "line 3: sensor 'a', stop 2: its place is 2 m"),
-        (TWO.replace("b,5,1", "b,,"), {}, "line 4: sensor 'b', stop 1: there is no place"),
+        (TWO.replace("b,5,1", "b,,"), {}, "line 4: sensor 'b', stop 1: there are no coordinates"),
         (TWO.replace("b,5", ",5"), {}, "line 4, column 'camera': the camera is empty"),
         (TWO.replace(",20", ","), {}, "line 3, column 'dwell': sensor 'a', stop 2: the dwell is"),
         (TWO.replace(",20", ",-1"), {}, "sensor 'a', stop 2: dwell is -1"),
@@ -169,7 +169,11 @@ def test_bad_tours_name_the_place(read, text, overrides, message):
 @pytest.mark.parametrize(
     ("text", "overrides", "caveat"),
     [
-        (TWO.replace("a,0,0,0", ",,,0"), {}, "gave 1 row without a camera to the camera above"),
+        (
+            TWO.replace("a,0,0,0", ",,,0"),
+            {},
+            "assigned 1 row without a camera name to the camera above",
+        ),
         (with_column("fov", "10", "10", "60"), {}, "left out the column 'fov'"),
         (with_column("turnig", "shortest", "", ""), {}, "did you mean turning?"),
         (with_column("azimuth", "1", "2", "3"), {}, "not from column 'azimuth'"),

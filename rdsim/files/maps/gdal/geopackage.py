@@ -61,7 +61,8 @@ def _forget_counts(copy: Path, remarks: list[str]) -> None:
     except ImportError:
         remarks.append(
             Caveat(
-                "its stored count of rows was trusted, as this Python has no sqlite3 to check it"
+                "rows may be missing, since this Python has no sqlite3 module to check the file's "
+                "stored count of rows"
             )
         )
 

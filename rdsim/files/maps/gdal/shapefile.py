@@ -67,7 +67,7 @@ def prj_text(data: bytes) -> str | None:
 def _check_parts(stem: str, parts: Mapping[str, bytes]) -> None:
     """GDAL reads what it can of parts that are cut short or do not belong together."""
     if not parts[".shp"].startswith(MARK):
-        raise InputError(f"{stem}.shp is no Shapefile; export the layer again")
+        raise InputError(f"{stem}.shp is not a Shapefile; export the layer again")
     if ".shx" not in parts:
         raise InputError(f"{stem}.shx is missing; keep the .shx, .dbf and .prj with the .shp")
     if parts[".shp"] == parts[".shx"] and _shape_count(parts):

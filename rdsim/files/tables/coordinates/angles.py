@@ -44,7 +44,10 @@ def angles_in(table: Table, pair: tuple[Parts, Parts]) -> Angles:
     lons, lats = (_axis(table, *both, remarks) for both in zip(AXES, pair, strict=True))
     for axis, parts, values in zip(AXES, pair, (lons, lats), strict=True):
         if added := [table.name(at) for at in parts[1:] if at is not None]:
-            remarks.append(f"the {axis} is {table.name(parts.degrees)} with {' and '.join(added)}")
+            remarks.append(
+                f"the {axis} was read from {table.name(parts.degrees)} together with "
+                f"{' and '.join(added)}"
+            )
         if min(values) >= 0:
             remarks += [r for r in _unread_sides(table, axis, pair, values) if r not in remarks]
     if table.width > len(used) + 1 and all(map(float.is_integer, lons + lats)):
@@ -74,7 +77,7 @@ def _unread_sides(
     lettered = own.hemisphere is not None or _has_letter(table.cells(own.degrees)[0])
     if not lettered and side_in_titles(table, axis):
         said.append(
-            f"a title speaks of the {side}, but the {axis} was read as positive; if it counts to "
+            f"a title mentions the {side}, but the {axis} was read as positive; if it counts to "
             f"the {side}, put ({side[0].upper()}) in the name of {table.name(own.degrees)}"
         )
     return list(map(Caveat, said))
@@ -87,7 +90,7 @@ def _axis(table: Table, axis: Axis, parts: Parts, remarks: list[str]) -> list[fl
     for row, cell in enumerate(cells):
         value = parse(cell)
         if value is None:
-            fault = f"{cell[:60]!r} is no {axis}" if cell else f"the {axis} is empty"
+            fault = f"{cell[:60]!r} is not a {axis}" if cell else f"the {axis} is empty"
             raise InputError(f"{table.place(row, column)}: {fault}; {_cure(table, axis, cell)}")
         values.append(value)
     if parts.minutes is not None:
@@ -108,7 +111,10 @@ def _cure(table: Table, axis: Axis, cell: str) -> str:
             "lat (DDMMSS) or lat_E7"
         )
         if table.subject.has_flags:
-            return f"{cure}. Numbers that are no angles need their system in --crs, with {flags}"
+            return (
+                f"{cure}. If the numbers are not angles, name their system with --crs and their "
+                f"columns with {flags}"
+            )
     if table.subject.has_flags:
         return f"{cure}, or name other columns with {flags} (and their system with --crs)"
     return f"{cure}, or check --crs"
@@ -166,7 +172,7 @@ def _with_minutes(table: Table, axis: Axis, parts: Parts, degrees: list[float]) 
                 )
             sign, size, last = -1 if part < 0 else sign, size + abs(part) / 60**place, part
         if not in_range(sign * size, axis):
-            raise InputError(f"{table.row(row)}: {sign * size:g} is no {axis}; correct it")
+            raise InputError(f"{table.row(row)}: {sign * size:g} is not a {axis}; correct it")
         values.append(sign * size)
     return values
 

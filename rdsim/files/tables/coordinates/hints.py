@@ -59,7 +59,7 @@ def system_hints(table: Table, pair: tuple[int, int], crs: str | None) -> list[s
 def unit_hints(table: Table, pair: tuple[int, int]) -> list[str]:
     """For x and y that were read as metres, a caveat if the table speaks of another unit."""
     said = [
-        f"a title speaks of {unit.name}"
+        f"a title mentions {unit.name}"
         for line in table.preamble.splitlines()
         if _ABOUT_PLACES.search(line)
         for unit in units_in(line)
@@ -71,7 +71,7 @@ def unit_hints(table: Table, pair: tuple[int, int]) -> list[str]:
             said += [f"{table.name(at)} is in {word}" for word in words if word in _NO_LENGTHS]
         elif re.fullmatch("(xy|coord[a-z]*|map|length)?(units?|uom)", "".join(words)):
             units = filter(None, map(unit_spelled, sorted(set(table.cells(at)))))
-            said += [f"{table.name(at)} speaks of {unit.name}" for unit in units if unit != METRES]
+            said += [f"{table.name(at)} mentions {unit.name}" for unit in units if unit != METRES]
     return [
         Caveat(
             f"{text}, but x and y were read as metres; put their unit of length in their names, "
@@ -85,7 +85,7 @@ def bracket_hints(table: Table, pair: tuple[int, int]) -> list[str]:
     """A caveat for text in brackets, in the name of x or y, that may be an unknown unit."""
     caveats: list[str] = [
         Caveat(
-            f"{text[:60]!r} in the name of {table.name(at)} is no known unit, and was ignored; "
+            f"{text[:60]!r} in the name of {table.name(at)} is not a known unit, and was ignored; "
             "write the unit as in x (ft), x (100 m) or x (m)"
         )
         for at in pair

@@ -110,7 +110,7 @@ def _from_first_sound(
     chosen, *others = [*sound, *_plane_pairs(table)]
     for pair, damage in damaged.items():
         remark = (
-            f"the columns {_names(table, pair)} are damaged, and were passed over: "
+            f"the columns {_names(table, pair)} are damaged, and were not used: "
             + str(damage).rpartition("; ")[0]
         )
         remarks.append(Caveat(remark) if pair < chosen else remark)

@@ -130,7 +130,10 @@ def _numbers(
             without_thousands |= {text: text.replace(mark, "") for text in doubtful}
         elif thousands is None and table.comma_locale:
             remarks.append(
-                Caveat(f"{place}: the point in {cell} was read as decimal, not as thousands")
+                Caveat(
+                    f"{place}: the point in {cell} was read as a decimal point; if it separates "
+                    "thousands, remove it"
+                )
             )
     values = []
     for row, cell in enumerate(cells):

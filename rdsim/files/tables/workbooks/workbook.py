@@ -63,8 +63,8 @@ def _chosen(book: Any, name: str | None, remarks: list[str]) -> Any:
     ]
     if others:
         remark = (
-            f"read the sheet {best!r}, not {listing(map(repr, others))}; "
-            f"to choose another, add its name to the file's: #{others[0]}"
+            f"read the sheet {best!r}, not {listing(map(repr, others))}; to choose another, add "
+            f"its name to the file name, as in FILE#{others[0]}"
         )
         rivals = not ranks[best][0] or any(ranks[title][0] for title in others)
         remarks.append(Caveat(remark) if rivals else remark)
