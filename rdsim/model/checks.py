@@ -16,6 +16,13 @@ OPTIONAL = {"optional": True}
 TIME = {"time": True}
 # Beyond this, floats are too coarse for the micrometre of slack in seeing and linking.
 MAX_COORDINATE = 1e8
+# The call that makes each of these from a DataFrame.
+_FRAME_READERS = {
+    "Object": "read_problem(frame)",
+    "Problem": "read_problem(frame)",
+    "Plan": "read_tours(frame, objects)",
+    "Sensor": "read_tours(frame, objects)",
+}
 
 
 def settle(instance: object, **values: object) -> None:
@@ -106,8 +113,15 @@ def choice(name: str, value: object, known: Iterable[str]) -> str:
     return value
 
 
+def no_frame(name: str, value: Any, reader: str | None) -> None:
+    """Taken as a list, a DataFrame would give the names of its columns."""
+    if reader and hasattr(value, "itertuples") and len(value.columns):
+        raise InputError(f"{name} is a {type(value).__name__}; read it with rdsim.{reader}")
+
+
 def instance(name: str, value: object, kind: type[T]) -> T:
     if not isinstance(value, kind):
+        no_frame(name, value, _FRAME_READERS.get(kind.__name__))
         raise InputError(
             f"{name} has the type {type(value).__name__}; give an rdsim.{kind.__name__}"
         )
@@ -128,6 +142,7 @@ def built(name: str, value: object, kind: type[T]) -> T:
 
 
 def instances(name: str, values: object, kind: type[T]) -> tuple[T, ...]:
+    no_frame(name, values, _FRAME_READERS.get(kind.__name__))
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{name} is a {type(values).__name__}; give a list of {kind.__name__}")
     return tuple(instance(f"an item of {name}", value, kind) for value in values)

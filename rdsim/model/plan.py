@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rdsim.model import checks
 from rdsim.model.cameras import expanded
 from rdsim.model.checks import OPTIONAL
+from rdsim.model.display import Shown, View, chosen_frame
 from rdsim.model.errors import InputError, counted, listing, notify, suggestion
 from rdsim.model.geometry.obstacles import Polygon, checked_heights, checked_obstacles
 from rdsim.model.hardware import Hardware, changed, checked_models
@@ -14,6 +15,10 @@ from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.objects import Object, checked_objects
 from rdsim.model.terrain import Terrain, checked_terrain
 from rdsim.model.tour import Tour, make_tours, waits_needlessly
+from rdsim.model.views.plan import TABLES, plan_view
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -73,8 +78,8 @@ class Planning:
     new_tours: tuple[str, ...] | None = None
 
 
-@dataclass(frozen=True)
-class Plan:
+@dataclass(frozen=True, repr=False)
+class Plan(Shown):
     """Objects, and the sensors and relays that serve them: all that a simulation needs.
 
     Args:
@@ -167,6 +172,24 @@ class Plan:
         for remark in kept_by_models(self.models, self.sensors, expanded(changes)):
             notify(remark)
         return plan
+
+    def to_frame(self, table: str = "sensors") -> "pd.DataFrame":
+        """Give one of its tables as a DataFrame of pandas.
+
+        Args:
+            table: "sensors", "stops", "relays" or "objects".
+
+        Returns:
+            The table. The guide to notebooks lists its columns and their units.
+
+        Raises:
+            InputError: If there is no such table.
+            ImportError: If pandas is not installed.
+        """
+        return chosen_frame(TABLES, table, self)
+
+    def _view(self) -> View:
+        return plan_view(self)
 
     def _hardware_by_sensor(self) -> tuple[Hardware, ...]:
         kinds = {name: changed(self.hardware, changes) for name, changes in self.models.items()}

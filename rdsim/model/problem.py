@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from rdsim.model import checks
+from rdsim.model.display import Shown, View, chosen_frame
 from rdsim.model.errors import InputError, listing, suggestion
 from rdsim.model.geometry.obstacles import (
     Polygon,
@@ -22,14 +23,18 @@ from rdsim.model.mounts import Mount, checked_mounts
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.objects import Object, checked_objects
 from rdsim.model.terrain import Terrain, checked_terrain
+from rdsim.model.views.problem import TABLES, problem_view
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-@dataclass(frozen=True)
-class Problem:
+@dataclass(frozen=True, repr=False)
+class Problem(Shown):
     """What a planner is asked for.
 
     Args:
-        objects: The objects to watch.
+        objects: The objects to watch. For a DataFrame of them, use `read_problem`.
         hardware: What the sensors can do.
         sink: The (x, y) in metres to which all data must go. Without it, the planner places the
             sink.
@@ -92,6 +97,8 @@ class Problem:
 
     def __post_init__(self) -> None:
         checks.instance("hardware", self.hardware, Hardware)
+        for name in ("mounts", "obstacles", "existing"):
+            checks.no_frame(name, getattr(self, name), f"read_problem(objects, {name}=frame)")
         checks.settle(
             self,
             objects=checked_objects(self.objects),
@@ -152,6 +159,24 @@ class Problem:
                     "places in the file of --existing, or the polygons of --obstacles, or give a "
                     "larger --snap"
                 )
+
+    def to_frame(self, table: str = "objects") -> "pd.DataFrame":
+        """Give one of its tables as a DataFrame of pandas.
+
+        Args:
+            table: "objects", "mounts" or "existing". `read_problem` reads each of them back.
+
+        Returns:
+            The table. The guide to notebooks lists its columns and their units.
+
+        Raises:
+            InputError: If there is no such table.
+            ImportError: If pandas is not installed.
+        """
+        return chosen_frame(TABLES, table, self)
+
+    def _view(self) -> View:
+        return problem_view(self)
 
     @cached_property
     def _mount_places(self) -> Floats:

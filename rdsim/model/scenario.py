@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from rdsim.model import checks
 from rdsim.model.clock import END_OF_TIME, to_ticks
+from rdsim.model.display import Shown, View
 from rdsim.model.durations import seconds
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError
@@ -11,6 +12,7 @@ from rdsim.model.faults import Fault, RandomFault
 from rdsim.model.hardware import Hardware, check_length, period_ticks
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
+from rdsim.model.views.problem import scenario_view
 
 
 class _Default(int):
@@ -81,8 +83,8 @@ class SimulationOptions:
         )
 
 
-@dataclass(frozen=True)
-class Scenario:
+@dataclass(frozen=True, repr=False)
+class Scenario(Shown):
     """A whole job, as `read_scenario` gives it.
 
     Args:
@@ -103,3 +105,6 @@ class Scenario:
     random_faults: tuple[RandomFault, ...] = ()
     tours: Plan | None = None
     energy: Energy | None = None
+
+    def _view(self) -> View:
+        return scenario_view(self)

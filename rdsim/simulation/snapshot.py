@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 
 from rdsim.model.clock import to_seconds
+from rdsim.model.display import Shown, View
+from rdsim.model.errors import counted
 from rdsim.model.faults import Fault
 from rdsim.model.plan import nodes_of
 from rdsim.simulation.engines.base import Engine
@@ -13,8 +15,8 @@ from rdsim.simulation.faults.conditions import Conditions
 from rdsim.simulation.replay import Replay, state_of
 
 
-@dataclass(frozen=True)
-class Snapshot:
+@dataclass(frozen=True, repr=False)
+class Snapshot(Shown):
     """The network at one moment of a `Simulation`.
 
     Args:
@@ -42,6 +44,14 @@ class Snapshot:
     periods_short: dict[str, int]
     periods_undelivered: dict[str, int]
     periods_late: dict[str, int] = field(default_factory=dict)
+
+    def _view(self) -> View:
+        seen = len(set().union(*self.seeing.values()))
+        return View(
+            f"Snapshot at {self.time:,.12g} s, in period {self.period:,}: {seen:,} of "
+            f"{counted(len(self.watched), 'object')} in view, {counted(len(self.faults), 'fault')} "
+            f"in force, {counted(len(self.cut_off), 'node')} cut off"
+        )
 
 
 def snapshot(prepared: PreparedPlan, engine: Engine) -> Snapshot:

@@ -1,21 +1,17 @@
 """Results as JSON, and their rows per period and their trace as CSV."""
 
-import csv
-import io
 import os
-from collections.abc import Iterator
-from functools import lru_cache
 
 from rdsim.files.documents.schema import from_document, to_document
 from rdsim.files.documents.syntax import read_stamped, stamped_json
 from rdsim.files.io.output import check_target, write_text
-from rdsim.files.io.spreadsheet import Row, write_csv
+from rdsim.files.io.spreadsheet import write_csv
 from rdsim.files.io.text import StrPath
 from rdsim.model import checks
 from rdsim.model.clock import SECOND
 from rdsim.model.errors import InputError, located
-from rdsim.model.faults import describe
-from rdsim.model.results.result import PerPeriod, Result
+from rdsim.model.results.result import Result
+from rdsim.model.views.records import PER_PERIOD, TRACE, joined, outages_table, period_rows
 
 FORMAT = "rdsim-result"
 VERSION = 1
@@ -70,8 +66,8 @@ def write_per_period(result: Result, path: StrPath) -> None:
     _check(result, path)
     if result.per_period is None:
         raise InputError("this result has no rows per period; simulate with per_period=True")
-    rows = _period_rows(result.per_period, [item.id for item in result.objects])
-    write_csv(path, ("period", "object", "watched", "delivered"), rows)
+    rows = period_rows(result.per_period, [item.id for item in result.objects])
+    write_csv(path, list(PER_PERIOD), rows)
 
 
 def write_trace(result: Result, path: StrPath) -> None:
@@ -88,10 +84,10 @@ def write_trace(result: Result, path: StrPath) -> None:
     if result.trace is None:
         raise InputError("this result has no trace; simulate with trace=True")
     rows = (
-        (_seconds(item.time_ns), item.node, item.event, item.heading, _ids(item.objects))
+        (_seconds(item.time_ns), item.node, item.event, item.heading, joined(item.objects))
         for item in result.trace
     )
-    write_csv(path, ("time", "node", "event", "heading", "objects"), rows)
+    write_csv(path, list(TRACE), rows)
 
 
 def write_outages(result: Result, path: StrPath) -> None:
@@ -107,16 +103,8 @@ def write_outages(result: Result, path: StrPath) -> None:
     _check(result, path)
     if result.outages is None:
         raise InputError("this result has no outages; simulate with outages=True")
-    rows = (
-        (
-            item.object,
-            item.first_period,
-            item.periods,
-            "; ".join(describe(fault, exact=True) for fault in item.faults),
-        )
-        for item in result.outages
-    )
-    write_csv(path, ("object", "first_period", "periods", "faults"), rows)
+    table = outages_table(result.outages)
+    write_csv(path, list(table.columns), table.rows)
 
 
 def _check(result: Result, path: StrPath) -> None:
@@ -124,22 +112,7 @@ def _check(result: Result, path: StrPath) -> None:
     checks.instance("result", result, Result)
 
 
-def _period_rows(per_period: PerPeriod, ids: list[str]) -> Iterator[Row]:
-    periods = zip(per_period.watched, per_period.delivered, strict=True)
-    for period, (watched, delivered) in enumerate(periods):
-        for row in zip(ids, watched.tolist(), delivered.tolist(), strict=True):
-            yield period, *row
-
-
 def _seconds(ticks: int) -> str:
     # A float would lose the nanoseconds after about 100 days.
     whole, part = divmod(ticks, SECOND)
     return f"{whole}.{part:09d}".rstrip("0").removesuffix(".")
-
-
-@lru_cache(maxsize=4096)
-def _ids(ids: tuple[str, ...]) -> str:
-    """Parted by spaces, and quoted as in CSV where an id holds one."""
-    stream = io.StringIO(newline="")
-    csv.writer(stream, delimiter=" ").writerow(ids)
-    return stream.getvalue().removesuffix("\r\n")

@@ -27,6 +27,7 @@ from rdsim.files.tables.table import ANY_SHAPE
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
 from rdsim.model.objects import Object
+from rdsim.model.views.problem import objects_table
 
 _HEADER = ("id", "x", "y", "demand")
 _OBJECTS = Subject(
@@ -193,15 +194,8 @@ def _places(
 
 def objects_csv(objects: Sequence[Object]) -> str:
     stream = io.StringIO(newline="")
-    header: tuple[str, ...] = (
-        (*_HEADER, "revisit") if any(item.revisit for item in objects) else _HEADER
-    )
-    if any(item.weight != 1 for item in objects):
-        header = (*header, "weight")
-    for name in ("height", "shape"):
-        if any(getattr(item, name) is not None for item in objects):
-            header = (*header, name)
-    write_rows(stream, header, ([getattr(item, name) for name in header] for item in objects))
+    table = objects_table(objects)
+    write_rows(stream, list(table.columns), table.rows)
     return stream.getvalue()
 
 

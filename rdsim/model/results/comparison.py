@@ -1,13 +1,19 @@
-"""One method's row in a comparison."""
+"""A comparison, and each method's row in it."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
+from rdsim.model.display import Records, Shown, Table, View
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import ObjectResult, Result
+from rdsim.model.views.comparison import comparison_table, comparison_view, contender_view
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-@dataclass(frozen=True)
-class Contender:
+@dataclass(frozen=True, repr=False)
+class Contender(Shown):
     """One method's row in a comparison.
 
     Args:
@@ -41,3 +47,29 @@ class Contender:
         """The objects that are short, undelivered or late, those with the least surplus first."""
         objects = self.result.objects if self.result else ()
         return tuple(sorted((item for item in objects if not item.ok), key=lambda o: o.surplus))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Give the row as a DataFrame of pandas. What `compare` returns has this method too.
+
+        Returns:
+            A table of one row. The guide to notebooks lists its columns and their units.
+
+        Raises:
+            ImportError: If pandas is not installed.
+        """
+        return comparison_table([self]).frame()
+
+    def _view(self) -> View:
+        return contender_view(self)
+
+
+class Comparison(Records[Contender]):
+    """The rows that `compare` returns."""
+
+    __slots__ = ()
+
+    def _table(self) -> Table:
+        return comparison_table(self)
+
+    def _view(self) -> View:
+        return comparison_view(self)

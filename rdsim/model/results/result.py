@@ -1,12 +1,21 @@
 """What a run gives. Times are seconds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Self
 
+from rdsim.model import checks
 from rdsim.model.checks import OPTIONAL
+from rdsim.model.display import Records, Shown, Table, View, clipped, first_lines, table_of
 from rdsim.model.energy import DRAWS, Energy
+from rdsim.model.errors import InputError, counted
 from rdsim.model.faults import Fault
 from rdsim.model.geometry.plane import Floats
+from rdsim.model.views import records
+from rdsim.model.views.result import TABLES, result_view
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, slots=True)
@@ -140,6 +149,17 @@ class Outage(NamedTuple):
     faults: tuple[Fault, ...]
 
 
+class OutageRecords(Records[Outage]):
+    __slots__ = ()
+
+    def _table(self) -> Table:
+        return records.outages_table(self)
+
+    def _view(self) -> View:
+        objects = counted(len({item.object for item in self}), "object")
+        return View(f"Outages: {counted(len(self), 'record')} of {objects}", self._table())
+
+
 @dataclass(frozen=True, slots=True)
 class ObjectResult:
     """What one object got in a run.
@@ -218,11 +238,47 @@ class ShapeResult:
     served: int
 
 
-class PerPeriod(NamedTuple):
-    """Seconds, with a row for each period and a column for each object."""
-
+class _Seconds(NamedTuple):
     watched: Floats
     delivered: Floats
+
+
+class PerPeriod(Shown, _Seconds):
+    """Seconds, with a row for each period and a column for each object.
+
+    It unpacks as these two arrays, so the objects' ids are kept beside the tuple.
+    """
+
+    _ids: Sequence[str] | None = None
+
+    def _named(self, ids: Sequence[str] | None) -> Self:
+        self._ids = ids
+        return self
+
+    def _replace(self, **arrays: Floats) -> Self:
+        return super()._replace(**arrays)._named(self._ids)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A DataFrame with a row for each period and each object."""
+        return records.period_frame(self, self._names())
+
+    def _names(self) -> Sequence[str]:
+        """Arrays that were put together anew have only the numbers of their columns."""
+        count = self.watched.shape[1]
+        return self._ids if self._ids and len(self._ids) == count else [*map(str, range(count))]
+
+    def _view(self) -> View:
+        periods, objects = self.watched.shape
+        rows = records.period_rows(self, self._names())
+        return View(
+            f"PerPeriod: seconds watched and delivered, for {counted(periods, 'period')} and "
+            f"{counted(objects, 'object')}",
+            Table(records.PER_PERIOD, rows, periods * objects),
+        )
+
+
+def rows_per_period(watched: Floats, delivered: Floats, ids: Sequence[str]) -> PerPeriod:
+    return PerPeriod(watched, delivered)._named(ids)
 
 
 class TraceEvent(NamedTuple):
@@ -238,6 +294,16 @@ class TraceEvent(NamedTuple):
     objects: tuple[str, ...]
 
 
+class Trace(Records[TraceEvent]):
+    __slots__ = ()
+
+    def _table(self) -> Table:
+        return records.trace_table(self)
+
+    def _view(self) -> View:
+        return View(f"Trace: {counted(len(self), 'event')}", self._table())
+
+
 class Look(NamedTuple):
     """Sensor number `sensor` of the plan sees object number `object` in [start, end)."""
 
@@ -248,8 +314,8 @@ class Look(NamedTuple):
     delivered: bool
 
 
-@dataclass(frozen=True, kw_only=True)
-class Result:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Shown):
     """The verdict on a plan.
 
     Args:
@@ -283,6 +349,7 @@ class Result:
         per_period: If they were kept: the arrays `watched` and `delivered`, in seconds, with a row
             for each period and a column for each object.
         trace: If it was kept: records of `time_ns`, `node`, `event`, `heading` and `objects`.
+            This and the two before it each have a `to_frame()`.
     """
 
     ok: bool
@@ -308,6 +375,32 @@ class Result:
     per_period: PerPeriod | None = field(default=None, compare=False, repr=False)
     trace: tuple[TraceEvent, ...] | None = field(default=None, compare=False, repr=False)
 
+    def to_frame(self, table: str = "objects") -> "pd.DataFrame":
+        """Give one of its tables as a DataFrame of pandas.
+
+        Args:
+            table: "objects", "shapes", "blame" or "batteries", or if the run kept them,
+                "per_period", "trace" or "outages".
+
+        Returns:
+            The table. The guide to notebooks lists its columns and their units.
+
+        Raises:
+            InputError: If there is no such table, or the run did not keep it.
+            ImportError: If pandas is not installed.
+        """
+        if checks.choice("table", table, [*TABLES, "per_period", "trace", "outages"]) in TABLES:
+            return TABLES[table](self).frame()
+        kept = getattr(self, table)
+        if kept is None:
+            raise InputError(f"this result has no {table}; simulate with {table}=True")
+        if table == "per_period":
+            return records.period_frame(kept, [item.id for item in self.objects])
+        return (Trace if table == "trace" else OutageRecords)(kept).to_frame()
+
+    def _view(self) -> View:
+        return result_view(self)
+
 
 @dataclass(frozen=True, slots=True)
 class WeakPoint:
@@ -324,3 +417,19 @@ class WeakPoint:
     unwatched: int
     undelivered: int
     cut_off: int
+
+
+class WeakPoints(Records[WeakPoint]):
+    __slots__ = ()
+
+    def _table(self) -> Table:
+        counts = dict.fromkeys(("unwatched", "undelivered", "cut_off"), "int64")
+        return table_of(self, {"id": "str"} | counts)
+
+    def _view(self) -> View:
+        lines = (
+            f"without {clipped(point.id)}: {counted(point.undelivered, 'object')} undelivered"
+            for point in self
+        )
+        headline = f"Weak points: {counted(len(self), 'node')}"
+        return View(headline, self._table(), lines=first_lines(lines, len(self), 3))

@@ -1,10 +1,16 @@
 """What many seeded runs of one plan give."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from rdsim.model.checks import OPTIONAL
+from rdsim.model.display import Shown, View, chosen_frame
 from rdsim.model.errors import InputError, counted
 from rdsim.model.results.result import CutRoutes
+from rdsim.model.views.study import RIVALRY_TABLES, STUDY_TABLES, rivalry_view, study_view
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,8 +93,8 @@ class RareFault:
         )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Study:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Study(Shown):
     """What many seeded runs of one plan give.
 
     Args:
@@ -130,6 +136,24 @@ class Study:
     caveats: tuple[str, ...] = field(default=(), metadata=OPTIONAL)
     rdsim_version: str | None = None
 
+    def to_frame(self, table: str = "objects") -> "pd.DataFrame":
+        """Give one of its tables as a DataFrame of pandas.
+
+        Args:
+            table: "objects", "runs" or "blame".
+
+        Returns:
+            The table. The guide to notebooks lists its columns and their units.
+
+        Raises:
+            InputError: If there is no such table.
+            ImportError: If pandas is not installed.
+        """
+        return chosen_frame(STUDY_TABLES, table, self)
+
+    def _view(self) -> View:
+        return study_view(self)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Difference:
@@ -162,8 +186,8 @@ class Rival:
     relays: int
 
 
-@dataclass(frozen=True, kw_only=True)
-class Rivalry:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Rivalry(Shown):
     """Several plans for the same objects, under the same failures.
 
     Args:
@@ -182,3 +206,21 @@ class Rivalry:
                 "rivals, plans and differences do not fit; give two or more rivals, a study for "
                 "each, and a difference for each but the first"
             )
+
+    def to_frame(self, table: str = "plans") -> "pd.DataFrame":
+        """Give one of its tables as a DataFrame of pandas.
+
+        Args:
+            table: "plans" or "differences".
+
+        Returns:
+            The table. The guide to notebooks lists its columns and their units.
+
+        Raises:
+            InputError: If there is no such table.
+            ImportError: If pandas is not installed.
+        """
+        return chosen_frame(RIVALRY_TABLES, table, self)
+
+    def _view(self) -> View:
+        return rivalry_view(self)

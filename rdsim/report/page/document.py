@@ -80,6 +80,12 @@ def write_report(
             the file cannot be written.
     """
     check_target(path)
+    write_text(path, report_html(plan, result, title, first, periods))
+
+
+def report_html(
+    plan: Plan, result: Result, title: str | None, first: int | None, periods: int | None
+) -> str:
     check_pair(plan, result)
     if title is not None:
         checks.instance("title", title, str)
@@ -92,7 +98,7 @@ def write_report(
     style = _source("style.css")
     headline, lead, counts, caveats, _ = verdict_parts(result, 10, plan)
     word, _, finding = headline.partition(": ")
-    page = Template(_source("page.html")).substitute(
+    return Template(_source("page.html")).substitute(
         policy=f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
         "img-src data:; base-uri 'none'; form-action 'none'",
         title=html.escape(printable(f"{title} · rdsim" if title else "rdsim")),
@@ -108,7 +114,6 @@ def write_report(
         script=script,
         data=_packed(content(prepared, replayed, windows)) if windows else "",
     )
-    write_text(path, page)
 
 
 def _coverage(result: Result, windows: list[Window]) -> Iterable[str]:

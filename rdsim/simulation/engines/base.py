@@ -8,7 +8,7 @@ import simpy
 from rdsim.model.clock import SECOND
 from rdsim.model.faults import Fault
 from rdsim.model.geometry.plane import Ints
-from rdsim.model.results.result import PerPeriod
+from rdsim.model.results.result import PerPeriod, rows_per_period
 from rdsim.simulation.engines.outages import Outages
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.engines.requirements import NEVER
@@ -67,7 +67,8 @@ class Engine(ABC):
         watched, delivered = self.watched.rows(), self.delivered.rows()
         if watched is None or delivered is None:
             return None
-        return PerPeriod(watched / SECOND, delivered / SECOND)
+        ids = tuple(item.id for item in self._prepared.plan.objects)
+        return rows_per_period(watched / SECOND, delivered / SECOND, ids)
 
     @abstractmethod
     def settle(self) -> None:

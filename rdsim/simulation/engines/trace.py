@@ -1,7 +1,7 @@
 """Collects the events of a run."""
 
 from rdsim.model.plan import Plan, nodes_of
-from rdsim.model.results.result import TraceEvent
+from rdsim.model.results.result import Trace, TraceEvent
 from rdsim.simulation.faults.conditions import FaultSchedule
 
 _FAULT, _ROUTE, _TOUR = range(3)
@@ -21,7 +21,7 @@ class Tracer:
         rank = _ROUTE if event in ("cut_off", "rejoined") else _TOUR
         self._events[now, rank, node] = event, heading, seen
 
-    def events(self, schedule: FaultSchedule, end: int) -> tuple[TraceEvent, ...]:
+    def events(self, schedule: FaultSchedule, end: int) -> Trace:
         """By time; at one instant faults come first, then routes, then tours, each by node."""
         rows = list(self._events.items())
         for start, stop, node, fault in schedule.strikes:
@@ -33,7 +33,7 @@ class Tracer:
         names = {
             seen: tuple(self._plan.objects[i].id for i in seen) for seen in {r[1][2] for r in rows}
         }
-        return tuple(
+        return Trace(
             TraceEvent(time, nodes[node].id, event, heading, names[seen])
             for (time, _, node), (event, heading, seen) in rows
             if event != "idle"

@@ -15,6 +15,7 @@ from rdsim.model.results.result import (
     Blame,
     Failure,
     Outage,
+    OutageRecords,
 )
 from rdsim.simulation.engines.base import Engine
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
@@ -38,7 +39,7 @@ def findings_of(
     """Each failed period is put down to the faults behind that period."""
     outages = engine.outages.stretches()
     if not len(outages):
-        return Findings({}, (), () if keep else None, 0, 0)
+        return Findings({}, (), OutageRecords() if keep else None, 0, 0)
     finder = BlameFinder(prepared, schedule, engine.now) if schedule.strikes else None
     charges = finder.charges(outages) if finder else Charges.blameless(outages)
     every, names, items = schedule.strikes, schedule.targets.ids, outages[charges.outage, 1]
@@ -67,7 +68,7 @@ def findings_of(
     kept = None
     if keep:
         rows = np.column_stack([items, charges.first, charges.periods, charges.cause])
-        kept = tuple(
+        kept = OutageRecords(
             Outage(prepared.plan.objects[item].id, first, periods, faults_of(cause))
             for item, first, periods, cause in rows[np.lexsort((items, charges.first))].tolist()
         )

@@ -7,10 +7,12 @@ from typing import Any
 
 from rdsim.files.documents.checkpoints import kept_together, numbered
 from rdsim.model import checks
-from rdsim.model.errors import InputError, located
+from rdsim.model.display import Records, Table, View, table_of
+from rdsim.model.errors import InputError, counted, located
 from rdsim.model.faults import RandomFault
 from rdsim.model.problem import Problem
 from rdsim.model.scenario import METHOD_NAMES
+from rdsim.model.views.study import RATES
 from rdsim.studies.comparison.compare import compare
 from rdsim.studies.comparison.methods import Method
 from rdsim.studies.failures.study import study
@@ -45,6 +47,19 @@ class SweepRow:
     delivery_high: float
 
 
+class Sweep(Records[SweepRow]):
+    __slots__ = ()
+
+    def _table(self) -> Table:
+        columns = {"method": "str", "mttf": "float64", "sensors": "int64", "relays": "int64"}
+        return table_of(self, columns | RATES)
+
+    def _view(self) -> View:
+        methods = counted(len({row.method for row in self}), "method")
+        times = counted(len({row.mttf for row in self}), "mean time")
+        return View(f"Sweep: {methods} at {times} to failure", self._table())
+
+
 def sweep(
     problem: Problem,
     fault: RandomFault,
@@ -53,7 +68,7 @@ def sweep(
     *,
     progress: Callable[[int, int], None] | None = None,
     **settings: Any,
-) -> tuple[SweepRow, ...]:
+) -> Sweep:
     """Make a study of each method's plan for each of several mean times to failure.
 
     Args:
@@ -66,7 +81,7 @@ def sweep(
             FILE.2 the second and so on, and all stay until the sweep is done.
 
     Returns:
-        A row for each method and each mean time.
+        A tuple with a `SweepRow` for each method and each mean time. It has a `to_frame()`.
 
     Raises:
         InputError: If a method gives no valid plan, or as for `study`.
@@ -97,4 +112,4 @@ def sweep(
             )
             if progress:
                 progress(len(rows), len(plans) * len(faults))
-    return tuple(rows)
+    return Sweep(rows)

@@ -7,7 +7,7 @@ from functools import partial
 from rdsim.model import checks
 from rdsim.model.errors import counted, notify
 from rdsim.model.plan import Plan, nodes_of
-from rdsim.model.results.result import WeakPoint
+from rdsim.model.results.result import WeakPoint, WeakPoints
 from rdsim.model.scenario import DEFAULT_PERIODS, periods_in
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.radio.cut_nodes import cut_off_with, cut_tree_of, is_lone
@@ -16,7 +16,7 @@ from rdsim.simulation.size_checks import check_drifting
 
 def weak_points(
     plan: Plan, periods: int = DEFAULT_PERIODS, *, duration: float | str | None = None
-) -> tuple[WeakPoint, ...]:
+) -> WeakPoints:
     """Find what each node's loss would cost, as if by a run with that node down for good.
 
     Args:
@@ -26,7 +26,7 @@ def weak_points(
         duration: In place of `periods`, as for `simulate`.
 
     Returns:
-        A record for every node, the worst first.
+        A tuple with a `WeakPoint` for every node, the worst first. It has a `to_frame()`.
 
     Raises:
         InputError: If the plan is past a limit of size.
@@ -91,7 +91,7 @@ def weak_points(
         points.append(
             WeakPoint(node.id, short + blinded[number], undelivered + lost, cut_off[number])
         )
-    return tuple(sorted(points, key=lambda p: (-p.undelivered, -p.unwatched, -p.cut_off)))
+    return WeakPoints(sorted(points, key=lambda p: (-p.undelivered, -p.unwatched, -p.cut_off)))
 
 
 def _fails(prepared: PreparedPlan, item: int, lost: set[int]) -> bool:

@@ -1,0 +1,1 @@
+"""What each thing shows of itself, and the columns of its tables. `display.py` renders them."""
