@@ -228,11 +228,12 @@ def test_the_tables_of_many_runs():
 
 def test_a_comparisons_table():
     bought = replace(PLAN, planning=Planning(budget=5))
+    why = "north: first in period 1: mast down from 64 s to 128 s, which cut cam off from the sink"
     rows = [Contender("a", bought, PASSED, 0.5), Contender("b", PLAN, FAILED, cost=7)]
     assert rows_of(Comparison([*rows, Contender("c", error="crashed")]).to_frame()) == [
-        ["a", True, 1, 1, 1, 2, 0.5, 6, 0, 0, None],
-        ["b", False, 1, 1, 7, None, None, -30, 2, 0, None],
-        ["c", False, *[None] * 8, "crashed"],
+        ["a", True, 1, 1, 1, 2, 0.5, 6, 0, 0, None, None],
+        ["b", False, 1, 1, 7, None, None, -30, 2, 0, why, None],
+        ["c", False, *[None] * 9, "crashed"],
     ]
 
 
@@ -306,7 +307,7 @@ def test_a_problem_reads_back_from_its_frames():
     problem = Problem(objects)
     assert rdsim.read_problem(problem.to_frame()).objects == problem.objects
     objects = [
-        Object("a", 0, 0, revisit=90, weight=2.5, height=3, shape="fence"),
+        Object("fence/1", 0, 0, revisit=90, weight=2.5, height=3, shape="fence"),
         Object("b", 500, 7, 0.25),
     ]
     mounts = [rdsim.Mount(1, 2, "pole", 6), (490, 0)]

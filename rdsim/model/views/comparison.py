@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _COLUMNS = {
     **{"method": "str", "ok": "bool", "sensors": "Int64", "relays": "Int64"},
     **dict.fromkeys(("cost", "served_weight", "planning_time", "surplus"), "float64"),
-    **{"failed_objects": "Int64", "caveats": "Int64", "error": "str"},
+    **{"failed_objects": "Int64", "caveats": "Int64", "failure": "str", "error": "str"},
 }
 
 
@@ -23,14 +23,15 @@ def comparison_table(rows: Sequence["Contender"]) -> Table:
 
 
 def _cells(row: "Contender") -> Row:
-    result = row.result
+    result, failed = row.result, row.failed
     spending = spending_of(row.plan, result) if row.plan and result else None
     return (
         *(row.method, row.ok),
         *((result.sensors, result.relays) if result else (None, None)),
         *((spending.cost, spending.served_weight) if spending else (row.cost, None)),
         *(row.planning_time, row.surplus),
-        *((len(row.failed), len(result.caveats)) if result else (None, None)),
+        *((len(failed), len(result.caveats)) if result else (None, None)),
+        f"{failed[0].id}: {why.message}" if failed and (why := failed[0].failure) else None,
         row.error,
     )
 

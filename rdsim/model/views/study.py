@@ -1,6 +1,6 @@
 """What a study and a rivalry show, and their tables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from rdsim.model.display import Table, View, clipped, first_lines, table_of
@@ -30,7 +30,7 @@ def _ends(rate: "Estimate | None") -> tuple[float | None, ...]:
     return (rate.mean, rate.low, rate.high) if rate else (None,) * 3
 
 
-def _objects_table(objects: "tuple[ObjectRates, ...] | list[ObjectRates]") -> Table:
+def _objects_table(objects: Sequence["ObjectRates"]) -> Table:
     return Table({"id": "str"} | RATES, ((o.id, *_rates(o)) for o in objects), len(objects))
 
 
@@ -76,23 +76,21 @@ def study_view(study: "Study") -> View:
     headline = f"Study: {_delivery(study)} over {_length(study)}"
     worst = sorted(study.objects, key=lambda item: item.delivery_rate.mean)
     caption = "The objects with the lowest delivery rate come first."
-    return View(headline, _objects_table(worst), list(_caveats(study)), caption=caption)
+    caveats = [*study.caveats, *(fault.message for fault in study.rare_faults)]
+    return View(headline, _objects_table(worst), caveats, caption=caption)
 
 
 def rivalry_view(rivalry: "Rivalry") -> View:
     count, pairs = len(rivalry.rivals), list(zip(rivalry.rivals, rivalry.plans, strict=True))
     lines = (f"{clipped(rival.name)}: {_delivery(study)}" for rival, study in pairs)
+    shared = dict.fromkeys(caveat for study in rivalry.plans for caveat in study.caveats)
+    rare = (f"{clipped(r.name)}: {fault.message}" for r, own in pairs for fault in own.rare_faults)
     return View(
         f"Rivalry: {counted(count, 'plan')} over {_length(rivalry.plans[0])}",
         _plans_table(rivalry),
-        list(dict.fromkeys(caveat for study in rivalry.plans for caveat in _caveats(study))),
+        [*shared, *rare],
         first_lines(lines, count),
     )
-
-
-def _caveats(study: "Study") -> Iterator[str]:
-    yield from study.caveats
-    yield from (fault.message for fault in study.rare_faults)
 
 
 def _length(study: "Study") -> str:

@@ -34,7 +34,7 @@ def show_report(
     title: str | None = None,
     first: int | None = None,
     periods: int | None = None,
-    height: int = 800,
+    height: int = 1000,
 ) -> InlineReport:
     """Show the page of `write_report` in a notebook's cell. It is saved with the notebook.
 
