@@ -39,8 +39,9 @@ from .model.nodes import (
 from .model.objects import Object as Object
 from .model.plan import Plan as Plan
 from .model.problem import Problem as Problem
-from .model.random_fields import generate as generate
+from .model.random_fields import generate as generate, generate_fields as generate_fields
 from .model.results.comparison import Contender as Contender
+from .model.results.ranking import Ranking as Ranking
 from .model.results.result import (
     Availability as Availability,
     Battery as Battery,
@@ -63,6 +64,7 @@ from .planning.completion import complete_plan as complete_plan
 from .planning.methods import make_plan as make_plan
 from .report.charts.budget import plot_budget as plot_budget
 from .report.charts.comparison import plot_comparison as plot_comparison
+from .report.charts.ranking import plot_ranking as plot_ranking
 from .report.charts.study import plot_study as plot_study
 from .report.figures import save_figure as save_figure
 from .report.maps.batteries import plot_batteries as plot_batteries
@@ -76,6 +78,7 @@ from .report.timeline.plot import plot_timeline as plot_timeline
 from .simulation.run import Simulation as Simulation, simulate as simulate
 from .simulation.snapshot import Snapshot as Snapshot
 from .studies.comparison.compare import compare as compare
+from .studies.comparison.fields import compare_fields as compare_fields
 from .studies.failures.rivals import study_rivals as study_rivals
 from .studies.failures.study import study as study
 from .studies.failures.sweep import SweepRow as SweepRow, sweep as sweep

@@ -1,18 +1,26 @@
 """The random fields of the paper's experiments."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
 from rdsim.model import checks, limits
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Floats, Ints, directions
+from rdsim.model.hardware import Hardware
 from rdsim.model.objects import Object
+from rdsim.model.problem import Problem
 
 PLACEMENTS = ("even", "uneven", "sparse")
 MIXES = ("even", "uneven")
 # Demands of the classes X, Y and Z.
 _SETTINGS = {1: (0.6, 0.5, 0.3), 2: (0.6, 0.3, 0.25)}
+_ALL_OBJECTS = limits.OBJECTS._replace(
+    what="objects in all fields together", cure="give fewer seeds, or smaller sizes"
+)
 
 
 def generate(
@@ -71,6 +79,65 @@ def generate(
     # Rounded to micrometres, so that a field read back from CSV is the same field.
     rows = zip(points.round(6).tolist(), classes.tolist(), strict=True)
     return tuple(Object(f"o{i}", x, y, demands[kind]) for i, ((x, y), kind) in enumerate(rows))
+
+
+def generate_fields(
+    placement: str,
+    sizes: int | Iterable[int],
+    seeds: int | Iterable[int] = 10,
+    *,
+    hardware: Hardware | None = None,
+    setting: int = 1,
+    side: float = 400.0,
+    mix: str | None = None,
+) -> dict[str, Problem]:
+    """Make the paper's random fields for each size and each seed, for `compare_fields`.
+
+    Args:
+        placement: As for `generate`.
+        sizes: The number of objects, or several such numbers.
+        seeds: How many fields to make of each size, with the seeds 0, 1 and so on. A list gives
+            the seeds themselves.
+        hardware: That of every problem. Its range is also the radius of a sparse field's disks.
+        setting: As for `generate`.
+        side: As for `generate`.
+        mix: As for `generate`.
+
+    Returns:
+        The problems, by names that give the placement, the size and the seed.
+
+    Raises:
+        InputError: If a size or a seed repeats, or as for `generate`.
+
+    Examples:
+        >>> list(rdsim.generate_fields("even", [100, 200], seeds=2))
+        ['even-100-0', 'even-100-1', 'even-200-0', 'even-200-1']
+    """
+    hardware = Hardware() if hardware is None else checks.instance("hardware", hardware, Hardware)
+    counts = _distinct("sizes", sizes if isinstance(sizes, Iterable) else [sizes], 1)
+    if not isinstance(seeds, Iterable):
+        _ALL_OBJECTS.check(sum(counts) * checks.whole("seeds", seeds, 1))
+        seeds = range(seeds)
+    numbers = _distinct("seeds", seeds, 0)
+    _ALL_OBJECTS.check(sum(counts) * len(numbers))
+    field = partial(generate, placement, setting=setting, side=side, mix=mix, range=hardware.range)
+    return {
+        f"{placement}-{count}-{seed}": Problem(field(objects=count, seed=seed), hardware)
+        for count in counts
+        for seed in numbers
+    }
+
+
+def _distinct(name: str, values: Iterable[int], least: int) -> list[int]:
+    if isinstance(values, str):
+        raise InputError(f"{name} is {values!r}; give a whole number, or a list of them")
+    numbers = [checks.whole(f"an item of {name}", value, least) for value in values]
+    if not numbers:
+        raise InputError(f"{name} is empty; give at least one number")
+    ((commonest, times),) = Counter(numbers).most_common(1)
+    if times > 1:
+        raise InputError(f"{name} has {commonest} more than once; give each number once")
+    return numbers
 
 
 def _in_disjoint_disks(count: int, side: float, radius: float, rng: np.random.Generator) -> Floats:

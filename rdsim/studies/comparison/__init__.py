@@ -1,1 +1,1 @@
-"""Planning methods side by side on one problem."""
+"""Planning methods side by side on one problem or on many."""

@@ -64,10 +64,10 @@ def compare(
     for name in options:
         checks.choice("option", name, ("offsets", "seed", *SEARCH_OPTIONS))
     PlanningOptions(**options)
-    planners = entrants(problem, methods, options)
+    planners = entrants({None: problem}, methods, options)
     rows = []
     for name, planner in planners.items():
-        rows.append(_contend(name, planner, problem, periods))
+        rows.append(contend(name, planner, problem, periods))
         if progress:
             progress(len(rows), len(planners))
     return tuple(sorted(rows, key=_rank))
@@ -81,7 +81,8 @@ def _rank(row: Contender) -> tuple[float, float]:
     return (math.inf, 0) if row.cost is None else (len(row.failed), row.cost)
 
 
-def _contend(name: str, planner: Planner | Plan, problem: Problem, periods: int) -> Contender:
+def contend(name: str, planner: Planner | Plan, problem: Problem, periods: int) -> Contender:
+    """One method's plan for the problem, checked for fairness and simulated."""
     plan: object = planner
     seconds = None
     if callable(planner):

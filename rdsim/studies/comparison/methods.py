@@ -19,21 +19,23 @@ Planner = Callable[[Problem], Plan]
 Method = str | os.PathLike[str] | Plan | Planner
 
 
+class _BuiltIn(partial[Plan]):
+    """One of rdsim's own methods, with the options of the comparison."""
+
+
 def entrants(
-    problem: Problem,
+    problems: Mapping[Any, Problem],
     methods: Iterable[Method] | Mapping[str, Method] | None,
     options: Mapping[str, Any],
 ) -> dict[str, Planner | Plan]:
     """Planners and plans by name; by default, all of rdsim's own that can honour the settings.
 
-    `options` go to rdsim's own methods.
+    The keys of `problems` name them in errors, unless None. `options` go to rdsim's own methods.
     """
     if methods is None:
-        methods = [
-            name
-            for name in METHOD_NAMES
-            if not refusal(problem, PlanningOptions(method=name, **options))
-        ] or ["optimize"]  # whose refusal says why
+        methods = [name for name in METHOD_NAMES if not _refusal(problems, name, options)] or [
+            "optimize"
+        ]  # whose refusal says why
     if isinstance(methods, str) or not isinstance(methods, Iterable):
         raise InputError(f"methods is {methods!r}; give a list, such as ['grsd', 'mcd']")
     named = methods.items() if isinstance(methods, Mapping) else [(_name(m), m) for m in methods]
@@ -43,7 +45,7 @@ def entrants(
         while unused in found:
             copy += 1
             unused = f"{name} ({copy})"
-        found[unused] = _resolve(problem, method, options)
+        found[unused] = _resolve(problems, method, options)
     if not found:
         raise InputError("there are no methods to compare; give at least one")
     return found
@@ -57,14 +59,26 @@ def _name(method: Method) -> str:
     return str(getattr(method, "__name__", type(method).__name__))
 
 
-def _resolve(problem: Problem, method: Method, options: Mapping[str, Any]) -> Planner | Plan:
+def _refusal(
+    problems: Mapping[Any, Problem], method: str, options: Mapping[str, Any]
+) -> str | None:
+    settings = PlanningOptions(method=method, **options)
+    for name, problem in problems.items():
+        if reason := refusal(problem, settings):
+            return reason if name is None else f"{name}: {reason}"
+    return None
+
+
+def _resolve(
+    problems: Mapping[Any, Problem], method: Method, options: Mapping[str, Any]
+) -> Planner | Plan:
     if isinstance(method, Plan) or callable(method):
         return method
     if isinstance(method, str) and method in METHOD_NAMES:
-        if reason := refusal(problem, PlanningOptions(method=method, **options)):
+        if reason := _refusal(problems, method, options):
             raise InputError(reason)
         own = {k: v for k, v in options.items() if method == "optimize" or k not in SEARCH_OPTIONS}
-        return partial(make_plan, method=method, **own)
+        return _BuiltIn(make_plan, method=method, **own)
     if isinstance(method, os.PathLike) or str(method).lower().endswith(".json"):
         return read_plan(method)
     if isinstance(method, str) and ":" in method:
@@ -94,3 +108,8 @@ def _imported(spec: str) -> Planner:
         raise InputError(f"{spec}: {name!r} is not callable; give a function of a problem")
     planner: Planner = names[name]
     return planner
+
+
+def built_in(planner: Planner | Plan) -> str | None:
+    """Which of rdsim's own methods it is, if it was given by that name."""
+    return planner.keywords["method"] if isinstance(planner, _BuiltIn) else None

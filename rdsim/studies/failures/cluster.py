@@ -1,18 +1,22 @@
-"""Runs on a Dask cluster."""
+"""Numbered tasks, such as a study's runs, on a Dask cluster."""
 
 import asyncio
+import operator
 import pickle
 import queue
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from functools import partial
 from importlib import import_module
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from rdsim.model.errors import InputError, located
 from rdsim.model.results.tally import Job, Tally
 from rdsim.studies.failures.runs import make_run
+
+Answer = TypeVar("Answer")
 
 ANSWER_SECONDS = 4.0
 # In mid-study there is more to lose, and a cluster may be replacing its workers.
@@ -22,15 +26,22 @@ _QUEUED_PER_THREAD = 4
 
 def on_cluster(job: Job, runs: Sequence[int], address: str) -> Generator[Tally, None, None]:
     """Yields the runs as they finish. The scheduler repeats those of a worker that it loses."""
+    return map_on_cluster(partial(make_run, job), runs, address, "failure model")
+
+
+def map_on_cluster(
+    function: Callable[[int], Answer], tasks: Sequence[int], address: str, code: str
+) -> Generator[Answer, None, None]:
+    """Yields the answers as they come. For errors, `code` says what of the user's travels."""
     distributed = _extra("distributed")
-    packed = _packed(job)
+    packed = _packed(function, code)
     with located(f"scheduler {address}"), _connect(distributed, address) as client:
         try:
-            yield from _gather(client, packed, runs)
+            yield from _gather(client, packed, tasks)
         except ImportError as error:
             raise InputError(
                 f"the cluster lacks a module ({error}); install rdsim, and the module of any "
-                "failure model, for the scheduler and every worker"
+                f"{code}, for the scheduler and every worker"
             ) from None
         except distributed.KilledWorker:
             raise InputError("a run killed every worker that tried it; check their logs") from None
@@ -38,17 +49,17 @@ def on_cluster(job: Job, runs: Sequence[int], address: str) -> Generator[Tally, 
             raise InputError("the connection was lost; check that the scheduler runs") from None
 
 
-def _gather(client: Any, packed: bytes, runs: Sequence[int]) -> Generator[Tally, None, None]:
+def _gather(client: Any, packed: bytes, tasks: Sequence[int]) -> Generator[Any, None, None]:
     threads = _threads(client, ANSWER_SECONDS)
     # A task and not scattered data, which would be lost with the worker that holds it.
-    job = client.submit(pickle.loads, packed, pure=False)
-    waiting = iter(runs)
+    function = client.submit(_unpacked, packed, pure=False)
+    waiting = iter(tasks)
     pending: set[Any] = set()
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     counted_at = time.monotonic()
     while True:
-        for run in islice(waiting, max(0, _QUEUED_PER_THREAD * threads - len(pending))):
-            future = client.submit(make_run, job, run, pure=False)
+        for task in islice(waiting, max(0, _QUEUED_PER_THREAD * threads - len(pending))):
+            future = client.submit(operator.call, function, task, pure=False)
             future.add_done_callback(finished.put)
             pending.add(future)
         if not pending:
@@ -107,12 +118,23 @@ async def _greet(distributed: Any, address: str) -> None:
     await connection.close()
 
 
-def _packed(job: Job) -> bytes:
+def _packed(function: object, code: str) -> bytes:
+    cloudpickle = _extra("cloudpickle")
     try:
-        return bytes(_extra("cloudpickle").dumps(job))
-    except (pickle.PicklingError, TypeError) as error:
+        return bytes(cloudpickle.dumps(function))
+    except Exception as error:  # an object that cannot be pickled may raise anything
         raise InputError(
-            f"a failure model cannot be sent to the cluster ({error}); let it hold plain data only"
+            f"a {code} cannot be sent to the cluster ({error}); let it hold plain data only"
+        ) from None
+
+
+def _unpacked(packed: bytes) -> Any:
+    try:
+        return pickle.loads(packed)
+    except AttributeError as error:
+        raise InputError(
+            f"a worker cannot find a function of yours ({error}); give every worker the present "
+            "version of its module, and start it again"
         ) from None
 
 

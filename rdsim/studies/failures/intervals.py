@@ -1,4 +1,4 @@
-"""The 95 % interval of a rate that was measured in several runs."""
+"""The 95 % intervals of rates and means that were measured several times."""
 
 import math
 import statistics
@@ -35,9 +35,21 @@ def estimate(lost: int, squares: int, runs: int, pairs: int) -> Estimate:
     if min(good, bad) > _NORMAL:
         half = -float(ndtri(_TAIL)) * math.sqrt(mean * loss / trials)
         return Estimate(mean, mean - half, mean + half)
-    low = 1 - float(betaincinv(bad + 1, good, 1 - _TAIL)) if kept else 0.0
-    high = 1 - float(betaincinv(bad, good + 1, _TAIL)) if lost else 1.0
+    low, high = clopper_pearson(good, bad)
     return Estimate(mean, min(low, mean), max(high, mean))
+
+
+def clopper_pearson(good: float, bad: float) -> tuple[float, float]:
+    """The exact interval of the share of good ones among independent trials."""
+    low = 1 - float(betaincinv(bad + 1, good, 1 - _TAIL)) if good else 0.0
+    high = 1 - float(betaincinv(bad, good + 1, _TAIL)) if bad else 1.0
+    return low, high
+
+
+def student_half_width(values: Sequence[float]) -> float:
+    """Half the width of Student's interval for the mean of two or more values."""
+    count = len(values)
+    return -float(stdtrit(count - 1, _TAIL)) * statistics.stdev(values) / math.sqrt(count)
 
 
 def paired(first: Sequence[float], second: Sequence[float]) -> Estimate | None:
@@ -52,7 +64,7 @@ def paired(first: Sequence[float], second: Sequence[float]) -> Estimate | None:
     scatter = max(map(statistics.stdev, (first, second))) if runs > 1 else 0
     if not scatter:
         return None
-    half = -float(stdtrit(runs - 1, _TAIL)) * statistics.stdev(gains) / math.sqrt(runs)
+    half = student_half_width(gains)
     unseen = UNSEEN_STRIKES * max(1 - sum(map(bool, gains)) / ENOUGH_STRIKES, 0)
     half += unseen * max(scatter, *map(abs, gains)) / runs
     return Estimate(mean, mean - half, mean + half)

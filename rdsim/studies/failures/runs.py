@@ -14,12 +14,15 @@ from rdsim.simulation.faults.targets import Targets
 from rdsim.simulation.run import Simulation
 
 
-def make_run(job: Job, run: int) -> Tally:
-    if job.rdsim_version != __version__:
+def check_version(wanted: str) -> None:
+    if wanted != __version__:
         raise InputError(
-            f"a worker has rdsim {__version__}, not {job.rdsim_version}; "
-            "install the same version everywhere"
+            f"a worker has rdsim {__version__}, not {wanted}; install the same version everywhere"
         )
+
+
+def make_run(job: Job, run: int) -> Tally:
+    check_version(job.rdsim_version)
     drawn = drawn_faults(job, run)
     # Not `simulate`, whose notices the study gives once for all its runs.
     faults, energy = chain.from_iterable(drawn), energy_in(job.faults)

@@ -1,22 +1,37 @@
-"""A study's runs on local processes."""
+"""Numbered tasks, such as a study's runs, on local processes."""
 
 import pickle
+import sys
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from functools import partial
+from typing import TypeVar
 
 from rdsim import pool
 from rdsim.model.errors import InputError
 from rdsim.model.results.tally import Job, Tally
 from rdsim.studies.failures.runs import make_run
 
+Answer = TypeVar("Answer")
+
 
 def on_workers(job: Job, runs: Sequence[int], workers: int) -> Generator[Tally, None, None]:
     """Yields the runs as they finish. Closing it ends the workers at once."""
-    if pool.START_METHOD != "fork":
-        _check_portable(job)
-    waiting = deque(runs)
-    with pool.Pool(partial(make_run, job), workers) as processes:
+    for model in filter(callable, job.faults):
+        if not reaches_workers(model):
+            raise InputError(
+                f"the failure model {getattr(model, '__name__', model)} cannot be sent to workers; "
+                "define it with def at the top of a module, or give workers=1"
+            )
+    return map_on_workers(partial(make_run, job), runs, workers)
+
+
+def map_on_workers(
+    function: Callable[[int], Answer], tasks: Sequence[int], workers: int
+) -> Generator[Answer, None, None]:
+    """Yields the answers as they come. Closing it ends the workers at once."""
+    waiting = deque(tasks)
+    with pool.Pool(function, workers) as processes:
         while waiting or processes.pending:
             while waiting and processes.has_room:
                 processes.submit(waiting.popleft())
@@ -24,12 +39,15 @@ def on_workers(job: Job, runs: Sequence[int], workers: int) -> Generator[Tally, 
                 yield finished[1]
 
 
-def _check_portable(job: Job) -> None:
-    for model in filter(callable, job.faults):
-        try:
-            pickle.dumps(model)
-        except (pickle.PicklingError, AttributeError, TypeError):
-            raise InputError(
-                f"the failure model {getattr(model, '__name__', model)} cannot be sent to workers; "
-                "define it with def at the top of a module, or give workers=1"
-            ) from None
+def reaches_workers(code: object) -> bool:
+    """A forked worker inherits any function. Others must be able to import it by its name."""
+    if pool.START_METHOD == "fork":
+        return True
+    in_main = getattr(getattr(code, "func", code), "__module__", None) == "__main__"
+    if in_main and not hasattr(sys.modules["__main__"], "__file__"):  # as in a notebook
+        return False
+    try:
+        pickle.dumps(code)
+    except Exception:  # an object that cannot be pickled may raise anything
+        return False
+    return True

@@ -1,0 +1,210 @@
+"""A ranking as a chart: a line for each method over the groups, or for one group a bar."""
+
+from itertools import cycle, pairwise
+from typing import Any, NamedTuple
+
+from matplotlib import rcParams, rcParamsDefault
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from rdsim.model import checks
+from rdsim.model.errors import InputError, counted
+from rdsim.model.results.ranking import Ranking
+from rdsim.model.results.ranking_words import scale_of
+from rdsim.model.results.standings import MEASURES, Standing
+from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, GREY, INK, ORANGE, PINK, SKY
+from rdsim.report.figures import NORMAL, Legend, legend_below, new_axes, style_axes
+from rdsim.report.lettering import Lettering
+
+# rdsim's own methods look the same in every chart.
+_LOOKS = {
+    "mcd": (GREY, "s"),
+    "dod": (ORANGE, "^"),
+    "grsd-ft": (GREEN, "v"),
+    "grsd": (BLUE, "o"),
+    "optimize": (PINK, "d"),
+}
+_UNITS = {"angle": " (degrees)", "speed": " (degrees/s)", "range": " (m)", "radio_range": " (m)"}
+_HOLLOW: dict[str, Any] = {"markerfacecolor": "white", "markersize": 5.5}
+_MOST_TICKS = 8
+
+
+class _Point(NamedTuple):
+    group: float
+    mean: float
+    below: float
+    above: float
+    whole: bool
+    """Whether every field of the group counts towards the mean."""
+
+
+class _Series(NamedTuple):
+    name: str
+    colour: str
+    marker: str
+    points: list[_Point]
+    remark: str
+
+
+def plot_ranking(
+    ranking: Ranking,
+    measure: str | None = None,
+    *,
+    difference: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw each method's means with their 95 % intervals, as lines over the groups or as bars.
+
+    A mean that leaves out fields, because plans failed there, has a hollow mark or a hatched bar.
+
+    Args:
+        ranking: What `compare_fields` returned.
+        measure: One of `ranking.measures`, or "pass_rate". The default is the ranking's own.
+        difference: Whether to draw each method's paired difference from the baseline instead.
+        ax: Matplotlib axes to draw on. Without them, a new figure is made, 3.5 inches wide.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the ranking lacks the measure, or has no such differences.
+
+    Examples:
+        >>> fields = rdsim.generate_fields("even", sizes=[20, 40], seeds=3)
+        >>> ranking = rdsim.compare_fields(fields, ["mcd", "grsd"])
+        >>> rdsim.save_figure(rdsim.plot_ranking(ranking, "nodes"), "nodes.png")
+    """
+    checks.instance("ranking", ranking, Ranking)
+    measure = checks.choice("measure", measure or ranking.measure, [*ranking.measures, "pass_rate"])
+    if checks.flag("difference", difference) and measure == "pass_rate":
+        raise InputError(
+            "pass_rate has no differences; leave out difference, or use another measure"
+        )
+    if difference and len(ranking.methods) == 1:
+        raise InputError("the ranking has only its baseline, so no differences; add a method")
+    lettering = Lettering()
+    series = _all_series(ranking, measure, difference, lettering)
+    label = MEASURES.get(measure, "plans that pass (%)")
+    if difference:
+        label += f", less {lettering.show(ranking.baseline)}"
+    if len({own.group for own in ranking.standings}) > 1:
+        ax = ax or new_axes(2.8, 2.1, left=0.6, right=0.1)
+        _draw_lines(ax, ranking, series, label, difference, lettering.font)
+    else:
+        ax = ax or new_axes(2.3, 0.3 * len(series) + 0.1, left=1.1, right=0.1)
+        _draw_bars(ax, series, label, lettering.font)
+    ax.set_title(_title(ranking), loc="left", fontsize=_size("axes.titlesize"))
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def _all_series(
+    ranking: Ranking, measure: str, difference: bool, lettering: Lettering
+) -> list[_Series]:
+    free = [colour for name, (colour, _) in _LOOKS.items() if name not in ranking.methods]
+    spare = zip(cycle([INK, SKY, AREA, *reversed(free)]), cycle("PX*hp<>"))
+    series = []
+    for method in ranking.methods:
+        colour, marker = _LOOKS.get(method) or next(spare)
+        standings = [own for own in ranking.standings if own.method == method]
+        points = [point for own in standings if (point := _point(own, measure, difference))]
+        passed, fields = (sum(getattr(own, k) for own in standings) for k in ("passed", "fields"))
+        remark = f"{passed}/{fields} passed" if passed < fields else ""
+        if not (difference and method == ranking.baseline):
+            series.append(_Series(lettering.show(method), colour, marker, points, remark))
+    return series
+
+
+def _point(standing: Standing, measure: str, difference: bool) -> _Point | None:
+    means = standing.differences if difference else standing.means
+    found = standing.pass_rate if measure == "pass_rate" else means.get(measure)
+    if found is None:
+        return None
+    below = 0 if found.low is None else found.mean - found.low
+    above = 0 if found.high is None else found.high - found.mean
+    mean, below, above = (scale_of(measure) * value for value in (found.mean, below, above))
+    return _Point(standing.group or 0, mean, below, above, found.fields == standing.fields)
+
+
+def _draw_lines(
+    ax: Axes,
+    ranking: Ranking,
+    series: list[_Series],
+    label: str,
+    difference: bool,
+    font: dict[str, Any],
+) -> None:
+    legend: Legend = []
+    for own in series:
+        look: dict[str, Any] = {"color": own.colour, "marker": own.marker, "ms": 3.5, "lw": 1}
+        if own.points:
+            x, y, below, above, _ = zip(*own.points, strict=True)
+            ax.errorbar(x, y, [below, above], capsize=2, label=own.name, **look)
+        for point in own.points:
+            if not point.whole:
+                ax.plot(point.group, point.mean, own.marker, c=own.colour, zorder=3, **_HOLLOW)
+        name = f"{own.name} ({own.remark})" if own.remark else own.name
+        legend.append((Line2D([], [], **look), name))
+    if not all(point.whole for own in series for point in own.points):
+        hollow = Line2D([], [], color=GREY, marker="o", linestyle="none", **_HOLLOW)
+        legend.append((hollow, "some fields left out"))
+    if difference:
+        ax.axhline(0, color=GREY, linewidth=0.6, zorder=1)
+    else:
+        # As data, so that axes which share their scale still fit what is drawn later.
+        ax.update_datalim([(0, 0)], updatex=False)
+        for line in ax.lines:
+            line.sticky_edges.y.append(0)
+            line.set_clip_on(False)
+        ax.autoscale_view()
+    groups = sorted({own.group or 0 for own in ranking.standings})
+    steps = [after - before for before, after in pairwise(groups)]
+    if min(steps) * _MOST_TICKS > groups[-1] - groups[0]:
+        ax.set_xticks(groups)
+    _style(ax)
+    by = ranking.by or ""
+    ax.set_xlabel(by.replace("_", " ") + _UNITS.get(by, ""), fontsize=_size("axes.labelsize"))
+    ax.set_ylabel(label, fontsize=_size("axes.labelsize"), **font)
+    legend_below(ax, legend, **font)
+
+
+def _draw_bars(ax: Axes, series: list[_Series], label: str, font: dict[str, Any]) -> None:
+    for place, own in enumerate(series):
+        for _, mean, below, above, whole in own.points:
+            hatch = None if whole else "////"
+            ax.barh(place, mean, 0.65, color=own.colour, alpha=0.7, hatch=hatch, ec="white", lw=0)
+            if below or above:
+                ax.errorbar(mean, place, xerr=[[below], [above]], color=INK, lw=1, capsize=2)
+    _style(ax)
+    names = ["\n".join(filter(None, (own.name, own.remark))) for own in series]
+    ax.set_yticks(range(len(series)), names, **font)
+    for text, own in zip(ax.get_yticklabels(), series, strict=True):
+        if own.remark:
+            text.set_color(FAILED)
+    ax.set_ylim(len(series) - 0.4, -0.6)
+    ax.axvline(0, color=GREY, linewidth=0.6)
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.set_xlabel(label, fontsize=_size("axes.labelsize"), **font)
+
+
+def _title(ranking: Ranking) -> str:
+    fewest, *_, most = sorted(2 * [own.fields for own in ranking.standings])
+    if most > 1:
+        fields = counted(most, "field") if fewest == most else f"{fewest} to {most} fields"
+        return f"Means of {fields}, 95 % intervals"
+    if any(mean.low is not None for own in ranking.standings for mean in own.means.values()):
+        return "One field; the loss has intervals over runs"
+    return "One field, so no intervals"
+
+
+def _style(ax: Axes) -> None:
+    style_axes(ax)
+    for axis in ("x", "y"):
+        ax.tick_params(axis, labelsize=_size(f"{axis}tick.labelsize"))
+
+
+def _size(key: Any) -> Any:
+    """The size of type in the user's style, or ours if that sets none."""
+    is_set = any(rcParams[name] != rcParamsDefault[name] for name in (key, "font.size"))
+    return rcParams[key] if is_set else NORMAL
