@@ -7,10 +7,13 @@ python analysis/paper.py --add mine:plan     with your own heuristic beside the 
 import argparse
 import os
 import sys
+from dataclasses import asdict
+from pathlib import Path
 
-from paper import charts, reproduce, tables
-from paper.runs import METHODS
-from support.publish import DOCS, publish
+from paper.charts import all_charts
+from paper.runs import FIELDS, by_demand, experiments
+from paper.tables import all_tables
+from support.publish import DOCS, publish, write_rows
 
 import rdsim
 
@@ -21,34 +24,38 @@ def main():
     )
     parser.add_argument("--add", action="append", default=[], metavar="MODULE:FUNCTION")
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--workers", type=int, help="default: every core")
+    parser.add_argument("--workers", type=int, default=os.cpu_count(), help="default: every core")
     parser.add_argument("--quick", action="store_true", help="two seeds and few sizes")
-    parser.add_argument("--out", default="out/paper")
+    parser.add_argument("--out", type=Path, default="out/paper")
     parser.add_argument("--docs", action="store_true", help="also update docs/paper.md")
     args = parser.parse_args()
-    if args.seeds < 2 or (args.workers is not None and args.workers < 1):
-        parser.error("give 2 or more seeds, which an interval needs, and 1 or more workers")
+    if args.seeds < 2:
+        parser.error("give 2 or more seeds, which an interval needs")
     if args.quick and args.docs:
         parser.error("--docs needs the full run; leave out --quick")
     sys.path.append(os.getcwd())
     try:
-        rows = reproduce(
-            [*METHODS, *args.add],
-            args.out,
-            seeds=args.seeds,
-            quick=args.quick,
-            workers=args.workers,
-        )
+        found = experiments(args.add, 2 if args.quick else args.seeds, args.quick, args.workers)
     except rdsim.InputError as error:
         parser.error(str(error))
-    for name, text in tables.all_tables(rows, args.quick).items():
+    ring = [by_demand(step / 20) for step in range(2, 21, 6 if args.quick else 1)]
+    rows = ring + [
+        {"experiment": name, "kind": field, "setting": setting} | asdict(trial)
+        for name, rankings in found.items()
+        for (field, setting), ranking in zip(FIELDS, rankings, strict=True)
+        for trial in ranking.trials
+    ]
+    write_rows(rows, args.out / "rows.csv")
+    for name, text in all_tables(found, rows, args.quick).items():
         print(f"{name.capitalize()}:", text, sep="\n", end="\n\n")
         if args.docs:
             publish("paper.md", name, text)
-    if args.docs:
-        charts.draw_all(rows, DOCS / "figures")
+    for name, figure in all_charts(found, ring).items():
+        for folder in (args.out, DOCS / "figures") if args.docs else (args.out,):
+            rdsim.save_figure(figure, folder / f"{name}.png")
     print(f"Wrote rows.csv and the charts to {args.out}")
-    return 1 if tables.failures(rows) else 0
+    # Wrong offsets are meant to fail.
+    return any(not r["passed"] and r["method"] not in ("none", "ignore-turning") for r in rows)
 
 
 if __name__ == "__main__":

@@ -5,14 +5,13 @@ python analysis/sweep.py --docs     also into docs/failures.md
 """
 
 import argparse
-import csv
 import os
 from dataclasses import asdict
 from itertools import cycle
 from pathlib import Path
 
 from support.charts import COLOURS, label, legend, panels
-from support.publish import DOCS, publish, table
+from support.publish import DOCS, publish, table, write_rows
 
 import rdsim
 
@@ -79,10 +78,7 @@ def main():
     title = f"{objects} objects, repairs in 4 h on average, {runs} runs of {days} days"
     figure, text = draw(rows, title), delivery_table(rows)
     rdsim.save_figure(figure, args.out / "sweep.png")
-    with (args.out / "sweep.csv").open("w", newline="", encoding="utf-8") as stream:
-        writer = csv.DictWriter(stream, asdict(rows[0]))
-        writer.writeheader()
-        writer.writerows(map(asdict, rows))
+    write_rows([*map(asdict, rows)], args.out / "sweep.csv")
     if args.docs:
         rdsim.save_figure(figure, DOCS / "figures" / "sweep.png")
         publish("failures.md", "sweep", f"Delivery rates for {title}:\n\n{text}")

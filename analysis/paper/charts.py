@@ -1,65 +1,54 @@
-"""The charts of docs/paper.md, from the rows. Only plans that passed count for a method."""
+"""The charts of docs/paper.md, from the rankings."""
 
-from support.charts import COLOURS, bars, label, legend, lines, panels
-from support.rows import distinct, where
+from support.charts import COLOURS, label, legend, panels
 
 import rdsim
 from paper.runs import FIELDS
 
 
-def draw_all(rows, out):
-    methods = distinct(where(rows, experiment="fig8"), "method")
-    passed = where(rows, ok=True)
-    fig8, fig9 = where(passed, experiment="fig8"), where(passed, experiment="fig9")
-    offsets = where(rows, experiment="offsets")
-    figures = {
+def all_charts(found, ring):
+    fig8 = found["fig8"]
+    (objects, offsets), *_ = by_size(found, "offsets")
+    return {
         "fig8": by_field(
             "Fig. 8: nodes against the number of objects",
-            methods,
-            ("objects", "objects"),
             [(fig8, "sensors", "sensors"), (fig8, "nodes", "sensors and relays")],
         ),
         "fig9": by_field(
             "Fig. 9: sensors against the sector's angle",
-            methods,
-            ("angle", "angle (degrees)"),
-            [
-                (where(fig9, objects=size), "sensors", f"sensors for {size} objects")
-                for size in distinct(fig9, "objects")
-            ],
+            [(own, "sensors", f"sensors for {n} objects") for n, own in by_size(found, "fig9")],
         ),
-        "fig10": by_demand(where(passed, experiment="fig10")),
-        "fig11": sparse(where(passed, experiment="fig11"), methods),
+        "fig10": by_demand(ring),
+        "fig11": by_field("Fig. 11: 50 objects in disjoint disks", [(found["fig11"], None, "")], sharey=False),
         "offsets": by_field(
             "Objects that fail under GRSD, by how its offsets are set",
-            distinct(offsets, "method"),
-            ("speed", "speed (degrees/s)"),
-            [(offsets, "failed_objects", f"failed objects, of {offsets[0]['objects']}")],
+            [(offsets, None, f"failed objects, of {objects}")],
             scale="log",
         ),
         "gaps": by_field(
             "The longest time for which an object goes unwatched",
-            methods,
-            ("objects", "objects"),
             [
                 (fig8, "mean_gap", "mean over objects (s)"),
                 (fig8, "longest_gap", "worst object (s)"),
             ],
         ),
     }
-    for name, figure in figures.items():
-        rdsim.save_figure(figure, out / f"{name}.png")
 
 
-def by_field(title, methods, x, measures, scale="linear"):
-    """A column for each field, and a row for each (rows, key, label) of `measures`."""
-    figure, grid = panels(len(measures), len(FIELDS), title, sharey="row")
-    for axes, (rows, key, name) in zip(grid, measures, strict=True):
-        for ax, (field, setting) in zip(axes, FIELDS, strict=True):
-            lines(ax, where(rows, field=field, setting=setting), methods, x[0], key)
-            label(ax, f"{field}, setting {setting}", x[1], name if ax is axes[0] else "")
-            ax.set_xscale(scale)
-        axes[0].set_ylim(bottom=min(0, axes[0].get_ylim()[0]))
+def by_size(found, experiment):
+    return [(name.split()[1], own) for name, own in found.items() if name.split()[0] == experiment]
+
+
+def by_field(title, rows, scale=None, sharey="row"):
+    """A column for each field, and a row for each (rankings, measure, label)."""
+    figure, grid = panels(len(rows), len(FIELDS), title, sharex=True, sharey=sharey)
+    for axes, (rankings, measure, name) in zip(grid, rows, strict=True):
+        for ax, ranking, (field, setting) in zip(axes, rankings, FIELDS, strict=True):
+            rdsim.plot_ranking(ranking, measure, ax=ax).set_title("", loc="left")
+            label(ax, f"{field}, setting {setting}", ax.get_xlabel(), name * (ax is axes[0]))
+            ax.tick_params(labelbottom=True)
+            if scale:
+                ax.set_xscale(scale)
     legend(figure)
     return figure
 
@@ -70,12 +59,4 @@ def by_demand(rows):
     for ax, (key, name) in zip(axes, names.items(), strict=True):
         ax.bar([r["demand"] for r in rows], [r[key] for r in rows], 0.035, color=COLOURS[3])
         label(ax, x="largest demand", y=name)
-    return figure
-
-
-def sparse(rows, methods):
-    figure, (axes,) = panels(1, len(FIELDS), "Fig. 11: 50 objects in disjoint disks", sharey=True)
-    for ax, (field, setting) in zip(axes, FIELDS, strict=True):
-        bars(ax, where(rows, field=field, setting=setting), methods, "sensors")
-        label(ax, f"{field}, setting {setting}", y="sensors" if ax is axes[0] else "")
     return figure

@@ -1,10 +1,7 @@
-"""The runs behind the paper's figures. Each gives flat rows, one for each simulated plan."""
+"""The runs behind the paper's figures."""
 
 import cmath
 import math
-import statistics
-from collections.abc import Mapping
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
 
@@ -12,71 +9,49 @@ from tqdm import tqdm
 
 import rdsim
 
-METHODS = ("mcd", "dod", "grsd-ft", "grsd", "optimize")
 FIELDS = (("even", 1), ("even", 2), ("uneven", 1), ("uneven", 2))
+OFFSETS = {r: partial(rdsim.make_plan, offsets=r) for r in ("timed", "ignore-turning", "none")}
 # Two periods show every gap, also one that lies across a boundary.
 PERIODS = 2
-# The optimiser's steps for each object, far below its default.
-EFFORT = 12
 
 
-def experiments(methods, seeds, quick, workers):
-    methods = dict(methods) if isinstance(methods, Mapping) else list(methods)
+def optimize(problem):
+    """With 12 steps for each object, far below the default effort."""
+    return rdsim.make_plan(problem, "optimize", effort=12 * len(problem.objects), workers=1)
+
+
+def experiments(added, seeds, quick, workers):
+    """For each experiment, a ranking for each of the `FIELDS`."""
+    methods = ["mcd", "dod", "grsd-ft", "grsd", optimize, *added]
     sizes = (30, 60) if quick else (100, 200, 300, 400, 500)
-    angle_sizes = (30,) if quick else (200, 400)
     angles = (30, 120) if quick else range(15, 121, 15)
     speeds = (10, 90) if quick else (2, 5, 10, 30, 90, 180, 360)
     # The quick run has few objects, which share sectors only if they stand close.
     side = 80 if quick else 400
-    # A method that cannot be imported is refused here, not once in each worker.
-    rdsim.compare(rdsim.Problem(rdsim.generate("even", objects=1)), _entrants(methods, 1))
-    jobs = [partial(by_demand, step / 20) for step in range(2, 21, 6 if quick else 1)]
-    for (field, setting), seed in product(FIELDS, range(seeds)):
-        run = partial(side_by_side, methods, field=field, setting=setting, seed=seed)
-        jobs += [partial(run, "fig8", objects=size) for size in sizes]
-        jobs += [partial(run, "fig9", objects=n, angle=a) for n, a in product(angle_sizes, angles)]
-        jobs.append(partial(run, "fig11", objects=50))
-        jobs += [
-            partial(by_speed, field, setting, sizes[-1], side, seed, speed) for speed in speeds
-        ]
-    bar = partial(tqdm, total=len(jobs), unit=" fields", disable=None)
-    if workers == 1:
-        return [row for rows in bar(map(_call, jobs)) for row in rows]
-    with ProcessPoolExecutor(workers) as pool:
-        return [row for rows in bar(pool.map(_call, jobs, chunksize=2)) for row in rows]
+    rank = partial(rdsim.compare_fields, periods=PERIODS, workers=workers)
+    # Once, so that no worker has to load the compiled search again.
+    optimize(rdsim.Problem(rdsim.generate("even", objects=30)))
+    found = {}
+    for field, setting in tqdm(FIELDS, unit=" kinds of field", disable=None):
+        make = partial(rdsim.generate_fields, seeds=seeds, setting=setting)
+        own = {"fig8": rank(make(field, sizes), methods)}
+        for size in (30,) if quick else (200, 400):
+            problems = varied(make(field, size), "angle", angles)
+            # Fig. 9 has so many fields that the optimiser would take longer than all the rest.
+            own[f"fig9 {size}"] = rank(problems, [m for m in methods if m != optimize], by="angle")
+        own["fig11"] = rank(make("sparse", 50, mix=field), methods)
+        problems = varied(make(field, sizes[-1], side=side), "speed", speeds)
+        own[f"offsets {sizes[-1]}"] = rank(problems, OFFSETS, by="speed", measure="failed_objects")
+        for name, ranking in own.items():
+            found.setdefault(name, []).append(ranking)
+    return found
 
 
-def side_by_side(methods, experiment, *, field, setting, seed, objects, angle=30):
-    placement, mix = ("sparse", field) if experiment == "fig11" else (field, None)
-    made = rdsim.generate(placement, objects=objects, setting=setting, seed=seed, mix=mix)
-    problem = rdsim.Problem(made, rdsim.Hardware(angle=angle))
-    key = {"field": field, "setting": setting, "objects": objects, "angle": angle, "seed": seed}
-    # Fig. 9 has so many fields that the optimiser would take longer than all the rest.
-    entrants = _entrants(methods, objects, search=experiment != "fig9")
-    rows = rdsim.compare(problem, entrants, periods=PERIODS) if entrants else ()
-    return [_row(experiment, key, row) for row in rows]
-
-
-def _entrants(methods, objects, search=True):
-    """The methods, with `optimize` held to a small effort on one core, or else left out."""
-    optimize = partial(rdsim.make_plan, method="optimize", effort=EFFORT * objects, workers=1)
-    optimize.__name__ = "optimize"
-    named = isinstance(methods, Mapping)
-    chosen = {
-        name: optimize if method == "optimize" else method
-        for name, method in (methods.items() if named else enumerate(methods))
-        if search or method != "optimize"
+def varied(problems, key, values):
+    return {
+        f"{name}, {key} {value}": rdsim.Problem(problem.objects, rdsim.Hardware(**{key: value}))
+        for (name, problem), value in product(problems.items(), values)
     }
-    return chosen if named else list(chosen.values())
-
-
-def by_speed(field, setting, objects, side, seed, speed):
-    """GRSD's plan with right offsets, with offsets that ignore turning, and with none."""
-    made = rdsim.generate(field, objects=objects, setting=setting, side=side, seed=seed)
-    problem = rdsim.Problem(made, rdsim.Hardware(speed=speed))
-    rules = {r: partial(rdsim.make_plan, offsets=r) for r in ("timed", "ignore-turning", "none")}
-    key = {"field": field, "setting": setting, "objects": objects, "speed": speed, "seed": seed}
-    return [_row("offsets", key, row) for row in rdsim.compare(problem, rules, periods=PERIODS)]
 
 
 def by_demand(demand):
@@ -87,23 +62,5 @@ def by_demand(demand):
     (row,) = rdsim.compare(problem, ["grsd-ft"], periods=PERIODS)
     sectors = max(len(sensor.stops) for sensor in row.plan.sensors)
     residual = round(sectors * row.surplus / problem.hardware.monitor_time, 6)
-    return [_row("fig10", {"demand": demand, "sectors": sectors, "residual": residual}, row)]
-
-
-def _row(experiment, key, contender):
-    row = {"experiment": experiment, **key, "method": contender.method, "ok": contender.ok}
-    if (result := contender.result) is None:
-        return row | {"error": contender.error}
-    gaps = [item.longest_gap for item in result.objects]
-    return row | {
-        "sensors": result.sensors,
-        "relays": result.relays,
-        "nodes": result.sensors + result.relays,
-        "failed_objects": sum(not item.ok for item in result.objects),
-        "mean_gap": round(statistics.fmean(gaps), 6),
-        "longest_gap": max(gaps),
-    }
-
-
-def _call(job):
-    return job()
+    found = {"demand": demand, "sectors": sectors, "residual": residual}
+    return {"experiment": "fig10", "method": row.method, "passed": row.ok} | found

@@ -1,9 +1,8 @@
-"""The tables of docs/paper.md, from the rows."""
+"""The tables of docs/paper.md, from the rankings."""
 
-import statistics
+from statistics import fmean
 
 from support.publish import table
-from support.rows import distinct, mean, where
 
 from paper.runs import FIELDS
 
@@ -25,51 +24,49 @@ PAPER = {
 }
 
 
-def all_tables(rows, quick=False):
-    fig8 = where(rows, experiment="fig8", ok=True)
+def all_tables(found, rows, quick):
+    fig8 = dict(
+        zip((f"{field} {setting}" for field, setting in FIELDS), found["fig8"], strict=True)
+    )
     return {
-        "verdicts": verdicts(rows),
+        "verdicts": verdicts([row for row in rows if not row["experiment"].startswith("offsets")]),
         "savings": savings(fig8, quick),
         "optimize": optimized(fig8),
-        "counts": counts(fig8),
-        "offsets": offsets(where(rows, experiment="offsets")),
+        "counts": counts(fig8["even 1"]),
+        "offsets": offsets(next(own[0] for name, own in found.items() if "offsets" in name)),
     }
 
 
-def failures(rows):
-    """Rows of plans that should have passed. Wrong offsets are meant to fail."""
-    return [r for r in rows if not r["ok"] and r["method"] not in ("none", "ignore-turning")]
-
-
 def verdicts(rows):
-    compared = [row for row in rows if row["experiment"] != "offsets"]
     lines = []
-    for method in distinct(compared, "method"):
-        own = where(compared, method=method)
-        errors = [row["error"] for row in own if "error" in row]
-        passed = f"{len(where(own, ok=True))}" + (f" ({errors[0]})" if errors else "")
+    for method in dict.fromkeys(row["method"] for row in rows):
+        own = [row for row in rows if row["method"] == method]
+        errors = [f" ({row['error']})" for row in own if row.get("error")]
+        passed = f"{sum(row['passed'] for row in own)}{''.join(errors[:1])}"
         lines.append([f"`{method}`", len(own), passed])
     return table(["Method", "Plans", "Passed"], lines)
 
 
-def saving(rows, key, method, rival):
-    """The paper's ratio for each number of objects, and then the mean of those."""
-    sizes = [where(rows, objects=size) for size in distinct(rows, "objects")]
-    return 100 * statistics.fmean(
-        1 - mean(where(own, method=method), key) / mean(where(own, method=rival), key)
-        for own in sizes
-    )
+def means(ranking, method, key):
+    """The method's mean in each group, from the smallest. NaN where no plan passed."""
+    own = (row.means.get(key) for row in ranking.standings if row.method == method)
+    return [found.mean if found else float("nan") for found in own]
 
 
-def savings(rows, quick=False):
+def saved(ranking, key, method, rival):
+    """The paper's ratio, in per cent, for each number of objects."""
+    pairs = zip(means(ranking, method, key), means(ranking, rival, key), strict=True)
+    return [100 * (1 - ours / theirs) for ours, theirs in pairs]
+
+
+def savings(fig8, quick):
     """A quick run has other sizes than the paper, so it is not set against it."""
     lines = []
-    for number, (field, setting) in enumerate(FIELDS):
-        own = where(rows, field=field, setting=setting)
+    for number, (field, ranking) in enumerate(fig8.items()):
         for column, rival in enumerate(RIVALS):
-            line = [f"{field} {setting}", f"`{rival}`"]
+            line = [field, f"`{rival}`"]
             for key, printed in PAPER.items():
-                theirs, ours = printed[number][column], saving(own, key, "grsd", rival)
+                theirs, ours = printed[number][column], fmean(saved(ranking, key, "grsd", rival))
                 cells = [f"{theirs:.1f}", f"{ours:.1f}", f"{ours - theirs:+.1f}"]
                 line += cells[1:2] if quick else cells
             lines.append(line)
@@ -83,39 +80,29 @@ def savings(rows, quick=False):
     return table(["Field", "Against", *header], lines)
 
 
-def optimized(rows):
-    """What the optimiser saves against GRSD."""
-    lines = []
-    for field, setting in FIELDS:
-        own = where(rows, field=field, setting=setting)
-        saved = (f"{saving(own, key, 'optimize', 'grsd'):.1f}" for key in ("sensors", "nodes"))
-        lines.append([f"{field} {setting}", *saved])
+def optimized(fig8):
+    lines = [
+        [field, *(f"{fmean(saved(ranking, key, 'optimize', 'grsd')):.1f}" for key in PAPER)]
+        for field, ranking in fig8.items()
+    ]
     return table(["Field", "Sensors saved against `grsd` (%)", "All nodes (%)"], lines)
 
 
-def counts(rows):
-    rows = where(rows, field="even", setting=1, objects=max(distinct(rows, "objects")))
-    keys = ("sensors", "relays", "mean_gap", "longest_gap")
-    lines = [
-        [
-            f"`{method}`",
-            *(f"{mean(where(rows, method=method), key):.1f}" for key in keys),
-            f"{saving(rows, 'sensors', method, 'grsd'):.1f}",
-        ]
-        for method in distinct(rows, "method")
-    ]
+def counts(ranking):
+    """For the largest size."""
+    lines = []
+    for method in ranking.methods:
+        own = [means(ranking, method, k) for k in ("sensors", "relays", "mean_gap", "longest_gap")]
+        own.append(saved(ranking, "sensors", method, "grsd"))
+        lines.append([f"`{method}`", *(f"{by_size[-1]:.1f}" for by_size in own)])
     header = ["Method", "Sensors", "Relays", "Mean object's gap (s)", "Worst gap (s)"]
     return table([*header, "Sensors saved against `grsd` (%)"], lines)
 
 
-def offsets(rows):
-    rows = where(rows, field="even", setting=1)
-    speeds = distinct(rows, "speed")
+def offsets(ranking):
+    speeds = dict.fromkeys(f"{row.group:g}°/s" for row in ranking.standings)
     lines = [
-        [
-            f"`{rule}`",
-            *(f"{mean(where(rows, method=rule, speed=v), 'failed_objects'):.1f}" for v in speeds),
-        ]
-        for rule in distinct(rows, "method")
+        [f"`{rule}`", *(f"{mean:.1f}" for mean in means(ranking, rule, "failed_objects"))]
+        for rule in ranking.methods
     ]
-    return table(["Offsets", *(f"{speed}°/s" for speed in speeds)], lines)
+    return table(["Offsets", *speeds], lines)

@@ -1,5 +1,6 @@
 """Writes measured figures into the docs, between a page's `<!-- name -->` and `<!-- /name -->`."""
 
+import csv
 import re
 import sys
 from pathlib import Path
@@ -10,6 +11,17 @@ DOCS = Path(__file__).resolve().parents[2] / "docs"
 def table(header, rows):
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def write_rows(rows, path):
+    """Write dicts as CSV, with a column for every key that any of them has."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(".tmp")
+    with draft.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.DictWriter(stream, dict.fromkeys(key for row in rows for key in row))
+        writer.writeheader()
+        writer.writerows(rows)
+    draft.replace(path)
 
 
 def publish(page, name, text):

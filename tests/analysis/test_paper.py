@@ -27,23 +27,15 @@ def test_the_quick_run_with_a_users_heuristic(tmp_path):
     # For demands 0.1, 0.4, 0.7 and 1: ⌊1/δ⌋ and 1 − δ⌊1/δ⌋.
     assert column("sectors", "fig10", "grsd-ft") == [10, 2, 1, 1]
     assert column("residual", "fig10", "grsd-ft") == [0, 0.2, 0.3, 0]
-    assert set(column("failed_objects", "offsets", "timed")) == {0}
-    assert min(column("failed_objects", "offsets", "none")) > 0
+    assert set(column("failed_objects", "offsets 60", "timed")) == {0}
+    assert min(column("failed_objects", "offsets 60", "none")) > 0
     for figure in ("fig8", "fig11"):
         pairs = zip(*(column("sensors", figure, m) for m in ("optimize", "grsd")), strict=True)
         assert max(ours - theirs for ours, theirs in pairs) <= 0
-    assert column("sensors", "fig9", "optimize") == []
+    assert column("sensors", "fig9 30", "optimize") == [] != column("sensors", "fig9 30", "grsd")
 
 
-def test_error_bars_stop_at_zero(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "analysis")
-    from support.charts import error_bars
-
-    # Student's t for one degree of freedom is 12.706.
-    assert error_bars([[{"y": 0}, {"y": 2}]], "y") == ([1], [pytest.approx(12.706, abs=1e-3)])
-
-
-@pytest.mark.parametrize("script", sorted((ROOT / "analysis").glob("*.py")), ids=lambda p: p.name)
+@pytest.mark.parametrize("script", sorted((ROOT / "analysis").rglob("*.py")), ids=lambda p: p.name)
 def test_analysis_uses_the_public_api_only(script):
     for node in ast.walk(ast.parse(script.read_text())):
         if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "rdsim":

@@ -62,7 +62,8 @@ def plot_ranking(
         ranking: What `compare_fields` returned.
         measure: One of `ranking.measures`, or "pass_rate". The default is the ranking's own.
         difference: Whether to draw each method's paired difference from the baseline instead.
-        ax: Matplotlib axes to draw on. Without them, a new figure is made, 3.5 inches wide.
+        ax: Matplotlib axes to draw on. Without them, a new figure is made, about 3.5 inches
+            wide.
 
     Returns:
         The axes.
@@ -89,7 +90,7 @@ def plot_ranking(
     if difference:
         label += f", less {lettering.show(ranking.baseline)}"
     if len({own.group for own in ranking.standings}) > 1:
-        ax = ax or new_axes(2.8, 2.1, left=0.6, right=0.1)
+        ax = ax or new_axes(2.7, 2.0, left=0.6, right=0.2)
         _draw_lines(ax, ranking, series, label, difference, lettering.font)
     else:
         ax = ax or new_axes(2.3, 0.3 * len(series) + 0.1, left=1.1, right=0.1)
@@ -103,7 +104,7 @@ def _all_series(
     ranking: Ranking, measure: str, difference: bool, lettering: Lettering
 ) -> list[_Series]:
     free = [colour for name, (colour, _) in _LOOKS.items() if name not in ranking.methods]
-    spare = zip(cycle([INK, SKY, AREA, *reversed(free)]), cycle("PX*hp<>"))
+    spare = zip(cycle([INK, SKY, AREA, *reversed(free)]), cycle("D<>hpPX*"))
     series = []
     for method in ranking.methods:
         colour, marker = _LOOKS.get(method) or next(spare)
@@ -149,16 +150,14 @@ def _draw_lines(
     if not all(point.whole for own in series for point in own.points):
         hollow = Line2D([], [], color=GREY, marker="o", linestyle="none", **_HOLLOW)
         legend.append((hollow, "some fields left out"))
+    groups = sorted({own.group or 0 for own in ranking.standings})
     if difference:
         ax.axhline(0, color=GREY, linewidth=0.6, zorder=1)
     else:
         # As data, so that axes which share their scale still fit what is drawn later.
-        ax.update_datalim([(0, 0)], updatex=False)
-        for line in ax.lines:
-            line.sticky_edges.y.append(0)
-            line.set_clip_on(False)
-        ax.autoscale_view()
-    groups = sorted({own.group or 0 for own in ranking.standings})
+        (zero,) = ax.plot(groups[0], 0, color="none", marker="none")
+        if all(point.mean for own in series for point in own.points):
+            zero.sticky_edges.y.append(0)
     steps = [after - before for before, after in pairwise(groups)]
     if min(steps) * _MOST_TICKS > groups[-1] - groups[0]:
         ax.set_xticks(groups)
@@ -179,9 +178,9 @@ def _draw_bars(ax: Axes, series: list[_Series], label: str, font: dict[str, Any]
     _style(ax)
     names = ["\n".join(filter(None, (own.name, own.remark))) for own in series]
     ax.set_yticks(range(len(series)), names, **font)
-    for text, own in zip(ax.get_yticklabels(), series, strict=True):
+    for tick, own in zip(ax.yaxis.get_major_ticks(), series, strict=True):
         if own.remark:
-            text.set_color(FAILED)
+            tick.label1.set_color(FAILED)
     ax.set_ylim(len(series) - 0.4, -0.6)
     ax.axvline(0, color=GREY, linewidth=0.6)
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
