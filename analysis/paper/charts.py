@@ -19,7 +19,9 @@ def all_charts(found, ring):
             [(own, "sensors", f"sensors for {n} objects") for n, own in by_size(found, "fig9")],
         ),
         "fig10": by_demand(ring),
-        "fig11": by_field("Fig. 11: 50 objects in disjoint disks", [(found["fig11"], None, "")], sharey=False),
+        "fig11": by_field(
+            "Fig. 11: 50 objects in disjoint disks", [(found["fig11"], None, "")], sharey=False
+        ),
         "offsets": by_field(
             "Objects that fail under GRSD, by how its offsets are set",
             [(offsets, None, f"failed objects, of {objects}")],

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 from rdsim.model.errors import InputError, located
 from rdsim.model.results.tally import Job, Tally
+from rdsim.studies.failures.packing import pack
 from rdsim.studies.failures.runs import make_run
 
 Answer = TypeVar("Answer")
@@ -121,7 +122,7 @@ async def _greet(distributed: Any, address: str) -> None:
 def _packed(function: object, code: str) -> bytes:
     cloudpickle = _extra("cloudpickle")
     try:
-        return bytes(cloudpickle.dumps(function))
+        return pack(cloudpickle, function)
     except Exception as error:  # an object that cannot be pickled may raise anything
         raise InputError(
             f"a {code} cannot be sent to the cluster ({error}); let it hold plain data only"

@@ -223,7 +223,10 @@ def test_without_fork_a_function_that_cannot_travel_stays_here(kind, monkeypatch
 def test_on_a_cluster(tmp_path):
     distributed = pytest.importorskip("distributed")
     (tmp_path / "own.py").write_text("import rdsim\ndef plan(p): return rdsim.make_plan(p)")
-    methods = [stack(1, 0, 2, 1), dice, f"{tmp_path}/own.py:plan"]
+    # As after `from random import randint`.
+    draws = random.randint, np.random.randint
+    methods = [stack(1, 0, 2, 1), f"{tmp_path}/own.py:plan"]
+    methods.append(lambda problem: stack(*[sum(draw(1, 9) for draw in draws)] * 4)(problem))
     with distributed.LocalCluster(
         n_workers=1,
         threads_per_worker=2,
