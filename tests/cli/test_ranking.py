@@ -61,7 +61,7 @@ def test_the_generators_flags_and_the_hardwares_reach_the_fields(compare):
 
 
 @pytest.mark.parametrize(
-    ("words", "loss"), [("far.csv", 0.2), ("long.toml", 0.1), ("long.toml --duration 256", 0.5)]
+    ("words", "loss"), [("far.csv", 0.2), ("long.toml", 0.1), ("long.toml --duration 512", 0.25)]
 )
 def test_one_field_under_an_outage_of_two_periods(compare, words, loss):
     done = compare(f"{words} --methods grsd --faults outage.toml --json")

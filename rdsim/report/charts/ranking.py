@@ -172,7 +172,7 @@ def _draw_bars(ax: Axes, series: list[_Series], label: str, font: dict[str, Any]
     for place, own in enumerate(series):
         for _, mean, below, above, whole in own.points:
             hatch = None if whole else "////"
-            ax.barh(place, mean, 0.65, color=own.colour, alpha=0.7, hatch=hatch, ec="white", lw=0)
+            ax.barh(place, mean, 0.65, color=own.colour, alpha=0.5, hatch=hatch, ec="white", lw=0)
             if below or above:
                 ax.errorbar(mean, place, xerr=[[below], [above]], color=INK, lw=1, capsize=2)
     _style(ax)
