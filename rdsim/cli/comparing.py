@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from rdsim.cli.help import Sectioned
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_json, progress_bar, say, stdout_to_stderr
 from rdsim.cli.inputs import failures_in
@@ -37,7 +38,7 @@ def _for_many_inputs(command: click.Command) -> click.Command:
 
 
 @_for_many_inputs
-@click.command()
+@click.command(cls=Sectioned)
 @options.problem
 @click.option(
     "--methods",

@@ -11,7 +11,7 @@ from rdsim.model import checks
 from rdsim.model.errors import InputError
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
-from rdsim.model.results.comparison import Contender
+from rdsim.model.results.comparison import Comparison, Contender
 from rdsim.model.results.spending import spending_of
 from rdsim.model.scenario import DEFAULT_PERIODS, SEARCH_OPTIONS, PlanningOptions, periods_in
 from rdsim.simulation.run import simulate
@@ -30,7 +30,7 @@ def compare(
     duration: float | str | None = None,
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
-) -> tuple[Contender, ...]:
+) -> Comparison:
     """Plan with several methods, and have the simulator judge each plan.
 
     Each method gets its own copy of the problem. One that crashes, or whose plan changes the
@@ -70,7 +70,7 @@ def compare(
         rows.append(contend(name, planner, problem, periods))
         if progress:
             progress(len(rows), len(planners))
-    return tuple(sorted(rows, key=_rank))
+    return Comparison(sorted(rows, key=_rank))
 
 
 def _rank(row: Contender) -> tuple[float, float]:

@@ -101,7 +101,7 @@ def compare_fields(
     by, fields = terms.grouping(by, named.values()), []
     for name, problem in named.items():
         with located(name):
-            length = periods_in(problem.hardware, periods, duration)
+            length = periods_in(problem, periods, duration)
             fields.append(Field(name, terms.group_of(problem, by), problem, length))
     runs = _runs(given, runs, engine)
     contest = Contest(tuple(fields), tuple(planners.items()), measures, given, runs, seed, engine)
