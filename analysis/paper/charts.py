@@ -9,14 +9,11 @@ from paper.runs import FIELDS
 def all_charts(found, ring):
     fig8 = found["fig8"]
     (objects, offsets), *_ = by_size(found, "offsets")
-    return {
+    by_angle = [(own, "sensors", f"sensors for {n} objects") for n, own in by_size(found, "fig9")]
+    charts = {
         "fig8": by_field(
             "Fig. 8: nodes against the number of objects",
             [(fig8, "sensors", "sensors"), (fig8, "nodes", "sensors and relays")],
-        ),
-        "fig9": by_field(
-            "Fig. 9: sensors against the sector's angle",
-            [(own, "sensors", f"sensors for {n} objects") for n, own in by_size(found, "fig9")],
         ),
         "fig10": by_demand(ring),
         "fig11": by_field(
@@ -35,6 +32,9 @@ def all_charts(found, ring):
             ],
         ),
     }
+    if by_angle:
+        charts["fig9"] = by_field("Fig. 9: sensors against the sector's angle", by_angle)
+    return charts
 
 
 def by_size(found, experiment):

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Mapping
 from functools import partial
 from itertools import product
 
@@ -9,6 +10,7 @@ from tqdm import tqdm
 
 import rdsim
 
+METHODS = ("mcd", "dod", "grsd-ft", "grsd", "optimize")
 FIELDS = (("even", 1), ("even", 2), ("uneven", 1), ("uneven", 2))
 OFFSETS = {r: partial(rdsim.make_plan, offsets=r) for r in ("timed", "ignore-turning", "none")}
 # Two periods show every gap, also one that lies across a boundary.
@@ -20,9 +22,10 @@ def optimize(problem):
     return rdsim.make_plan(problem, "optimize", effort=12 * len(problem.objects), workers=1)
 
 
-def experiments(added, seeds, quick, workers):
+def experiments(methods, seeds, quick, workers):
     """For each experiment, a ranking for each of the `FIELDS`."""
-    methods = ["mcd", "dod", "grsd-ft", "grsd", optimize, *added]
+    # Fig. 9 has so many fields that the optimiser would take longer than all the rest.
+    methods, quick_ones = entrants(methods, optimize), entrants(methods, None)
     sizes = (30, 60) if quick else (100, 200, 300, 400, 500)
     angles = (30, 120) if quick else range(15, 121, 15)
     speeds = (10, 90) if quick else (2, 5, 10, 30, 90, 180, 360)
@@ -35,16 +38,38 @@ def experiments(added, seeds, quick, workers):
     for field, setting in tqdm(FIELDS, unit=" kinds of field", disable=None):
         make = partial(rdsim.generate_fields, seeds=seeds, setting=setting)
         own = {"fig8": rank(make(field, sizes), methods)}
-        for size in (30,) if quick else (200, 400):
+        for size in () if not quick_ones else (30,) if quick else (200, 400):
             problems = varied(make(field, size), "angle", angles)
-            # Fig. 9 has so many fields that the optimiser would take longer than all the rest.
-            own[f"fig9 {size}"] = rank(problems, [m for m in methods if m != optimize], by="angle")
+            own[f"fig9 {size}"] = rank(problems, quick_ones, by="angle")
         own["fig11"] = rank(make("sparse", 50, mix=field), methods)
         problems = varied(make(field, sizes[-1], side=side), "speed", speeds)
         own[f"offsets {sizes[-1]}"] = rank(problems, OFFSETS, by="speed", measure="failed_objects")
         for name, ranking in own.items():
             found.setdefault(name, []).append(ranking)
     return found
+
+
+def entrants(methods, search):
+    """The methods, with `search` in place of `optimize`. None leaves that out."""
+    named = isinstance(methods, Mapping)
+    pairs = methods.items() if named else enumerate(methods)
+    chosen = {name: search if m == "optimize" else m for name, m in pairs}
+    chosen = {name: method for name, method in chosen.items() if method}
+    return chosen if named else list(chosen.values())
+
+
+def rows_of(found):
+    """A row for each plan."""
+    for name, rankings in found.items():
+        for (field, setting), ranking in zip(FIELDS, rankings, strict=True):
+            for trial in ranking.trials:
+                objects, seed = map(int, trial.field.split(",")[0].split("-")[-2:])
+                row = {"experiment": name.split()[0], "field": field, "setting": setting}
+                row |= {"objects": objects, "angle": 30, "seed": seed, "ok": trial.passed}
+                row |= {ranking.by: trial.group} if ranking.by else {}
+                yield row | {
+                    key: getattr(trial, key) for key in ("method", *ranking.measures, "error")
+                }
 
 
 def varied(problems, key, values):
@@ -63,4 +88,4 @@ def by_demand(demand):
     sectors = max(len(sensor.stops) for sensor in row.plan.sensors)
     residual = round(sectors * row.surplus / problem.hardware.monitor_time, 6)
     found = {"demand": demand, "sectors": sectors, "residual": residual}
-    return {"experiment": "fig10", "method": row.method, "passed": row.ok} | found
+    return {"experiment": "fig10", "method": row.method, "ok": row.ok} | found

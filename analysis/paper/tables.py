@@ -29,7 +29,7 @@ def all_tables(found, rows, quick):
         zip((f"{field} {setting}" for field, setting in FIELDS), found["fig8"], strict=True)
     )
     return {
-        "verdicts": verdicts([row for row in rows if not row["experiment"].startswith("offsets")]),
+        "verdicts": verdicts([row for row in rows if row["experiment"] != "offsets"]),
         "savings": savings(fig8, quick),
         "optimize": optimized(fig8),
         "counts": counts(fig8["even 1"]),
@@ -42,7 +42,7 @@ def verdicts(rows):
     for method in dict.fromkeys(row["method"] for row in rows):
         own = [row for row in rows if row["method"] == method]
         errors = [f" ({row['error']})" for row in own if row.get("error")]
-        passed = f"{sum(row['passed'] for row in own)}{''.join(errors[:1])}"
+        passed = f"{sum(row['ok'] for row in own)}{''.join(errors[:1])}"
         lines.append([f"`{method}`", len(own), passed])
     return table(["Method", "Plans", "Passed"], lines)
 

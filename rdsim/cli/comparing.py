@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from rdsim.cli.help import Sectioned
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_json, progress_bar, say, stdout_to_stderr
+from rdsim.cli.help import Sectioned
 from rdsim.cli.inputs import failures_in
 from rdsim.cli.paths import check_outputs, spare_terrain
 from rdsim.cli.ranking import DEPENDENT_FLAGS, RANKING_FLAGS, rank, refuse_tours

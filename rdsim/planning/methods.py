@@ -130,7 +130,7 @@ def _remark_on_heights(problem: Problem) -> None:
             notify("heights count only with --sensor-height or --terrain, so these are not used")
     elif problem.sensor_height is None and (None in eyes or anywhere):
         notify(
-            "sensors without a height stand on the very ground, where they see little; "
+            "sensors without a height stand at ground level, where they see little; "
             "give --sensor-height"
         )
 

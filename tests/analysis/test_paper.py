@@ -27,12 +27,25 @@ def test_the_quick_run_with_a_users_heuristic(tmp_path):
     # For demands 0.1, 0.4, 0.7 and 1: ⌊1/δ⌋ and 1 − δ⌊1/δ⌋.
     assert column("sectors", "fig10", "grsd-ft") == [10, 2, 1, 1]
     assert column("residual", "fig10", "grsd-ft") == [0, 0.2, 0.3, 0]
-    assert set(column("failed_objects", "offsets 60", "timed")) == {0}
-    assert min(column("failed_objects", "offsets 60", "none")) > 0
+    assert set(column("failed_objects", "offsets", "timed")) == {0}
+    assert min(column("failed_objects", "offsets", "none")) > 0
     for figure in ("fig8", "fig11"):
         pairs = zip(*(column("sensors", figure, m) for m in ("optimize", "grsd")), strict=True)
         assert max(ours - theirs for ours, theirs in pairs) <= 0
-    assert column("sensors", "fig9 30", "optimize") == [] != column("sensors", "fig9 30", "grsd")
+    assert column("sensors", "fig9", "optimize") == [] != column("sensors", "fig9", "grsd")
+
+
+def test_reproduce_takes_named_methods_and_returns_a_row_for_each_plan(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "analysis")
+    import paper
+
+    monkeypatch.setattr(paper, "all_charts", lambda *_: {})
+    rows = paper.reproduce({"mine": rdsim.make_plan}, tmp_path, quick=True, workers=1)
+    key = {"experiment": "fig9", "field": "uneven", "setting": 2, "angle": 120, "seed": 1}
+    (row,) = (row for row in rows if key.items() <= row.items())
+    objects = rdsim.generate("uneven", objects=30, setting=2, seed=1)
+    plan = rdsim.make_plan(rdsim.Problem(objects, rdsim.Hardware(angle=120)))
+    assert (row["method"], row["ok"], row["relays"]) == ("mine", True, len(plan.relays))
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "analysis").rglob("*.py")), ids=lambda p: p.name)
