@@ -145,7 +145,7 @@ def test_a_repair_names_the_objects_heights_that_it_lacks(ridge):
     again = ("plan", "spot.csv", *JOB, "--terrain", "ridge.tif", "--existing", "plan.json")
     notes = ridge(*again, "--budget", 0, "--out", "new.json").stderr
     assert "give --mounts FILE --object-height 20" in notes
-    assert "very ground" not in notes
+    assert "ground level" not in notes
     assert "--object-height" not in ridge(*again, "--object-height", 5, "--out", "new.json").stderr
 
 

@@ -171,7 +171,7 @@ def _metres(table: Table, column: int, metres_per_unit: float) -> list[float | N
     named = _parted(table.heading(column))[1]
     if named and not _HEIGHT.factor(named):
         raise InputError(
-            f"{table.name(column)}: {named[:60]!r} is no unit that rdsim knows for a height; "
+            f"{table.name(column)}: {named[:60]!r} is not a unit that rdsim knows for a height; "
             "give heights above the ground, in a column named height_m or height_ft"
         )
     cells = _with_units(table, column)
@@ -236,8 +236,8 @@ def _other_unit(table: Table, column: int, cells: list[str]) -> str | None:
             return f"{table.name(at)} is in feet"
         of_units = re.fullmatch("(z|vertical|length)?(units?|uom)", "".join(words_of(heading)))
         if of_units and any(_is_feet(unit_spelled(cell)) for cell in set(table.cells(at))):
-            return f"{table.name(at)} speaks of feet"
-    return "a title speaks of feet" if any(map(_is_feet, units_in(table.preamble))) else None
+            return f"{table.name(at)} mentions feet"
+    return "a title mentions feet" if any(map(_is_feet, units_in(table.preamble))) else None
 
 
 def _is_feet(unit: Unit | None) -> bool:

@@ -139,7 +139,7 @@ def _metres_per_unit(raster: Any, own: str, given: str | None) -> float | None:
         return METRES_IN[unit]
     if stated:
         raise InputError(
-            f"its heights are in {stated[:40]!r}, which is no known unit; "
+            f"its heights are in {stated[:40]!r}, which is not a known unit; "
             "give --terrain-unit m or ft"
         )
     if "foot" in axes[0].unit_name.lower():

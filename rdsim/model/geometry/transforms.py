@@ -88,7 +88,7 @@ def system(crs: str) -> "CRS":
         found = None
     if found is None or not (found.is_geographic or found.is_projected):
         raise InputError(
-            f"the crs {crs[:80]!r} is no known system of map coordinates; give a code such as "
+            f"the crs {crs[:80]!r} is not a known system of map coordinates; give a code such as "
             "EPSG:32617, or PROJ text"
         )
     return found
