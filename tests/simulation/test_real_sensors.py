@@ -181,7 +181,7 @@ def test_a_wait_is_put_down_to_the_faults_within_it_and_not_to_an_earlier_one():
 
 def test_a_run_too_short_for_a_revisit_says_so():
     plan = camera((90, 60), revisit="1h")
-    result = simulate(plan)
+    result = simulate(plan, 10)
     assert result.ok
     assert result.caveats == (
         "the run is too short to show that a will be late; give --periods 57 or more",
