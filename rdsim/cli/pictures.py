@@ -1,6 +1,7 @@
 """The command that draws a plan, and the pictures of `run`."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,8 +14,22 @@ from rdsim.cli.inputs import hardware_flags, judged, stored_plan
 from rdsim.cli.paths import check_outputs
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from rdsim.model.plan import Plan
     from rdsim.model.results.result import Result
+
+_KINDS = ("map", "timeline", "outages", "batteries", "budget")
+# The flags that change how a picture looks, and the kinds that take each.
+_LOOKS = {
+    "width": _KINDS,
+    "style": _KINDS,
+    "title": _KINDS,
+    "no_title": _KINDS,
+    "no_legend": _KINDS,
+    "labels": ("map", "batteries"),
+    "layers": ("map", "batteries"),
+}
 
 
 def write_pictures(
@@ -67,12 +82,66 @@ def _is_page(out: Path) -> bool:
     return False
 
 
-@click.command()
+def _look(flags: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    """The plot function's arguments for the flags of `_LOOKS`. Refuses any that `kind` lacks."""
+    from rdsim.report.layout.frame import checked_width
+
+    given = {
+        name: value for name, value in flags.items() if value is not None and value is not False
+    }
+    for name in given:
+        flag = "--" + name.replace("_", "-")
+        if kind == "page":
+            raise click.UsageError(f"{flag} is for pictures; a page takes --first and --window")
+        if kind not in _LOOKS[name]:
+            kinds = " or ".join(_LOOKS[name])
+            raise click.UsageError(f"{flag} is for --kind {kinds}, not for --kind {kind}")
+    if "title" in given and "no_title" in given:
+        raise click.UsageError("give --title or --no-title, not both")
+    look = {name: given[name] for name in ("width", "title", "labels", "layers") if name in given}
+    if "width" in look:
+        checked_width(look["width"])
+    if look.get("labels") in (["auto"], ["none"]):
+        look["labels"] = look["labels"][0]
+    return look | {name: False for name in ("title", "legend") if f"no_{name}" in given}
+
+
+def _styled(names: list[str] | None) -> AbstractContextManager[Any]:
+    from matplotlib import rc_context
+
+    from rdsim.report.style_sheets import read_styles
+
+    return nullcontext() if names is None else rc_context(read_styles(names))
+
+
+def _draw(
+    kind: str, source: Path, plan: "Plan", result: "Result", arguments: Mapping[str, Any]
+) -> "Axes":
+    from rdsim.model.errors import located
+    from rdsim.report.charts.budget import plot_budget
+    from rdsim.report.maps.batteries import plot_batteries
+    from rdsim.report.maps.plan import plot_map
+    from rdsim.report.timeline.outages import plot_outages
+    from rdsim.report.timeline.plot import plot_timeline
+
+    if kind == "budget":
+        with located(source):
+            return plot_budget(plan, **arguments)
+    plots: dict[str, Callable[..., Axes]] = {
+        "map": plot_map,
+        "timeline": plot_timeline,
+        "outages": plot_outages,
+        "batteries": plot_batteries,
+    }
+    return plots[kind](plan, result, **arguments)
+
+
+@click.command(short_help="Draw a plan's run as a picture, or as a page that replays it.")
 @click.argument("source", metavar="PLAN", type=options.PATH)
 @click.option("--out", type=options.PATH, required=True, help="A .png, .svg, .pdf or .html file.")
 @click.option(
     "--kind",
-    type=click.Choice(["map", "timeline", "outages", "batteries", "budget"]),
+    type=click.Choice(_KINDS),
     help="A timeline shows a few periods in detail, outages the whole run, and budget what each "
     "further sensor buys.  "
     "[default: map; timeline with one of its flags, or with that word in the file's name]",
@@ -94,6 +163,33 @@ def _is_page(out: Path) -> bool:
 )
 @click.option("--first", type=int, help="Timeline, page: the first period shown, from 0.")
 @click.option("--window", type=int, help="Timeline, page: periods shown.  [default: 3]")
+@click.option(
+    "--width", type=float, metavar="INCHES", help="The picture's width, such as 3.5 for a column."
+)
+@click.option(
+    "--labels",
+    metavar="A,B",
+    callback=options.names,
+    help="Map, batteries: auto, none, or ids and the kinds objects, sensors and relays. The map "
+    "also has failed and faulty.  [default: auto]",
+)
+@click.option(
+    "--layers",
+    metavar="A,B",
+    callback=options.names,
+    help="Map, batteries: draw only these, of objects, sensors, relays, sink, links, obstacles, "
+    "terrain and seen. The map also has sectors, failures and faults. no-links draws all but "
+    "the links.",
+)
+@click.option(
+    "--style",
+    metavar="A,B",
+    callback=options.names,
+    help="Matplotlib styles, by name or as .mplstyle files. Later ones win.",
+)
+@click.option("--title", metavar="TEXT", help="Replace the picture's title.")
+@click.option("--no-title", is_flag=True, help="Leave out the title.")
+@click.option("--no-legend", is_flag=True, help="Leave out the legend.")
 @options.what_if
 def plot(
     source: Path,
@@ -109,18 +205,18 @@ def plot(
 ) -> None:
     """Simulate a plan, and draw a picture of the run, or a page that replays it.
 
-    Hardware flags put the plan's tours on other hardware first.
+    The picture is a map, unless --kind names another. Hardware flags put the plan's tours on
+    other hardware first.
+
+    \b
+    Example:
+      rdsim plot plan.json --out map.pdf --width 3.5 --labels sensors
     """
-    from rdsim.model.errors import located
-    from rdsim.report.charts.budget import plot_budget
     from rdsim.report.figures import save_figure
-    from rdsim.report.maps.batteries import plot_batteries
-    from rdsim.report.maps.plan import plot_map
     from rdsim.report.page.document import write_report
     from rdsim.report.selection import fits_a_timeline
-    from rdsim.report.timeline.outages import plot_outages
-    from rdsim.report.timeline.plot import plot_timeline
 
+    flags = {name: settings.pop(name) for name in _LOOKS}
     check_outputs([source, faults], [out])
     page = _is_page(out)
     if page and any(flag is not None for flag in (kind, time, objects, rows)):
@@ -142,34 +238,22 @@ def plot(
     timeline = kind == "timeline" or (kind is None and (chosen or "timeline" in out.stem.lower()))
     if timeline and time is not None:
         raise click.UsageError("--time is for --kind map; a timeline takes --first")
-    plan = stored_plan(source, hardware_flags(settings))
-    result = judged(plan, faults, outages=page or kind == "outages", **settings)
-    if page:
-        write_report(plan, result, out, title=source.name, first=first, periods=window)
-    elif timeline:
-        axes = plot_timeline(
-            plan,
-            result,
-            objects=objects,
-            first=first,
-            periods=window,
-            rows=30 if rows is None else rows,
-        )
-        save_figure(axes, out)
-    elif kind == "outages":
-        axes = plot_outages(plan, result, objects=objects, rows=20 if rows is None else rows)
-        save_figure(axes, out)
-    elif kind == "batteries":
-        save_figure(plot_batteries(plan, result), out)
-    elif kind == "budget":
-        with located(source):
-            axes = plot_budget(plan)
-        save_figure(axes, out)
-    else:
-        save_figure(plot_map(plan, result, time=time), out)
+    drawn = "page" if page else "timeline" if timeline else kind or "map"
+    own = {"time": time, "objects": objects, "rows": rows, "first": first, "periods": window}
+    arguments = _look(flags, drawn) | {name: v for name, v in own.items() if v is not None}
+    with _styled(flags["style"]):
+        plan = stored_plan(source, hardware_flags(settings))
+        result = judged(plan, faults, outages=page or kind == "outages", **settings)
+        if page:
+            write_report(plan, result, out, title=source.name, first=first, periods=window)
+        else:
+            save_figure(_draw(drawn, source, plan, result, arguments), out)
     print_verdict(plan, result, as_json=False)
     in_part = result.availability and not fits_a_timeline(result)
     if timeline and not page and in_part and (first, window) == (None, None):
         say("note: a timeline shows a few periods in detail; --kind outages draws the whole run")
+    named = [other for other in _KINDS if other in out.stem.lower()]
+    if kind is None and not page and named and drawn not in named:
+        say(f"note: {out} shows the {drawn}; for the {named[0]}, add --kind {named[0]}")
     say(f"Wrote {out}")
     finish(result.ok)

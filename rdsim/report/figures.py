@@ -3,27 +3,25 @@
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-import numpy as np
 from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.transforms import ScaledTranslation
 
 from rdsim.files.io.output import atomic
 from rdsim.model.errors import InputError
-from rdsim.report.colours import GREY
-from rdsim.report.lettering import text_width
+from rdsim.report import style
+from rdsim.report.layout.legend import Legend as Legend, columns_for, draw_legend, hang
+from rdsim.report.notebook import show_in_notebooks
+from rdsim.report.style import NORMAL as NORMAL, SMALL as SMALL, TITLE as TITLE
 
-Legend = list[tuple[Artist, str]]
-
-# Sizes of type, in points.
-TITLE, NORMAL, SMALL = 9.5, 8.0, 6.5
-
-_DPI = 200
+# Dots to the inch of a picture of its own size, and of one whose size was chosen, as for print.
+_DPI, _PRINT_DPI = 200, 300
+# The attribute of a figure of ours that says whether saving crops it to its content.
+_CROPPED = "_rdsim_cropped"
 # Past this many shapes in a layer, a vector file is too slow to open.
 _MOST_VECTORS = 5_000
 # Without dates, the same picture is the same file.
@@ -41,16 +39,47 @@ def new_axes(width: float, height: float, *, left: float, right: float) -> Axes:
     """
     below, above = 1.2, 0.6
     across, up = left + width + right, below + height + above
-    figure = Figure(figsize=(across, up), facecolor="white")
+    figure = Figure(figsize=(across, up))
+    figure.set_layout_engine("none")
     FigureCanvasAgg(figure)
-    return figure.add_axes((left / across, below / up, width / across, height / up))
+    vars(figure)[_CROPPED] = True
+    ax = figure.add_axes((left / across, below / up, width / across, height / up))
+    show_in_notebooks(figure)
+    show_in_notebooks(ax)
+    return ax
+
+
+def keep_size(ax: Axes) -> None:
+    """Have the figure of new axes saved whole, and not cropped to its content."""
+    vars(ax.figure)[_CROPPED] = False
 
 
 def style_axes(ax: Axes) -> None:
-    ax.tick_params(labelsize=NORMAL, length=2.5, width=0.6, color=GREY)
-    ax.grid(False)
+    """Thin grey edges and small type, wherever the user's style says nothing else."""
+    name: Literal["x", "y"]
+    for name in ("x", "y"):
+        ax.tick_params(
+            axis=name,
+            labelsize=style.type_size(f"{name}tick.labelsize"),
+            length=style.setting(f"{name}tick.major.size", 2.5),
+            width=style.setting(f"{name}tick.major.width", 0.6),
+            color=style.setting(f"{name}tick.color", style.neutral()),
+        )
     for spine in ax.spines.values():
-        spine.set(linewidth=0.6, edgecolor=GREY)
+        spine.set_linewidth(style.setting("axes.linewidth", 0.6))
+        spine.set_edgecolor(style.setting("axes.edgecolor", style.neutral()))
+
+
+def label_axes(ax: Axes, x: str | None = None, y: str | None = None) -> None:
+    for axis, text in ((ax.xaxis, x), (ax.yaxis, y)):
+        if text is not None:
+            axis.set_label_text(text, fontsize=style.type_size("axes.labelsize"), **style.plain())
+
+
+def growth() -> float:
+    """How many times larger than ours the user's type is. Rows and gaps grow with it."""
+    keys = ("font.size", "xtick.labelsize", "ytick.labelsize")
+    return max(style.type_size(key) for key in keys) / NORMAL
 
 
 def size_in_points(ax: Axes) -> tuple[float, float]:
@@ -72,33 +101,10 @@ def legend_below(ax: Axes, entries: Sequence[tuple[Artist, str]], **font: Any) -
     """A legend under the x label, where it can hide no data."""
     if not entries:
         return
-    widths = [text_width(label, NORMAL, **font) + 3.2 * NORMAL for _, label in entries]
-    drop = ScaledTranslation(0, -30 / 72, ax.figure.dpi_scale_trans)
-    legend = ax.legend(
-        [handle for handle, _ in entries],
-        # Some releases of matplotlib drop an entry whose label begins with an underscore.
-        ["entry"] * len(entries),
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=ax.transAxes + drop,
-        ncols=_columns(widths, 1.1 * size_in_points(ax)[0]),
-        fontsize=NORMAL,
-        frameon=False,
-        handlelength=1.5,
-        handletextpad=0.5,
-        columnspacing=1.2,
-    )
-    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=label, **font)
-
-
-def _columns(widths: Sequence[float], room: float) -> int:
-    """Columns for the fewest rows of legend entries that fit into `room`."""
-    for rows in range(1, len(widths)):
-        columns = -(-len(widths) // rows)
-        if sum(part.max() for part in np.array_split(widths, columns)) <= room:
-            return columns
-    return 1
+    size = style.type_size("legend.fontsize")
+    columns = columns_for([label for _, label in entries], 1.1 * size_in_points(ax)[0], size, font)
+    above = style.type_size("xtick.labelsize") + style.type_size("axes.labelsize")
+    hang(draw_legend(ax, entries, columns, size, font), ax, 0, 14 + above)
 
 
 def picture_format(path: str | PathLike[str]) -> str:
@@ -112,6 +118,10 @@ def picture_format(path: str | PathLike[str]) -> str:
 def save_figure(picture: Figure | Axes, path: str | PathLike[str]) -> None:
     """Write a picture to a file. The same picture gives the same bytes.
 
+    A picture that was given a `width` is exactly that wide. A figure of your own keeps its size
+    too, unless something lies outside it. Both have 300 dots to the inch, and other pictures 200,
+    unless Matplotlib's `savefig.dpi` is set.
+
     Args:
         picture: A Matplotlib figure, or axes of one.
         path: A name that ends in .png, .svg or .pdf.
@@ -122,8 +132,16 @@ def save_figure(picture: Figure | Axes, path: str | PathLike[str]) -> None:
     kind = picture_format(path)
     figure = picture if isinstance(picture, Figure) else picture.figure.figure
     # These have no arguments of their own. Text stays text, and journals refuse Type 3 fonts.
-    settings = rc_context({"svg.hashsalt": "rdsim", "svg.fonttype": "none", "pdf.fonttype": 42})
-    with settings, atomic(Path(path)) as temporary:
-        figure.savefig(
-            temporary, format=kind, dpi=_DPI, metadata=_METADATA[kind], bbox_inches="tight"
-        )
+    settings: dict[Any, Any] = {"svg.hashsalt": "rdsim", "svg.fonttype": "none", "pdf.fonttype": 42}
+    ours = vars(figure).get(_CROPPED)
+    dpi = style.setting("savefig.dpi", _DPI if ours else _PRINT_DPI)
+    cropped = _spills(figure) if ours is None else ours
+    settings["savefig.bbox"] = "tight" if cropped else "standard"
+    with rc_context(settings), atomic(Path(path)) as temporary:
+        figure.savefig(temporary, format=kind, dpi=dpi, metadata=_METADATA[kind])
+
+
+def _spills(figure: Figure) -> bool:
+    figure.draw_without_rendering()
+    content, sheet = figure.get_tightbbox(), figure.bbox_inches.padded(0.01)
+    return not (sheet.contains(*content.min) and sheet.contains(*content.max))

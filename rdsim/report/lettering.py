@@ -8,10 +8,9 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from rdsim.model.errors import notify
+from rdsim.report import style
 
 _LONGEST = 24
-# It ships with matplotlib, so most pictures are the same on every machine.
-_FAMILY = "DejaVu Sans"
 _FALLBACKS = (
     "Noto Sans CJK JP",
     "Noto Sans CJK SC",
@@ -26,13 +25,17 @@ class Lettering:
     """Prepares the ids of one picture, and gives at most one notice about them."""
 
     def __init__(self) -> None:
-        self._families = [_FAMILY]
+        self._families = style.families()
         self._noticed = False
 
     @property
     def font(self) -> dict[str, Any]:
         """Text properties for the ids shown so far. With them, `$` and `_` are plain letters."""
-        return {"family": [*self._families, "sans-serif"], "parse_math": False, "usetex": False}
+        return {
+            "family": list(dict.fromkeys([*self._families, "sans-serif"])),
+            "parse_math": False,
+            "usetex": False,
+        }
 
     def show(self, name: str, longest: int = _LONGEST) -> str:
         """`name` as typed, with an escape for each letter that cannot be drawn.
@@ -52,7 +55,7 @@ class Lettering:
         if letter.isprintable():
             if letter.isascii():
                 return letter
-            for family in (_FAMILY, *_FALLBACKS):
+            for family in (style.FAMILY, *_FALLBACKS):
                 if ord(letter) in _letters_of(family):
                     if family not in self._families:
                         self._families.append(family)
@@ -69,7 +72,10 @@ class Lettering:
 
 def text_width(text: str, size: float, **font: Any) -> float:
     """Points that one line of `text` takes in type of `size` points."""
-    properties = FontProperties(family=font.get("family", _FAMILY), size=size)
+    if not text:
+        return 0.0
+    family = font.get("family") or style.families()
+    properties = FontProperties(family=family, size=size, weight=font.get("weight"))
     return float(text_to_path.get_text_width_height_descent(text, properties, ismath=False)[0])
 
 

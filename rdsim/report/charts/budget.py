@@ -10,15 +10,24 @@ from rdsim.model import checks
 from rdsim.model.errors import InputError, counted
 from rdsim.model.plan import Plan, Purchase
 from rdsim.model.results.spending import Spending, is_within, price_of, spending_of
-from rdsim.report.colours import BLUE, GREY, INK, ORANGE, SKY
-from rdsim.report.figures import NORMAL, TITLE, Legend, legend_below, new_axes, style_axes
+from rdsim.report.colours import BLUE, ORANGE, SKY
+from rdsim.report.figures import Legend, label_axes, style_axes
+from rdsim.report.layout.frame import Frame
+from rdsim.report.style import ink, line, neutral
 from rdsim.report.text.budget import amount, worth
 from rdsim.simulation.run import simulate
 
 _MOST_MARKERS = 60
 
 
-def plot_budget(plan: Plan, *, ax: Axes | None = None) -> Axes:
+def plot_budget(
+    plan: Plan,
+    *,
+    ax: Axes | None = None,
+    width: float | None = None,
+    title: bool | str = True,
+    legend: bool = True,
+) -> Axes:
     """Draw the weight served against the number of new sensors, and the gain of each.
 
     The plan's own point comes from a run without faults. The other points are the planner's
@@ -27,7 +36,11 @@ def plot_budget(plan: Plan, *, ax: Axes | None = None) -> Axes:
 
     Args:
         plan: A plan that was made for a budget.
-        ax: Matplotlib axes to draw on. Without them, a new figure is made.
+        ax: Matplotlib axes to draw on, which shrink if their labels need the room. Without them, a
+            new figure is made.
+        width: The width of a new figure in inches, with all its labels.
+        title: False for no title, or the text of another.
+        legend: False for no legend.
 
     Returns:
         The axes.
@@ -36,12 +49,12 @@ def plot_budget(plan: Plan, *, ax: Axes | None = None) -> Axes:
         InputError: If the plan has no budget.
     """
     planning = checks.instance("plan", plan, Plan).planning
+    frame = Frame(ax, width, title, legend)
     budgeted = planning is not None and planning.budget is not None
     spending = spending_of(plan, simulate(plan, 1)) if budgeted else None
     if planning is None or spending is None:
         raise InputError("the plan was not made for a budget; make one with --budget")
-    if ax is None:
-        ax = new_axes(5.4, 3.0, left=0.9, right=0.9)
+    ax = frame.axes(5.4, 3.6 if frame.narrow else 3.0, left=0.9, right=0.9, keep_shape=True)
     noun = "weight" if spending.weighted else "objects"
     by_cost = planning.cost is not None or any(p.cost is not None for p in planning.curve)
     own = spending.cost if by_cost else spending.sensors
@@ -50,9 +63,9 @@ def plot_budget(plan: Plan, *, ax: Axes | None = None) -> Axes:
     bounded = (
         (0, spending.budget) if by_cost else (-0.5, _afforded(plan, planning.curve, spending) + 0.5)
     )
-    legend = _draw_plan(ax, spending, noun, own, bounded)
+    entries = _draw_plan(ax, spending, noun, own, bounded)
     if points:
-        legend += _draw_estimates(ax, points, noun, by_cost)
+        entries += _draw_estimates(ax, points, noun, by_cost)
     most = max([own, *points]) or 1
     ax.set_xlim(-0.03 * most, 1.05 * most + (0 if by_cost else 0.4))
     ax.set_ylim(0, 1.06 * (spending.total_weight or 1))
@@ -61,15 +74,12 @@ def plot_budget(plan: Plan, *, ax: Axes | None = None) -> Axes:
     )
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=not spending.weighted, steps=[1, 2, 5]))
     each = f"new sensors, at a cost of {amount(plan.hardware.cost)} each"
-    ax.set_xlabel("cost of the new sensors" if by_cost else each, fontsize=NORMAL)
-    ax.set_ylabel(f"{noun} served", fontsize=NORMAL)
+    label_axes(ax, "cost of the new sensors" if by_cost else each, f"{noun} served")
     what = "more money" if by_cost else "each further sensor"
-    title = f"What {what} buys, with a budget of {amount(spending.budget)}"
-    ax.set_title(title, loc="left", fontsize=TITLE)
+    frame.set_title(f"What {what} buys, with a budget of {amount(spending.budget)}")
     style_axes(ax)
     ax.spines[["top", "right"]].set_visible(False)
-    legend_below(ax, legend)
-    return ax
+    return frame.finish(entries)
 
 
 def _points(plan: Plan, curve: Sequence[Purchase], by_cost: bool) -> dict[float, float]:
@@ -88,14 +98,16 @@ def _draw_plan(
     ax: Axes, spending: Spending, noun: str, at: float, bounded: tuple[float, float]
 ) -> Legend:
     served, sensors = spending.served_weight, spending.sensors
-    (own,) = ax.plot(at, served, "o", color=ORANGE, mec=INK, ms=7, zorder=4, clip_on=False)
+    (own,) = ax.plot(at, served, "o", color=ORANGE, mec=ink(), ms=7, zorder=4, clip_on=False)
     legend: Legend = [
         (own, f"this plan, simulated: {counted(sensors, 'sensor')}, {worth(served, spending)}")
     ]
     if (most := spending.upper_bound) is not None:
-        (bound,) = ax.plot(bounded, [most, most], color=INK, linewidth=0.8, linestyle="--")
+        (bound,) = ax.plot(bounded, [most, most], color=ink(), linewidth=line(0.8), linestyle="--")
         legend.append((bound, f"upper bound within the budget: {amount(most)}"))
-    everything = ax.axhline(spending.total_weight, color=GREY, linewidth=0.8, linestyle=":")
+    everything = ax.axhline(
+        spending.total_weight, color=neutral(), linewidth=line(0.8), linestyle=":"
+    )
     return [*legend, (everything, f"all {noun}: {amount(spending.total_weight)}")]
 
 
@@ -103,8 +115,8 @@ def _draw_estimates(ax: Axes, points: dict[float, float], noun: str, by_cost: bo
     spent, weights = np.array([*points.items()]).T
     others, unit = ("costs", "unit of cost") if by_cost else ("numbers of sensors", "sensor")
     marker = "." if len(points) <= _MOST_MARKERS else ""
-    (line,) = ax.plot(spent, weights, color=BLUE, linewidth=1.2, marker=marker)
-    legend: Legend = [(line, f"other {others}: the planner's estimates")]
+    (curve,) = ax.plot(spent, weights, color=BLUE, linewidth=line(1.2), marker=marker)
+    legend: Legend = [(curve, f"other {others}: the planner's estimates")]
     if len(points) < 2:
         return legend
     gains = np.diff(weights) / np.diff(spent)
@@ -113,9 +125,11 @@ def _draw_estimates(ax: Axes, points: dict[float, float], noun: str, by_cost: bo
     steps = side.stairs(gains, edges, fill=True, color=SKY, alpha=0.4, linewidth=0)
     # The gains stay in the lower half, and behind the curve.
     side.set_ylim(0, 2 * (gains.max() or 1))
-    side.set_ylabel(f"{noun} gained per {unit}", fontsize=NORMAL)
+    label_axes(side, y=f"{noun} gained per {unit}")
     side.set_zorder(ax.get_zorder() - 1)
     ax.patch.set_visible(False)
+    side.patch.set(visible=True, facecolor=ax.get_facecolor())
+    side.grid(False)
     style_axes(side)
     side.spines[["top", "left", "bottom"]].set_visible(False)
     return [*legend, (steps, f"estimated gain per {unit} (right axis)")]

@@ -8,19 +8,40 @@ from matplotlib.ticker import MaxNLocator
 
 from rdsim.model import checks
 from rdsim.model.results.comparison import Contender
-from rdsim.report.colours import BLUE, FAILED, INK, SKY
-from rdsim.report.figures import NORMAL, TITLE, legend_below, new_axes, style_axes
+from rdsim.report import style
+from rdsim.report.colours import BLUE, FAILED, SKY
+from rdsim.report.figures import Legend, growth, label_axes, style_axes
+from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.rows import name_rows
+from rdsim.report.layout.thinning import thin
+from rdsim.report.layout.wrapping import height_of
 from rdsim.report.lettering import Lettering
 from rdsim.report.text.budget import amount
 from rdsim.report.text.comparison import all_wired, outcome, wait_of
 
+# Shares of a given width: for the names, and for an account under its bar or beside it.
+_NAMES, _UNDER, _BESIDE = 0.24, 0.66, 0.36
+# Points of a bar that has its account under it.
+_BAR = 8.0
 
-def plot_comparison(rows: Sequence[Contender], *, ax: Axes | None = None) -> Axes:
+
+def plot_comparison(
+    rows: Sequence[Contender],
+    *,
+    ax: Axes | None = None,
+    width: float | None = None,
+    title: bool | str = True,
+    legend: bool = True,
+) -> Axes:
     """Draw each method's sensors and relays as a bar. A plan that fails is hatched.
 
     Args:
         rows: What `compare` returned.
-        ax: Matplotlib axes to draw on. Without them, a new figure is made.
+        ax: Matplotlib axes to draw on, which shrink if their labels need the room. Without them, a
+            new figure is made.
+        width: The width of a new figure in inches, with all its labels.
+        title: False for no title, or the text of another.
+        legend: False for no legend.
 
     Returns:
         The axes.
@@ -29,44 +50,66 @@ def plot_comparison(rows: Sequence[Contender], *, ax: Axes | None = None) -> Axe
         InputError: If a row is no `Contender`.
     """
     rows = checks.instances("rows", rows, Contender)
-    if ax is None:
-        ax = new_axes(4.6, 0.35 * len(rows) + 0.2, left=2.0, right=2.2)
-    lettering, wired = Lettering(), all_wired(rows)
-    for place, row in enumerate(rows):
-        sensors, relays = (row.result.sensors, row.result.relays) if row.result else (0, 0)
-        relays = 0 if wired else relays
-        nodes = f"{sensors:,}, " if wired else f"{sensors:,} + {relays:,}, "
-        nodes += "" if row.cost is None else f"cost {amount(row.cost)}, "
-        waits = f"; waits {wait}" if (wait := wait_of(row)) else ""
-        hatch = None if row.ok else "////"
+    frame, lettering, wired = Frame(ax, width, title, legend), Lettering(), all_wired(rows)
+    names = [lettering.show(row.method) for row in rows]
+    names = frame.column(names, _NAMES, frame.name_size, **lettering.font)
+    size, share = frame.side_size, _UNDER if frame.narrow else _BESIDE
+    accounts = frame.column([_account(row, wired) for row in rows], share, size)
+    text = height_of(accounts, size) + frame.narrow * _BAR
+    each = max(text, height_of(names, frame.name_size)) + 5
+    each = each if frame.narrow else max(each, 25.2 * growth())
+    ax = frame.axes(4.6, each * len(rows) / 72 + 0.2, left=2.0, right=2.2)
+    style_axes(ax)
+    thickness, labels = _BAR / each if frame.narrow else 0.65, []
+    for place, (row, account) in enumerate(zip(rows, accounts, strict=True)):
+        sensors, relays = _nodes(row, wired)
         ax.barh(
             place,
             [sensors, relays],
-            0.65,
+            thickness,
             [0, sensors],
             color=[BLUE, SKY],
-            hatch=hatch,
-            edgecolor="white",
+            hatch=None if row.ok else "////",
+            edgecolor=style.paper(),
             linewidth=0,
         )
-        ax.annotate(
-            (nodes if row.result else "") + outcome(row) + waits,
-            (sensors + relays, place),
-            (4, 0),
+        label = ax.annotate(
+            account,
+            (0, place + thickness / 2) if frame.narrow else (sensors + relays, place),
+            (2, -1.5) if frame.narrow else (4, 0),
             textcoords="offset points",
-            va="center",
-            fontsize=NORMAL,
-            color=INK if row.ok else FAILED,
+            va="top" if frame.narrow else "center",
+            fontsize=size,
+            color=style.ink() if row.ok else FAILED,
+            **style.plain(),
         )
-    names = [lettering.show(row.method) for row in rows]
-    ax.set_yticks(range(len(rows)), names, **lettering.font)
-    ax.set_ylim(len(rows) - 0.4, -0.6)
+        labels.append(label)
+    name_rows(frame, ax, range(len(rows)), names, lettering.font)
+    if frame.fitted:
+        frame.detail(lambda: thin(labels))
+    else:
+        ax.tick_params(axis="y", length=style.setting("ytick.major.size", 2.5))
+    ax.set_ylim((len(rows) - 0.1, -0.4) if frame.narrow else (len(rows) - 0.4, -0.6))
     ax.set_xlim(0, max(ax.get_xlim()[1], 1))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set_xlabel("nodes", fontsize=NORMAL)
-    ax.set_title("Nodes by method, and the simulator's verdict", loc="left", fontsize=TITLE)
-    style_axes(ax)
+    if frame.fitted and not frame.narrow:
+        # The accounts stay within the axes, so that their margin does not depend on their width.
+        ax.set_xlim(0, ax.get_xlim()[1] * (1 - _NAMES) / (1 - _NAMES - _BESIDE))
+    ax.xaxis.set_major_locator(MaxNLocator(5 if frame.narrow else 10, integer=True))
+    label_axes(ax, x="nodes")
+    frame.set_title("Nodes by method, and the simulator's verdict")
     ax.spines[["top", "right"]].set_visible(False)
-    keys = [(Patch(color=BLUE), "sensors"), (Patch(color=SKY), "relays")]
-    legend_below(ax, keys[:1] if wired else keys)
-    return ax
+    keys: Legend = [(Patch(color=BLUE), "sensors"), (Patch(color=SKY), "relays")]
+    return frame.finish(keys[:1] if wired else keys)
+
+
+def _nodes(row: Contender, wired: bool) -> tuple[int, int]:
+    sensors, relays = (row.result.sensors, row.result.relays) if row.result else (0, 0)
+    return sensors, 0 if wired else relays
+
+
+def _account(row: Contender, wired: bool) -> str:
+    sensors, relays = _nodes(row, wired)
+    nodes = f"{sensors:,}, " if wired else f"{sensors:,} + {relays:,}, "
+    nodes += "" if row.cost is None else f"cost {amount(row.cost)}, "
+    waits = f"; waits {wait}" if (wait := wait_of(row)) else ""
+    return (nodes if row.result else "") + outcome(row) + waits

@@ -1,5 +1,6 @@
 """Rival plans as a chart: their rates on one scale, and what each gains over the first."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from matplotlib.axes import Axes
@@ -9,42 +10,64 @@ from rdsim.model.durations import duration_text
 from rdsim.model.errors import counted
 from rdsim.model.results.study import Difference, Rival, Rivalry
 from rdsim.report import figures
-from rdsim.report.charts.rates import RATES, draw_estimates, draw_rates, panel
-from rdsim.report.colours import GREY, INK
-from rdsim.report.figures import NORMAL, TITLE
+from rdsim.report.charts.rates import (
+    RATES,
+    draw_estimates,
+    draw_rates,
+    is_stacked,
+    panel,
+    stack_gap,
+    stacked,
+)
+from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.rows import name_rows
+from rdsim.report.layout.thinning import thin
+from rdsim.report.layout.wrapping import height_of
 from rdsim.report.lettering import Lettering
+from rdsim.report.style import ink, line, neutral, paper, plain
 from rdsim.report.text.rivals import conclusion, gain_text
 
 # Letters in a line of a plan's name, which may take two.
 _LINE = 36
 # Inches of one plan's row.
 _ROW = 0.52
+_GAINS = "Gain over the first plan, run by run"
 
 
-def draw_rivalry(rivalry: Rivalry, ax: Axes | None) -> Axes:
-    first, lettering = rivalry.plans[0], Lettering()
-    if ax is None:
-        ax = figures.new_axes(6.2, _ROW * (len(rivalry.plans) + 0.2), left=2.8, right=2.8)
+def draw_rivalry(rivalry: Rivalry, frame: Frame) -> Axes:
+    first, lettering, stack = rivalry.plans[0], Lettering(), is_stacked(frame)
+    names = [_name(rival, lettering) for rival in rivalry.rivals]
+    names = frame.column(names, 0.32 if stack else 0.2, frame.name_size, **lettering.font)
+    accounts = ["the first plan", *map(_account, rivalry.differences)]
+    accounts = frame.column(accounts, 0.6 if stack else 0.22, frame.side_size)
+    rows = len(names) + 0.2
+    name, account = height_of(names, frame.name_size) + 4, height_of(accounts, frame.side_size) + 4
+    if stack:
+        heights = {RATES: rows * name, _GAINS: rows * max(name, account + 14)}
+        tall = (sum(heights.values()) + stack_gap()) / 72
+        ax = frame.axes(6.2, tall, left=2.8, right=0.3, least=0.85 * tall)
+        rates, gains = stacked(ax, heights)
+    else:
+        row = max(_ROW * figures.growth(), frame.fitted * max(name, account) / 72)
+        ax = frame.axes(6.2, row * rows, left=2.8, right=2.8)
+        rates, gains = panel(ax, (0, 0, 0.5, 1), RATES), panel(ax, (0.57, 0, 0.43, 1), _GAINS)
     ax.set_axis_off()
-    ax.set_title(
+    frame.set_title(
         f"{counted(first.runs, 'run')} of {duration_text(first.periods * first.period)} for each "
         f"plan, under the same failures; seed {first.seed}",
-        fontsize=TITLE,
-        loc="left",
         pad=22,
     )
-    rates = panel(ax, (0, 0, 0.5, 1), RATES)
     coverage = [study.coverage_rate for study in rivalry.plans]
     legend = draw_rates(rates, coverage, [study.delivery_rate for study in rivalry.plans])
-    names = [_name(rival, lettering) for rival in rivalry.rivals]
-    rates.set_yticks(range(len(names)), names, **lettering.font)
-    figures.legend_below(rates, legend)
-    gains = panel(ax, (0.57, 0, 0.43, 1), "Gain over the first plan, run by run")
-    _draw_gains(gains, rivalry, with_coverage=any(rate.mean < 1 for rate in coverage))
+    name_rows(frame, rates, range(len(names)), names, lettering.font)
+    _draw_gains(gains, rivalry, with_coverage=any(rate.mean < 1 for rate in coverage), under=stack)
+    _draw_accounts(frame, gains, accounts, under=stack)
+    if stack:
+        name_rows(frame, gains, range(len(names)), names, lettering.font)
     for each in (rates, gains):
         for row in range(1, len(names)):
-            each.axhline(row - 0.5, color=GREY if row == 1 else "#e5e5e5", linewidth=0.4)
-    return ax
+            each.axhline(row - 0.5, color=neutral() if row == 1 else neutral("#e5e5e5"), lw=0.4)
+    return frame.finish(legend, under=rates)
 
 
 def _name(rival: Rival, lettering: Lettering) -> str:
@@ -54,28 +77,38 @@ def _name(rival: Rival, lettering: Lettering) -> str:
     return "\n".join([*lines, nodes])
 
 
-def _draw_gains(ax: Axes, rivalry: Rivalry, *, with_coverage: bool) -> None:
+def _draw_gains(ax: Axes, rivalry: Rivalry, *, with_coverage: bool, under: bool) -> None:
     coverage = [None, *(d.coverage_rate if with_coverage else None for d in rivalry.differences)]
     delivery = [None, *(difference.delivery_rate for difference in rivalry.differences)]
-    draw_estimates(ax, coverage, delivery)
-    ax.axvline(0, color=INK, linewidth=0.8, label="no difference", zorder=1)
+    draw_estimates(ax, coverage, delivery, lift=0.32 * under)
+    ax.axvline(0, color=ink(), linewidth=line(0.8), label="no difference", zorder=1)
     ends = [0, *(100 * end for g in (*coverage, *delivery) if g for end in (g.low, g.high))]
     margin = 0.08 * (max(ends) - min(ends)) or 1.0
     ax.set(xlim=(min(ends) - margin, max(ends) + margin), yticks=[])
     ax.spines["left"].set_visible(False)
     ax.xaxis.set_major_formatter(FuncFormatter(_signed))
-    ax.set_xlabel("percentage points; more is better", fontsize=NORMAL)
-    for row, text in enumerate(["the first plan", *map(_account, rivalry.differences)]):
+    figures.label_axes(ax, x="percentage points; more is better")
+
+
+def _draw_accounts(frame: Frame, ax: Axes, accounts: Sequence[str], *, under: bool) -> None:
+    """Beside the panel, or else `under` the intervals."""
+    labels = [
         ax.annotate(
             text,
-            (1, row),
-            (6, 0),
+            (0, row + 0.5) if under else (1, row),
+            (2, 2) if under else (6, 0),
             xycoords=ax.get_yaxis_transform(),
             textcoords="offset points",
-            va="center",
-            fontsize=NORMAL,
-            color=INK if row else GREY,
+            va="bottom" if under else "center",
+            fontsize=frame.side_size,
+            color=ink() if row else neutral(),
+            bbox={"facecolor": paper(), "linewidth": 0, "pad": 0.5} if under else None,
+            **plain(),
         )
+        for row, text in enumerate(accounts)
+    ]
+    if frame.fitted:
+        frame.detail(lambda: thin(labels))
 
 
 def _signed(value: float, _place: int) -> str:

@@ -14,6 +14,7 @@ from rdsim.model.geometry.areas import Area
 from rdsim.report.colours import AREA
 from rdsim.report.figures import Legend
 from rdsim.report.maps.base import OBSTACLES, SECTORS
+from rdsim.report.style import legible
 
 # More outlines than these would bury the plan.
 _MOST_OTHERS = 60
@@ -26,17 +27,18 @@ def draw_areas(ax: Axes, in_force: Collection[Fault], of_the_run: Iterable[Fault
     others = [area for area in ever if area not in now and _shows(ax, area)]
     legend: Legend = []
     style: dict[str, Any]
+    colour = legible(AREA)
     if now:
         states = dict.fromkeys(condition(fault) for fault in in_force if fault.area)
         label = f"{counted(len(now), 'area')}: {', '.join(states) if len(states) < 3 else 'faulty'}"
         shown = [area for area in now if _shows(ax, area)]
         if hidden := len(now) - len(shown):
             label += f" ({hidden:,} off the map)"
-        style = {"facecolor": to_rgba(AREA, 0.16), "edgecolor": AREA, "linewidth": 1.3}
+        style = {"facecolor": to_rgba(colour, 0.16), "edgecolor": colour, "linewidth": 1.3}
         _draw_disks(ax, shown, label="area in force", zorder=SECTORS + 0.5, **style)
         legend.append((Patch(**style), label))
     if 0 < len(others) <= _MOST_OTHERS:
-        style = {"facecolor": "none", "edgecolor": to_rgba(AREA, 0.3), "linewidth": 0.5}
+        style = {"facecolor": "none", "edgecolor": to_rgba(colour, 0.3), "linewidth": 0.5}
         _draw_disks(ax, others, label="other area", zorder=OBSTACLES + 0.5, **style)
         legend.append((Patch(**style), f"{counted(len(others), 'area')} struck at another time"))
     return legend

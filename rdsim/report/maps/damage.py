@@ -1,6 +1,6 @@
 """The map of weak points: what the loss of each node would cost."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence, Set
 
 import numpy as np
 from matplotlib import colormaps
@@ -11,26 +11,35 @@ from matplotlib.ticker import MaxNLocator
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted
-from rdsim.model.geometry.plane import positions
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import WeakPoint
-from rdsim.report import figures
-from rdsim.report.colours import INK
 from rdsim.report.figures import Legend
+from rdsim.report.layout.frame import Frame
 from rdsim.report.maps import base, site
-from rdsim.report.maps.callouts import Callout, draw_callouts
-from rdsim.report.maps.labels import other_labels, sensor_notes
-from rdsim.report.maps.land import draw_backdrop
+from rdsim.report.maps.label_choice import choose_labels
+from rdsim.report.maps.layers import NODE_LAYERS, choose_layers, nodes_shown
+from rdsim.report.maps.node_map import draw_backdrop, label_nodes
 from rdsim.report.maps.scaled_nodes import draw_scaled_nodes
+from rdsim.report.style import is_dark
 from rdsim.report.wiring import plan_in_use
-from rdsim.simulation.radio.network import Network
 
 _MOST_LABELS = 8
-# Points across of the worst node's marker.
+# Points across of a marker at the top of the scale.
 _LARGEST = 13.0
 
 
-def plot_weak_points(plan: Plan, points: Sequence[WeakPoint], *, ax: Axes | None = None) -> Axes:
+def plot_weak_points(
+    plan: Plan,
+    points: Sequence[WeakPoint],
+    *,
+    scale: int | None = None,
+    labels: str | Iterable[str] = "auto",
+    layers: str | Iterable[str] | None = None,
+    ax: Axes | None = None,
+    width: float | None = None,
+    title: bool | str = True,
+    legend: bool = True,
+) -> Axes:
     """Colour and size each node by the objects that are undelivered while it alone is down.
 
     The worst few are labelled with that number. At one site the worst of each kind shows, a sensor
@@ -39,16 +48,28 @@ def plot_weak_points(plan: Plan, points: Sequence[WeakPoint], *, ax: Axes | None
     Args:
         plan: The plan to draw.
         points: What `weak_points` returned for it.
-        ax: Matplotlib axes to draw on. Without them, a new figure is made.
+        scale: The number of objects at the top of the scale of colour and size. The default is all
+            the plan's objects, so that the maps of two plans for one site can be compared. Give
+            both the same smaller number to tell slight damage apart.
+        labels: "auto", "none", or a list of ids and of the kinds "objects", "sensors" and "relays".
+        layers: The layers to draw, of "objects", "sensors", "relays", "sink", "links", "obstacles",
+            "terrain" and "seen". Names such as "no-links" draw all the others. The default is all.
+        ax: Matplotlib axes to draw on, which shrink if their labels need the room. Without them, a
+            new figure is made.
+        width: The width of a new figure in inches, with all its labels.
+        title: False for no title, or the text of another.
+        legend: False for no legend.
 
     Returns:
         The axes.
 
     Raises:
-        InputError: If a point names a node that the plan lacks.
+        InputError: If a point names a node that the plan lacks, or a label or a layer is unknown.
     """
     checks.instance("plan", plan, Plan)
     points = checks.instances("points", points, WeakPoint)
+    frame, shown = Frame(ax, width, title, legend), choose_layers(layers, NODE_LAYERS)
+    top = max(1, len(plan.objects) if scale is None else checks.whole("scale", scale, 0))
     numbers = {node.id: number for number, node in enumerate(nodes_of(plan))}
     for point in points:
         if point.id not in numbers:
@@ -57,41 +78,40 @@ def plot_weak_points(plan: Plan, points: Sequence[WeakPoint], *, ax: Axes | None
     nodes = nodes_of(plan)
     ranked = sorted((p for p in points if numbers[p.id] < len(nodes)), key=lambda p: -p.undelivered)
     most = ranked[0].undelivered if ranked else 0
-    network, objects = Network(plan), positions(plan.objects)
-    title = f"One node down at a time: at worst {most:,} of {counted(len(objects), 'object')}"
-    extent = site.framed(plan)
-    ax = base.map_axes(ax, extent, f"{title} undelivered")
-    size = base.marker_size(ax, len(objects) + len(nodes))
-    scale = ScalarMappable(Normalize(0, max(most, 1)), colormaps["magma_r"])
-    legend = [
-        *_draw_nodes(ax, plan, [(numbers[p.id], p.undelivered) for p in ranked], scale, size),
-        *site.draw_existing(ax, plan, 2.3 * size),
-        *base.draw_sink(ax, plan, size),
-        *site.draw_obstacles(ax, plan.obstacles),
-        *draw_backdrop(ax, plan, size),
-        *base.draw_links(ax, network, size),
+    wanted, every = choose_labels(plan, labels), counted(len(plan.objects), "object")
+    heading = f"One node down at a time: at worst {most:,} of {every} undelivered"
+    ax = base.map_axes(frame, site.framed(plan), heading)
+    size = base.marker_size(ax, len(plan.objects) + len(nodes))
+    # The worst stand out most from the paper.
+    colours = ScalarMappable(Normalize(0, top), colormaps["magma" if is_dark() else "magma_r"])
+    damage = [(numbers[point.id], point.undelivered) for point in ranked]
+    entries = [
+        *_draw_nodes(ax, plan, damage, colours, size, shown),
+        *site.draw_existing(ax, nodes_shown(plan, shown), 2.3 * size),
+        *draw_backdrop(ax, plan, size, shown),
     ]
-    bar = base.draw_colour_bar(ax, scale, "objects undelivered while the node is down")
-    bar.set_ticks(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    notes = sensor_notes(plan)
-    labels = [
-        Callout(
-            [point.id], node.x, node.y, INK, f": {point.undelivered:,}", note=notes.get(node.id)
-        )
-        for point in ranked[:_MOST_LABELS]
-        if point.undelivered
-        for node in [nodes[numbers[point.id]]]
+    meaning = "objects undelivered while the node is down"
+    bar = base.draw_colour_bar(ax, colours, meaning, "max" if most > top else "neither")
+    bar.set_ticks(MaxNLocator("auto" if frame.fitted else 10, integer=True, steps=[1, 2, 5, 10]))
+    accounts = {point.id: f": {point.undelivered:,}" for point in ranked}
+    worst = [
+        point.id for point in ranked[: 5 if frame.narrow else _MOST_LABELS] if point.undelivered
     ]
-    draw_callouts(ax, [*labels, *other_labels(plan, labels)], network.sites, objects)
-    figures.legend_below(ax, legend)
-    return ax
+    label_nodes(frame, plan, shown, wanted, accounts, worst, insistent=frame.fitted)
+    return frame.finish(entries)
 
 
 def _draw_nodes(
-    ax: Axes, plan: Plan, ranked: Sequence[tuple[int, int]], scale: ScalarMappable, size: float
+    ax: Axes,
+    plan: Plan,
+    ranked: Sequence[tuple[int, int]],
+    scale: ScalarMappable,
+    size: float,
+    shown: Set[str],
 ) -> Legend:
     """`ranked` holds each node's number and its damage, the worst first."""
     numbers, damage = np.array(ranked[::-1], dtype=np.int64).reshape(-1, 2).T
     # The area grows with the damage, so the ranking survives printing in grey.
-    areas = size**2 + (_LARGEST**2 - size**2) * damage / damage.max(initial=1)
-    return draw_scaled_nodes(ax, plan, numbers.tolist(), damage.tolist(), areas, scale, size)
+    shares, largest = np.minimum(damage / scale.get_clim()[1], 1), _LARGEST * base.shrinkage(ax)
+    areas = size**2 + (largest**2 - size**2) * shares
+    return draw_scaled_nodes(ax, plan, numbers.tolist(), damage.tolist(), areas, scale, size, shown)

@@ -8,14 +8,15 @@ from rdsim.report.colours import FAILED
 from rdsim.report.figures import Legend
 from rdsim.report.maps.base import MARKS, mark_size
 from rdsim.report.maps.marks import Marks
+from rdsim.report.style import paper
 from rdsim.report.unserved import REASON_WORDS
 
-# The marker, its fill, and its size as a share of a ring's. Each covers the object's own marker.
+# The marker, its fill if any, and its size as a share of a ring's. Each covers the object's own.
 _STYLES = {
     "hidden": ("X", FAILED, 0.8),
     "inside_obstacle": ("s", FAILED, 0.55),
     "no_mount": (">", FAILED, 0.8),
-    "budget": ("v", "white", 0.7),
+    "budget": ("v", None, 0.7),
 }
 
 
@@ -39,8 +40,8 @@ def draw_failures(marks: Marks, failed: Iterable[int], reasons: Mapping[int, str
             share * across,
             MARKS,
             crowding=1.1,
-            edge=1 / 6 if fill == "white" else 0,
+            edge=0 if fill else 1 / 6,
             color=FAILED,
-            markerfacecolor=fill,
+            markerfacecolor=fill or paper(),
         )
     return legend

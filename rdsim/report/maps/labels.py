@@ -1,17 +1,19 @@
 """Which things on a plan's map are named."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import Result
 from rdsim.model.results.spending import left_for_budget
-from rdsim.report.colours import FAILED, INK
+from rdsim.report.colours import FAILED
 from rdsim.report.fault_words import condition_text
 from rdsim.report.maps.callouts import Callout, Note
+from rdsim.report.maps.label_choice import NODE, OBJECT, SHAPE, Thing
 from rdsim.report.maps.moment import Damage
 from rdsim.report.selection import severity
 from rdsim.report.shapes import middle_point, shapes_of
+from rdsim.report.style import ink, neutral
 
 _MOST_LABELS = 60
 # Of more failed objects than that, as many are named as the verdict explains.
@@ -43,15 +45,42 @@ def map_labels(
         # Marked, because one ring may hold several objects.
         *_objects(plan, failing, FAILED, " ✗"),
         *_nodes(plan, sites, damage, relays=all_named),
-        *_objects(plan, passed, INK, ""),
+        *_objects(plan, passed, ink(), ""),
     ]
+
+
+def chosen_labels(
+    plan: Plan,
+    wanted: Sequence[Thing],
+    result: Result | None = None,
+    damage: Damage | None = None,
+    failed: Sequence[int] = (),
+    accounts: Mapping[str, str] | None = None,
+) -> list[Callout]:
+    """Those that the user asked for. The `accounts` follow the ids of nodes."""
+    failing = set(failed)
+    every = {
+        (OBJECT, o.id): Callout(
+            [o.id], o.x, o.y, *((FAILED, " ✗") if n in failing else (ink(), ""))
+        )
+        for n, o in enumerate(plan.objects)
+    }
+    for node in nodes_of(plan):
+        account = (accounts or {}).get(node.id, "")
+        colour = ink() if account else neutral(_NODE)
+        every[NODE, node.id] = Callout([node.id], node.x, node.y, colour, account)
+    every |= {(NODE, label.ids[0]): label for label in _faulty(plan, damage, most=None)}
+    judged = accounts is None and bool(result or plan.planning)
+    shapes = _shapes(plan, result, judged=judged, most=None)
+    every |= {(SHAPE, label.ids[0]): label for label in shapes}
+    return [every[thing] for thing in wanted]
 
 
 def other_labels(plan: Plan, labels: Sequence[Callout]) -> list[Callout]:
     """For a map that has `labels` on some nodes: stacks, shapes, and sensors' models and mounts."""
     notes, named = sensor_notes(plan), {name for label in labels for name in label.ids}
     sensors = [
-        Callout([sensor.id], sensor.x, sensor.y, _NODE, note=notes[sensor.id])
+        Callout([sensor.id], sensor.x, sensor.y, neutral(_NODE), note=notes[sensor.id])
         for sensor in plan.sensors
         if len(notes) <= _MOST_LABELS and sensor.id in notes and sensor.id not in named
     ]
@@ -68,7 +97,9 @@ def sensor_notes(plan: Plan) -> dict[str, Note]:
 def stack_marks(plan: Plan) -> list[Callout]:
     """×N at each site with several nodes, the largest first, unless they are too many to read."""
     sites = Counter((node.x, node.y) for node in nodes_of(plan))
-    marks = [Callout([], *site, _NODE, f" ×{n:,}") for site, n in sites.most_common() if n > 1]
+    marks = [
+        Callout([], *site, neutral(_NODE), f" ×{n:,}") for site, n in sites.most_common() if n > 1
+    ]
     return marks if len(marks) <= _MOST_STACKS else []
 
 
@@ -77,7 +108,9 @@ def _objects(plan: Plan, numbers: Sequence[int], colour: str, mark: str) -> list
     return [Callout([item.id], item.x, item.y, colour, mark) for item in items]
 
 
-def _shapes(plan: Plan, result: Result | None, *, judged: bool) -> list[Callout]:
+def _shapes(
+    plan: Plan, result: Result | None, *, judged: bool, most: int | None = _MOST_LABELS
+) -> list[Callout]:
     """The least served first. The share is that of the whole run, whatever the moment shown."""
     shapes = sorted(shapes_of(plan, result), key=lambda shape: shape.served / len(shape.points))
     return [
@@ -85,23 +118,23 @@ def _shapes(plan: Plan, result: Result | None, *, judged: bool) -> list[Callout]
             [shape.name],
             item.x,
             item.y,
-            FAILED if judged and not shape.ok else INK,
+            FAILED if judged and not shape.ok else ink(),
             f": {shape.account}" * judged,
             insistent=True,
         )
-        for shape in shapes[:_MOST_LABELS]
+        for shape in shapes[:most]
         for item in [plan.objects[middle_point(plan, shape)]]
     ]
 
 
-def _faulty(plan: Plan, damage: Damage | None) -> list[Callout]:
+def _faulty(plan: Plan, damage: Damage | None, most: int | None = _MOST_LABELS) -> list[Callout]:
     if damage is None:
         return []
     conditions = {
         name: dict.fromkeys(condition_text(fault, damage.empty) for fault in own)
         for name, own in damage.by_node.items()
     }
-    if len(conditions) > _MOST_LABELS:
+    if most and len(conditions) > most:
         return []
     notes = sensor_notes(plan)
     return [
@@ -133,9 +166,9 @@ def _nodes(
         if len(ids) > 1 and mark_stacks:
             shown = ids if site in named else []
             note = _shared([notes[name] for name in shown if name in notes])
-            labels.append(Callout(shown, *site, _NODE, f" ×{len(ids):,}", note=note))
+            labels.append(Callout(shown, *site, neutral(_NODE), f" ×{len(ids):,}", note=note))
         elif site in named and ids[0] not in faulty:
-            labels.append(Callout(ids, *site, _NODE, note=notes.get(ids[0])))
+            labels.append(Callout(ids, *site, neutral(_NODE), note=notes.get(ids[0])))
     return labels
 
 

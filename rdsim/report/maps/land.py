@@ -1,6 +1,6 @@
 """Shaded relief on a map, and what of it is seen."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -16,25 +16,20 @@ from rdsim.report.colours import BLUE, SKY
 from rdsim.report.figures import Legend
 from rdsim.report.land.coverage import seen_in_a_lap
 from rdsim.report.land.hillshade import DARKEST, LIGHTEST, hillshade
-from rdsim.report.land.survey import Land, height_text, survey
+from rdsim.report.land.survey import Land, height_text
 from rdsim.report.maps import base, site
-from rdsim.report.maps.marks import Marks
+from rdsim.report.style import is_dark
 
 _PIXELS = 900
-
-
-def draw_backdrop(ax: Axes, plan: Plan, size: float) -> Legend:
-    """For a map that is about the nodes: small objects, on the land as it is without faults."""
-    land, marks = survey(plan), Marks(ax, plan, size)
-    every, colour = range(len(plan.objects)), BLUE if land else SKY
-    return [
-        *marks.draw(every, "object", "o", size / 2, base.SECTORS, color=colour),
-        *draw_land(ax, plan, land),
-    ]
+_DIMMING = 0.55
 
 
 def draw_land(
-    ax: Axes, plan: Plan, land: Land | None, reaches: Mapping[str, float] | None = None
+    ax: Axes,
+    plan: Plan,
+    land: Land | None,
+    shown: Set[str],
+    reaches: Mapping[str, float] | None = None,
 ) -> Legend:
     """The map's frame stays as it is. With `reaches`, each sensor sees only so far."""
     if land is None:
@@ -45,19 +40,23 @@ def draw_land(
         "edgecolor": to_rgba(BLUE, 0.4),
         "linewidth": 0.15 if land.relief else 0.4,
     }
-    if paths := [site.path_of(polygon) for polygon in seen_in_a_lap(plan, land, reaches)]:
+    seen = seen_in_a_lap(plan, land, reaches) if "seen" in shown else []
+    if paths := [site.path_of(polygon) for polygon in seen]:
         layer = PathCollection(paths, label="seen", zorder=base.SEEN, **style)
         layer.set_rasterized(figures.crowded(len(paths)))
         ax.add_collection(layer, autolim=False)
         legend.append((Patch(**style), f"seen {height_text(land)}"))
-    if land.relief:
+    if land.relief and "terrain" in shown:
         light = hillshade(land.relief, land.corners, _PIXELS)
         grey = DARKEST + (LIGHTEST - DARKEST) * np.nan_to_num(light)
+        # Light marks and labels need dark ground.
+        grey = np.maximum(grey - _DIMMING * is_dark(), 0)
         (left, low), (right, high) = land.corners
         # imshow would move the frame to the picture's edges.
         image = AxesImage(ax, origin="upper", extent=(left, right, low, high), zorder=base.RELIEF)
         image.set(data=np.dstack([grey, grey, grey, np.isfinite(light)]), label="relief")
         image.set(interpolation="bilinear", clip_path=ax.patch)
         ax.add_image(image)
-        legend.append((Patch(facecolor="#d2d2d2"), "not seen"))
+        key = Patch(facecolor="#464646" if is_dark() else "#d2d2d2")
+        legend.append((key, "not seen" if "seen" in shown else "terrain"))
     return legend

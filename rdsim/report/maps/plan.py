@@ -13,23 +13,26 @@ from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import Result
-from rdsim.report import figures
-from rdsim.report.colours import FAILED, INK, MODELS
+from rdsim.report.colours import FAILED, MODELS
 from rdsim.report.figures import Legend
 from rdsim.report.land.survey import survey
+from rdsim.report.layout.frame import Frame
 from rdsim.report.lettering import Lettering
 from rdsim.report.maps import base, site
 from rdsim.report.maps.areas import draw_areas
 from rdsim.report.maps.base import MARKS, RELAYS, SENSORS, draw_points, marker_size
-from rdsim.report.maps.callouts import draw_callouts
+from rdsim.report.maps.callouts import label_map
 from rdsim.report.maps.failures import draw_failures
-from rdsim.report.maps.labels import map_labels
+from rdsim.report.maps.label_choice import NODE, OBJECT, SHAPE, Thing, choose_labels
+from rdsim.report.maps.labels import chosen_labels, map_labels
 from rdsim.report.maps.land import draw_land
+from rdsim.report.maps.layers import PLAN_LAYERS, choose_layers, draw_layers, nodes_shown
 from rdsim.report.maps.marks import Marks
 from rdsim.report.maps.moment import Damage, damage_at
 from rdsim.report.maps.objects import draw_objects
 from rdsim.report.maps.sectors import draw_grounds, grounds, reaches_under
 from rdsim.report.pairing import check_pair
+from rdsim.report.style import ink, paper
 from rdsim.report.times import time_text
 from rdsim.report.unserved import reasons_of
 from rdsim.report.wiring import plan_in_use, result_in_use
@@ -42,7 +45,12 @@ def plot_map(
     *,
     time: float | str | None = None,
     mounts: Iterable[tuple[float, float]] | None = None,
+    labels: str | Iterable[str] = "auto",
+    layers: str | Iterable[str] | None = None,
     ax: Axes | None = None,
+    width: float | None = None,
+    title: bool | str = True,
+    legend: bool = True,
 ) -> Axes:
     """Draw the objects by demand, the sensors with their sectors, the relays, links and sink.
 
@@ -61,20 +69,30 @@ def plot_map(
         time: The moment shown, in seconds or as text such as "4h". The default is when a fault
             first fails the worst object.
         mounts: Places (x, y) in metres. Those that hold no node are drawn faintly.
-        ax: Matplotlib axes to draw on. Without them, a new figure is made.
+        labels: "auto", "none", or a list of ids, names of shapes, and the kinds "objects",
+            "sensors", "relays", "failed" and "faulty".
+        layers: The layers to draw, of "objects", "sensors", "relays", "sink", "links", "obstacles",
+            "terrain", "seen", "sectors", "mounts", "failures" and "faults". Names such as
+            "no-links" draw all the others. The default is all.
+        ax: Matplotlib axes to draw on, which shrink if their labels need the room. Without them, a
+            new figure is made.
+        width: The width of a new figure in inches, with all its labels.
+        title: False for no title, or the text of another.
+        legend: False for no legend.
 
     Returns:
         The axes.
 
     Raises:
-        InputError: If the result is another plan's, `time` lies outside the run, or the plan's
-            terrain is gone or has changed.
+        InputError: If the result is another plan's, `time` lies outside the run, a label or a
+            layer is unknown, or the plan's terrain is gone or has changed.
 
     Examples:
         >>> plan = rdsim.make_plan(rdsim.Problem([rdsim.Object("gate", 10, 0, demand=0.5)]))
         >>> rdsim.save_figure(rdsim.plot_map(plan, rdsim.simulate(plan)), "map.png")
     """
     checks.instance("plan", plan, Plan)
+    frame, shown = Frame(ax, width, title, legend), choose_layers(layers, PLAN_LAYERS)
     if result is not None:
         check_pair(plan, result)
         result = result_in_use(plan, result)
@@ -84,33 +102,53 @@ def plot_map(
     spare = site.unused_mounts(plan, () if mounts is None else _checked_mounts(mounts))
     network = Network(plan)
     damage = None if result is None else damage_at(plan, result, network, time)
+    reasons = reasons_of(plan, result)
+    failed = np.flatnonzero(damage.failed).tolist() if damage else list(reasons)
+    wanted = choose_labels(plan, labels, _troubled(plan, failed, damage))
     land, reaches = survey(plan), reaches_under(plan, damage.faults if damage else ())
     served, unserved = grounds(plan, reaches, cut=land is None)
     objects, nodes = positions(plan.objects), positions(nodes_of(plan))
     extent = site.framed(plan, np.vstack([served.corners(), unserved.corners()]), spare)
-    ax = base.map_axes(ax, extent, _title(plan, result, damage))
+    ax = base.map_axes(frame, extent, _title(plan, result, damage))
     size = marker_size(ax, len(objects) + len(nodes))
     marks, lettering = Marks(ax, plan, size), Lettering()
-    reasons = reasons_of(plan, result)
-    failed = np.flatnonzero(damage.failed).tolist() if damage else list(reasons)
-    legend = [
-        *draw_objects(marks, plan.objects, result),
-        *_draw_nodes(ax, plan, nodes, size, lettering),
-        *site.draw_existing(ax, plan, 1.9 * size),
-        *site.draw_mounts(ax, spare, size),
-        *site.draw_obstacles(ax, plan.obstacles),
-        *draw_land(ax, plan, land, reaches),
-        *draw_grounds(ax, served, unserved, size, cut=land is None),
-        *base.draw_links(ax, network, size, damage.dead_sites if damage else None),
-        *draw_failures(marks, failed, reasons),
-    ]
-    if result and damage:
-        legend += _draw_damage(ax, plan, damage, nodes, size)
-        legend += draw_areas(ax, damage.faults, result.faults)
-    labels = map_labels(plan, result, damage, failed)
-    draw_callouts(ax, labels, network.sites, objects, 1.5 * size, lettering)
-    figures.legend_below(ax, legend, **lettering.font)
-    return ax
+    faults = damage if "faults" in shown else None
+    entries = draw_layers(
+        shown,
+        ("objects", lambda: draw_objects(marks, plan.objects, result, reasons)),
+        ("sensors", lambda: _draw_sensors(ax, plan, size, lettering)),
+        ("relays", lambda: _draw_relays(ax, plan, size)),
+        ("sink", lambda: base.draw_sink(ax, plan, size)),
+        (None, lambda: site.draw_existing(ax, nodes_shown(plan, shown), 1.9 * size)),
+        ("mounts", lambda: site.draw_mounts(ax, spare, size)),
+        ("obstacles", lambda: site.draw_obstacles(ax, plan.obstacles)),
+        (None, lambda: draw_land(ax, plan, land, shown, reaches)),
+        ("sectors", lambda: draw_grounds(ax, served, unserved, size, cut=land is None)),
+        (
+            "links",
+            lambda: base.draw_links(ax, network, size, faults.dead_sites if faults else None),
+        ),
+        ("failures", lambda: draw_failures(marks, failed, reasons)),
+    )
+    if result and faults:
+        entries += _draw_damage(ax, plan, faults, nodes, size)
+        entries += draw_areas(ax, faults.faults, result.faults)
+    failed = failed if "failures" in shown else []
+    if wanted is None:
+        callouts = map_labels(plan, result, faults, failed)
+    else:
+        callouts = chosen_labels(plan, wanted, result, faults, failed)
+    label_map(frame, plan, callouts, shown, lettering, 1.5 * size, asked=wanted is not None)
+    return frame.finish(entries, **lettering.font)
+
+
+def _troubled(plan: Plan, failed: Sequence[int], damage: Damage | None) -> dict[str, list[Thing]]:
+    """The kinds of label that only this map has. A shape stands for its failed points."""
+    items, struck = (plan.objects[number] for number in failed), damage.by_node if damage else {}
+    return {
+        "failed": [(SHAPE, item.shape) if item.shape else (OBJECT, item.id) for item in items],
+        "faulty": [(NODE, node.id) for node in nodes_of(plan) if node.id in struck],
+    }
 
 
 def _checked_mounts(mounts: object) -> list[tuple[float, float]]:
@@ -143,14 +181,10 @@ def _title(plan: Plan, result: Result | None, damage: Damage | None) -> str:
     )
 
 
-def _draw_nodes(ax: Axes, plan: Plan, points: Floats, size: float, lettering: Lettering) -> Legend:
-    relays = points[len(plan.sensors) :]
-    hollow = {"color": INK, "markerfacecolor": "white", "markeredgewidth": size / 6}
-    return [
-        *_draw_sensors(ax, plan, size, lettering),
-        *draw_points(ax, relays, "relay", base.RELAY_SHAPE, size * 1.1, RELAYS, **hollow),
-        *base.draw_sink(ax, plan, size),
-    ]
+def _draw_relays(ax: Axes, plan: Plan, size: float) -> Legend:
+    hollow = {"color": ink(), "markerfacecolor": paper(), "markeredgewidth": size / 6}
+    relays = positions(plan.relays)
+    return draw_points(ax, relays, "relay", base.RELAY_SHAPE, size * 1.1, RELAYS, **hollow)
 
 
 def _draw_sensors(ax: Axes, plan: Plan, size: float, lettering: Lettering) -> Legend:
@@ -162,7 +196,7 @@ def _draw_sensors(ax: Axes, plan: Plan, size: float, lettering: Lettering) -> Le
     legend = []
     style: dict[str, Any]
     for model, colour in zip(models, cycle(MODELS)):
-        label, style = "sensor", {"color": INK}
+        label, style = "sensor", {"color": ink()}
         if models[1:]:
             label = "sensor of no model" if model is None else f"sensor: {lettering.show(model)}"
             style |= {"markerfacecolor": colour, "markeredgewidth": across / 10}

@@ -1,6 +1,6 @@
 """Nodes on a map, coloured by a figure that each has."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.report import figures
-from rdsim.report.colours import INK
 from rdsim.report.figures import Legend
 from rdsim.report.maps import base
+from rdsim.report.style import ink, paper
 
 
 def draw_scaled_nodes(
@@ -24,7 +24,8 @@ def draw_scaled_nodes(
     areas: Floats,
     scale: ScalarMappable,
     size: float,
-    key_colour: str = "white",
+    shown: Set[str],
+    key_colour: str | None = None,
 ) -> Legend:
     """Later nodes cover earlier ones of their kind. `areas` are in square points."""
     places = positions(nodes_of(plan))[list(numbers)]
@@ -34,7 +35,7 @@ def draw_scaled_nodes(
         ("sensor", base.SENSOR_SHAPE, base.SENSORS, is_sensor),
         ("relay", base.RELAY_SHAPE, base.RELAYS, ~is_sensor),
     ):
-        if chosen.any():
+        if chosen.any() and f"{label}s" in shown:
             ax.scatter(
                 places[chosen, 0],
                 places[chosen, 1],
@@ -43,12 +44,14 @@ def draw_scaled_nodes(
                 cmap=scale.get_cmap(),
                 norm=Normalize(*scale.get_clim()),
                 marker=shape,
-                edgecolors=INK,
+                edgecolors=ink(),
                 linewidths=size / 14,
                 label=label,
                 zorder=layer,
                 rasterized=figures.crowded(len(numbers)),
             )
-            key = Line2D([], [], ls="none", marker=shape, color=INK, mfc=key_colour, mew=0.6)
+            key = Line2D(
+                [], [], ls="none", marker=shape, color=ink(), mfc=key_colour or paper(), mew=0.6
+            )
             legend.append((key, label))
     return legend

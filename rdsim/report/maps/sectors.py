@@ -20,6 +20,7 @@ from rdsim.report.colours import BLUE, FAILED, GREEN, SKY
 from rdsim.report.figures import Legend
 from rdsim.report.maps import base, site
 from rdsim.report.scanning import swept_arc
+from rdsim.report.style import is_dark, line
 from rdsim.simulation.faults.targets import Targets
 
 # One array while all have as many points, which is far faster to draw.
@@ -73,12 +74,13 @@ def grounds(plan: Plan, left: Mapping[str, float], *, cut: bool) -> tuple[Ground
 def draw_grounds(ax: Axes, served: Ground, unserved: Ground, size: float, *, cut: bool) -> Legend:
     """Sectors that are not `cut` show only their outlines, since not all within them is seen."""
     legend = []
+    outline = _OUTLINE | {"edgecolor": to_rgba(SKY, 0.7)} if is_dark() else _OUTLINE
     if cut:
         legend += _draw_sweeps(ax, served.sweeps, "swept while turning", size / 14, _SWEPT)
         legend += _draw_sectors(ax, served.sectors, "sector", size / 14, _SERVED)
     elif len(served.sectors) + len(served.sweeps) <= _MOST_OUTLINES:
-        legend += _draw_sweeps(ax, served.sweeps, "outline of a sweep", 0.3, _OUTLINE)
-        legend += _draw_sectors(ax, served.sectors, "outline of a sector", 0.3, _OUTLINE)
+        legend += _draw_sweeps(ax, served.sweeps, "outline of a sweep", 0.3, outline)
+        legend += _draw_sectors(ax, served.sectors, "outline of a sector", 0.3, outline)
     return [
         *legend,
         *_draw_sweeps(ax, unserved.sweeps, "sweep of a faulty sensor", size / 8, _UNSERVED),
@@ -132,14 +134,14 @@ def _draw_sectors(
     ax: Axes, sectors: _Outlines, label: str, width: float, style: dict[str, Any]
 ) -> Legend:
     outlines: Any = sectors  # one array takes matplotlib's fast path, which its types leave out
-    return _add(ax, PolyCollection(outlines, linewidths=width, label=label, **style), style)
+    return _add(ax, PolyCollection(outlines, linewidths=line(width), label=label, **style), style)
 
 
 def _draw_sweeps(
     ax: Axes, sweeps: list[shapely.Polygon], label: str, width: float, style: dict[str, Any]
 ) -> Legend:
     paths = [site.path_of(polygon) for polygon in sweeps]
-    return _add(ax, PathCollection(paths, linewidths=width, label=label, **style), style)
+    return _add(ax, PathCollection(paths, linewidths=line(width), label=label, **style), style)
 
 
 def _add(ax: Axes, layer: Collection, style: dict[str, Any]) -> Legend:

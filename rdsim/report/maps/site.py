@@ -13,14 +13,13 @@ from shapely.geometry.polygon import orient
 
 from rdsim.model.geometry.obstacles import Polygon
 from rdsim.model.geometry.plane import Floats, positions
+from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.report import figures
-from rdsim.report.colours import GREY, INK
 from rdsim.report.figures import Legend
 from rdsim.report.framing import site_corners, widest_frame
 from rdsim.report.maps import base
-
-_OBSTACLE: dict[str, Any] = {"facecolor": "#d9d5cc", "edgecolor": "#6b665c", "linewidth": 0.6}
+from rdsim.report.style import ink, neutral, paper
 
 
 def framed(plan: Plan, sectors: Floats | None = None, mounts: Floats | None = None) -> Floats:
@@ -42,22 +41,27 @@ def draw_obstacles(ax: Axes, obstacles: Sequence[Polygon]) -> Legend:
     if not obstacles:
         return []
     paths = [path_of(shapely.Polygon(polygon[0], polygon[1:])) for polygon in obstacles]
-    layer = PathCollection(paths, label="obstacle", zorder=base.OBSTACLES, **_OBSTACLE)
+    style: dict[str, Any] = {
+        "facecolor": neutral("#d9d5cc"),
+        "edgecolor": neutral("#6b665c"),
+        "linewidth": 0.6,
+    }
+    layer = PathCollection(paths, label="obstacle", zorder=base.OBSTACLES, **style)
     layer.set_rasterized(figures.crowded(len(paths)))
     ax.add_collection(layer, autolim=False)
-    return [(Patch(**_OBSTACLE), "obstacle")]
+    return [(Patch(**style), "obstacle")]
 
 
 def draw_mounts(ax: Axes, points: Floats, size: float) -> Legend:
     across = 0.8 * min(size, base.marker_size(ax, max(len(points), 1)))
-    style = {"color": GREY, "alpha": 0.6, "markeredgewidth": across / 7}
+    style = {"color": neutral(), "alpha": 0.6, "markeredgewidth": across / 7}
     return base.draw_points(ax, points, "unused mount", "+", across, base.LINKS, **style)
 
 
-def draw_existing(ax: Axes, plan: Plan, across: float) -> Legend:
+def draw_existing(ax: Axes, nodes: Sequence[Sensor | Relay], across: float) -> Legend:
     """A diamond behind each existing node, which tells it from a new one in grey print too."""
-    points = positions(node for node in nodes_of(plan) if node.existing)
-    style = {"color": INK, "markerfacecolor": "white", "markeredgewidth": min(across / 14, 0.8)}
+    points = positions(node for node in nodes if node.existing)
+    style = {"color": ink(), "markerfacecolor": paper(), "markeredgewidth": min(across / 14, 0.8)}
     return base.draw_points(ax, points, "existing node", "D", across, base.EXISTING, **style)
 
 

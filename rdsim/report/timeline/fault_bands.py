@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence, Set
 from typing import Any, NamedTuple
 
-from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
@@ -12,11 +11,14 @@ from rdsim.model.durations import LONG, duration_text
 from rdsim.model.errors import counted
 from rdsim.model.faults import Fault, subject
 from rdsim.model.results.result import ObjectResult, Result
-from rdsim.report.colours import FAILED, GREY, INK
+from rdsim.report.colours import FAILED
 from rdsim.report.fault_words import battery_faults, condition_text
-from rdsim.report.figures import NORMAL, Legend, box
+from rdsim.report.figures import Legend, box
+from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.thinning import thin
 from rdsim.report.lettering import Lettering
 from rdsim.report.maps.moment import end_of
+from rdsim.report.style import ink, neutral, paper
 from rdsim.report.times import instant, time_text
 from rdsim.simulation.faults.targets import Targets
 
@@ -24,11 +26,6 @@ from rdsim.simulation.faults.targets import Targets
 _MOST_LANES = 8
 # In units of the y axis. The gap under the lanes holds the gauge's heading.
 _LANE, _GAP = 1.15, 1.8
-_STYLES: dict[str, dict[str, Any]] = {
-    "fault to blame": {"facecolor": FAILED, "linewidth": 0.5, "edgecolor": FAILED},
-    "fault": {"facecolor": "#bbbbbb", "linewidth": 0.5, "edgecolor": GREY},
-    "out of phase": {"facecolor": "white", "linewidth": 0.3, "edgecolor": GREY, "hatch": "...."},
-}
 
 
 class Band(NamedTuple):
@@ -89,41 +86,65 @@ def choose_bands(
     return [*bands[: _MOST_LANES - 1], Band(label, False, spans, [])]
 
 
-def strip_height(bands: Sequence[Band]) -> float:
-    return len(bands) * _LANE + _GAP
+class Strip(NamedTuple):
+    """The heights of a lane and of the gap under the lanes, in units of the y axis."""
+
+    lane: float = _LANE
+    gap: float = _GAP
+
+    def height(self, bands: Sequence[Band]) -> float:
+        return len(bands) * self.lane + self.gap if bands else 0
 
 
-def draw_bands(ax: Axes, bands: Sequence[Band], font: dict[str, Any]) -> Legend:
+def _styles() -> dict[str, dict[str, Any]]:
+    grey = neutral()
+    return {
+        "fault to blame": {"facecolor": FAILED, "linewidth": 0.5, "edgecolor": FAILED},
+        "fault": {"facecolor": neutral("#bbbbbb"), "linewidth": 0.5, "edgecolor": grey},
+        "out of phase": {
+            "facecolor": paper(),
+            "linewidth": 0.3,
+            "edgecolor": grey,
+            "hatch": "....",
+        },
+    }
+
+
+def draw_bands(frame: Frame, bands: Sequence[Band], strip: Strip, font: dict[str, Any]) -> Legend:
     """Extend the y axis, which runs downwards, above 0, and draw the lanes there."""
     if not bands:
         return []
-    top, floor = -strip_height(bands), ax.get_ylim()[0]
+    ax, styles, labels = frame.ax, _styles(), []
+    top, floor = -strip.height(bands), ax.get_ylim()[0]
     ax.set_ylim(floor, top)
-    ax.axhline(0, color=GREY, linewidth=0.6)
+    ax.axhline(0, color=neutral(), linewidth=0.6)
     beside: dict[str, Any] = {
         "xycoords": ax.get_yaxis_transform(),
         "textcoords": "offset points",
-        "va": "center_baseline",
-        "fontsize": NORMAL,
+        "va": "center" if frame.fitted else "center_baseline",
+        "fontsize": frame.side_size,
+        **font,
     }
-    ax.set_ylabel("object", y=floor / (floor - top) / 2)
-    ax.annotate("faults", (0, (top - _GAP) / 2 + 0.2), (-3.5, 0), ha="right", **beside)
-    boxes: dict[str, list[list[tuple[float, float]]]] = {label: [] for label in _STYLES}
+    ax.yaxis.label.set_y(floor / (floor - top) / 2)
+    ax.annotate("faults", (0, (top - strip.gap) / 2 + 0.2), (-3.5, 0), ha="right", **beside)
+    boxes: dict[str, list[list[tuple[float, float]]]] = {label: [] for label in styles}
     for lane, band in enumerate(bands):
-        middle = top + (lane + 0.7) * _LANE
+        middle = top + (lane + 0.5) * strip.lane + 0.2 * _LANE
         edges = middle - 0.4, middle + 0.4
         boxes["fault to blame" if band.blamed else "fault"] += [
             box(*span, *edges) for span in band.active
         ]
         boxes["out of phase"] += [box(*span, *edges) for span in band.shifted]
-        colour = FAILED if band.blamed else INK
-        ax.annotate(band.label, (1.025, middle), (0, 0), color=colour, **beside, **font)
+        colour = FAILED if band.blamed else ink()
+        labels.append(ax.annotate(band.label, (1.025, middle), (0, 0), color=colour, **beside))
         if band.blamed:
             # Lines down through the rows tie the fault to the looks that it cut.
             times = [time for span in band.active for time in span if time not in ax.get_xlim()]
             ax.vlines(times, middle, floor, colors=FAILED, linewidths=0.6, zorder=3)
+    if frame.fitted:
+        frame.detail(lambda: thin(labels))
     legend: Legend = []
-    for label, style in _STYLES.items():
+    for label, style in styles.items():
         if boxes[label]:
             ax.add_collection(PolyCollection(boxes[label], label=label, **style), autolim=False)
             legend.append((Patch(**style), label))

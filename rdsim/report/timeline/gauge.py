@@ -1,6 +1,6 @@
 """The gauge beside a timeline: what each object received at worst, and its longest wait."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import compress
 from typing import Any
 
@@ -11,9 +11,12 @@ from matplotlib.patches import Patch
 from rdsim.model.durations import LONG, duration_text
 from rdsim.model.results.result import ObjectResult
 from rdsim.report import figures
-from rdsim.report.colours import FAILED, GREY, INK
-from rdsim.report.figures import NORMAL, Legend
+from rdsim.report.colours import FAILED
+from rdsim.report.figures import Legend
+from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.thinning import thin
 from rdsim.report.margins import has_demand
+from rdsim.report.style import ink, neutral, paper, plain
 from rdsim.report.text.amounts import wait_figures
 
 _CAUSES = {
@@ -27,14 +30,25 @@ _CAUSES = {
 _REVISIT_AT, _LEFTMOST = 0.6, 0.1
 
 
-def draw_gauge(
-    ax: Axes, outcomes: Sequence[ObjectResult], middles: Sequence[float], reasons: Mapping[str, str]
-) -> Legend:
-    """A gauge beside each row, with a bar for a demand and a hollow one for a revisit.
+def gauge_heading(outcomes: Sequence[ObjectResult]) -> str:
+    headings = (
+        any(map(has_demand, outcomes)) and "received / required, worst period",
+        any(item.revisit for item in outcomes) and "wait / revisit",
+    )
+    return "; ".join(heading for heading in headings if heading)
 
-    The `reasons`, by id, take the place of the simulator's causes.
-    """
+
+def draw_gauge(
+    frame: Frame,
+    outcomes: Sequence[ObjectResult],
+    middles: Sequence[float],
+    heading: str,
+    accounts: Sequence[str],
+) -> Legend:
+    """A gauge beside each row, with a bar for a demand and a hollow one for a revisit."""
+    ax = frame.ax
     gauge = ax.inset_axes((1.025, 0, 0.14, 1), sharey=ax, label="received")
+    gauge.grid(False)
     figures.style_axes(gauge)
     # An object with both has the one bar above the other.
     rows = [
@@ -46,7 +60,7 @@ def draw_gauge(
     width = 1.08 * max([1e-9, *(max(item.delivered.min, item.required) for item, _ in demands)])
     legend = [*_draw_demands(gauge, demands), *_draw_revisits(gauge, revisits, width)]
     limits = (demands and "required", revisits and "revisit")
-    mark = Line2D([], [], color=INK, linestyle="none", marker="|", markersize=8)
+    mark = Line2D([], [], color=ink(), linestyle="none", marker="|", markersize=8)
     legend.append((mark, " or ".join(limit for limit in limits if limit)))
     gauge.set_xlim(0, width)
     gauge.set_xticks([])  # the numbers stand beside each row
@@ -54,10 +68,9 @@ def draw_gauge(
     gauge.spines["left"].set_bounds(0, ax.get_ylim()[0])
     gauge.set_facecolor("none")
     gauge.spines[["top", "right", "bottom"]].set_visible(False)
-    beside: dict[str, Any] = {"textcoords": "offset points", "fontsize": NORMAL}
-    headings = (demands and "received / required, worst period", revisits and "wait / revisit")
+    beside: dict[str, Any] = {"textcoords": "offset points", "fontsize": frame.side_size, **plain()}
     gauge.annotate(
-        "; ".join(heading for heading in headings if heading),
+        heading,
         (0, 0),
         (0, 3),
         xycoords=gauge.get_yaxis_transform(),
@@ -65,17 +78,21 @@ def draw_gauge(
         annotation_clip=False,
         **beside,
     )
-    for item, middle in zip(outcomes, middles, strict=True):
+    labels = [
         gauge.annotate(
-            _account(item, reasons.get(item.id)),
+            account,
             (1, middle),
             (3, 0),
             xycoords=gauge.get_yaxis_transform(),
-            va="center_baseline",
-            color=INK if item.ok else FAILED,
+            va="center" if frame.fitted else "center_baseline",
+            color=ink() if item.ok else FAILED,
             fontweight="normal" if item.ok else "bold",
             **beside,
         )
+        for item, middle, account in zip(outcomes, middles, accounts, strict=True)
+    ]
+    if frame.fitted:
+        frame.detail(lambda: thin(labels))
     return legend
 
 
@@ -83,10 +100,10 @@ def _draw_demands(gauge: Axes, rows: Sequence[tuple[ObjectResult, float]]) -> Le
     """The seconds delivered in the worst period, against the required."""
     if not rows:
         return []
-    colours = [FAILED if item.periods_undelivered else GREY for item, _ in rows]
+    colours = [FAILED if item.periods_undelivered else neutral() for item, _ in rows]
     gauge.barh([y for _, y in rows], [item.delivered.min for item, _ in rows], 0.55, color=colours)
     _mark(gauge, [item.required for item, _ in rows], [y for _, y in rows])
-    return [(Line2D([], [], color=GREY, linewidth=4, solid_capstyle="butt"), "received")]
+    return [(Line2D([], [], color=neutral(), linewidth=4, solid_capstyle="butt"), "received")]
 
 
 def _draw_revisits(gauge: Axes, rows: Sequence[tuple[ObjectResult, float]], width: float) -> Legend:
@@ -98,10 +115,10 @@ def _draw_revisits(gauge: Axes, rows: Sequence[tuple[ObjectResult, float]], widt
     mark = width * max(_LEFTMOST, 1 / max(*ratios, 1 / _REVISIT_AT))
     cut = [ratio * _LEFTMOST > 1 for ratio in ratios]
     waits = [min(mark * ratio, width) for ratio in ratios]
-    colours = [FAILED if item.periods_late else GREY for item, _ in rows]
-    gauge.barh(middles, waits, 0.55, color="white", edgecolor=colours, linewidth=0.9, clip_on=False)
+    colours = [FAILED if item.periods_late else neutral() for item, _ in rows]
+    gauge.barh(middles, waits, 0.55, color=paper(), edgecolor=colours, linewidth=0.9, clip_on=False)
     _mark(gauge, [mark] * len(rows), middles)
-    legend: Legend = [(Patch(facecolor="white", edgecolor=GREY), "longest wait")]
+    legend: Legend = [(Patch(facecolor=paper(), edgecolor=neutral()), "longest wait")]
     if ends := list(compress(middles, cut)):
         style: dict[str, Any] = {"color": FAILED, "markersize": 5, "clip_on": False}
         (tips,) = gauge.plot([0.94 * width] * len(ends), ends, ">", label="cut", **style)
@@ -110,11 +127,11 @@ def _draw_revisits(gauge: Axes, rows: Sequence[tuple[ObjectResult, float]], widt
 
 
 def _mark(gauge: Axes, places: Sequence[float], middles: Sequence[float]) -> None:
-    gauge.vlines(places, [y - 0.5 for y in middles], [y + 0.5 for y in middles], colors=INK, lw=1)
+    gauge.vlines(places, [y - 0.5 for y in middles], [y + 0.5 for y in middles], colors=ink(), lw=1)
 
 
-def _account(item: ObjectResult, reason: str | None) -> str:
-    """`18 / 30 s; waits 40 / 20 s  ✗ no route`."""
+def account_of(item: ObjectResult, reason: str | None) -> str:
+    """`18 / 30 s; waits 40 / 20 s  ✗ no route`. A `reason` replaces the simulator's cause."""
     parts = (
         has_demand(item) and _received(item),
         item.revisit and _waited(item),

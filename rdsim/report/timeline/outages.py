@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from rdsim.model.durations import duration_text
@@ -15,12 +16,15 @@ from rdsim.model.geometry.plane import Floats
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.report import figures, whole_run
-from rdsim.report.colours import GREY, INK
-from rdsim.report.figures import NORMAL, TITLE
+from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.rows import name_rows
+from rdsim.report.layout.thinning import thin
+from rdsim.report.layout.wrapping import height_of
 from rdsim.report.lettering import Lettering, text_width
 from rdsim.report.pairing import check_pair
 from rdsim.report.selection import checked_names, choose_objects
 from rdsim.report.shapes import shapes_of
+from rdsim.report.style import ink, legible, neutral, plain, type_size
 from rdsim.report.text.long_runs import percent
 from rdsim.report.timeline.row_names import row_names
 from rdsim.report.times import unit_for
@@ -30,6 +34,8 @@ from rdsim.report.whole_run import FAINTEST, Culprit, Grid
 _WIDTH, _ROW, _TALLEST = 6.4, 0.15, 150.0
 # In units of the y axis: the most that the unnamed rows take, and the gap under the lanes.
 _REST, _GAP = 20.0, 1.5
+# Shares of a given width, for the names and for what stands beside the rows.
+_NAMES, _ACCOUNTS = 0.27, 0.3
 # Points that a cell is at least wide and high, so that it is never lost between two pixels.
 _CELL_WIDTH, _CELL_HEIGHT = 1.0, 0.72
 
@@ -41,6 +47,9 @@ def plot_outages(
     objects: Iterable[str] | None = None,
     rows: int = 20,
     ax: Axes | None = None,
+    width: float | None = None,
+    title: bool | str = True,
+    legend: bool = True,
 ) -> Axes:
     """Draw the whole run: a row for each object that failed, with its outages against time.
 
@@ -54,8 +63,13 @@ def plot_outages(
         result: The result of that run. Unless it was simulated with `outages=True`, its faults are
             simulated again.
         objects: The ids of the objects to show, or names of shapes. The default is all that failed.
-        rows: How many of the worst get a row with their id. The others get thinner rows.
-        ax: Matplotlib axes to draw on. Without them, a new figure is made.
+        rows: How many of the worst get a row with their id. The others get thinner rows, as do
+            those that your own axes have no room to name.
+        ax: Matplotlib axes to draw on, which shrink if their labels need the room. Without them, a
+            new figure is made.
+        width: The width of a new figure in inches, with all its labels.
+        title: False for no title, or the text of another.
+        legend: False for no legend.
 
     Returns:
         The axes.
@@ -70,6 +84,7 @@ def plot_outages(
         >>> rdsim.save_figure(rdsim.plot_outages(plan, result), "outages.png")
     """
     check_pair(plan, result)
+    frame = Frame(ax, width, title, legend)
     shapes, asked = shapes_of(plan, result), checked_names(objects)
     named, rest = choose_objects(result, asked, rows, shapes), []
     if asked is None:
@@ -77,38 +92,71 @@ def plot_outages(
         named, rest = failed[: len(named)], failed[len(named) :]
     result = whole_run.with_outages(plan, result)
     culprits, lettering = whole_run.find_culprits(result), Lettering()
+    culprits = [culprit._replace(colour=legible(culprit.colour)) for culprit in culprits]
     names = [lettering.show(c.name) if c.is_node else c.name for c in culprits]
     names += row_names(result, named, shapes, lettering)
-    top = -len(culprits) - _GAP
-    floor = max(len(named) + min(len(rest), _REST), 2)
-    if ax is None:
-        left = max((text_width(name, NORMAL, **lettering.font) for name in names), default=0)
-        height = float(np.clip((floor - top) * _ROW, 1.0, _TALLEST))
-        ax = figures.new_axes(_WIDTH, height, left=left / 60 + 0.6, right=2.2)
+    names = frame.column(names, _NAMES, frame.name_size, **lettering.font)
+    accounts = [whole_run.culprit_account(culprit, result) for culprit in culprits]
+    accounts += [_time_lost(result, number) for number in named]
+    accounts = frame.column(accounts, _ACCOUNTS, frame.side_size)
+    row, thinner = 72 * _ROW * figures.growth(), _REST / 2 if frame.narrow else _REST
+    lanes, pitch = len(culprits), 1.0
+    if frame.fitted:
+        lane, row = (_height(frame, names[part], accounts[part]) for part in np.s_[:lanes, lanes:])
+        pitch = lane / row
+    top, tracks = (
+        -lanes * pitch - _GAP,
+        [(n - lanes + 0.5) * pitch - _GAP + 0.2 for n in range(lanes)],
+    )
+    if (fit := frame.rows_for(row, -top * row)) and asked is None:
+        thinner = min(thinner, max(fit // 3, 2))
+        if len(named) + min(len(rest), thinner) > fit:
+            count = max(1, int(fit - thinner))
+            named, rest = named[:count], named[count:] + rest
+    floor = max(len(named) + min(len(rest), thinner), 2)
+    left = 0.6
+    if not frame.fitted:
+        left += (
+            max((text_width(n, frame.name_size, **lettering.font) for n in names), default=0) / 60
+        )
+    tall = float(np.clip((floor - top) * row / 72, 1.0, _TALLEST))
+    ax = frame.axes(_WIDTH, tall, left=left, right=2.2)
     figures.style_axes(ax)
     ax.set_ylim(floor, top)
-    ax.set_title(_title(result), fontsize=TITLE, loc="left", pad=16 if culprits else 6)
-    width, height = figures.size_in_points(ax)
+    frame.set_title(_title(result), pad=16 if culprits else 6)
+    across, height = figures.size_in_points(ax)
+    across = min(across, (1 - _NAMES - _ACCOUNTS) * frame.width)
     room = height * (floor - len(named)) / (floor - top) / _CELL_HEIGHT
     groups = [*([number] for number in named), *whole_run.grouped(rest, max(1, int(room)))]
     # Points that were asked for by their ids keep their own rows.
     cells = whole_run.with_whole_shapes(
         result, groups, [s for s in shapes if asked is None or s.name in asked]
     )
-    grid = whole_run.outage_grid(result, cells, culprits, max(1, int(width / _CELL_WIDTH)))
+    grid = whole_run.outage_grid(result, cells, culprits, max(1, int(across / _CELL_WIDTH)))
     times = _draw_time_axis(ax, result, grid.step)
     sizes = np.cumsum([len(group) for group in groups[len(named) :]])
-    edges = [*range(len(named) + 1), *(len(named) + sizes * min(1, _REST / max(len(rest), 1)))]
-    _draw_lanes(ax, result, culprits, grid.step, times)
+    edges = [*range(len(named) + 1), *(len(named) + sizes * min(1, thinner / max(len(rest), 1)))]
+    _draw_lanes(ax, result, culprits, tracks, grid.step, times)
+    entries = []
     if grid.share.any():
         _draw_cells(ax, times, edges, _colours(grid, culprits), "outages")
-        figures.legend_below(ax, _legend(result, grid.step))
+        entries = _legend(result, grid.step)
     elif not named:
-        ax.text(times[-1] / 2, 0.5, "no object failed", ha="center", va="center", fontsize=NORMAL)
-    _label_rows(ax, result, culprits, named, names, lettering.font)
+        ax.text(times[-1] / 2, 0.5, "no object failed", ha="center", va="center", size=type_size())
+    middles = [*tracks, *(place + 0.5 for place in range(len(named)))]
+    name_rows(frame, ax, middles, names[: len(middles)], lettering.font)
+    labels = [_beside(frame, y, account) for y, account in zip(middles, accounts, strict=False)]
+    labels += _head_rows(frame, result, culprits, named)
     if rest:
-        _label_rest(ax, result, rest, len(named), floor)
-    return ax
+        labels += _label_rest(frame, result, rest, len(named), floor)
+    if frame.fitted:
+        frame.detail(lambda: thin(labels))
+    return frame.finish(entries)
+
+
+def _height(frame: Frame, names: Sequence[str], accounts: Sequence[str]) -> float:
+    """Points of a row that holds any of these."""
+    return max(height_of(names, frame.name_size), height_of([*accounts, ""], frame.side_size)) + 1
 
 
 def _title(result: Result) -> str:
@@ -125,7 +173,7 @@ def _draw_time_axis(ax: Axes, result: Result, step: int) -> Floats:
     unit, factor = unit_for(result.periods * result.period)
     times: Floats = np.array([*range(0, result.periods, step), result.periods]) * result.period
     ax.set_xlim(0, times[-1] / factor)
-    ax.set_xlabel(f"time ({unit})", fontsize=NORMAL)
+    figures.label_axes(ax, x=f"time ({unit})")
     ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
     return times / factor
@@ -144,48 +192,47 @@ def _draw_cells(
 
 
 def _draw_lanes(
-    ax: Axes, result: Result, culprits: Sequence[Culprit], step: int, times: Floats
+    ax: Axes,
+    result: Result,
+    culprits: Sequence[Culprit],
+    middles: Sequence[float],
+    step: int,
+    times: Floats,
 ) -> None:
-    for middle, culprit in zip(_lane_middles(culprits), culprits, strict=True):
+    for middle, culprit in zip(middles, culprits, strict=True):
         colours = np.tile(to_rgba(culprit.colour), (1, len(times) - 1, 1))
         colours[..., 3] = whole_run.columns_struck(culprit.faults, result, step)
         ax.axhline(middle, color=culprit.colour, linewidth=0.4, zorder=0)
         _draw_cells(ax, times, [middle - 0.36, middle + 0.36], colours, f"faults of {culprit.name}")
 
 
-def _lane_middles(culprits: Sequence[Culprit]) -> list[float]:
-    return [lane - len(culprits) - _GAP + 0.7 for lane in range(len(culprits))]
-
-
-def _label_rows(
-    ax: Axes,
-    result: Result,
-    culprits: Sequence[Culprit],
-    named: Sequence[int],
-    names: Sequence[str],
-    font: dict[str, Any],
-) -> None:
-    middles = [*_lane_middles(culprits), *(row + 0.5 for row in range(len(named)))]
-    ax.set_yticks(middles, names, **font)
-    ax.tick_params(axis="y", length=0)
-    accounts = [whole_run.culprit_account(culprit, result) for culprit in culprits]
-    accounts += [_time_lost(result, number) for number in named]
-    for middle, account in zip(middles, accounts, strict=True):
-        _beside(ax, middle, account)
+def _head_rows(
+    frame: Frame, result: Result, culprits: Sequence[Culprit], named: Sequence[int]
+) -> list[Text]:
+    ax, headings = frame.ax, []
     if culprits:
         heading = "faults" if result.ok else "part in the loss"
-        _beside(ax, ax.get_ylim()[1] - 0.4, heading, fontweight="bold")
+        headings.append(_beside(frame, ax.get_ylim()[1] - 0.4, heading, fontweight="bold"))
     if named:
-        _beside(ax, -0.5, "time lost, worst first" if named[1:] else "time lost", fontweight="bold")
-        across = ax.get_yaxis_transform()
-        ax.hlines(range(len(named) + 1), 0, 1, transform=across, colors="#cccccc", linewidths=0.4)
+        heading = "time lost, worst first" if named[1:] and not frame.narrow else "time lost"
+        headings.append(_beside(frame, -0.5, heading, fontweight="bold"))
+        across, rule = ax.get_yaxis_transform(), neutral("#cccccc")
+        ax.hlines(range(len(named) + 1), 0, 1, transform=across, colors=rule, linewidths=0.4)
+    return headings
 
 
-def _label_rest(ax: Axes, result: Result, rest: Sequence[int], top: float, floor: float) -> None:
-    ax.axhline(top, color=GREY, linewidth=0.6)
-    _beside(ax, top + 0.6, _time_lost(result, rest[0]), color=GREY)
+def _label_rest(
+    frame: Frame, result: Result, rest: Sequence[int], top: float, floor: float
+) -> list[Text]:
+    ax, grey = frame.ax, neutral()
+    ax.axhline(top, color=grey, linewidth=0.6)
+    labels = [
+        _beside(
+            frame, top + (0.5 if frame.fitted else 0.6), _time_lost(result, rest[0]), color=grey
+        )
+    ]
     if rest[1:]:
-        _beside(ax, floor - 0.5, _time_lost(result, rest[-1]), color=GREY)
+        labels.append(_beside(frame, floor - 0.5, _time_lost(result, rest[-1]), color=grey))
     ax.annotate(
         f"{len(rest):,} more",
         (0, (top + floor) / 2),
@@ -194,9 +241,10 @@ def _label_rest(ax: Axes, result: Result, rest: Sequence[int], top: float, floor
         textcoords="offset points",
         ha="right",
         va="center",
-        fontsize=NORMAL,
-        color=GREY,
+        fontsize=frame.name_size,
+        color=grey,
     )
+    return labels
 
 
 def _time_lost(result: Result, number: int) -> str:
@@ -204,14 +252,15 @@ def _time_lost(result: Result, number: int) -> str:
     return duration_text(lost * result.period) if lost else "none"
 
 
-def _beside(ax: Axes, y: float, text: str, color: str = INK, **style: Any) -> None:
+def _beside(frame: Frame, y: float, text: str, **style: Any) -> Text:
+    ax, level = frame.ax, "center" if frame.fitted else "center_baseline"
     place: dict[str, Any] = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
-    style = {"va": "center_baseline", "fontsize": NORMAL, "annotation_clip": False, **style}
-    ax.annotate(text, (1, y), (5, 0), color=color, **place, **style)
+    style = {"va": level, "fontsize": frame.side_size, "color": ink(), **plain(), **style}
+    return ax.annotate(text, (1, y), (5, 0), annotation_clip=False, **place, **style)
 
 
 def _legend(result: Result, step: int) -> figures.Legend:
-    solid, faint = (Patch(color=INK, alpha=alpha, linewidth=0) for alpha in (0.8, 0.8 * FAINTEST))
+    solid, faint = (Patch(color=ink(), alpha=alpha, linewidth=0) for alpha in (0.8, 0.8 * FAINTEST))
     if step == 1:
         return [(solid, "failed period, in the colour of its cause")]
     return [

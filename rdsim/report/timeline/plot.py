@@ -13,19 +13,22 @@ from rdsim.model.durations import LONG
 from rdsim.model.errors import counted
 from rdsim.model.plan import Plan, hardware_of
 from rdsim.model.results.result import Look, ObjectResult, Result
-from rdsim.report import figures
+from rdsim.report import figures, style
 from rdsim.report.colours import FAILED, INK
-from rdsim.report.figures import NORMAL, SMALL, TITLE, Legend
+from rdsim.report.figures import Legend
 from rdsim.report.late_waits import late_waits
+from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.rows import name_rows
 from rdsim.report.lettering import Lettering, text_width
 from rdsim.report.margins import has_demand
 from rdsim.report.pairing import check_pair
 from rdsim.report.selection import choose_objects, choose_periods
 from rdsim.report.shapes import shapes_of
-from rdsim.report.timeline.fault_bands import choose_bands, draw_bands, strip_height
+from rdsim.report.timeline.fault_bands import choose_bands, draw_bands
 from rdsim.report.timeline.gauge import draw_gauge
 from rdsim.report.timeline.row_names import row_names
 from rdsim.report.timeline.wait_marks import draw_waits
+from rdsim.report.timeline.words import Words, words_of
 from rdsim.report.times import clock_text
 from rdsim.report.unserved import REASON_WORDS, reasons_of
 from rdsim.report.wiring import result_in_use
@@ -35,9 +38,8 @@ from rdsim.simulation.replay import Replay
 
 # From Paul Tol's light scheme: safe for colour-blind readers, and black type shows on it.
 _COLOURS = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#dddddd")
-_UNDELIVERED: dict[str, Any] = {"facecolor": "white", "edgecolor": FAILED, "hatch": "/////"}
-# Inches of the time axis, and of one unit of the y axis, which is the height of a lane.
-_WIDTH, _LANE, _TALLEST = 5.4, 0.135, 150.0
+# Inches of the time axis, and the most of the y axis.
+_WIDTH, _TALLEST = 5.4, 150.0
 _PADDING = 0.25
 # A row with more lanes than this gets thinner lanes, not more height.
 _MOST_LANES = 8
@@ -56,6 +58,8 @@ class _Row(NamedTuple):
     top: float
     bottom: float
     bars: list[_Bar]
+    waits: float
+    """The y of its waits."""
 
     @property
     def middle(self) -> float:
@@ -71,6 +75,9 @@ def plot_timeline(
     periods: int | None = None,
     rows: int = 30,
     ax: Axes | None = None,
+    width: float | None = None,
+    title: bool | str = True,
+    legend: bool = True,
 ) -> Axes:
     """Draw a row for each object, with a bar for each look that a sensor takes at it.
 
@@ -86,8 +93,13 @@ def plot_timeline(
         first: The first period shown, from 0. By default the periods lie around the first failure
             of the objects shown.
         periods: How many periods to show. The default is up to three.
-        rows: How many of the worst objects to show, if `objects` is not given.
-        ax: Matplotlib axes to draw on. Without them, a new figure is made.
+        rows: How many of the worst objects to show, if `objects` is not given. Your own axes get
+            no more than they have room for.
+        ax: Matplotlib axes to draw on, which shrink if their labels need the room. Without them, a
+            new figure is made.
+        width: The width of a new figure in inches, with all its labels.
+        title: False for no title, or the text of another.
+        legend: False for no legend.
 
     Returns:
         The axes.
@@ -97,6 +109,7 @@ def plot_timeline(
             the run.
     """
     check_pair(plan, result)
+    frame, lettering = Frame(ax, width, title, legend), Lettering()
     result = result_in_use(plan, result)
     shapes = shapes_of(plan, result)
     chosen = choose_objects(result, objects, rows, shapes)
@@ -104,37 +117,48 @@ def plot_timeline(
     prepared, schedule = PreparedPlan(plan), FaultSchedule(plan, result.faults)
     replay = Replay(prepared, schedule, window.start, window.stop * prepared.period)
     seen = _unbroken(plan, replay.looks(set(chosen)))
-    table = _lay_out(result, chosen, seen)
-    lettering = Lettering()
     lookers = {look.sensor for look in seen}
-    outcomes = [row.outcome for row in table]
+    outcomes = [result.objects[number] for number in chosen]
     bands = choose_bands(result, schedule.targets, outcomes, lookers, window, lettering)
+    reasons = {plan.objects[n].id: REASON_WORDS[why] for n, why in reasons_of(plan, result).items()}
     names = row_names(result, chosen, shapes, lettering)
-    colours = _colours(table)
-    sensors = {number: lettering.show(plan.sensors[number].id) for number in colours}
+    sensors = {number: lettering.show(plan.sensors[number].id) for number in sorted(lookers)}
     font = lettering.font
-    if ax is None:
-        left = max(text_width(name, NORMAL, **font) for name in names) / 60 + 0.6
-        height = max(table[-1].bottom * _LANE, min(0.3 * len(table), 1.5), 0.5)
-        if bands:
-            height = (table[-1].bottom + strip_height(bands)) * _LANE * 1.15
-        ax = figures.new_axes(_WIDTH, min(height, _TALLEST), left=left, right=3.3)
-    figures.style_axes(ax)
-    ax.set_title(_title(result, table, objects is None), fontsize=TITLE, loc="left", pad=18)
-    _draw_periods(ax, window, result.period)
-    _draw_rows(ax, table, names, font)
+    text = words_of(frame, names, outcomes, reasons, bands, font)
+    table = _lay_out(result, chosen, seen, text.heights)
+    room = frame.rows_for(text.lane, text.lane * (text.strip.height(bands) + 2))
+    if room and objects is None:
+        table = [row for row in table if row.bottom <= room] or table[:1]
+    count, colours = len(table), _colours(table)
+    chosen, outcomes = chosen[:count], outcomes[:count]
+    ax = _axes(frame, table, text, font)
+    frame.set_title(_title(result, table, objects is None), pad=18)
+    _draw_periods(frame, window, result.period)
+    _draw_rows(frame, table, text.names[:count], font)
     failing = {period: set(items) for period, items in replay.failing().items()}
     failures = [[k for k in window if number in failing.get(k, ())] for number in chosen]
-    legend = _tint_failures(ax, table, failures, result.period)
-    lanes = {number: row.bottom - _PADDING - 0.5 for number, row in zip(chosen, table, strict=True)}
-    legend += draw_waits(ax, late_waits(prepared, schedule, window, replay.moves), lanes)
-    legend += draw_bands(ax, bands, font)
+    entries = _tint_failures(ax, table, failures, result.period)
+    lanes = {number: row.waits for number, row in zip(chosen, table, strict=True)}
+    entries += draw_waits(frame, late_waits(prepared, schedule, window, replay.moves), lanes)
+    entries += draw_bands(frame, text.bands, text.strip, font)
     bars = [bar for row in table for bar in row.bars]
-    legend = _draw_bars(ax, bars, colours, sensors) + legend
-    _label_bars(ax, bars, colours, sensors, font)
-    reasons = {plan.objects[n].id: REASON_WORDS[why] for n, why in reasons_of(plan, result).items()}
-    legend += draw_gauge(ax, outcomes, [row.middle for row in table], reasons)
-    figures.legend_below(ax, legend, **font)
+    entries = _draw_bars(ax, bars, colours, sensors) + entries
+    frame.detail(lambda: _label_bars(frame.ax, bars, colours, sensors, font))
+    middles = [row.middle for row in table]
+    entries += draw_gauge(frame, outcomes, middles, text.heading, text.accounts[:count])
+    return frame.finish(entries, **font)
+
+
+def _axes(frame: Frame, table: Sequence[_Row], text: Words, font: dict[str, Any]) -> Axes:
+    lane, units = text.lane / 72, table[-1].bottom + text.strip.height(text.bands)
+    height = max(units * lane, min(0.3 * len(table), 1.5), 0.5)
+    if text.bands:
+        height = units * lane * (1 if frame.fitted else 1.15)
+    left = 0.6
+    if not frame.fitted:
+        left += max(text_width(name, frame.name_size, **font) for name in text.names) / 60
+    ax = frame.axes(_WIDTH, min(height, _TALLEST), left=left, right=3.3)
+    figures.style_axes(ax)
     return ax
 
 
@@ -151,25 +175,30 @@ def _unbroken(plan: Plan, seen: Iterable[Look]) -> list[Look]:
     return looks
 
 
-def _lay_out(result: Result, chosen: Sequence[int], seen: Iterable[Look]) -> list[_Row]:
+def _lay_out(
+    result: Result, chosen: Sequence[int], seen: Iterable[Look], least: Sequence[float]
+) -> list[_Row]:
+    """Each row is at `least` so high, for the text beside it."""
     by_object = defaultdict(list)
     for look in sorted(seen, key=lambda look: (look.start, look.sensor)):
         by_object[look.object].append(look)
     table, top = [], 0.0
-    for number in chosen:
+    for number, needed in zip(chosen, least, strict=True):
         lanes = _lanes(by_object[number])
         count = max(lanes, default=0) + 1
         height = min(count, _MOST_LANES)
-        edges = [top + _PADDING + lane * height / count for lane in range(count + 1)]
+        item = result.objects[number]
+        # A lane more holds waits apart from undelivered looks, or a gauge's second bar.
+        lost = not all(look.delivered for look in by_object[number])
+        extra = bool(item.revisit and (lost or has_demand(item)))
+        padding = max(_PADDING, (needed - height - extra) / 2)
+        edges = [top + padding + lane * height / count for lane in range(count + 1)]
         bars = [
             _Bar(look, edges[lane], edges[lane + 1])
             for look, lane in zip(by_object[number], lanes, strict=True)
         ]
-        item = result.objects[number]
-        # A lane more holds waits apart from undelivered looks, or a gauge's second bar.
-        lost = not all(bar.look.delivered for bar in bars)
-        extra = bool(item.revisit and (lost or has_demand(item)))
-        table.append(_Row(item, top, edges[-1] + extra + _PADDING, bars))
+        end = edges[-1] + extra
+        table.append(_Row(item, top, end + padding, bars, end - 0.5))
         top = table[-1].bottom
     return table
 
@@ -211,17 +240,23 @@ def _title(result: Result, table: Sequence[_Row], by_surplus: bool) -> str:
     return f"{shown}; {verdict} in {counted(result.periods, 'period')}"
 
 
-def _draw_periods(ax: Axes, window: range, period: float) -> None:
+def _draw_periods(frame: Frame, window: range, period: float) -> None:
+    ax, size = frame.ax, frame.side_size if frame.narrow else style.type_size("xtick.labelsize")
     ax.set_xlim(window.start * period, window.stop * period)
     late = window.start * period >= LONG
-    ax.set_xlabel("time" if late else "time (s)", fontsize=NORMAL)
+    figures.label_axes(ax, x="time" if late else "time (s)")
     width = figures.size_in_points(ax)[0]
-    room = max(1, int(width / (text_width(f"period {window.stop:,}", NORMAL) + 14)))
+    room = max(
+        1, int(width / (text_width(f"period {window.stop:,}", size) + (3 if frame.narrow else 14)))
+    )
     named = window[:: -(-len(window) // room)]
     clock = FuncFormatter(lambda seconds, _: clock_text(seconds))
     ax.xaxis.set_major_formatter(clock if late else StrMethodFormatter("{x:,.12g}"))
     if late:
-        most = max(1, int(width / (text_width("888 d 88 h 88 min 88 s", NORMAL) + 14)))
+        most = max(
+            1,
+            int(width / (text_width("888 d 88 h 88 min 88 s", size) + (3 if frame.narrow else 14))),
+        )
         bounds = range(window.start, window.stop + 1, -(-len(window) // most))
         ax.set_xticks([k * period for k in bounds])
     elif len(named) == len(window) > 1:
@@ -230,29 +265,39 @@ def _draw_periods(ax: Axes, window: range, period: float) -> None:
         ax.xaxis.set_major_locator(MaxNLocator(min(room, 8), steps=[1, 2, 5, 10]))
     above = ax.secondary_xaxis("top")
     above.set_xticks([(k + 0.5) * period for k in named], [f"period {k:,}" for k in named])
-    above.tick_params(labelsize=NORMAL, length=0, pad=3)
+    above.tick_params(labelsize=size, length=0, pad=3)
+    above.minorticks_off()
     above.spines["top"].set_visible(False)
     ax.vlines(
         [k * period for k in window[1:]],
         0,
         1,
         transform=ax.get_xaxis_transform(),
-        colors=INK,
+        colors=style.ink(),
         # Many boundaries at full weight would hide the bars.
-        linewidths=min(0.7, 0.05 * width / len(window)),
+        linewidths=style.line(min(0.7, 0.05 * width / len(window))),
         linestyles="dashed",
         label="period boundary",
         zorder=3,
     )
 
 
-def _draw_rows(ax: Axes, table: Sequence[_Row], names: Sequence[str], font: dict[str, Any]) -> None:
+def _draw_rows(
+    frame: Frame, table: Sequence[_Row], names: Sequence[str], font: dict[str, Any]
+) -> None:
+    ax = frame.ax
     ax.set_ylim(table[-1].bottom, 0)
-    ax.set_ylabel("object", fontsize=NORMAL)
-    ax.set_yticks([row.middle for row in table], names, **font)
-    ax.tick_params(axis="y", length=0)
+    figures.label_axes(ax, y=None if frame.narrow else "object")
+    name_rows(frame, ax, [row.middle for row in table], names, font)
     rules = [row.top for row in table[1:]]
-    ax.hlines(rules, 0, 1, transform=ax.get_yaxis_transform(), colors="#cccccc", linewidths=0.4)
+    ax.hlines(
+        rules,
+        0,
+        1,
+        transform=ax.get_yaxis_transform(),
+        colors=style.neutral("#cccccc"),
+        linewidths=0.4,
+    )
     for row, label in zip(table, ax.get_yticklabels(), strict=True):
         if not row.outcome.ok:
             label.set_color(FAILED)
@@ -268,13 +313,13 @@ def _tint_failures(
     ]
     if not boxes:
         return []
-    style: dict[str, Any] = {"facecolor": FAILED, "alpha": 0.14, "linewidth": 0}
+    tint: dict[str, Any] = {"facecolor": FAILED, "alpha": 0.14, "linewidth": 0}
     short = any(row.outcome.periods_undelivered for row in table)
     label = "failed period" if short else "late period"
-    layer = PolyCollection(boxes, label=label, zorder=0, **style)
+    layer = PolyCollection(boxes, label=label, zorder=0, **tint)
     layer.set_rasterized(figures.crowded(len(boxes)))
     ax.add_collection(layer, autolim=False)
-    return [(Patch(**style), label)]
+    return [(Patch(**tint), label)]
 
 
 def _draw_bars(
@@ -293,14 +338,19 @@ def _draw_bars(
             keys = [(_COLOURS[0], "a sensor's look (colours repeat)")]
         legend += [(Patch(fc=fill, ec="#444444", lw=0.3), label) for fill, label in keys]
     if lost:
-        _draw_boxes(ax, lost, label="undelivered", **_UNDELIVERED)
-        legend.append((Patch(linewidth=0.3, **_UNDELIVERED), "watched, not delivered"))
+        hatched: dict[str, Any] = {
+            "facecolor": style.paper(),
+            "edgecolor": FAILED,
+            "hatch": "/////",
+        }
+        _draw_boxes(ax, lost, label="undelivered", **hatched)
+        legend.append((Patch(linewidth=0.3, **hatched), "watched, not delivered"))
     return legend
 
 
-def _draw_boxes(ax: Axes, bars: Sequence[_Bar], **style: Any) -> None:
+def _draw_boxes(ax: Axes, bars: Sequence[_Bar], **paint: Any) -> None:
     boxes = [figures.box(look.start, look.end, top, bottom) for look, top, bottom in bars]
-    layer = PolyCollection(boxes, linewidths=0.3, rasterized=figures.crowded(len(bars)), **style)
+    layer = PolyCollection(boxes, linewidths=0.3, rasterized=figures.crowded(len(bars)), **paint)
     ax.add_collection(layer, autolim=False)
 
 
@@ -313,20 +363,21 @@ def _label_bars(
 ) -> None:
     width, height = figures.size_in_points(ax)
     per_second, per_lane = width / ax.viewLim.width, height / abs(ax.viewLim.height)
-    needed = {number: text_width(name, SMALL, **font) + 3 for number, name in sensors.items()}
+    size = style.small()
+    needed = {number: text_width(name, size, **font) + 3 for number, name in sensors.items()}
     for look, top, bottom in bars:
         wide = (look.end - look.start) * per_second >= needed[look.sensor]
-        if wide and (bottom - top) * per_lane >= SMALL + 1:
+        if wide and (bottom - top) * per_lane >= size + 1:
             # The backing keeps hatching and period boundaries out of the letters.
-            backing = colours[look.sensor] if look.delivered else "white"
+            backing = colours[look.sensor] if look.delivered else style.paper()
             ax.text(
                 (look.start + look.end) / 2,
                 (top + bottom) / 2,
                 sensors[look.sensor],
                 ha="center",
                 va="center_baseline",
-                fontsize=SMALL,
-                color=INK,
+                fontsize=size,
+                color=INK if look.delivered else style.ink(),
                 bbox={"facecolor": backing, "linewidth": 0, "pad": 0.2},
                 zorder=4,
                 in_layout=False,

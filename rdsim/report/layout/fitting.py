@@ -1,0 +1,183 @@
+"""Sizing a picture's axes so that all which stands round them stays within its room."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.legend import Legend as Drawn
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox
+
+from rdsim.model.geometry.plane import Floats
+from rdsim.report import style
+from rdsim.report.layout import legend, room
+from rdsim.report.layout.legend import Legend
+from rdsim.report.layout.room import PAD, in_points, place_of
+from rdsim.report.layout.wrapping import Wrapper
+
+# It draws what depends on the axes' final size, and may return how many labels found no room.
+Detail = Callable[[], int | None]
+
+# Points: the least that axes are shrunk to, and the space above a legend and under a title.
+SMALLEST, _SPACE = 24.0, 4.0
+# Text wraps anew when the axes change, so a fit takes a few rounds.
+_ROUNDS = 6
+
+
+@dataclass
+class Fit:
+    """One picture. Lengths are in points, and margins are left, bottom, right and top."""
+
+    ax: Axes
+    title: Text | None
+    entries: Legend
+    legend_size: float
+    font: dict[str, Any]
+    details: Sequence[Detail]
+    home: Bbox
+    """Where the user put the axes, in shares of the figure."""
+    settings: dict[Any, Any] = field(default_factory=style.snapshot)
+
+    def __post_init__(self) -> None:
+        self._wrapper, self._heading = Wrapper(), self.ax.title
+        self._legend: Drawn | None = None
+        self._arrangement: tuple[list[str], int] | None = None
+        self._moved_to = self.ax.get_position(original=True).frozen()
+        self._detailed: tuple[float, ...] = ()
+        self._texts: list[Text] = []
+
+    @property
+    def alive(self) -> bool:
+        """Clearing axes gives them a new title."""
+        return self.ax.title is self._heading and self.ax in self.ax.figure.axes
+
+    def fill_figure(self, height: Callable[[float], float]) -> None:
+        """Fill the width of a figure of its own. `height` gives the axes' from their width."""
+        figure = self.ax.figure.figure
+        across, sides = 72 * figure.get_figwidth(), np.zeros(2)
+        for _ in range(_ROUNDS):
+            margins = self.arrange((PAD, across - PAD)) + PAD
+            sides = np.maximum(sides, margins[::2])
+            width = max(across - sides.sum(), SMALLEST)
+            place = Bbox.from_bounds(sides[0], margins[1], width, height(width))
+            settled = np.allclose(place.extents, place_of(self.ax).extents, atol=0.05)
+            figure.set_figheight((place.y1 + margins[3]) / 72)
+            room.move(self.ax, place)
+            if settled:
+                break
+        self.home = self._moved_to = self.ax.get_position(original=True).frozen()
+
+    def note_moves(self) -> None:
+        """Where the user or a layout engine has moved the axes to becomes their home."""
+        now = self.ax.get_position(original=True)
+        if not np.allclose(now.extents, self._moved_to.extents):
+            self.home = self._moved_to = now.frozen()
+
+    def shrink(self, homes: Mapping[Axes, Bbox]) -> None:
+        """Move and shrink the axes from their home, no more than it takes."""
+        managed = room.engine_of(self.ax) is not None
+        free, home = room.room_of(self.ax, homes, whole_gaps=managed), place_of(self.ax, self.home)
+        span = self.span_under_an_engine() if managed else (free.x0, free.x1)
+        room.move(self.ax, home)
+        margins = np.zeros(4)
+        for turn in range(_ROUNDS):
+            # Margins that only grow cannot swing to and fro. The first are of too large axes.
+            margins = np.maximum(margins * (turn > 1), self.arrange(span))
+            low, high = free.min + margins[:2], free.max - margins[2:]
+            size = np.minimum(home.size, np.maximum(high - low, SMALLEST))
+            corner = np.maximum(low, np.minimum(home.min, high - size))
+            place = Bbox([corner, corner + size])
+            if np.allclose(place.extents, place_of(self.ax).extents, atol=0.05):
+                break
+            room.move(self.ax, place)
+        self._moved_to = self.ax.get_position(original=True).frozen()
+
+    def span_under_an_engine(self) -> tuple[float, float]:
+        """A title and a legend within this ask the engine for no wider margins."""
+        both = Bbox.union([place_of(self.ax), self._extent(bare=True)])
+        return both.x0, both.x1
+
+    def arrange(self, span: tuple[float, float]) -> Floats:
+        """Fit the title and the legend between two x. Returns the margins that the axes need."""
+        with rc_context(self.settings):
+            self._extent(bare=True)  # this puts the panels in their places
+            for panel in (*self._twins(), *self.ax.child_axes):
+                if isinstance(panel, Axes):
+                    self._wrap_labels(panel, span)
+            body, box = self._extent(bare=True), in_points(self.ax, self.ax.bbox)
+            self._place_title(span, body, box)
+            self._place_legend(span, body, box)
+            whole = self._extent(bare=False)
+        return np.array([box.x0 - body.x0, box.y0 - whole.y0, body.x1 - box.x1, whole.y1 - box.y1])
+
+    def draw_details(self) -> int:
+        """Anew, if the axes have changed. Returns how many labels found no room."""
+        ax = self.ax
+        self._extent(bare=True)
+        state = (*np.round(in_points(ax, ax.bbox).size), *ax.viewLim.extents)
+        if state == self._detailed:
+            return 0
+        for text in set(self._texts).intersection(ax.texts):
+            text.remove()
+        before = len(ax.texts)
+        with rc_context(self.settings):
+            missing = sum(detail() or 0 for detail in self.details)
+        self._detailed, self._texts = state, list(ax.texts)[before:]
+        for text in self._texts:
+            text.set_in_layout(False)
+        return missing
+
+    def _twins(self) -> list[Axes]:
+        shared, place = self.ax.get_shared_x_axes(), place_of(self.ax).extents
+        return [a for a in shared.get_siblings(self.ax) if np.allclose(place_of(a).extents, place)]
+
+    def _extent(self, *, bare: bool) -> Bbox:
+        """If `bare`, without the title and the legend."""
+        hidden = [a for a in (self.title, self._legend) if bare and a and a.get_visible()]
+        for artist in hidden:
+            artist.set_visible(False)
+        boxes = [box for ax in self._twins() if (box := ax.get_tightbbox())]
+        for artist in hidden:
+            artist.set_visible(True)
+        return in_points(self.ax, Bbox.union(boxes or [self.ax.bbox]))
+
+    def _wrap_labels(self, panel: Axes, span: tuple[float, float]) -> None:
+        box = in_points(panel, panel.bbox)
+        self._wrapper.wrap(panel.xaxis.label, max(box.width + 12, 0.4 * (span[1] - span[0])))
+        self._wrapper.wrap(panel.yaxis.label, max(box.height + 12, 60))
+        if panel is not self.ax and (name := panel.get_title("left")):
+            title = next(t for t in panel.findobj(Text) if t.get_text() == name)
+            self._wrapper.wrap(title, max(box.width, 60))
+
+    def _place_title(self, span: tuple[float, float], body: Bbox, box: Bbox) -> None:
+        """It starts above the axes' left edge, or as far left of that as it must."""
+        if self.title:
+            width = self._wrapper.wrap(self.title, span[1] - span[0])
+            start = (
+                box.x0 if box.x0 + width <= span[1] else max(span[0], min(body.x0, span[1] - width))
+            )
+            self.title.set_position((0, 1))
+            self.title.set_verticalalignment("bottom")
+            lift = body.y1 - box.y1 + _SPACE / 2
+            self.title.set_transform(room.shifted(self.ax, start - box.x0, lift))
+
+    def _place_legend(self, span: tuple[float, float], body: Bbox, box: Bbox) -> None:
+        if not self.entries or (self._legend and self.ax.get_legend() is not self._legend):
+            return
+        handles, labels = zip(*self.entries, strict=True)
+        size = self.legend_size
+        arrangement = legend.arranged(labels, span[1] - span[0], size, self.font)
+        if self._legend is None or arrangement != self._arrangement:
+            entries = list(zip(handles, arrangement[0], strict=True))
+            tight = {"borderpad": 0.1, "borderaxespad": 0, "labelspacing": 0.35}
+            self._legend = legend.draw_legend(
+                self.ax, entries, arrangement[1], size, self.font, **tight
+            )
+            self._arrangement = arrangement
+        half = in_points(self.ax, self._legend.get_window_extent()).width / 2
+        centre = (box.x0 + box.x1) / 2
+        middle = max(span[0] + half, min(centre, span[1] - half))
+        legend.hang(self._legend, self.ax, middle - centre, box.y0 - body.y0 + _SPACE)
