@@ -15,6 +15,7 @@ from rdsim.report.colours import FAILED
 from rdsim.report.figures import Legend
 from rdsim.report.layout.frame import Frame
 from rdsim.report.layout.rows import name_rows
+from rdsim.report.layout.thinning import thin
 from rdsim.report.layout.wrapping import height_of
 from rdsim.report.lettering import Lettering, text_width
 from rdsim.report.style import ink, line, neutral, type_size
@@ -150,9 +151,13 @@ def _draw_blame(
         return
     shares = [100 * node.share for node in worst]
     bars = ax.barh(range(len(worst)), shares, 0.65, color=neutral())
-    ax.bar_label(bars, [f"{share:.3g}" for share in shares], padding=2, fontsize=frame.side_size)
+    labels = ax.bar_label(
+        bars, [f"{share:.3g}" for share in shares], padding=2, fontsize=frame.side_size
+    )
     name_rows(frame, ax, range(len(worst)), names, lettering.font)
-    if not frame.fitted:
+    if frame.fitted:
+        frame.detail(lambda: thin(labels))
+    else:
         # Long ids go to the right, or they would run into the rates.
         widest = max(text_width(name, frame.name_size, **lettering.font) for name in names)
         if widest > 0.3 * figures.size_in_points(ax)[0]:

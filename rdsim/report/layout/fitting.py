@@ -103,7 +103,7 @@ class Fit:
     def arrange(self, span: tuple[float, float]) -> Floats:
         """Fit the title and the legend between two x. Returns the margins that the axes need."""
         with rc_context(self.settings):
-            self._extent(bare=True)  # this puts the panels in their places
+            self._place_panels()
             for panel in (*self._twins(), *self.ax.child_axes):
                 if isinstance(panel, Axes):
                     self._wrap_labels(panel, span)
@@ -116,7 +116,7 @@ class Fit:
     def draw_details(self) -> int:
         """Anew, if the axes have changed. Returns how many labels found no room."""
         ax = self.ax
-        self._extent(bare=True)
+        self._place_panels()
         state = (*np.round(in_points(ax, ax.bbox).size), *ax.viewLim.extents)
         if state == self._detailed:
             return 0
@@ -129,6 +129,13 @@ class Fit:
         for text in self._texts:
             text.set_in_layout(False)
         return missing
+
+    def _place_panels(self) -> None:
+        """Matplotlib would do this only while it draws."""
+        self.ax.apply_aspect()
+        for panel in self.ax.child_axes:
+            if locator := panel.get_axes_locator():
+                panel.apply_aspect(locator(panel, None))  # type: ignore[arg-type]
 
     def _twins(self) -> list[Axes]:
         shared, place = self.ax.get_shared_x_axes(), place_of(self.ax).extents

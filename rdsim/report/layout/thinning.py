@@ -19,6 +19,7 @@ class Spaced(Locator):
     def __init__(self, axis: Axis) -> None:
         self._axis, self._every = axis, axis.get_major_locator()
         self._font = axis.get_major_ticks(1)[0].label1.get_fontproperties()
+        self._widths: dict[str, float] = {}
 
     def __call__(self) -> Sequence[float]:
         low, high = sorted(self._axis.get_view_interval())
@@ -38,11 +39,18 @@ class Spaced(Locator):
         labels = self._axis.get_major_formatter().format_ticks(ticks)
         if self._axis is ax.xaxis:
             length = ax.bbox.width
-            sizes = [text_width(t, size, family=self._font.get_family()) + size / 2 for t in labels]
+            sizes = [self._width(label) + size / 2 for label in labels]
         else:
             length, sizes = ax.bbox.height, [LEADING * size] * len(labels)
         apart = np.diff(ticks) / span * length * 72 / ax.figure.dpi
         return all(gap >= sum(two) / 2 for gap, two in zip(apart, pairwise(sizes), strict=True))
+
+    def _width(self, label: str) -> float:
+        """Matplotlib asks for the ticks hundreds of times, and measuring is slow."""
+        if label not in self._widths:
+            size, family = self._font.get_size_in_points(), self._font.get_family()
+            self._widths[label] = text_width(label, size, family=family)
+        return self._widths[label]
 
 
 def thin(texts: Iterable[Text]) -> int:
