@@ -15,7 +15,7 @@ from rdsim.report.layout.frame import Frame
 from rdsim.report.layout.rows import name_rows
 from rdsim.report.layout.thinning import thin
 from rdsim.report.layout.wrapping import height_of
-from rdsim.report.lettering import Lettering
+from rdsim.report.lettering import Lettering, text_width
 from rdsim.report.text.budget import amount
 from rdsim.report.text.comparison import all_wired, outcome, wait_of
 
@@ -93,7 +93,9 @@ def plot_comparison(
     ax.set_xlim(0, max(ax.get_xlim()[1], 1))
     if frame.fitted and not frame.narrow:
         # The accounts stay within the axes, so that their margin does not depend on their width.
-        ax.set_xlim(0, ax.get_xlim()[1] * (1 - _NAMES) / (1 - _NAMES - _BESIDE))
+        lines = (line for account in accounts for line in account.split("\n"))
+        taken = (max((text_width(line, size) for line in lines), default=0) + 4) / frame.width
+        ax.set_xlim(0, ax.get_xlim()[1] / (1 - taken / (1 - _NAMES)))
     ax.xaxis.set_major_locator(MaxNLocator(5 if frame.narrow else 10, integer=True))
     label_axes(ax, x="nodes")
     frame.set_title("Nodes by method, and the simulator's verdict")

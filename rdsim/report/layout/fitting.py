@@ -16,7 +16,7 @@ from rdsim.report import style
 from rdsim.report.layout import legend, room
 from rdsim.report.layout.legend import Legend
 from rdsim.report.layout.room import PAD, in_points, place_of
-from rdsim.report.layout.wrapping import Wrapper
+from rdsim.report.layout.wrapping import SAFETY, Wrapper
 
 # It draws what depends on the axes' final size, and may return how many labels found no room.
 Detail = Callable[[], int | None]
@@ -134,8 +134,8 @@ class Fit:
         """Matplotlib would do this only while it draws."""
         self.ax.apply_aspect()
         for panel in self.ax.child_axes:
-            if locator := panel.get_axes_locator():
-                panel.apply_aspect(locator(panel, None))  # type: ignore[arg-type]
+            locator: Any = panel.get_axes_locator()
+            panel.apply_aspect(locator(panel, None) if locator else None)
 
     def _twins(self) -> list[Axes]:
         shared, place = self.ax.get_shared_x_axes(), place_of(self.ax).extents
@@ -184,7 +184,8 @@ class Fit:
                 self.ax, entries, arrangement[1], size, self.font, **tight
             )
             self._arrangement = arrangement
-        half = in_points(self.ax, self._legend.get_window_extent()).width / 2
+        half = SAFETY * in_points(self.ax, self._legend.get_window_extent()).width / 2
         centre = (box.x0 + box.x1) / 2
+        half = min(half, (span[1] - span[0]) / 2)
         middle = max(span[0] + half, min(centre, span[1] - half))
         legend.hang(self._legend, self.ax, middle - centre, box.y0 - body.y0 + _SPACE)

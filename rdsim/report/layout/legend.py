@@ -10,7 +10,7 @@ from matplotlib.legend import Legend as Drawn
 
 from rdsim.report import style
 from rdsim.report.layout.room import shifted
-from rdsim.report.layout.wrapping import wrap
+from rdsim.report.layout.wrapping import SAFETY, wrap
 from rdsim.report.lettering import text_width
 
 Legend = list[tuple[Artist, str]]
@@ -27,7 +27,7 @@ def arranged(
     for share in (1, 2):
         most = (room - (share - 1) * _BETWEEN * size) / share - (_KEY + _AFTER + 0.8) * size
         wrapped = [wrap(label, most, size, **font) for label in labels]
-        columns = columns_for(wrapped, room / 1.03 + 0.4 * size, size, font)
+        columns = columns_for(wrapped, room / SAFETY + 0.4 * size, size, font)
         lines = np.array_split([label.count("\n") + 1.3 for label in wrapped], columns)
         # Whole labels read better, so breaking them has to save more than a line.
         options.append((max(part.sum() for part in lines) + 1.5 * share, wrapped, columns))

@@ -20,14 +20,14 @@ _BREAKS = (
     r"(?<=.)",
 )
 # Drawn letters snap to pixels, which can make a line a little wider than its measure.
-_SAFETY = 1.03
+SAFETY = 1.03
 
 
 def wrap(text: str, width: float, size: float, **font: Any) -> str:
     """`text` in lines of at most `width` points, in type of `size` points."""
 
     def fits(line: str) -> bool:
-        return _SAFETY * text_width(line.rstrip(), size, **font) <= width
+        return SAFETY * text_width(line.rstrip(), size, **font) <= width
 
     def broken(line: str, level: int) -> list[str]:
         if level == len(_BREAKS) or fits(line):
@@ -40,7 +40,12 @@ def wrap(text: str, width: float, size: float, **font: Any) -> str:
                 lines += broken(piece, level + 1)
         return lines
 
-    return "\n".join(part.rstrip() for line in text.split("\n") for part in broken(line, 0))
+    def fewest(line: str) -> list[str]:
+        """Whole clauses are not worth a third line."""
+        lines = broken(line, 0)
+        return min(lines, broken(line, 1), key=len) if len(lines) > 2 else lines
+
+    return "\n".join(part.rstrip() for line in text.split("\n") for part in fewest(line))
 
 
 def height_of(texts: Iterable[str], size: float) -> float:
@@ -66,4 +71,4 @@ class Wrapper:
         shown = whole if formula else wrap(whole, width, size, **font)
         text.set_text(shown)
         self._wordings[text] = whole, shown
-        return _SAFETY * max(text_width(line, size, **font) for line in shown.split("\n"))
+        return SAFETY * max(text_width(line, size, **font) for line in shown.split("\n"))

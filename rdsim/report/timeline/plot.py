@@ -40,6 +40,8 @@ from rdsim.simulation.replay import Replay
 _COLOURS = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#dddddd")
 # Inches of the time axis, and the most of the y axis.
 _WIDTH, _TALLEST = 5.4, 150.0
+# Points that the text on both sides usually takes of a given width.
+_SIDES = 130.0
 _PADDING = 0.25
 # A row with more lanes than this gets thinner lanes, not more height.
 _MOST_LANES = 8
@@ -245,7 +247,7 @@ def _draw_periods(frame: Frame, window: range, period: float) -> None:
     ax.set_xlim(window.start * period, window.stop * period)
     late = window.start * period >= LONG
     figures.label_axes(ax, x="time" if late else "time (s)")
-    width = figures.size_in_points(ax)[0]
+    width = min(figures.size_in_points(ax)[0], max(frame.width - _SIDES, 30))
     room = max(
         1, int(width / (text_width(f"period {window.stop:,}", size) + (3 if frame.narrow else 14)))
     )
