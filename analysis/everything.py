@@ -17,6 +17,7 @@ SCRIPTS = (
     "terrain",
     "scale",
     "page",
+    "pictures",
 )
 
 

@@ -46,7 +46,7 @@ def by_field(title, rows, scale=None, sharey="row"):
     figure, grid = panels(len(rows), len(FIELDS), title, sharex=True, sharey=sharey)
     for axes, (rankings, measure, name) in zip(grid, rows, strict=True):
         for ax, ranking, (field, setting) in zip(axes, rankings, FIELDS, strict=True):
-            rdsim.plot_ranking(ranking, measure, ax=ax).set_title("", loc="left")
+            rdsim.plot_ranking(ranking, measure, ax=ax, title=False, legend=False)
             label(ax, f"{field}, setting {setting}", ax.get_xlabel(), name * (ax is axes[0]))
             ax.tick_params(labelbottom=True)
             if scale:

@@ -90,7 +90,8 @@ length = _together(
     click.option(
         "--periods",
         type=int,
-        help="How many periods to simulate. One lasts 64 s on the default hardware.  [default: 10]",
+        help="How many periods to simulate. One lasts 64 s on the default hardware.  [default: "
+        "10, or more for a long revisit]",
     ),
     time("--duration", "How long to simulate, such as 30d or 1y, in place of --periods."),
 )

@@ -10,6 +10,7 @@ import click
 
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_verdict, say
+from rdsim.cli.help import Sectioned
 from rdsim.cli.inputs import hardware_flags, judged, stored_plan
 from rdsim.cli.paths import check_outputs
 
@@ -136,7 +137,9 @@ def _draw(
     return plots[kind](plan, result, **arguments)
 
 
-@click.command(short_help="Draw a plan's run as a picture, or as a page that replays it.")
+@click.command(
+    cls=Sectioned, short_help="Draw a plan's run as a picture, or as a page that replays it."
+)
 @click.argument("source", metavar="PLAN", type=options.PATH)
 @click.option("--out", type=options.PATH, required=True, help="A .png, .svg, .pdf or .html file.")
 @click.option(

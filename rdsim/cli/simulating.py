@@ -111,10 +111,17 @@ def simulate(
 @click.argument("source", metavar="PLAN", type=options.PATH)
 @click.option("--top", type=click.IntRange(1), default=10, show_default=True, help="Nodes listed.")
 @click.option("--chart", type=options.PATH, help="Also draw a map: a .png, .svg or .pdf file.")
+@click.option(
+    "--scale",
+    type=click.IntRange(1),
+    help="Objects at the top of the map's colour scale.  [default: all]",
+)
 @options.length
 @options.what_if
 @options.as_json
-def weak_points(source: Path, top: int, chart: Path | None, as_json: bool, **settings: Any) -> None:
+def weak_points(
+    source: Path, top: int, chart: Path | None, scale: int | None, as_json: bool, **settings: Any
+) -> None:
     """Take each node down in turn, and rank the damage.
 
     A node is a sensor or a radio relay. --periods matters only for revisits, and for tours that do
@@ -130,6 +137,8 @@ def weak_points(source: Path, top: int, chart: Path | None, as_json: bool, **set
     from rdsim.simulation.verdict.guarantees import promises_of
     from rdsim.studies.failures import weak_points as study
 
+    if scale is not None and not chart:
+        raise click.UsageError("--scale needs --chart; add that, or leave it out.")
     check_outputs([source], [chart])
     plan = stored_plan(source, hardware_flags(settings))
     length = {name: value for name, value in settings.items() if value is not None}
@@ -138,7 +147,7 @@ def weak_points(source: Path, top: int, chart: Path | None, as_json: bool, **set
         from rdsim.report.figures import save_figure
         from rdsim.report.maps.damage import plot_weak_points
 
-        save_figure(plot_weak_points(plan, points), chart)
+        save_figure(plot_weak_points(plan, points, scale=scale), chart)
         say(f"Wrote {chart}")
     if as_json:
         print_json({"nodes": to_document(points)})

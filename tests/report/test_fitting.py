@@ -50,7 +50,14 @@ def budgeted():
     return rdsim.read_plan(ROOT / "tests" / "samples" / "budget-plan-v1.json")
 
 
+def ranked(*sizes):
+    fields = rdsim.generate_fields("even", sizes, seeds=2)
+    return rdsim.compare_fields(fields, {"grsd": "grsd", "my own long-named heuristic": "mcd"})
+
+
 PLOTS = {
+    "ranking": lambda **how: rdsim.plot_ranking(ranked(5, 10), **how),
+    "ranking of one size": lambda **how: rdsim.plot_ranking(ranked(5), **how),
     "map": lambda **how: rdsim.plot_map(yard(), rdsim.simulate(yard(), 1), **how),
     "timeline": lambda **how: rdsim.plot_timeline(PLAN, RUN, **how),
     "outages": lambda **how: rdsim.plot_outages(PLAN, RUN, **how),

@@ -43,7 +43,8 @@ def checked_encoding(encoding: object = None) -> str | None:
     if isinstance(encoding, str) and (known := _known(encoding)):
         return known
     raise InputError(
-        f"encoding is {repr(encoding)[:80]}, which is not a known encoding of text; give a name such "
+        f"encoding is {repr(encoding)[:80]}, which is not a known encoding of text; give a name "
+        f"such "
         "as utf-8, cp1251, cp949, gbk or shift_jis"
     )
 

@@ -3,7 +3,6 @@
 from itertools import cycle, pairwise
 from typing import Any, NamedTuple
 
-from matplotlib import rcParams, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -13,8 +12,10 @@ from rdsim.model.errors import InputError, counted
 from rdsim.model.results.ranking import Ranking
 from rdsim.model.results.ranking_words import scale_of
 from rdsim.model.results.standings import MEASURES, Standing
-from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, GREY, INK, ORANGE, PINK, SKY
-from rdsim.report.figures import NORMAL, Legend, legend_below, new_axes, style_axes
+from rdsim.report import style
+from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, GREY, ORANGE, PINK, SKY
+from rdsim.report.figures import Legend, growth, label_axes, style_axes
+from rdsim.report.layout.frame import Frame
 from rdsim.report.lettering import Lettering
 
 # rdsim's own methods look the same in every chart.
@@ -26,7 +27,6 @@ _LOOKS = {
     "optimize": (PINK, "d"),
 }
 _UNITS = {"angle": " (degrees)", "speed": " (degrees/s)", "range": " (m)", "radio_range": " (m)"}
-_HOLLOW: dict[str, Any] = {"markerfacecolor": "white", "markersize": 5.5}
 _MOST_TICKS = 8
 
 
@@ -53,6 +53,9 @@ def plot_ranking(
     *,
     difference: bool = False,
     ax: Axes | None = None,
+    width: float | None = None,
+    title: bool | str = True,
+    legend: bool = True,
 ) -> Axes:
     """Draw each method's means with their 95 % intervals, as lines over the groups or as bars.
 
@@ -62,8 +65,11 @@ def plot_ranking(
         ranking: What `compare_fields` returned.
         measure: One of `ranking.measures`, or "pass_rate". The default is the ranking's own.
         difference: Whether to draw each method's paired difference from the baseline instead.
-        ax: Matplotlib axes to draw on. Without them, a new figure is made, about 3.5 inches
-            wide.
+        ax: Matplotlib axes to draw on, which shrink if their labels need the room. Without them, a
+            new figure is made.
+        width: The width of a new figure in inches, with all its labels.
+        title: False for no title, or the text of another.
+        legend: False for no legend.
 
     Returns:
         The axes.
@@ -84,27 +90,28 @@ def plot_ranking(
         )
     if difference and len(ranking.methods) == 1:
         raise InputError("the ranking has only its baseline, so no differences; add a method")
-    lettering = Lettering()
+    frame, lettering = Frame(ax, width, title, legend), Lettering()
     series = _all_series(ranking, measure, difference, lettering)
     label = MEASURES.get(measure, "plans that pass (%)")
     if difference:
         label += f", less {lettering.show(ranking.baseline)}"
     if len({own.group for own in ranking.standings}) > 1:
-        ax = ax or new_axes(2.7, 2.0, left=0.6, right=0.2)
-        _draw_lines(ax, ranking, series, label, difference, lettering.font)
+        ax = frame.axes(2.7, 2.0, left=0.6, right=0.2, keep_shape=True)
+        entries = _draw_lines(ax, ranking, series, label, difference, lettering.font)
     else:
-        ax = ax or new_axes(2.3, 0.3 * len(series) + 0.1, left=1.1, right=0.1)
-        _draw_bars(ax, series, label, lettering.font)
-    ax.set_title(_title(ranking), loc="left", fontsize=_size("axes.titlesize"))
+        ax = frame.axes(2.3, 0.3 * growth() * len(series) + 0.1, left=1.1, right=0.1)
+        entries = []
+        _draw_bars(frame, series, label, lettering.font)
+    frame.set_title(_title(ranking))
     ax.spines[["top", "right"]].set_visible(False)
-    return ax
+    return frame.finish(entries, **lettering.font)
 
 
 def _all_series(
     ranking: Ranking, measure: str, difference: bool, lettering: Lettering
 ) -> list[_Series]:
     free = [colour for name, (colour, _) in _LOOKS.items() if name not in ranking.methods]
-    spare = zip(cycle([INK, SKY, AREA, *reversed(free)]), cycle("D<>hpPX*"))
+    spare = zip(cycle([style.ink(), SKY, AREA, *reversed(free)]), cycle("D<>hpPX*"))
     series = []
     for method in ranking.methods:
         colour, marker = _LOOKS.get(method) or next(spare)
@@ -135,20 +142,26 @@ def _draw_lines(
     label: str,
     difference: bool,
     font: dict[str, Any],
-) -> None:
+) -> Legend:
     legend: Legend = []
+    unfilled: dict[str, Any] = {"markerfacecolor": style.paper(), "markersize": 5.5}
     for own in series:
-        look: dict[str, Any] = {"color": own.colour, "marker": own.marker, "ms": 3.5, "lw": 1}
+        look: dict[str, Any] = {
+            "color": own.colour,
+            "marker": own.marker,
+            "ms": 3.5,
+            "lw": style.line(1),
+        }
         if own.points:
             x, y, below, above, _ = zip(*own.points, strict=True)
             ax.errorbar(x, y, [below, above], capsize=2, label=own.name, **look)
         for point in own.points:
             if not point.whole:
-                ax.plot(point.group, point.mean, own.marker, c=own.colour, zorder=3, **_HOLLOW)
+                ax.plot(point.group, point.mean, own.marker, c=own.colour, zorder=3, **unfilled)
         name = f"{own.name} ({own.remark})" if own.remark else own.name
         legend.append((Line2D([], [], **look), name))
     if not all(point.whole for own in series for point in own.points):
-        hollow = Line2D([], [], color=GREY, marker="o", linestyle="none", **_HOLLOW)
+        hollow = Line2D([], [], color=GREY, marker="o", linestyle="none", **unfilled)
         legend.append((hollow, "some fields left out"))
     groups = sorted({own.group or 0 for own in ranking.standings})
     if difference:
@@ -161,30 +174,40 @@ def _draw_lines(
     steps = [after - before for before, after in pairwise(groups)]
     if min(steps) * _MOST_TICKS > groups[-1] - groups[0]:
         ax.set_xticks(groups)
-    _style(ax)
+    style_axes(ax)
     by = ranking.by or ""
-    ax.set_xlabel(by.replace("_", " ") + _UNITS.get(by, ""), fontsize=_size("axes.labelsize"))
-    ax.set_ylabel(label, fontsize=_size("axes.labelsize"), **font)
-    legend_below(ax, legend, **font)
+    label_axes(ax, by.replace("_", " ") + _UNITS.get(by, ""), label)
+    ax.yaxis.label.set(**font)
+    return legend
 
 
-def _draw_bars(ax: Axes, series: list[_Series], label: str, font: dict[str, Any]) -> None:
+def _draw_bars(frame: Frame, series: list[_Series], label: str, font: dict[str, Any]) -> None:
+    ax = frame.ax
     for place, own in enumerate(series):
         for _, mean, below, above, whole in own.points:
             hatch = None if whole else "////"
-            ax.barh(place, mean, 0.65, color=own.colour, alpha=0.5, hatch=hatch, ec="white", lw=0)
+            edge = style.paper()
+            ax.barh(place, mean, 0.65, color=own.colour, alpha=0.5, hatch=hatch, ec=edge, lw=0)
             if below or above:
-                ax.errorbar(mean, place, xerr=[[below], [above]], color=INK, lw=1, capsize=2)
-    _style(ax)
+                ax.errorbar(
+                    mean,
+                    place,
+                    xerr=[[below], [above]],
+                    color=style.ink(),
+                    lw=style.line(1),
+                    capsize=2,
+                )
+    style_axes(ax)
     names = ["\n".join(filter(None, (own.name, own.remark))) for own in series]
-    ax.set_yticks(range(len(series)), names, **font)
+    ax.set_yticks(range(len(series)), frame.column(names, 0.45, frame.name_size, **font), **font)
     for tick, own in zip(ax.yaxis.get_major_ticks(), series, strict=True):
         if own.remark:
             tick.label1.set_color(FAILED)
     ax.set_ylim(len(series) - 0.4, -0.6)
     ax.axvline(0, color=GREY, linewidth=0.6)
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    ax.set_xlabel(label, fontsize=_size("axes.labelsize"), **font)
+    label_axes(ax, label)
+    ax.xaxis.label.set(**font)
 
 
 def _title(ranking: Ranking) -> str:
@@ -195,15 +218,3 @@ def _title(ranking: Ranking) -> str:
     if any(mean.low is not None for own in ranking.standings for mean in own.means.values()):
         return "One field; the loss has intervals over runs"
     return "One field, so no intervals"
-
-
-def _style(ax: Axes) -> None:
-    style_axes(ax)
-    for axis in ("x", "y"):
-        ax.tick_params(axis, labelsize=_size(f"{axis}tick.labelsize"))
-
-
-def _size(key: Any) -> Any:
-    """The size of type in the user's style, or ours if that sets none."""
-    is_set = any(rcParams[name] != rcParamsDefault[name] for name in (key, "font.size"))
-    return rcParams[key] if is_set else NORMAL
