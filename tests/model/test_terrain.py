@@ -212,7 +212,7 @@ def gap(x, y):
         ({"formula": lambda x, y: 7 * (x > 0), "nodata": 7}, {}, "'b' lie on cells without data"),
         ({"formula": lambda x, y: 14_000}, {}, "if its heights are feet, give --terrain-unit ft"),
         ({"crs": PLANE.replace("=m", "=us-ft")}, {}, "does not say whether its heights are too"),
-        ({"unit": "dB"}, {}, "no known unit"),
+        ({"unit": "dB"}, {}, "not a known unit"),
     ],
 )
 def test_a_raster_that_cannot_be_used_is_refused(tmp_path, profile, site, message):

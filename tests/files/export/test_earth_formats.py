@@ -168,7 +168,7 @@ def test_ids_stay_text_in_a_plan_without_sensors(tmp_path):
         (None, None, "plan again with --crs"),
         (None, "EPSG:4326", "is the degree"),
         (None, "EPSG:2263", "foot"),
-        (None, "nonsense", "no known system"),
+        (None, "nonsense", "not a known system"),
         (PLANES[0], "EPSG:32632", "leave out --crs"),
     ],
 )

@@ -63,7 +63,7 @@ def test_xml_declares_its_own(declared, real, asked):
 
 @pytest.mark.parametrize("name", ["klingon", "hex", "rot13", "idna", "", "a\0", 949])
 def test_unknown_names(tmp_path, name):
-    with pytest.raises(InputError, match=r"^encoding is .* no known encoding"):
+    with pytest.raises(InputError, match=r"^encoding is .* not a known encoding"):
         problem_of(tmp_path, TABLE, encoding=name)
 
 

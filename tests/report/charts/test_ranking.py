@@ -2,6 +2,7 @@
 
 import matplotlib
 import pytest
+from matplotlib.colors import same_color
 from matplotlib.figure import Figure
 
 import rdsim
@@ -37,7 +38,9 @@ def test_lines_over_the_sizes_mark_a_mean_that_leaves_fields_out(tmp_path):
     ranking = ranking_of(2, 3)
     ax = rdsim.plot_ranking(ranking)
     assert curves(ax) == [[[2, 1], [3, 1]], [[2, 2], [3, 3]]]
-    assert [own.get_xydata().tolist() for own in ax.lines if own.get_mfc() == "white"] == [[[2, 2]]]
+    assert [
+        own.get_xydata().tolist() for own in ax.lines if same_color(own.get_mfc(), "white")
+    ] == [[[2, 2]]]
     assert ax.get_ylim()[0] == 0
     rdsim.save_figure(ax, tmp_path / "c.svg")
     assert f"{NAME} (3/4 passed)" in (tmp_path / "c.svg").read_text()
