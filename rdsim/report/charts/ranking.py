@@ -111,7 +111,9 @@ def _all_series(
     ranking: Ranking, measure: str, difference: bool, lettering: Lettering
 ) -> list[_Series]:
     free = [colour for name, (colour, _) in _LOOKS.items() if name not in ranking.methods]
-    spare = zip(cycle([style.ink(), SKY, AREA, *reversed(free)]), cycle("D<>hpPX*"))
+    spare = zip(
+        cycle([*(own for own in free if own != GREY), style.ink(), SKY, AREA]), cycle("D<>hpPX*")
+    )
     series = []
     for method in ranking.methods:
         colour, marker = _LOOKS.get(method) or next(spare)

@@ -23,8 +23,9 @@ def test_the_open_reasons_leave_the_map_on_the_screen(show, screen):
     expect(page.locator("#reasons")).not_to_contain_text("--all-failures")
 
 
-def test_on_a_phone_no_button_covers_the_map(show):
-    page = show(posts(3), simulate(posts(3), 1), **PHONE)
+@pytest.mark.parametrize("screen", [{}, PHONE], ids=["desktop", "phone"])
+def test_no_button_covers_the_map(show, screen):
+    page = show(posts(3), simulate(posts(3), 1), **screen)
     field = page.locator("#map").bounding_box()
     assert field["height"] > 300
     for name in ("#zoom-in", "#zoom-out", "#fit", "#tally"):
