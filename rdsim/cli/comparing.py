@@ -44,7 +44,8 @@ def _for_many_inputs(command: click.Command) -> click.Command:
     "--methods",
     metavar="A,B",
     callback=options.names,
-    help="Names of methods, module:function for your own, or plans' .json files.  [default: all]",
+    help="Names of methods or all, module:function for your own, or plans' .json files.  "
+    "[default: all]",
 )
 @click.option(
     "--generate",

@@ -124,7 +124,7 @@ def export(
     elif judgement.at_risk:
         say(f"Wrote {out}, but on cameras the plan is not sure to meet every demand")
     else:
-        say(f"Wrote {out}. The tours pass on cameras, whenever each is started")
+        say(f"Wrote {out}. The tours pass on cameras, no matter when each is started")
     finish(result.ok and not judgement.at_risk)
 
 

@@ -241,7 +241,9 @@ problem = _together(
         _number("--aim-margin", "DEG", "Still pass with every sensor misaimed by this much."),
         _number("--position-margin", "M", "Still pass with every node this far from its place."),
         _switch("two-routes", "Let no node's failure cut another sensor off."),
-        _switch("independent", "Pass whenever each sensor starts its tour, with no common clock."),
+        _switch(
+            "independent", "Pass no matter when each sensor starts its tour, with no common clock."
+        ),
         _switch("redundant", "Still pass without any one sensor, or with --mounts any one mount."),
         _number(
             "--budget",

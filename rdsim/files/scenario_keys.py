@@ -107,6 +107,8 @@ def by_section(overrides: dict[str, Any]) -> dict[str, Document]:
     known = {key: None for keys in sections.values() for key in keys}
     given = {name.removesuffix("_"): value for name, value in overrides.items()}
     for name in given:
+        if name == "hardware":
+            raise InputError("give the hardware's settings one by one, such as range=20")
         if name not in known:
             raise InputError(f"unknown setting {name!r}; {suggestion(name, known)}")
     return {

@@ -100,7 +100,8 @@ def point(name: str, value: Any) -> tuple[float, float]:
 
 def identifier(name: str, value: object) -> str:
     if not isinstance(value, str) or not value.strip():
-        raise InputError(f"{name} is {value!r}; give text that is not empty")
+        such = f", such as '{value}'" if isinstance(value, int) else ""
+        raise InputError(f"{name} is {value!r}; give text that is not empty{such}")
     if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
         raise InputError(f"{name} is {value!r}, which is not valid Unicode; retype it")
     return str(value)

@@ -170,7 +170,10 @@ def some(counts: Mapping[str, int]) -> list[str]:
 
 
 def first_lines(lines: Iterable[str], count: int, most: int = 5) -> list[str]:
-    return [*islice(lines, most), *[f"and {count - most:,} more"] * (count > most)]
+    return [
+        *islice(lines, most),
+        *[f"and {count - most:,} more, which to_frame() gives"] * (count > most),
+    ]
 
 
 def _pandas_needed() -> None:

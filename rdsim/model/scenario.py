@@ -75,6 +75,10 @@ class PlanningOptions:
     workers: int | None = None
 
     def __post_init__(self) -> None:
+        if callable(self.method):
+            raise InputError(
+                "method is a function; call it with the problem, or give it to compare"
+            )
         if self.method is not None:
             checks.choice("method", self.method, METHOD_NAMES)
         checks.choice("offsets", self.offsets, OFFSET_RULES)

@@ -8,7 +8,7 @@ REASON_WORDS = {
     "hidden": "out of sight",
     "inside_obstacle": "inside an obstacle",
     "no_mount": "no mount in reach",
-    "budget": "left for the budget",
+    "budget": "beyond the budget",
 }
 
 

@@ -52,8 +52,8 @@ def test_promises_that_hold(cli, planner):
     done = cli("plan", "objects.csv", "--out", "a.json")
     assert done.exit_code == 0
     assert done.stdout.splitlines()[-2:] == [
-        "Independent: every object passes whenever each sensor starts its tour.",
-        "Redundant: every object passes after the loss of any one sensor, whenever each sensor "
+        "Independent: every object passes no matter when each sensor starts its tour.",
+        "Redundant: every object passes after the loss of any one sensor, no matter when each sensor "
         "starts its tour.",
     ]
 

@@ -32,3 +32,18 @@ def test_the_sheet_says_that_an_object_lacks_its_spare(cli):
     cli(*JOB, "--redundant", "--out", "plan.json")
     cli("export", "plan.json", "--out", "sheet.html")
     assert "could not serve door as the settings ask" in Path("sheet.html").read_text()
+
+
+def test_the_sheet_names_the_users_poles_and_the_doors_that_are_left(cli):
+    Path("doors.csv").write_text("id,x,y,revisit,weight\ngate,0,0,30,2\nkitchen,90,0,45,1\n")
+    Path("poles.csv").write_text("Pole,x,y\nP-West,-5,0\nP-East,85,0\n")
+    cli(*JOB, "--budget", 1, "--weight", "weight", "--out", "plan.json")
+    cli("export", "plan.json", "--out", "sheet.html")
+    sheet = Path("sheet.html").read_text()
+    for words in ("P-West", "too small to serve kitchen", "at most 30 s to 45 s", "no walls"):
+        assert words in sheet
+
+
+def test_a_column_that_may_name_the_mounts_is_pointed_out(cli):
+    Path("poles.csv").write_text("where,x,y\nby the gate,-5,0\nby the shed,5,0\n")
+    assert "column 'where', give it as --mounts-id" in cli(*JOB, "--out", "plan.json").stderr

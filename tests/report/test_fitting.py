@@ -98,6 +98,8 @@ def test_axes_with_room_stay_where_they_were_put():
 def test_axes_that_are_too_small_are_said_to_be():
     with pytest.warns(Notice) as caught:
         PLOTS["study"](ax=Figure(figsize=(3.5, 2)).subplots())
+    with pytest.warns(Notice, match="too small"):
+        PLOTS["map"](ax=Figure(figsize=(3.5, 1.5)).subplots())
     assert "too small" in str(caught[0].message)
 
 

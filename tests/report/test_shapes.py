@@ -44,4 +44,4 @@ def test_a_shape_takes_one_row(plot):
 
 def test_the_timeline_gives_the_planners_reason():
     gauge = plot_timeline(yard(), simulate(yard(), 1), objects=["dear"]).child_axes[-1]
-    assert texts(gauge)[-1].endswith("✗ left for the budget")
+    assert texts(gauge)[-1].endswith("✗ beyond the budget")

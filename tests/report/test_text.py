@@ -34,11 +34,11 @@ def row(*objects, **hardware):
     [
         ([(None, 18)], "PASSED: every revisit of 1 object was met"),
         ([(None, 18), (0.1, None)], "PASSED: every demand and revisit of 2 objects was met"),
-        ([(None, 17), (0.1, None)], "FAILED: 1 of 2 objects was late"),
-        ([(None, 17), (0.1, 17)], "FAILED: 2 of 2 objects were late"),
+        ([(None, 17), (0.1, None)], "FAILED: 1 of 2 objects waited too long"),
+        ([(None, 17), (0.1, 17)], "FAILED: 2 of 2 objects waited too long"),
         ([(0.2, 18)], "FAILED: 1 of 1 object fell short"),
-        ([(0.2, 17)], "FAILED: 1 of 1 object fell short and was late"),
-        ([(None, 17), (0.2, None)], "FAILED: 2 of 2 objects fell short or were late"),
+        ([(0.2, 17)], "FAILED: 1 of 1 object fell short and waited too long"),
+        ([(None, 17), (0.2, None)], "FAILED: 2 of 2 objects fell short or waited too long"),
     ],
 )
 def test_the_headline_names_what_was_asked_and_what_went_wrong(needs, headline):

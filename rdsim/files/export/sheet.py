@@ -92,6 +92,8 @@ class _Sheet:
         stops = counted(sum(len(sensor.stops) for sensor in plan.sensors), "stop")
         rest = "all wired" if plan.hardware.wired else counted(len(plan.relays), "relay")
         yield f"<p>{counted(len(plan.sensors), 'sensor')} with {stops}; {rest}.</p>"
+        if premises := " ".join(sheet_verdict.premises(plan)):
+            yield f"<p>{premises}</p>"
         stretch = stretch_remarks(plan, self._plane) if self._plane else ()
         unmet = sheet_verdict.not_as_asked(plan, result)
         for caveat in (*self.warnings, *result.caveats, *unmet, *stretch):
@@ -132,6 +134,8 @@ class _Sheet:
         if any(tour.turns):
             way = _WAYS[hardware.turning] if hardware.pan_range is None else "between the end stops"
             yield "Turns", f"{way}, at {hardware.speed:g}°/s"
+            if hardware.settle:
+                yield "Settles", f"within {hardware.settle:g} s"
             lap, wait = (number(to_seconds(t), digits.time) for t in (tour.lap, tour.padding))
             waiting = f", with a wait of {wait} s at the last stop" * (wait != "0")
             yield "Lap", f"{lap} s{waiting}"
@@ -192,6 +196,8 @@ class _Sheet:
                 "midway between the lowest and the highest object, whose tilts stand under it."
             )
         yield "A <b>dwell</b> is the time at a stop, without the move. Distances are horizontal."
+        if len({(relay.x, relay.y) for relay in self._plan.relays}) < len(self._plan.relays):
+            yield "Two relays at one place are intended: each is the other's spare."
         if self._timed:
             yield (
                 "Sensors with a <b>start offset</b> need a common clock, and begin their first "

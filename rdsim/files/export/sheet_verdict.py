@@ -12,7 +12,7 @@ from rdsim.model.results.result import Result
 from rdsim.model.results.spending import left_for_budget
 from rdsim.simulation.run import simulate
 
-_MOST_FAILURES = 5
+_MOST_FAILURES, _MOST_NAMES = 5, 30
 
 
 def headline(result: Result, settings: Settings) -> str:
@@ -40,12 +40,12 @@ def failures(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
     """A name and a reason for each of the first few, with a shape as one."""
     left, sizes = left_for_budget(plan), Counter(item.shape for item in plan.objects)
     reasons: dict[tuple[str, bool], list[str]] = {}
-    for_budget = 0
+    for_budget: Counter[tuple[str, bool]] = Counter()
     for item, found in zip(plan.objects, result.objects, strict=True):
+        key = item.shape or item.id, item.shape is not None
         if found.failure and item.id in left:
-            for_budget += 1
+            for_budget[key] += 1
         elif found.failure:
-            key = item.shape or item.id, item.shape is not None
             reasons.setdefault(key, []).append(found.failure.message)
     for (name, is_shape), own in list(reasons.items())[:_MOST_FAILURES]:
         share = f"{len(own):,} of {counted(sizes[name], 'point')}; the first: " * is_shape
@@ -53,7 +53,21 @@ def failures(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
     if len(reasons) > _MOST_FAILURES:
         yield f"{len(reasons) - _MOST_FAILURES:,} more", "rdsim simulate --all-failures says why"
     if for_budget:
-        yield counted(for_budget, "object"), "the budget is too small to serve them"
+        names = (
+            f"{counted(count, 'point')} of {name}" if is_shape else name
+            for (name, is_shape), count in for_budget.items()
+        )
+        why = f"the budget is too small to serve {listing(names, _MOST_NAMES)}"
+        yield counted(for_budget.total(), "object"), why
+
+
+def premises(plan: Plan) -> Iterator[str]:
+    """What the installer can check on the site, since the verdict rests on it."""
+    if revisits := sorted({item.revisit for item in plan.objects if item.revisit}):
+        limits = " to ".join(dict.fromkeys(map(duration_text, (revisits[0], revisits[-1]))))
+        yield f"An object with a revisit may go unseen for at most {limits}."
+    if not plan.obstacles and not plan.terrain:
+        yield "The plan knows of no walls or hills, so check that each view is clear."
 
 
 def allowance(plan: Plan, settings: Settings) -> str | None:
@@ -63,7 +77,8 @@ def allowance(plan: Plan, settings: Settings) -> str | None:
     planned = plan.planning and plan.planning.aim_margin and plan.planning.position_margin
     tight = not (planned or settings.warning) and min(left.aim, left.position) < 0.1
     return (
-        "The numbers were simulated as printed, and serve all that the plan serves. They tolerate "
+        "The numbers were simulated as printed, and serve all that the plan serves. After "
+        "rounding, they tolerate "
         f"aiming errors up to {number(left.aim, 4)}° (limited by {left.aim_object}), or position "
         f"errors up to {number(left.position, 4)} m (limited by {left.position_object})."
         + f" An installer cannot be that precise; {MARGINS}."

@@ -1,6 +1,6 @@
 """The places where sensors may stand."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from rdsim.files.earth.plane import Plane
 from rdsim.files.io.remarks import reading
@@ -14,6 +14,7 @@ from rdsim.files.tables.names import USUAL, plain
 from rdsim.model.errors import counted, listing
 from rdsim.model.mounts import Mount, distinct_ids
 
+_KINDS = ("mount", "pole", "mast", "post", "tower", "site")
 _MOUNTS = Subject("mount", "x,y", has_flags=True, kinds=("sensor",), flag_prefix="mounts-")
 
 
@@ -67,6 +68,8 @@ def mounts_in(
             ids = [*_ids(rows.table, column, remarks)]
         elif isinstance(source, list | tuple):
             ids = [row.id if isinstance(row, Mount) else None for row in source]
+        else:
+            remarks += _ids_not_found(rows.table, places.columns.values())
         aloft = heights.of(
             rows.table,
             places.columns.values(),
@@ -88,8 +91,20 @@ def _id_column(table: Table, columns: dict[str, int]) -> int | None:
     # Names that repeat still help an installer more than numbers do.
     names = list(map(plain, table.header))
     usual = [*found.values()][:1] if "id" in found else []
-    usual += [names.index(name) for name in USUAL["id"] if name in names]
+    usual += [names.index(name) for name in (*USUAL["id"], *_KINDS) if name in names]
     return next((at for at in usual if at not in columns.values() and any(table.cells(at))), None)
+
+
+def _ids_not_found(table: Table, used: Collection[int]) -> list[str]:
+    """A column with a different word in each row may be what the user calls the mounts."""
+    for at in (at for at in range(len(table.header)) if at not in used):
+        cells = list(table.cells(at))
+        if len(set(cells)) == len(cells) and all(cell[:1].isalpha() for cell in cells):
+            return [
+                f"the mounts are called m1, m2, ...; to name them by {table.name(at)}, give it as "
+                "--mounts-id"
+            ]
+    return []
 
 
 def _ids(table: Table, column: int, remarks: list[str]) -> list[str]:

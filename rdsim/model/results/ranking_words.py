@@ -30,8 +30,7 @@ def as_text(ranking: "Ranking") -> str:
 
 def as_html(ranking: "Ranking") -> str:
     columns, *rows = _overview(ranking)
-    table = html_of(headline(ranking), columns, rows, len(rows), most=60)
-    return table + "".join(html_of(remark, (), (), 0) for remark in _remarks(ranking))
+    return html_of(headline(ranking), columns, rows, len(rows), most=60, notes=_remarks(ranking))
 
 
 def scale_of(measure: str) -> int:
@@ -83,7 +82,7 @@ def _remarks(ranking: "Ranking") -> list[str]:
     if "served" in ranking.measures:
         remarks.append("With a budget, a plan may pass without serving every object.")
     if len(ranking.methods) > 1:
-        remarks.append(f"A difference is the method less {ranking.baseline}, on the same fields.")
+        remarks.append(f"A difference is the method minus {ranking.baseline}, on the same fields.")
     if any(own.fields > 1 for own in ranking.standings):
         remarks.append("Brackets hold 95 % intervals over the fields.")
     alone = [own.means.get(ranking.measure) for own in ranking.standings if own.fields == 1]
@@ -102,7 +101,7 @@ def _remarks(ranking: "Ranking") -> list[str]:
         if failed := [t for t in ranking.trials if t.method == method and not t.passed]:
             remarks.append(
                 f"{method} FAILED on {counted(len(failed), 'field')}, "
-                f"{'first ' if failed[1:] else ''}{failed[0].field}: {failed[0].error}"
+                f"{'the first being ' if failed[1:] else ''}{failed[0].field}: {failed[0].error}"
             )
     return remarks
 

@@ -432,4 +432,5 @@ class WeakPoints(Records[WeakPoint]):
             for point in self
         )
         headline = f"Weak points: {counted(len(self), 'node')}"
-        return View(headline, self._table(), lines=first_lines(lines, len(self), 3))
+        caption = "The columns unwatched and undelivered count objects, and cut_off counts sensors."
+        return View(headline, self._table(), (), first_lines(lines, len(self), 3), caption)

@@ -85,12 +85,29 @@ def rivalry_view(rivalry: "Rivalry") -> View:
     lines = (f"{clipped(rival.name)}: {_delivery(study)}" for rival, study in pairs)
     shared = dict.fromkeys(caveat for study in rivalry.plans for caveat in study.caveats)
     rare = (f"{clipped(r.name)}: {fault.message}" for r, own in pairs for fault in own.rare_faults)
+    paired = list(map(_paired, rivalry.differences[:3]))
     return View(
         f"Rivalry: {counted(count, 'plan')} over {_length(rivalry.plans[0])}",
         _plans_table(rivalry),
         [*shared, *rare],
-        first_lines(lines, count),
+        [*first_lines(lines, count), *paired],
+        " ".join([*paired, 'to_frame("differences") has all paired differences.']),
     )
+
+
+def conclusion(difference: "Difference") -> str:
+    """`b.json delivers more than a.json`. It claims only what the whole interval supports."""
+    gain, plan, against = difference.delivery_rate, difference.plan, difference.against
+    if gain.low > 0 or gain.high < 0:
+        return f"{plan} delivers {'more' if gain.low > 0 else 'less'} than {against}"
+    if gain.low == gain.high:
+        return f"{plan} delivers exactly as much as {against}"
+    return f"These runs cannot tell {plan} from {against}"
+
+
+def _paired(difference: "Difference") -> str:
+    mean, low, high = (f"{value:+.3g}" for value in _ends(difference.delivery_rate))
+    return f"{conclusion(difference)}: run by run, the rates differ by {mean} ({low} to {high})."
 
 
 def _length(study: "Study") -> str:

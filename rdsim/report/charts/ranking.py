@@ -94,7 +94,7 @@ def plot_ranking(
     series = _all_series(ranking, measure, difference, lettering)
     label = MEASURES.get(measure, "plans that pass (%)")
     if difference:
-        label += f", less {lettering.show(ranking.baseline)}"
+        label += f" minus that of {lettering.show(ranking.baseline)}"
     if len({own.group for own in ranking.standings}) > 1:
         ax = frame.axes(2.7, 2.0, left=0.6, right=0.2, keep_shape=True)
         entries = _draw_lines(ax, ranking, series, label, difference, lettering.font)

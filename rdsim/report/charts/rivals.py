@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter
 from rdsim.model.durations import duration_text
 from rdsim.model.errors import counted
 from rdsim.model.results.study import Difference, Rival, Rivalry
+from rdsim.model.views.study import conclusion
 from rdsim.report import figures
 from rdsim.report.charts.rates import (
     RATES,
@@ -25,7 +26,7 @@ from rdsim.report.layout.thinning import thin
 from rdsim.report.layout.wrapping import height_of
 from rdsim.report.lettering import Lettering
 from rdsim.report.style import ink, line, neutral, paper, plain
-from rdsim.report.text.rivals import conclusion, gain_text
+from rdsim.report.text.rivals import gain_text
 
 # Letters in a line of a plan's name, which may take two.
 _LINE = 36

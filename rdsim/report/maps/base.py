@@ -35,7 +35,9 @@ def map_axes(frame: Frame, points: Floats, title: str) -> Axes:
     """The frame's axes, with limits such that all `points` show at one scale."""
     low, high = padded(points)
     width, height = _SIDE * (high - low) / (high - low).max()
-    ax = frame.axes(width, height, left=1.0, right=1.0, keep_shape=True)
+    # No map can be read at less than an inch along its longer side.
+    least = height / _SIDE
+    ax = frame.axes(width, height, left=1.0, right=1.0, keep_shape=True, least=least)
     _draw_frame(ax, low, high)
     if frame.fitted:
         ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))

@@ -58,7 +58,7 @@ def plot_weak_points(
             new figure is made.
         width: The width of a new figure in inches, with all its labels.
         title: False for no title, or the text of another.
-        legend: False for no legend.
+        legend: False for no legend and no colour bar, as when another map has the same scale.
 
     Returns:
         The axes.
@@ -90,9 +90,12 @@ def plot_weak_points(
         *site.draw_existing(ax, nodes_shown(plan, shown), 2.3 * size),
         *draw_backdrop(ax, plan, size, shown),
     ]
-    meaning = "objects undelivered while the node is down"
-    bar = base.draw_colour_bar(ax, colours, meaning, "max" if most > top else "neither")
-    bar.set_ticks(MaxNLocator("auto" if frame.fitted else 10, integer=True, steps=[1, 2, 5, 10]))
+    if legend:
+        beyond = "max" if most > top else "neither"
+        bar = base.draw_colour_bar(ax, colours, "objects undelivered without the node", beyond)
+        bar.set_ticks(
+            MaxNLocator("auto" if frame.fitted else 10, integer=True, steps=[1, 2, 5, 10])
+        )
     accounts = {point.id: f": {point.undelivered:,}" for point in ranked}
     worst = [
         point.id for point in ranked[: 5 if frame.narrow else _MOST_LABELS] if point.undelivered

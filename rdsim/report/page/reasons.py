@@ -30,7 +30,7 @@ def reasons_html(plan: Plan, result: Result) -> str:
 
 
 def reason_counts(plan: Plan, result: Result) -> str:
-    """`78 out of sight, 199 left for the budget.`, or nothing."""
+    """`78 out of sight, 199 beyond the budget.`, or nothing."""
     counts = Counter(reasons_of(plan, result).values())
     parts = [f"{counts[key]:,} {words}" for key, words in REASON_WORDS.items() if counts[key]]
     return f"Not served: {', '.join(parts)}." if parts else ""

@@ -62,7 +62,10 @@ def budget_lines(plan: Plan, planning: Planning, spending: Spending) -> Iterator
     elif spending.upper_bound is not None:
         advice = _STOPS.get(planning.stopped_by or "", "") if planning.curve else ""
         most = worth(spending.upper_bound, spending)
-        yield f"{rival.capitalize()} serves more than {most}.{advice}"
+        if is_within(spending.total_weight, spending.upper_bound):
+            yield f"A better plan within the budget might serve all.{advice}"
+        else:
+            yield f"{rival.capitalize()} serves more than {most}.{advice}"
     yield from _next_purchase(plan, planning.curve, spending)
 
 

@@ -7,7 +7,7 @@ from rdsim.model.plan import Plan, Planning
 from rdsim.model.results.promise import Promise
 from rdsim.report.text.verdict import printable
 
-_ANY_START = "whenever each sensor starts its tour"
+_ANY_START = "no matter when each sensor starts its tour"
 
 
 def promise_lines(plan: Plan, promises: Iterable[Promise], *, binding: bool) -> list[str]:
@@ -28,8 +28,7 @@ def _line(plan: Plan, planning: Planning, promise: Promise, binding: bool) -> st
         lead = f"FAILED to be {promise.name}" if binding else f"Not sure to be {promise.name}"
         some = f"{counted(len(promise.unsure), 'object')} ({listing(promise.unsure)})"
         return f"{lead}: {some} {'are' if promise.unsure[1:] else 'is'} not sure to pass {claim}."
-    left = len(planning.unserved)
-    every = f"every object but the {left:,} not served as asked" if left else "every object"
+    every = "every object that is served as asked" if planning.unserved else "every object"
     if promise.name == "redundant" and not plan.hardware.wired:
         routes = "" if planning.two_routes else " A loss may still cut routes; see --two-routes."
         return f"Redundant: {every} is watched enough {claim}.{routes}"

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from rdsim.model.durations import duration_text
 from rdsim.model.errors import counted
 from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study
+from rdsim.model.views.study import conclusion
 from rdsim.report.text.long_runs import cut_route_lines
 from rdsim.report.text.study import empty_battery_lines, rate_text
 from rdsim.report.text.tables import aligned
@@ -21,10 +22,12 @@ def rivalry_summary(rivalry: Rivalry) -> str:
         f"plan, under the same failures; seed {first.seed}.",
         "",
         *aligned([header, *(_row(*pair) for pair in pairs)], "<>><<<"),
-        "In brackets: 95 % intervals over runs.",
+        "Coverage is the share of the objects' periods that are watched enough, and delivery the",
+        "share that also reach the sink. In brackets are 95 % intervals over runs.",
     ]
     for difference in rivalry.differences:
         lines += ["", *_against(difference, first.runs)]
+    lines += _best_of_many(rivalry)
     # Where a rival has second routes already, the table says what they are worth.
     advise = all(
         (cut := own.cut_routes) and cut.single_share > cut.share / 2 for own in rivalry.plans
@@ -42,16 +45,6 @@ def rivalry_summary(rivalry: Rivalry) -> str:
         )
     ]
     return "\n".join(map(printable, [*lines, *([""] if remarks else ()), *remarks]))
-
-
-def conclusion(difference: Difference) -> str:
-    """`b.json delivers more than a.json`. It claims only what the whole interval bears out."""
-    gain, plan, against = difference.delivery_rate, difference.plan, difference.against
-    if gain.low > 0 or gain.high < 0:
-        return f"{plan} delivers {'more' if gain.low > 0 else 'less'} than {against}"
-    if gain.low == gain.high:
-        return f"{plan} delivers exactly as much as {against}"
-    return f"These runs cannot tell {plan} from {against}"
 
 
 def gain_text(gain: Estimate) -> str:
@@ -86,4 +79,18 @@ def _against(difference: Difference, runs: int) -> Iterator[str]:
             ("-" if value < 0 else "+") + duration_text(abs(value))
             for value in (later.mean, later.low, later.high)
         )
-        yield f"  Time to the first violation: {mean} ({low} to {high})."
+        change = "no clear difference" if later.low < 0 < later.high else mean
+        yield f"  Time to the first violation: {change} ({low} to {high})."
+
+
+def _best_of_many(rivalry: Rivalry) -> list[str]:
+    """Only the differences from the first plan have intervals, so another's lead is not proved."""
+    rates = [study.delivery_rate.mean for study in rivalry.plans]
+    best = rates.index(max(rates))
+    if len(rates) < 3 or not best:
+        return []
+    name = rivalry.rivals[best].name
+    return [
+        "",
+        f"{name} has the highest delivery. To test it against each other plan, name it first.",
+    ]

@@ -9,7 +9,7 @@ def tolerance_line(tolerance: Tolerance) -> str:
     aim = _errors("aiming", tolerance.aim, "°", tolerance.aim_object)
     position = _errors("position", tolerance.position, " m", tolerance.position_object)
     # Each figure holds for its own kind of error alone.
-    joint = ", or" if tolerance.aim and tolerance.position else " and"
+    joint = [" and", ", but", ", or"][bool(tolerance.aim) + bool(tolerance.position)]
     rest = " It may tolerate more, but that is not certain." if tolerance.cautious else ""
     return f"Tolerates {aim}{joint} {position}.{rest}"
 

@@ -122,7 +122,7 @@ def _finding(objects: Sequence[ObjectResult], failed: Sequence[ObjectResult]) ->
         return f"every {' and '.join(n for n in needs if needs[n])} of {every} was met"
     short = [bool(item.periods_short or item.periods_undelivered) for item in failed]
     late = [bool(item.periods_late) for item in failed]
-    ways = {"fell short": any(short), "were late" if failed[1:] else "was late": any(late)}
+    ways = {"fell short": any(short), "waited too long": any(late)}
     joint = " and " if all(short) and all(late) else " or "
     return f"{len(failed):,} of {every} {joint.join(way for way in ways if ways[way])}"
 

@@ -12,7 +12,7 @@ def weak_points_table(
 ) -> str:
     if wired:  # no sensor cuts another off, and all that is watched is delivered
         losses = [[point.id, f"{point.undelivered:,}"] for point in points[:top]]
-        head = f"The damage when one node fails, of {counted(objects, 'object')}:"
+        head = f"The objects that fail while one node is down, of {objects:,} in all:"
         return "\n".join([head, *aligned([["node", "failed"], *losses], "<>")])
     cutting = sum(point.cut_off > 0 for point in points)
     rows = [
@@ -21,7 +21,9 @@ def weak_points_table(
     return "\n".join(
         [
             f"{cutting:,} of {counted(len(points), 'node')} cut other sensors off when they fail. "
-            f"The damage, of {counted(objects, 'object')}:",
+            f"There {'is' if objects == 1 else 'are'} {counted(objects, 'object')}.",
             *aligned([["node", "undelivered", "unwatched", "sensors cut off"], *rows], "<>>>"),
+            "While the node is down, unwatched objects are seen too little, and undelivered ones "
+            "also count those whose sensors are cut off.",
         ]
     )

@@ -32,7 +32,7 @@ _REVISIT_AT, _LEFTMOST = 0.6, 0.1
 
 def gauge_heading(outcomes: Sequence[ObjectResult]) -> str:
     headings = (
-        any(map(has_demand, outcomes)) and "received / required, worst period",
+        any(map(has_demand, outcomes)) and "received / required, run's worst period",
         any(item.revisit for item in outcomes) and "wait / revisit",
     )
     return "; ".join(heading for heading in headings if heading)

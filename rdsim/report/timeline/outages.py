@@ -264,6 +264,6 @@ def _legend(result: Result, step: int) -> figures.Legend:
     if step == 1:
         return [(solid, "failed period, in the colour of its cause")]
     return [
-        (faint, f"out for a little of {duration_text(step * result.period)}"),
+        (faint, f"out for a small part of {duration_text(step * result.period)}"),
         (solid, "out for all of it; the colour is that of its cause"),
     ]

@@ -239,7 +239,7 @@ def _title(result: Result, table: Sequence[_Row], by_surplus: bool) -> str:
         shown += ", worst first"
     failed = sum(not item.ok for item in result.objects)
     verdict = f"{counted(failed, 'object')} failed" if failed else "all passed"
-    return f"{shown}; {verdict} in {counted(result.periods, 'period')}"
+    return f"{shown}; {verdict} in a run of {counted(result.periods, 'period')}"
 
 
 def _draw_periods(frame: Frame, window: range, period: float) -> None:

@@ -24,7 +24,10 @@ from rdsim.simulation.faults.targets import Targets
 def listed(faults: Iterable[AnyFault], energy: Energy | None = None) -> tuple[AnyFault, ...]:
     """With `energy` in place of any that the list has."""
     if isinstance(faults, str) or not isinstance(faults, Iterable):
-        raise InputError("faults is not a list; give a list of Fault, RandomFault or functions")
+        raise InputError(
+            "faults is not a list; give a list of Fault, RandomFault or functions, or for a file "
+            "rdsim.read_faults(path)"
+        )
     if energy is None:
         return tuple(faults)
     others = (fault for fault in faults if not isinstance(fault, Energy))

@@ -156,7 +156,7 @@ class Causes:
                 )
         miss, sensor = min((self._miss(sensor, item), sensor) for sensor in sensors)
         return sensors, (
-            f"in no sector, though in reach of {self._ids(sensors)}: the nearest, of "
+            f"in no sector, though in reach of {self._ids(sensors)}: the nearest sector, of "
             f"{self._ids([sensor])}, misses it by {miss:.4g}°"
         )
 

@@ -59,6 +59,10 @@ def compare(
         >>> [(row.method, row.ok) for row in rdsim.compare(problem, ["grsd", "mcd"])]
         [('grsd', True), ('mcd', True)]
     """
+    if isinstance(problem, list | tuple | dict) and problem:
+        first = next(iter(problem.values() if isinstance(problem, dict) else problem))
+        if isinstance(first, Problem):
+            raise InputError("problem holds several problems; give one, or call compare_fields")
     checks.instance("problem", problem, Problem)
     periods = periods_in(problem, periods, duration)
     for name in options:
@@ -94,7 +98,8 @@ def contend(name: str, planner: Planner | Plan, problem: Problem, periods: int) 
             return Contender(name, error=_crash(error))
         seconds = time.perf_counter() - start
     if not isinstance(plan, Plan):
-        returned = f"returned a {type(plan).__name__}, not a Plan; rdsim.complete_plan makes one"
+        what = "nothing" if plan is None else f"a {type(plan).__name__}"
+        returned = f"returned {what}, not a Plan; rdsim.complete_plan makes one"
         return Contender(name, planning_time=seconds, error=returned)
     try:
         plan = revalidated(plan)
@@ -109,10 +114,16 @@ def contend(name: str, planner: Planner | Plan, problem: Problem, periods: int) 
     return Contender(name, plan, simulate(plan, periods), seconds, cost=cost)
 
 
+def _home(frame: traceback.FrameSummary) -> str:
+    """A notebook runs each cell from a temporary file, whose name says nothing."""
+    path = Path(frame.filename)
+    return f"the cell of {frame.name}()" if path.parent.name.startswith("ipykernel") else path.name
+
+
 def _crash(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [f for f in frames if not f.filename.startswith((_PACKAGE, "<"))]
     # The innermost frame of the user's own file says more than one deep in a library.
     theirs = [f for f in theirs if f.filename == theirs[0].filename][-1:]
-    place = f" at {Path(theirs[0].filename).name}, line {theirs[0].lineno}" if theirs else ""
+    place = f" at {_home(theirs[0])}, line {theirs[0].lineno}" if theirs else ""
     return f"crashed{place}: {type(error).__name__}: {error}"

@@ -177,5 +177,5 @@ def _pass_on_notices(outcomes: Sequence[Outcome]) -> None:
     for plans in alike.values():
         (number, notice), *others = plans.items()
         trial = outcomes[number].trial
-        more = f" (and likewise {counted(len(others), 'more plan')})" if others else ""
+        more = f" (and {counted(len(others), 'more plan')}, of any method)" if others else ""
         notify(f"{trial.method} on {trial.field}{more}: {notice}")

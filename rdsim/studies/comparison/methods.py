@@ -32,12 +32,11 @@ def entrants(
 
     The keys of `problems` name them in errors, unless None. `options` go to rdsim's own methods.
     """
-    if methods is None:
-        methods = [name for name in METHOD_NAMES if not _refusal(problems, name, options)] or [
-            "optimize"
-        ]  # whose refusal says why
+    methods = ["all"] if methods is None else methods
     if isinstance(methods, str) or not isinstance(methods, Iterable):
         raise InputError(f"methods is {methods!r}; give a list, such as ['grsd', 'mcd']")
+    if not isinstance(methods, Mapping):
+        methods = [own for m in methods for own in (_all(problems, options) if m == "all" else [m])]
     named = methods.items() if isinstance(methods, Mapping) else [(_name(m), m) for m in methods]
     found: dict[str, Planner | Plan] = {}
     for name, method in named:
@@ -49,6 +48,11 @@ def entrants(
     if not found:
         raise InputError("there are no methods to compare; give at least one")
     return found
+
+
+def _all(problems: Mapping[Any, Problem], options: Mapping[str, Any]) -> list[str]:
+    """If none can honour the settings, the optimiser's refusal says why."""
+    return [name for name in METHOD_NAMES if not _refusal(problems, name, options)] or ["optimize"]
 
 
 def _name(method: Method) -> str:

@@ -121,7 +121,7 @@ def _without_guarantees(problem: Problem, prepared: PreparedPlan) -> Iterator[st
     independent, by_mount = must_be_independent(problem), problem.mounts is not None
     claims = {}
     if independent:
-        claims["whenever each sensor starts its tour"] = False
+        claims["no matter when each sensor starts its tour"] = False
     if problem.redundant:
         claims[f"after the loss of any one {'mount' if by_mount else 'sensor'}"] = True
     for claim, redundant in claims.items():

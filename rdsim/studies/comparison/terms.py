@@ -23,7 +23,7 @@ def named_problems(
     if not isinstance(problems, Mapping):
         given = [problems] if isinstance(problems, Problem) else problems
         every = checks.instances("problems", given, Problem)
-        problems = {f"field {number}": problem for number, problem in enumerate(every, 1)}
+        problems = {f"field {number}": problem for number, problem in enumerate(every)}
     if not problems:
         raise InputError("problems is empty; give at least one")
     return {
@@ -87,7 +87,8 @@ def check_planners(
         checks.identifier("a method's name", name)
         if isinstance(planner, Plan) and fields > 1:
             raise InputError(
-                f"{name} is a plan, which fits only one field; give a function that returns the "
+                f"the method {name!r} is a finished plan, which fits only one field; give a "
+                f"function that returns the "
                 "plan for each problem"
             )
     used = set(map(built_in, planners.values())) - {None}

@@ -15,10 +15,10 @@ def test_the_planners_reason_comes_before_the_simulators():
     assert [item.failure.cause for item in result.objects[-3:]] == ["hidden"] * 3
     marks = points(plot_map(yard(), result))
     assert marks["inside an obstacle (1)"] == [[0, 9.1]]
-    assert marks["left for the budget (1)"] == [[0, 14]]
+    assert marks["beyond the budget (1)"] == [[0, 14]]
     assert marks["out of sight (1)"] == [[1, 12]]
     assert marks["failed object"] == [[-12, 0]]
-    assert points(plot_map(yard()))["left for the budget (1)"] == [[0, 14]]
+    assert points(plot_map(yard()))["beyond the budget (1)"] == [[0, 14]]
 
 
 def test_failed_objects_are_named_before_relays_on_a_crowded_map():

@@ -94,9 +94,9 @@ def test_the_planners_reason_comes_first(show):
     expect(page.locator(".cause").first).to_have_text(f"Inside an obstacle: {reason}.")
     assert ["in", reason] in [row[:2] for row in cells(page, "failures")]
     expect(page.locator("header")).to_contain_text(
-        "1 out of sight, 1 inside an obstacle, 1 left for the budget"
+        "1 out of sight, 1 inside an obstacle, 1 beyond the budget"
     )
-    expect(page.locator("#legend")).to_contain_text("left for the budget")
+    expect(page.locator("#legend")).to_contain_text("beyond the budget")
     expect(page.locator("#overview")).to_be_hidden()
 
 

@@ -72,7 +72,9 @@ def test_nobody_wins_by_failing_or_crashing():
     assert [(own.mean, own.fields) for own in found] == [(1.5, 2), (-4.5, 2), (1 / 3, 3)]
     assert not ranking.ok
     assert str(ranking).count(" over 2") == 2
-    assert "quits FAILED on 2 fields, first field 3: crashed at test_fields.py" in str(ranking)
+    assert "quits FAILED on 2 fields, the first being field 2: crashed at test_fields.py" in str(
+        ranking
+    )
 
 
 def test_failing_on_the_large_field_gains_nothing_over_failing_on_the_small_one():
@@ -138,7 +140,9 @@ def test_with_models_the_cheaper_plan_wins():
 def test_a_scripted_outage_costs_its_share_of_the_periods():
     # Three of ten periods of 64 s, on the two fields whose sensor is in the area.
     outage = rdsim.Fault("down", start=64, end=256, area=rdsim.Area(x=-5, y=0, radius=1.5))
-    with pytest.warns(Notice, match=r"on field 3 \(and likewise 1 more plan\): there is no node"):
+    with pytest.warns(
+        Notice, match=r"on field 2 \(and 1 more plan, of any method\): there is no node"
+    ):
         ranking = compare_fields(FIELDS, [stack(1, 1, 1, 1)], faults=[outage])
     assert [trial.loss for trial in ranking.trials] == pytest.approx([0.3, 0.3, 0, 0])
     assert (ranking.measure, ranking.runs) == ("loss", 1)
@@ -279,7 +283,7 @@ def test_frames_and_the_notebooks_table():
             {"problems": [FIELDS[0], replace(FIELDS[1], budget=1)], "methods": [dice]},
             "a budget, or",
         ),
-        ({"problems": [FIELDS[0], replace(FIELDS[1], redundant=True)]}, "field 2: grsd cannot"),
+        ({"problems": [FIELDS[0], replace(FIELDS[1], redundant=True)]}, "field 1: grsd cannot"),
         ({"methods": [stack(1)(FIELDS[0])]}, "fits only one field"),
         ({"baseline": "grds"}, "did you mean 'grsd'"),
         ({"measure": "loss"}, "needs faults"),

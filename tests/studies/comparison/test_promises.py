@@ -30,7 +30,7 @@ def test_independence():
     free = replace(PROBLEM, hardware=Hardware(wired=True, free_running=True))
     for problem in (replace(PROBLEM, independent=True), free):
         assert judged(problem, *in_turns) == (
-            "the plan is not sure to pass whenever each sensor starts its tour (object a)"
+            "the plan is not sure to pass no matter when each sensor starts its tour (object a)"
         )
         assert judged(problem, sensor("s1")) is True
         assert judged(problem, sensor("s1", 15)) is False

@@ -231,5 +231,5 @@ def test_a_sweep_has_a_row_for_each_method_and_mean_time():
     )
     assert [(row.method, row.mttf) for row in rows] == [(m, t) for m in "ab" for t in (900, 9000)]
     assert rows[3].delivery_rate > rows[2].delivery_rate == small([DOWN]).delivery_rate.mean
-    with pytest.raises(InputError, match="mine: returned a NoneType"):
+    with pytest.raises(InputError, match="mine: returned nothing"):
         sweep(problem, DOWN, [900], {"mine": lambda problem: None})

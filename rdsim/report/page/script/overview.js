@@ -107,7 +107,7 @@ export class Overview {
     const text =
       place < 0
         ? `The map is at ${when}.`
-        : `The map replays outage ${place + 1} of ${figure(this.stops.length)} marked, at ${when}.`;
+        : `The map shows mark ${place + 1} of ${figure(this.stops.length)}, at ${when}.`;
     byId("replayed").textContent = text;
     this.canvas.setAttribute("aria-valuenow", Math.max(place + 1, 1));
     this.canvas.setAttribute("aria-valuetext", text);
