@@ -53,7 +53,8 @@ def test_promises_that_hold(cli, planner):
     assert done.exit_code == 0
     assert done.stdout.splitlines()[-2:] == [
         "Independent: every object passes no matter when each sensor starts its tour.",
-        "Redundant: every object passes after the loss of any one sensor, no matter when each sensor "
+        "Redundant: every object passes after the loss of any one sensor, no matter when each "
+        "sensor "
         "starts its tour.",
     ]
 
