@@ -7,7 +7,7 @@ run: .venv/.installed
 	$(BIN)/rdsim run scenarios/field500.toml --out out
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal --durations 10
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

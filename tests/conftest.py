@@ -1,3 +1,4 @@
+import gc
 import signal
 import threading
 
@@ -12,6 +13,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# As the commands do. With every library loaded, each search for cycles takes long.
+gc.set_threshold(100_000)
 
 # A shell starts a background job with Ctrl-C ignored, which the programs under test would inherit.
 if threading.current_thread() is threading.main_thread():

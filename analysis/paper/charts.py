@@ -44,6 +44,11 @@ def by_size(found, experiment):
 def by_field(title, rows, scale=None, sharey="row"):
     """A column for each field, and a row for each (rankings, measure, label)."""
     figure, grid = panels(len(rows), len(FIELDS), title, sharex=True, sharey=sharey)
+    # Fixed margins, as fitting so many panels under a layout engine is slow.
+    figure.set_layout_engine(None)
+    high = figure.get_figheight()
+    margins = {"left": 0.06, "right": 0.99, "bottom": 0.85 / high, "top": 1 - 0.6 / high}
+    figure.subplots_adjust(**margins, wspace=0.12 if sharey else 0.35, hspace=0.45)
     for axes, (rankings, measure, name) in zip(grid, rows, strict=True):
         for ax, ranking, (field, setting) in zip(axes, rankings, FIELDS, strict=True):
             rdsim.plot_ranking(ranking, measure, ax=ax, title=False, legend=False)
