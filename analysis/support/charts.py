@@ -22,10 +22,7 @@ def label(ax, title="", x="", y=""):
 
 
 def legend(figure):
-    """One for the whole figure, in place of each panel's."""
-    for ax in figure.axes:
-        if ax.get_legend():
-            ax.get_legend().remove()
+    """One for the whole figure."""
     handles, names = figure.axes[0].get_legend_handles_labels()
     if handles:
         figure.legend(

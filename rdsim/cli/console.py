@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
-from rdsim.model.errors import InputError, Notice
+from rdsim.model.errors import InputError, Notice, printable
 
 if TYPE_CHECKING:
     from rdsim.model.plan import Plan
@@ -86,8 +86,6 @@ def _drop_stdout() -> None:
 
 def say(text: str) -> None:
     """A line for the person, kept out of standard output."""
-    from rdsim.report.text.verdict import printable
-
     click.echo("\n".join(map(printable, text.split("\n"))), err=True)
 
 

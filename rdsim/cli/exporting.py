@@ -18,16 +18,6 @@ if TYPE_CHECKING:
     from rdsim.model.results.result import Result
 
 
-def _tilt_range(_context: object, _option: object, text: str | None) -> tuple[float, float] | None:
-    if text is None:
-        return None
-    try:
-        low, high = map(float, text.split(","))
-    except ValueError:
-        raise click.BadParameter(f"{text!r} is not two numbers; give LOW,HIGH, as -90,15") from None
-    return low, high
-
-
 @click.command(cls=Sectioned)
 @click.argument("source", metavar="PLAN", type=options.PATH)
 @click.option(
@@ -46,7 +36,7 @@ def _tilt_range(_context: object, _option: object, text: str | None) -> tuple[fl
 @click.option(
     "--tilt-range",
     metavar="LOW,HIGH",
-    callback=_tilt_range,
+    callback=options.two_numbers(" is not two numbers; give LOW,HIGH, as -90,15"),
     help="onvif: the camera's lowest and highest tilt, in degrees above the horizon.",
 )
 @click.option("--presets", is_flag=True, help="onvif: store each pan as a preset, and tour those.")

@@ -25,14 +25,19 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
-def _point(_: click.Context, __: click.Parameter, text: str | None) -> tuple[float, float] | None:
-    if text is None:
-        return None
-    try:
-        x, y = map(float, text.split(","))
-    except ValueError:
-        raise click.BadParameter(f"{text!r}; give two numbers, such as 120,45.5") from None
-    return x, y
+def two_numbers(complaint: str) -> Callable[..., tuple[float, float] | None]:
+    """Reads a flag's `A,B`. The `complaint` follows any other text."""
+
+    def read(_: click.Context, __: click.Parameter, text: str | None) -> tuple[float, float] | None:
+        if text is None:
+            return None
+        try:
+            first, second = map(float, text.split(","))
+        except ValueError:
+            raise click.BadParameter(f"{text!r}{complaint}") from None
+        return first, second
+
+    return read
 
 
 def _demands(_: click.Context, __: click.Parameter, text: str | None) -> dict[str, str] | None:
@@ -188,7 +193,7 @@ objects = section(
     click.option(
         "--sink",
         metavar="X,Y",
-        callback=_point,
+        callback=two_numbers("; give two numbers, such as 120,45.5"),
         help="Where all data must go, in the objects' coordinates, east or longitude first.  "
         "[default: at the most central sensor]",
     ),

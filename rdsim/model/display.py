@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, SupportsIndex, TypeVar, overload
 
 from rdsim.model import checks
-from rdsim.model.errors import counted
+from rdsim.model.errors import counted, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -159,8 +159,7 @@ def html_of(
 
 def clipped(text: str, most: int = _LONGEST_NAME) -> str:
     """Users' text on one line, with control characters spelled out."""
-    start = str(text)[: most + 1]
-    plain = "".join(c if c.isprintable() or c == "\xa0" else repr(c)[1:-1] for c in start)
+    plain = printable(str(text)[: most + 1])
     return plain if len(plain) <= most else f"{plain[: most - 1]}…"
 
 

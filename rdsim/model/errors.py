@@ -68,3 +68,14 @@ def listing(names: Iterable[str], most: int = 5) -> str:
 def counted(count: int, noun: str) -> str:
     """`1 sensor`, `2 sensors`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def joined_with(word: str, names: Iterable[str]) -> str:
+    """`a, b and c` for the word `and`. There must be at least one name."""
+    *first, last = names
+    return f"{', '.join(first)} {word} {last}" if first else last
+
+
+def printable(text: str, kept: str = "\xa0") -> str:
+    """Users' text with control characters spelled out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c in kept else repr(c)[1:-1] for c in text)

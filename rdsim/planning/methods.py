@@ -7,7 +7,7 @@ from functools import partial
 
 from rdsim.model import checks
 from rdsim.model.cameras import CAMERAS
-from rdsim.model.errors import InputError, notify
+from rdsim.model.errors import InputError, joined_with, notify
 from rdsim.model.geometry.plane import positions
 from rdsim.model.hardware import Hardware
 from rdsim.model.plan import Plan, Planning
@@ -157,8 +157,7 @@ def refusal(problem: Problem, options: PlanningOptions) -> str | None:
             return None
         return f"optimize cannot set offsets to {options.offsets!r}; leave that out, or use grsd"
     if settings := site_settings(problem) + real_settings(problem):
-        *first, last = _by_camera(settings, problem.hardware)
-        listed = f"{', '.join(first)} or {last}" if first else last
+        listed = joined_with("or", _by_camera(settings, problem.hardware))
         return f"{options.method} cannot honour {listed}; use the method optimize"
     return None
 

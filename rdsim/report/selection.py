@@ -1,12 +1,12 @@
 """Which objects and which periods a timeline shows."""
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, suggestion
+from rdsim.model.results.margins import margin
 from rdsim.model.results.result import ObjectResult, Result
-from rdsim.report.margins import margin
 from rdsim.report.shapes import Shape
 
 _DEFAULT_PERIODS = 3
@@ -24,6 +24,13 @@ def worst_point(result: Result, shape: Shape) -> int:
     return min(shape.points, key=lambda number: severity(result.objects[number]))
 
 
+def one_per_shape(result: Result, shapes: Sequence[Shape]) -> Iterator[int]:
+    """The numbers of all objects, but of each shape only that of its worst point."""
+    others = {number for shape in shapes for number in shape.points}
+    others -= {worst_point(result, shape) for shape in shapes}
+    return (number for number in range(len(result.objects)) if number not in others)
+
+
 def checked_names(named: Iterable[str] | None) -> tuple[str, ...] | None:
     if named is None:
         return None
@@ -39,14 +46,13 @@ def choose_objects(
     """
     rows = checks.whole("rows", rows, 1)
     every = result.objects
-    worst = {shape.name: worst_point(result, shape) for shape in shapes}
     if (names := checked_names(named)) is None:
-        others = {number for shape in shapes for number in shape.points} - set(worst.values())
-        candidates = (number for number in range(len(every)) if number not in others)
+        candidates = one_per_shape(result, shapes)
         chosen = heapq.nsmallest(rows, candidates, key=lambda n: severity(every[n]))
     else:
         if not names:
             raise InputError("objects is empty; name at least one, or leave it out for the worst")
+        worst = {shape.name: worst_point(result, shape) for shape in shapes}
         numbers = worst | {item.id: number for number, item in enumerate(every)}
         for name in names:
             if name not in numbers:

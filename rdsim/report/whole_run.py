@@ -14,7 +14,7 @@ from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, ORANGE, PINK, SKY
 from rdsim.report.fault_words import battery_faults, condition_text
-from rdsim.report.selection import severity, worst_point
+from rdsim.report.selection import one_per_shape, severity, worst_point
 from rdsim.report.shapes import Shape
 from rdsim.simulation.run import Simulation
 
@@ -61,9 +61,7 @@ def with_outages(plan: Plan, result: Result) -> Result:
 
 def failed_objects(result: Result, shapes: Sequence[Shape] = ()) -> list[int]:
     """Their numbers, the worst first. Each of the `shapes` counts once, by its worst point."""
-    others = {number for shape in shapes for number in shape.points}
-    others -= {worst_point(result, shape) for shape in shapes}
-    failed = (n for n, item in enumerate(result.objects) if not item.ok and n not in others)
+    failed = (n for n in one_per_shape(result, shapes) if not result.objects[n].ok)
     return sorted(failed, key=lambda number: severity(result.objects[number]))
 
 

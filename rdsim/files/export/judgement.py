@@ -73,14 +73,14 @@ def as_preset_tours(plan: Plan, *, crs: str | None = None, pan_space: str | None
 
 
 def judgement_of(cameras: Cameras) -> Judgement:
-    plan = cameras.plan
+    plan, usual = cameras.plan, default_periods(cameras.plan)
     if not cameras.at_risk:
-        return Judgement(plan, default_periods(plan), [], [])
-    starts, failures = unlucky_starts(PreparedPlan(plan, default_periods(plan)), cameras.at_risk)
+        return Judgement(plan, usual, [], [])
+    starts, failures = unlucky_starts(PreparedPlan(plan, usual), cameras.at_risk)
     sensors = [replace(s, offset=to_seconds(starts[at])) for at, s in enumerate(plan.sensors)]
     ids = {item: plan.objects[item].id for item in cameras.at_risk}
     undecided = [name for item, name in ids.items() if item not in failures]
-    periods = max(default_periods(plan), max(failures.values(), default=0) + 1)
+    periods = max(usual, max(failures.values(), default=0) + 1)
     found = Judgement(plan, periods, list(ids.values()), undecided)
     caveats = [*plan.caveats, *_caveats(found)]
     return found._replace(plan=quietly_replaced(plan, sensors=sensors, caveats=caveats))

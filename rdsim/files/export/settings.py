@@ -20,7 +20,6 @@ from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.hardware import Hardware, period_ticks
 from rdsim.model.nodes import Sensor, Stop
 from rdsim.model.plan import Plan, Planning, nodes_of, sink_of, tours_of
-from rdsim.model.scenario import default_periods
 from rdsim.model.tour import make_tour
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.verdict.guarantees import unguaranteed
@@ -89,7 +88,7 @@ def settings_for(prepared: PreparedPlan, plane: str | None) -> Settings:
     @cache
     def loss(digits: Digits) -> _Loss:
         try:
-            rounded = PreparedPlan(rounding.plan(digits), default_periods(plan))
+            rounded = PreparedPlan(rounding.plan(digits), prepared.periods)
         except InputError:
             return _Loss(passing | sure, len(links))
         still_passing, still_sure = _served(rounded)

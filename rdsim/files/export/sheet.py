@@ -14,7 +14,7 @@ from rdsim.files.export.wording import about, distances, number, the_rest, tilt_
 from rdsim.files.io.output import write_text
 from rdsim.files.io.text import StrPath
 from rdsim.model.clock import to_seconds
-from rdsim.model.errors import counted, notify
+from rdsim.model.errors import counted, notify, printable
 from rdsim.model.ground import has_heights
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.results.result import Result
@@ -252,5 +252,4 @@ def _name(text: str) -> str:
 
 def _text(text: str) -> str:
     """Control characters are spelled out, since paper would not show them."""
-    shown = (c if c.isprintable() or c in "\xa0\u200c\u200d" else repr(c)[1:-1] for c in text)
-    return escape("".join(shown), quote=False)
+    return escape(printable(text, kept="\xa0\u200c\u200d"), quote=False)

@@ -44,8 +44,7 @@ def checked_encoding(encoding: object = None) -> str | None:
         return known
     raise InputError(
         f"encoding is {repr(encoding)[:80]}, which is not a known encoding of text; give a name "
-        f"such "
-        "as utf-8, cp1251, cp949, gbk or shift_jis"
+        "such as utf-8, cp1251, cp949, gbk or shift_jis"
     )
 
 

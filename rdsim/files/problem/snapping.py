@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.tables.coordinates.points import Point
-from rdsim.model.errors import counted, listing
+from rdsim.model.errors import counted, joined_with, listing
 from rdsim.model.geometry.obstacles import Polygon, footprints_of
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.geometry.relief import Relief
@@ -79,14 +79,14 @@ class Snapper:
         if not self._moved:
             return []
         nouns = [spot.noun for spot, _ in self._moved]
-        *first, last = (counted(nouns.count(noun), noun) for noun in dict.fromkeys(nouns))
+        counts = (counted(nouns.count(noun), noun) for noun in dict.fromkeys(nouns))
         farthest = math.ceil(max(distance for _, distance in self._moved) * 100) / 100
         room = ", and nodes clear of it by the position margin" * any(
             spot.room and distance > spot.room for spot, distance in self._moved
         )
         return [
             Caveat(
-                f"moved {', '.join(first)}{' and ' * bool(first)}{last} from just inside an "
+                f"moved {joined_with('and', counts)} from just inside an "
                 f"obstacle to its surface{room}, by up to {farthest:g} m "
                 f"({listing((spot.id for spot, _ in self._moved), 3)}); --snap 0 moves nothing"
             )

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from rdsim.files.documents.syntax import Document
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.installation import Installation
-from rdsim.model.errors import InputError, listing, suggestion
+from rdsim.model.errors import InputError, joined_with, listing, suggestion
 from rdsim.model.ground import has_heights
 from rdsim.model.hardware import Hardware, changed, differences
 from rdsim.model.nodes import ExistingNode
@@ -113,9 +113,8 @@ def settings_not_kept(plan: Plan, problem: Problem, settings: Container[str]) ->
         lost |= _heights_not_kept(plan, problem, settings)
     if not lost:
         return []
-    *first, last = lost
     remark = (
-        f"the existing plan was made with {', '.join(first)}{' and ' * bool(first)}{last}, and "
+        f"the existing plan was made with {joined_with('and', lost)}, and "
         f"this job is not. To keep that, give {' '.join(lost.values())}"
     )
     # The other settings only ask for more, but flat ground shows what a hill hides.

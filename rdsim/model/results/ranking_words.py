@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from rdsim.model.display import html_of
-from rdsim.model.errors import counted
+from rdsim.model.errors import counted, printable
 from rdsim.model.results.standings import MEASURES, Mean, Standing
 
 if TYPE_CHECKING:
@@ -22,10 +22,11 @@ def headline(ranking: "Ranking") -> str:
 
 
 def as_text(ranking: "Ranking") -> str:
-    cells = [[_printable(cell) for cell in row] for row in _overview(ranking)]
+    cells = [[printable(cell, kept="") for cell in row] for row in _overview(ranking)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
-    return "\n".join([headline(ranking), *table, *map(_printable, _remarks(ranking))])
+    remarks = (printable(remark, kept="") for remark in _remarks(ranking))
+    return "\n".join([headline(ranking), *table, *remarks])
 
 
 def as_html(ranking: "Ranking") -> str:
@@ -104,8 +105,3 @@ def _remarks(ranking: "Ranking") -> list[str]:
                 f"{'the first being ' if failed[1:] else ''}{failed[0].field}: {failed[0].error}"
             )
     return remarks
-
-
-def _printable(text: str) -> str:
-    """A name must not steer the terminal, or break a row."""
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)

@@ -6,20 +6,19 @@ from typing import TYPE_CHECKING
 from rdsim.model.clock import to_seconds
 from rdsim.model.display import Table, View, clipped, table_of
 from rdsim.model.errors import counted
-from rdsim.model.views.problem import objects_table
+from rdsim.model.views.problem import PLACE, objects_table
 
 if TYPE_CHECKING:
     from rdsim.model.plan import Plan
 
-_PLACE = {"id": "str", "x": "float64", "y": "float64"}
-_NODE = _PLACE | {"existing": "bool"}
+_NODE = PLACE | {"existing": "bool"}
 # The readers take a column `facing` for a compass bearing, which this is not.
 _SENSORS = (
     _NODE
     | {"stops": "int64", "offset": "float64", "lap": "float64", "facing_heading": "float64"}
     | {"model": "str", "mount": "str", "height": "float64"}
 )
-_STOPS = _PLACE | {"stop": "int64", "heading": "float64", "dwell": "float64", "start": "float64"}
+_STOPS = PLACE | {"stop": "int64", "heading": "float64", "dwell": "float64", "start": "float64"}
 
 
 def _sensors_table(plan: "Plan") -> Table:

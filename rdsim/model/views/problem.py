@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     from rdsim.model.problem import Problem
     from rdsim.model.scenario import Scenario
 
-_PLACE = {"id": "str", "x": "float64", "y": "float64"}
-_EXISTING = _PLACE | {"kind": "str", "model": "str", "mount": "str", "height": "float64"}
+PLACE = {"id": "str", "x": "float64", "y": "float64"}
+_EXISTING = PLACE | {"kind": "str", "model": "str", "mount": "str", "height": "float64"}
 
 
 def objects_table(objects: Sequence[Object]) -> Table:
     """A column that no object uses is left out, so that the table reads back without a remark."""
-    columns = _PLACE | {"demand": "float64"}
+    columns = PLACE | {"demand": "float64"}
     for name, unset in (("revisit", None), ("weight", 1), ("height", None), ("shape", None)):
         if any(getattr(item, name) != unset for item in objects):
             columns[name] = "str" if name == "shape" else "float64"
@@ -27,7 +27,7 @@ def objects_table(objects: Sequence[Object]) -> Table:
 def _mounts_table(problem: "Problem") -> Table:
     mounts = [mount for mount in problem.mounts or () if isinstance(mount, Mount)]
     rows = ((mount.id, *mount, mount.height) for mount in mounts)
-    return Table(_PLACE | {"height": "float64"}, rows, len(mounts))
+    return Table(PLACE | {"height": "float64"}, rows, len(mounts))
 
 
 TABLES: dict[str, Callable[["Problem"], Table]] = {

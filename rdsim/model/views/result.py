@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from rdsim.model.display import ROWS_SHOWN, Table, View, table_of
 from rdsim.model.errors import counted
+from rdsim.model.results.margins import margin
 
 if TYPE_CHECKING:
     from rdsim.model.results.result import ObjectResult, Result
@@ -84,13 +85,5 @@ def result_view(result: "Result") -> View:
 
 def _worst(result: "Result") -> list["ObjectResult"]:
     return heapq.nsmallest(
-        ROWS_SHOWN, result.objects, key=lambda item: (item.ok, -item.periods_lost, _spare(item))
+        ROWS_SHOWN, result.objects, key=lambda item: (item.ok, -item.periods_lost, margin(item))
     )
-
-
-def _spare(item: "ObjectResult") -> float:
-    """Seconds, of the demand or of the revisit, whichever leaves less."""
-    if item.revisit is None:
-        return item.surplus
-    wait = item.revisit - (item.longest_wait or 0)
-    return min(wait, item.surplus) if item.required else wait

@@ -7,12 +7,9 @@ import numpy as np
 import shapely
 
 from rdsim.model.geometry.obstacles import Polygon
-from rdsim.model.geometry.plane import SLACK, Floats
-from rdsim.model.geometry.shadows import shadows_of
+from rdsim.model.geometry.plane import SLACK
+from rdsim.model.geometry.roof_shadow import roof_shadow
 from rdsim.report.land.ground_sight import Eye
-
-# A shadow that ends so many times as far off as its obstacle is taken to have no end.
-_ENDLESS = 1e5
 
 
 class ObstacleSight:
@@ -25,33 +22,8 @@ class ObstacleSight:
 
     def cut(self, area: shapely.Geometry, eye: Eye, height: float) -> shapely.Geometry:
         """The part of `area` in which no obstacle hides a thing of this `height` from the eye."""
-        dark = []
+        lamp, dark = np.array(eye[:2]), []
         for number in self._tree.query(shapely.Point(eye[:2]), "dwithin", eye.reach).tolist():
-            if scales := _scales(eye.height, self._tops[number], height):
-                dark.append(_shadow(self._rings[number], eye, *scales))
+            rings, top = self._rings[number], self._tops[number]
+            dark += roof_shadow(rings, top, lamp, eye.height, height, 1.1 * eye.reach)
         return shapely.difference(area, shapely.union_all(dark)) if dark else area
-
-
-def _scales(eye: float, top: float, target: float) -> tuple[float, float] | None:
-    """A shadow is its obstacle, enlarged about the eye by each factor between these two.
-
-    That follows from similar triangles, where the line of sight passes the roof's height.
-    """
-    if min(eye, target) >= top:
-        return None
-    if target > top:
-        return (target - eye) / (top - eye), math.inf
-    return 1, (eye - target) / (eye - top) if eye > top else math.inf
-
-
-def _shadow(rings: Sequence[Floats], eye: Eye, first: float, last: float) -> shapely.Geometry:
-    lamp = np.array(eye[:2])
-    outer, *holes = (lamp + first * (ring - lamp) for ring in rings)
-    edges = np.concatenate([np.stack([r, np.roll(r, -1, axis=0)], axis=1) for r in (outer, *holes)])
-    if last > _ENDLESS:
-        swept = np.array(shadows_of(lamp, edges, 1.1 * eye.reach), dtype=object)
-    else:
-        corners = np.concatenate([edges, lamp + last * (edges - lamp)], axis=1)
-        swept = shapely.convex_hull(np.asarray(shapely.multipoints(corners)))
-    body = shapely.make_valid(shapely.Polygon(outer, holes))
-    return shapely.union_all([body, *swept[shapely.area(swept) > 0]])

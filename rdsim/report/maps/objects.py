@@ -8,13 +8,13 @@ from matplotlib.lines import Line2D
 
 from rdsim.model.durations import LONG, duration_text
 from rdsim.model.objects import Object
+from rdsim.model.results.margins import tightest_wait
 from rdsim.model.results.result import ObjectResult, Result
 from rdsim.report import figures
 from rdsim.report.colours import BLUE, GREEN, ORANGE, PINK, SKY
 from rdsim.report.figures import Legend
 from rdsim.report.maps.base import OBJECTS, draw_colour_bar
 from rdsim.report.maps.marks import Marks
-from rdsim.report.margins import tightest_wait
 from rdsim.report.style import ink, legible
 from rdsim.report.text.amounts import wait_figures
 

@@ -14,14 +14,14 @@ from string import Template
 from rdsim.files.io.output import check_target, write_text
 from rdsim.files.io.text import StrPath
 from rdsim.model import checks
-from rdsim.model.errors import InputError, counted
+from rdsim.model.errors import InputError, counted, printable
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.report.page.content import content
 from rdsim.report.page.reasons import reason_counts, reasons_html
 from rdsim.report.page.windows import Window, choose_windows
 from rdsim.report.pairing import check_pair
-from rdsim.report.text.verdict import printable, verdict_parts
+from rdsim.report.text.verdict import verdict_parts
 from rdsim.report.whole_run import with_outages
 from rdsim.report.wiring import plan_in_use, result_in_use
 from rdsim.simulation.engines.prepared_plan import PreparedPlan

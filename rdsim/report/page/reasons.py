@@ -4,17 +4,16 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
-from rdsim.model.errors import counted
+from rdsim.model.errors import counted, printable
 from rdsim.model.plan import Plan, Unserved
 from rdsim.model.results.result import ObjectResult, Result
 from rdsim.model.results.spending import left_for_budget
-from rdsim.report.margins import has_demand
 from rdsim.report.selection import severity
 from rdsim.report.shapes import shapes_of
-from rdsim.report.text.amounts import received, waited
+from rdsim.report.text.failures import account
 from rdsim.report.text.long_runs import object_outages
 from rdsim.report.text.planning import planning_lines
-from rdsim.report.text.verdict import printable, verdict_parts
+from rdsim.report.text.verdict import verdict_parts
 from rdsim.report.unserved import REASON_WORDS, reasons_of, unserved_of
 
 _ROWS = 10
@@ -80,8 +79,7 @@ def _outcome(item: ObjectResult, result: Result) -> str:
     if result.availability and item.failure and item.failure.faults:
         return object_outages(item, result)
     lost = f"fails in {item.periods_lost:,} of {counted(result.periods, 'period')}"
-    parts = (has_demand(item) and received(item), item.revisit and waited(item), lost)
-    return "; ".join(part for part in parts if part)
+    return f"{account(item)}; {lost}"
 
 
 def _row(tag: str, cells: Iterable[str]) -> str:

@@ -1,7 +1,7 @@
 """What an object needs and what it got, in words."""
 
+from rdsim.model.results.margins import wait_margin
 from rdsim.model.results.result import ObjectResult
-from rdsim.report.margins import wait_margin
 
 # A shortfall must show, however small it is. Below this many seconds, that takes more digits.
 _SLIGHT = 0.01

@@ -3,15 +3,15 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from rdsim.model.errors import counted
+from rdsim.model.errors import counted, printable
 from rdsim.model.results.comparison import Contender
+from rdsim.model.results.margins import has_demand, margin, tightest_wait
 from rdsim.model.results.result import ObjectResult
 from rdsim.model.results.spending import Spending, left_for_budget, spending_of
-from rdsim.report.margins import has_demand, margin, tightest_wait
 from rdsim.report.text.amounts import wait_figures
 from rdsim.report.text.budget import amount, worth
 from rdsim.report.text.tables import aligned
-from rdsim.report.text.verdict import caveat_lines, printable
+from rdsim.report.text.verdict import caveat_lines
 
 _WAYS = ("short", "undelivered", "late", "short and late", "undelivered and late")
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from rdsim.model.errors import counted, listing
 from rdsim.model.faults import Fault
 from rdsim.model.plan import Plan, Unserved
+from rdsim.model.results.margins import has_demand
 from rdsim.model.results.result import ObjectResult, Result, ShapeResult
 from rdsim.model.results.spending import left_for_budget
-from rdsim.report.margins import has_demand
 from rdsim.report.text.amounts import received, waited
 from rdsim.report.text.long_runs import object_outages
 from rdsim.report.text.shapes import names_by_shape, shape_line

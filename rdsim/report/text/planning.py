@@ -3,7 +3,7 @@
 import math
 from collections.abc import Container, Iterator, Sequence
 
-from rdsim.model.errors import counted, listing
+from rdsim.model.errors import counted, joined_with, listing, printable
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.results.promise import Promise
 from rdsim.model.results.result import Result
@@ -11,7 +11,6 @@ from rdsim.model.results.spending import is_within, models_bought, new_cost, spe
 from rdsim.report.text.budget import amount, amount_below, budget_lines, burdens
 from rdsim.report.text.failures import unserved_failures
 from rdsim.report.text.promises import promise_lines
-from rdsim.report.text.verdict import printable
 from rdsim.simulation.verdict.guarantees import promises_of
 
 _STOPS = {
@@ -110,8 +109,7 @@ def _purchase(plan: Plan, planning: Planning, planned_cost: float) -> Iterator[s
     counts, cost, bound = models_bought(plan), new_cost(plan), planning.lower_bound
     if not counts:
         return
-    *first, last = (f"{count:,} {name}" for name, count in counts.items())
-    bought = f"{', '.join(first)} and {last}" if first else last
+    bought = joined_with("and", (f"{count:,} {name}" for name, count in counts.items()))
     bought = f"Buys {bought} for {amount(cost)}"
     # At other prices than the planner's, its bound says nothing.
     if bound is None or not math.isclose(cost, planned_cost, rel_tol=1e-6):

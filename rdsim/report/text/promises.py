@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 
-from rdsim.model.errors import counted, listing
+from rdsim.model.errors import counted, listing, printable
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.results.promise import Promise
-from rdsim.report.text.verdict import printable
 
 _ANY_START = "no matter when each sensor starts its tour"
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 
 from rdsim.model.durations import duration_text
-from rdsim.model.errors import counted
+from rdsim.model.errors import counted, printable
 from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study
 from rdsim.model.views.study import conclusion
 from rdsim.report.text.long_runs import cut_route_lines
 from rdsim.report.text.study import empty_battery_lines, rate_text
 from rdsim.report.text.tables import aligned
-from rdsim.report.text.verdict import caveat_lines, printable
+from rdsim.report.text.verdict import caveat_lines
 
 
 def rivalry_summary(rivalry: Rivalry) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rdsim.report.text.verdict import printable
+from rdsim.model.errors import printable
 
 
 def aligned(rows: Sequence[Sequence[str]], sides: str) -> list[str]:

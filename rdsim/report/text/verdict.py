@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from rdsim.model import checks
 from rdsim.model.durations import LONG, duration_text
-from rdsim.model.errors import counted
+from rdsim.model.errors import counted, printable
 from rdsim.model.plan import Plan
+from rdsim.model.results.margins import has_demand, margin
 from rdsim.model.results.result import ObjectResult, Result
-from rdsim.report.margins import has_demand, margin
 from rdsim.report.selection import severity
 from rdsim.report.text.amounts import seconds
 from rdsim.report.text.failures import account, failure_lines
@@ -105,11 +105,6 @@ def _tightest(objects: Sequence[ObjectResult]) -> list[ObjectResult]:
 
 def caveat_lines(caveats: Iterable[str]) -> list[str]:
     return [printable(f"Caveat: {caveat}.") for caveat in caveats]
-
-
-def printable(text: str) -> str:
-    """Users' text with control characters spelled out, so that it cannot steer a terminal."""
-    return "".join(c if c.isprintable() or c == "\xa0" else repr(c)[1:-1] for c in text)
 
 
 def _finding(objects: Sequence[ObjectResult], failed: Sequence[ObjectResult]) -> str:

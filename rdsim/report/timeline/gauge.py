@@ -9,13 +9,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from rdsim.model.durations import LONG, duration_text
+from rdsim.model.results.margins import has_demand
 from rdsim.model.results.result import ObjectResult
 from rdsim.report import figures
 from rdsim.report.colours import FAILED
 from rdsim.report.figures import Legend
 from rdsim.report.layout.frame import Frame
 from rdsim.report.layout.thinning import thin
-from rdsim.report.margins import has_demand
 from rdsim.report.style import ink, neutral, paper, plain
 from rdsim.report.text.amounts import wait_figures
 

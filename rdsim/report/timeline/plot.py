@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, StrMethodFormatter
 from rdsim.model.durations import LONG
 from rdsim.model.errors import counted
 from rdsim.model.plan import Plan, hardware_of
+from rdsim.model.results.margins import has_demand
 from rdsim.model.results.result import Look, ObjectResult, Result
 from rdsim.report import figures, style
 from rdsim.report.colours import FAILED, INK
@@ -20,7 +21,6 @@ from rdsim.report.late_waits import late_waits
 from rdsim.report.layout.frame import Frame
 from rdsim.report.layout.rows import name_rows
 from rdsim.report.lettering import Lettering, text_width
-from rdsim.report.margins import has_demand
 from rdsim.report.pairing import check_pair
 from rdsim.report.selection import choose_objects, choose_periods
 from rdsim.report.shapes import shapes_of

@@ -20,7 +20,7 @@ from rdsim.studies.comparison.methods import Method, entrants
 from rdsim.studies.comparison.ranks import standings
 from rdsim.studies.comparison.trials import Contest, Field, Outcome, make_trial
 from rdsim.studies.failures.cluster import map_on_cluster
-from rdsim.studies.failures.study import DEFAULT_RUNS
+from rdsim.studies.failures.study import DEFAULT_RUNS, check_scheduler
 from rdsim.studies.failures.workers import map_on_workers, reaches_workers
 
 
@@ -140,10 +140,7 @@ def _make_trials(
     contest: Contest, workers: int, scheduler: str | None
 ) -> Generator[Outcome, None, None]:
     workers = checks.whole("workers", workers, 1)
-    if scheduler is not None:
-        checks.identifier("scheduler", scheduler)
-        if workers > 1:
-            raise InputError("a cluster has its own workers; give workers or a scheduler, not both")
+    check_scheduler(scheduler, workers)
     numbers = range(len(contest.fields) * len(contest.planners))
     if len(contest.fields) == 1 and contest.runs > 1:
         # The few plans are made here, and it is their many runs that are shared out.

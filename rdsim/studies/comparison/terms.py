@@ -88,8 +88,7 @@ def check_planners(
         if isinstance(planner, Plan) and fields > 1:
             raise InputError(
                 f"the method {name!r} is a finished plan, which fits only one field; give a "
-                f"function that returns the "
-                "plan for each problem"
+                "function that returns the plan for each problem"
             )
     used = set(map(built_in, planners.values())) - {None}
     for name in ("effort", "time_limit"):

@@ -95,6 +95,13 @@ def job_of(
     return Job(plan, check_faults(plan, faults, periods), **vars(options))
 
 
+def check_scheduler(scheduler: str | None, workers: int) -> None:
+    if scheduler is not None:
+        checks.identifier("scheduler", scheduler)
+        if workers > 1:
+            raise InputError("a cluster has its own workers; give workers or a scheduler, not both")
+
+
 def run_job(
     job: Job,
     runs: int,
@@ -105,10 +112,7 @@ def run_job(
 ) -> tuple[Study, Allowances]:
     runs, workers = checks.whole("runs", runs, 1), checks.whole("workers", workers, 1)
     limits.RUNS.check(runs)
-    if scheduler is not None:
-        checks.identifier("scheduler", scheduler)
-        if workers > 1:
-            raise InputError("a cluster has its own workers; give workers or a scheduler, not both")
+    check_scheduler(scheduler, workers)
     if runs > 1 and not random_in(job.faults):
         notify("no fault is random, so every run is the same; add random_faults to vary them")
     notify_harmless(job.plan, job.faults)
