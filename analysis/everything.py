@@ -16,6 +16,7 @@ SCRIPTS = (
     "rivals",
     "terrain",
     "scale",
+    "growth",
     "page",
     "pictures",
 )

@@ -37,22 +37,35 @@ class _Firmware:
     def spots_for(self, steps: int) -> int:
         return max(-(-steps // self.most), 1)
 
-    def lengthened(self, looks: list[int], stop: int, extra: int, *, up: bool = False) -> int:
-        """The longest look at a stop within `extra` steps more, or with `up` the next beyond."""
-        wanted = max(looks[stop] + extra, self.least)
-        free = self.spots - sum(map(self.spots_for, looks)) + self.spots_for(looks[stop])
-        spots = self.spots_for(wanted)
-        if spots > free:
-            return free * self.most
-        if spots * self.least <= wanted:
-            return wanted
-        return spots * self.least if up else (spots - 1) * self.most
 
-    def stays(self, looks: Sequence[int]) -> Stays:
+class _Looks:
+    """The steps spent at each stop. Their sums are kept, since a tour may have thousands."""
+
+    def __init__(self, firmware: _Firmware, steps: Sequence[int]) -> None:
+        self._firmware, self.steps = firmware, list(steps)
+        self.ticks = sum(steps) * firmware.step
+        self._spots = sum(map(firmware.spots_for, steps))
+
+    def lengthen(self, stop: int, extra: int, *, up: bool = False) -> None:
+        """To the longest look within `extra` steps more, or with `up` to the next beyond."""
+        firmware, before = self._firmware, self.steps[stop]
+        self._spots -= firmware.spots_for(before)
+        steps, free = max(before + extra, firmware.least), firmware.spots - self._spots
+        spots = firmware.spots_for(steps)
+        if spots > free:
+            steps = free * firmware.most
+        elif spots * firmware.least > steps:
+            steps = spots * firmware.least if up else (spots - 1) * firmware.most
+        self.steps[stop] = steps
+        self.ticks += (steps - before) * firmware.step
+        self._spots += firmware.spots_for(steps)
+
+    def stays(self) -> Stays:
         """Each look in as few spots as it takes, of nearly one length."""
+        step, counts = self._firmware.step, map(self._firmware.spots_for, self.steps)
         return tuple(
-            tuple((look + spot) // count * self.step for spot in reversed(range(count)))
-            for look, count in zip(looks, map(self.spots_for, looks), strict=True)
+            tuple((look + spot) // count * step for spot in reversed(range(count)))
+            for look, count in zip(self.steps, counts, strict=True)
         )
 
 
@@ -69,7 +82,7 @@ def ways_to_stay(
         # All the lap was a revolution, which the camera leaves out.
         bare[-1] = firmware.nearest(max(SECOND, firmware.step))
     if hardware.free_running:
-        return [firmware.stays(bare)]
+        return [_Looks(firmware, bare).stays()]
 
     # A stop that takes up what is saved after it leaves every look where the plan has it.
     saved = [
@@ -83,21 +96,21 @@ def ways_to_stay(
     slack = TOLERANCE // 2 if hardware.dwell_step else 0
     extras = {stop: saved[stop] for stop in order[1:] if saved[stop] >= _SLIGHT}
     extras = {order[0]: sum(saved) - sum(extras.values()), **extras}
-    in_place, beyond = list(bare), list(bare)
+    in_place, beyond = _Looks(firmware, bare), _Looks(firmware, bare)
     for stop, ticks in extras.items():
         steps = max(ticks + slack, 0) // firmware.step
-        in_place[stop] = firmware.lengthened(in_place, stop, steps)
+        in_place.lengthen(stop, steps)
         steps = -(-max(ticks - slack, 0) // firmware.step)
-        beyond[stop] = firmware.lengthened(beyond, stop, steps, up=True)
+        beyond.lengthen(stop, steps, up=True)
 
-    filled, room = list(in_place), planned.lap - sum(moves)
+    filled, room = _Looks(firmware, in_place.steps), planned.lap - sum(moves)
     # A slight excess comes off the end, as it does in the plan.
-    for stop in order if sum(filled) * firmware.step <= room else reversed(range(len(bare))):
-        steps = (room + slack - sum(filled) * firmware.step) // firmware.step
+    for stop in order if filled.ticks <= room else reversed(range(len(bare))):
+        steps = (room + slack - filled.ticks) // firmware.step
         if not steps or (steps < 0 and hardware.dwell_step):
             break
-        filled[stop] = firmware.lengthened(filled, stop, steps)
-    return [firmware.stays(looks) for looks in (filled, in_place, beyond, bare)]
+        filled.lengthen(stop, steps)
+    return [looks.stays() for looks in (filled, in_place, beyond, _Looks(firmware, bare))]
 
 
 def _camera_moves(sensor: Sensor, hardware: Hardware, headings: Sequence[float]) -> list[int]:

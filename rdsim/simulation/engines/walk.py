@@ -45,18 +45,18 @@ def walk(all_looks: Iterable[Looks], since: int, until: int, rule: Rule) -> Walk
     periods = (until - 1) // rule.period - since // rule.period + 1
     cursors, looks = _cursors(all_looks, since, until)
     _allowance[0] -= looks + periods
+    heap = sorted(range(0, len(cursors), _CURSOR), key=cursors.__getitem__)
+    given: tuple[Any, ...]
     arrays: tuple[Any, ...]
     if _allowance[0] > 0:
-        loop, arrays = _loop, (cursors, [0] * periods, [0] * (_RUN * periods), [0] * (2 * periods))
+        loop, given = _loop, (cursors, heap)
+        arrays = [0] * periods, [0] * (_RUN * periods), [0] * (2 * periods)
     else:
-        blank = (np.empty(size * periods, np.int64) for size in (_RUN, 2))
-        loop, arrays = (
-            compiled(_loop),
-            (np.array(cursors, np.int64), np.zeros(periods, np.int64), *blank),
-        )
-    first, last, longest, run_count, late_count = loop(since, until, *rule, *arrays)
-    runs = np.array(arrays[2][:run_count], dtype=np.int64).reshape(-1, _RUN)
-    late = np.reshape(arrays[3][:late_count], (-1, 2)).tolist() if late_count else ()
+        loop, given = compiled(_loop), (np.array(cursors, np.int64), np.array(heap, np.int64))
+        arrays = np.zeros(periods, np.int64), *(np.empty(n * periods, np.int64) for n in (_RUN, 2))
+    first, last, longest, run_count, late_count = loop(since, until, *rule, *given, *arrays)
+    runs = np.array(arrays[1][:run_count], dtype=np.int64).reshape(-1, _RUN)
+    late = np.reshape(arrays[2][:late_count], (-1, 2)).tolist() if late_count else ()
     return Walk(runs, Outline(first, last, longest, late) if first < last else None)
 
 
@@ -89,18 +89,19 @@ def _loop(
     patience: int,
     every_period: bool,
     cursors: Any,
+    heap: Any,
     ticks: Any,
     runs: Any,
     late: Any,
 ) -> tuple[int, int, int, int, int]:
-    """Fills the last three. Returns an outline's times, and the used part of `runs` and `late`."""
+    """Fills the last three. Returns an outline's times, and the used part of `runs` and `late`.
+
+    `heap` is a binary heap of the cursors, with the one whose look starts first at its top.
+    """
     first, last, longest, late_count = until, since, 0, 0
     number, boundary = 0, (since // period + 1) * period
     while True:
-        at = 0
-        for other in range(_CURSOR, len(cursors), _CURSOR):
-            if cursors[other] < cursors[at]:
-                at = other
+        at = heap[0]
         if cursors[at] >= until:
             break
         start, end = max(cursors[at + _START], last), min(cursors[at + _END], until)
@@ -109,6 +110,15 @@ def _loop(
             carry = rest >= cursors[at + _DIVISOR]
             cursors[edge] += cursors[at + _STEP] + carry
             cursors[edge + 1] = rest - carry * cursors[at + _DIVISOR]
+        place, child = 0, 1
+        while child < len(heap):
+            if child + 1 < len(heap) and cursors[heap[child + 1]] < cursors[heap[child]]:
+                child += 1
+            if cursors[heap[child]] >= cursors[at]:
+                break
+            heap[place] = heap[child]
+            place, child = child, 2 * child + 1
+        heap[place] = at
         if start >= end:
             continue
         if first == until:

@@ -1,7 +1,9 @@
 """What holds for a plan beyond one run: at any offsets, and without any one sensor."""
 
+from bisect import bisect_left
 from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -11,7 +13,6 @@ from rdsim.model.plan import Plan, Planning
 from rdsim.model.results.promise import Promise
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.engines.requirements import NEVER
-from rdsim.simulation.faults.sensor_state import Clock
 from rdsim.simulation.vision.looks import Looks, Spans
 
 
@@ -92,12 +93,19 @@ def unguaranteed(
 @lru_cache(maxsize=4096)
 def _at_worst(lap: int, spans: Spans, period: int) -> tuple[int, int]:
     """The ticks watched in the poorest period, and the longest wait."""
-    spans = tuple(sorted(spans))
-    looks = Looks(Clock(0), lap, spans)
+    starts, ends = zip(*sorted(spans), strict=True)
+    sums = [0, *accumulate(end - start for start, end in zip(starts, ends, strict=True))]
+
+    def watched_before(time: int) -> int:
+        laps, phase = divmod(time, lap)
+        begun = bisect_left(starts, phase)
+        still_to_come = max(ends[begun - 1] - phase, 0) if begun else 0
+        return laps * sums[-1] + sums[begun] - still_to_come
+
     # The poorest period begins just as a look ends.
-    least = min(looks.ticks_within(end, end + period) for _, end in spans)
-    starts = [*(start for start, _ in spans[1:]), spans[0][0] + lap]
-    return least, max(start - end for (_, end), start in zip(spans, starts, strict=True))
+    least = min(watched_before(end + period) - watched_before(end) for end in ends)
+    following = (*starts[1:], starts[0] + lap)
+    return least, max(start - end for end, start in zip(ends, following, strict=True))
 
 
 def _places(plan: Plan) -> list[int]:

@@ -66,16 +66,16 @@ class LookTable:
         if state.stuck_at is not None:
             return dict.fromkeys(self._sight.while_still(sensor, state), self._always)
         tour = self._tours[sensor]
-        spans: dict[int, Spans] = {}
+        spans: dict[int, list[tuple[int, int]]] = {}
         stops = zip(tour.starts, tour.ends, self._sight.by_stop(sensor, state), strict=True)
         for start, end, seen in stops:
             if start < end:
                 for item in seen:
-                    spans[item] = (*spans.get(item, ()), (start, end))
+                    spans.setdefault(item, []).append((start, end))
         for move in self._sight.by_move(sensor, state) if self._sight.scans[sensor] else ():
             for item, start, end in move:
-                spans[item] = (*spans.get(item, ()), (start, end))
-        found = {item: Looks(state.clock, tour.lap, own) for item, own in spans.items()}
+                spans.setdefault(item, []).append((start, end))
+        found = {item: Looks(state.clock, tour.lap, tuple(own)) for item, own in spans.items()}
         if tour.lap != self.period:  # a look that never ends repeats, whatever the lap
             for item, own in spans.items():
                 if sum(end - start for start, end in own) == tour.lap:
