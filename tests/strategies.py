@@ -10,6 +10,7 @@ from rdsim.model.hardware import changed
 from rdsim.model.tour import make_tour
 
 DEMANDS = st.sampled_from([1, 0.001, 0.2, 0.25, 1 / 3, 0.34, 0.5, 0.55, 0.56, 0.6, 2 / 3, 0.8, 0.1])
+ANGLES = [30, 90, 150, 30, 90, 180, 200, 270, 360]
 PLACES = st.tuples(st.integers(-3, 3), st.integers(-3, 3)).map(lambda p: (4 * p[0], 4 * p[1]))
 
 
@@ -17,7 +18,7 @@ PLACES = st.tuples(st.integers(-3, 3), st.integers(-3, 3)).map(lambda p: (4 * p[
 def plans(draw):
     """Small plans with times on a coarse grid, so that events often coincide."""
     hardware = Hardware(
-        angle=draw(st.sampled_from([30, 90, 150])),
+        angle=draw(st.sampled_from(ANGLES)),
         radio_range=draw(st.sampled_from([5, 9, 13, 30])),
         speed=draw(st.sampled_from([90, 15, 360 / 64])),
     )
@@ -68,7 +69,7 @@ def real_plans(draw, speeds=(90, 45, 180)):
         model = models[name] = {
             "range": draw(st.sampled_from([15, 40])),
             "min_range": draw(st.sampled_from([0, 0, 4])),
-            "angle": draw(st.sampled_from([30, 90, 150])),
+            "angle": draw(st.sampled_from(ANGLES)),
             "speed": draw(st.sampled_from(speeds)),
             "turning": draw(st.sampled_from(["counterclockwise", "clockwise", "shortest"])),
             "pan_range": draw(st.sampled_from([None, None, 270, 360])),

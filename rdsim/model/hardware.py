@@ -36,7 +36,7 @@ class Hardware:
 
     Args:
         range: Metres to which a sensor sees (the paper's r_s).
-        angle: Degrees across its sector, above 0 and below 180 (θ).
+        angle: Degrees across its sector, above 0 and up to 360 (θ).
         radio_range: Metres of the longest link between two nodes (r_c).
         speed: Degrees a second at which it turns (v).
         monitor_time: Seconds (T) of which a demand is a share.
@@ -100,8 +100,8 @@ class Hardware:
                 checks.settle(self, **{own.name: check(own.name, value)})
         checks.coordinate("range", self.range)
         checks.coordinate("radio_range", self.radio_range)
-        if self.angle >= 180:
-            raise InputError(f"angle is {self.angle:g}; give degrees above 0 and below 180")
+        if self.angle > 360:
+            raise InputError(f"angle is {self.angle:g}; give degrees above 0 and up to 360")
         if not _SHORTEST_TIME <= self.monitor_time <= _LONGEST_TIME:
             raise InputError(
                 f"monitor_time is {self.monitor_time:g}; "

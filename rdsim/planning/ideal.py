@@ -24,6 +24,7 @@ def real_settings(problem: Problem) -> list[str]:
     same_period = ("turn_time",) if hardware.period == ideal.period else ()
     names = [name for name, _, _ in differences(hardware, ideal) if name not in same_period]
     others = {
+        "an angle of 180° or more": hardware.angle >= 180,
         "models": problem.models or any(n.model for n in existing_sensors(problem).values()),
         "revisit": any(item.revisit for item in problem.objects),
         "independent": problem.independent,

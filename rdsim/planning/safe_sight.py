@@ -24,11 +24,34 @@ class Views(NamedTuple):
     """Degrees by which a heading may differ from the bearing."""
 
 
+def side_by_side(sector: Ints, bearing: Floats, half: Floats) -> Floats:
+    """Bearings in [0, 360), some a revolution on, so that each sector's windows overlap most.
+
+    `sector` numbers them, and must not fall. In a sector below 180° every bearing lies the short
+    way from any other, but in a wider one it may lie either way round.
+    """
+    order = np.lexsort((bearing, sector))
+    opens = np.flatnonzero(np.diff(sector, prepend=-1))
+    own = np.repeat(np.arange(len(opens)), np.diff(opens, append=len(sector)))
+    # Lifted so far apart, the sectors do not disturb each other's running extremes.
+    lifted = bearing[order] + 2000.0 * own
+    low, high = lifted - half[order], lifted + half[order]
+    # What is left if the bearings before each one go a revolution on.
+    before = np.concatenate([[-np.inf], np.maximum.accumulate(low)[:-1]])
+    first = np.maximum(np.maximum.reduceat(low, opens)[own], before + 360)
+    after = np.minimum.accumulate(high[::-1])[::-1]
+    last = np.minimum(after[opens][own] + 360, after)
+    cut = np.lexsort((first - last, own))[opens]
+    turned = bearing.copy()
+    turned[order[np.arange(len(order)) < cut[own]]] += 360
+    return turned
+
+
 @dataclass(frozen=True)
 class SafeSight:
     """`reach` and `angle` are what the margins leave of the hardware's. `shift` is the position
     margin, which also narrows the sector, and the more the nearer an object is. Nothing nearer
-    than `least` is sure to be seen.
+    than `least` is sure to be seen. A full circle has no sides, so no margin narrows it.
     """
 
     reach: float
@@ -43,7 +66,7 @@ class SafeSight:
         hardware = hardware or problem.hardware
         return cls(
             hardware.reach - problem.position_margin,
-            hardware.angle - 2 * problem.aim_margin,
+            hardware.angle - 2 * problem.aim_margin * (hardware.angle < 360),
             problem.position_margin,
             cls._lines_in(outlook_of(problem)) or None,
             hardware.min_range and hardware.min_range + problem.position_margin,
@@ -58,17 +81,23 @@ class SafeSight:
         return lines.bears(sites, points, shift)
 
     @property
+    def all_round(self) -> bool:
+        return self.angle >= 360
+
+    @property
     def nearest(self) -> float:
         """From nearer than this, an object is too near, or a shift could turn it out of view."""
         if self.angle <= 0:
             return math.inf
-        if not self.shift:
+        if not self.shift or self.all_round:
             return self.least
-        turned_out = self.shift / math.sin(math.radians(self.angle / 2))
+        turned_out = self.shift / math.sin(math.radians(min(self.angle / 2, 90)))
         return max(turned_out, self.shift + NEAR, self.least) + SLACK
 
     def half_at(self, distance: float) -> float:
         """Degrees by which a heading may differ from the bearing of an object at that distance."""
+        if self.all_round:
+            return 180.0
         return self.angle / 2 - math.degrees(math.asin(min(self.shift / max(distance, 1e-9), 1)))
 
     @property
@@ -88,7 +117,7 @@ class SafeSight:
         distance, bearing = polar(points - sites)
         # Part of the simulator's slack is used against rounding, and the rest is left to it.
         half = np.where(distance <= self.reach + SLACK * 0.6, self.angle / 2 + 4e-10, -1.0)
-        if self.shift:
+        if self.shift and not self.all_round:
             half -= np.degrees(np.arcsin(self.shift / np.maximum(distance, self.shift)))
             half[distance <= self.shift + NEAR + SLACK / 2] = -1
         if self.least:
@@ -131,4 +160,6 @@ class SafeSight:
         """The first point's bearing, and from there the first and last heading that see all."""
         bearing, half = SafeSight(self.reach, self.angle, self.shift).windows(site, points)
         turned = (bearing - bearing[0] + 180) % 360 - 180
+        if self.angle >= 180:
+            turned = side_by_side(np.zeros(len(half), dtype=np.int64), bearing, half) - bearing[0]
         return float(bearing[0]), float((turned - half).max()), float((turned + half).min())

@@ -73,7 +73,7 @@ def test_generate_round_trips(cli):
         ("id,x,y,demand\na,NaN,0,0.5", [], ["f.csv", "nan"]),
         ("id,x,y,demand\n", [], ["f.csv", "no objects"]),
         ("id,x,y\na,0,0", [], ["f.csv", "--demand"]),
-        ("id,x,y,demand\na,0,0,0.5", ["--angle", 180], ["angle is 180"]),
+        ("id,x,y,demand\na,0,0,0.5", ["--angle", 361], ["angle is 361"]),
         ("id,x,y,demand\na,0,0,0.5", ["--method", "grds"], ["did you mean 'grsd'"]),
         ("id,x,y,demand\na,0,0,0.5", ["--sink", "1"], ["--sink"]),
     ],

@@ -60,13 +60,13 @@ def test_listed_objects_fall_back_on_the_demand(read):
 
 
 def test_an_override_may_complete_or_mend_the_file(read):
-    scenario = read(ONE + "[hardware]\ndecay = 0.1\nangle = 180", min_probability=0.5, angle=20)
+    scenario = read(ONE + "[hardware]\ndecay = 0.1\nangle = 361", min_probability=0.5, angle=20)
     assert scenario.problem.hardware == Hardware(angle=20, decay=0.1, min_probability=0.5)
 
 
 @pytest.mark.parametrize(
     "overrides",
-    [{"angle": 180}, {"decay": 1}, {"periods": 0}, {"demand": "2"}, {"sink": (1e9, 0)}, {"x": 1}],
+    [{"angle": 361}, {"decay": 1}, {"periods": 0}, {"demand": "2"}, {"sink": (1e9, 0)}, {"x": 1}],
 )
 def test_a_bad_override_is_not_blamed_on_the_file(read, overrides):
     with pytest.raises(InputError, match=next(iter(overrides))) as caught:
@@ -77,7 +77,7 @@ def test_a_bad_override_is_not_blamed_on_the_file(read, overrides):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (ONE + "[hardware]\nangle = 180", "hardware: angle is 180"),
+        (ONE + "[hardware]\nangle = 361", "hardware: angle is 361"),
         (ONE + "[hardware]\nrnage = 1", "hardware: unknown key 'rnage'; did you mean 'range'?"),
         (ONE + "[hardwear]", "did you mean 'hardware'?"),
         (ONE + "[hardware]\nspeed = nan", "hardware.speed is NaN"),

@@ -51,7 +51,7 @@ def test_numpy_numbers_become_plain():
         (lambda: tour((0, 20), (180, 20), (90, 20)), "'cam' needs 2 revolutions"),
         (lambda: tour((0, -1)), "dwell is -1"),
         (lambda: tour(), "'cam' has no stops"),
-        (lambda: Hardware(angle=180), "angle is 180"),
+        (lambda: Hardware(angle=361), "angle is 361"),
         (lambda: Hardware(speed=0), "speed is 0"),
         (lambda: Hardware(decay=0.1), "both or neither"),
         (lambda: Hardware(decay=0.1, min_probability=1), "below 1"),

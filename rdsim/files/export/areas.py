@@ -14,16 +14,23 @@ from rdsim.model.geometry.shadows import pieces_in_sight, sector_outlines
 
 # An arc's chords stay within a centimetre of it up to a reach of 260 m.
 _ARC_STEP = 1.0
-# Shadows are cast on convex shapes, so a sweep is made of wedges of at most these degrees.
+# One outline from the apex cannot close a circle, so a sweep is made of wedges of up to this angle.
 _WEDGE = 90
 
 
 def sectors_of(aims: Sequence[Aim], obstacles: Sequence[Polygon]) -> Iterator[BaseGeometry]:
     """Each stop's sector. It is empty where nothing is in sight."""
-    apexes, headings = positions(aim.sensor for aim in aims), np.array([a.heading for a in aims])
-    whole = sector_outlines(apexes, headings, [aim.hardware for aim in aims], _ARC_STEP)
-    for aim, pieces in zip(aims, pieces_in_sight(whole, obstacles), strict=True):
-        yield _without_near(shapely.MultiPolygon([shapely.Polygon(ring) for ring in pieces]), aim)
+    # A full circle has no apex in its outline, and is the same whether it turns or not.
+    disks = sweeps_of([aim for aim in aims if aim.hardware.angle == 360], obstacles)
+    fans = [aim for aim in aims if aim.hardware.angle < 360]
+    apexes, headings = positions(aim.sensor for aim in fans), np.array([a.heading for a in fans])
+    whole = sector_outlines(apexes, headings, [aim.hardware for aim in fans], _ARC_STEP)
+    seen = pieces_in_sight(whole, obstacles)
+    for aim in aims:
+        if aim.hardware.angle == 360:
+            yield next(disks)
+        else:
+            yield _without_near(shapely.MultiPolygon(list(map(shapely.Polygon, next(seen)))), aim)
 
 
 def sweeps_of(aims: Sequence[Aim], obstacles: Sequence[Polygon]) -> Iterator[BaseGeometry]:

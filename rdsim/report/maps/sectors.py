@@ -33,7 +33,8 @@ _OUTLINE = {"facecolor": "none", "edgecolor": to_rgba(BLUE, 0.4)}
 # More outlines than these would bury what is seen.
 _MOST_OUTLINES = 30
 # The kinds of fault under which a sensor does not watch its planned sectors.
-_ASTRAY = ("down", "blind", "stuck", "misaim")
+_SIGHTLESS = ("down", "blind")
+_ASTRAY = (*_SIGHTLESS, "stuck", "misaim")
 
 
 class Ground(NamedTuple):
@@ -41,19 +42,24 @@ class Ground(NamedTuple):
 
     sectors: _Outlines
     sweeps: list[shapely.Polygon]
+    disks: list[shapely.Polygon]
+    """The sectors of 360°, which have no apex in their outline and may have a hole."""
 
     def corners(self) -> Floats:
         own = self.sectors if isinstance(self.sectors, list) else [self.sectors.reshape(-1, 2)]
-        return np.vstack([*own, shapely.get_coordinates(self.sweeps)])
+        return np.vstack([*own, shapely.get_coordinates([*self.sweeps, *self.disks])])
 
 
 def reaches_under(plan: Plan, faults: Iterable[Fault]) -> dict[str, float]:
     """By a sensor's id, the metres out to which it still watches its planned sectors."""
     left = {s.id: own.reach for s, own in zip(plan.sensors, hardware_of(plan), strict=True)}
     targets = Targets(plan)
+    all_round = {
+        name for name, own in zip(left, hardware_of(plan), strict=True) if own.angle == 360
+    }
     for fault in faults:
         for name in targets.ids_struck_by(fault):
-            if fault.kind in _ASTRAY:
+            if fault.kind in (_SIGHTLESS if name in all_round else _ASTRAY):
                 left[name] = 0
             elif fault.range is not None and name in left:
                 left[name] = min(left[name], fault.range)
@@ -76,15 +82,15 @@ def draw_grounds(ax: Axes, served: Ground, unserved: Ground, size: float, *, cut
     legend = []
     outline = _OUTLINE | {"edgecolor": to_rgba(SKY, 0.7)} if is_dark() else _OUTLINE
     if cut:
-        legend += _draw_sweeps(ax, served.sweeps, "swept while turning", size / 14, _SWEPT)
-        legend += _draw_sectors(ax, served.sectors, "sector", size / 14, _SERVED)
-    elif len(served.sectors) + len(served.sweeps) <= _MOST_OUTLINES:
-        legend += _draw_sweeps(ax, served.sweeps, "outline of a sweep", 0.3, outline)
-        legend += _draw_sectors(ax, served.sectors, "outline of a sector", 0.3, outline)
+        legend += _draw_areas(ax, served.sweeps, "swept while turning", size / 14, _SWEPT)
+        legend += _draw_sectors(ax, served, "sector", size / 14, _SERVED)
+    elif sum(map(len, served)) <= _MOST_OUTLINES:
+        legend += _draw_areas(ax, served.sweeps, "outline of a sweep", 0.3, outline)
+        legend += _draw_sectors(ax, served, "outline of a sector", 0.3, outline)
     return [
         *legend,
-        *_draw_sweeps(ax, unserved.sweeps, "sweep of a faulty sensor", size / 8, _UNSERVED),
-        *_draw_sectors(ax, unserved.sectors, "sector of a faulty sensor", size / 8, _UNSERVED),
+        *_draw_areas(ax, unserved.sweeps, "sweep of a faulty sensor", size / 8, _UNSERVED),
+        *_draw_sectors(ax, unserved, "sector of a faulty sensor", size / 8, _UNSERVED),
     ]
 
 
@@ -93,8 +99,13 @@ def _ground(plan: Plan, reaches: Mapping[str, float], walls: Sequence[Polygon]) 
     # Rows of x, y, heading, reach, angle and min_range, each only once.
     stops: dict[tuple[float, ...], None] = {}
     sweeps: dict[tuple[float, ...], None] = {}
+    disks: dict[tuple[float, ...], None] = {}
     for sensor, tour, own in zip(plan.sensors, tours_of(plan), hardware_of(plan), strict=True):
         if (reach := reaches.get(sensor.id, 0)) <= own.min_range:
+            continue
+        if own.angle == 360:
+            if own.sees_while_turning or tour.ends != tour.starts:
+                disks[sensor.x, sensor.y, 0, reach, 360, own.min_range] = None
             continue
         for heading, start, end in zip(tour.headings, tour.starts, tour.ends, strict=True):
             if end > start:
@@ -102,8 +113,9 @@ def _ground(plan: Plan, reaches: Mapping[str, float], walls: Sequence[Polygon]) 
         if own.sees_while_turning and any(tour.turns):
             middle, width = swept_arc(tour, own.angle)
             sweeps[sensor.x, sensor.y, middle, reach, width, own.min_range] = None
-    step = 15 if figures.crowded(len(stops) + len(sweeps)) else 2
-    return Ground(_sectors(walls, list(stops), step), _sweeps(walls, list(sweeps), step))
+    step = 15 if figures.crowded(len(stops) + len(sweeps) + len(disks)) else 2
+    areas = (_areas(walls, list(rows), step) for rows in (sweeps, disks))
+    return Ground(_sectors(walls, list(stops), step), *areas)
 
 
 def _sectors(walls: Sequence[Polygon], rows: Sequence[tuple[float, ...]], step: float) -> _Outlines:
@@ -118,7 +130,7 @@ def _sectors(walls: Sequence[Polygon], rows: Sequence[tuple[float, ...]], step: 
     return np.concatenate([whole[:, 1:], inner[:, :0:-1]], axis=1)
 
 
-def _sweeps(
+def _areas(
     walls: Sequence[Polygon], rows: Sequence[tuple[float, ...]], step: float
 ) -> list[shapely.Polygon]:
     if not rows:
@@ -131,16 +143,17 @@ def _sweeps(
 
 
 def _draw_sectors(
-    ax: Axes, sectors: _Outlines, label: str, width: float, style: dict[str, Any]
+    ax: Axes, ground: Ground, label: str, width: float, style: dict[str, Any]
 ) -> Legend:
-    outlines: Any = sectors  # one array takes matplotlib's fast path, which its types leave out
-    return _add(ax, PolyCollection(outlines, linewidths=line(width), label=label, **style), style)
+    outlines: Any = ground.sectors  # one array takes a fast path, which matplotlib's types omit
+    fans = _add(ax, PolyCollection(outlines, linewidths=line(width), label=label, **style), style)
+    return _draw_areas(ax, ground.disks, label, width, style) or fans
 
 
-def _draw_sweeps(
-    ax: Axes, sweeps: list[shapely.Polygon], label: str, width: float, style: dict[str, Any]
+def _draw_areas(
+    ax: Axes, areas: list[shapely.Polygon], label: str, width: float, style: dict[str, Any]
 ) -> Legend:
-    paths = [site.path_of(polygon) for polygon in sweeps]
+    paths = [site.path_of(polygon) for polygon in areas]
     return _add(ax, PathCollection(paths, linewidths=line(width), label=label, **style), style)
 
 

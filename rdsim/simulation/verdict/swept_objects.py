@@ -46,12 +46,13 @@ class SweptObjects:
             distance, bearing = polar(
                 prepared.sight.objects[items] - prepared.sight.sensors[sensors]
             )
-            room = room_to_move(prepared, sensors, items, np.abs(distance - NEAR))
+            most = np.where(prepared.sight.angle[sensors] < 360, np.abs(distance - NEAR), np.inf)
+            room = room_to_move(prepared, sensors, items, most)
             for (sensor, item), *facts in zip(pairs, distance, bearing, room, strict=True):
                 self._watchers.setdefault(item, []).append((sensor, facts[0], facts[1], facts[2]))
 
     def least_aim(self, known: Limit) -> Limit:
-        return self._least(known, 90, lambda item, error: self.holds(item, error, 0))
+        return self._least(known, 180, lambda item, error: self.holds(item, error, 0))
 
     def least_position(self, known: Limit) -> Limit:
         most = self._prepared.sight.reach.max(initial=0)
@@ -60,9 +61,13 @@ class SweptObjects:
     def holds(self, item: int, aim: float, position: float) -> bool:
         sure = []
         for sensor, distance, bearing, room in self._watchers[item]:
-            if position <= room:
+            if position > room:
+                continue
+            error = 0.0  # none turns an object out of a full circle
+            if self._prepared.sight.angle[sensor] < 360:
                 turned = math.degrees(math.asin(position / distance)) if distance > NEAR else 0
-                sure.append(self._sure_looks(sensor, distance, bearing, aim + turned))
+                error = aim + turned
+            sure.append(self._sure_looks(sensor, distance, bearing, error))
         return not self._prepared.fails(item, [looks for looks in sure if looks.spans])
 
     def _sure_looks(self, sensor: int, distance: float, bearing: float, error: float) -> Looks:

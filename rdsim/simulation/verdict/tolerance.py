@@ -39,6 +39,7 @@ class _Sightings(NamedTuple):
     item: Ints
     distance: Floats
     spare_angle: Floats
+    """It is infinite for a sensor that sees all round, whose sector has no sides."""
 
 
 def tolerance_of(prepared: PreparedPlan) -> Tolerance | None:
@@ -47,7 +48,7 @@ def tolerance_of(prepared: PreparedPlan) -> Tolerance | None:
     spare = _spare_distances(prepared, sightings, 0)
     position = next(_first_losses(prepared, sightings, spare), (math.inf, 0))
     aim = math.inf, 0
-    for at_least, item in _first_losses(prepared, sightings, sightings.spare_angle):
+    for at_least, item in _first_losses(prepared, sightings, sightings.spare_angle.clip(max=180)):
         if at_least >= aim[0] - 1e-9:
             break
         aim = min(aim, (_aim_borne(prepared, item, at_least), item))
@@ -94,15 +95,20 @@ def _sightings(prepared: PreparedPlan) -> _Sightings:
     table = np.array(rows, dtype=float).reshape(-1, 4)
     sensor, stop, item = table[:, :3].astype(np.int64).T
     distance, bearing = polar(prepared.sight.objects[item] - prepared.sight.sensors[sensor])
-    spare = half_widths(distance, prepared.sight.angle[sensor]) - turn_between(bearing, table[:, 3])
-    return _Sightings(sensor, stop, item, distance, spare)
+    angle = prepared.sight.angle[sensor]
+    spare = half_widths(distance, angle) - turn_between(bearing, table[:, 3])
+    return _Sightings(sensor, stop, item, distance, np.where(angle < 360, spare, np.inf))
 
 
 def _spare_distances(prepared: PreparedPlan, sightings: _Sightings, aim: float) -> Floats:
     """How far the nodes can move before a look may leave its sector, a sight line or its route."""
-    distance = sightings.distance
-    sideways = distance * np.sin(np.radians(np.maximum(sightings.spare_angle - aim, 0)))
+    distance, spare = sightings.distance, sightings.spare_angle - aim
+    # With a right angle to spare, a sensor loses an object only by moving past it.
+    sideways = np.where(
+        spare < 90, distance * np.sin(np.radians(spare.clip(0, 90))), distance - NEAR
+    )
     most = np.where(distance <= NEAR, NEAR - distance, sideways)
+    most[np.isinf(spare)] = np.inf
     return room_to_move(prepared, sightings.sensor, sightings.item, most)
 
 

@@ -19,6 +19,8 @@ def sweeps(tour: Tour, stop: int, bearings: Floats, half_angle: float) -> list[S
     turn, start, ticks = tour.turns[stop], tour.ends[stop], tour.arrivals[stop] - tour.ends[stop]
     if not ticks or half_angle <= 0:
         return []
+    if half_angle >= 180:  # rounding could part the two ends of a full circle by a tick
+        return [(place, start, start + ticks) for place in range(len(bearings))]
     ahead = np.sign(turn) * (bearings - tour.headings[stop]) % 360
     # A move of a whole revolution may meet a bearing at its start and again at its end.
     edges = ahead[:, None, None] + np.array([[-360], [0], [360]]) + (-half_angle, half_angle)

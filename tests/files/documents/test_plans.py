@@ -54,7 +54,7 @@ def test_the_round_trip_is_exact(tmp_path, name, value, with_sink):
         ('"x": 30', '"x": 30, "x": 1', "'x' appears twice in the record with id 'r1'"),
         ('"demand": 0.5', '"demand": 2', "objects[0] (id '007'): demand is 2"),
         ('"007"', "7", "objects[0].id is 7; give text in quotes"),
-        ('"angle": 45', '"angle": 180', "hardware: angle is 180"),
+        ('"angle": 45', '"angle": 361', "hardware: angle is 361"),
         ('"x": 60', '"z": 60', "sink: the point is"),
         ('"seed": 3', '"seed": 3.5', "planning.seed is 3.5; give a whole number"),
         ('"version": 1', '"version": 2', "upgrade rdsim"),

@@ -16,7 +16,7 @@ MOTORS = {
     "sees_while_turning": [True],
     "min_range": [0.5, 6],
     "speed": [7, 30, 70],
-    "angle": [10, 60, 170],
+    "angle": [10, 60, 170, 180, 250, 360],
     "range": [9, 25],
 }
 

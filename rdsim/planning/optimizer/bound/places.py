@@ -36,7 +36,7 @@ class GenerousSight(SafeSight):
         half = half_widths(distance, self.angle) + 1e-7
         half[distance > self.reach + 1.5 * SLACK] = -1
         shift = max(self.shift - 2 * SLACK, 0)
-        if shift > NEAR:
+        if shift > NEAR and not self.all_round:
             half -= np.degrees(np.arcsin(shift / np.maximum(distance, shift)))
         half[distance < self.least - 3 * SLACK] = -1
         return bearing, self._clear(sites, points, half, shift)
@@ -53,7 +53,7 @@ class GenerousSight(SafeSight):
     @property
     def widest(self) -> float:
         """Degrees of the sector that the margins leave at the farthest."""
-        shift = self.shift - 2 * SLACK if self.shift > 2 * NEAR else 0
+        shift = self.shift - 2 * SLACK if self.shift > 2 * NEAR and not self.all_round else 0
         return self.angle - 2 * math.degrees(math.asin(min(shift / max(self.reach, NEAR), 1)))
 
     def areas(self, points: Floats) -> Any:

@@ -95,7 +95,7 @@ def candidate_sites(
     first, second = points[pairs[:, 0]], points[pairs[:, 1]]
     gap = lengths(second - first)
 
-    close = (gap > 0) & (gap <= reach * max(1, 2 * np.sin(width / 2)))
+    close = (gap > 0) & (gap <= reach * max(1, 2 * np.sin(width / 2))) & (not sight.all_round)
     close &= rng.random(len(gap)) * close.sum() <= 3 * len(points)
     middle, half = (first + second)[close] / 2, (second - first)[close] / 2
     rise = half[:, ::-1] * (-1, 1) / np.tan(width)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rdsim.model.geometry.plane import Floats, Ints
+from rdsim.model.geometry.plane import Bools, Floats, Ints
 from rdsim.planning.drafts import Draft, Visit, dwell_of
 from rdsim.planning.optimizer.search import steps
 from rdsim.planning.optimizer.search.dice import new_dice
@@ -12,6 +12,7 @@ from rdsim.planning.optimizer.search.layouts import NEW, Layouts, joined, layout
 from rdsim.planning.optimizer.search.motor_steps import RULES, TURNING, Motors
 from rdsim.planning.optimizer.search.region import Region
 from rdsim.planning.optimizer.search.steps import ENTRIES, LAYOUT, SAVED, SIZE, UNITS
+from rdsim.planning.safe_sight import side_by_side
 
 _ENDLESS = 2**61
 
@@ -146,6 +147,7 @@ def motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> Mo
             bearing[held], half[held] = routine.within_pan(*seen)
         if routine.sweeps and has_pan[number]:
             half[own] = 0
+    wide = np.array([routine.sight.angle >= 180 for routine in routines])[layouts.routines] & ~fixed
     pairs = np.empty(0, dtype=np.int64)
     if repertoire.by_mount:
         place = np.unique(layouts.sites, axis=0, return_inverse=True)[1].reshape(-1)
@@ -157,7 +159,7 @@ def motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> Mo
         np.array([[getattr(own, name) for name in TURNING] for own in routines], dtype=float),
         np.array([need.dwells for need in region.needs], dtype=np.int64).T.copy(),
         np.array([need.divisible for need in region.needs]),
-        _windows(layouts.opens(), bearing, half),
+        _windows(layouts.opens(), bearing, half, wide[rows]),
         pairs,
         np.zeros(len(pairs), dtype=np.int64),
         np.zeros(len(region.objects) * repertoire.redundant, dtype=np.int64),
@@ -168,12 +170,14 @@ def motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> Mo
     )
 
 
-def _windows(opens: Ints, bearing: Floats, half: Floats) -> Floats:
+def _windows(opens: Ints, bearing: Floats, half: Floats, wide: Bools) -> Floats:
     """For each entry, the first and the last heading that see its whole sector."""
     if not len(opens):
         return np.empty((0, 2))
     sector = np.repeat(np.arange(len(opens)), np.diff(opens, append=len(bearing)))
     origin = bearing[opens][sector]
     turned = origin + (bearing - origin + 180) % 360 - 180
+    if wide.any():
+        turned[wide] = side_by_side(sector[wide], bearing[wide], half[wide])
     ends = np.maximum.reduceat(turned - half, opens), np.minimum.reduceat(turned + half, opens)
     return np.column_stack(ends)[sector]

@@ -86,7 +86,7 @@ def _could_serve(scheduler: Scheduler, draft: Draft, item: int, point: Floats) -
 
 
 def _without_margins(problem: Problem, sight: SafeSight) -> SafeSight:
-    reach, angle = sight.reach + sight.shift, sight.angle + 2 * problem.aim_margin
+    reach, angle = sight.reach + sight.shift, min(sight.angle + 2 * problem.aim_margin, 360)
     return replace(
         sight, reach=reach, angle=angle, shift=0.0, least=max(sight.least - sight.shift, 0)
     )

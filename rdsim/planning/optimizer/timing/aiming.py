@@ -9,6 +9,7 @@ import numpy as np
 from rdsim.model.geometry.plane import Floats
 from rdsim.planning.drafts import Draft
 from rdsim.planning.optimizer.routines.routine import Routine
+from rdsim.planning.safe_sight import side_by_side
 
 # The first and the last heading at which a visit's objects are all seen. For a scanner that must
 # pass over them, it is their last bearing and their first.
@@ -38,12 +39,16 @@ def seen_from(routine: Routine, draft: Draft, points: Floats, *, in_view: bool =
 
 def windows_of(routine: Routine, draft: Draft, points: Floats) -> list[Window]:
     """`points` are those of the draft's objects, visit after visit."""
-    seen = iter(seen_from(routine, draft, points, in_view=True).T.tolist())
+    rows = seen_from(routine, draft, points, in_view=True)
+    if wide := routine.sight.angle >= 180 and not is_fixed(routine, draft) and len(points) > 0:
+        sizes = list(map(len, draft.visits))
+        rows[0] = side_by_side(np.repeat(np.arange(len(sizes)), sizes), *rows)
+    seen = iter(rows.T.tolist())
     windows = []
     for visit in draft.visits:
         own = list(islice(seen, len(visit)))
-        origin = own[0][0]
-        turned = [((bearing - origin + 180) % 360 - 180, half) for bearing, half in own]
+        origin = 0 if wide else own[0][0]
+        turned = own if wide else [((b - origin + 180) % 360 - 180, half) for b, half in own]
         low, high = max(b - half for b, half in turned), min(b + half for b, half in turned)
         if routine.sweeps and routine.hardware.pan_range is not None:
             low, high = max(turned)[0], min(turned)[0]

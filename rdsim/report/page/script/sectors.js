@@ -99,7 +99,10 @@ export class Sectors {
     }
     pen.beginPath();
     if (near && !masked) pen.arc(across, down, near * scale, -from, -from - width, true);
-    else pen.moveTo(across, down);
+    else if (degrees < 360) pen.moveTo(across, down);
+    // A full circle has no sides, so no line joins its rim to its middle.
+    if (degrees >= 360 && !outline)
+      pen.moveTo(across + far * scale * Math.cos(from), down - far * scale * Math.sin(from));
     if (!outline) pen.arc(across, down, far * scale, -from - width, -from);
     for (const [angle, metres] of outline ?? []) {
       const out = metres * scale;
