@@ -110,6 +110,7 @@ def simulate(
 @click.command(cls=Sectioned)
 @click.argument("source", metavar="PLAN", type=options.PATH)
 @click.option("--top", type=click.IntRange(1), default=10, show_default=True, help="Nodes listed.")
+@click.option("--by-mount", is_flag=True, help="Take down each mount with all the nodes on it.")
 @click.option("--chart", type=options.PATH, help="Also draw a map: a .png, .svg or .pdf file.")
 @click.option(
     "--scale",
@@ -120,7 +121,13 @@ def simulate(
 @options.what_if
 @options.as_json
 def weak_points(
-    source: Path, top: int, chart: Path | None, scale: int | None, as_json: bool, **settings: Any
+    source: Path,
+    top: int,
+    by_mount: bool,
+    chart: Path | None,
+    scale: int | None,
+    as_json: bool,
+    **settings: Any,
 ) -> None:
     """Take each node down in turn, and rank the damage.
 
@@ -132,6 +139,8 @@ def weak_points(
       rdsim weak-points plan.json --chart damage.png
     """
     from rdsim.files.documents.schema import to_document
+    from rdsim.model.mounts import nodes_by_mount
+    from rdsim.model.plan import nodes_of
     from rdsim.report.text.promises import promise_lines
     from rdsim.report.text.weak_points import weak_points_table
     from rdsim.simulation.verdict.guarantees import promises_of
@@ -142,17 +151,23 @@ def weak_points(
     check_outputs([source], [chart])
     plan = stored_plan(source, hardware_flags(settings))
     length = {name: value for name, value in settings.items() if value is not None}
-    points = study.weak_points(plan, **length)
+    points = study.weak_points(plan, by_mount=by_mount, **length)
     if chart:
         from rdsim.report.figures import save_figure
         from rdsim.report.maps.damage import plot_weak_points
 
-        save_figure(plot_weak_points(plan, points, scale=scale), chart)
+        save_figure(plot_weak_points(plan, points, by_mount=by_mount, scale=scale), chart)
         say(f"Wrote {chart}")
-    if as_json:
+    if as_json and by_mount:
+        mounts, nodes = nodes_by_mount(plan.sensors, plan.relays), nodes_of(plan)
+        rows = [to_document(p) | {"nodes": [nodes[n].id for n in mounts[p.id]]} for p in points]
+        print_json({"mounts": rows})
+    elif as_json:
         print_json({"nodes": to_document(points)})
     else:
-        click.echo(weak_points_table(points, len(plan.objects), top, wired=plan.hardware.wired))
-        # The table takes one node down at a time, while a promise may be about whole mounts.
+        unit, wired = "mount" if by_mount else "node", plan.hardware.wired
+        click.echo(weak_points_table(points, len(plan.objects), top, wired=wired, unit=unit))
+        if plan.planning and plan.planning.by_mount and not by_mount:
+            click.echo("That is one node at a time; --by-mount takes down whole mounts.")
         for line in promise_lines(plan, promises_of(plan), binding=False):
             click.echo(line)

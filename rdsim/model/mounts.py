@@ -1,12 +1,19 @@
-"""The places at which new sensors may stand."""
+"""The places at which new sensors may stand, and which nodes share one."""
 
 from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import Any, Self
 
+import numpy as np
+
 from rdsim.model import checks
 from rdsim.model.errors import InputError, listing, notify
-from rdsim.model.nodes import fresh_ids
+from rdsim.model.geometry.neighbours import nearest, pair_graph, pairs_among
+from rdsim.model.geometry.plane import SLACK, Floats, Ints, lengths, positions
+from rdsim.model.nodes import Relay, Sensor, fresh_ids
+
+# Metres. Brackets and rounded coordinates put the nodes of one pole less than this far apart.
+ONE_MOUNT = 1.0
 
 
 class Mount(tuple[float, float]):
@@ -77,3 +84,62 @@ def distinct_ids(given: Sequence[str | None]) -> tuple[list[str], list[str]]:
             copies[name] = count(2)
         ids.append(name)
     return ids, renamed
+
+
+def mount_numbers(places: Floats, names: Sequence[str | None] = ()) -> Ints:
+    """For each place, the number of the first that falls with it.
+
+    Places are one mount if they have one name, or lie less than `ONE_MOUNT` apart. So are all that
+    are joined by way of others. The `names` are those of the first places.
+    """
+    if not len(places):
+        return np.empty(0, dtype=np.int64)
+    from scipy.sparse.csgraph import connected_components
+
+    sites, site_of = np.unique(places, axis=0, return_inverse=True)
+    site_of, first = site_of.reshape(-1), dict[str, int]()
+    named = [
+        (first.setdefault(name, site), site)
+        for name, site in zip(names, site_of.tolist(), strict=False)
+        if name
+    ]
+    near = pairs_among(sites, ONE_MOUNT - SLACK)
+    graph = pair_graph(np.vstack([near, *named]), len(sites))
+    label = connected_components(graph, directed=False)[1][site_of]
+    numbers: Ints = np.unique(label, return_index=True)[1][label]
+    return numbers
+
+
+def mounts_under(sensors: Sequence[Sensor], relays: Sequence[Relay] = ()) -> list[int]:
+    """For each sensor and then each relay, the number of the first node on its mount.
+
+    A relay between two sensors' mounts is on the nearer one, and does not join them.
+    """
+    numbers, places = (
+        mount_numbers(positions(sensors), [s.mount for s in sensors]),
+        positions(relays),
+    )
+    theirs = np.full(len(relays), -1)
+    if sensors and relays:
+        host = nearest(places, positions(sensors))
+        hosted = lengths(places - positions(sensors)[host]) <= ONE_MOUNT - SLACK
+        theirs[hosted] = numbers[host[hosted]]
+    (apart,) = (theirs < 0).nonzero()
+    theirs[apart] = len(sensors) + apart[mount_numbers(places[apart])]
+    return [*numbers.tolist(), *theirs.tolist()]
+
+
+def nodes_by_mount(sensors: Sequence[Sensor], relays: Sequence[Relay]) -> dict[str, list[int]]:
+    """The numbers of the nodes on each mount. One that has no id is called after its first node."""
+    groups: dict[int, list[int]] = {}
+    for node, mount in enumerate(mounts_under(sensors, relays)):
+        groups.setdefault(mount, []).append(node)
+    ids = [*(sensor.id for sensor in sensors), *(relay.id for relay in relays)]
+    named = {
+        first: next(filter(None, (sensors[n].mount for n in own if n < len(sensors))), None)
+        for first, own in groups.items()
+    }
+    # A mount's own id goes before that of a node which happens to have the same.
+    order = sorted(groups, key=lambda first: named[first] is None)
+    names = dict(zip(order, distinct_ids([named[n] or ids[n] for n in order])[0], strict=True))
+    return {names[first]: own for first, own in groups.items()}

@@ -22,7 +22,7 @@ from rdsim.model.problem import (
 )
 from rdsim.planning.relays.detours import Ground
 from rdsim.planning.relays.junctions import thrifty_relays
-from rdsim.planning.relays.second_routes import second_routes
+from rdsim.planning.relays.second_routes import routes_round_mounts, second_routes
 from rdsim.planning.relays.spanning_tree import (
     central_site,
     numbered_relays,
@@ -115,6 +115,9 @@ def _relay_places(
     else:
         places = link(sites, radio_range)
     _remark_on_strays(problem, len(places))
+    if problem.two_routes and problem.redundant and problem.mounts is not None:
+        more = routes_round_mounts(sensors, np.vstack([standing, places]), sites[0], ground)
+        places = np.vstack([places, more])
     if problem.two_routes:
         more = second_routes(positions(sensors), np.vstack([standing, places]), sites[0], ground)
         places = np.vstack([places, more])

@@ -1,13 +1,18 @@
 """A sensor in the making, as every method knows it."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from rdsim.model.geometry.neighbours import nearest
+from rdsim.model.geometry.plane import SLACK, positions
+from rdsim.model.mounts import ONE_MOUNT
 from rdsim.model.nodes import Sensor, Stop, fresh_ids
-from rdsim.model.problem import Problem, height_of, mounts_by_place
+from rdsim.model.problem import Problem, height_of, mount_places, mounts_by_place, mounts_of
 
 # What one stop is for: each of its objects, with the ticks of the stop that count for that object.
 Visit = tuple[tuple[int, int], ...]
+Site = tuple[float, float]
 
 
 class Draft(NamedTuple):
@@ -55,8 +60,17 @@ def sensors_of(drafts: Iterable[Draft], problem: Problem) -> list[Sensor]:
                 old is not None,
                 facing=draft.facing,
                 model=draft.model,
-                mount=(old.mount if old else None) or (mount.id if mount else None),
+                mount=(old.mount if old else None)
+                or (mount.id if mount else _mount_beside(draft, problem)),
                 height=height_of(problem, own.height if (own := old or mount) else None),
             )
         )
     return sensors
+
+
+def _mount_beside(draft: Draft, problem: Problem) -> str | None:
+    """An existing sensor may stand on a mount without saying so."""
+    if not problem.mounts:
+        return None
+    mount = mounts_of(problem)[nearest(positions([draft]), mount_places(problem)).item()]
+    return mount.id if math.dist(mount, draft[:2]) <= ONE_MOUNT - SLACK else None

@@ -5,6 +5,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from rdsim.model.clock import SECOND, TOLERANCE, to_seconds
+from rdsim.model.mounts import mounts_under
 from rdsim.model.plan import tours_of
 from rdsim.model.tour import Tour
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
@@ -25,11 +26,12 @@ def timed_sensors(prepared: PreparedPlan) -> set[int]:
     """
     plan, found = prepared.plan, set[int]()
     spare = bool(plan.planning and plan.planning.redundant)
-    by_place = bool(plan.planning and plan.planning.by_mount)
+    by_mount = plan.planning and plan.planning.by_mount
+    holder = mounts_under(plan.sensors) if by_mount else range(len(plan.sensors))
     for item in range(len(plan.objects)):
         watchers = prepared.delivering(item)
         enough = [s for s, looks in watchers.items() if suffices_alone(prepared, item, looks)]
-        holders = {(plan.sensors[s].x, plan.sensors[s].y) if by_place else s for s in enough}
+        holders = {holder[sensor] for sensor in enough}
         if len(holders) > spare or len(enough) == len(watchers):
             continue
         # A lone sensor can pass by its start alone, if its lap is not the period.

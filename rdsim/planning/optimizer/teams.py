@@ -124,7 +124,8 @@ class Duties:
             return [offers]
         groups: dict[object, list[Offer]] = defaultdict(list)
         for offer in offers:
-            groups[drafts[offer[0]][:2] if self.repertoire.by_mount else offer[0]].append(offer)
+            mount = self.repertoire.mount_at(drafts[offer[0]])
+            groups[mount if self.repertoire.by_mount else offer[0]].append(offer)
         return list(groups.values())
 
     def _accepted(self, drafts: Sequence[Draft], need: Need, offers: list[Offer]) -> list[Offer]:

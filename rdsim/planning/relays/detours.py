@@ -1,5 +1,10 @@
 """Relays that keep out of obstacles."""
 
+import math
+from collections.abc import Iterator
+from copy import copy
+from itertools import product
+
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse.csgraph import breadth_first_order, connected_components
@@ -7,21 +12,33 @@ from scipy.spatial import KDTree
 
 from rdsim.model.geometry.obstacles import Footprints
 from rdsim.model.geometry.plane import Floats, lengths
+from rdsim.model.mounts import ONE_MOUNT
 from rdsim.planning.relays.spanning_tree import along, link_graph, neighbour_pairs
 
 # A detour is sought among about this many places at the most.
 _MOST_PLACES = 20_000
+# Metres from other nodes, so that no rounding puts a relay on their mount.
+_APART = 1.5 * ONE_MOUNT
 
 
 class Ground:
     """Where relays may stand: `margin` metres or more from every obstacle."""
 
     def __init__(self, footprints: Footprints, margin: float, radio_range: float) -> None:
+        self._taken: KDTree | None = None
         self._footprints = footprints
         self._margin = margin
         self.radio_range = radio_range
 
+    def apart_from(self, nodes: Floats) -> "Ground":
+        """That on which no relay shares a mount with any of these nodes."""
+        ground = copy(self)
+        ground._taken = KDTree(nodes)
+        return ground
+
     def free(self, places: Floats) -> Floats:
+        if self._taken is not None and len(places):
+            places = places[np.asarray(self._taken.query(places)[0]) >= _APART]
         return places[~self._footprints.contain(places, self._margin)]
 
     def chain(self, start: Floats, end: Floats) -> Floats | None:
@@ -29,6 +46,9 @@ class Ground:
         straight = along(start[None], end[None], self.radio_range)
         if len(self.free(straight)) == len(straight):
             return straight
+        for beside in self._beside(start, end, len(straight)) if self._taken is not None else ():
+            if len(self.free(beside)) == len(beside):
+                return beside
         for room in (1, 4, 16):
             if (found := self._detour(np.array([start, end]), room * self.radio_range)) is not None:
                 return found
@@ -63,6 +83,15 @@ class Ground:
         for node in np.argsort(gaps, kind="stable")[len(home) :].tolist():
             join(node, home[np.asarray(nearest)[node]])
         return np.vstack(added)
+
+    def _beside(self, start: Floats, end: Floats, least: int) -> Iterator[Floats]:
+        """Chains that run along the straight line, but far enough to one side for own mounts."""
+        sideways = (end - start)[::-1] * (-1, 1) / math.dist(start, end) * _APART * 1.01
+        for count, side in product((least, least + 1), (1, -1)):
+            places = np.linspace(start, end, count + 2)
+            places[1:-1] += side * sideways
+            if lengths(np.diff(places, axis=0)).max() <= self.radio_range:
+                yield places[1:-1]
 
     def _detour(self, ends: Floats, room: float) -> Floats | None:
         """The fewest hops over a grid and the obstacles' outlines, within `room` of the ends."""

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted
+from rdsim.model.mounts import nodes_by_mount
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import WeakPoint
 from rdsim.report.figures import Legend
@@ -32,6 +33,7 @@ def plot_weak_points(
     plan: Plan,
     points: Sequence[WeakPoint],
     *,
+    by_mount: bool = False,
     scale: int | None = None,
     labels: str | Iterable[str] = "auto",
     layers: str | Iterable[str] | None = None,
@@ -48,6 +50,7 @@ def plot_weak_points(
     Args:
         plan: The plan to draw.
         points: What `weak_points` returned for it.
+        by_mount: As it was given to `weak_points`. All nodes on a mount then show its damage.
         scale: The number of objects at the top of the scale of colour and size. The default is all
             the plan's objects, so that the maps of two plans for one site can be compared. Give
             both the same smaller number to tell slight damage apart.
@@ -70,21 +73,29 @@ def plot_weak_points(
     points = checks.instances("points", points, WeakPoint)
     frame, shown = Frame(ax, width, title, legend), choose_layers(layers, NODE_LAYERS)
     top = max(1, len(plan.objects) if scale is None else checks.whole("scale", scale, 0))
-    numbers = {node.id: number for number, node in enumerate(nodes_of(plan))}
+    numbers = {node.id: [number] for number, node in enumerate(nodes_of(plan))}
+    unit = "mount" if checks.flag("by_mount", by_mount) else "node"
+    if by_mount:
+        numbers = nodes_by_mount(plan.sensors, plan.relays)
     for point in points:
         if point.id not in numbers:
-            raise InputError(f"the plan has no node {point.id!r}; use the weak points of this plan")
+            raise InputError(
+                f"the plan has no {unit} {point.id!r}; use the weak points of this plan, and the "
+                "same by_mount as for them"
+            )
     plan = plan_in_use(plan)
     nodes = nodes_of(plan)
-    ranked = sorted((p for p in points if numbers[p.id] < len(nodes)), key=lambda p: -p.undelivered)
+    ranked = sorted(
+        (p for p in points if numbers[p.id][0] < len(nodes)), key=lambda p: -p.undelivered
+    )
     most = ranked[0].undelivered if ranked else 0
     wanted, every = choose_labels(plan, labels), counted(len(plan.objects), "object")
-    heading = f"One node down at a time: at worst {most:,} of {every} undelivered"
+    heading = f"One {unit} down at a time: at worst {most:,} of {every} undelivered"
     ax = base.map_axes(frame, site.framed(plan), heading)
     size = base.marker_size(ax, len(plan.objects) + len(nodes))
     # The worst stand out most from the paper.
     colours = ScalarMappable(Normalize(0, top), colormaps["magma" if is_dark() else "magma_r"])
-    damage = [(numbers[point.id], point.undelivered) for point in ranked]
+    damage = [(n, p.undelivered) for p in ranked for n in numbers[p.id] if n < len(nodes)]
     entries = [
         *_draw_nodes(ax, plan, damage, colours, size, shown),
         *site.draw_existing(ax, nodes_shown(plan, shown), 2.3 * size),
@@ -92,13 +103,16 @@ def plot_weak_points(
     ]
     if legend:
         beyond = "max" if most > top else "neither"
-        bar = base.draw_colour_bar(ax, colours, "objects undelivered without the node", beyond)
+        bar = base.draw_colour_bar(ax, colours, f"objects undelivered without the {unit}", beyond)
         bar.set_ticks(
             MaxNLocator("auto" if frame.fitted else 10, integer=True, steps=[1, 2, 5, 10])
         )
-    accounts = {point.id: f": {point.undelivered:,}" for point in ranked}
+    first = {point.id: nodes[numbers[point.id][0]].id for point in ranked}
+    accounts = {first[p.id]: f": {p.undelivered:,}" for p in ranked}
     worst = [
-        point.id for point in ranked[: 5 if frame.narrow else _MOST_LABELS] if point.undelivered
+        first[point.id]
+        for point in ranked[: 5 if frame.narrow else _MOST_LABELS]
+        if point.undelivered
     ]
     label_nodes(frame, plan, shown, wanted, accounts, worst, insistent=frame.fitted)
     return frame.finish(entries)

@@ -1,10 +1,15 @@
 """Cut nodes: those whose failure alone cuts others off from the sink."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, cast
 
 import networkx as nx
+import numpy as np
 
+from rdsim.model.geometry.plane import Ints
+from rdsim.model.mounts import nodes_by_mount
+from rdsim.model.plan import Plan
 from rdsim.simulation.radio.network import Network
 
 
@@ -61,3 +66,73 @@ def cut_off_with(network: Network, cut_tree: CutTree, weights: Sequence[int]) ->
 def is_lone(network: Network, site: int) -> bool:
     """Whether the failure of one node is enough to take the site out."""
     return site != network.sink and len(network.nodes_at[site]) == 1
+
+
+class Losses:
+    """What is cut off from the sink when any one of some `groups` of nodes is lost.
+
+    Linked sites that are lost together count as one *joint*, so that one cut tree answers for
+    nearly all groups. The sink outlasts any group.
+    """
+
+    def __init__(self, network: Network, groups: Sequence[Sequence[int]]) -> None:
+        self._network, self._groups = network, groups
+        site_of: list[int] = network.site_of.tolist()
+        lost_with: dict[int, int] = {}
+        for number, nodes in enumerate(groups):
+            for site, count in Counter(site_of[node] for node in nodes).items():
+                if site != network.sink and count == len(network.nodes_at[site]):
+                    lost_with[site] = number
+        owner = [lost_with.get(site, -1 - site) for site in range(len(network.sites))]
+        graph, joint = joined(network.links, np.array(owner))
+        self.joint_of: list[int] = joint[network.site_of].tolist()
+        self.sink = joint.item(network.sink)
+        self.cut_tree = cut_tree_in(graph, self.sink)
+        self._joints: list[set[int]] = [set() for _ in groups]
+        for site, number in lost_with.items():
+            self._joints[number].add(joint.item(site))
+
+    def joint(self, group: int) -> int | None:
+        """The joint with a route that is just this group, if there is one."""
+        joints = {self.joint_of[node] for node in self._groups[group]}
+        if len(joints) == 1 and joints == self._joints[group]:
+            return next((own for own in joints if own in self.cut_tree.cut_site), None)
+        return None
+
+    def silent(self, group: int) -> set[int]:
+        """The nodes that lose their route, the group's own among them."""
+        nodes, network = self._groups[group], self._network
+        if network.wired or self._joints[group].isdisjoint(self.cut_tree.cut_site):
+            return {node for node in nodes if network.routed[node]}
+        return set(np.flatnonzero(network.routed & ~network.routed_without(nodes)).tolist())
+
+    def cut_off(self, sensors: int) -> list[int]:
+        """For each group, how many of the first nodes, but for its own, lose their route."""
+        at_joint, behind = Counter(self.joint_of[:sensors]), Counter[int]()
+        for joint, cut_site in reversed(self.cut_tree.cut_site.items()):
+            behind[cut_site] += behind[joint] + at_joint[joint]
+        return [
+            sum(node < sensors for node in self.silent(group).difference(nodes))
+            if (own := self.joint(group)) is None
+            else behind[own]
+            for group, nodes in enumerate(self._groups)
+        ]
+
+
+def joined(links: Ints, owner: Ints) -> "tuple[nx.Graph[int], Ints]":
+    """The graph in which linked sites with one owner are one, and each site's number in it."""
+    within = owner[links[:, 0]] == owner[links[:, 1]]
+    joint = np.arange(len(owner))
+    for sites in nx.connected_components(nx.from_edgelist(links[within].tolist())):
+        joint[list(sites)] = min(sites)
+    graph: nx.Graph[int] = nx.empty_graph(len(owner))
+    graph.add_edges_from(joint[links[~within]].tolist())
+    return graph, joint
+
+
+def cut_mounts(plan: Plan, shift: float = 0.0) -> list[str]:
+    """Those whose loss cuts off a sensor on another mount, the worst first."""
+    mounts = nodes_by_mount(plan.sensors, plan.relays)
+    counts = Losses(Network(plan, shift), [*mounts.values()]).cut_off(len(plan.sensors))
+    ranked = sorted(zip(mounts, counts, strict=True), key=lambda pair: -pair[1])
+    return [name for name, count in ranked if count]

@@ -5,10 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
 from itertools import accumulate
 
-import numpy as np
-
-from rdsim.model.geometry.neighbours import pair_graph, pairs_among
-from rdsim.model.geometry.plane import SLACK, positions
+from rdsim.model.mounts import mounts_under
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.results.promise import Promise
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
@@ -64,11 +61,11 @@ def unguaranteed(
     """The objects that are not sure to pass in every period, however long the run.
 
     To be `independent`, an object needs one sensor that suffices alone. To be `redundant`, it
-    must pass without any one sensor, or `by_mount` without all those at any one place. If `routed`,
+    must pass without any one sensor, or `by_mount` without all those on any one mount. If `routed`,
     only sensors that reach the sink count. The routes that a loss would cut are another matter.
     """
     plan = prepared.plan
-    holders = _places(plan) if redundant and by_mount else range(len(plan.sensors))
+    holders = mounts_under(plan.sensors) if redundant and by_mount else range(len(plan.sensors))
 
     def survivors(watchers: Mapping[int, Looks]) -> Iterator[Mapping[int, Looks]]:
         if not (redundant and watchers):
@@ -106,15 +103,3 @@ def _at_worst(lap: int, spans: Spans, period: int) -> tuple[int, int]:
     least = min(watched_before(end + period) - watched_before(end) for end in ends)
     following = (*starts[1:], starts[0] + lap)
     return least, max(start - end for end, start in zip(ends, following, strict=True))
-
-
-def _places(plan: Plan) -> list[int]:
-    """A number for each sensor's place. Two that are each within the slack of a mount share it."""
-    from scipy.sparse.csgraph import connected_components
-
-    if not plan.sensors:
-        return []
-    sites, site_of = np.unique(positions(plan.sensors), axis=0, return_inverse=True)
-    graph = pair_graph(pairs_among(sites, 2 * SLACK), len(sites))
-    numbers: list[int] = connected_components(graph, directed=False)[1][site_of.ravel()].tolist()
-    return numbers

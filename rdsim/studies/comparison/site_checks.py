@@ -24,7 +24,7 @@ from rdsim.model.problem import (
 )
 from rdsim.model.results.spending import cost_of, is_within
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
-from rdsim.simulation.radio.cut_nodes import cut_off_with, cut_tree_of
+from rdsim.simulation.radio.cut_nodes import cut_mounts, cut_off_with, cut_tree_of
 from rdsim.simulation.radio.network import Network
 from rdsim.simulation.verdict.guarantees import unguaranteed
 from rdsim.simulation.verdict.tolerance import first_beyond
@@ -70,6 +70,8 @@ def broken_promises(problem: Problem, plan: Plan, periods: int) -> Iterator[str]
         yield from _without_guarantees(problem, prepared)
     if problem.two_routes:
         yield from _without_second_routes(plan, problem.position_margin)
+        if problem.redundant and problem.mounts and (cuts := cut_mounts(plan, margins[1])):
+            yield f"has no route round the mount{'s' * (len(cuts) > 1)} {listing(cuts)}"
 
 
 def cost_for(problem: Problem, plan: Plan) -> float:

@@ -1,6 +1,7 @@
 """What a bound may assume of the site: all that a sensor can really see, and a hair more."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from rdsim.model.geometry.plane import (
 from rdsim.model.geometry.sight_lines import SightLines
 from rdsim.model.hardware import period_ticks
 from rdsim.model.problem import Problem, existing_sensors, mount_places
+from rdsim.planning.drafts import Site
 from rdsim.planning.ground import Outlook
 from rdsim.planning.optimizer.routines.repertoire import Repertoire
 from rdsim.planning.safe_sight import SafeSight
@@ -82,6 +84,7 @@ class Places(NamedTuple):
     models: tuple[Model, ...]
     mounts: Floats | None
     by_mount: bool
+    same_mount: Mapping[Site, Site]
 
     @classmethod
     def of(cls, problem: Problem, repertoire: Repertoire) -> "Places":
@@ -100,7 +103,7 @@ class Places(NamedTuple):
                 ),
             )
         mounts = None if problem.mounts is None else mount_places(problem)
-        return cls(tuple(models.values()), mounts, repertoire.by_mount)
+        return cls(tuple(models.values()), mounts, repertoire.by_mount, repertoire.same_mount)
 
     @property
     def sight(self) -> GenerousSight:
@@ -116,9 +119,21 @@ class Places(NamedTuple):
         return min(model.price for model in self.models if model.price)
 
     def seen_by_existing(self, points: Floats) -> Ints:
-        """For each point, the number of existing sensors that see it."""
-        items = [model.sight.views(model.existing, points).item for model in self.models]
-        return np.bincount(np.concatenate(items), minlength=len(points))
+        """For each point, the number of existing sensors that see it, or `by_mount` of mounts."""
+        if self.by_mount:
+            items = np.array([item for _, item in self.mounts_in_use(points)], dtype=np.int64)
+        else:
+            items = np.concatenate([m.sight.views(m.existing, points).item for m in self.models])
+        return np.bincount(items, minlength=len(points))
+
+    def mounts_in_use(self, points: Floats) -> set[tuple[Site, int]]:
+        """Pairs of a mount and a point that an existing sensor sees from there."""
+        found = set()
+        for model in self.models:
+            site, item, _, _ = model.sight.views(model.existing, points)
+            for (x, y), number in zip(model.existing[site].tolist(), item.tolist(), strict=True):
+                found.add((self.same_mount.get((x, y), (x, y)), number))
+        return found
 
     def around(self, points: Floats) -> "Places":
         """Those that matter to these points."""
@@ -131,7 +146,7 @@ class Places(NamedTuple):
             for model in self.models
         )
         mounts = None if self.mounts is None else sites_near(self.mounts, points, reach)
-        return Places(tuple(models), mounts, self.by_mount)
+        return self._replace(models=tuple(models), mounts=mounts)
 
 
 def sites_near(sites: Floats, points: Floats, reach: float) -> Floats:

@@ -8,10 +8,19 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.hardware import period_ticks
-from rdsim.model.problem import Problem, existing_sensors, hardware_by_model, models_for_sale
-from rdsim.planning.drafts import Draft, Visit
+from rdsim.model.mounts import mount_numbers
+from rdsim.model.problem import (
+    Problem,
+    existing_sensors,
+    hardware_by_model,
+    models_for_sale,
+    mounts_of,
+)
+from rdsim.planning.drafts import Draft, Site, Visit
 from rdsim.planning.ideal import real_settings
 from rdsim.planning.optimizer.routines.needs import Need, need_of, wishes_of
 from rdsim.planning.optimizer.routines.rhythms import routines_for
@@ -30,9 +39,22 @@ class Repertoire:
     """Whether all sensors are the paper's, and all objects have only a demand."""
     redundant: bool
     by_mount: bool
-    """Whether the sensors at one place can serve an object only once between them."""
+    """Whether the sensors on one mount can serve an object only once between them."""
     followers: Mapping[int, Sequence[int]]
     """By an existing sensor's number, those that follow it on its tour. They have no drafts."""
+    same_mount: Mapping[Site, Site]
+    """For a place that shares its mount with an earlier one, the first of them."""
+
+    def mount_at(self, draft: Draft) -> Site:
+        """The one place that stands for all on the sensor's mount."""
+        return self.same_mount.get(draft[:2], draft[:2])
+
+    def mounts_at(self, sites: Floats) -> Floats:
+        """The same, for rows (x, y)."""
+        if not self.same_mount:
+            return sites
+        firsts = [self.same_mount.get((x, y), (x, y)) for x, y in sites.tolist()]
+        return np.array(firsts, dtype=float).reshape(-1, 2)
 
     @cached_property
     def for_sale(self) -> list[int]:
@@ -93,8 +115,19 @@ def repertoire_of(problem: Problem) -> tuple[Repertoire, list[Need]]:
     by_mount = problem.redundant and problem.mounts is not None
     ideal = not real_settings(problem)
     followers = _followers(problem, {own.model for own in routines if own.copies > 1})
-    repertoire = Repertoire(tuple(routines), unit, ideal, problem.redundant, by_mount, followers)
+    same = _same_mount(problem) if by_mount else {}
+    repertoire = Repertoire(
+        tuple(routines), unit, ideal, problem.redundant, by_mount, followers, same
+    )
     return repertoire, [needs[wish] for wish in wishes]
+
+
+def _same_mount(problem: Problem) -> dict[Site, Site]:
+    mounts, nodes = mounts_of(problem), existing_sensors(problem).values()
+    places = [*((x, y) for x, y in mounts), *((node.x, node.y) for node in nodes)]
+    names = [*(mount.id for mount in mounts), *(node.mount for node in nodes)]
+    firsts = zip(places, mount_numbers(np.array(places), names).tolist(), strict=True)
+    return {place: places[first] for place, first in firsts if place != places[first]}
 
 
 def _followers(problem: Problem, models: Container[str | None]) -> dict[int, list[int]]:

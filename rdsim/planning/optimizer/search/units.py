@@ -150,7 +150,9 @@ def motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> Mo
     wide = np.array([routine.sight.angle >= 180 for routine in routines])[layouts.routines] & ~fixed
     pairs = np.empty(0, dtype=np.int64)
     if repertoire.by_mount:
-        place = np.unique(layouts.sites, axis=0, return_inverse=True)[1].reshape(-1)
+        place = np.unique(repertoire.mounts_at(layouts.sites), axis=0, return_inverse=True)[
+            1
+        ].reshape(-1)
         pairs = np.unique(place[rows] * len(region.objects) + layouts.items, return_inverse=True)[1]
     return Motors(
         layouts.routines,

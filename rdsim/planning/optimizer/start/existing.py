@@ -12,7 +12,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from rdsim.model.geometry.neighbours import pairs_within
 from rdsim.model.geometry.plane import SLACK, Floats, positions, turn_between
-from rdsim.planning.drafts import Draft, Visit, dwell_of, objects_of
+from rdsim.planning.drafts import Draft, Site, Visit, dwell_of, objects_of
 from rdsim.planning.optimizer.budget.search import improve_spending
 from rdsim.planning.optimizer.search.region import Region
 from rdsim.planning.optimizer.solver import Program
@@ -25,7 +25,6 @@ from rdsim.planning.safe_sight import SafeSight
 _TRIES = 30
 _MOST_SECTORS = 20_000
 
-Site = tuple[float, float]
 # The number of a sensor in its group, and the objects that it sees at one heading.
 _Sector = tuple[int, tuple[int, ...]]
 
@@ -45,7 +44,7 @@ def serve_by_existing(
     lacking: Mapping[int, Site | None],
     deadline: float,
 ) -> Service:
-    """For the objects that new sensors leave `lacking`, each with the site that serves it once."""
+    """For the objects that new sensors leave `lacking`, each with the mount that serves it once."""
     if not scheduler.repertoire.ideal:
         return _by_real_sensors(drafts, scheduler, points, lacking)
     sight, total = scheduler.repertoire.sight, scheduler.repertoire.routines[0].total
@@ -77,11 +76,11 @@ def _by_real_sensors(
             item
             for item in wanted[near[sensor == number]].tolist()
             if len(sites[item]) < scheduler.needs[item].times
-            and not (repertoire.by_mount and draft[:2] in sites[item])
+            and not (repertoire.by_mount and repertoire.mount_at(draft) in sites[item])
         ]
         teams += scheduler.untangled([(fullest(draft, items, scheduler),)])[0]
         for item in objects_of(teams[-1]):
-            sites[item].append(draft[:2])
+            sites[item].append(repertoire.mount_at(draft))
     objects = sorted(set(wanted[near].tolist()))
     if len(served_by(teams)) < len(objects) and not repertoire.redundant:
         needs, steps = [scheduler.needs[item] for item in objects], min(300 * len(objects), 10**5)

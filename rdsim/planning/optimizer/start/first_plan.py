@@ -1,6 +1,6 @@
 """A plan that holds, from new sensors and from those that exist."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +8,10 @@ import numpy as np
 from rdsim.model.geometry.plane import positions
 from rdsim.model.plan import Unserved
 from rdsim.model.problem import Problem, existing_sensors
-from rdsim.planning.drafts import objects_of
+from rdsim.planning.drafts import Site, objects_of
 from rdsim.planning.optimizer.routines.needs import Need
 from rdsim.planning.optimizer.routines.repertoire import Repertoire, repertoire_of
-from rdsim.planning.optimizer.start.existing import Site, serve_by_existing
+from rdsim.planning.optimizer.start.existing import serve_by_existing
 from rdsim.planning.optimizer.start.new_sensors import new_teams
 from rdsim.planning.optimizer.start.present_tours import present_teams
 from rdsim.planning.optimizer.start.reasons import reasons
@@ -34,16 +34,16 @@ def first_plan(problem: Problem, deadline: float) -> Start:
     scheduler = Scheduler(dict(enumerate(points)), dict(enumerate(needs)), repertoire)
     teams = new_teams(problem, scheduler, points, every)
     idle = list(repertoire.idle(problem))
-    old = serve_by_existing(idle, scheduler, points, _lacking(teams, needs), deadline)
+    old = serve_by_existing(idle, scheduler, points, _lacking(teams, scheduler), deadline)
     teams += old.teams
-    lacking, undecided, present = _lacking(teams, needs), old.undecided, []
+    lacking, undecided, present = _lacking(teams, scheduler), old.undecided, []
     if any(node.stops for node in existing_sensors(problem).values()):
         present = present_teams(problem, scheduler, points)
         rest = np.setdiff1d(every, served_by(present))
         warm = (
             present + new_teams(problem, scheduler, points, rest) if served_by(present) else teams
         )
-        left = _lacking(warm, needs)
+        left = _lacking(warm, scheduler)
         if (_shortfall(left), price_of(warm)) <= (_shortfall(lacking), price_of(teams)):
             teams, lacking, undecided = warm, left, undecided | (left.keys() - lacking.keys())
     unserved = tuple(reasons(problem, scheduler, points, lacking, undecided))
@@ -57,12 +57,13 @@ def first_plan(problem: Problem, deadline: float) -> Start:
     return Start(repertoire, needs, teams, unserved, present)
 
 
-def _lacking(teams: Iterable[Team], needs: Sequence[Need]) -> dict[int, Site | None]:
-    """The objects that are not served as often as they need, each with a site that serves it."""
+def _lacking(teams: Iterable[Team], scheduler: Scheduler) -> dict[int, Site | None]:
+    """The objects that are not served as often as they need, each with a mount that serves it."""
+    needs = scheduler.needs
     sites: list[list[Site]] = [[] for _ in needs]
     for draft in (draft for team in teams for draft in team):
         for item in objects_of([draft]):
-            sites[item].append(draft[:2])
+            sites[item].append(scheduler.repertoire.mount_at(draft))
     return {n: own[0] if own else None for n, own in enumerate(sites) if len(own) < needs[n].times}
 
 

@@ -2,17 +2,19 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 
 from rdsim.model import limits
-from rdsim.model.geometry.plane import SLACK, Floats, Ints, directions, lengths
+from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints, directions, lengths
 from rdsim.model.problem import Problem, mount_places
 from rdsim.planning.drafts import Draft, objects_of
 from rdsim.planning.ground import outlook_of
 from rdsim.planning.optimizer.routines.needs import NEVER
+from rdsim.planning.optimizer.routines.repertoire import Repertoire
 from rdsim.planning.optimizer.search.region import crowd
 from rdsim.planning.optimizer.stacks import stack_at
 from rdsim.planning.optimizer.teams import Team, served_by
@@ -24,6 +26,9 @@ from rdsim.planning.timing import timed
 # Pairs of a site and an object that the first plan weighs.
 _MOST_VIEWS = 1_000_000
 
+# For pairs of a site and an object, whether the object may be served from there.
+_IsFree = Callable[[Floats, Ints], Bools]
+
 
 def new_teams(problem: Problem, scheduler: Scheduler, points: Floats, items: Ints) -> list[Team]:
     """GRSD's plan where it applies, and else stacks for the `items` that new sensors can serve."""
@@ -31,19 +36,20 @@ def new_teams(problem: Problem, scheduler: Scheduler, points: Floats, items: Int
     anywhere = problem.mounts is None and not sight.lines and sight.nearest <= sight.reach
     if repertoire.ideal and anywhere and len(items) == len(points):
         return _grsd_teams(problem)
-    taken = np.full_like(points, np.nan)
-    teams = _served_once(problem, scheduler, points, items, taken)
+    teams = served_once(problem, scheduler, points, items)
     if not repertoire.by_mount:
         return teams * (1 + repertoire.redundant)
+    taken = np.full_like(points, np.nan)
     for draft in (draft for team in teams for draft in team):
-        taken[objects_of([draft])] = draft[:2]
-    return teams + _served_once(problem, scheduler, points, np.array(served_by(teams), int), taken)
+        taken[objects_of([draft])] = repertoire.mount_at(draft)
+    return teams + served_once(problem, scheduler, points, np.array(served_by(teams), int), taken)
 
 
-def _served_once(
-    problem: Problem, scheduler: Scheduler, points: Floats, items: Ints, taken: Floats
+def served_once(
+    problem: Problem, scheduler: Scheduler, points: Floats, items: Ints, taken: Floats | None = None
 ) -> list[Team]:
-    """No object is served from the site that it has `taken` already."""
+    """No object is served from the mount that it has `taken` already."""
+    mounts = np.full_like(points, np.nan) if taken is None else taken
     routines, teams = scheduler.repertoire.routines, list[Team]()
     by_sight = defaultdict(list)
     for number in scheduler.repertoire.for_sale:
@@ -51,23 +57,28 @@ def _served_once(
     for sight in sorted(by_sight, key=lambda sight: -sight.reach):
         needs = (scheduler.needs[item].dwells for item in items.tolist())
         own = items[np.array([min(n[k] for k in by_sight[sight]) < NEVER for n in needs], bool)]
-        sites = a_site_for_each(points[own], sight, problem, taken[own])
-        for (x, y), places in _busiest_first(sites, points[own], sight, taken[own]):
+        free = partial(_is_free, scheduler.repertoire, mounts[own])
+        sites = a_site_for_each(points[own], sight, problem, free)
+        for (x, y), places in _busiest_first(sites, points[own], sight, free):
             teams += stack_at(Draft(x, y, ()), own[places].tolist(), scheduler)
         items = np.setdiff1d(items, served_by(teams))
     return teams
 
 
+def _is_free(repertoire: Repertoire, taken: Floats, sites: Floats, items: Ints) -> Bools:
+    return np.asarray((repertoire.mounts_at(sites) != taken[items]).any(axis=1))
+
+
 def a_site_for_each(
-    points: Floats, sight: SafeSight, problem: Problem, taken: Floats | None = None
+    points: Floats, sight: SafeSight, problem: Problem, is_free: _IsFree | None = None
 ) -> Floats:
     """A place from which a sensor sees each point, or NaN where none is found."""
     found = np.full_like(points, np.nan)
 
     def offer(items: Ints, sites: Floats, sight: SafeSight = sight) -> None:
         seen = sight.windows(sites, points[items])[1] >= 0
-        if taken is not None:
-            seen &= (sites != taken[items]).any(axis=1)
+        if is_free:
+            seen &= is_free(sites, items)
         found[items[seen]] = sites[seen]
 
     mounts = outlook_of(problem).hilltops if problem.mounts is None else mount_places(problem)
@@ -94,7 +105,7 @@ def a_site_for_each(
 
 
 def _busiest_first(
-    own: Floats, points: Floats, sight: SafeSight, taken: Floats
+    own: Floats, points: Floats, sight: SafeSight, is_free: _IsFree
 ) -> Iterator[tuple[list[float], list[int]]]:
     """Of the points' `own` sites, again and again the one that sees most of those that are left."""
     left = ~np.isnan(own[:, 0])
@@ -103,7 +114,7 @@ def _busiest_first(
     sites = np.unique(own[left], axis=0)
     sites = sites[:: int(len(sites) * crowd(points, sight.reach) / _MOST_VIEWS) + 1]
     site, item, _, _ = sight.views(sites, points)
-    free = (sites[site] != taken[item]).any(axis=1)
+    free = is_free(sites[site], item)
     seen = np.split(item[free], np.searchsorted(site[free], np.arange(1, len(sites))))
     waiting = sorted((-len(items), number) for number, items in enumerate(seen))
     while waiting:

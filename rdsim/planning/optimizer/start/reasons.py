@@ -10,10 +10,9 @@ from rdsim.model.geometry.neighbours import pairs_within
 from rdsim.model.geometry.plane import SLACK, Floats, positions
 from rdsim.model.plan import Unserved
 from rdsim.model.problem import Problem
-from rdsim.planning.drafts import Draft
+from rdsim.planning.drafts import Draft, Site
 from rdsim.planning.optimizer.routines.needs import NEVER
 from rdsim.planning.optimizer.routines.routine import Routine
-from rdsim.planning.optimizer.start.existing import Site
 from rdsim.planning.optimizer.start.new_sensors import a_site_for_each
 from rdsim.planning.optimizer.timing.aiming import seen_from
 from rdsim.planning.optimizer.timing.tours import Scheduler
@@ -46,7 +45,9 @@ def reasons(
         possible.update(own[~np.isnan(sites[:, 0])].tolist())
     for item, site in lacking.items():
         name, point = problem.objects[item].id, points[[item]]
-        others = [d for d in watchers[item] if d[:2] != site or not repertoire.by_mount]
+        others = [
+            d for d in watchers[item] if repertoire.mount_at(d) != site or not repertoire.by_mount
+        ]
         if any(_could_serve(scheduler, draft, item, point) for draft in others):
             full = "no tours with time for it were found" if item in undecided else "they are full"
             who = (
