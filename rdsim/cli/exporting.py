@@ -103,7 +103,7 @@ def export(
         tilts = tilts_for(cameras, tilt_range)
         judgement = judgement_of(cameras)
     result = judged(judgement.plan, None, periods=judgement.periods)
-    with all_or_nothing():
+    with all_or_nothing(out):
         if save_plan:
             write_plan(judgement.plan, save_plan)
         write_tours(cameras, tilts, out, presets=presets)

@@ -129,7 +129,7 @@ def run(
     own = source if scenario.faults or scenario.random_faults else None
     of_the_run = vars(scenario.simulation) | batteries
     result = judged(made, faults or own, energy=scenario.energy, outages=True, **of_the_run)
-    with all_or_nothing():
+    with all_or_nothing(out):
         write_plan(made, out / "plan.json")
         write_result(result, out / "result.json")
         pictures = write_pictures(made, result, scenario.problem.mounts, out)

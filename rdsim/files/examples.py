@@ -17,7 +17,7 @@ _HOME = (
 def write_examples(folder: StrPath) -> dict[str, str]:
     """Copy the examples into a folder. Returns each scenario's name with what it shows."""
     files = {path.name: path.read_bytes() for path in sorted(_HOME.glob("[!.]*.*"))}
-    with all_or_nothing():
+    with all_or_nothing(folder):
         for name, content in files.items():
             target = Path(folder, name)
             if target.is_file() and target.read_bytes() != content:

@@ -10,7 +10,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from rdsim.files.io.output import all_or_nothing, explained, write_text
+from rdsim.files.io.output import all_or_nothing, explained, is_temporary, remove, write_text
 from rdsim.files.io.text import StrPath
 from rdsim.model.errors import InputError
 
@@ -29,28 +29,28 @@ def file_name(id: str) -> str:
 
 
 def write_folder(path: StrPath, files: Mapping[str, str]) -> None:
-    """Write each root element under its name, then remove the rest of an earlier export."""
+    """Write each root element under its name, and remove the rest of an earlier export."""
     folder = Path(path)
-    with explained(path):
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{os.fspath(path)}: this is a file; give a folder for the tours")
-        present = sorted(folder.iterdir()) if folder.exists() else []
-    stale = [file for file in present if _is_ours(file, files) and file.name not in files]
-    if not files:
+    with all_or_nothing(folder):
         with explained(path):
-            folder.mkdir(parents=True, exist_ok=True)
-    with all_or_nothing():
+            if folder.exists() and not folder.is_dir():
+                raise InputError(f"{os.fspath(path)}: this is a file; give a folder for the tours")
+            present = sorted(folder.iterdir()) if folder.exists() else []
+            if not files:
+                folder.mkdir(parents=True, exist_ok=True)
+        stale = [file for file in present if _is_ours(file, files) and file.name not in files]
         for name, text in files.items():
             write_text(folder / name, _stamp(name, text.encode()) + text)
-    for file in stale:
-        with explained(file):
-            file.unlink()
+        for file in stale:
+            remove(file)
 
 
 def _is_ours(file: Path, files: Mapping[str, str]) -> bool:
     """Raises InputError for a file that would be lost, or that would pass for a current tour."""
     if file.suffix.lower() != ".xml":
         return False
+    if is_temporary(file):
+        return True
     with explained(file):
         content = file.read_bytes() if file.is_file() else b""
     text = content.split(b"\n", 2)[-1]

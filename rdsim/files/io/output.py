@@ -1,17 +1,21 @@
-"""Writing files so that a failure leaves earlier output whole."""
+"""Writing files so that neither a failure nor a signal leaves output half done."""
 
 import errno
 import os
 import re
 import secrets
 import shutil
+import signal
 import sys
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from types import FrameType
+from typing import Any, NamedTuple, Self, TextIO
 
+from rdsim.files.io.stand_in import StandIn, stand_in_for
 from rdsim.files.io.text import StrPath
 from rdsim.model.errors import InputError
 
@@ -25,15 +29,98 @@ _CURES = {
     errno.ENOSPC: "free some space, or choose another disk",
     errno.ENAMETOOLONG: "choose a shorter name",
 }
+# Windows has no SIGHUP.
+_STOPS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
+_TEMPORARY = re.compile(r"\.rdsim-[0-9a-f]{12}(\..*)?")
 
 
 class _Move(NamedTuple):
-    temporary: Path
+    temporary: Path | None
+    """None if the target is to be removed."""
     target: Path
     asked: StrPath
 
 
-_waiting: ContextVar[list[_Move] | None] = ContextVar("waiting", default=None)
+class _Batch(NamedTuple):
+    moves: list[_Move]
+    stand_in: StandIn | None
+
+    def place_for(self, target: Path) -> Path:
+        """The folder for its temporary file."""
+        if self.stand_in and self.stand_in.folder == target.parent:
+            return self.stand_in.drafts
+        target.parent.mkdir(parents=True, exist_ok=True)
+        return target.parent
+
+    def carry_out(self) -> None:
+        moves = self.moves
+        if self.stand_in:
+            within = (move for move in moves if move.target.parent == self.stand_in.folder)
+            if self.stand_in.apply({move.target.name: move.temporary for move in within}):
+                moves = [move for move in moves if move.target.parent != self.stand_in.folder]
+        for temporary, target, asked in moves:
+            with explained(asked):
+                if temporary:
+                    target.parent.mkdir(exist_ok=True)
+                    temporary.replace(target)
+                else:
+                    target.unlink(missing_ok=True)
+
+    def drop(self, first: int = 0) -> None:
+        for move in self.moves[first:]:
+            if move.temporary:
+                with suppress(OSError):
+                    move.temporary.unlink()
+        del self.moves[first:]
+
+
+_batch: ContextVar[_Batch | None] = ContextVar("batch", default=None)
+
+
+class _StopSignals:
+    """Lets a signal that would end the process unwind it first. While `held`, each one waits."""
+
+    def __init__(self) -> None:
+        self.held = True
+        self._handlers: dict[int, Any] = {}
+        self._waiting: list[int] = []
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            for number in _STOPS:
+                if (handler := signal.getsignal(number)) not in (signal.SIG_IGN, None):
+                    self._handlers[number] = handler
+                    signal.signal(number, self._take)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for number, handler in reversed(self._handlers.items()):
+            signal.signal(number, handler)
+        for number in dict.fromkeys(self._waiting):
+            signal.raise_signal(number)
+
+    def release(self) -> None:
+        self.held, waiting, self._waiting = False, self._waiting, []
+        for number in waiting:
+            self._take(number, None)
+
+    def let_through(self) -> None:
+        """Act on those that have come so far, and go on holding."""
+        self.release()
+        self.held = True
+
+    def _take(self, number: int, frame: FrameType | None) -> None:
+        if self.held:
+            self._waiting.append(number)
+            return
+        self.held = True  # a second signal must not break off the clearing up
+        if self._handlers[number] == signal.SIG_DFL:
+            self._waiting.append(number)
+            raise SystemExit(128 + number)
+        self._handlers[number](number, frame)
+        self.release()
 
 
 def check_target(path: object) -> None:
@@ -46,26 +133,42 @@ def check_target(path: object) -> None:
 
 
 @contextmanager
-def all_or_nothing() -> Iterator[None]:
-    """Hold back every `atomic` inside the block until the whole block has succeeded."""
-    outer = _waiting.get()
-    moves: list[_Move] = []
-    token = _waiting.set(moves)
-    try:
-        yield
-        if outer is None:
-            for move in moves:
-                with explained(move.asked):
-                    move.temporary.replace(move.target)
-        else:
-            outer.extend(moves)
-    except BaseException:
-        for move in moves:
-            with suppress(OSError):
-                move.temporary.unlink()
-        raise
-    finally:
-        _waiting.reset(token)
+def all_or_nothing(folder: StrPath | None = None) -> Iterator[_Batch]:
+    """Hold back every `atomic` and `remove` inside the block until the whole block has succeeded.
+
+    Once the first file has its name, a signal waits for the last. SIGKILL cannot, so the outermost
+    block may name a `folder`, whose files then change in one step where the system allows it.
+    """
+    if batch := _batch.get():
+        first = len(batch.moves)
+        try:
+            yield batch
+        except BaseException:
+            batch.drop(first)
+            raise
+        return
+    with _StopSignals() as signals, ExitStack() as stack:
+        real = None if folder is None else Path(os.path.realpath(folder))
+        batch = _Batch([], real and stack.enter_context(stand_in_for(real, signals.let_through)))
+        stack.callback(batch.drop)
+        stack.callback(_batch.reset, _batch.set(batch))
+        try:
+            signals.release()
+            yield batch
+        finally:
+            signals.held = True
+        batch.carry_out()
+
+
+def remove(path: Path) -> None:
+    """Remove a file, or a link but not what it leads to, together with the writes around it."""
+    with all_or_nothing() as batch:
+        batch.moves.append(_Move(None, Path(os.path.realpath(path.parent), path.name), path))
+
+
+def is_temporary(path: Path) -> bool:
+    """Whether `atomic` gave it its name. A process that is killed may leave such files."""
+    return bool(_TEMPORARY.fullmatch(path.name))
 
 
 @contextmanager
@@ -87,12 +190,9 @@ def atomic(path: StrPath) -> Iterator[Path]:
         target = Path(os.path.realpath(asked))
         if target.exists() and not os.access(target, os.W_OK):
             raise OSError(errno.EACCES, "the file is read-only")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        temporary = target.with_name(f".rdsim-{secrets.token_hex(6)}{asked.suffix}")
-        with all_or_nothing():
-            moves = _waiting.get()
-            assert moves is not None
-            moves.append(_Move(temporary, target, path))
+        with all_or_nothing() as batch:
+            temporary = batch.place_for(target) / f".rdsim-{secrets.token_hex(6)}{asked.suffix}"
+            batch.moves.append(_Move(temporary, target, path))
             # Not tempfile, whose files only their owner may read.
             temporary.touch(exist_ok=False)
             yield temporary
