@@ -66,7 +66,12 @@ def real_families(points, angle):
     return {tuple(sorted(set(row) - {0})) for row in masks.tolist()} - {()}
 
 
-@given(SPOTS, st.sampled_from([2, 30, 90, 150]), st.sampled_from([1, 0.75, 0.0005]), st.booleans())
+@given(
+    SPOTS,
+    st.sampled_from([2, 30, 90, 150, 180, 260, 360]),
+    st.sampled_from([1, 0.75, 0.0005]),
+    st.booleans(),
+)
 def test_every_real_site_is_covered_however_early_the_cells_stop(spots, angle, scale, early):
     points = np.array(spots) * float(scale)
     catalogue = Catalogue()
