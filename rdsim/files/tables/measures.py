@@ -1,5 +1,6 @@
 """Columns of times, lengths and angles, with a unit in the column's name or in its cells."""
 
+import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
@@ -30,6 +31,11 @@ _ISO = re.compile(r"P(?=.*\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:[.,]
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _POINT_WORDS = {"north": "N", "east": "E", "south": "S", "west": "W"}
 _LONGEST_CELL = 60
+_ABOUT = re.compile(r"^(?:[~≈]|ca?\b\.?|circa|about|approx\w*\.?|est\w*\.?|env\w*\.?) ?| ?\?$")
+_AT_MOST = re.compile(r"^(?:<=?|≤|up to|under|below|max\w*\.?) ?")
+_AT_LEAST = re.compile(r"^(?:>=?|≥|over|above|at least|min\w*\.?) ?| ?\+(?=\D*$)")
+_GIVE_OR_TAKE = re.compile(r" ?(?:±|\+/?-) ?")
+_SEVERAL = re.compile(r"(?<=[^\s;|/]) ?(?:[;|/~–—-]|\.\.+|, | (?:to|or|bis|à) ) ?")
 
 
 class Measure(NamedTuple):
@@ -105,6 +111,36 @@ def measure_of(text: str, measure: Measure) -> float | None:
     if len(text) > _LONGEST_CELL:
         return None
     return measure.worded(text) if value is None or factor is None else _scaled(value, factor)
+
+
+def bounds_of(text: str, measure: Measure, unit: str) -> tuple[float, float] | None:
+    """The least and the most that a cell such as `9`, `3;4`, `10-12 ft`, `~10` or `>8` may mean.
+
+    `unit` is for a cell that names none. None if the cell is unreadable, or negative.
+    """
+    if not text or len(text) > _LONGEST_CELL:
+        return None
+    text = _ABOUT.sub("", text.casefold())
+    text, at_most = _AT_MOST.subn("", text)
+    text, at_least = _AT_LEAST.subn("", text)
+    parts = _GIVE_OR_TAKE.split(text)
+    if not (give_or_take := len(parts) == 2):
+        parts = (
+            [text] if measure_of(text, measure) is not None else _SEVERAL.split(text.rstrip(";"))
+        )
+    # The unit at the end of `10-12 ft` is that of both.
+    unit = _parted(parts[-1])[1] or unit
+    values = []
+    for part in parts:
+        value = measure_of(
+            part if numbers.parse_number(part) is None else f"{part} {unit}".strip(), measure
+        )
+        if value is None or value < 0:
+            return None
+        values.append(value)
+    if give_or_take:
+        values = [max(values[0] - values[1], 0), sum(values)]
+    return 0.0 if at_most else min(values), math.inf if at_least else max(values)
 
 
 def measures_in(

@@ -172,3 +172,106 @@ def test_a_camera_has_one_height(write):
     tours = write("camera,x,y,bearing,dwell,height\nc,0,4,90,30,10\nc,,,0,30,8\n")
     with pytest.raises(InputError, match="line 3: sensor 'c', stop 2: the height is 8 m, but 10"):
         rdsim.read_tours(tours, [(5, 4)], demand=0.1, sensor_height=2)
+
+
+def sheds(write, *properties, **settings):
+    """The heights of obstacles with these properties, and the caveats."""
+    shape = shapely.box(20, 0, 30, 9).__geo_interface__
+    features = [{"type": "Feature", "properties": own, "geometry": shape} for own in properties]
+    walls = write(json.dumps({"type": "FeatureCollection", "features": features}), "walls.json")
+    problem, _ = read(obstacles=walls, crs="local", sensor_height=4, **settings)
+    return list(problem.obstacle_heights or [None] * len(features)), " ".join(problem.caveats)
+
+
+def test_on_a_map_each_height_has_its_own_unit(write):
+    cells = ["20'", "9", "12'6\"", "12' - 6\"", "20 ft", "9 m", 4.2]
+    heights, caveats = sheds(write, *({"height": cell} for cell in cells))
+    assert (heights, caveats) == ([6.096, 9, 3.81, 3.81, 6.096, 9, 4.2], "")
+
+
+@pytest.mark.parametrize(
+    ("cell", "lowest", "highest"),
+    [
+        ("3;4", 3, 4),
+        ("12 m; 10 ft", 3.048, 12),
+        ("10-12", 10, 12),
+        ("10 – 12,5 m", 10, 12.5),
+        ("10 to 20 ft", 3.048, 6.096),
+        ("~10", 10, 10),
+        ("ca. 10 m", 10, 10),
+        ("10 ± 2", 8, 12),
+        ("<10", 0, 10),
+        (">10", 10, None),
+        ("10+", 10, None),
+        ("3;tall", None, None),
+        ("3;-1", None, None),
+        ("-1", None, None),
+        ("1e99", None, None),
+        ("tall", None, None),
+    ],
+)
+def test_an_odd_cell_is_read_on_the_side_that_hides_most(write, cell, lowest, highest):
+    heights, caveats = sheds(write, {"height": "5 m"}, {"height": cell})
+    assert heights == [5, highest]
+    assert f"features[1] has {cell!r}" in caveats
+    table = write(f'x,y,height\n1,2,5 m\n3,4,"{cell}"\n')
+    problem, _ = read(table, mounts=table, sensor_height=1)
+    assert [problem.objects[1].height, problem.mounts[1].height] == [lowest, lowest]
+    assert len(problem.caveats) == 2
+
+
+def test_an_odd_cell_has_its_columns_unit(write):
+    assert sheds(write, {"height_ft": "10;20"})[0] == [6.096]
+    assert sheds(write, {"height": "10;20", "height_unit": "ft"})[0] == [6.096]
+    with pytest.raises(InputError, match="10-20 names no unit"):
+        read(mounts=write("x (ft),y (ft),height\n1,2,10-20"), sensor_height=1)
+
+
+@pytest.mark.parametrize(
+    ("properties", "metres", "said"),
+    [
+        ({"building:levels": "1"}, 3, "3 m a storey"),
+        ({"num_floors": 4, "height": -1}, 12, "3 m a storey"),
+        ({"Storeys": "2;3", "height": 0}, 9, "3 m a storey"),
+        ({"building:levels": 2, "roof:levels": 1}, 9, "3 m a storey"),
+        ({"building:levels": 2, "roof:height": "4 m"}, 10, "3 m a storey"),
+        ({"building:levels": 1, "height": ">10"}, None, "'>10'"),
+        ({"building:levels": 9, "height": 4}, 4, "too low"),
+        ({"building:levels": 2, "height": 7, "roof:height": 2, "min_height": 0}, 7, ""),
+        ({"building:levels": 0}, None, ""),
+        ({"min_height": "25", "height": 27}, 27, "taken to reach the ground"),
+        ({"building:min_level": 1, "building:levels": 2}, 6, "taken to reach the ground"),
+        ({"height": 4, "building:height": 9}, 9, "the higher was taken"),
+        ({"height": 4, "ridge_height": 9}, 4, "'ridge_height' was not read"),
+    ],
+)
+def test_what_else_a_building_says_of_its_height(write, properties, metres, said):
+    heights, caveats = sheds(write, properties, {"name": "wall"})
+    assert heights == [metres, None]
+    assert said in caveats if said else not caveats
+
+
+@pytest.mark.parametrize(
+    ("heading", "metres", "said"),
+    [
+        ("Hauteur", 20, ""),
+        ("hauteur en mètres", 20, ""),
+        ("Altura (pies)", 6.096, ""),
+        ("Höhe über Grund", 20, ""),
+        ("Montagehöhe", 20, ""),
+        ("Höhe", 20, "if it is an altitude"),
+        ("Высота, м", 20, "if it is an altitude"),
+        ("Höhe (m ü. NN)", None, "was not read"),
+        ("Masthoogte", None, "was not read"),
+        ("floors", None, "was not read"),
+    ],
+)
+def test_a_height_in_another_language_is_read_or_named(write, heading, metres, said):
+    problem, _ = read(mounts=write(f"Nom;x;y;{heading}\nmât;0;0;20\n"), sensor_height=4)
+    assert problem.mounts[0].height == metres
+    assert said in problem.caveats[0] if said else not problem.caveats
+
+
+def test_a_second_column_of_heights_is_named_where_the_first_is_empty(write):
+    problem, _ = read(mounts=write("x,y,height,pole_height\n0,0,5,6\n1,1,,3\n"), sensor_height=4)
+    assert "'pole_height' was not read" in problem.caveats[0]
