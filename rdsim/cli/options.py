@@ -202,7 +202,14 @@ objects = section(
         "--snap", "M", "Move what lies less deep in an obstacle to its surface.  [default: 0.25]"
     ),
     _number("--spacing", "M", "Turn lines and areas into points, with no part farther from one."),
-    click.option("--terrain", type=PATH, help="An elevation raster, whose ground blocks sight."),
+    click.option(
+        "--terrain",
+        type=PATH,
+        multiple=True,
+        callback=lambda _context, _option, paths: paths or None,
+        help="An elevation raster, whose ground blocks sight. For tiles, repeat it, or give their "
+        "folder or a pattern in quotes.",
+    ),
     click.option(
         "--terrain-unit",
         metavar="m|ft|us-ft",

@@ -1,5 +1,6 @@
 """The check of a command's output files."""
 
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -39,8 +40,11 @@ def spare_terrain(terrain: "Terrain | None") -> None:
     """Refuse an output of this command that would replace it. A plan or a scenario may name it."""
     if terrain is None:
         return
-    raster, given = Path(terrain.file).resolve(), click.get_current_context().params
-    for path in (given[name] for name in _OUTPUTS if isinstance(given.get(name), Path)):
+    from rdsim.model.terrain import files_of
+
+    given = click.get_current_context().params
+    outputs = [given[name] for name in _OUTPUTS if isinstance(given.get(name), Path)]
+    for path, raster in product(outputs, (Path(file).resolve() for file in files_of(terrain))):
         within = path.resolve() == raster.parent and raster.suffix in _OF_A_RUN
         if path.resolve() == raster or within:
             raise InputError(

@@ -58,7 +58,7 @@ def _plan(scenario: "Scenario") -> "Plan":
 
 
 def _site_files(overrides: dict[str, Any]) -> list[Path | None]:
-    names = ("mounts", "obstacles", "existing", "tours", "models", "terrain")
+    names = ("mounts", "obstacles", "existing", "tours", "models")
     return [overrides[name] for name in names]
 
 

@@ -25,7 +25,7 @@ DEPENDENT_FLAGS = {
     "generate": ("sizes", "seeds", "setting", "side", "mix"),
     "faults": ("runs", "engine"),
 }
-_SITE_FILES = ("mounts", "obstacles", "existing", "models", "terrain")
+_SITE_FILES = ("mounts", "obstacles", "existing", "models")
 
 
 def rank(
@@ -37,6 +37,7 @@ def rank(
     overrides: dict[str, Any],
 ) -> None:
     """`flags` are the ranking's own that were given, and `overrides` are for the scenarios."""
+    from rdsim.model.terrain import files_of
     from rdsim.studies.comparison.fields import compare_fields
 
     tables = {"trials": flags.pop("csv", None), "summary": flags.pop("summary", None)}
@@ -47,6 +48,8 @@ def rank(
     scenarios = _read(sources, overrides) if sources else _generated(flags, overrides)
     code = [Path(name.rpartition(":")[0] or name) for name in methods or ()]
     inputs = [*_files_read(sources, overrides), *code, flags.get("faults")]
+    terrains = {scenario.problem.terrain for scenario in scenarios.values()}
+    inputs += (Path(file) for own in terrains if own for file in files_of(own))
     check_outputs(inputs, [chart, *tables.values()])
     settings = _settings(scenarios, methods, overrides) | flags
     if "scheduler" in flags and overrides["workers"] is None:

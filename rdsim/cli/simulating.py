@@ -89,7 +89,7 @@ def simulate(
     writers = {"per_period": write_per_period, "trace": write_trace, "outages": write_outages}
     tables = {name: path for name in writers if (path := settings.pop(name))}
     changes, of_run = hardware_flags(settings), {name: settings.pop(name) for name in _RUN}
-    others = [settings[name] for name in ("objects", "models", "obstacles", "terrain")]
+    others = [settings[name] for name in ("objects", "models", "obstacles")]
     check_outputs([source, faults, *others], [*tables.values(), save_faults])
     plan = _plan(source, changes, settings)
     result = judged(plan, faults, **of_run, **dict.fromkeys(tables, True))

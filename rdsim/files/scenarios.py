@@ -48,6 +48,7 @@ from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem, hardware_by_model
 from rdsim.model.random_fields import generate
 from rdsim.model.scenario import BOTH_LENGTHS, DEFAULT_PERIODS, Scenario, periods_given
+from rdsim.model.terrain import rasters_named
 
 T = TypeVar("T")
 
@@ -66,10 +67,10 @@ def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
             `models` is a mapping as in `Plan`, or a TOML or JSON file that has one, and replaces
             the scenario's. `camera="preset-tour"` supplies the hardware of a usual preset-tour
             camera, wherever no other key says otherwise. `without` lists ids of `existing` nodes
-            that are gone. `terrain` is a raster's path or a `Terrain`. With it or `sensor_height`,
-            the files' `height` columns are read. `spacing` turns lines and areas into points, and
-            `snap` is the depth in metres from which a place in an obstacle is no longer moved to
-            its surface, by default 0.25.
+            that are gone. `terrain` is a raster's path, a folder, pattern or list of tiles, or a
+            `Terrain`. With it or `sensor_height`, the files' `height` columns are read. `spacing`
+            turns lines and areas into points, and `snap` is the depth in metres from which a place
+            in an obstacle is no longer moved to its surface, by default 0.25.
 
     Returns:
         The scenario.
@@ -199,7 +200,7 @@ def _assembled(
     site = _site(source, document.get("site", {}), given["site"])
     of_ground = {key: site[key] for key in GROUND_KEYS if key in site}
     typed = _taken(of_ground, given["site"])
-    ground = _build(checked_ground, of_ground, typed, f"{source}: site")
+    ground = _build(partial(checked_ground, crs=crs), of_ground, typed, f"{source}: site")
     heights = Heights(ground.heights_count, flat=ground.terrain is None)
     if is_toml:
         listed = document.get("objects", {})
@@ -322,11 +323,17 @@ def _taken(section: Document, keys: Iterable[str]) -> Document:
 
 def _site(source: str, written: Document, given: Document) -> Document:
     """The settings of the site, with every path from the current folder."""
-    paths = {
+    paths: Document = {
         key: _beside(source, f"site.{key}", written[key])
-        for key in (*FILES, "terrain")
+        for key in FILES
         if key in written and key not in given
     }
+    if "terrain" in written and "terrain" not in given:
+        names = (
+            written["terrain"] if isinstance(written["terrain"], tuple) else [written["terrain"]]
+        )
+        with located(f"{source}: site.terrain"):
+            paths["terrain"] = rasters_named([own and Path(source).parent / own for own in names])
     return written | paths | given
 
 

@@ -97,7 +97,7 @@ class Plan(Shown):
             them.
         models: Kinds of sensor by name, each as changes to `hardware`, such as
             `{"long": {"range": 40}}`. A sensor names its own with `model`.
-        terrain: An elevation raster that blocks sight, as a `Terrain` or a path. It needs a `crs`.
+        terrain: The ground, as a `Terrain`, a raster's path or a list of tiles. It needs a `crs`.
         obstacle_heights: For each obstacle, its metres above the ground, or None if it blocks at
             any height. Heights count only with `terrain`, or if some sensor has one.
 

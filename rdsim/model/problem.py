@@ -17,7 +17,7 @@ from rdsim.model.geometry.obstacles import (
 )
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.geometry.sight_lines import SightLines, sight_lines_among
-from rdsim.model.ground import check_ground, relief_under
+from rdsim.model.ground import check_ground, places_in_play, relief_under
 from rdsim.model.hardware import Hardware, changed, checked_models
 from rdsim.model.mounts import Mount, checked_mounts
 from rdsim.model.nodes import ExistingNode
@@ -59,7 +59,7 @@ class Problem(Shown):
             pass without all the sensors at any one place.
         existing_models: Like `models`, for kinds that existing sensors have and that are not to be
             bought.
-        terrain: An elevation raster that blocks sight, as a `Terrain` or a path. It needs a `crs`.
+        terrain: The ground, as a `Terrain`, a raster's path or a list of tiles. It needs a `crs`.
         sensor_height: Metres above the ground of each sensor whose mount has no height, or that has
             none itself. Heights count only with this or with `terrain`.
         object_height: The same, for each object that has no height.
@@ -69,7 +69,7 @@ class Problem(Shown):
 
     Raises:
         InputError: If a value is out of its range, ids repeat, an existing node is inside an
-            obstacle, or the terrain cannot be read or does not cover the site.
+            obstacle, or the terrain cannot be read or covers no object.
     """
 
     objects: Sequence[Object]
@@ -144,8 +144,8 @@ class Problem(Shown):
                 f"give less than half the radio_range, {self.hardware.radio_range / 2:g}"
             )
         checks.unique("existing nodes", (node.id for node in self.existing))
-        if self.terrain:
-            self._check_ground()
+        if self.terrain and (relief := sight_lines_in(self).relief):
+            check_ground(relief, self.objects, mount_places(self)[: 0 if self.existing else None])
         if self.existing and self.obstacles:
             # A relay stands on the ground.
             nodes = [
@@ -195,21 +195,11 @@ class Problem(Shown):
         if self.terrain:
             # Without mounts, a sensor may stand anywhere in reach of an object.
             reach = max(own.reach for own in hardware_by_model(self).values())
-            places = [positions([*self.objects, *self.existing]), mount_places(self)]
-            relief = relief_under(self, np.vstack(places), 0 if self.mounts else reach)
+            eyes = np.vstack([positions(self.existing), mount_places(self)])
+            places = places_in_play(self, eyes, reach)
+            relief = relief_under(self, places, 0 if self.mounts else reach)
         heights = self.obstacle_heights if heights_count(self) else ()
         return sight_lines_among(self.obstacles, heights, relief)
-
-    def _check_ground(self) -> None:
-        kinds, nodes = hardware_by_model(self), existing_sensors(self).values()
-        names = [
-            *(f"mount {m.id!r}" for m in mounts_of(self)),
-            *(f"sensor {n.id!r}" for n in nodes),
-        ]
-        farthest = max(kinds[model].reach for model in models_for_sale(self))
-        reach = [farthest] * len(mounts_of(self)) + [kinds[node.model].reach for node in nodes]
-        sites = np.vstack([mount_places(self), positions(nodes)])
-        check_ground(sight_lines_in(self), self.objects, names, sites, np.array(reach))
 
 
 def heights_count(problem: Problem) -> bool:

@@ -20,6 +20,7 @@ from rdsim.model.problem import (
     mounts_by_place,
     objects_aloft,
 )
+from rdsim.planning.ground import idle_mount_caveats
 from rdsim.planning.relays.detours import Ground
 from rdsim.planning.relays.junctions import thrifty_relays
 from rdsim.planning.relays.second_routes import routes_round_mounts, second_routes
@@ -88,7 +89,7 @@ def completed(
         planning,
         obstacles=problem.obstacles,
         crs=problem.crs,
-        caveats=problem.caveats,
+        caveats=(*problem.caveats, *idle_mount_caveats(problem, sensors, planning)),
         models=all_models(problem),
         terrain=problem.terrain,
         obstacle_heights=problem.obstacle_heights if heights_count(problem) else (),

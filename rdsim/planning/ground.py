@@ -1,5 +1,6 @@
 """The lines of sight that a planner may count on, and the hilltops that it proposes."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,16 @@ from rdsim.model.geometry.known_lines import Heights, KnownLines
 from rdsim.model.geometry.neighbours import tree_of
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.geometry.sight_lines import SightLines, raised
+from rdsim.model.ground import line_caveats
+from rdsim.model.nodes import Sensor
+from rdsim.model.plan import Planning
 from rdsim.model.problem import (
     Problem,
     existing_sensors,
     hardware_by_model,
     height_of,
     heights_count,
+    models_for_sale,
     mounts_by_place,
     objects_aloft,
     sight_lines_in,
@@ -40,6 +45,23 @@ def outlook_of(problem: Problem) -> Outlook:
         vars(problem)["_outlook"] = _outlook(problem)
     outlook: Outlook = vars(problem)["_outlook"]
     return outlook
+
+
+def idle_mount_caveats(
+    problem: Problem, sensors: Sequence[Sensor], planning: Planning | None
+) -> list[str]:
+    """On mounts that the terrain may have kept from use. The simulator tells of those in use."""
+    taken = {(sensor.x, sensor.y) for sensor in sensors}
+    idle = [mount for place, mount in mounts_by_place(problem).items() if place not in taken]
+    if not (idle and problem.terrain and (relief := sight_lines_in(problem).relief)):
+        return []
+    eyes = np.array([(m[0], m[1], height_of(problem, m.height)) for m in idle], dtype=float)
+    reach = max(hardware_by_model(problem)[model].reach for model in models_for_sale(problem))
+    hidden = planning is not None and any(own.reason == "hidden" for own in planning.unserved)
+    names = [f"mount {mount.id!r}" for mount in idle]
+    return line_caveats(
+        relief, objects_aloft(problem), names, eyes, np.full(len(idle), reach), gaps_only=not hidden
+    )
 
 
 def _outlook(problem: Problem) -> Outlook:

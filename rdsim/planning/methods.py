@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from rdsim.model import checks
 from rdsim.model.cameras import CAMERAS
 from rdsim.model.errors import InputError, joined_with, notify
@@ -20,6 +22,7 @@ from rdsim.model.problem import (
     sight_lines_in,
 )
 from rdsim.model.scenario import SEARCH_OPTIONS, PlanningOptions
+from rdsim.model.terrain import terrain_name
 from rdsim.planning.completion import completed
 from rdsim.planning.drafts import Draft, sensors_of
 from rdsim.planning.ideal import real_settings, site_settings
@@ -140,9 +143,9 @@ def _remark_on_terrain(problem: Problem) -> None:
     if problem.terrain and (relief := sight_lines_in(problem).relief) and relief.unit_assumed:
         ground = relief.ground(positions(problem.objects))
         notify(
-            f"{problem.terrain.file} names no unit, so its heights are taken as metres: "
-            f"{ground.min():,.0f} to {ground.max():,.0f} m under the objects. If they are feet, "
-            "give --terrain-unit ft"
+            f"{terrain_name(problem.terrain)}: no unit is named, so heights are taken as metres: "
+            f"{np.nanmin(ground):,.0f} to {np.nanmax(ground):,.0f} m under the objects. "
+            "If they are feet, give --terrain-unit ft"
         )
 
 

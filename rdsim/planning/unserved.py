@@ -8,6 +8,7 @@ import numpy as np
 from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.geometry.plane import Floats, lengths, positions
 from rdsim.model.geometry.sight_lines import raised
+from rdsim.model.ground import unknown_ground
 from rdsim.model.plan import Unserved
 from rdsim.model.problem import Problem, mount_places, objects_aloft, sight_lines_in
 from rdsim.planning.safe_sight import SafeSight
@@ -22,7 +23,9 @@ def out_of_view(
     """For an object that no new sensor with this sight is sure to see."""
     point = positions([problem.objects[item]])
     aloft = raised([objects_aloft(problem)[item]])
-    if sight_lines_in(problem).buried(aloft)[0]:
+    if unknown := unknown_ground(sight_lines_in(problem), point):
+        why = "hidden", unknown
+    elif sight_lines_in(problem).buried(aloft)[0]:
         why = "inside_obstacle", _inside(problem, aloft)
     elif but_for_margins:
         why = "margin", _margin(problem, sight, point)

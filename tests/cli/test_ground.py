@@ -162,3 +162,43 @@ def test_an_object_just_below_a_roof_is_sent_up_and_not_out():
     (left,) = rdsim.make_plan(problem, effort=10).planning.unserved
     assert left.message.startswith("it lies 0.75 m below the roof")
     assert "a height of 4 " in left.message
+
+
+@pytest.fixture
+def tiles(ridge):
+    """The ridge's raster in two halves without a coordinate system."""
+    import rasterio
+
+    Path("dem").mkdir()
+    with rasterio.open("ridge.tif") as whole:
+        for name, window in (("w", ((0, 100), (0, 50))), ("e", ((0, 100), (50, 100)))):
+            layout = {"width": 50, "height": 100, "count": 1, "dtype": "float32"}
+            corner = rasterio.Affine(10, 0, EAST - 505 + 10 * window[1][0], 0, -10, NORTH + 500)
+            with rasterio.open(f"dem/{name}.tif", "w", transform=corner, **layout) as half:
+                half.write(whole.read(1, window=window), 1)
+    return ridge
+
+
+@pytest.mark.parametrize("names", [["dem"], ["dem/*.tif"], ["dem/w.tif", "dem/e.tif"]])
+def test_tiles_are_named_by_flags_or_in_a_scenario(tiles, names):
+    flags = [word for name in names for word in ("--terrain", name)]
+    Path("job.toml").write_text(f'[objects]\nfile = "spot.csv"\n[site]\nterrain = {names}\n')
+    for height, status in ((38, 1), (42, 0)):
+        for objects in (["spot.csv", *flags], ["job.toml"]):
+            done = tiles(
+                "simulate", "tours.csv", "--objects", *objects, *JOB, "--sensor-height", height
+            )
+            assert done.exit_code == status
+
+
+def test_a_caveat_of_the_ground_reaches_every_verdict(tiles):
+    site = ("spot.csv", "--mounts", "mast.csv", "--terrain", "dem", *JOB)
+    for words in (
+        ("plan", *site, "--out", "plan.json"),
+        ("simulate", "plan.json"),
+        ("export", "plan.json", "--format", "onvif", "--out", "onvif"),
+    ):
+        done = tiles(*words)
+        assert done.exit_code == 0
+        assert done.stdout.count("1 more tile: a raster that names no coordinate system") == 1
+    assert tiles("plan", *site, "--out", "dem/w.tif").exit_code == 2

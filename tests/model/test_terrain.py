@@ -178,7 +178,7 @@ def test_a_plan_moves_with_its_terrain(tmp_path):
     assert rdsim.read_plan(tmp_path / "a" / "out" / "plan.json") == plan
     shutil.move(tmp_path / "a", tmp_path / "b")
     file = tmp_path / "b" / "out" / "plan.json"
-    stored = {"file": "../ridge.tif", "sha256": plan.terrain.sha256}
+    stored = {"file": "../ridge.tif", "sha256": plan.terrain.sha256, "sidecars": {}}
     assert json.loads(file.read_text())["terrain"] == stored
     assert rdsim.simulate(rdsim.read_plan(file)).ok
     ground(tmp_path / "b" / "ridge.tif", lambda x, y: 0)
@@ -205,11 +205,10 @@ def gap(x, y):
     [
         ({"crs": None}, {}, "has no coordinate system"),
         ({}, {"crs": None}, "have no place on the earth.*--crs"),
-        ({"half": 500}, {}, "object 'a', object 'b' lie outside the raster"),
-        ({}, {"mounts": [Mount(0, 1011, "far")]}, "mount 'far' lies outside the raster"),
-        ({"formula": gap}, {}, "from mount 'tower' to object 'a' crosses cells without data;"),
-        ({"formula": gap}, {"mounts": [(0, 0)]}, "mount 'm1' lies on cells without data"),
-        ({"formula": lambda x, y: 7 * (x > 0), "nodata": 7}, {}, "'b' lie on cells without data"),
+        ({"half": 500}, {}, "every object lies outside the raster"),
+        ({}, {"mounts": [Mount(0, 1011, "far")]}, "every mount lies outside the raster"),
+        ({"formula": gap}, {"mounts": [(0, 0)]}, "every mount .* on cells without data"),
+        ({"formula": lambda x, y: 7 * (x > 0), "nodata": 7}, {}, "every object .* without data"),
         ({"formula": lambda x, y: 14_000}, {}, "if its heights are feet, give --terrain-unit ft"),
         ({"crs": PLANE.replace("=m", "=us-ft")}, {}, "does not say whether its heights are too"),
         ({"unit": "dB"}, {}, "not a known unit"),

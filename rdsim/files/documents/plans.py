@@ -3,6 +3,7 @@
 import os
 import re
 from contextlib import suppress
+from copy import deepcopy
 from pathlib import Path
 
 from rdsim.files.documents.schema import from_document, to_document
@@ -50,11 +51,21 @@ def plan_from(document: Document, path: StrPath) -> Plan:
 
 def _beside(path: StrPath, document: Document) -> Plan:
     """The terrain's path in the file is from the plan's own folder."""
-    terrain = document.get("terrain")
-    if isinstance(terrain, dict) and isinstance(terrain.get("file"), str) and terrain["file"]:
-        file = os.path.join(os.path.dirname(os.path.realpath(path)), terrain["file"])
-        document = document | {"terrain": terrain | {"file": file}}
+    if "terrain" in document:
+        document = document | {"terrain": deepcopy(document["terrain"])}
+    for tile in _tiles_in(document):
+        tile["file"] = os.path.join(os.path.dirname(os.path.realpath(path)), tile["file"])
     return from_document(Plan, document)
+
+
+def _tiles_in(document: Document) -> list[Document]:
+    """Those that name a file. The schema refuses any others."""
+    terrain = document.get("terrain")
+    more = terrain.get("more_tiles") if isinstance(terrain, dict) else None
+    tiles = [
+        own for own in (terrain, *(more if isinstance(more, list) else ())) if isinstance(own, dict)
+    ]
+    return [tile for tile in tiles if isinstance(tile.get("file"), str) and tile["file"]]
 
 
 def write_plan(plan: Plan, path: StrPath) -> None:
@@ -71,9 +82,9 @@ def write_plan(plan: Plan, path: StrPath) -> None:
     document = to_document(checks.instance("plan", plan, Plan))
     if plan.sink is not None:
         document["sink"] = {"x": plan.sink[0], "y": plan.sink[1]}
-    if plan.terrain:
+    for tile in _tiles_in(document):
         # On Windows, there is no relative path to another drive.
         with suppress(ValueError):
-            relative = os.path.relpath(plan.terrain.file, os.path.dirname(os.path.realpath(path)))
-            document["terrain"]["file"] = Path(relative).as_posix()
+            relative = os.path.relpath(tile["file"], os.path.dirname(os.path.realpath(path)))
+            tile["file"] = Path(relative).as_posix()
     write_text(path, stamped_json(_FORMAT, _VERSION, document))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -28,6 +27,7 @@ from rdsim.model.ground import has_heights
 from rdsim.model.hardware import KEYS, Hardware, differences
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
 from rdsim.model.scenario import default_periods
+from rdsim.model.terrain import terrain_name
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 
 _PLACE = ("id", "kind", "existing", "x", "y", "latitude", "longitude")
@@ -45,7 +45,7 @@ def write_installer_table(plan: Plan, path: StrPath, plane: str | None) -> None:
     header = (*_PLACE, *_STOP, *_further_columns(plan, plane, tours, facings))
     header += tuple(_columns_for_people(plan, views, facings))
     # Read back without its terrain, the table would pass what the hills hide.
-    ground = {TERRAIN_COLUMN: Path(plan.terrain.file).name} if plan.terrain else {}
+    ground = {TERRAIN_COLUMN: terrain_name(plan.terrain)} if plan.terrain else {}
     header += tuple(ground)
     parts = _rows(plan, plane, tours, facings), _for_people(plan, plane, views, settings)
     rows = (exact | plain | ground for exact, plain in zip(*parts, strict=True))

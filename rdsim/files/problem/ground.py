@@ -11,14 +11,15 @@ from rdsim.files.tours.table import Tours
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
 from rdsim.model.geometry.obstacles import checked_heights
+from rdsim.model.geometry.rasters import lacks_a_system
 from rdsim.model.mounts import Mount, checked_mounts
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.objects import Object
 from rdsim.model.problem import Problem
-from rdsim.model.terrain import METRES_IN, Terrain
+from rdsim.model.terrain import METRES_IN, Terrain, checked_terrain
 
 GROUND_KEYS = {
-    "terrain": str,
+    "terrain": str | list[str],
     "terrain_unit": str,
     "sensor_height": float,
     "object_height": float,
@@ -46,15 +47,19 @@ def checked_ground(
     sensor_height: object = None,
     object_height: object = None,
     snap: object = None,
+    crs: str | None = None,
 ) -> Ground:
+    """`crs` is the user's system for input that names none."""
     if terrain_unit is not None:
         checks.choice("terrain unit", terrain_unit, METRES_IN)
         if terrain is None:
             raise InputError("--terrain-unit needs a raster; give --terrain, or leave it out")
-    if isinstance(terrain, str | os.PathLike):
-        terrain = Terrain(os.fspath(terrain))
+    if isinstance(terrain, str | os.PathLike | list | tuple):
+        terrain = checked_terrain(terrain)
     if terrain is not None and not isinstance(terrain, Terrain):
         raise InputError(f"terrain is {repr(terrain)[:60]}; give the path of an elevation raster")
+    if terrain and crs and not terrain.crs and lacks_a_system(terrain):
+        terrain = replace(terrain, crs=crs)
     ground = Ground(
         terrain and replace(terrain, unit=terrain_unit or terrain.unit),
         checks.height("sensor_height", sensor_height),

@@ -16,6 +16,7 @@ from rdsim.model.hardware import Hardware, changed, differences
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.plan import Plan, Planning, hardware_of
 from rdsim.model.problem import Problem, must_be_independent
+from rdsim.model.terrain import tiles_of
 
 
 class Removal(NamedTuple):
@@ -108,7 +109,8 @@ def settings_not_kept(plan: Plan, problem: Problem, settings: Container[str]) ->
         lost["independent tours"] = "--independent"
     if plan.terrain and "terrain" not in settings:
         unit = f" --terrain-unit {plan.terrain.unit}" if plan.terrain.unit else ""
-        lost["terrain"] = f"--terrain {shlex.quote(plan.terrain.file)}{unit}"
+        tiles = (f"--terrain {shlex.quote(tile.file)}" for tile in tiles_of(plan.terrain))
+        lost["terrain"] = " ".join(tiles) + unit
     if has_heights(plan):
         lost |= _heights_not_kept(plan, problem, settings)
     if not lost:

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rdsim.model.geometry.plane import Floats
-from rdsim.model.geometry.rasters import KNOT_SPACING, Box, places_in, read_grid
-from rdsim.model.terrain import Terrain, check_unchanged
+from rdsim.model.geometry.mosaic import KNOT_SPACING, Box, places_in, read_grid
+from rdsim.model.geometry.plane import Bools, Floats
+from rdsim.model.geometry.rasters import Cells
+from rdsim.model.terrain import Terrain, checked_version
 
 CLEAR, BLOCKED, NO_DATA = range(3)
 # Refraction bends light as if the earth were larger by a sixth.
 EARTH = 6_371_000 * 7 / 6
 # A site may be moved by so many cells, at most, in the judging of its margins.
 _RADII = (1, 2, 4, 8, 16)
-_REMEMBERED = 8
+_REMEMBERED = 16
 # Cells among which hilltops are looked for.
 _MOST_SEARCHED = 4e6
 
@@ -32,31 +33,37 @@ def box_round(points: Floats, distance: float = 0) -> Box:
     )
 
 
-def relief_of(terrain: Terrain, crs: str | None, box: Box) -> "Relief":
-    """Raises InputError if the raster is gone, has changed, or cannot be used."""
-    check_unchanged(terrain)
-    return _relief_of(terrain, crs, box)
+def relief_of(terrain: Terrain, crs: str | None, box: Box, objects: Box | None = None) -> "Relief":
+    """Boxes have the same ground if the box of their `objects` is the same.
+
+    Raises InputError if a raster is gone, has changed, or cannot be used.
+    """
+    return _relief_of(terrain, crs, box, objects or box, checked_version(terrain))
 
 
 @lru_cache(maxsize=4)
-def _relief_of(terrain: Terrain, crs: str | None, box: Box) -> "Relief":
-    return Relief(terrain, crs, box)
+def _relief_of(
+    terrain: Terrain, crs: str | None, box: Box, objects: Box, _version: str
+) -> "Relief":
+    return Relief(terrain, crs, box, objects)
 
 
 class Relief:
     """Points are rows (x, y), or (x, y, metres above the ground)."""
 
-    def __init__(self, terrain: Terrain, crs: str | None, box: Box) -> None:
-        self.terrain, self._crs, self.box = terrain, crs, box
-        self._grid = read_grid(terrain, crs, box)
-        self.unit_assumed = self._grid.unit_assumed
+    def __init__(self, terrain: Terrain, crs: str | None, box: Box, objects: Box) -> None:
+        self.terrain, self._crs, self.box, self._objects = terrain, crs, box, objects
+        self._grid = read_grid(terrain, crs, box, objects)
+        self.unit_assumed, self.caveats = self._grid.unit_assumed, self._grid.caveats
         self.has_gaps = bool(np.isnan(self._grid.heights).any())
+        self.has_fills = bool(self._grid.filled.any())
+        self.has_lows = bool((self._grid.heights < 0).any())
         self._slopes: dict[int, NDArray[np.float32]] = {}
-        self._walked: dict[bytes, NDArray[np.int8]] = {}
+        self._walked: dict[tuple[bytes, int, bool], NDArray[np.int8]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker reads the raster for itself, unless it has inherited it."""
-        return relief_of, (self.terrain, self._crs, self.box)
+        return relief_of, (self.terrain, self._crs, self.box, self._objects)
 
     @cached_property
     def cell(self) -> float:
@@ -83,13 +90,23 @@ class Relief:
 
     def states(self, sites: Floats, points: Floats, *, thorough: bool = False) -> NDArray[np.int8]:
         """Of each line: CLEAR, BLOCKED or NO_DATA. The last is sure to be found if `thorough`."""
+        return self._states(self._lines(sites, points, 0), self._grid.heights, thorough)
+
+    def over_fills(self, sites: Floats, points: Floats) -> Bools:
+        """Whether each line, if it crosses no gap, crosses zeros that seem to fill one."""
+        return np.asarray(
+            self._states(self._lines(sites, points, 0), self._unfilled, True) == NO_DATA
+        )
+
+    def rest_on_lows(self, sites: Floats, points: Floats) -> Bools:
+        """Whether each line would fare otherwise, if ground below 0 were the bed of a sea."""
         lines = self._lines(sites, points, 0)
-        # A plan is looked at several times over: for its verdict, its promises and its pictures.
-        key = hashlib.sha256(lines.data).digest() + bytes([thorough])
-        if key not in self._walked:
-            self._walked = dict(list(self._walked.items())[1 - _REMEMBERED :])
-            self._walked[key] = self._walk(lines, self._grid.heights, thorough)
-        return self._walked[key]
+        clear = self._states(lines, self._grid.heights, False) == CLEAR
+        drowned = self._states(lines, self._flooded, False) != CLEAR
+        for column, ends in ((2, sites), (5, points)):
+            lines[:, column] -= np.minimum(self.ground(ends), 0)
+        clear_afloat = self._states(lines, self._flooded, False) == CLEAR
+        return np.asarray((clear & drowned) | (clear != clear_afloat))
 
     def holds(self, sites: Floats, points: Floats, shift: Floats) -> NDArray[np.bool_]:
         """Whether each line is sure to stay clear, wherever its site moves within its `shift`."""
@@ -97,7 +114,8 @@ class Relief:
         for number in np.unique(level[level < len(_RADII)]).tolist():
             own = level == number
             lines = self._lines(sites[own], points[own], shift[own])
-            found[own] = self._walk(lines, self._slopes_within(_RADII[number]), False) == CLEAR
+            slopes = self._slopes_within(_RADII[number])
+            found[own] = self._walk(lines, self._grid.heights, slopes, False) == CLEAR
         return found
 
     def fall(self, sites: Floats, shift: Floats) -> Floats:
@@ -154,13 +172,31 @@ class Relief:
         lines[:, 6] = shift
         return lines
 
-    def _walk(self, lines: Floats, slopes: NDArray[np.float32], thorough: bool) -> NDArray[np.int8]:
+    @cached_property
+    def _unfilled(self) -> Cells:
+        return np.where(self._grid.filled, np.float32("nan"), self._grid.heights)
+
+    @cached_property
+    def _flooded(self) -> Cells:
+        return np.maximum(self._grid.heights, 0)
+
+    def _states(self, lines: Floats, heights: Cells, thorough: bool) -> NDArray[np.int8]:
+        # A plan is looked at several times over: for its verdict, its promises and its pictures.
+        key = hashlib.sha256(lines.data).digest(), id(heights), thorough
+        if key not in self._walked:
+            self._walked = dict(list(self._walked.items())[1 - _REMEMBERED :])
+            self._walked[key] = self._walk(lines, heights, heights, thorough)
+        return self._walked[key]
+
+    def _walk(
+        self, lines: Floats, heights: Cells, slopes: Cells, thorough: bool
+    ) -> NDArray[np.int8]:
         from rdsim.model.geometry.relief_steps import walk_lines  # it loads the compiler
 
         known = np.isfinite(lines).all(axis=1)
         found, own = np.full(len(lines), NO_DATA, np.int8), np.empty(known.sum(), np.int8)
         if len(own):
-            walk_lines(self._grid.heights, slopes, self._grid.knots, lines[known], thorough, own)
+            walk_lines(heights, slopes, self._grid.knots, lines[known], thorough, own)
         found[known] = own
         return found
 

@@ -11,6 +11,7 @@ from rdsim.model.errors import listing
 from rdsim.model.geometry.neighbours import nearest
 from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.geometry.plane import Ints, lengths, polar, turn_between
+from rdsim.model.ground import unknown_ground
 from rdsim.model.plan import hardware_of, tours_of
 from rdsim.model.results.result import Failure
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
@@ -97,6 +98,8 @@ class Causes:
 
     def _hidden(self, item: int, sensors: list[int]) -> str:
         lines, point = self._sight.lines, self._sight.raised_objects[[item]]
+        if unknown := unknown_ground(lines, point):
+            return unknown
         if lines.buried(point)[0]:
             depth = footprints_of(self._plan.obstacles).depths(point[:, :2])[0]
             return f"it lies {depth:.3g} m inside an obstacle, unseen by {self._ids(sensors)}"

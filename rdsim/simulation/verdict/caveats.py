@@ -5,6 +5,7 @@ from functools import cache
 
 from rdsim.model.errors import counted, listing
 from rdsim.model.faults import SILENCING
+from rdsim.model.ground import standing_caveats
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.engines.requirements import NEVER
 from rdsim.simulation.faults.conditions import Strike
@@ -15,7 +16,7 @@ def caveats_of(
     prepared: PreparedPlan, *, passed: bool, strikes: Sequence[Strike] = ()
 ) -> tuple[str, ...]:
     """The plan's own caveats, and those of a run that is too short to show every failure."""
-    found = list(prepared.plan.caveats)
+    found = list(standing_caveats(prepared.plan))
     period, periods = prepared.period, prepared.periods
     overdue: dict[str, int] = {}
     for item, patience in enumerate(prepared.requirements.patience):

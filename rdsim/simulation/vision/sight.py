@@ -57,8 +57,7 @@ class Sight:
         self.lines = sight_lines_of(plan)
         near = (least[site] <= distance) & (distance <= reach[site])
         if self.lines.relief:
-            names = [f"sensor {sensor.id!r}" for sensor in plan.sensors]
-            check_ground(self.lines, plan.objects, names, self.sensors, self.reach)
+            check_ground(self.lines.relief, plan.objects)
         hidden = near & self.lines.blocked(eyes[site], self.raised_objects[seen])
         self._hidden = site[hidden], seen[hidden]
         site, seen, distance, bearing = (c[near & ~hidden] for c in (site, seen, distance, bearing))
