@@ -10,7 +10,7 @@ from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError
 from rdsim.model.faults import Fault, RandomFault
 from rdsim.model.hardware import Hardware, check_length, period_ticks
-from rdsim.model.plan import Plan
+from rdsim.model.plan import Plan, tours_of
 from rdsim.model.problem import Problem
 from rdsim.model.views.problem import scenario_view
 
@@ -29,27 +29,40 @@ OFFSET_RULES = ("timed", "ignore-turning", "none")
 _LONGEST_DEFAULT = 20_000
 
 
-def periods_to_be_late(subject: Plan | Problem) -> int:
+def periods_to_be_late(plan: Plan) -> int:
     """So many show whether the object with the longest revisit is late."""
-    longest = max((item.revisit or 0 for item in subject.objects), default=0)
-    return int(longest // subject.hardware.period) + 2
+    longest = max((item.revisit or 0 for item in plan.objects), default=0)
+    return int(longest // plan.hardware.period) + 2
 
 
-def default_periods(subject: Plan | Problem) -> int:
-    """Ten, or more for a long revisit: in a shorter run, even an unseen object would pass."""
-    room = max(END_OF_TIME // period_ticks(subject.hardware) - 1, 0)
-    return max(int(DEFAULT_PERIODS), min(periods_to_be_late(subject), _LONGEST_DEFAULT, room))
+def periods_for_laps(plan: Plan) -> int:
+    """So many hold the longest lap twice: each of its looks, and the whole wait after it."""
+    longest = max((tour.lap for tour in tours_of(plan)), default=0)
+    return -(-2 * longest // period_ticks(plan.hardware))
 
 
-def periods_in(subject: Plan | Problem, periods: int, duration: float | str | None) -> int:
+def default_periods(plan: Plan) -> int:
+    """Ten, or more where a long revisit or a long lap could hide a failure from ten."""
+    room = max(END_OF_TIME // period_ticks(plan.hardware) - 1, 0)
+    needed = max(periods_to_be_late(plan), periods_for_laps(plan))
+    return max(int(DEFAULT_PERIODS), min(needed, _LONGEST_DEFAULT, room))
+
+
+def periods_in(plan: Plan, periods: int, duration: float | str | None = None) -> int:
     """The length of a run, which may be given either way, or not at all."""
-    if duration is None and isinstance(periods, _Default):
-        periods = default_periods(subject)
-    return periods_given(subject.hardware, periods, duration)
+    if not is_given(periods, duration):
+        periods = default_periods(plan)
+    return periods_given(plan.hardware, periods, duration)
+
+
+def is_given(periods: int, duration: float | str | None) -> bool:
+    return duration is not None or not isinstance(periods, _Default)
 
 
 def periods_given(hardware: Hardware, periods: int, duration: float | str | None) -> int:
-    """A duration is rounded up."""
+    """A duration is rounded up. The default stays the default, for each plan to settle."""
+    if not is_given(periods, duration):
+        return periods
     if duration is None:
         periods = checks.whole("periods", periods, 1)
     elif not isinstance(periods, _Default):

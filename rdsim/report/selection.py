@@ -2,10 +2,11 @@
 
 import heapq
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, suggestion
-from rdsim.model.results.margins import margin
+from rdsim.model.results.margins import fails_anyway, margin
 from rdsim.model.results.result import ObjectResult, Result
 from rdsim.report.shapes import Shape
 
@@ -15,9 +16,36 @@ _MOST_ROWS = 1_000
 _MOST_PERIODS = 1_000
 
 
-def severity(item: ObjectResult) -> tuple[bool, int, float, int]:
-    """Sorts the worst first: by the periods lost, then by the margin, and then the earliest."""
-    return item.ok, -item.periods_lost, margin(item), item.failure.period if item.failure else 0
+def severity(item: ObjectResult) -> tuple[bool, bool, int, float, int]:
+    """Sorts the worst first: by the periods lost, then by the margin, and then the earliest.
+
+    What faults cost comes before what fails anyway, which would otherwise swamp it.
+    """
+    first = item.failure.period if item.failure else 0
+    return item.ok, fails_anyway(item), -item.periods_lost, margin(item), first
+
+
+def first_failures(objects: Iterable[ObjectResult]) -> dict[str, int]:
+    """By id, the first failed periods: of the objects that faults failed, if there are any."""
+    failures = {item.id: item.failure for item in objects if item.failure}
+    by_faults = {name: why for name, why in failures.items() if why.cause == "fault"}
+    return {name: why.period for name, why in (by_faults or failures).items()}
+
+
+def split_by_faults(result: Result) -> tuple[list[ObjectResult], Result]:
+    """For a run with faults: the objects that fail anyway, and the result of the others."""
+    anyway = [item for item in result.objects if fails_anyway(item)]
+    if not (anyway and (result.faults or result.energy)):
+        return [], result
+    others = tuple(item for item in result.objects if not fails_anyway(item))
+    ids = {item.id for item in others}
+    return anyway, replace(
+        result,
+        ok=all(item.ok for item in others),
+        objects=others,
+        availability=result.availability_of_others,
+        outages=result.outages and tuple(own for own in result.outages if own.object in ids),
+    )
 
 
 def worst_point(result: Result, shape: Shape) -> int:
@@ -92,6 +120,6 @@ def choose_periods(
             f"periods is {count}, too many to show; give a --window of {_MOST_PERIODS:,} or fewer"
         )
     if first is None:
-        failure = min((item.failure.period for item in shown if item.failure), default=0)
+        failure = min(first_failures(shown).values(), default=0)
         first = max(0, min(failure - (count - 1) // 2, result.periods - count))
     return range(first, first + count)

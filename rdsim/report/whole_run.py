@@ -14,7 +14,7 @@ from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, ORANGE, PINK, SKY
 from rdsim.report.fault_words import battery_faults, condition_text
-from rdsim.report.selection import one_per_shape, severity, worst_point
+from rdsim.report.selection import one_per_shape, severity, split_by_faults, worst_point
 from rdsim.report.shapes import Shape
 from rdsim.simulation.run import Simulation
 
@@ -60,8 +60,12 @@ def with_outages(plan: Plan, result: Result) -> Result:
 
 
 def failed_objects(result: Result, shapes: Sequence[Shape] = ()) -> list[int]:
-    """Their numbers, the worst first. Each of the `shapes` counts once, by its worst point."""
-    failed = (n for n in one_per_shape(result, shapes) if not result.objects[n].ok)
+    """Their numbers, the worst first. Each of the `shapes` counts once, by its worst point.
+
+    Under faults, those that fail anyway are left out.
+    """
+    counted_in = {item.id for item in split_by_faults(result)[1].objects if not item.ok}
+    failed = (n for n in one_per_shape(result, shapes) if result.objects[n].id in counted_in)
     return sorted(failed, key=lambda number: severity(result.objects[number]))
 
 
@@ -69,8 +73,12 @@ def with_whole_shapes(
     result: Result, rows: Iterable[Sequence[int]], shapes: Sequence[Shape]
 ) -> list[list[int]]:
     """All of a shape's points join the row of its worst, so that none of its outages is missed."""
-    points = {worst_point(result, shape): shape.points for shape in shapes}
-    return [[point for item in row for point in points.get(item, [item])] for row in rows]
+    apart = {item.id for item in split_by_faults(result)[0]}
+    points = {
+        worst_point(result, shape): [n for n in shape.points if result.objects[n].id not in apart]
+        for shape in shapes
+    }
+    return [[point for item in row for point in points.get(item) or [item]] for row in rows]
 
 
 def grouped(objects: Sequence[int], most: int) -> list[Sequence[int]]:

@@ -80,8 +80,8 @@ class Replay:
         self._engine.settle()
         return self._engine.per_period()
 
-    def failing(self) -> dict[int, list[int]]:
-        """By period, the objects that fail in it."""
+    def failing(self, result: Result) -> dict[int, list[int]]:
+        """By period, the objects that fail in it. Only the whole run tells which are never seen."""
         engine: Engine = self._engine
         if revisits := [p for p in self._prepared.requirements.patience if p < NEVER]:
             # A wait may have begun before the replay, so go back as far as any can matter.
@@ -90,6 +90,8 @@ class Replay:
             engine = FastEngine(self._prepared, schedule, first=first, keep_outages=True)
             engine.run_until(self._end)
         engine.settle()
+        always = [n for n, o in enumerate(result.objects) if o.periods_failed == result.periods]
+        engine.outages.fail_throughout(always)
         found = defaultdict(list)
         for since, item, periods in engine.outages.stretches().tolist():
             for period in range(max(since, self._first), since + periods):

@@ -54,7 +54,8 @@ def simulate(
 
     Args:
         plan: The plan to run.
-        periods: The length of the run, in periods. By default it grows past 10 for a long revisit.
+        periods: The length of the run, in periods. By default it grows past 10 for a long revisit
+            or a long lap.
         duration: In place of `periods`: seconds, or text such as "1y". It is rounded up to whole
             periods.
         faults: Any of `Fault`, `RandomFault` and failure models. A failure model is a function

@@ -80,6 +80,10 @@ def _remarks(ranking: "Ranking") -> list[str]:
         remarks.append(
             "The loss is the share of (object, period) pairs that fail under the faults."
         )
+    elif ranking.runs and ranking.measure.endswith("_gap"):
+        remarks.append("The gaps are those of a mean run under the faults.")
+    elif ranking.runs:
+        remarks.append("The faults have no part in this measure, only in the loss and the gaps.")
     if "served" in ranking.measures:
         remarks.append("With a budget, a plan may pass without serving every object.")
     if len(ranking.methods) > 1:

@@ -180,11 +180,14 @@ class ObjectResult:
             None for an object without a revisit.
         periods_late: The periods in which it waited for longer than that.
         longest_wait: The most seconds in a row for which no look at it was delivered.
-        periods_failed: The periods that were late, undelivered or both.
+        periods_failed: The periods that were late, undelivered or both. All count for an object
+            that is never seen, however long its revisit.
         outages: The number of unbroken stretches in which it failed. This and the next are None
             unless the result has an `availability`.
         longest_outage: Seconds in the longest of them.
         shape: The name of the line or the area of which it is one point, if any.
+        periods_unwatched: For an object with a revisit, the periods in which it was watched too
+            little or too seldom, whatever the routes.
     """
 
     id: str
@@ -203,6 +206,7 @@ class ObjectResult:
     outages: int | None = None
     longest_outage: float | None = None
     shape: str | None = field(default=None, repr=False)
+    periods_unwatched: int | None = None
 
     @property
     def periods_lost(self) -> int:
@@ -212,7 +216,7 @@ class ObjectResult:
     @property
     def ok(self) -> bool:
         """Whether it passed in every period."""
-        return not (self.periods_short or self.periods_undelivered or self.periods_late)
+        return not (self.periods_short or self.periods_lost or self.periods_late)
 
     @property
     def surplus(self) -> float:
@@ -335,6 +339,8 @@ class Result(Shown):
             if no object passes.
         availability: The run as a whole. None unless it failed, and either lasted two hours or more
             or had batteries.
+        availability_of_others: The same without the objects that fail even without any fault. None
+            unless there are such objects, and faults failed another.
         energy: The batteries that the nodes had, if any.
         batteries: What each node drew from its battery, those that ran out first at the top.
         faults: All faults that struck: scripted, drawn, or of empty batteries. An area is given in
@@ -363,6 +369,7 @@ class Result(Shown):
     shapes: tuple[ShapeResult, ...] = field(default=(), metadata=OPTIONAL)
     tolerance: Tolerance | None = None
     availability: Availability | None = None
+    availability_of_others: Availability | None = None
     energy: Energy | None = None
     batteries: tuple[Battery, ...] = field(default=(), metadata=OPTIONAL)
     faults: tuple[Fault, ...] = ()

@@ -44,7 +44,7 @@ def spending_of(plan: Plan, result: Result) -> Spending | None:
         # A run has no errors of installation, keeps the offsets and loses no sensor, so it also
         # passes objects that are seen without these promises.
         passed -= {item.id for item in planning.unserved}
-    # A short run passes an object that has not yet waited for its revisit, even an unseen one.
+    # A short run passes an object that is seen too seldom, until it has waited for its revisit.
     shown = (result.periods - 1) * result.period
     untried = {item.id for item in plan.objects if item.revisit and item.revisit > shown}
     passed -= untried & {item.id for item in planning.unserved}

@@ -1,6 +1,6 @@
 """What many seeded runs of one plan give."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from rdsim.model.checks import OPTIONAL
@@ -93,6 +93,17 @@ class RareFault:
         )
 
 
+@dataclass(frozen=True)
+class Others:
+    """A study's figures without the objects that fail even without faults."""
+
+    coverage_rate: Estimate
+    delivery_rate: Estimate
+    first_violation: FirstViolation
+    per_run: tuple[RunSummary, ...]
+    cut_routes: CutRoutes | None = None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Study(Shown):
     """What many seeded runs of one plan give.
@@ -102,7 +113,8 @@ class Study(Shown):
         periods: The periods in each run.
         period: Seconds in one period.
         seed: The seed of the random faults.
-        coverage_rate: The share of (object, period) pairs that were watched for long enough.
+        coverage_rate: The share of (object, period) pairs that were watched long enough and often
+            enough, whatever the routes.
         delivery_rate: The share of those pairs of which enough was delivered.
         first_violation: The `runs` in which an object failed, and the `earliest` and `median`
             seconds until the first period in which one did.
@@ -116,6 +128,10 @@ class Study(Shown):
         cut_routes: As in `Availability`, over all runs. None if no run has an availability.
         empty_batteries: How many ran out in a `mean` run, and the seconds until the `earliest` of
             any run did. None without batteries.
+        fail_anyway: The ids of the objects that fail even without faults. All the figures above
+            count them.
+        others: The `coverage_rate`, `delivery_rate`, `first_violation`, `per_run` and `cut_routes`
+            of the other objects. None unless some fail anyway, and some do not.
         caveats: The plan's caveats, and sentences on what the rates leave out.
         rdsim_version: The release that made the runs.
     """
@@ -133,6 +149,8 @@ class Study(Shown):
     rare_faults: tuple[RareFault, ...] = field(default=(), metadata=OPTIONAL)
     cut_routes: CutRoutes | None = None
     empty_batteries: EmptyBatteries | None = None
+    fail_anyway: tuple[str, ...] = field(default=(), metadata=OPTIONAL)
+    others: Others | None = None
     caveats: tuple[str, ...] = field(default=(), metadata=OPTIONAL)
     rdsim_version: str | None = None
 
@@ -194,11 +212,14 @@ class Rivalry(Shown):
         rivals: For each plan: its `name`, and its numbers of `sensors` and `relays`.
         plans: A study of each plan, in the same order.
         differences: Each later plan, set against the first.
+        differences_of_others: The same for the `others` of the studies. It is empty unless the same
+            objects fail anyway in every plan.
     """
 
     rivals: tuple[Rival, ...]
     plans: tuple[Study, ...]
     differences: tuple[Difference, ...]
+    differences_of_others: tuple[Difference, ...] = field(default=(), metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         if not 2 <= len(self.rivals) == len(self.plans) == len(self.differences) + 1:
@@ -224,3 +245,20 @@ class Rivalry(Shown):
 
     def _view(self) -> View:
         return rivalry_view(self)
+
+
+def others_in(study: Study) -> Study:
+    """What the faults cost: the study without the objects that fail anyway."""
+    if study.others is None:
+        return study
+    apart = set(study.fail_anyway)
+    objects = tuple(item for item in study.objects if item.id not in apart)
+    return replace(study, objects=objects, fail_anyway=(), others=None, **vars(study.others))
+
+
+def others_of_rivals(rivalry: Rivalry) -> Rivalry:
+    """Objects stay in if they fail anyway in only some plans, since that tells the plans apart."""
+    if not rivalry.differences_of_others:
+        return rivalry
+    plans, differences = tuple(map(others_in, rivalry.plans)), rivalry.differences_of_others
+    return Rivalry(rivals=rivalry.rivals, plans=plans, differences=differences)

@@ -31,7 +31,7 @@ class Strikes(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """Whole numbers only, so that sums over runs do not depend on their order.
+    """Counts are whole numbers, so that sums over runs do not depend on their order.
 
     `short` and `undelivered` count periods for each object, and `blame` counts lost
     (object, period) pairs for each node. `strikes` has an item for each random fault, and `digest`
@@ -50,3 +50,9 @@ class Tally(NamedTuple):
     cut_off: tuple[int, int] | None
     emptied: list[float]
     """The times at which batteries ran out."""
+    anyway: list[int]
+    """The objects that fail even without faults."""
+    first_of_others: int | None
+    """The first period in which another failed."""
+    gaps: tuple[float, float]
+    """The mean and the most of the objects' longest gaps, in seconds."""

@@ -1,10 +1,12 @@
 """What a study and a rivalry show, and their tables."""
 
 from collections.abc import Callable, Sequence
+from statistics import fmean
 from typing import TYPE_CHECKING
 
 from rdsim.model.display import Table, View, clipped, first_lines, table_of
 from rdsim.model.errors import counted
+from rdsim.model.results.margins import anyway_text
 
 if TYPE_CHECKING:
     from rdsim.model.results.study import Difference, Estimate, ObjectRates, Rivalry, Study
@@ -72,6 +74,16 @@ RIVALRY_TABLES: dict[str, Callable[["Rivalry"], Table]] = {
 }
 
 
+def anyway_lines(study: "Study") -> list[str]:
+    """`1 of 2 objects (b) fails even without faults, and is never covered`, if any does."""
+    if not (ids := dict.fromkeys(study.fail_anyway)):
+        return []
+    share = fmean(item.coverage_rate.mean for item in study.objects if item.id in ids)
+    covered = f"covered in {100 * share:.4g} % of the periods" if share else "never covered"
+    text = anyway_text(map(clipped, ids), len(ids), len(study.objects))
+    return [f"{text}, and {'is' if len(ids) == 1 else 'are'} {covered}"]
+
+
 def study_view(study: "Study") -> View:
     headline = f"Study: {_delivery(study)} over {_length(study)}"
     worst = sorted(study.objects, key=lambda item: item.delivery_rate.mean)
@@ -115,9 +127,11 @@ def _length(study: "Study") -> str:
 
 
 def _delivery(study: "Study") -> str:
-    rate = study.delivery_rate
+    rate = (study.others or study).delivery_rate
     mean, low, high = map(_share, (rate.mean, rate.low, rate.high))
-    return f"delivery rate {mean} (95 % interval {low} to {high})"
+    whose = "the others' " * bool(study.others)
+    text = f"{whose}delivery rate {mean} (95 % interval {low} to {high})"
+    return "; ".join([*anyway_lines(study), text])
 
 
 def _share(share: float) -> str:

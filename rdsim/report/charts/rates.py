@@ -61,8 +61,8 @@ def _place(
 def draw_rates(ax: Axes, coverage: Sequence[Estimate], delivery: Sequence[Estimate]) -> Legend:
     """A row for each pair of rates, on an axis that ends at 100 %.
 
-    A coverage that was never lost is left out. An object with only a revisit cannot lose any, and
-    the interval, which allows for unseen losses, would dwarf the real ones.
+    A coverage that was never lost is left out. Its interval, which allows for unseen losses, would
+    dwarf the real ones.
     """
     telling = [rate if rate.mean < 1 else None for rate in coverage]
     legend = draw_estimates(ax, telling, delivery)

@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter
 
 from rdsim.model.durations import duration_text
 from rdsim.model.errors import counted
-from rdsim.model.results.study import Difference, Rival, Rivalry
+from rdsim.model.results.study import Difference, Rival, Rivalry, Study, others_of_rivals
 from rdsim.model.views.study import conclusion
 from rdsim.report import figures
 from rdsim.report.charts.rates import (
@@ -36,8 +36,10 @@ _GAINS = "Gain over the first plan, run by run"
 
 
 def draw_rivalry(rivalry: Rivalry, frame: Frame) -> Axes:
+    apart = len(rivalry.plans[0].fail_anyway) if rivalry.differences_of_others else 0
+    rivalry = others_of_rivals(rivalry)
     first, lettering, stack = rivalry.plans[0], Lettering(), is_stacked(frame)
-    names = [_name(rival, lettering) for rival in rivalry.rivals]
+    names = [_name(*pair, lettering) for pair in zip(rivalry.rivals, rivalry.plans, strict=True)]
     names = frame.column(names, 0.32 if stack else 0.2, frame.name_size, **lettering.font)
     accounts = ["the first plan", *map(_account, rivalry.differences)]
     accounts = frame.column(accounts, 0.6 if stack else 0.22, frame.side_size)
@@ -55,7 +57,9 @@ def draw_rivalry(rivalry: Rivalry, frame: Frame) -> Axes:
     ax.set_axis_off()
     frame.set_title(
         f"{counted(first.runs, 'run')} of {duration_text(first.periods * first.period)} for each "
-        f"plan, under the same failures; seed {first.seed}",
+        f"plan, under the same failures; seed {first.seed}"
+        + f"\nleaving out {counted(apart, 'object')} that no plan serves even without faults"
+        * bool(apart),
         pad=22,
     )
     coverage = [study.coverage_rate for study in rivalry.plans]
@@ -71,11 +75,12 @@ def draw_rivalry(rivalry: Rivalry, frame: Frame) -> Axes:
     return frame.finish(legend, under=rates)
 
 
-def _name(rival: Rival, lettering: Lettering) -> str:
+def _name(rival: Rival, study: Study, lettering: Lettering) -> str:
     name = lettering.show(rival.name, 2 * _LINE)
     lines = [name[at : at + _LINE] for at in range(0, len(name), _LINE)]
     nodes = f"{counted(rival.sensors, 'sensor')}, {counted(rival.relays, 'relay')}"
-    return "\n".join([*lines, nodes])
+    anyway = [f"{len(study.fail_anyway):,} failed without faults"] * bool(study.fail_anyway)
+    return "\n".join([*lines, nodes, *anyway])
 
 
 def _draw_gains(ax: Axes, rivalry: Rivalry, *, with_coverage: bool, under: bool) -> None:

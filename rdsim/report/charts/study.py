@@ -7,7 +7,8 @@ from matplotlib.ticker import MaxNLocator
 
 from rdsim.model import checks
 from rdsim.model.errors import counted
-from rdsim.model.results.study import NodeShare, ObjectRates, Rivalry, Study
+from rdsim.model.results.study import NodeShare, ObjectRates, Rivalry, Study, others_in
+from rdsim.model.views.study import anyway_lines
 from rdsim.report import figures
 from rdsim.report.charts.rates import RATES, draw_rates, is_stacked, panel, stack_gap, stacked
 from rdsim.report.charts.rivals import draw_rivalry
@@ -25,6 +26,7 @@ _MOST_OBJECTS, _MOST_NODES = 12, 6
 _VIOLATIONS, _BLAME = "Time to the first violation", "Nodes most to blame"
 # The share of a given width for the names of objects and nodes.
 _NAMES = 0.3
+_LONGEST_LINE = 200
 
 
 def plot_study(
@@ -59,6 +61,8 @@ def plot_study(
     if isinstance(study, Rivalry):
         return draw_rivalry(study, frame)
     study = checks.instance("study", study, Study)
+    anyway = [lettering.show(line, _LONGEST_LINE) for line in anyway_lines(study)]
+    whose, study = "all the others" if study.others else "all objects", others_in(study)
     stack = is_stacked(frame)
     row = 1.4 * frame.name_size
     most = min(_MOST_OBJECTS, len(study.objects), 6 if stack else _MOST_OBJECTS)
@@ -68,7 +72,7 @@ def plot_study(
     blamed = sorted(study.blame, key=lambda node: -node.share)[
         : 3 if fit and fit < 8 else _MOST_NODES
     ]
-    names = ["all objects", *(lettering.show(item.id) for item in worst)]
+    names = [whose, *(lettering.show(item.id) for item in worst)]
     nodes = [lettering.show(node.id) for node in blamed]
     names = frame.column(names, _NAMES, frame.name_size, **lettering.font)
     nodes = frame.column(nodes, _NAMES if stack else 0.1, frame.name_size, **lettering.font)
@@ -91,8 +95,10 @@ def plot_study(
     unit, factor = unit_for(study.periods * study.period)
     frame.set_title(
         f"{counted(study.runs, 'run')} of {counted(study.periods, 'period')} "
-        f"({study.periods * study.period / factor:,.4g} {unit}), seed {study.seed}",
+        f"({study.periods * study.period / factor:,.4g} {unit}), seed {study.seed}"
+        + "".join(f"\n{line}" for line in anyway),
         pad=22,
+        **(lettering.font if anyway else {}),
     )
     entries = _draw_rates(rates, study, worst)
     name_rows(frame, rates, range(len(names)), names, lettering.font)

@@ -114,7 +114,7 @@ class Frame:
             self.ax = figures.new_axes(width, height, left=left, right=right)
         return self.ax
 
-    def set_title(self, text: str, pad: float | None = None) -> None:
+    def set_title(self, text: str, pad: float | None = None, **font: Any) -> None:
         """`text` is the picture's own title, and `pad` the points under it in type of 8 points."""
         if not self._title:
             return
@@ -123,7 +123,9 @@ class Frame:
         if pad is not None:
             place["pad"] = pad * figures.growth()
         text = text if self._title is True else self._title
-        self._heading = self.ax.set_title(text, fontsize=size, loc="left", **place, **style.plain())
+        self._heading = self.ax.set_title(
+            text, fontsize=size, loc="left", **place, **style.plain() | font
+        )
 
     def detail(self, draw: Detail) -> None:
         """Have labels drawn once the axes have their size, and again whenever that changes."""

@@ -103,7 +103,7 @@ def _telling(result: Result, length: int) -> float | None:
 def _failing(plan: Plan, result: Result, period: int, active: set[Fault]) -> Bools:
     """In a long run every object fails at some time, so rings on all would say nothing."""
     window = range(period, period + 1)
-    failing = set() if result.ok else set(Replay.of(plan, result, window).failing()[period])
+    failing = set() if result.ok else set(Replay.of(plan, result, window).failing(result)[period])
     return np.array(
         [
             bool(number in failing or (item.failure and active.intersection(item.failure.faults)))

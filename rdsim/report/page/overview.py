@@ -9,6 +9,7 @@ from rdsim.model.durations import duration_text
 from rdsim.model.geometry.plane import Bools, Floats, Ints
 from rdsim.model.results.result import Result
 from rdsim.report import whole_run
+from rdsim.report.selection import split_by_faults
 from rdsim.report.shapes import Shape
 from rdsim.report.times import round_times
 
@@ -26,8 +27,8 @@ def varies(result: Result) -> bool:
 
 def overview(result: Result, shapes: Sequence[Shape]) -> dict[str, Any]:
     """A row of cells is text, with a digit for each column. Only a cell with no loss has a 0."""
-    failed = whole_run.failed_objects(result, shapes)
-    rows, culprits = whole_run.grouped(failed, _ROWS), whole_run.find_culprits(result, _CULPRITS)
+    failed, others = whole_run.failed_objects(result, shapes), split_by_faults(result)[1]
+    rows, culprits = whole_run.grouped(failed, _ROWS), whole_run.find_culprits(others, _CULPRITS)
     grid = whole_run.outage_grid(
         result, whole_run.with_whole_shapes(result, rows, shapes), culprits, _COLUMNS
     )
@@ -43,7 +44,7 @@ def overview(result: Result, shapes: Sequence[Shape]) -> dict[str, Any]:
             {
                 "name": culprit.name,
                 "colour": culprit.colour,
-                "account": whole_run.culprit_account(culprit, result),
+                "account": whole_run.culprit_account(culprit, others),
                 "struck": _digits(whole_run.columns_struck(culprit.faults, result, grid.step)),
             }
             for culprit in culprits

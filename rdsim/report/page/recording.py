@@ -32,7 +32,7 @@ class Recorder:
         first = window.periods.start
         start, end = first * self._prepared.period, window.periods.stop * self._prepared.period
         replay = Replay(self._prepared, self._schedule, first, end)
-        rows, failing = replay.per_period(), replay.failing()
+        rows, failing = replay.per_period(), replay.failing(self._result)
         assert rows is not None
         waits = late_waits(self._prepared, self._schedule, window.periods, replay.moves)
         return {

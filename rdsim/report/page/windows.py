@@ -8,7 +8,7 @@ from rdsim.model.errors import counted
 from rdsim.model.results.result import Result
 from rdsim.report.page.incidents import incident_periods
 from rdsim.report.page.weight import weight_of
-from rdsim.report.selection import choose_periods, severity
+from rdsim.report.selection import choose_periods, first_failures, severity
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 
 # The weight of a period is its moves and objects. All windows share this much.
@@ -31,10 +31,11 @@ class Window:
 
 def first_violation(result: Result) -> int | None:
     """The number of the object that fails first; of several, the worst."""
+    firsts = first_failures(result.objects)
     failures = (
-        (item.failure.period, severity(item), number)
+        (firsts[item.id], severity(item), number)
         for number, item in enumerate(result.objects)
-        if item.failure
+        if item.id in firsts
     )
     return min(failures, default=(None,))[-1]
 
@@ -95,7 +96,7 @@ def _add_outages(windows: list[Window], result: Result, count: int, most: int) -
 
 
 def _violation(result: Result) -> dict[str, int]:
-    periods = [item.failure.period for item in result.objects if item.failure]
+    periods = first_failures(result.objects).values()
     return {"First violation": min(periods)} if periods else {}
 
 
@@ -109,7 +110,7 @@ def _other_moments(result: Result) -> dict[str, int]:
         turns = sorted(steps)
         failing = list(accumulate(steps[period] for period in turns))
         moments["Worst period"] = turns[failing.index(max(failing))]
-    elif firsts := Counter(item.failure.period for item in result.objects if item.failure):
+    elif firsts := Counter(first_failures(result.objects).values()):
         # Without its outages, a result knows only when each object fails for the first time.
         moments["Most first failures"] = max(sorted(firsts), key=firsts.__getitem__)
     elif result.faults:

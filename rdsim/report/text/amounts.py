@@ -1,5 +1,7 @@
 """What an object needs and what it got, in words."""
 
+import math
+
 from rdsim.model.results.margins import wait_margin
 from rdsim.model.results.result import ObjectResult
 
@@ -22,6 +24,8 @@ def received(item: ObjectResult) -> str:
 def waited(item: ObjectResult) -> str:
     """`may wait 15 s, waits up to 18 s`."""
     longest, revisit = wait_figures(item)
+    if wait_margin(item) == -math.inf:
+        return f"may wait {revisit} s, is never seen"
     return f"may wait {revisit} s, waits up to {longest} s"
 
 

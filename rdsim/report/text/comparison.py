@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from rdsim.model.errors import counted, printable
 from rdsim.model.results.comparison import Contender
-from rdsim.model.results.margins import has_demand, margin, tightest_wait
+from rdsim.model.results.margins import has_demand, is_late, margin, tightest_wait
 from rdsim.model.results.result import ObjectResult
 from rdsim.model.results.spending import Spending, left_for_budget, spending_of
 from rdsim.report.text.amounts import wait_figures
@@ -99,4 +99,4 @@ def _cells(row: Contender) -> dict[str, str]:
 
 def _way(item: ObjectResult) -> str:
     lack = "short" if item.periods_short else "undelivered" if item.periods_undelivered else ""
-    return " and ".join(filter(None, (lack, "late" if item.periods_late else "")))
+    return " and ".join(filter(None, (lack, "late" if is_late(item) else "")))

@@ -1,11 +1,12 @@
 """The lines of a verdict that say which objects and shapes failed, and why."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from rdsim.model.errors import counted, listing
 from rdsim.model.faults import Fault
 from rdsim.model.plan import Plan, Unserved
-from rdsim.model.results.margins import has_demand
+from rdsim.model.results.margins import fails_anyway, has_demand
 from rdsim.model.results.result import ObjectResult, Result, ShapeResult
 from rdsim.model.results.spending import left_for_budget
 from rdsim.report.text.amounts import received, waited
@@ -22,11 +23,16 @@ def failure_lines(
     left, reasons = _left(plan, failed, most), unserved_failures(plan, result)
     apart = {item.id for item in left} | reasons.keys()
     unserved = [item for item in failed if item.id in reasons]
-    lines = [
-        *_shapes(result.shapes, most),
-        *_unserved(unserved, reasons, most),
-        *_others(result, [item for item in failed if item.id not in apart], most, bool(unserved)),
-    ]
+    rest, lines = [item for item in failed if item.id not in apart], [*_shapes(result.shapes, most)]
+    if (result.faults or result.energy) and any(map(fails_anyway, failed)):
+        struck = [item for item in rest if not fails_anyway(item)]
+        lines += _others(result, struck, most, "Worst under the faults:")
+        lines += _unserved(unserved, reasons, most)
+        rest = [item for item in rest if fails_anyway(item)]
+        lines += _others(replace(result, availability=None), rest, most, "Even without faults:")
+    else:
+        heading = "Worst of the others:" if unserved else result.availability and "Worst objects:"
+        lines += [*_unserved(unserved, reasons, most), *_others(result, rest, most, heading)]
     if left:
         lines.append(f"  The budget is too small to serve {listing(names_by_shape(left))}.")
     return lines
@@ -89,8 +95,7 @@ def _unserved(objects: Group, reasons: Mapping[str, Unserved], most: int | None)
     yield from _rest(len(objects) - sum(map(len, shown)))
 
 
-def _others(result: Result, objects: Group, most: int | None, second: bool) -> Iterator[str]:
-    """`second` says that they follow the unserved objects."""
+def _others(result: Result, objects: Group, most: int | None, heading: str | None) -> Iterator[str]:
     groups: dict[object, Group] = {}
     for item in objects:
         alike = (
@@ -98,8 +103,8 @@ def _others(result: Result, objects: Group, most: int | None, second: bool) -> I
         )
         groups.setdefault(alike or item.id, []).append(item)
     shown = [*groups.values()][:most]
-    if shown and (result.availability or second):
-        yield "Worst of the others:" if second else "Worst objects:"
+    if shown and heading:
+        yield heading
     told: set[tuple[tuple[Fault, ...], int]] = set()
     for item, *more in shown:
         name = f"{item.id}, the worst of {len(more) + 1:,} points" if more else item.id
@@ -126,7 +131,7 @@ def _rest(count: int) -> Iterator[str]:
 
 def _lost(item: ObjectResult, periods: int) -> str:
     share = f"{item.periods_lost:,} of {counted(periods, 'period')}"
-    if not item.periods_late:
+    if not item.periods_late or item.periods_lost > item.periods_late + item.periods_undelivered:
         return f"fails in {share}"
     if not item.periods_undelivered:
         return f"late in {share}"

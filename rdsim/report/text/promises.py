@@ -47,7 +47,8 @@ def _line(plan: Plan, planning: Planning, promise: Promise, binding: bool) -> st
         lead = f"FAILED to be {promise.name}" if binding else f"Not sure to be {promise.name}"
         some = f"{counted(len(promise.unsure), 'object')} ({listing(promise.unsure)})"
         return f"{lead}: {some} {'are' if promise.unsure[1:] else 'is'} not sure to pass {claim}."
-    every = "every object that is served as asked" if planning.unserved else "every object"
+    left = listing(item.id for item in planning.unserved)
+    every = f"every object but {left}" if left else "every object"
     if promise.name == "redundant" and not plan.hardware.wired:
         routes = "" if planning.two_routes else " A loss may still cut routes; see --two-routes."
         return f"Redundant: {every} is watched enough {claim}.{routes}"

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from rdsim.model.durations import duration_text
 from rdsim.model.errors import counted, printable
-from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study
-from rdsim.model.views.study import conclusion
+from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study, others_of_rivals
+from rdsim.model.views.study import anyway_lines, conclusion
 from rdsim.report.text.long_runs import cut_route_lines
 from rdsim.report.text.study import empty_battery_lines, rate_text
 from rdsim.report.text.tables import aligned
@@ -15,11 +15,13 @@ from rdsim.report.text.verdict import caveat_lines
 
 def rivalry_summary(rivalry: Rivalry) -> str:
     """Each plan's rates, and then how each later plan does against the first."""
+    anyway, rivalry = rivals_anyway(rivalry), others_of_rivals(rivalry)
     first, pairs = rivalry.plans[0], list(zip(rivalry.rivals, rivalry.plans, strict=True))
     header = ("Plan", "sensors", "relays", "coverage", "delivery", "median first violation")
     lines = [
         f"{counted(first.runs, 'run')} of {duration_text(first.periods * first.period)} for each "
         f"plan, under the same failures; seed {first.seed}.",
+        *anyway,
         "",
         *aligned([header, *(_row(*pair) for pair in pairs)], "<>><<<"),
         "Coverage is the share of the objects' periods that are watched enough, and delivery the",
@@ -45,6 +47,19 @@ def rivalry_summary(rivalry: Rivalry) -> str:
         )
     ]
     return "\n".join(map(printable, [*lines, *([""] if remarks else ()), *remarks]))
+
+
+def rivals_anyway(rivalry: Rivalry) -> list[str]:
+    """What fails without any fault, and whether the figures count it."""
+    if rivalry.differences_of_others:
+        (line,) = anyway_lines(rivalry.plans[0])
+        return [f"In every plan, {line}. The figures are those of the others."]
+    return [
+        f"{rival.name}: {line}, which its figures count."
+        + (f" The others' delivery is {rate_text(own.others.delivery_rate)}." if own.others else "")
+        for rival, own in zip(rivalry.rivals, rivalry.plans, strict=True)
+        for line in anyway_lines(own)
+    ]
 
 
 def gain_text(gain: Estimate) -> str:

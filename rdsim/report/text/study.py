@@ -5,8 +5,9 @@ import math
 from collections.abc import Iterator
 
 from rdsim.model.durations import duration_text
-from rdsim.model.errors import counted
-from rdsim.model.results.study import Estimate, Study
+from rdsim.model.errors import counted, printable
+from rdsim.model.results.study import Estimate, Study, others_in
+from rdsim.model.views.study import anyway_lines
 from rdsim.report.text.long_runs import cut_route_lines
 from rdsim.report.text.tables import aligned
 from rdsim.report.text.verdict import caveat_lines
@@ -16,11 +17,14 @@ _SHOWN = 5
 
 def study_summary(study: Study) -> str:
     """The rates, the first violation, the worst objects, the nodes to blame, and the worst run."""
+    rest = ". The figures below are those of the others." if study.others else "."
+    anyway, study = [printable(line + rest) for line in anyway_lines(study)], others_in(study)
     faults = sum(run.faults for run in study.per_run) / study.runs
     lines = [
         f"{counted(study.runs, 'run')} of {counted(study.periods, 'period')} "
         f"({duration_text(study.periods * study.period)}), seed {study.seed}; "
         f"{faults:,.1f} faults in a mean run.",
+        *anyway,
         f"Coverage rate: {rate_text(study.coverage_rate)}",
         f"Delivery rate: {rate_text(study.delivery_rate)}",
         "In brackets: 95 % intervals over runs.",

@@ -8,12 +8,13 @@ from rdsim.model import checks
 from rdsim.model.durations import LONG, duration_text
 from rdsim.model.errors import counted, printable
 from rdsim.model.plan import Plan
-from rdsim.model.results.margins import has_demand, margin
+from rdsim.model.results.margins import anyway_text, has_demand, is_late, margin
 from rdsim.model.results.result import ObjectResult, Result
-from rdsim.report.selection import severity
+from rdsim.report.selection import severity, split_by_faults
 from rdsim.report.text.amounts import seconds
 from rdsim.report.text.failures import account, failure_lines
 from rdsim.report.text.long_runs import availability_lines, battery_lines, percent
+from rdsim.report.text.shapes import names_by_shape
 from rdsim.report.text.tolerance import tolerance_line
 
 
@@ -53,14 +54,18 @@ def verdict(result: Result, *, failures: int | None = 10, plan: Plan | None = No
 
 def verdict_parts(result: Result, failures: int | None, plan: Plan | None = None) -> VerdictParts:
     failed = sorted((item for item in result.objects if not item.ok), key=severity)
-    whole, length = result.availability, result.periods * result.period
+    (anyway, others), length = split_by_faults(result), result.periods * result.period
     over = f"{counted(result.periods, 'period')} of {seconds(result.period)}"
     if length >= LONG:
         over += f" ({duration_text(length)})"
-    finding = _finding(result.objects, failed)
+    finding, whole = _finding(others.objects), others.availability
     if whole:
         finding = f"availability was {percent(whole.rate)}, and {finding}"
-    lead = [*(availability_lines(result, whole) if whole else ()), *battery_lines(result)]
+    lead = [*(availability_lines(others, whole) if whole else ()), *battery_lines(others)]
+    if anyway:
+        lead = [f"Apart from {'those' if anyway[1:] else 'that'}, {finding}.", *lead]
+        lead = lead if others.objects else [*battery_lines(result)]
+        finding = printable(anyway_text(names_by_shape(anyway), len(anyway), len(result.objects)))
     return VerdictParts(
         f"{'FAILED' if failed else 'PASSED'}: {finding}, over {over}.",
         list(map(printable, lead)),
@@ -107,8 +112,8 @@ def caveat_lines(caveats: Iterable[str]) -> list[str]:
     return [printable(f"Caveat: {caveat}.") for caveat in caveats]
 
 
-def _finding(objects: Sequence[ObjectResult], failed: Sequence[ObjectResult]) -> str:
-    every = counted(len(objects), "object")
+def _finding(objects: Sequence[ObjectResult]) -> str:
+    every, failed = counted(len(objects), "object"), [item for item in objects if not item.ok]
     if not failed:
         needs = {
             "demand": any(map(has_demand, objects)),
@@ -116,7 +121,7 @@ def _finding(objects: Sequence[ObjectResult], failed: Sequence[ObjectResult]) ->
         }
         return f"every {' and '.join(n for n in needs if needs[n])} of {every} was met"
     short = [bool(item.periods_short or item.periods_undelivered) for item in failed]
-    late = [bool(item.periods_late) for item in failed]
+    late = [is_late(item) for item in failed]
     ways = {"fell short": any(short), "waited too long": any(late)}
     joint = " and " if all(short) and all(late) else " or "
     return f"{len(failed):,} of {every} {joint.join(way for way in ways if ways[way])}"

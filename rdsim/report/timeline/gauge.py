@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from rdsim.model.durations import LONG, duration_text
-from rdsim.model.results.margins import has_demand
+from rdsim.model.results.margins import has_demand, is_late
 from rdsim.model.results.result import ObjectResult
 from rdsim.report import figures
 from rdsim.report.colours import FAILED
@@ -115,7 +115,7 @@ def _draw_revisits(gauge: Axes, rows: Sequence[tuple[ObjectResult, float]], widt
     mark = width * max(_LEFTMOST, 1 / max(*ratios, 1 / _REVISIT_AT))
     cut = [ratio * _LEFTMOST > 1 for ratio in ratios]
     waits = [min(mark * ratio, width) for ratio in ratios]
-    colours = [FAILED if item.periods_late else neutral() for item, _ in rows]
+    colours = [FAILED if is_late(item) else neutral() for item, _ in rows]
     gauge.barh(middles, waits, 0.55, color=paper(), edgecolor=colours, linewidth=0.9, clip_on=False)
     _mark(gauge, [mark] * len(rows), middles)
     legend: Legend = [(Patch(facecolor=paper(), edgecolor=neutral()), "longest wait")]

@@ -22,7 +22,7 @@ from rdsim.report.layout.thinning import thin
 from rdsim.report.layout.wrapping import height_of
 from rdsim.report.lettering import Lettering, text_width
 from rdsim.report.pairing import check_pair
-from rdsim.report.selection import checked_names, choose_objects
+from rdsim.report.selection import checked_names, choose_objects, split_by_faults
 from rdsim.report.shapes import shapes_of
 from rdsim.report.style import ink, legible, neutral, plain, type_size
 from rdsim.report.text.long_runs import percent
@@ -62,7 +62,8 @@ def plot_outages(
         plan: The plan that was run.
         result: The result of that run. Unless it was simulated with `outages=True`, its faults are
             simulated again.
-        objects: The ids of the objects to show, or names of shapes. The default is all that failed.
+        objects: The ids of the objects to show, or names of shapes. The default is all that failed,
+            but under faults not those that fail even without any.
         rows: How many of the worst get a row with their id. The others get thinner rows, as do
             those that your own axes have no room to name.
         ax: Matplotlib axes to draw on, which shrink if their labels need the room. Without them, a
@@ -91,12 +92,16 @@ def plot_outages(
         failed = whole_run.failed_objects(result, shapes)
         named, rest = failed[: len(named)], failed[len(named) :]
     result = whole_run.with_outages(plan, result)
-    culprits, lettering = whole_run.find_culprits(result), Lettering()
+    (anyway, others), lettering = split_by_faults(result), Lettering()
+    charged = (
+        result if {item.id for item in anyway} & {result.objects[n].id for n in named} else others
+    )
+    culprits = whole_run.find_culprits(charged)
     culprits = [culprit._replace(colour=legible(culprit.colour)) for culprit in culprits]
     names = [lettering.show(c.name) if c.is_node else c.name for c in culprits]
     names += row_names(result, named, shapes, lettering)
     names = frame.column(names, _NAMES, frame.name_size, **lettering.font)
-    accounts = [whole_run.culprit_account(culprit, result) for culprit in culprits]
+    accounts = [whole_run.culprit_account(culprit, charged) for culprit in culprits]
     accounts += [_time_lost(result, number) for number in named]
     accounts = frame.column(accounts, _ACCOUNTS, frame.side_size)
     row, thinner = 72 * _ROW * figures.growth(), _REST / 2 if frame.narrow else _REST
@@ -123,7 +128,7 @@ def plot_outages(
     ax = frame.axes(_WIDTH, tall, left=left, right=2.2)
     figures.style_axes(ax)
     ax.set_ylim(floor, top)
-    frame.set_title(_title(result), pad=16 if culprits else 6)
+    frame.set_title(_title(others, len(anyway)), pad=16 if culprits else 6)
     across, height = figures.size_in_points(ax)
     across = min(across, (1 - _NAMES - _ACCOUNTS) * frame.width)
     room = height * (floor - len(named)) / (floor - top) / _CELL_HEIGHT
@@ -142,7 +147,8 @@ def plot_outages(
         _draw_cells(ax, times, edges, _colours(grid, culprits), "outages")
         entries = _legend(result, grid.step)
     elif not named:
-        ax.text(times[-1] / 2, 0.5, "no object failed", ha="center", va="center", size=type_size())
+        words = "the faults failed no other object" if anyway else "no object failed"
+        ax.text(times[-1] / 2, 0.5, words, ha="center", va="center", size=type_size())
     middles = [*tracks, *(place + 0.5 for place in range(len(named)))]
     name_rows(frame, ax, middles, names[: len(middles)], lettering.font)
     labels = [_beside(frame, y, account) for y, account in zip(middles, accounts, strict=False)]
@@ -159,7 +165,10 @@ def _height(frame: Frame, names: Sequence[str], accounts: Sequence[str]) -> floa
     return max(height_of(names, frame.name_size), height_of([*accounts, ""], frame.side_size)) + 1
 
 
-def _title(result: Result) -> str:
+def _title(result: Result, anyway: int) -> str:
+    if anyway:
+        apart = f"{counted(anyway, 'object')} fail{'s' * (anyway == 1)} even without faults"
+        return f"{apart}; apart from that, {_title(result, 0)}" if result.objects else apart
     failed, length = sum(not o.ok for o in result.objects), result.periods * result.period
     every = counted(len(result.objects), "object")
     if not failed:

@@ -137,7 +137,7 @@ def plot_timeline(
     frame.set_title(_title(result, table, objects is None), pad=18)
     _draw_periods(frame, window, result.period)
     _draw_rows(frame, table, text.names[:count], font)
-    failing = {period: set(items) for period, items in replay.failing().items()}
+    failing = {period: set(items) for period, items in replay.failing(result).items()}
     failures = [[k for k in window if number in failing.get(k, ())] for number in chosen]
     entries = _tint_failures(ax, table, failures, result.period)
     lanes = {number: row.waits for number, row in zip(chosen, table, strict=True)}

@@ -11,7 +11,6 @@ from rdsim.model.geometry.plane import Ints
 from rdsim.model.results.result import PerPeriod, rows_per_period
 from rdsim.simulation.engines.outages import Outages
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
-from rdsim.simulation.engines.requirements import NEVER
 from rdsim.simulation.engines.totals import Totals
 from rdsim.simulation.engines.waits import Waits
 from rdsim.simulation.faults.conditions import Conditions, FaultSchedule
@@ -38,11 +37,13 @@ class Engine(ABC):
         self.conditions = Conditions.at(prepared.plan, schedule, start - 1)
         self.watched = Totals(prepared.requirements, first, rows=keep_rows)
         self.delivered = Totals(prepared.requirements, first, rows=keep_rows)
-        self.gaps = Waits([NEVER] * objects, start)
+        self.gaps = Waits(prepared.requirements.patience, start)
         """Between any looks."""
         self.waits = Waits(prepared.requirements.patience, start)
         """Between delivered looks. It holds only for objects with a revisit."""
         self.late = Outages(objects, first, None)
+        self.unwatched = Outages(objects, first, None)
+        """Too little or too seldom, whatever the routes. It is kept only if there are revisits."""
         self.outages = Outages(objects, first, lambda i: keep_outages or prepared.doomed(i) is None)
         for time in schedule.changes:
             if time >= start:
@@ -78,11 +79,13 @@ class Engine(ABC):
     def finish(self) -> None:
         """Take in the gaps that are still open, at the end of the run."""
 
-    def _close_periods(self, undelivered: Ints, end: int) -> None:
+    def _close_periods(self, short: Ints, undelivered: Ints, end: int) -> None:
         """The periods before `end` are over, and all their waits are noted."""
         late = self.waits.late_periods(self._prepared.period)
         if self._prepared.requirements.has_revisits:
             self.late.add(late, end)
+            seldom = self.gaps.late_periods(self._prepared.period)
+            self.unwatched.add(np.vstack([short, seldom]), end)
         self.outages.add(np.vstack([undelivered, late]), end)
 
     @abstractmethod

@@ -154,10 +154,11 @@ class EventsEngine(Engine):
         if len(rows := readings[1:] - readings[:-1]):
             del self._readings[:-1]
             if self._prepared.requirements.has_revisits:
-                self._meters[1].note_open_waits(self.now)
-            self.watched.add_rows(rows[:, 0])
+                for meter in self._meters:
+                    meter.note_open_waits(self.now)
+            short = self.watched.add_rows(rows[:, 0])
             undelivered = self.delivered.add_rows(rows[:, 1])
-            self._close_periods(undelivered, self.now // self._prepared.period)
+            self._close_periods(short, undelivered, self.now // self._prepared.period)
 
     def finish(self) -> None:
         self._meters[0].note_open_waits(self.now)

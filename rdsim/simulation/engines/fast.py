@@ -131,9 +131,10 @@ class FastEngine(Engine):
 
     def _settle(self, end: int) -> None:
         if end > self._watched.settled:
-            self.watched.add_runs(self._watched.settle(end))
             if self._prepared.requirements.has_revisits:
+                self._watched.note_open_waits(end)
                 self._delivered.note_open_waits(end)
+            short = self.watched.add_runs(self._watched.settle(end))
             undelivered = self.delivered.add_runs(self._delivered.settle(end))
-            self._close_periods(undelivered, end // self._prepared.period)
+            self._close_periods(short, undelivered, end // self._prepared.period)
             self._walked.clear()

@@ -44,6 +44,14 @@ class Outages:
             self._keep(closed, self._wanted)
         _count(closed, self._figures)
 
+    def fail_throughout(self, items: list[int]) -> None:
+        """These objects have one outage, from period 0 to the present."""
+        self._figures[:, items] = 0
+        self._open, *self._kept = (
+            rows[~np.isin(rows[:, 0], items)] for rows in (self._open, *self._kept)
+        )
+        self._open = np.vstack([self._open, *([item, 0, self._reached] for item in items)])
+
     def figures(self) -> OutageFigures:
         figures = self._figures.copy()
         _count(self._open, figures)

@@ -52,6 +52,8 @@ class PreparedPlan:
     ) -> int | None:
         """The first of the `periods`, by default the run's, that these looks do not pass."""
         own, patience = tuple(all_looks), self.requirements.patience[item]
+        if not own and not periods and patience < NEVER:
+            return 0  # what is never seen fails a run of any length
         first, end = (periods.start, periods.stop) if periods else (0, self.periods)
         if all(looks.repeats(self.period) for looks in own):
             if self.requirements.falls_short(self.look_table.total(own), item):

@@ -6,6 +6,7 @@ from functools import cache
 from rdsim.model.errors import counted, listing
 from rdsim.model.faults import SILENCING
 from rdsim.model.ground import standing_caveats
+from rdsim.model.scenario import periods_for_laps
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.engines.requirements import NEVER
 from rdsim.simulation.faults.conditions import Strike
@@ -31,9 +32,12 @@ def caveats_of(
             f"give --periods {max(overdue.values())} or more"
         )
     if own_laps := passed and len(_out_of_step(prepared, strikes)):
+        least = periods_for_laps(prepared.plan)
         found.append(
             f"the lap of {counted(own_laps, 'sensor')} is not the period, so periods differ, "
             f"and one after these {periods:,} may still fail"
+            + f"; to run the longest lap and the wait after it, give --periods {least} or more"
+            * (periods < least)
         )
     return tuple(found)
 

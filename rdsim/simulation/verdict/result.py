@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from itertools import repeat
 from typing import Any
 
-from rdsim.model.clock import SECOND, to_seconds
+from rdsim.model.clock import END_OF_TIME, SECOND, to_seconds
 from rdsim.model.durations import LONG
+from rdsim.model.results.margins import fails_anyway
 from rdsim.model.results.result import (
     Availability,
     CutRoutes,
@@ -17,13 +18,13 @@ from rdsim.model.results.result import (
 )
 from rdsim.model.version import __version__
 from rdsim.simulation.engines.base import Engine
-from rdsim.simulation.engines.outages import OutageFigures
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.engines.totals import Totals
 from rdsim.simulation.faults.batteries import Drained
+from rdsim.simulation.faults.conditions import Conditions, FaultSchedule
 from rdsim.simulation.verdict.caveats import caveats_of
 from rdsim.simulation.verdict.fading import lowest_probabilities
-from rdsim.simulation.verdict.findings import Findings, findings_of
+from rdsim.simulation.verdict.findings import findings_of
 from rdsim.simulation.verdict.tolerance import tolerance_of
 
 
@@ -38,6 +39,9 @@ def result_of(
 ) -> Result:
     plan, schedule = prepared.plan, engine.conditions.schedule
     periods = engine.now // prepared.period
+    unseen = _never_seen(prepared, engine)
+    engine.outages.fail_throughout(unseen)
+    engine.unwatched.fail_throughout([item for item in unseen if not engine.watched.sum[item]])
     findings = findings_of(prepared, schedule, engine, outages)
     engine.finish()
     figures = engine.outages.figures()
@@ -64,7 +68,25 @@ def result_of(
     longest = (to_seconds(count * prepared.period) for count in figures.longest.tolist())
     of_outages = (figures.outages.tolist(), longest) if as_a_whole else (repeat(None),) * 2
     shapes = (item.shape for item in plan.objects)
-    objects = tuple(map(ObjectResult, *columns, *of_outages, shapes))
+    unwatched = for_revisits(engine.unwatched.figures().periods.tolist())
+    objects = tuple(map(ObjectResult, *columns, *of_outages, shapes, unwatched))
+    others = [number for number, item in enumerate(objects) if not fails_anyway(item)]
+
+    def availability(items: Sequence[int]) -> Availability | None:
+        firsts = [findings.failures[item].period for item in items if item in findings.failures]
+        if not (as_a_whole and firsts):
+            return None
+        failed, outages, longest = (column[items].tolist() for column in figures)
+        lost, pairs = sum(failed), periods * len(items)
+        return Availability(
+            rate=(pairs - lost) / pairs,
+            outages=sum(outages),
+            mean_outage=to_seconds(lost * prepared.period) / sum(outages),
+            longest_outage=to_seconds(max(longest) * prepared.period),
+            lifetime=to_seconds(min(firsts) * prepared.period),
+            cut_routes=CutRoutes(findings.cut_off / lost, findings.cut_off_by_one / lost),
+        )
+
     return Result(
         ok=not findings.failures,
         periods=periods,
@@ -75,7 +97,8 @@ def result_of(
         wired=plan.hardware.wired,
         objects=objects,
         shapes=_shapes(objects),
-        availability=_availability(prepared, periods, figures, findings) if as_a_whole else None,
+        availability=availability(range(len(objects))),
+        availability_of_others=availability(others) if len(others) < len(objects) else None,
         energy=drained.energy if drained else None,
         batteries=drained.batteries if drained else (),
         faults=schedule.begun_before(engine.now),
@@ -96,19 +119,22 @@ def _shapes(objects: Sequence[ObjectResult]) -> tuple[ShapeResult, ...]:
     return tuple(ShapeResult(name, count, served[name]) for name, count in points.items())
 
 
-def _availability(
-    prepared: PreparedPlan, periods: int, figures: OutageFigures, findings: Findings
-) -> Availability:
-    lost, outages = sum(figures.periods.tolist()), int(figures.outages.sum())
-    pairs, first = periods * len(figures.periods), min(f.period for f in findings.failures.values())
-    return Availability(
-        rate=(pairs - lost) / pairs,
-        outages=outages,
-        mean_outage=to_seconds(lost * prepared.period) / outages,
-        longest_outage=to_seconds(int(figures.longest.max()) * prepared.period),
-        lifetime=to_seconds(first * prepared.period),
-        cut_routes=CutRoutes(findings.cut_off / lost, findings.cut_off_by_one / lost),
+def _never_seen(prepared: PreparedPlan, engine: Engine) -> list[int]:
+    """The objects with a revisit that got no delivered look, and have none to come.
+
+    They fail in every period, since otherwise any run would pass that ends within their revisit.
+    """
+    plan, strikes = prepared.plan, engine.conditions.schedule.strikes
+    dark = [n for n, o in enumerate(plan.objects) if o.revisit and not engine.delivered.sum[n]]
+    lasting = {s.fault: None for s in strikes if s.start < prepared.period and s.end == END_OF_TIME}
+    if not (dark and lasting):
+        return [item for item in dark if not prepared.delivering(item)]
+    conditions = Conditions.at(plan, FaultSchedule(plan, lasting), engine.now)
+    routed = prepared.network.routed_without(conditions.silent)
+    to_come = (
+        prepared.look_table.of(s, own) for s, own in enumerate(conditions.states) if routed[s]
     )
+    return sorted(set(dark).difference(*to_come))
 
 
 def _spreads(totals: Totals, periods: int) -> list[Spread]:

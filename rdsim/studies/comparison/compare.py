@@ -13,7 +13,13 @@ from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
 from rdsim.model.results.comparison import Comparison, Contender
 from rdsim.model.results.spending import spending_of
-from rdsim.model.scenario import DEFAULT_PERIODS, SEARCH_OPTIONS, PlanningOptions, periods_in
+from rdsim.model.scenario import (
+    DEFAULT_PERIODS,
+    SEARCH_OPTIONS,
+    PlanningOptions,
+    periods_given,
+    periods_in,
+)
 from rdsim.simulation.run import simulate
 from rdsim.studies.comparison.fairness import departures, on_the_problem, own_copy, revalidated
 from rdsim.studies.comparison.methods import Method, Planner, entrants
@@ -64,7 +70,7 @@ def compare(
         if isinstance(first, Problem):
             raise InputError("problem holds several problems; give one, or call compare_fields")
     checks.instance("problem", problem, Problem)
-    periods = periods_in(problem, periods, duration)
+    periods = periods_given(problem.hardware, periods, duration)
     for name in options:
         checks.choice("option", name, ("offsets", "seed", *SEARCH_OPTIONS))
     PlanningOptions(**options)
@@ -108,6 +114,7 @@ def contend(name: str, planner: Planner | Plan, problem: Problem, periods: int) 
     if changes := departures(problem, plan):
         return Contender(name, plan, None, seconds, f"the plan {'; '.join(changes)}")
     plan = on_the_problem(problem, plan)
+    periods = periods_in(plan, periods)
     if broken := list(broken_promises(problem, plan, periods)):
         return Contender(name, plan, None, seconds, f"the plan {'; '.join(broken)}")
     cost = cost_for(problem, plan) if problem.models else None

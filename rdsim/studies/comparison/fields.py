@@ -13,7 +13,7 @@ from rdsim.model.errors import InputError, counted, listing, located, notify
 from rdsim.model.faults import AnyFault, random_in
 from rdsim.model.problem import Problem
 from rdsim.model.results.ranking import Ranking
-from rdsim.model.scenario import DEFAULT_PERIODS, PlanningOptions, SimulationOptions, periods_in
+from rdsim.model.scenario import DEFAULT_PERIODS, PlanningOptions, SimulationOptions, periods_given
 from rdsim.simulation.faults.validation import listed
 from rdsim.studies.comparison import terms
 from rdsim.studies.comparison.methods import Method, entrants
@@ -58,7 +58,8 @@ def compare_fields(
         by: What groups the fields: "objects" for their size, a setting of the hardware such as
             "angle", or None for one group. "auto" is "objects" if every size has several fields.
         faults: As for `study`. Each plan that passes without them is then studied under them. Its
-            loss is 1 less its delivery rate. They may name only nodes that exist already.
+            loss is 1 less its delivery rate, and its gaps are those of a mean run. They may name
+            only nodes that exist already.
         runs: The runs of each plan under faults. The default is 20, or 1 if no fault is random.
         periods: The length of each run, in periods.
         duration: In place of `periods`, as for `simulate`.
@@ -101,7 +102,7 @@ def compare_fields(
     by, fields = terms.grouping(by, named.values()), []
     for name, problem in named.items():
         with located(name):
-            length = periods_in(problem, periods, duration)
+            length = periods_given(problem.hardware, periods, duration)
             fields.append(Field(name, terms.group_of(problem, by), problem, length))
     runs = _runs(given, runs, engine)
     contest = Contest(tuple(fields), tuple(planners.items()), measures, given, runs, seed, engine)

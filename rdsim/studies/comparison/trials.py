@@ -24,6 +24,7 @@ from rdsim.planning.interrupts import patient_interrupts
 from rdsim.studies.comparison.compare import contend
 from rdsim.studies.comparison.methods import Planner
 from rdsim.studies.comparison.site_checks import cost_for
+from rdsim.studies.failures.rates import Studied
 from rdsim.studies.failures.runs import check_version
 from rdsim.studies.failures.study import job_of, run_job
 
@@ -82,8 +83,10 @@ def make_trial(contest: Contest, number: int) -> Outcome:
             row = contend(method, planner, field.problem, field.periods)
         trial = _measured(row, field, contest.measures)
         if contest.faults and trial.passed and row.plan:
-            found = _losses(contest, row.plan, field.periods, seed)
-            trial = replace(trial, loss=found.estimate.mean)
+            job = job_of(row.plan, contest.faults, field.periods, None, seed, contest.engine)
+            studied = run_job(job, contest.runs, contest.workers, contest.scheduler, None, None)
+            found, (mean, longest) = _losses(studied), studied.gaps
+            trial = replace(trial, loss=found.estimate.mean, mean_gap=mean, longest_gap=longest)
             losses = found if random_in(contest.faults) else None
     return Outcome(number, trial, losses, notices)
 
@@ -114,9 +117,8 @@ def _measured(row: Contender, field: Field, measures: tuple[str, ...]) -> Trial:
     )
 
 
-def _losses(contest: Contest, plan: Plan, periods: int, seed: int) -> Losses:
-    job = job_of(plan, contest.faults, periods, None, seed, contest.engine)
-    study, missed = run_job(job, contest.runs, contest.workers, contest.scheduler, None, None)
+def _losses(studied: Studied) -> Losses:
+    study, missed, _ = studied
     kept = study.delivery_rate
     return Losses(
         tuple(1 - run.delivery_rate for run in study.per_run),

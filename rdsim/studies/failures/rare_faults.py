@@ -36,6 +36,11 @@ class Allowances(NamedTuple):
     delivery: Floats
     rare: tuple[RareFault, ...]
 
+    def overall(self, objects: int) -> tuple[float, float]:
+        """For the coverage and the delivery of so many objects, which may bear all of the loss."""
+        scale = (len(self.coverage) - 1) / objects
+        return float(self.coverage[-1]) * scale, float(self.delivery[-1]) * scale
+
 
 class _Cost(NamedTuple):
     """In shares of a run's periods."""

@@ -4,11 +4,11 @@ import math
 import statistics
 from collections import Counter
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from rdsim.model.clock import to_seconds
-from rdsim.model.errors import counted
 from rdsim.model.faults import energy_in, random_in
-from rdsim.model.geometry.plane import Floats
 from rdsim.model.hardware import period_ticks
 from rdsim.model.results.result import CutRoutes
 from rdsim.model.results.study import (
@@ -17,6 +17,7 @@ from rdsim.model.results.study import (
     FirstViolation,
     NodeShare,
     ObjectRates,
+    Others,
     RunSummary,
     Study,
 )
@@ -27,15 +28,30 @@ from rdsim.studies.failures.intervals import estimate
 from rdsim.studies.failures.rare_faults import Allowances, allowances
 
 
+class Studied(NamedTuple):
+    study: Study
+    missed: Allowances
+    gaps: tuple[float, float]
+    """Of a mean run: the mean and the most of the objects' longest gaps."""
+
+
+class _Run(NamedTuple):
+    """What some of the objects lost in one run, in periods."""
+
+    short: int
+    undelivered: int
+    faults: int
+    first_failed_period: int | None
+
+
 class _Losses:
-    """Sums and sums of squares of failed periods: for each object, and last for all together."""
+    """For each object, the sum and the sum of squares of its failed periods over the runs."""
 
     def __init__(self, objects: int) -> None:
-        self.sums = [0] * (objects + 1)
-        self.squares = [0] * (objects + 1)
+        self.sums, self.squares = [0] * objects, [0] * objects
 
     def add(self, counts: list[int]) -> None:
-        for index, count in enumerate([*counts, sum(counts)]):
+        for index, count in enumerate(counts):
             self.sums[index] += count
             self.squares[index] += count * count
 
@@ -44,12 +60,13 @@ class Rates:
     """Keeps sums for each object and node, and only a few numbers for each run."""
 
     def __init__(self, job: Job) -> None:
-        self.per_run: dict[int, RunSummary] = {}
+        self.per_run: dict[int, _Run] = {}
         self.drawn: list[int] = []
         """For each run, the random faults that struck a node."""
         self._job = job
         self._period = period_ticks(job.plan.hardware)
-        self._pairs = len(job.plan.objects) * job.periods
+        self._of_others: dict[int, _Run] = {}
+        self._anyway: set[int] = set()
         self._short = _Losses(len(job.plan.objects))
         self._undelivered = _Losses(len(job.plan.objects))
         self._blame: Counter[str] = Counter()
@@ -58,6 +75,7 @@ class Rates:
         self._longest, self._hits = [0] * random, [0] * random
         self._emptied, self._first_empty = 0, math.inf
         self._cut_off: list[tuple[int, int]] = []
+        self._gaps: list[tuple[float, float]] = []
 
     def add(self, tally: Tally) -> None:
         if tally.run in self.per_run:
@@ -74,79 +92,90 @@ class Rates:
         self._first_empty = min([self._first_empty, *tally.emptied])
         if tally.cut_off is not None:
             self._cut_off.append(tally.cut_off)
-        first = tally.first_failed_period
-        self.per_run[tally.run] = RunSummary(
-            (self._pairs - sum(tally.short)) / self._pairs,
-            (self._pairs - sum(tally.undelivered)) / self._pairs,
-            tally.faults,
-            None if first is None else to_seconds(first * self._period),
-        )
+        self._gaps.append(tally.gaps)
+        self._anyway.update(tally.anyway)
+        for runs, apart, first in (
+            (self.per_run, [], tally.first_failed_period),
+            (self._of_others, tally.anyway, tally.first_of_others),
+        ):
+            short, undelivered = (
+                sum(own) - sum(own[item] for item in apart)
+                for own in (tally.short, tally.undelivered)
+            )
+            runs[tally.run] = _Run(short, undelivered, tally.faults, first)
 
-    def study(self) -> tuple[Study, Allowances]:
-        job, runs = self._job, len(self.per_run)
+    def study(self) -> Studied:
+        job, runs, objects = self._job, len(self.per_run), self._job.plan.objects
         prepared = PreparedPlan(job.plan, job.periods)
         strikes = list(map(Strikes, self._struck, self._longest, self._hits))
         missed = allowances(prepared, job, runs, strikes)
-        *coverage, all_coverage = self._estimates(self._short, missed.coverage)
-        *delivery, all_delivery = self._estimates(self._undelivered, missed.delivery)
+        coverage, delivery = (
+            map(partial(self._estimate, job.periods), own.sums, own.squares, shares.tolist())
+            for own, shares in (
+                (self._short, missed.coverage),
+                (self._undelivered, missed.delivery),
+            )
+        )
         ranked = sorted((+self._blame).items(), key=lambda item: (-item[1], item[0]))
-        blamed = self._blame.total()
-        cut_shares = [
-            sum(own) / self._undelivered.sums[-1] for own in zip(*self._cut_off, strict=True)
-        ]
+        blamed, others = self._blame.total(), len(objects) - len(self._anyway)
         empty = EmptyBatteries(self._emptied / runs, self._first_empty if self._emptied else None)
         found = Study(
             runs=runs,
             periods=job.periods,
             period=to_seconds(self._period),
             seed=job.seed,
-            coverage_rate=all_coverage,
-            delivery_rate=all_delivery,
-            first_violation=self._first_violation(),
+            **vars(self._together(self.per_run, len(objects), missed)),
             blame=tuple(NodeShare(node, lost / runs, lost / blamed) for node, lost in ranked),
-            objects=tuple(
-                ObjectRates(item.id, *rates)
-                for item, *rates in zip(job.plan.objects, coverage, delivery, strict=True)
-            ),
-            per_run=tuple(self.per_run[run] for run in sorted(self.per_run)),
+            objects=tuple(map(ObjectRates, (item.id for item in objects), coverage, delivery)),
             rare_faults=missed.rare,
-            cut_routes=CutRoutes(*cut_shares) if cut_shares else None,
             empty_batteries=empty if energy_in(job.faults) else None,
-            caveats=(*caveats_of(prepared, passed=False), *self._uncovered()),
+            fail_anyway=tuple(objects[item].id for item in sorted(self._anyway)),
+            others=self._together(self._of_others, others, missed)
+            if self._anyway and others
+            else None,
+            caveats=caveats_of(prepared, passed=False),
             rdsim_version=job.rdsim_version,
         )
-        return found, missed
+        mean_gap, longest_gap = map(statistics.fmean, zip(*self._gaps, strict=True))
+        return Studied(found, missed, (mean_gap, longest_gap))
 
-    def _uncovered(self) -> list[str]:
-        count = sum(item.revisit is not None for item in self._job.plan.objects)
-        caveat = (
-            f"the coverage rate counts only demands, and not the revisits of "
-            f"{counted(count, 'object')}; a late period counts against the delivery rate"
-        )
-        return [caveat] if count else []
-
-    def _estimates(self, losses: _Losses, missed: Floats) -> list[Estimate]:
-        runs = len(self.per_run)
-        sizes = [self._job.periods] * len(self._job.plan.objects) + [self._pairs]
-        found = [
-            estimate(lost, squares, runs, pairs)
-            for lost, squares, pairs in zip(losses.sums, losses.squares, sizes, strict=True)
-        ]
-        if not self._struck:
-            # Nothing is random, so the rates are exact.
-            return [Estimate(item.mean, item.mean, item.mean) for item in found]
-        return [
-            # Runs that all agree have the interval of one trial each, which allows for anything.
-            replace(item, low=max(item.low - share, 0.0)) if runs * squares > lost**2 else item
-            for item, share, lost, squares in zip(
-                found, missed.tolist(), losses.sums, losses.squares, strict=True
-            )
-        ]
-
-    def _first_violation(self) -> FirstViolation:
-        firsts = [run.first_violation for run in self.per_run.values()]
+    def _together(self, by_number: dict[int, _Run], objects: int, missed: Allowances) -> Others:
+        """The figures of so many `objects` as a whole."""
+        runs, pairs = [by_number[n] for n in sorted(by_number)], objects * self._job.periods
+        short, undelivered, _, periods = zip(*runs, strict=True)
+        firsts = [None if k is None else to_seconds(k * self._period) for k in periods]
         seen = [time for time in firsts if time is not None]
         median = statistics.median(math.inf if time is None else time for time in firsts)
-        return FirstViolation(
-            len(seen), min(seen, default=None), median if math.isfinite(median) else None
+        coverage, delivery = (
+            self._estimate(pairs, sum(lost), sum(n * n for n in lost), share)
+            for lost, share in zip((short, undelivered), missed.overall(objects), strict=True)
+        )
+        lost = sum(undelivered)
+        cut_shares = [sum(own) / lost for own in zip(*self._cut_off, strict=True) if lost]
+        return Others(
+            coverage,
+            delivery,
+            FirstViolation(
+                len(seen), min(seen, default=None), median if math.isfinite(median) else None
+            ),
+            tuple(
+                RunSummary(
+                    (pairs - run.short) / pairs,
+                    (pairs - run.undelivered) / pairs,
+                    run.faults,
+                    first,
+                )
+                for run, first in zip(runs, firsts, strict=True)
+            ),
+            CutRoutes(*cut_shares) if cut_shares else None,
+        )
+
+    def _estimate(self, pairs: int, lost: int, squares: int, missed: float) -> Estimate:
+        runs = len(self.per_run)
+        found = estimate(lost, squares, runs, pairs)
+        if not self._struck:  # nothing is random, so the rates are exact
+            return Estimate(found.mean, found.mean, found.mean)
+        # Runs that all agree have the interval of one trial each, which allows for anything.
+        return (
+            replace(found, low=max(found.low - missed, 0.0)) if runs * squares > lost**2 else found
         )

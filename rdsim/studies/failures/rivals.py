@@ -12,9 +12,9 @@ from rdsim.model.errors import InputError, counted, listing, located, notices_fr
 from rdsim.model.faults import AnyFault, random_in
 from rdsim.model.geometry.plane import lengths, positions
 from rdsim.model.plan import Plan
-from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study
+from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study, others_in
 from rdsim.model.results.tally import Job
-from rdsim.model.scenario import DEFAULT_PERIODS
+from rdsim.model.scenario import DEFAULT_PERIODS, default_periods, is_given
 from rdsim.simulation.faults.validation import listed
 from rdsim.studies.failures.intervals import paired
 from rdsim.studies.failures.rare_faults import Allowances
@@ -81,6 +81,8 @@ def study_rivals(
     """
     named, given = _named(plans), listed(faults, energy)
     _check_rivals(named, same_period=duration is None)
+    if not is_given(periods, duration):
+        periods = max(map(default_periods, named.values()))
     jobs = {}
     for name, plan in named.items():
         with located(name):
@@ -96,11 +98,14 @@ def study_rivals(
             place = checkpoint and numbered(checkpoint, len(sides) + 1)
             with notices_from(name):
                 found = run_job(job, runs, workers, scheduler, place, advance)
-            sides.append(_Side(name, job, *found))
+            sides.append(_Side(name, job, found.study, found.missed))
+    alike = len({frozenset(side.study.fail_anyway) for side in sides}) == 1
+    others = [s._replace(study=others_in(s.study)) for s in sides if alike and s.study.others]
     return Rivalry(
         rivals=tuple(Rival(name, len(p.sensors), len(p.relays)) for name, p in named.items()),
         plans=tuple(side.study for side in sides),
         differences=tuple(_difference(sides[0], side) for side in sides[1:]),
+        differences_of_others=tuple(_difference(others[0], side) for side in others[1:]),
     )
 
 
@@ -163,7 +168,10 @@ def _difference(first: _Side, second: _Side) -> Difference:
         low, high = after.low - before.high, after.high - before.low
         if runs := paired(*column(f"{rate}_rate")):
             # Either plan may have losses that a rare fault did not show.
-            theirs, ours = (float(getattr(side.missed, rate)[-1]) for side in (first, second))
+            theirs, ours = (
+                side.missed.overall(len(side.study.objects))[rate == "delivery"]
+                for side in (first, second)
+            )
             low, high = max(runs.low - ours, -1.0), min(runs.high + theirs, 1.0)
         return Estimate(mean, min(low, mean), max(high, mean))
 

@@ -2,11 +2,13 @@
 
 import hashlib
 import math
+import statistics
 from collections import Counter
 from itertools import chain
 
 from rdsim.model.errors import InputError
 from rdsim.model.faults import Fault, energy_in
+from rdsim.model.results.margins import fails_anyway
 from rdsim.model.results.tally import Job, Strikes, Tally
 from rdsim.model.version import __version__
 from rdsim.simulation.faults.sampling import draw_faults
@@ -33,17 +35,22 @@ def make_run(job: Job, run: int) -> Tally:
     if result.availability:
         cut = result.availability.cut_routes
         cut_off = round(cut.share * lost), round(cut.single_share * lost)
+    failures = [item.failure for item in result.objects if item.failure]
+    gaps = [item.longest_gap for item in result.objects]
     return Tally(
         run,
         len(result.faults),
-        min((item.failure.period for item in result.objects if item.failure), default=None),
-        [item.periods_short for item in result.objects],
+        min((why.period for why in failures), default=None),
+        [item.periods_unwatched or item.periods_short for item in result.objects],
         [item.periods_lost for item in result.objects],
         {item.node: item.object_periods for item in result.blame},
         [_strikes(job, group) for group in drawn[1:]],
         digest_of(drawn),
         cut_off,
         [battery.empty_at for battery in result.batteries if battery.empty_at is not None],
+        [number for number, item in enumerate(result.objects) if fails_anyway(item)],
+        min((why.period for why in failures if why.cause == "fault"), default=None),
+        (statistics.fmean(gaps), max(gaps)),
     )
 
 

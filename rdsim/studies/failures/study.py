@@ -16,8 +16,7 @@ from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions, periods_in
 from rdsim.simulation.faults.notices import notify_harmless, notify_too_short
 from rdsim.simulation.faults.validation import check_faults, listed
 from rdsim.studies.failures.cluster import on_cluster
-from rdsim.studies.failures.rare_faults import Allowances
-from rdsim.studies.failures.rates import Rates
+from rdsim.studies.failures.rates import Rates, Studied
 from rdsim.studies.failures.runs import digest_of, drawn_faults, make_run
 from rdsim.studies.failures.workers import on_workers
 
@@ -79,7 +78,7 @@ def study(
     if isinstance(plan, list | tuple | dict):
         raise InputError("plan is several plans; give one, or call study_rivals")
     job = job_of(plan, listed(faults, energy), periods, duration, seed, engine)
-    return run_job(job, runs, workers, scheduler, checkpoint, progress)[0]
+    return run_job(job, runs, workers, scheduler, checkpoint, progress).study
 
 
 def job_of(
@@ -109,7 +108,7 @@ def run_job(
     scheduler: str | None,
     checkpoint: StrPath | None,
     progress: Callable[[int, int], None] | None,
-) -> tuple[Study, Allowances]:
+) -> Studied:
     runs, workers = checks.whole("runs", runs, 1), checks.whole("workers", workers, 1)
     limits.RUNS.check(runs)
     check_scheduler(scheduler, workers)
@@ -128,11 +127,11 @@ def run_job(
                 rates.add(tally)
                 if progress:
                     progress(len(rates.per_run), runs)
-        found, missed = rates.study()
+        found = rates.study()
     notify_too_short(job.plan, job.faults, job.periods, rates.drawn)
-    for rare in found.rare_faults:
+    for rare in found.study.rare_faults:
         notify(rare.message)
-    return found, missed
+    return found
 
 
 def _make_runs(

@@ -8,11 +8,11 @@ from typing import Any
 from rdsim.files.documents.checkpoints import kept_together, numbered
 from rdsim.model import checks
 from rdsim.model.display import Records, Table, View, table_of
-from rdsim.model.errors import InputError, counted, located
+from rdsim.model.errors import InputError, counted, located, notify
 from rdsim.model.faults import RandomFault
 from rdsim.model.problem import Problem
 from rdsim.model.scenario import METHOD_NAMES
-from rdsim.model.views.study import RATES
+from rdsim.model.views.study import RATES, anyway_lines
 from rdsim.studies.comparison.compare import compare
 from rdsim.studies.comparison.methods import Method
 from rdsim.studies.failures.study import study
@@ -106,6 +106,8 @@ def sweep(
             own = place and numbered(place, len(rows) + 1)
             with located(method):
                 found = study(plan, [varied], checkpoint=own, **settings)
+            for line in anyway_lines(found) if varied is faults[0] else ():
+                notify(f"{method}: {line}; its rates count that")
             rates = (*astuple(found.coverage_rate), *astuple(found.delivery_rate))
             rows.append(
                 SweepRow(method, float(varied.mttf), len(plan.sensors), len(plan.relays), *rates)
