@@ -23,13 +23,16 @@ class Piece(NamedTuple):
 
 
 class Received(NamedTuple):
-    """Seconds in each period, the longest gap and wait, and the numbers of the late periods."""
+    """Seconds in each period, the longest gap and wait, and the numbers of the periods that
+    are late, and that would be whatever the routes.
+    """
 
     watched: list
     delivered: list
     gap: float
     wait: float
     late: set
+    seldom: set
 
 
 def exact(value):
@@ -198,7 +201,9 @@ def received(plan, periods, faults=()):
                 while moment < end:
                     cuts.add(moment)
                     moment += lap[-1].end / rate
-    found = {item.id: ([0] * periods, [0] * periods, [0], [0], set()) for item in plan.objects}
+    found = {
+        item.id: ([0] * periods, [0] * periods, [0], [0], set(), set()) for item in plan.objects
+    }
     for start, end in pairwise(sorted(cuts)):
         if end - start < 1e-10:  # between two roundings of one edge
             continue
@@ -210,7 +215,7 @@ def received(plan, periods, faults=()):
             if (heading := watching(s, lap, faults, now)) is not None
         ]
         for item in plan.objects:
-            watched, delivered, gaps, waits, late = found[item.id]
+            watched, delivered, gaps, waits, late, seldom = found[item.id]
             lookers = {s.id for s, heading, fog in facing if sees(s, heading, item, kinds[s], fog)}
             for seconds, between, lit in (
                 (watched, gaps, lookers),
@@ -221,8 +226,9 @@ def received(plan, periods, faults=()):
                     between.append(0)
                 else:
                     between[-1] += end - start
-            if waits[-1] > (item.revisit or math.inf) + 1e-6:
-                late.add(now // period)
+            for between, marked in ((waits, late), (gaps, seldom)):
+                if between[-1] > (item.revisit or math.inf) + 1e-6:
+                    marked.add(now // period)
     return {
         name: Received(
             [*map(float, watched)],
@@ -230,6 +236,7 @@ def received(plan, periods, faults=()):
             float(max(gaps)),
             float(max(waits)),
             late,
+            seldom,
         )
-        for name, (watched, delivered, gaps, waits, late) in found.items()
+        for name, (watched, delivered, gaps, waits, late, seldom) in found.items()
     }

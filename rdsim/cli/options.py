@@ -96,7 +96,7 @@ length = _together(
         "--periods",
         type=int,
         help="How many periods to simulate. One lasts 64 s on the default hardware.  [default: "
-        "10, or more for a long revisit]",
+        "10, or more for a long revisit or lap]",
     ),
     time("--duration", "How long to simulate, such as 30d or 1y, in place of --periods."),
 )

@@ -42,8 +42,8 @@ def test_a_run_within_one_lap_says_how_long_it_should_be():
 def test_a_comparison_runs_each_plan_for_its_own_laps():
     plan = long_lap()
     problem = rdsim.Problem(plan.objects, plan.hardware)
-    assert not rdsim.compare(problem, [plan])[0].ok
-    assert not rdsim.compare_fields(problem, [plan]).ok
+    assert rdsim.compare(problem, [plan])[0].failed[0].longest_wait == 702
+    assert rdsim.compare_fields(problem, [plan]).trials[0].longest_gap == 702
 
 
 @pytest.mark.parametrize("engine", ["events", "fast"])

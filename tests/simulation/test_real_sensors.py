@@ -34,6 +34,11 @@ def failed_periods(result, name):
     return {first + k for _, first, periods, _ in own for k in range(periods)}
 
 
+def has_no_look_to_come(plan, faults, name):
+    lasting = [f for f in faults if f.end is None and f.start < plan.hardware.period]
+    return not any(reference.received(plan, 6, lasting)[name].delivered[1:])
+
+
 @settings(max_examples=150)
 @given(faulty_plans(ppms=(-500_000, 1_000_000), of=real_plans()))
 def test_agrees_with_a_calculation_without_events(drawn):
@@ -41,15 +46,21 @@ def test_agrees_with_a_calculation_without_events(drawn):
     result = simulate(plan, 4, faults=faults, engine="fast", **KEPT)
     expected = reference.received(plan, 4, faults)
     for column, (item, asked) in enumerate(zip(result.objects, plan.objects, strict=True)):
-        watched, delivered, gap, wait, late = expected[item.id]
+        watched, delivered, gap, wait, late, seldom = expected[item.id]
         assert result.per_period.watched[:, column] == pytest.approx(watched, abs=3e-7)
         assert result.per_period.delivered[:, column] == pytest.approx(delivered, abs=3e-7)
         assert item.longest_gap == pytest.approx(gap, abs=1e-7)
-        short = {k for k, seconds in enumerate(delivered) if seconds < item.required - 1e-6}
+        short, unwatched = (
+            {k for k, seconds in enumerate(own) if seconds < item.required - 1e-6}
+            for own in (delivered, watched)
+        )
+        if asked.revisit and not any(delivered) and has_no_look_to_come(plan, faults, item.id):
+            short, unwatched = {*range(4)}, unwatched if any(watched) else {*range(4)}
         assert failed_periods(result, item.id) == short | late
         assert (item.periods_lost, item.ok) == (len(short | late), not short | late)
         if asked.revisit:
             assert (item.longest_wait, item.periods_late) == (pytest.approx(wait), len(late))
+            assert item.periods_unwatched == len(unwatched | seldom)
 
 
 ODD = faulty_plans((-333_333.3, 37.5, 10**6 / 7), 7.123456789, real_plans(speeds=(70, 11, 90)))
@@ -87,7 +98,7 @@ def test_a_pause_and_a_replay_change_nothing(drawn, pause, engine):
         run.add_fault(fault)
     result = simulate(plan, 8, faults=faults, outages=True)
     assert run.finish() == result
-    failing = Replay.of(plan, result, range(5, 8)).failing()
+    failing = Replay.of(plan, result, range(5, 8)).failing(result)
     for number, item in enumerate(plan.objects):
         assert {k for k in failing if number in failing[k]} == failed_periods(result, item.id) - {
             *range(5)
@@ -180,13 +191,12 @@ def test_a_wait_is_put_down_to_the_faults_within_it_and_not_to_an_earlier_one():
 
 
 def test_a_run_too_short_for_a_revisit_says_so():
-    plan = camera((90, 60), revisit="1h")
-    result = simulate(plan, 10)
+    """The look ends at 21 s and the next begins at 65 s, so the wait is too long from 64.5 s."""
+    plan = camera((270, 0), (0, 20), (180, 40), revisit=43.5)
+    result = simulate(plan, 1)
     assert result.ok
-    assert result.caveats == (
-        "the run is too short to show that a will be late; give --periods 57 or more",
-    )
-    assert "in no sector" in simulate(plan, 57).objects[0].failure.message
+    assert "--periods 2 or more" in result.caveats[0]
+    assert not simulate(plan, 2).ok
     assert simulate(camera((0, 60), revisit="1h")).caveats == ()
 
 

@@ -31,7 +31,9 @@ def failure_lines(
         rest = [item for item in rest if fails_anyway(item)]
         lines += _others(replace(result, availability=None), rest, most, "Even without faults:")
     else:
-        heading = "Worst of the others:" if unserved else result.availability and "Worst objects:"
+        heading = (
+            "Worst of the others:" if unserved else "Worst objects:" * bool(result.availability)
+        )
         lines += [*_unserved(unserved, reasons, most), *_others(result, rest, most, heading)]
     if left:
         lines.append(f"  The budget is too small to serve {listing(names_by_shape(left))}.")
@@ -95,7 +97,7 @@ def _unserved(objects: Group, reasons: Mapping[str, Unserved], most: int | None)
     yield from _rest(len(objects) - sum(map(len, shown)))
 
 
-def _others(result: Result, objects: Group, most: int | None, heading: str | None) -> Iterator[str]:
+def _others(result: Result, objects: Group, most: int | None, heading: str) -> Iterator[str]:
     groups: dict[object, Group] = {}
     for item in objects:
         alike = (
