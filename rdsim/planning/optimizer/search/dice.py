@@ -15,5 +15,5 @@ def roll(dice: Ints, sides: int) -> int:
     """From 0 to `sides` − 1, by the high bits of a linear congruential generator."""
     # Without a sign, since the compiler takes it that signed numbers never overflow.
     state = np.uint64(dice[0]) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    dice[0] = state
+    dice[0] = np.int64(state)
     return int(np.int64(state >> np.uint64(33))) * sides >> 31
