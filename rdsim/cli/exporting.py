@@ -39,6 +39,11 @@ if TYPE_CHECKING:
     callback=options.two_numbers(" is not two numbers; give LOW,HIGH, as -90,15"),
     help="onvif: the camera's lowest and highest tilt, in degrees above the horizon.",
 )
+@click.option(
+    "--reverse",
+    type=click.Choice(["pan", "tilt", "both"], case_sensitive=False),
+    help="onvif: for cameras that turn left as the pan grows, or look lower as the tilt grows.",
+)
 @click.option("--presets", is_flag=True, help="onvif: store each pan as a preset, and tour those.")
 @click.option(
     "--save-plan", type=options.PATH, help="onvif: write the plan that was judged, to replay it."
@@ -53,6 +58,7 @@ def export(
     crs: str | None,
     pan_space: str | None,
     tilt_range: tuple[float, float] | None,
+    reverse: str | None,
     presets: bool,
     save_plan: Path | None,
     all_failures: bool,
@@ -74,6 +80,7 @@ def export(
     from rdsim.files.export.judgement import judgement_of
     from rdsim.files.export.onvif import write_tours
     from rdsim.files.export.placement import plane_of
+    from rdsim.files.export.settings import advice_for
     from rdsim.files.export.sheet import write_sheet
     from rdsim.files.export.tilts import tilts_for
     from rdsim.files.io.output import all_or_nothing
@@ -81,7 +88,8 @@ def export(
     check_outputs([source], [out, save_plan])
     format = formats.chosen_format(out, format)
     given = {"--pan-space": bool(pan_space), "--presets": presets, "--save-plan": bool(save_plan)}
-    formats.check_onvif_only(format, given | {"--tilt-range": bool(tilt_range)})
+    given |= {"--tilt-range": bool(tilt_range), "--reverse": bool(reverse)}
+    formats.check_onvif_only(format, given)
     plan = stored_plan(source, hardware_flags(settings))
     with located(source):
         plane = plane_of(plan, crs, needed=format == "geojson")
@@ -101,13 +109,15 @@ def export(
     with located(source):
         cameras = cameras_for(plan, plane, pan_space)
         tilts = tilts_for(cameras, tilt_range)
-        judgement = judgement_of(cameras)
+        judgement, advice = judgement_of(cameras), advice_for(cameras)
     result = judged(judgement.plan, None, periods=judgement.periods)
     with all_or_nothing(out):
         if save_plan:
             write_plan(judgement.plan, save_plan)
-        write_tours(cameras, tilts, out, presets=presets)
+        write_tours(cameras, tilts, out, presets=presets, reverse=reverse)
     formats.remark_on_plane(plan, plane, format)
+    if plane is not None:
+        say("note: pan 0 and bearings go by true north, not by magnetic north or the plan's +y")
     _print_camera_verdict(judgement, result, as_json, all_failures)
     if not result.ok:
         say(f"Wrote {out}, but on cameras the plan does not meet every demand")
@@ -115,6 +125,8 @@ def export(
         say(f"Wrote {out}, but on cameras the plan is not sure to meet every demand")
     else:
         say(f"Wrote {out}. The tours pass on cameras, no matter when each is started")
+    if advice:
+        say(f"note: {advice}")
     finish(result.ok and not judgement.at_risk)
 
 

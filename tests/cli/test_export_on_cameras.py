@@ -193,6 +193,42 @@ def test_the_rounded_pan_is_what_is_judged(tmp_path):
     assert checked(plan, tmp_path)[1] == {"far"}
 
 
+@pytest.mark.parametrize("space", ["degrees", "generic"])
+@pytest.mark.parametrize("pan_range", [None, 100.07, 360])
+@pytest.mark.parametrize(
+    ("heading", "advice"),
+    [(0.04, "at 0.1°, at15.03 would not be sure"), (0.06, "aiming errors up to 0.03°"), (5, None)],
+)
+def test_tours_that_need_exact_pans_get_the_advice(heading, advice, pan_range, space, tmp_path):
+    """A sector reaches 15° to each side, so the object needs a heading of 0.03° or more."""
+    plan = plan_of([at(15.03, 0.5)], [(heading, 60)], pan_range=pan_range, wired=True)
+    done = export(plan, tmp_path, "--pan-space", space)
+    last = done.stderr.splitlines()[-1]
+    assert done.exit_code == 0
+    assert (advice or "The tours pass on cameras") in last
+    with warnings.catch_warnings(record=True, action="always") as notices:
+        rdsim.export(plan, tmp_path / "python", "onvif", pan_space=space)
+    told = [f"note: {own.message}" for own in notices if "--aim-margin" in str(own.message)]
+    assert told == [last] * bool(advice)
+
+
+def test_a_plan_with_margins_needs_no_advice(tmp_path):
+    hardware = Hardware(turning="shortest", free_running=True, **FIRMWARE)
+    objects = rdsim.generate("even", objects=20, side=50)
+    for margin in (0, 1):
+        margins = {"aim_margin": margin, "position_margin": margin / 2}
+        problem = rdsim.Problem(objects, hardware, independent=True, **margins)
+        done = export(rdsim.make_plan(problem, effort=50), tmp_path)
+        assert (done.exit_code, "too little error" in done.stderr) == (0, not margin)
+
+
+def test_a_reversed_camera_gets_the_same_verdict_and_the_opposite_pans(tmp_path):
+    plan = plan_of([at(0, 0.4), at(135, 0.4)], [(0, 30), (135, 30)])
+    usual = export(plan, tmp_path).stdout
+    assert export(plan, tmp_path, "--reverse", "pan").stdout == usual
+    assert [pan for pan, *_ in camera.load(tmp_path / "out", plan)[0].spots] == [-90, 45]
+
+
 def test_a_failure_comes_with_the_flags_that_cure_it(tmp_path):
     tour = [(0, 28), (90, 28)]
     plan = plan_of([at(0, 0.9)], tour, tour, offsets=[0, 32], settle=1.5, **FIRMWARE)
@@ -248,7 +284,7 @@ def test_waits_are_made_to_coincide(tmp_path):
 
 def test_the_run_is_as_long_as_a_wait_needs(tmp_path):
     plan = plan_of([at(0, revisit="1h")], [(0, 700), (90, 4000)], free_running=True)
-    assert rdsim.simulate(plan).ok
+    assert rdsim.simulate(plan, 10).ok
     assert checked(plan, tmp_path)[1] == {"at0"}
 
 

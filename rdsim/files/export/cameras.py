@@ -1,5 +1,6 @@
 """The tours that cameras are given for a plan, and which objects they are sure to serve."""
 
+import math
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -55,6 +56,24 @@ def cameras_for(plan: Plan, plane: str | None, space: str | None) -> Cameras:
     safe = set().union(*(known[way] for known, way in zip(served, stays, strict=True)))
     at_risk = [item for item in range(len(plan.objects)) if item not in safe]
     return Cameras(plan, _on_cameras(plan, pans, stays), space, pans, stays, at_risk)
+
+
+def lost_to_rounding(cameras: Cameras, digits: int) -> list[int]:
+    """The objects that lose their guarantee if pans are set to so many decimals of a degree."""
+    plan, pans = cameras.planned, []
+    for sensor, hardware, own in zip(plan.sensors, hardware_of(plan), cameras.pans, strict=True):
+        half, rounded = (hardware.pan_range or 360) / 2, []
+        pointing: dict[float, float] = {}  # spots with one pan have no move between them
+        for pan, heading in zip(own.values, own.headings, strict=True):
+            # The motor halts at its end stop.
+            degrees = min(max(round(pan * own.unit, digits), -half), half)
+            turned = heading + pan * own.unit - degrees
+            if hardware.pan_range is not None and abs(degrees) == half:
+                turned = sensor.facing - math.copysign(min(half, 180 - _HALF_TURN_SLACK), degrees)
+            rounded.append(pointing.setdefault(degrees, turned % 360))
+        pans.append(own._replace(headings=tuple(rounded)))
+    kept = set(cameras.at_risk).union(*_served_alone(_on_cameras(plan, pans, cameras.stays)))
+    return [item for item in range(len(plan.objects)) if item not in kept]
 
 
 def half_turns(plan: Plan) -> Iterator[tuple[int, int]]:

@@ -9,6 +9,7 @@ from rdsim.files.export.installer import write_installer_table
 from rdsim.files.export.layer import write_layer
 from rdsim.files.export.onvif import write_tours
 from rdsim.files.export.placement import plane_of, stretch_remarks
+from rdsim.files.export.settings import advice_for
 from rdsim.files.export.sheet import write_sheet
 from rdsim.files.export.tilts import tilts_for
 from rdsim.files.io.output import check_target
@@ -35,6 +36,7 @@ def export(
     pan_space: str | None = None,
     presets: bool = False,
     tilt_range: tuple[float, float] | None = None,
+    reverse: str | None = None,
 ) -> None:
     """Write a plan for other tools, whether it passes or not.
 
@@ -52,6 +54,8 @@ def export(
         presets: For "onvif": write requests that store each pan as a preset, and tours of those.
         tilt_range: For "onvif": the camera's lowest and highest tilt, in degrees above the horizon,
             such as `(-90, 15)`. The generic space needs it if the plan has heights.
+        reverse: For "onvif": "pan" for cameras that turn left as the pan grows, "tilt" for those
+            that look lower as the tilt grows, or "both".
 
     Raises:
         InputError: If the format is unknown or does not take a setting, GeoJSON is asked of a plan
@@ -66,11 +70,14 @@ def export(
     checks.instance("plan", plan, Plan)
     format, presets = chosen_format(path, format), checks.flag("presets", presets)
     given = {"pan_space": pan_space is not None, "presets": presets}
-    check_onvif_only(format, given | {"tilt_range": tilt_range is not None})
+    given |= {"tilt_range": tilt_range is not None, "reverse": reverse is not None}
+    check_onvif_only(format, given)
     plane = plane_of(plan, crs, needed=format == "geojson")
     if format == "onvif":
         cameras = cameras_for(plan, plane, pan_space)
-        write_tours(cameras, tilts_for(cameras, tilt_range), path, presets=presets)
+        write_tours(cameras, tilts_for(cameras, tilt_range), path, presets=presets, reverse=reverse)
+        if advice := advice_for(cameras):
+            notify(advice)
         if names := [repr(plan.objects[item].id) for item in cameras.at_risk]:
             notify(
                 f"ONVIF cannot carry offsets, and no one camera is sure to serve {listing(names)}; "

@@ -11,6 +11,7 @@ from rdsim.files.export.cameras import Cameras
 from rdsim.files.export.folder import file_name, write_folder
 from rdsim.files.export.tilts import Tilts
 from rdsim.files.io.text import StrPath
+from rdsim.model import checks
 from rdsim.model.clock import SECOND, TOLERANCE
 from rdsim.model.errors import InputError, listing, located, notify
 from rdsim.model.ground import has_heights
@@ -23,6 +24,8 @@ _SPEED_SPACES = {"degrees": "SpeedSpaceDegrees", "generic": "GenericSpeedSpace"}
 _NAMESPACES = (
     'xmlns:tptz="http://www.onvif.org/ver20/ptz/wsdl" xmlns:tt="http://www.onvif.org/ver10/schema"'
 )
+# By what the user calls reversed, the signs of the pans and of the tilts that are written.
+_SIGNS = {None: (1, 1), "pan": (-1, 1), "tilt": (1, -1), "both": (-1, -1)}
 _LONGEST_NAME = 64
 # Some firmware takes no longer stay.
 _USUAL_STAY = 30
@@ -80,12 +83,18 @@ _STORE = """\
 """
 
 
-def write_tours(cameras: Cameras, tilts: Tilts, path: StrPath, *, presets: bool) -> None:
+def write_tours(
+    cameras: Cameras, tilts: Tilts, path: StrPath, *, presets: bool, reverse: str | None
+) -> None:
     """A folder with a tour for each sensor, and with `presets` two requests for each pan."""
+    if reverse is not None:
+        reverse = checks.choice("reverse", reverse, tuple(filter(None, _SIGNS)))
     sensors, tilted = range(len(cameras.plan.sensors)), has_heights(cameras.plan)
     with located(os.fspath(path)):
         files = dict(
-            file for sensor in sensors for file in _files(cameras, tilts, sensor, presets, tilted)
+            file
+            for sensor in sensors
+            for file in _files(cameras, tilts, sensor, presets, tilted, _SIGNS[reverse])
         )
     write_folder(path, files)
     for remark in (*_remarks(cameras, tilts), *tilts.remarks):
@@ -93,14 +102,17 @@ def write_tours(cameras: Cameras, tilts: Tilts, path: StrPath, *, presets: bool)
 
 
 def _files(
-    cameras: Cameras, tilts: Tilts, sensor: int, presets: bool, tilted: bool
+    cameras: Cameras, tilts: Tilts, sensor: int, presets: bool, tilted: bool, signs: tuple[int, int]
 ) -> Iterator[tuple[str, str]]:
     own, pans = cameras.plan.sensors[sensor], cameras.pans[sensor].values
     name, notes = own.id, _on_mounting(own)
     mount = "".join(f"\n  <!-- {note} -->" for note in notes)
-    notes += _assumptions(cameras, sensor)
+    pan_sign, tilt_sign = signs
+    notes += _assumptions(cameras, sensor, pan_sign)
+    if tilt_sign < 0:
+        notes.append("Tilts are reversed, so a higher one looks lower.")
     if tilts.limits and cameras.space == "generic":
-        low, high = map(_decimal, tilts.limits)
+        low, high = map(_decimal, tilts.limits[::tilt_sign])
         notes.append(f"Tilt -1 is {low} degrees above the horizon, and tilt 1 is {high}.")
     if odd := _NOT_XML.search(name):
         raise InputError(
@@ -109,11 +121,15 @@ def _files(
         )
     space, places = f"{_SPACES}/{_POSITION_SPACES[cameras.space]}", {}
     for number, pan in enumerate(dict.fromkeys(pans), 1):
-        tilt = _decimal(tilts.written(sensor, pan))
-        position = f'<tt:PanTilt x="{_decimal(pan)}" y="{tilt}" space="{space}"/>'
+        # The sums turn -0.0 into 0.0.
+        x, y = (
+            _decimal(pan_sign * pan + 0.0),
+            _decimal(tilt_sign * tilts.written(sensor, pan) + 0.0),
+        )
+        position = f'<tt:PanTilt x="{x}" y="{y}" space="{space}"/>'
         places[pan] = _PRESET.format(number) if presets else _POSITION.format(position)
         if presets:
-            aim = f"pan {_decimal(pan)}" + f", tilt {tilt}" * bool(tilted or tilts.limits)
+            aim = f"pan {x}" + f", tilt {y}" * bool(tilted or tilts.limits)
             notes.append(f"Preset rdsim-{number}: {aim}.")
             stem = f"{file_name(name).removesuffix('.xml')}.preset-{number}"
             yield (
@@ -168,16 +184,25 @@ def _spelled_out(character: re.Match[str]) -> str:
     return f"\\u{ord(character[0]):04x}"
 
 
-def _assumptions(cameras: Cameras, sensor: int) -> list[str]:
+def _assumptions(cameras: Cameras, sensor: int, pan_sign: int) -> list[str]:
     """What the installer has to know, and ONVIF has no element for."""
     pans, hardware = cameras.pans[sensor], hardware_of(cameras.planned)[sensor]
     planned, lap = tours_of(cameras.planned)[sensor], tours_of(cameras.plan)[sensor].lap
-    lines = ["Pan 0 is north."]
+    north = "the plan's +y axis, which need be neither true nor magnetic north."
+    if pans.y_axis is not None:
+        y_axis = _decimal(round(pans.y_axis % 360, 1) % 360)
+        north = f"true north, not magnetic north. The plan's +y axis has the bearing {y_axis} here."
+    lines = [f"Pan 0 is {north}"]
     if hardware.pan_range is not None:
-        lines = [f"Pan 0 has the bearing {_decimal(pans.zero)}, midway between the end stops."]
+        lines = [
+            f"Pan 0 has the bearing {_decimal(pans.zero)}, midway between the end stops.",
+            f"Bearings are clockwise from {north}",
+        ]
+    side = "right" if pan_sign > 0 else "left"
+    lines.append(f"Pans {'are reversed, and ' * (pan_sign < 0)}grow as the camera turns {side}.")
     if cameras.space == "generic":
         lines.append(
-            f"Pan 1 is {_decimal(pans.unit)} degrees to its right, "
+            f"Pan 1 is {_decimal(pans.unit)} degrees to its {side}, "
             f"and speed 1 is {_decimal(hardware.speed)} degrees a second."
         )
     lines.append(
@@ -236,7 +261,7 @@ def _remarks(cameras: Cameras, tilts: Tilts) -> Iterator[str]:
     if cameras.space == "generic":
         tilt = "set the tilt, since 0 need not be the horizon"
         if tilts.limits:
-            tilt = "that a higher tilt looks higher"
+            tilt = "which way a higher tilt looks"
         yield (
             "the generic spaces have no units, so pans of -1 and 1 are taken for the ends of the "
             "pan_range, or of 360°, and speed 1 for the plan's speed; check both on the camera, "

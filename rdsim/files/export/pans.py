@@ -21,22 +21,24 @@ class Pans(NamedTuple):
 
     zero: float
     """The bearing of pan 0: north, or with end stops the middle between them."""
+    y_axis: float | None
+    """The true bearing of the plan's +y. None in plain metres, where +y stands for north."""
     unit: float
     """Degrees from pan 0 to pan 1."""
     values: tuple[float, ...]
-    """By stop, as they are written."""
+    """By stop, as they are written for a camera whose pan is not reversed."""
     headings: tuple[float, ...]
     """By stop, where the written pan points in the plan's plane."""
 
 
 def pans_of(plan: Plan, plane: str | None, space: str) -> Iterator[Pans]:
-    ways = [[s.facing, *(_plain(stop.heading) for stop in s.stops)] for s in plan.sensors]
+    ways = [[90.0, s.facing, *(_plain(stop.heading) for stop in s.stops)] for s in plan.sensors]
     rows = [(s.x, s.y, way) for s, own in zip(plan.sensors, ways, strict=True) for way in own]
     table = np.reshape(rows, (-1, 3))
     lonlat = lonlat_in(plan, plane) if plane and rows else None
     bearings = iter(bearings_of(lonlat, table[:, :2], table[:, 2]).tolist())
-    for (facing, *headings), hardware in zip(ways, hardware_of(plan), strict=True):
-        middle, *own = islice(bearings, len(headings) + 1)
+    for (_, facing, *headings), hardware in zip(ways, hardware_of(plan), strict=True):
+        y_axis, middle, *own = islice(bearings, len(headings) + 2)
         half = (hardware.pan_range or 360) / 2
         unit, digits = half if space == "generic" else 1, PAN_SPACES[space]
         stops = zip(headings, own, strict=True)
@@ -49,7 +51,8 @@ def pans_of(plan: Plan, plane: str | None, space: str) -> Iterator[Pans]:
         # Stops that are given one pan have no move between them.
         pointed = {pan: _plain(heading) for pan, heading in reversed(found)}
         values = tuple(pan for pan, _ in found)
-        yield Pans(zero, unit, values, tuple(pointed[pan] for pan in values))
+        headings = [pointed[pan] for pan in values]
+        yield Pans(zero, y_axis if plane else None, unit, values, tuple(headings))
 
 
 def _endless(heading: float, bearing: float, unit: float, digits: int) -> tuple[float, float]:

@@ -3,26 +3,30 @@
 Every choice of digits is simulated, since a planner may put an object on the very rim of a sector.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from rdsim.files.export.cameras import quietly_replaced
+from rdsim.files.export.cameras import Cameras, lost_to_rounding, quietly_replaced
 from rdsim.files.export.offsets import handovers_in, rounded_offsets
 from rdsim.files.export.placement import Aim, aims_of, facings_of, lonlat_in
 from rdsim.files.export.rounding import links_of
+from rdsim.files.export.wording import number
 from rdsim.model.clock import SECOND, TOLERANCE, to_seconds, to_ticks
 from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.hardware import Hardware, period_ticks
 from rdsim.model.nodes import Sensor, Stop
 from rdsim.model.plan import Plan, Planning, nodes_of, sink_of, tours_of
+from rdsim.model.results.result import Tolerance
+from rdsim.model.scenario import default_periods
 from rdsim.model.tour import make_tour
 from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.verdict.guarantees import unguaranteed
+from rdsim.simulation.verdict.tolerance import tolerance_of
 
 MARGINS = "plan again with margins, such as --aim-margin 1 --position-margin 0.5"
 _ROUND_TIMES = "its tours have no time to spare, so plan again with --dwell-step 1 --independent"
@@ -30,6 +34,8 @@ _ROUND_TIMES = "its tours have no time to spare, so plan again with --dwell-step
 _MORE_FOR_DEGREES = 5
 # Rounding may take this share of a margin that was planned for the installer's own errors.
 _SHARE_OF_MARGIN = 0.1
+# Degrees and metres.
+_FINEST_WORK = 0.1
 # Ticks by which two times may differ through floats alone.
 _NOISE = TOLERANCE // 20
 
@@ -118,6 +124,43 @@ def settings_for(prepared: PreparedPlan, plane: str | None) -> Settings:
     )
 
 
+def advice_for(cameras: Cameras) -> str | None:
+    """If the tours hold only while every digit of their pans and places does."""
+    plan, lead = cameras.plan, "the plan tolerates too little error to be installed"
+    if lost := lost_to_rounding(cameras, _PLAIN.bearing):
+        return (
+            f"{lead} on cameras that round their pans: at {10**-_PLAIN.bearing:g}°, "
+            f"{_names(plan, lost)} would not be sure to be served; {_cure(plan)}"
+        )
+    if _has_margins(plan):
+        return None
+    if (left := tolerance_of(PreparedPlan(plan, default_periods(plan)))) and is_tight(plan, left):
+        return (
+            f"{lead}: the tours bear aiming errors up to {number(left.aim, 4)}°, or position "
+            f"errors up to {number(left.position, 4)} m; {MARGINS}"
+        )
+    return None
+
+
+def is_tight(plan: Plan, left: Tolerance) -> bool:
+    """Whether a plan without margins needs more precision than an installer has."""
+    return not _has_margins(plan) and min(left.aim, left.position) < _FINEST_WORK
+
+
+def _has_margins(plan: Plan) -> bool:
+    return bool(plan.planning and plan.planning.aim_margin and plan.planning.position_margin)
+
+
+def _cure(plan: Plan) -> str:
+    # Both margins are far wider than the rounding, so what is left is the time that moves take.
+    return _ROUND_TIMES if _has_margins(plan) else MARGINS
+
+
+def _names(plan: Plan, items: Iterable[int]) -> str:
+    objects = (plan.objects[item] for item in sorted(items))
+    return listing(dict.fromkeys(item.shape or item.id for item in objects))
+
+
 def _plain_digits(planning: Planning) -> Digits:
     def within(margin: float, first: int, last: int) -> int:
         fine = (n for n in range(first, last) if 10**-n / 2 <= _SHARE_OF_MARGIN * margin)
@@ -144,13 +187,9 @@ def _served(prepared: PreparedPlan) -> tuple[frozenset[int], frozenset[int]]:
 
 def _warning(plan: Plan, plain: Digits, digits: Digits, loss: _Loss) -> str | None:
     lead = "the plan tolerates too little error to be installed from rounded numbers"
-    planning = plan.planning or Planning()
-    # Both margins are far wider than the rounding, so what is left is the time that moves take.
-    cure = _ROUND_TIMES if planning.aim_margin and planning.position_margin else MARGINS
+    cure = _cure(plan)
     if any(loss):
-        items = (plan.objects[item] for item in sorted(loss.objects))
-        names = listing(dict.fromkeys(item.shape or item.id for item in items))
-        harm = f"{names} would not be served as planned"
+        harm = f"{_names(plan, loss.objects)} would not be served as planned"
         if not loss.objects:
             harm = f"it would lose {counted(loss.links, 'link')}, and may lose a second route"
         return f"{lead}: with them, {harm}; {cure}"

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from rdsim.files.export.settings import MARGINS, Settings
+from rdsim.files.export.settings import MARGINS, Settings, is_tight
 from rdsim.files.export.wording import number
 from rdsim.model.durations import duration_text
 from rdsim.model.errors import counted, listing
@@ -74,8 +74,7 @@ def allowance(plan: Plan, settings: Settings) -> str | None:
     """The errors that are left for the installer, once the rounding has taken its part."""
     if not (settings.holds and settings.plan and (left := simulate(settings.plan).tolerance)):
         return None
-    planned = plan.planning and plan.planning.aim_margin and plan.planning.position_margin
-    tight = not (planned or settings.warning) and min(left.aim, left.position) < 0.1
+    tight = not settings.warning and is_tight(plan, left)
     return (
         "The numbers were simulated as printed, and serve all that the plan serves. After "
         "rounding, they tolerate "

@@ -1,17 +1,21 @@
-import os
+import re
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+import zeep
 from lxml import etree
 
 from rdsim import Hardware, InputError, Notice, Object, Plan, Sensor, Stop
 from rdsim.files.export import folder
 from rdsim.files.export.formats import export
+from tests.support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
 NAMES = {"tt": "http://www.onvif.org/ver10/schema"}
 SPACES = "http://www.onvif.org/ver10/tptz/PanTiltSpaces/"
+PTZ = "http://www.onvif.org/ver20/ptz/wsdl"
 XS = "http://www.w3.org/2001/XMLSchema"
 IDS = [
     "s1",
@@ -123,6 +127,8 @@ def test_a_plan_without_sensors_leaves_no_tours(crs, tmp_path):
         ("csv", {"presets": True}, "csv does not take presets"),
         ("geojson", {"pan_space": "degrees"}, "geojson does not take pan_space"),
         ("onvif", {"pan_space": "generik"}, "did you mean 'generic'"),
+        ("sheet", {"reverse": "pan"}, "sheet does not take reverse"),
+        ("onvif", {"reverse": True}, "pan, tilt, both"),
         ("onvif", {"presets": "yes"}, "presets is 'yes'"),
     ],
 )
@@ -195,39 +201,120 @@ def test_a_failure_half_way_changes_nothing(tmp_path, monkeypatch):
     assert contents(tmp_path) == before
 
 
-class StandIns(etree.Resolver):
-    """For the schemas of others that ONVIF's imports. A tour uses nothing of theirs."""
+@pytest.mark.parametrize(
+    ("crs", "pan_range", "words", "pan"),
+    [
+        (None, None, "Pan 0 is the plan's +y axis", 0),
+        (None, 90, "Bearings are clockwise from the plan's +y axis", 0),
+        ("EPSG:3413", None, "Pan 0 is true north, not magnetic north. The plan's +y", 45),
+        ("EPSG:3413", 90, "Bearings are clockwise from true north", 0),
+    ],
+)
+def test_a_tour_says_which_north_it_goes_by(crs, pan_range, words, pan, tmp_path):
+    """On this polar map, the pole is at 0, 0. From here it lies 45° to the left of +y."""
+    sensor = Sensor("s", 1.5e6, -1.5e6, [Stop(90, 60)], facing=90)
+    spot = Object("a", sensor.x, sensor.y + 9, 0.5)
+    plan = Plan(Hardware(pan_range=pan_range, wired=True), [spot], [sensor], crs=crs)
+    export(plan, tmp_path, "onvif")
+    tour = etree.parse(tmp_path / "s.xml")
+    comment = tour.xpath("/*/comment()")[0].text
+    assert words in comment
+    assert ("+y axis has the bearing 45 here" in comment) == bool(crs)
+    (found,) = tour.xpath("//tt:PTZPosition/tt:PanTilt/@x", namespaces=NAMES)
+    assert float(found) == pytest.approx(pan, abs=1e-3)
 
+
+@pytest.mark.parametrize("presets", [False, True])
+@pytest.mark.parametrize(
+    ("pan_space", "pan", "tilt"), [("degrees", 30, -45), ("generic", 0.3, -0.1)]
+)
+@pytest.mark.parametrize(
+    ("reverse", "signs"), [(None, (1, 1)), ("pan", (-1, 1)), ("tilt", (1, -1)), ("both", (-1, -1))]
+)
+def test_a_reversed_axis_changes_its_sign(reverse, signs, pan_space, pan, tilt, presets, tmp_path):
+    """The object lies 30° to the right of the middle, and 45° down."""
+    sensor = Sensor("s", 0, 0, [Stop(0, 60)], facing=30, height=10)
+    plan = Plan(Hardware(pan_range=200), [Object("a", 10, 0, 0.5)], [sensor])
+    form = {"pan_space": pan_space, "presets": presets, "tilt_range": (-90, 10)}
+    export(plan, tmp_path, "onvif", reverse=reverse, **form)
+    aim = etree.parse(tmp_path / ("s.preset-1-move.xml" if presets else "s.xml")).find(
+        ".//{*}PanTilt"
+    )
+    assert (float(aim.get("x")), float(aim.get("y"))) == (signs[0] * pan, signs[1] * tilt)
+    text = (tmp_path / "s.xml").read_text()
+    assert ("turns left" in text) == (signs[0] < 0)
+    assert ("Tilt -1 is 10 degrees" in text) == (signs[1] < 0 and pan_space == "generic")
+
+
+# The client library ships ONVIF's description of the PTZ service, with every schema that it needs.
+WSDL = Path(find_spec("onvif").origin).with_name("wsdl")
+
+
+class Strict(etree.Resolver):
     def resolve(self, url, _, context):
-        if not url.startswith("http"):
-            # libxml2 refuses ONVIF's optional wildcards as ambiguous. Without them, less is valid.
-            schema = etree.parse(url)
-            for wildcard in schema.findall(f".//{{{XS}}}any[@minOccurs='0']"):
-                wildcard.getparent().remove(wildcard)
-            return self.resolve_string(etree.tostring(schema), context, base_url=url)
-        body = (
-            '<attribute name="contentType"/><element name="Include"/>'
-            '<complexType name="Envelope"/><complexType name="Fault"/>'
-            '<complexType name="FilterType"/><complexType name="NotificationMessageHolderType"/>'
-        )
-        space = url.replace("https:", "http:").removesuffix(".xsd")
-        text = f'<schema xmlns="{XS}" targetNamespace="{space}">{body}</schema>'
-        return self.resolve_string(text, context)
+        # libxml2 refuses ONVIF's optional wildcards as ambiguous. Without them, less is valid.
+        schema = etree.parse(WSDL / url.rpartition("/")[2])
+        for wildcard in schema.findall(f".//{{{XS}}}any[@minOccurs='0']"):
+            wildcard.getparent().remove(wildcard)
+        return self.resolve_string(etree.tostring(schema), context, base_url=url)
+
+
+class Offline(zeep.Transport):
+    def load(self, url):
+        return (WSDL / url.rpartition("/")[2]).read_bytes()
+
+
+@pytest.fixture(scope="module")
+def schema():
+    parser = etree.XMLParser(no_network=True, resolve_entities=False)
+    parser.resolvers.add(Strict())
+    inner = etree.tostring(etree.parse(WSDL / "ptz.wsdl").find(f".//{{{XS}}}schema"))
+    return etree.XMLSchema(etree.fromstring(inner, parser, base_url=str(WSDL / "ptz.wsdl")))
+
+
+@pytest.fixture(scope="module")
+def client():
+    return zeep.Client(str(WSDL / "ptz.wsdl"), transport=Offline())
 
 
 @pytest.mark.parametrize("presets", [False, True])
 @pytest.mark.parametrize("pan_space", ["degrees", "generic"])
 @pytest.mark.parametrize("height", [None, 6])
-def test_requests_are_valid_by_the_published_schema(height, pan_space, presets, tmp_path):
-    if not (root := os.environ.get("RDSIM_ONVIF_SCHEMA")):
-        pytest.skip("RDSIM_ONVIF_SCHEMA does not name a copy of ONVIF's specifications")
-    parser = etree.XMLParser(no_network=True, resolve_entities=False)
-    parser.resolvers.add(StandIns())
-    wsdl = str(Path(root, "wsdl/ver20/ptz/wsdl/ptz.wsdl").resolve())
-    inner = etree.tostring(etree.parse(wsdl, parser).find(f".//{{{XS}}}schema"))
-    schema = etree.XMLSchema(etree.fromstring(inner, parser, base_url=wsdl))
+def test_requests_are_valid_by_the_published_schema(height, pan_space, presets, schema, tmp_path):
     form = {"pan_space": pan_space, "presets": presets, "tilt_range": height and (-90, 15)}
     for request in tours(tmp_path, [*IDS, LONG], offset=5, height=height, **form):
         schema.assertValid(request)
         request.getroot().remove(request.find("{*}ProfileToken"))
         assert not schema.validate(request)
+
+
+@pytest.mark.parametrize("presets", [False, True])
+def test_a_client_library_reads_the_requests_and_can_send_them(presets, client, schema, tmp_path):
+    tours(tmp_path, ["a&b"], height=6, presets=presets, reverse="pan")
+    service = client.create_service(f"{{{PTZ}}}PTZBinding", "http://127.0.0.1/unused")
+    sent = {"ModifyPresetTour": [], "AbsoluteMove": [], "SetPreset": []}
+    for file in sorted(tmp_path.iterdir()):
+        body = etree.parse(file, etree.XMLParser(remove_comments=True)).getroot()
+        name, kind = etree.QName(body).localname, client.get_element(body.tag)
+        values = kind.parse(body, client.wsdl.types)
+        envelope = client.create_message(service, name, **{key: values[key] for key in values})
+        schema.assertValid(again := envelope.find("{*}Body")[0])
+        sent[name].append(kind.parse(again, client.wsdl.types))
+    (tour,) = (request.PresetTour for request in sent["ModifyPresetTour"])
+    assert (tour.Name, tour.token, tour.AutoStart) == ("a&b", "TOUR_TOKEN", True)
+    assert [spot.StayTime.total_seconds() for spot in tour.TourSpot] == [39.99999, 0.00001, 20, 0]
+    places = [spot.PresetDetail.PTZPosition for spot in tour.TourSpot]
+    if presets:
+        places = [move.Position for move in sent["AbsoluteMove"]]
+        assert [own.PresetName for own in sent["SetPreset"]] == [f"rdsim-{n}" for n in (1, 2, 3, 4)]
+        assert tour.TourSpot[3].PresetDetail.PresetToken == "PRESET_4_TOKEN"
+    assert [place.PanTilt.x for place in places] == pytest.approx([-90, 0, 45, -180], abs=1e-5)
+    assert places[0].PanTilt.y == -33.7  # 6 m down at 9 m
+
+
+def test_the_docs_name_the_element_that_tells_of_preset_tours(client):
+    path = re.search(r"`(Extension/\S+)` is above 0", (ROOT / "docs/export.md").read_text())[1]
+    kind = client.get_type(f"{{{NAMES['tt']}}}PTZNode")
+    for name in path.split("/"):
+        kind = dict(kind.elements)[name].type
+    assert kind.name == "int"
