@@ -124,3 +124,22 @@ def test_a_pole_in_a_narrow_pass_is_named_by_the_planner():
     pocket = [[(3, -999), (53, -999), (53, 999), (3, 999)], [(27.6, -0.4), (28.4, -0.4), (28, 0.5)]]
     plan = planned(replace(FAR, objects=objects, mounts=mounts, sink=(-1, 0), obstacles=[pocket]))
     assert "loss of p1 cuts" in promised(plan)
+
+
+@pytest.mark.parametrize(
+    ("budget", "watched"), [(None, "abc"), (100, "abc"), (4, "abc"), (3, "bc"), (2, "b"), (1, "c")]
+)
+def test_a_budget_serves_twice_and_then_watches_what_one_mount_sees(budget, watched):
+    objects = [Object("a", 5, 0, 0.3), Object("b", 105, 0, 0.3), Object("c", 205, 0, 0.3, weight=2)]
+    mounts = [(0, 0), (100, 0), (110, 0), (200, 0)]
+    plan = planned(Problem(objects, WIRED, mounts=mounts, redundant=True, budget=budget))
+    assert len(plan.sensors) == min(budget or 4, 4)
+    assert {item.id for item in rdsim.simulate(plan).objects if item.ok} == set(watched)
+    told = {item.id for item in plan.planning.unserved if "is served" in item.message}
+    assert told == set(watched) - {"b"}
+
+
+def test_spare_time_watches_what_one_mount_sees_for_nothing():
+    objects = [Object("a", -10, 0, 0.3), Object("b", 10, 0, 0.3), Object("far", 99, 0, 0.3)]
+    problem = Problem(objects, WIRED, mounts=[(0, 0), (20, 0), (90, 0)], redundant=True, budget=2)
+    assert [item.ok for item in rdsim.simulate(planned(problem)).objects] == [True, True, False]

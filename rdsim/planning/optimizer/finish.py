@@ -2,12 +2,11 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from rdsim.model.clock import to_seconds, to_ticks
-from rdsim.model.errors import InputError, Notice
+from rdsim.model.errors import Notice
 from rdsim.model.nodes import Sensor
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.problem import Problem, existing_sensors
@@ -87,23 +86,6 @@ def with_present_tours(
         for number in wrong:
             untouched[number] = kept[number]
     return untouched + changed
-
-
-def left_alone(problem: Problem, start: Start, record: Planning) -> Plan | None:
-    """The existing sensors with the very tours that they have, if those are known and valid."""
-    nodes = existing_sensors(problem)
-    if not nodes or not all(node.stops for node in nodes.values()):
-        return None
-    drafts = [
-        Draft(n.x, n.y, (), number, tuple(n.stops), n.offset, facing=n.facing, model=n.model)
-        for number, n in nodes.items()
-    ]
-    cost = 0.0 if problem.models else None
-    record = replace(record, unserved=start.unserved, cost=cost, new_tours=())
-    with suppress(InputError), warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)
-        return completed(problem, sensors_of(drafts, problem), record, thrifty=True)
-    return None
 
 
 def _beyond_margins(plan: Plan, problem: Problem, items: list[int]) -> list[int]:

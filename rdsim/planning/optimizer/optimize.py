@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -21,15 +22,16 @@ from rdsim.model.problem import (
 )
 from rdsim.model.scenario import PlanningOptions
 from rdsim.planning.interrupts import Interrupts
+from rdsim.planning.optimizer.budget.single_views import with_single_views, with_unwatched
 from rdsim.planning.optimizer.budget.spending import Spender, price_within, with_leftovers
 from rdsim.planning.optimizer.driver import GRACE, Driver, Progress, do
 from rdsim.planning.optimizer.finish import (
     failing_in,
-    left_alone,
     plan_of,
     sensors_in,
     with_present_tours,
 )
+from rdsim.planning.optimizer.kept_tours import bounded, is_perfect, rank, ways_to_keep
 from rdsim.planning.optimizer.rounds import Rounds, default_effort
 from rdsim.planning.optimizer.routines.repertoire import cost_in
 from rdsim.planning.optimizer.search.motor_steps import Motors
@@ -37,7 +39,6 @@ from rdsim.planning.optimizer.search.walks import anneal, descend
 from rdsim.planning.optimizer.solver import own_threads
 from rdsim.planning.optimizer.start.first_plan import Start, first_plan
 from rdsim.planning.optimizer.teams import Team, price_of, served_by
-from rdsim.planning.optimizer.timing.tours import Scheduler
 from rdsim.pool import Pool, available_cores
 
 # Placing relays and judging the plan take about this many times as long as making its sensors.
@@ -74,6 +75,32 @@ def optimize(
             "short looks, so some sensors may follow each other; with --turning shortest or "
             "--free-running, fewer may do"
         )
+    search = partial(_optimized, options=options, record=record, interrupts=interrupts)
+    rivals = []
+    for kept in ways_to_keep(problem, start, record):
+        rest = None
+        if left := kept.rest():
+            until = (2 * time.time() + limit) / 3
+            rest = search(left[0], first_plan(left[0], until, left[1]), until, None)
+        if rival := kept.plan(rest):
+            if is_perfect(rival):
+                return bounded(rival, None)
+            rivals.append(rival)
+    plan = search(problem, start, limit, progress)
+    best = min([plan, *rivals], key=rank) if rivals else plan
+    return plan if best is plan else bounded(best, plan.planning)
+
+
+def _optimized(
+    problem: Problem,
+    start: Start,
+    limit: float,
+    progress: Progress | None,
+    *,
+    options: PlanningOptions,
+    record: Planning,
+    interrupts: Interrupts,
+) -> Plan:
     clock = time.process_time()
     sensors_in(start.teams, problem, start.repertoire)
     finish = _FINISH * (time.process_time() - clock)
@@ -84,13 +111,15 @@ def optimize(
     # Some time is kept for the tasks that are running, and for sharing out spare time.
     deadline = limit - finish - min(2 * GRACE + finish / 4, (options.time_limit or 0) / 10)
     full = {item.id for item in start.unserved if item.reason == "existing_full"}
-    servable = sorted({*rounds.served, *(n for n, o in enumerate(problem.objects) if o.id in full)})
+    crowded_out = (n for n, item in enumerate(problem.objects) if item.id in full)
+    servable = sorted({*rounds.served} - start.once | {*crowded_out})
     teams, record = _searched(
         problem, rounds, servable, start, options, record, deadline, progress, interrupts
     )
-    scheduler = Scheduler(
-        dict(enumerate(rounds.points)), dict(enumerate(start.needs)), start.repertoire
-    )
+    scheduler, planned = start.scheduler(rounds.points), set(served_by(teams))
+    if problem.budget is not None and start.once:
+        price = price_within(problem, start.repertoire)
+        teams = with_single_views(problem, scheduler, teams, start.once, price)
     known = set(start.teams)
     teams = [
         team
@@ -101,22 +130,13 @@ def optimize(
     teams = with_present_tours(problem, start, teams, record)
     plan = plan_of(problem, start, teams, record)
     failing = failing_in(plan, start)
-    if not failing.isdisjoint(served_by(teams)):
+    if not failing.isdisjoint(planned):
         notify("the simulator rejected the optimiser's plan, which is a bug; this is its first one")
         return plan_of(problem, start, start.teams, replace(record, stopped_by="rejected"))
     if problem.budget is None:
         return plan
-    plans = [with_leftovers(plan, failing, servable, teams)]
-    # Tours that were written by hand may do what no routine does. A repair must not lose that.
-    margins = problem.aim_margin or problem.position_margin
-    if not margins and (untouched := left_alone(problem, start, record)):
-        plans.insert(0, with_leftovers(untouched, failing_in(untouched, start), servable, ()))
-    return min(plans, key=_weight_left)
-
-
-def _weight_left(plan: Plan) -> float:
-    left = {item.id for item in (plan.planning or Planning()).unserved}
-    return math.fsum(item.weight for item in plan.objects if item.id in left)
+    plan = with_unwatched(plan, (start.once & failing).difference(served_by(teams)))
+    return with_leftovers(plan, failing, servable, planned)
 
 
 def _searched(
@@ -133,8 +153,9 @@ def _searched(
     workers, steps, begun = options.workers or available_cores(), rounds.steps, time.time()
     driver = Driver(problem, rounds, start.teams, deadline, workers)
     allowed, spending = price_within(problem, start.repertoire), steps * (1 - _BEFORE_SPENDING)
-    spender = Spender(problem, rounds, servable, start.present, deadline, spending, workers)
+    spender = Spender(problem, rounds, servable, start, deadline, spending, workers)
     existing = len(existing_sensors(problem))
+    crowded_out = problem.budget is not None and not {*servable} <= {*rounds.served}
 
     def told(price: int) -> float:
         """With models, users hear of the new sensors' cost, and else of the number of all."""
@@ -146,7 +167,6 @@ def _searched(
 
     def must_choose() -> bool:
         """Whether some objects must be left, so that their weights matter."""
-        crowded_out = problem.budget is not None and len(servable) > len(rounds.served)
         return crowded_out or price_of(driver.best) > allowed
 
     def give_up() -> bool:

@@ -127,7 +127,9 @@ def _rival(plan: Plan, planning: Planning) -> str:
     keeps = any(sensor.existing for sensor in plan.sensors)
     conditions = ["keeps the existing ones" * keeps, burdens(planning)]
     kept = " and ".join(filter(None, conditions))
-    served = " for the objects served" if planning.unserved else ""
+    # The bound also counts the sensors for objects that are watched from only one mount.
+    which = "watched" if planning.redundant else "served"
+    served = f" for the objects {which}" if planning.unserved else ""
     return f"no plan{f' that {kept}' if kept else ''}{served}"
 
 

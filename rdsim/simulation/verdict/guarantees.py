@@ -1,8 +1,8 @@
 """What holds for a plan beyond one run: at any offsets, and without any one sensor."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterator, Mapping
-from functools import lru_cache
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import lru_cache, partial
 from itertools import accumulate
 
 from rdsim.model.mounts import mounts_under
@@ -66,25 +66,36 @@ def unguaranteed(
     """
     plan = prepared.plan
     holders = mounts_under(plan.sensors) if redundant and by_mount else range(len(plan.sensors))
+    watchers = prepared.delivering if routed else prepared.look_table.by_object.__getitem__
+    sure = partial(is_sure, prepared, holders=holders, independent=independent, redundant=redundant)
+    return [item for item in range(len(plan.objects)) if not sure(item, watchers(item))]
 
-    def survivors(watchers: Mapping[int, Looks]) -> Iterator[Mapping[int, Looks]]:
+
+def is_sure(
+    prepared: PreparedPlan,
+    item: int,
+    watchers: Mapping[int, Looks],
+    holders: Sequence[int],
+    *,
+    independent: bool,
+    redundant: bool,
+) -> bool:
+    """For one object, with these looks by sensor. Sensors with one holder are lost together."""
+
+    def survivors() -> Iterator[Mapping[int, Looks]]:
         if not (redundant and watchers):
             yield watchers
         for lost in {holders[sensor] for sensor in watchers} if redundant else ():
             yield {sensor: looks for sensor, looks in watchers.items() if holders[sensor] != lost}
 
-    def is_sure(item: int) -> bool:
-        watchers = prepared.delivering(item) if routed else prepared.look_table.by_object[item]
-        enough = {s for s, looks in watchers.items() if suffices_alone(prepared, item, looks)}
-        if len({holders[sensor] for sensor in enough}) > redundant:
-            return True
-        return all(
-            not enough.isdisjoint(kept)
-            or suffice_together(prepared, item, () if independent else kept.values())
-            for kept in survivors(watchers)
-        )
-
-    return [item for item in range(len(plan.objects)) if not is_sure(item)]
+    enough = {s for s, looks in watchers.items() if suffices_alone(prepared, item, looks)}
+    if len({holders[sensor] for sensor in enough}) > redundant:
+        return True
+    return all(
+        not enough.isdisjoint(kept)
+        or suffice_together(prepared, item, () if independent else kept.values())
+        for kept in survivors()
+    )
 
 
 @lru_cache(maxsize=4096)

@@ -29,12 +29,21 @@ def swept_objects(prepared: PreparedPlan) -> set[int]:
     return {item for sensor in scanners for item in prepared.look_table.by_sensor[sensor]}
 
 
-class SweptObjects:
-    """`items` are those that pass as planned, and would fail without their looks."""
+def sure_looks(prepared: PreparedPlan, aim: float, position: float) -> list[dict[int, Looks]]:
+    """For every object, by sensor, the looks that both errors leave."""
+    every = range(len(prepared.plan.objects))
+    if not (aim or position):
+        return [prepared.delivering(item) for item in every]
+    objects = SweptObjects(prepared, list(every))
+    return [objects.left_by(item, aim, position) for item in every]
 
-    def __init__(self, prepared: PreparedPlan) -> None:
+
+class SweptObjects:
+    """Unless given, `items` are those that pass as planned, and would fail without their looks."""
+
+    def __init__(self, prepared: PreparedPlan, items: list[int] | None = None) -> None:
         self._prepared = prepared
-        self.items = [
+        self.items = items or [
             item
             for item in sorted(swept_objects(prepared))
             if prepared.doomed(item) is None and prepared.fails(item, ())
@@ -42,12 +51,12 @@ class SweptObjects:
         # By object: each sensor, with the distance, the bearing and the room to move.
         self._watchers: dict[int, list[tuple[int, float, float, float]]] = {}
         if pairs := [(s, item) for item in self.items for s in prepared.delivering(item)]:
-            sensors, items = np.array(pairs).T
+            sensors, seen = np.array(pairs).T
             distance, bearing = polar(
-                prepared.sight.objects[items] - prepared.sight.sensors[sensors]
+                prepared.sight.objects[seen] - prepared.sight.sensors[sensors]
             )
             most = np.where(prepared.sight.angle[sensors] < 360, np.abs(distance - NEAR), np.inf)
-            room = room_to_move(prepared, sensors, items, most)
+            room = room_to_move(prepared, sensors, seen, most)
             for (sensor, item), *facts in zip(pairs, distance, bearing, room, strict=True):
                 self._watchers.setdefault(item, []).append((sensor, facts[0], facts[1], facts[2]))
 
@@ -59,16 +68,19 @@ class SweptObjects:
         return self._least(known, most, lambda item, error: self.holds(item, 0, error))
 
     def holds(self, item: int, aim: float, position: float) -> bool:
-        sure = []
-        for sensor, distance, bearing, room in self._watchers[item]:
+        return not self._prepared.fails(item, self.left_by(item, aim, position).values())
+
+    def left_by(self, item: int, aim: float, position: float) -> dict[int, Looks]:
+        sure = {}
+        for sensor, distance, bearing, room in self._watchers.get(item, ()):
             if position > room:
                 continue
             error = 0.0  # none turns an object out of a full circle
             if self._prepared.sight.angle[sensor] < 360:
                 turned = math.degrees(math.asin(position / distance)) if distance > NEAR else 0
                 error = aim + turned
-            sure.append(self._sure_looks(sensor, distance, bearing, error))
-        return not self._prepared.fails(item, [looks for looks in sure if looks.spans])
+            sure[sensor] = self._sure_looks(sensor, distance, bearing, error)
+        return {sensor: looks for sensor, looks in sure.items() if looks.spans}
 
     def _sure_looks(self, sensor: int, distance: float, bearing: float, error: float) -> Looks:
         sight, tour = self._prepared.sight, tours_of(self._prepared.plan)[sensor]

@@ -22,8 +22,8 @@ from rdsim.planning.optimizer.driver import GRACE, Task, bound_work
 from rdsim.planning.optimizer.rounds import Rounds
 from rdsim.planning.optimizer.routines.repertoire import Repertoire, cost_in
 from rdsim.planning.optimizer.search.region import Region
+from rdsim.planning.optimizer.start.first_plan import Start
 from rdsim.planning.optimizer.teams import Team, bundles, price_of, served_by
-from rdsim.planning.optimizer.timing.tours import Scheduler
 from rdsim.pool import Pool
 
 # Steps for each object: in the first sweep, and in an attempt of each later round.
@@ -55,17 +55,20 @@ class Spender:
         problem: Problem,
         rounds: Rounds,
         servable: list[int],
-        present: Sequence[Team],
+        start: Start,
         deadline: float,
         steps: float,
         workers: int,
     ) -> None:
-        """`servable` are the objects that any sensor can see. The `present` teams are free."""
-        self._servable, self._present = servable, present
+        """`servable` are the objects that some sensors could serve as asked. No others count."""
+        self._servable, self._present = servable, start.present
+        self._others = set(rounds.served).difference(servable)
+        self._scheduler = start.scheduler(rounds.points)
         self._price = price_within(problem, rounds.repertoire)
         self._problem, self._rounds, self._deadline = problem, rounds, deadline
         self._steps, self._workers = steps, workers
         self._weights = np.array([item.weight for item in problem.objects])
+        self._weights[list(self._others)] = 0
         self._most = math.fsum(self._weights[servable])
         self._best: Sequence[Team] | None = None
         self._curve: Curve = {}
@@ -74,7 +77,9 @@ class Spender:
         """From teams that cost too much, or leave objects out. Returns why it stopped."""
         rounds, price = self._rounds, int(self._price)
         job = self._weights[self._servable], price, rounds.ample
-        self._begin(full)
+        full = self._begin(full)
+        if not self._servable:
+            return "optimal"
         halfway = (time.time() + self._deadline) / 2
         work = bound_work(self._steps, self._deadline, self._workers)
         region = self._region(full, 0, _SWEEP)
@@ -95,7 +100,7 @@ class Spender:
         return "time_limit" if time.time() >= self._deadline else "effort"
 
     def outcome(self, full: Sequence[Team], record: Planning) -> tuple[Sequence[Team], Planning]:
-        self._begin(full)
+        full = self._begin(full)
         best = self._best or ()
         price, most, served = int(self._price), price_of(full), self._weight(best)
         curve = {p: (min(w, served) if p < price else w, n) for p, (w, n) in self._curve.items()}
@@ -121,10 +126,13 @@ class Spender:
             curve=tuple(purchases),
         )
 
-    def _begin(self, full: Sequence[Team]) -> None:
+    def _begin(self, full: Sequence[Team]) -> list[Team]:
+        """Returns the teams without the objects that do not count."""
+        full = self._scheduler.relieved(full, self._others)
         self._offer(self._trimmed(full))
         if self._present and set(served_by(self._present)) <= set(self._servable):
             self._offer(self._present)
+        return full
 
     def _bought(self, teams: Sequence[Team]) -> int:
         routines = self._rounds.repertoire.routines
@@ -162,25 +170,24 @@ class Spender:
     def _trimmed(self, full: Sequence[Team]) -> list[Team]:
         """The teams that serve most for what they cost. Other existing sensors stand idle."""
         left, kept = self._price, []
-        scheduler = Scheduler({}, {}, self._rounds.repertoire)
         for teams in sorted(bundles(full), key=lambda t: -self._weight(t) / (price_of(t) or 1e-9)):
             if price_of(teams) <= left:
                 kept += teams
                 left -= price_of(teams)
             else:
                 idle = (d._replace(visits=()) for team in teams for d in team if d.existing >= 0)
-                kept += (scheduler.plain((draft,)) or () for draft in idle)
+                kept += (self._scheduler.plain((draft,)) or () for draft in idle)
         return kept
 
 
 def with_leftovers(
-    plan: Plan, failing: Container[int], servable: Sequence[int], teams: Sequence[Team]
+    plan: Plan, failing: Container[int], servable: Sequence[int], planned: Container[int]
 ) -> Plan:
-    """The plan, with the objects that the `teams` do not serve listed as left for the budget.
+    """The plan, with the objects that are not `planned` listed as left for the budget.
 
     One that is not `failing` is served by chance, unless it would have to bear margins.
     """
-    record, planned = plan.planning or Planning(), set(served_by(teams))
+    record = plan.planning or Planning()
     strict = record.aim_margin or record.position_margin
     left = [n for n in servable if n not in planned and (strict or n in failing)]
     served = math.fsum(plan.objects[n].weight for n in set(servable).difference(left))

@@ -37,12 +37,16 @@ def new_teams(problem: Problem, scheduler: Scheduler, points: Floats, items: Int
     if repertoire.ideal and anywhere and len(items) == len(points):
         return _grsd_teams(problem)
     teams = served_once(problem, scheduler, points, items)
+    twice = np.array([n for n in served_by(teams) if scheduler.needs[n].times > 1], dtype=np.int64)
+    if not len(twice):
+        return teams
     if not repertoire.by_mount:
-        return teams * (1 + repertoire.redundant)
+        every = len(twice) == len(served_by(teams))
+        return teams + (teams if every else served_once(problem, scheduler, points, twice))
     taken = np.full_like(points, np.nan)
     for draft in (draft for team in teams for draft in team):
         taken[objects_of([draft])] = repertoire.mount_at(draft)
-    return teams + served_once(problem, scheduler, points, np.array(served_by(teams), int), taken)
+    return teams + served_once(problem, scheduler, points, twice, taken)
 
 
 def served_once(

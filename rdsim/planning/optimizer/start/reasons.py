@@ -19,6 +19,8 @@ from rdsim.planning.optimizer.timing.tours import Scheduler
 from rdsim.planning.safe_sight import SafeSight
 from rdsim.planning.unserved import out_of_view
 
+ONE_VIEW = "it is served from one place, and no other sees it; add a second mount near it"
+
 
 def reasons(
     problem: Problem,
@@ -57,8 +59,7 @@ def reasons(
             )
             yield Unserved(name, "existing_full", f"{who}, and {full}; add a mount near it")
         elif site:
-            why = "it is served from one place, and no other sees it; add a second mount near it"
-            yield Unserved(name, "one_mount", why)
+            yield Unserved(name, "one_mount", ONE_VIEW)
         elif item not in sights:
             yield Unserved(name, "no_tour", _no_tour(scheduler))
         else:

@@ -1,7 +1,7 @@
 """Headings, dwells and offsets for a team."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -68,6 +68,13 @@ class Scheduler(Duties):
                     team = sum(others, team)
             waiting += self.teams_of(without(team, left_out))
         return found, left_out
+
+    def relieved(self, teams: Sequence[Team], items: Collection[int]) -> list[Team]:
+        """Timed teams that no longer serve these objects."""
+        if not items:
+            return list(teams)
+        drafts = without((draft for team in teams for draft in team), items)
+        return self.untangled(self.teams_of(drafts))[0]
 
     def generous(self, timed: Team) -> Team:
         """Tours in which the team's spare time goes to its tightest objects, where that can be."""
