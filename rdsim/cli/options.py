@@ -218,8 +218,8 @@ objects = section(
     _number(
         "--sensor-height",
         "M",
-        "Height above the ground of sensors that have none. Heights count only with this flag "
-        "or --terrain.",
+        "Height above the ground of sensors that have none. Heights count only with this flag, "
+        "--terrain, or a table of tours that gives them.",
     ),
     _number("--object-height", "M", "Height of objects that have none.  [default: 0]"),
     click.option(

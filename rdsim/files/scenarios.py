@@ -38,7 +38,7 @@ from rdsim.files.scenario_keys import (
 )
 from rdsim.files.tours.fleet import shared_settings
 from rdsim.files.tours.plans import plan_of
-from rdsim.files.tours.table import tours_in
+from rdsim.files.tours.table import open_tours, tours_in
 from rdsim.model.cameras import expanded
 from rdsim.model.energy import changed_energy
 from rdsim.model.errors import InputError, listing, located, notify
@@ -198,6 +198,11 @@ def _assembled(
     parts["energy"] = changed_energy(parts.get("energy"), given["energy"])
     parts |= {name: section(name, cast(Any, kind)) for name, kind in OPTIONS.items()}
     site = _site(source, document.get("site", {}), given["site"])
+    if has_tours:
+        with reading(site["tours"], "tour") as remarks:
+            content, raised = open_tours(site["tours"], encoding, remarks)
+        if raised:
+            site.setdefault("sensor_height", 0.0)
     of_ground = {key: site[key] for key in GROUND_KEYS if key in site}
     typed = _taken(of_ground, given["site"])
     ground = _build(partial(checked_ground, crs=crs), of_ground, typed, f"{source}: site")
@@ -225,9 +230,7 @@ def _assembled(
     tours = None
     if hardware is None:
         with reading(table_of_tours, "tour") as remarks:
-            tours = tours_in(
-                table_of_tours, plane, columns, encoding, given["hardware"], heights, remarks
-            )
+            tours = tours_in(content, plane, columns, given["hardware"], heights, remarks)
             shared = shared_settings(tours, written, given["hardware"])
         hardware = _build(hardware_from, written, shared | given["hardware"], f"{source}: hardware")
     if length:

@@ -4,11 +4,19 @@ import os
 import re
 from contextlib import suppress
 from copy import deepcopy
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from rdsim.files.documents.mounts import (
+    mount_caveats,
+    off_their_mounts,
+    places_of_mounts,
+    renamed_mount,
+)
 from rdsim.files.documents.schema import from_document, to_document
 from rdsim.files.documents.syntax import Document, read_stamped, stamped_json, unstamped
 from rdsim.files.io.output import check_target, write_text
+from rdsim.files.io.remarks import reading
 from rdsim.files.io.text import StrPath, read_bytes
 from rdsim.model import checks
 from rdsim.model.errors import located
@@ -17,6 +25,20 @@ from rdsim.model.plan import Plan
 _FORMAT = "rdsim-plan"
 _VERSION = 1
 _CURE = "make a plan with `rdsim plan`"
+
+
+@dataclass(frozen=True)
+class _Mount:
+    id: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class _Mounts:
+    """Where the sensors' mounts were when the file was written, so that an edit shows."""
+
+    mounts: tuple[_Mount, ...] = ()
 
 
 def read_plan(path: StrPath) -> Plan:
@@ -55,7 +77,22 @@ def _beside(path: StrPath, document: Document) -> Plan:
         document = document | {"terrain": deepcopy(document["terrain"])}
     for tile in _tiles_in(document):
         tile["file"] = os.path.join(os.path.dirname(os.path.realpath(path)), tile["file"])
-    return from_document(Plan, document)
+    record = from_document(_Mounts, {"mounts": document.get("mounts", [])})
+    plan = from_document(Plan, {key: document[key] for key in document if key != "mounts"})
+    return _with_doubts(plan, {mount.id: (mount.x, mount.y) for mount in record.mounts}, path)
+
+
+def _with_doubts(plan: Plan, places: dict[str, tuple[float, float]], path: StrPath) -> Plan:
+    """A caveat, and no refusal, for sensors that do not stand on the mounts that they name."""
+    names = {place: name for name, place in places.items()}
+    doubts = off_their_mounts(plan.sensors, {**places_of_mounts(plan.sensors), **places})
+    for sensor in plan.sensors:
+        if sensor.mount and sensor.mount not in places and (sensor.x, sensor.y) in names:
+            doubts[sensor.id] = renamed_mount(sensor.mount, names[sensor.x, sensor.y])
+    with reading(path, "plan") as remarks:
+        remarks += mount_caveats(doubts)
+    new = [str(text) for text in remarks if not any(text in old for old in plan.caveats)]
+    return replace(plan, caveats=[*plan.caveats, *new]) if new else plan
 
 
 def _tiles_in(document: Document) -> list[Document]:
@@ -82,6 +119,8 @@ def write_plan(plan: Plan, path: StrPath) -> None:
     document = to_document(checks.instance("plan", plan, Plan))
     if plan.sink is not None:
         document["sink"] = {"x": plan.sink[0], "y": plan.sink[1]}
+    if places := places_of_mounts(plan.sensors):
+        document["mounts"] = [{"id": name, "x": x, "y": y} for name, (x, y) in places.items()]
     for tile in _tiles_in(document):
         # On Windows, there is no relative path to another drive.
         with suppress(ValueError):

@@ -21,6 +21,7 @@ from rdsim.files.export.wording import about, metres, number, the_rest, tilt_rem
 from rdsim.files.io.spreadsheet import Row, write_csv
 from rdsim.files.io.text import StrPath
 from rdsim.files.problem.heights import TERRAIN_COLUMN
+from rdsim.files.tours.columns import PLANNED_MOUNT
 from rdsim.model.errors import notify
 from rdsim.model.geometry.plane import positions
 from rdsim.model.ground import has_heights
@@ -116,6 +117,7 @@ def _columns_for_people(
     yield from ("nearest", "farthest", "objects")
     yield from ["swept_objects"] * any(view.on_the_way for view in every)
     yield from ["warning"] * any(view.tilt and view.tilt.too_wide for view in every)
+    yield from [PLANNED_MOUNT] * any(sensor.mount for sensor in plan.sensors)
 
 
 def _for_people(
@@ -126,6 +128,7 @@ def _for_people(
     sensors = zip(plan.sensors, hardware_of(plan), views, settings.sensors, strict=True)
     for sensor, hardware, own, setting in sensors:
         shared = {"mount": sensor.mount, "height": sensor.height, "set_place": next(places)}
+        shared[PLANNED_MOUNT] = sensor.mount
         shared["set_facing"] = setting.facing
         shared["set_offset"] = number(setting.sensor.offset, digits.time)
         for view, bearing, dwell in zip(own, setting.bearings, setting.dwells, strict=True):

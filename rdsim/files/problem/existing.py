@@ -1,5 +1,6 @@
 """The nodes that are installed already, from a plan, a table or a map."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -7,17 +8,28 @@ import numpy as np
 
 from rdsim.files.earth.crs import LOCAL, is_degrees
 from rdsim.files.earth.plane import Plane
-from rdsim.files.io.remarks import reading
+from rdsim.files.io.remarks import Caveat, reading
 from rdsim.files.io.text import StrPath, checked_encoding
-from rdsim.files.problem.heights import Heights
+from rdsim.files.problem.heights import Heights, height_columns
 from rdsim.files.problem.installation import Installation, as_existing
 from rdsim.files.problem.kinds import KINDS, kind_column, kinds_in, unread_kinds
 from rdsim.files.problem.places import Columns, Rows, as_points, layer_rows, places_in
-from rdsim.files.problem.sensor_columns import is_installers, with_columns, with_tours
-from rdsim.files.problem.sources import open_source
-from rdsim.files.tables.columns import Column, Subject, find_roles
+from rdsim.files.problem.sources import Content, open_source
+from rdsim.files.tables.columns import Column, Subject, Table, find_roles
 from rdsim.files.tables.coordinates.points import ids_in
-from rdsim.model.errors import InputError, listing
+from rdsim.files.tours.cameras import cameras_in
+from rdsim.files.tours.columns import (
+    camera_names,
+    has_tours,
+    inventory_roles,
+    is_compass,
+    is_installers,
+    unread_columns,
+)
+from rdsim.files.tours.fleet import is_sound
+from rdsim.files.tours.sheet import Inventory
+from rdsim.files.tours.table import tours_in
+from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import ExistingNode, Stop
 from rdsim.model.plan import Plan, hardware_of, sink_of
@@ -48,8 +60,8 @@ def read_existing(
     """Read the nodes that are installed already.
 
     A column `kind` or `type` says `sensor` or `relay`. Without one, all are sensors. A sensor has
-    the `facing`, `model` and `mount` that the file gives, and from a plan or the installer's table
-    also its tour. `read_problem` also keeps what such a file says of the models themselves.
+    the `facing`, `model` and `mount` that the file gives, and from a plan or a table of tours
+    also its tour. Only `read_problem` keeps its hardware, such as its range or that it is fixed.
 
     Args:
         path: A plan, a table or a map.
@@ -70,10 +82,17 @@ def read_existing(
     """
     encoding, wanted = checked_encoding(encoding), Heights.on_request(heights)
     with reading(path, NODES.noun) as remarks:
-        found = installation_in(path, None, (x, y), {}, encoding, Hardware(), wanted, remarks)
-        if found.bad_facing:
-            remarks.append(f"{found.bad_facing}. The column was left out")
-        nodes, unknown = found.described(models)
+        found = installation_in(path, None, (x, y), {}, encoding, wanted, remarks)
+        remarks += [f"{flaw}. It was left out" for flaw in found.bad_facings.values()][:1]
+        own = [camera.sensor for camera in found.cameras.values() if camera.settings]
+        if own:
+            remarks.append(
+                f"left out the hardware of {listing(repr(sensor.id) for sensor in own)}; to keep "
+                "it, give the file to read_problem as existing"
+            )
+        known = {None, *models, *found.models, *(sensor.model for sensor in own if sensor.stops)}
+        nodes = tuple(n if n.model in known else replace(n, model=None) for n in found.nodes)
+        unknown = dict.fromkeys(node.model for node in found.nodes if node.model not in known)
         if unknown:
             remarks.append(
                 f"left out the models {listing(map(repr, unknown))}; to keep them, name them in "
@@ -88,14 +107,10 @@ def installation_in(
     shared: tuple[Column | None, Column | None],
     chosen: Columns,
     encoding: str | None,
-    hardware: Hardware,
     heights: Heights,
     remarks: list[str],
 ) -> Installation:
-    """`shared` are the objects' x and y, and `chosen` are the nodes' own columns.
-
-    The models that a table's cells describe become changes to the problem's `hardware`.
-    """
+    """`shared` are the objects' x and y, and `chosen` are the nodes' own columns."""
     content = open_source(source, NODES, remarks, encoding)
     if isinstance(content, Plan):
         if chosen:
@@ -103,11 +118,22 @@ def installation_in(
             raise InputError(f"this is a plan, which has no columns; leave out {flag}")
         return _of_plan(content, plane or Plane(crs=content.crs))
     plane = plane or Plane()
-    rows, asked = layer_rows(content, NODES, plane, shared, chosen, remarks)
-    found = _of_rows(rows, {"id": None} | asked, plane, heights, remarks)
-    if is_installers(rows.table):
-        return with_tours(found, content, plane, shared, hardware, remarks)
-    return found
+    of_rows: list[str] = []
+    rows, asked = layer_rows(content, NODES, plane, shared, chosen, of_rows)
+    if has_tours(rows.table):
+        named = {role: column for role, column in chosen.items() if column is not None}
+        columns = find_roles(rows.table, dict(named))
+        try:
+            return _of_tours(content, plane, shared, columns, heights, remarks)
+        except InputError as error:
+            # Read row by row, each stop would become a camera.
+            names = camera_names(rows.table)
+            if "" in names or len({*names}) < len(names):
+                raise
+            remark = f"the table's tours are not taken over: {error}"
+            remarks.append(remark if is_installers(rows.table) else Caveat(remark))
+    remarks += of_rows
+    return _of_rows(rows, {"id": None} | asked, plane, heights, remarks)
 
 
 def placed_nodes(
@@ -158,6 +184,37 @@ def _of_plan(plan: Plan, plane: Plane) -> Installation:
     )
 
 
+def _of_tours(
+    content: Content,
+    plane: Plane,
+    shared: tuple[Column | None, Column | None],
+    columns: dict[str, int],
+    heights: Heights,
+    remarks: list[str],
+) -> Installation:
+    said: list[str] = []
+    roles = {"camera" if role == "id" else role: at for role, at in columns.items()}
+    tours = tours_in(content, plane, shared, (), heights, said, roles)
+    remarks += said
+    cameras, hardware = tours.cameras, None
+    if tours.from_plan:
+        plain = next((camera.settings for camera in cameras if not camera.sensor.model), {})
+        hardware = Hardware(**tours.network | plain) if is_sound(tours.network | plain) else None
+    else:
+        cameras = [camera._replace(settings=tours.network | camera.settings) for camera in cameras]
+    nodes = [
+        *(as_existing(camera.sensor) for camera in cameras),
+        *(ExistingNode(relay.id, relay.x, relay.y, "relay") for relay in tours.relays),
+    ]
+    return Installation(
+        tuple(nodes),
+        tours.sink,
+        frozenset(camera.sensor.id for camera in cameras if camera.has_facing),
+        cameras={camera.sensor.id: camera for camera in cameras},
+        hardware=hardware,
+    )
+
+
 def _of_rows(
     rows: Rows, asked: dict[str, Column | None], plane: Plane, heights: Heights, remarks: list[str]
 ) -> Installation:
@@ -192,4 +249,53 @@ def _of_rows(
         for name, at in zip(ids, keep, strict=True)
     )
     found = Installation(tuple(nodes), points[sinks[0]] if sinks else None)
-    return with_columns(found, table, places.columns.values(), plane)
+    if not sensors:
+        return found
+    return _described(found, rows.table.only(sensors), places.columns.values(), plane, remarks)
+
+
+def _described(
+    found: Installation, table: Table, used: Collection[int], plane: Plane, remarks: list[str]
+) -> Installation:
+    """With all that the `table`, which has a row for each sensor, says beyond their places."""
+    sensors = [node for node in found.nodes if node.kind == "sensor"]
+    roles = inventory_roles(table, used, remarks)
+    sheet = Inventory(table, roles, [sensor.id for sensor in sensors])
+    cameras = {camera.sensor.id: camera for camera in cameras_in(sheet, sensors, plane)}
+    bad_facings = sheet.flaws.pop("facing", {})
+    for first, *others in (flaws.values() for flaws in sheet.flaws.values()):
+        more = f", as were {counted(len(others), 'more cell')} of the column" * bool(others)
+        remarks.append(Caveat(f"{first}. It was taken as empty{more}"))
+    remarks += unread_columns(table, roles, {*used, *height_columns(table)})
+    if "direction" in roles and not is_compass(table, roles["direction"]):
+        remarks.append(
+            Caveat(
+                f"{table.name(roles['direction'])} was taken as degrees clockwise from true north; "
+                "if that is right, rename it to bearing"
+            )
+        )
+    types = zip(cameras.values(), sheet.cells("type"), strict=True)
+    if vague := {
+        cell[:60]: 0 for c, cell in types if cell and c.turns is None and not c.has_facing
+    }:
+        remarks.append(
+            Caveat(
+                f"cameras of the type {listing(map(repr, vague))} were taken to turn; write ptz "
+                f"or fixed in {table.name(roles['type'])}"
+            )
+        )
+    namesakes = Counter((n, s.x, s.y) for n, s in zip(camera_names(table), sensors, strict=False))
+    if twice := [repr(name[:60]) for (name, *_), count in namesakes.items() if name and count > 1]:
+        remarks.append(
+            Caveat(
+                f"each row was read as a camera, though {listing(twice)} stands on several; if "
+                "they are the stops of a tour, add a column dwell"
+            )
+        )
+    return replace(
+        found,
+        nodes=tuple(cameras[n.id].sensor if n.kind == "sensor" else n for n in found.nodes),
+        faced=frozenset(name for name, camera in cameras.items() if camera.has_facing),
+        bad_facings=bad_facings,
+        cameras=cameras,
+    )

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from rdsim.files.documents.syntax import Document
-from rdsim.files.io.remarks import reading
+from rdsim.files.io.remarks import Caveat, reading
 from rdsim.files.problem.snapping import DEFAULT_SNAP, Snapper, Spot
 from rdsim.files.tours.table import Tours
 from rdsim.model import checks
-from rdsim.model.errors import InputError, notify
+from rdsim.model.errors import InputError, counted, listing, notify
 from rdsim.model.geometry.obstacles import checked_heights
 from rdsim.model.geometry.rasters import lacks_a_system
 from rdsim.model.mounts import Mount, checked_mounts
@@ -103,12 +103,32 @@ def on_the_ground(
     if "mounts" in values:
         values["mounts"] = _mounts(snapper, ground, values["mounts"], problem.position_margin)
     if "existing" in values:
-        values["existing"] = _nodes(snapper, ground, values["existing"], problem.position_margin)
+        nodes = _nodes(snapper, ground, values["existing"], problem.position_margin)
+        indoors = [spot.id for spot in snapper.buried if spot.noun == "existing node"]
+        values["existing"] = [node for node in nodes if node.id not in indoors]
+        values["reserved_ids"] = [*values["reserved_ids"], *indoors]
     if tours:
         tours = _cameras(snapper, ground, tours)
     with reading(obstacles, "obstacle") as remarks:
-        remarks += snapper.remarks()
+        remarks += snapper.remarks() + _indoors(snapper.buried)
     return values, tours
+
+
+def _indoors(buried: Sequence[Spot]) -> list[str]:
+    """An object there has its own reason in the plan and in the verdict."""
+    fates = {
+        "existing node": "left out",
+        "mount": "no sensor can stand on",
+        "camera": "nothing is seen by",
+    }
+    return [
+        Caveat(
+            f"{fate} {counted(len(names), noun)} inside an obstacle ({listing(names)}); for one "
+            "that is outdoors, correct its place or its height, or give a larger --snap"
+        )
+        for noun, fate in fates.items()
+        if (names := [repr(spot.id) for spot in buried if spot.noun == noun])
+    ]
 
 
 def _either(own: float | None, default: float | None) -> float | None:

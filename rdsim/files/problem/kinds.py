@@ -1,4 +1,4 @@
-"""Which rows of a table of nodes are sensors, relays and the sink."""
+"""Which rows of a table of nodes are sensors, relays and the sink, and which cameras turn."""
 
 import re
 import unicodedata
@@ -22,11 +22,32 @@ _KIND_NAME = re.compile(
     f"(?:{_THING})?(?:type?|tipo|kind|role|class|category|function)(?:{_THING})?"
     "|device|equipment|hardware"
 )
+# As in OpenStreetMap's camera:type, a dome turns, unless it is called fixed.
+_FIXED = re.compile(r"\b(fixed|static|stationary|fixe|fij[ao]|fest|no[nt]? ptz)\b")
+_TURNING = re.compile(r"\b(ptz|pan|panning|pan tilt|dome|speeddome|rotating|turning)\b")
+_HOUSINGS = ("bullet", "box", "turret", "fisheye", "panoramic")
 
 
 def kind_named(cell: str) -> str | None:
-    """`sensor`, `relay` or `sink`, if the cell has a word for one of them."""
-    return _WORDS.get(_spelled(cell))
+    """`sensor`, `relay` or `sink`, if the cell has a word for one of them, or a type of camera."""
+    word = _spelled(cell)
+    typed = word in _HOUSINGS or (turns(cell) is not None and not re.search(_NO_SENSOR, word))
+    return _WORDS.get(word, "sensor" if typed else None)
+
+
+def turns(cell: str) -> bool | None:
+    """Whether a camera of this type does, if the cell says."""
+    word = _spelled(cell)
+    return False if _FIXED.search(word) else True if _TURNING.search(word) else None
+
+
+def type_column(table: Table) -> int | None:
+    """One with a name such as `type`, if it says of some camera whether it turns."""
+    for at in range(len(table.header)):
+        named = _names_kinds(table, at) or plain(table.heading(at)) in ("mobility", "movement")
+        if named and any(turns(cell) is not None for cell in set(table.cells(at))):
+            return at
+    return None
 
 
 def kind_column(table: Table) -> int | None:
@@ -68,6 +89,8 @@ def unread_kinds(table: Table, used: Collection[int], stated: bool) -> list[str]
         find = re.search if likely else re.fullmatch
         if others := [value for value in values if find(rf"\b({_NO_SENSOR})s?\b", value)]:
             says = others[0][:60]
+        elif {*map(kind_named, filter(None, values))} == {"sensor"}:
+            continue
         elif likely and not stated and len({re.sub(r"\d", "", value) for value in values}) > 1:
             says = listing(repr(value[:60]) for value in values)
         else:
@@ -84,12 +107,13 @@ def unread_kinds(table: Table, used: Collection[int], stated: bool) -> list[str]
 def kinds_in(table: Table, column: int | None) -> list[str]:
     if column is None:
         return ["sensor"] * len(table.rows)
-    kinds = [_spelled(cell) or "sensor" for cell in table.cells(column)]
-    for row, kind in enumerate(kinds):
-        if kind not in _WORDS:
+    kinds = []
+    for row, cell in enumerate(table.cells(column)):
+        if (kind := kind_named(cell) if _spelled(cell) else "sensor") is None:
             raise InputError(
-                f"{table.place(row, column)}: the kind is {table.rows[row][column][:60]!r}; "
+                f"{table.place(row, column)}: the kind is {cell[:60]!r}; "
                 "write sensor, relay or sink, or name another column with --existing-kind, or "
                 "rename this one if all are sensors"
             )
-    return [_WORDS[kind] for kind in kinds]
+        kinds.append(kind)
+    return kinds

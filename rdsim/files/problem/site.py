@@ -70,14 +70,11 @@ def read_site(
         return values | {"existing": _listed_nodes(kept, plane, problem)}
     with reading(existing, NODES.noun) as remarks:
         chosen = _chosen(settings, "existing")
-        found = installation_in(
-            existing, plane, columns, chosen, encoding, problem.hardware, heights, remarks
-        )
-    kept = removal.applied(found.nodes)
-    values["reserved_ids"] = _gone(found.nodes, kept)
-    found = replace(found, nodes=kept)
+        found = installation_in(existing, plane, columns, chosen, encoding, heights, remarks)
+    staying = replace(found, nodes=removal.applied(found.nodes))
     with reading(existing, NODES.noun) as remarks:
-        values |= taken_over(found, problem, remarks)
+        values |= taken_over(staying, problem, values.get("mounts", ()), remarks)
+        values["reserved_ids"] = _gone(found.nodes, values["existing"])
         if found.plan:
             remarks += settings_not_kept(found.plan, problem, settings)
     values.setdefault("sink", found.sink)

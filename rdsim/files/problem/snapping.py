@@ -51,11 +51,13 @@ class Snapper:
     terrain: Terrain | None
     crs: str | None
     _moved: list[tuple[Spot, float]] = field(default_factory=list)
+    buried: list[Spot] = field(default_factory=list)
+    """Those that lie too deep inside an obstacle to be moved."""
 
     def places(self, spots: Sequence[Spot]) -> list[Point]:
         """Where each is to stand."""
         found = [(spot.x, spot.y) for spot in spots]
-        if not (self.most and self.obstacles and spots):
+        if not (self.obstacles and spots):
             return found
         points = np.array([(spot.x, spot.y, spot.height or 0) for spot in spots])
         (inside,) = footprints_of(self.obstacles).contain(points[:, :2]).nonzero()
@@ -72,6 +74,8 @@ class Snapper:
                     self._moved.append((spots[at], math.dist(place, found[at])))
                     found[at] = place
                     break
+            else:
+                self.buried.append(spots[at])
         return found
 
     def remarks(self) -> list[str]:

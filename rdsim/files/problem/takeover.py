@@ -3,20 +3,30 @@
 import csv
 import shlex
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
+from operator import gt
 from statistics import mode
 from typing import Any, NamedTuple
 
+from rdsim.files.documents.mounts import mount_caveats, off_their_mounts, places_of_mounts
 from rdsim.files.documents.syntax import Document
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.installation import Installation
+from rdsim.files.tours.cameras import FIXED, Camera
+from rdsim.files.tours.fleet import is_sound, modelled
 from rdsim.model.errors import InputError, joined_with, listing, suggestion
 from rdsim.model.ground import has_heights
-from rdsim.model.hardware import Hardware, changed, differences
+from rdsim.model.hardware import NETWORK_KEYS, Hardware, changed, differences
+from rdsim.model.mounts import Mount
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.plan import Plan, Planning, hardware_of
 from rdsim.model.problem import Problem, must_be_independent
 from rdsim.model.terrain import tiles_of
+
+# A camera with one of these, in its cells or its model, is known to turn.
+_OF_A_MOTOR = {"pan_range", "speed", "turning", "settle", "sees_while_turning", "max_stops"}
+# A flag's value for one of these may rule out a camera's own cell for another.
+_CLASHING = ("min_range", "settle", "sees_while_turning", "min_dwell", "max_dwell")
 
 
 class Removal(NamedTuple):
@@ -57,26 +67,19 @@ def removal_in(settings: Document, given: Document, source: str) -> Removal:
     return Removal(list(ids), name)
 
 
-def taken_over(found: Installation, problem: Problem, remarks: list[str]) -> Document:
+def taken_over(
+    found: Installation, problem: Problem, mounts: Sequence[Mount], remarks: list[str]
+) -> Document:
     """The `existing` and the `existing_models` of the problem."""
-    nodes, unknown = found.described(problem.models)
-    if unknown:
-        cure = "describe each with --models FILE, or under [models] in a scenario"
-        if problem.models:
-            cure = f"correct the name to one of {listing(problem.models, 12)}, or {cure}"
-        remarks.append(
-            Caveat(
-                f"nothing describes the model{'s' * (len(unknown) > 1)} "
-                f"{listing(repr(name[:60]) for name in unknown)}, so those sensors were given the "
-                f"plain hardware; {cure}"
-            )
-        )
-    models = _models(found, problem, remarks)
+    if found.plan:
+        nodes, models = found.nodes, _models(found, problem, remarks)
+    else:
+        nodes, models = _with_own_hardware(found, problem, remarks)
     limited = with_end_stops(nodes, problem.hardware, {**models, **problem.models})
-    if found.bad_facing:
-        if limited:
-            raise InputError(found.bad_facing)
-        remarks.append(f"{found.bad_facing}. No sensor has a pan_range, so the column was left out")
+    flaws = {node.id: found.bad_facings[node.id] for node in nodes if node.id in found.bad_facings}
+    for name in (name for name in limited if name in flaws and name not in found.faced):
+        raise InputError(flaws[name])
+    remarks += [f"{flaw}. The sensor needs none, so it was left out" for flaw in flaws.values()][:1]
     if unfaced := [repr(name) for name in limited if name not in found.faced]:
         cure = "export the plan as csv, and " * bool(found.plan)
         remarks.append(
@@ -86,9 +89,153 @@ def taken_over(found: Installation, problem: Problem, remarks: list[str]) -> Doc
             )
         )
     if found.hardware and (other := _other_hardware(found.hardware, problem.hardware)):
-        whose = "existing plan's" if found.plan else "table's"
-        remarks.append(f"the {whose} hardware is not taken over: {other}")
+        if found.plan:
+            remarks.append(f"the existing plan's hardware is not taken over: {other}")
+        else:
+            remarks.append(f"the table's hardware is not taken over for new sensors: {other}")
+        remarks += _overrated(found, nodes, problem.hardware, {**models, **problem.models})
+    astray = off_their_mounts(
+        nodes, {mount.id: (mount[0], mount[1]) for mount in mounts if mount.id}
+    )
+    # A wrong name would join the sensor to a far mount, and send an installer there.
+    nodes = tuple(replace(node, mount=None) if node.id in astray else node for node in nodes)
+    if not found.plan:  # which was checked as it was read
+        astray |= off_their_mounts(nodes, places_of_mounts(nodes))
+    remarks += mount_caveats(astray)
     return {"existing": nodes, "existing_models": models}
+
+
+def _with_own_hardware(
+    found: Installation, problem: Problem, remarks: list[str]
+) -> tuple[tuple[ExistingNode, ...], Document]:
+    """A camera's own cells come first, since the flags describe the new cameras."""
+    cameras: list[Camera[ExistingNode]] = [
+        found.cameras[node.id]._replace(sensor=node)
+        for node in found.nodes
+        if node.kind == "sensor"
+    ]
+    remarks += _on_the_network(cameras, problem.hardware)
+    cameras = _held_still(_of_known_models(cameras, problem, remarks), problem, remarks)
+    cameras = [camera._replace(settings=_own_settings(camera, problem)) for camera in cameras]
+    sensors, models = modelled(cameras, problem.hardware, problem.models, remarks)
+    kept = {sensor.id: sensor for sensor in sensors}
+    nodes = tuple(kept.get(n.id, n) for n in found.nodes if n.id in kept or n.kind != "sensor")
+    return nodes, {name: own for name, own in models.items() if name not in problem.models}
+
+
+def _on_the_network(cameras: Sequence[Camera[ExistingNode]], hardware: Hardware) -> list[str]:
+    return [
+        Caveat(
+            f"left out the cells of {key}, which is the same for the whole network; to use theirs, "
+            f"give {_flag(key, min(cells))}"
+        )
+        for key in NETWORK_KEYS
+        if (cells := {c.settings[key] for c in cameras if key in c.settings})
+        - {getattr(hardware, key)}
+    ]
+
+
+def _of_known_models(
+    cameras: Sequence[Camera[ExistingNode]], problem: Problem, remarks: list[str]
+) -> list[Camera[ExistingNode]]:
+    """A column `model` often holds the makers' names, which say nothing unless the row does."""
+    unknown = {
+        c.sensor.id: repr(c.sensor.model[:60])
+        for c in cameras
+        if c.sensor.model and c.sensor.model not in problem.models and "range" not in c.settings
+    }
+    if names := dict.fromkeys(unknown.values()):
+        cure = "describe each with --models FILE, or under [models] in a scenario"
+        if problem.models:
+            cure = f"correct the name to one of {listing(problem.models, 12)}, or {cure}"
+        remarks.append(
+            Caveat(
+                f"nothing describes the model{'s' * (len(names) > 1)} {listing(names)}, so those "
+                f"sensors were given the plain hardware; {cure}"
+            )
+        )
+    return [
+        c._replace(sensor=replace(c.sensor, model=None)) if c.sensor.id in unknown else c
+        for c in cameras
+    ]
+
+
+def _held_still(
+    cameras: Sequence[Camera[ExistingNode]], problem: Problem, remarks: list[str]
+) -> list[Camera[ExistingNode]]:
+    """With end stops that keep the planner from turning those that are fixed, or may be."""
+    kept, guessed, lost = [], [], []
+    for camera in cameras:
+        own = {**problem.models.get(camera.sensor.model or "", {}), **camera.settings}
+        fixed = camera.turns is False
+        if camera.turns is None and camera.has_facing and not camera.sensor.stops:
+            fixed = own.get("max_stops") == 1 and own.get("pan_range") is None
+            if camera.has_direction and _OF_A_MOTOR.isdisjoint(own):
+                fixed = True
+                guessed.append(repr(camera.sensor.id))
+        if fixed and not camera.has_facing:
+            lost.append(repr(camera.sensor.id))
+        else:
+            still = FIXED | {"max_stops": len(camera.sensor.stops) or 1}
+            kept.append(camera._replace(settings=camera.settings | still) if fixed else camera)
+    if guessed:
+        remarks.append(
+            Caveat(
+                f"took {listing(guessed)} as fixed, having a direction and no sign of a motor; "
+                "write fixed or ptz in a column camera_type"
+            )
+        )
+    if lost:
+        remarks.append(
+            Caveat(
+                f"left out {listing(lost)}: nothing says which way a fixed camera looks; give "
+                "that in a column bearing"
+            )
+        )
+    return kept
+
+
+def _own_settings(camera: Camera[ExistingNode], problem: Problem) -> Document:
+    """With the default in place of a setting for new cameras that this one cannot have."""
+    own = {key: value for key, value in camera.settings.items() if key not in NETWORK_KEYS}
+    usual = asdict(problem.hardware) | dict(problem.models.get(camera.sensor.model or "", {}))
+    defaults = [{key: getattr(Hardware, key)} for key in _CLASHING]
+    every = {key: getattr(Hardware, key) for key in _CLASHING}
+    trials = (more | own for more in ({}, *defaults, every) if own)
+    return next((trial for trial in trials if is_sound(usual | trial)), own)
+
+
+def _overrated(
+    found: Installation,
+    nodes: Sequence[ExistingNode],
+    hardware: Hardware,
+    models: Mapping[str, Mapping[str, Any]],
+) -> list[str]:
+    """A caveat if the job's hardware lets the sensors of an old plan see more than they did."""
+    if found.plan:
+        had = dict(zip((s.id for s in found.plan.sensors), hardware_of(found.plan), strict=True))
+    else:
+        had = {k: Hardware(**c.settings) for k, c in found.cameras.items() if is_sound(c.settings)}
+    kinds = {
+        name: changed(hardware, models.get(name or "", {})) for name in {n.model for n in nodes}
+    }
+
+    def sight(own: Hardware) -> tuple[float, ...]:
+        return own.reach, own.angle, -own.min_range, own.pan_range or 360
+
+    better = [
+        repr(node.id)
+        for node in nodes
+        if node.id in had and any(map(gt, sight(kinds[node.model]), sight(had[node.id])))
+    ]
+    if not better:
+        return []
+    return [
+        Caveat(
+            f"this job's hardware lets {listing(better)} see more than in the old plan; if only "
+            "the new cameras have it, describe those with --models"
+        )
+    ]
 
 
 def settings_not_kept(plan: Plan, problem: Problem, settings: Container[str]) -> list[str]:

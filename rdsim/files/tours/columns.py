@@ -1,11 +1,12 @@
-"""Which column of a table of tours holds what."""
+"""Which column of a table of cameras holds what, be it with tours or without."""
 
 import difflib
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import fields
 
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.problem.kinds import kind_named
+from rdsim.files.problem.kinds import kind_named, type_column
 from rdsim.files.tables.columns import Table
 from rdsim.files.tables.measures import (
     ANGLE,
@@ -19,15 +20,18 @@ from rdsim.files.tables.measures import (
     name_and_unit,
 )
 from rdsim.files.tables.names import if_garbled
+from rdsim.files.tables.units import words_of
 from rdsim.model.errors import InputError, listing
 from rdsim.model.hardware import KEYS, Hardware
 
 HEADER = "camera,x,y,bearing,dwell"
+# The installer's table repeats each mount here, so that an edit to `mount` shows.
+PLANNED_MOUNT = "planned_mount"
 _TIMES = [own.name for own in fields(Hardware) if own.metadata.get("time")]
 EXACT = ("exact_x", "exact_y", "exact_heading", "exact_facing")
 MEASURES: dict[str, Measure] = {
     **dict.fromkeys(("dwell", "offset", "period_wait", *_TIMES), TIME),
-    **dict.fromkeys(("bearing", "facing"), BEARING),
+    **dict.fromkeys(("bearing", "facing", "direction"), BEARING),
     **dict.fromkeys(("range", "radio_range", "min_range"), LENGTH),
     **dict.fromkeys(("angle", "pan_range"), ANGLE),
     "speed": SPEED,
@@ -41,7 +45,7 @@ TRUTHS = {
 _FOR_PEOPLE = (
     *("set_place", "set_facing", "set_bearing", "set_dwell", "set_offset"),
     *("tilt", "tilt_low", "tilt_high", "nearest", "farthest"),
-    *("objects", "swept_objects", "warning"),
+    *("objects", "swept_objects", "warning", PLANNED_MOUNT),
 )
 # These may as well name a row or a preset as a camera.
 _VAGUE = ("id", "name", "label")
@@ -55,16 +59,46 @@ _USUAL = {
         ),
         *_VAGUE,
     ),
-    "bearing": ("bearing", "compassbearing", "truebearing", "azimuth", "compass", "az"),
+    "bearing": (
+        *("bearing", "compassbearing", "truebearing", "azimuth", "compass", "az"),
+        *("cameradirection", "cameraazimuth", "camerabearing"),
+    ),
     "dwell": ("dwell", "dwelltime", "staytime", "stay", "waittime", "wait", "holdtime", "duration"),
     "stop": ("stop", "stopno", "stopnumber", "order", "stoporder", "sequence", "seq", "step"),
     "model": ("model", "cameramodel", "sensormodel"),
     "mount": ("mount", "mountid"),
+    "type": ("cameratype", "camtype", "fixed", "isfixed", "ptz", "isptz"),
     **{
         role: (role.replace("_", ""),)
         for role in ("offset", "facing", "kind", "existing", "period_wait", *EXACT, *KEYS)
     },
+    # OpenStreetMap's camera:angle is none of these: some mean the tilt by it, and some the lens.
+    "angle": (
+        *("angle", "hfov", "horizontalfov", "fovh", "horizontalfieldofview", "angleofview"),
+        *("fieldofview", "fov", "camerafov", "aov", "viewangle", "viewingangle"),
+    ),
+    "range": (
+        *("range", "maxrange", "maximumrange", "rangemax", "camerarange", "sensorrange"),
+        *("detectionrange", "sensingrange", "viewrange", "viewdistance", "viewingdistance"),
+    ),
+    "min_range": ("minrange", "minimumrange"),
+    "speed": ("speed", "panspeed", "rotationspeed"),
+    "settle": ("settle", "settletime", "settlingtime"),
+    "max_stops": ("maxstops", "maxpresets"),
 }
+# A camera without a tour has these. Its `direction` is a compass bearing by a vaguer name.
+_WITHOUT_TOUR = {
+    **{role: _USUAL[role] for role in ("bearing", "facing", "model", "mount", "type", *KEYS)},
+    "direction": ("direction", "heading", "orientation"),
+}
+del _WITHOUT_TOUR["cost"]
+# In the words of a name, with spaces between them.
+_HARDWARE_LIKE = re.compile(
+    r"fov|of ?view|focal|zoom|tilt|angle|azimut|bearing|speed|preset|dwell|sweep|pan ?(m|l|r)"
+    r"|range\b|\b(aov|pan|ptz|lens|yaw|pitch|reach|radius|dist(ance)?|dori|direction|dir|heading"
+    r"|orientation|rotation|facing|model|fixed|view|coverage|beam(width)?|sector|arc|port[ée]e"
+    r"|alcance|[áa]ngulo|vitesse|modelo|modell|mod[èe]le)\b|reichweite|winkel|brennweite|richtung"
+)
 # Each could count from north, from east or from the camera's own zero, and either way round.
 _AMBIGUOUS = ("heading", "pan", "panangle", "direction", "yaw", "orientation", "facing", "angle")
 _NEEDED = {
@@ -74,60 +108,125 @@ _NEEDED = {
 }
 
 
-def roles_in(table: Table, remarks: list[str]) -> dict[str, int]:
+def has_tours(table: Table) -> bool:
+    return all(_rivals(table, role, _USUAL[role], ()) for role in ("bearing", "dwell"))
+
+
+def is_installers(table: Table) -> bool:
+    """Such a table is silent only on what is the default."""
+    return {"existing", "offset", "start"} <= {*table.header}
+
+
+def camera_names(table: Table) -> list[str]:
+    """Empty without such a column."""
+    rivals = _rivals(table, "camera", _USUAL["camera"], ())
+    return table.cells(rivals[0][1]) if rivals else []
+
+
+def tour_roles(table: Table, chosen: Mapping[str, int], remarks: list[str]) -> dict[str, int]:
     """The column, from 0, of each role that has one. The place is not among them."""
     if not table.header:
         raise InputError(f"the table has no header; give it one such as {HEADER}")
-    found = {}
-    for role, usual in _USUAL.items():
-        names = _names(table, MEASURES.get(role, NUMBER))
-        rivals = sorted((usual.index(name), at) for at, name in enumerate(names) if name in usual)
-        # An empty column gives way to any other.
-        rivals = [rival for rival in rivals if any(table.cells(rival[1]))] or rivals[:1]
-        if rivals:
-            found[role] = rivals[0][1]
-        for rank, other in rivals[1:]:
-            remarks += _rivalry(table, role, found[role], other, rank == rivals[0][0])
+    wanted = {role: names for role, names in _USUAL.items() if role not in chosen}
+    found = {**chosen, **_roles(table, wanted, (), remarks, strict=True)}
     if "kind" not in found and (column := _kind_column(table, found.values())) is not None:
         found["kind"] = column
+    if "bearing" not in found:
+        vague = _rivals(table, "direction", _WITHOUT_TOUR["direction"], ())
+        if vague and is_compass(table, vague[0][1]):
+            found["bearing"] = vague[0][1]
     for role in (role for role in _NEEDED if role not in found):
         raise _missing(table, role, found.values())
     return found
 
 
-def unread_columns(table: Table, used: Collection[int], has_offset: bool) -> list[str]:
-    """A caveat for those that may hold a setting, and a remark on any others."""
-    doubtful, plain = [], []
+def inventory_roles(table: Table, used: Collection[int], remarks: list[str]) -> dict[str, int]:
+    """As `tour_roles`, for a row for each camera. A stop's bearing says nothing of its camera."""
+    skipped = ("bearing", "direction") * has_tours(table)
+    wanted = {role: names for role, names in _WITHOUT_TOUR.items() if role not in skipped}
+    found = _roles(table, wanted, used, remarks, strict=False)
+    return {role: at for role, at in found.items() if any(table.cells(at))}
+
+
+def is_compass(table: Table, column: int) -> bool:
+    """Whether a column such as `direction` surely counts from north, as OpenStreetMap's does."""
+    cells = [cell for cell in table.cells(column) if cell]
+    if not {"man_made", "camera:type", "surveillance:type"}.isdisjoint(table.header):
+        return True
+    return bool(cells) and None not in map(BEARING.worded, cells)
+
+
+def unread_columns(table: Table, roles: Mapping[str, int], used: Collection[int]) -> list[str]:
+    """A caveat for those that may hold a setting, and a remark on any others.
+
+    In a table of tours, any number may be one. An inventory is full of other numbers and texts.
+    """
+    doubtful, plain, toured = [], [], "dwell" in roles
+    usual = _USUAL if toured else _WITHOUT_TOUR
+    known = {names[0]: role for role, names in usual.items() if role not in EXACT}
+    # What gave way to another column has been weighed against that.
+    weighed = {
+        at for role in {*roles} & {*usual} for _, at in _rivals(table, role, usual[role], ())
+    }
+    installers = {"offset", "start"} <= {*table.header}
     for at, name in enumerate(_names(table, NUMBER)):
-        cells = {cell.casefold() for cell in table.cells(at)} - {""}
+        cells, heading = {cell.casefold() for cell in table.cells(at)} - {""}, table.heading(at)
+        if at in used or at in roles.values() or at in weighed or not cells:
+            continue
         # The installer's table gives each stop's start, which follows from the offset.
-        if at in used or not cells or (name == "start" and has_offset):
+        if (name == "start" and "offset" in roles) or (installers and heading in _FOR_PEOPLE):
             continue
-        if has_offset and table.heading(at) in _FOR_PEOPLE and "start" in table.header:
+        if not toured and has_tours(table) and any(name in names for names in _USUAL.values()):
             continue
-        if any(name in usual for usual in _USUAL.values()):
-            continue  # it gave way to another column, and `roles_in` has weighed that
-        known = {usual[0]: role for role, usual in _USUAL.items() if role not in EXACT}
-        close = difflib.get_close_matches(name, known, n=1, cutoff=0.8)
-        shown = repr(table.heading(at)[:60]) if table.heading(at) else str(at + 1)
+        close = difflib.get_close_matches(name, known, n=1, cutoff=0.8 if toured else 0.85)
+        shown = repr(heading[:60]) if heading else str(at + 1)
+        numeric = all(cell in TRUTHS or _is_quantity(cell) for cell in cells)
         if close:
             doubtful.append(f"{shown} (did you mean {known[close[0]]}?)")
-        elif all(cell in TRUTHS or _is_quantity(cell) for cell in cells):
+        elif _HARDWARE_LIKE.search(" ".join(words_of(heading[:200]))) or (numeric and toured):
             doubtful.append(shown)
-        else:
+        elif toured or (numeric and heading):
             plain.append(shown)
     remarks: list[str] = []
     if doubtful:
         remarks.append(
             Caveat(
                 f"left out the column{'s' * (len(doubtful) > 1)} {listing(doubtful, 12)}; if one "
-                "should be read, rename it to stop, offset, facing or a hardware setting such as "
-                "angle"
+                f"should be read, rename it to {'stop, offset' if toured else 'bearing'}, facing "
+                "or a hardware setting such as angle"
             )
         )
     if plain:
-        remarks.append(f"ignored the text in {listing(plain, 12)}")
+        remarks.append(f"ignored the {'text' if toured else 'numbers'} in {listing(plain, 12)}")
     return remarks
+
+
+def _roles(
+    table: Table,
+    wanted: Mapping[str, tuple[str, ...]],
+    used: Collection[int],
+    remarks: list[str],
+    strict: bool,
+) -> dict[str, int]:
+    found = {}
+    for role, usual in wanted.items():
+        rivals = _rivals(table, role, usual, used)
+        if rivals:
+            found[role] = rivals[0][1]
+        for rank, other in rivals[1:]:
+            remarks += _rivalry(table, role, found[role], other, strict and rank == rivals[0][0])
+    if "type" not in found and (column := type_column(table)) is not None:
+        found["type"] = column
+    return found
+
+
+def _rivals(
+    table: Table, role: str, usual: tuple[str, ...], used: Collection[int]
+) -> list[tuple[int, int]]:
+    """The rank and the number of each column with a usual name. An empty one gives way."""
+    names = enumerate(_names(table, MEASURES.get(role, NUMBER)))
+    rivals = sorted((usual.index(n), at) for at, n in names if n in usual and at not in used)
+    return [rival for rival in rivals if any(table.cells(rival[1]))] or rivals[:1]
 
 
 def _names(table: Table, measure: Measure) -> list[str]:

@@ -1,11 +1,12 @@
-"""From the cells of hardware in a table of tours, to the network's hardware and its models."""
+"""From the cells of hardware in a table of cameras, to the network's hardware and its models."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from rdsim.files.tours.table import Camera, Tours
+from rdsim.files.tours.cameras import FIXED, AnySensor, Camera
+from rdsim.files.tours.table import Tours
 from rdsim.model.errors import InputError, listing, located, suggestion
 from rdsim.model.hardware import Hardware, changed, hardware_from
 from rdsim.model.nodes import Sensor, fresh_ids
@@ -19,37 +20,41 @@ def shared_settings(tours: Tours, written: Settings, given: Settings) -> Setting
     That is what all cameras agree on. Where it cannot stand alone, as a min_range beyond the
     default range cannot, the first camera's other cells go with it.
     """
-    cells = [camera.settings for camera in tours.cameras]
+    # That a camera is fixed stays in its model, which a later plan takes over.
+    cells = [
+        {key: value for key, value in camera.settings.items() if (key, value) not in FIXED.items()}
+        for camera in tours.cameras
+    ]
     filled = {key: value for key, value in cells[0].items() if all(key in own for own in cells)}
     same = {key: value for key, value in filled.items() if all(c[key] == value for c in cells)}
     # The network's speed sets the period, which no one camera may do.
     of_first = {key: value for key, value in filled.items() if key != "speed"} | same
     speed = {key: value for key, value in same.items() if key == "speed"}
     for settings in (same, of_first, speed):
-        if _is_sound(written | tours.network | settings | given):
+        if is_sound(written | tours.network | settings | given):
             return tours.network | settings
     return tours.network
 
 
 def modelled(
-    cameras: Sequence[Camera],
+    cameras: Sequence[Camera[AnySensor]],
     hardware: Hardware,
     described: Mapping[str, Mapping[str, Any]],
     remarks: list[str],
-) -> tuple[list[Sensor], dict[str, Settings]]:
+) -> tuple[list[AnySensor], dict[str, Settings]]:
     """The sensors, and the `described` models with one more for each other set of cells."""
-    groups: dict[tuple[str | None, tuple[tuple[str, Any], ...]], list[Sensor]] = {}
+    groups: dict[tuple[str | None, tuple[tuple[str, Any], ...]], list[AnySensor]] = {}
     for camera in cameras:
         sensor = camera.sensor
         with located(f"{camera.rows[0]}: sensor {sensor.id!r}"):
-            model = _model_of(camera, described)
+            model = dict(described.get(sensor.model or "", {}))
             usual, own = changed(hardware, model), changed(hardware, model | camera.settings)
         changes = [(key, getattr(own, key)) for key in camera.settings]
         changes = [(key, value) for key, value in changes if value != getattr(usual, key)]
         groups.setdefault((sensor.model, tuple(changes)), []).append(sensor)
-    models = {name: dict(changes) for name, changes in described.items()}
+    models: dict[str, Settings] = {name: dict(changes) for name, changes in described.items()}
     taken = {*models, *(name for name, _ in groups if name)}
-    sensors: dict[str, Sensor] = {}
+    sensors: dict[str, AnySensor] = {}
     made = []
     for (said, cells), members in groups.items():
         name = said
@@ -61,7 +66,8 @@ def modelled(
             taken.add(name)
             models[name] = {**described.get(said or "", {}), **dict(cells)}
             if name != said:
-                settings = ", ".join(f"{key} {value}" for key, value in cells) or "no changes"
+                words = ("fixed" if c in FIXED.items() else f"{c[0]} {c[1]}" for c in cells)
+                settings = ", ".join(words) or "no changes"
                 made.append(f"{name} ({settings}) for {listing((s.id for s in members), 3)}")
         sensors |= {sensor.id: replace(sensor, model=name) for sensor in members}
     if made:
@@ -71,21 +77,23 @@ def modelled(
     return [sensors[camera.sensor.id] for camera in cameras], models
 
 
-def _model_of(camera: Camera, described: Mapping[str, Mapping[str, Any]]) -> Settings:
+def check_model(camera: Camera[Sensor], described: Mapping[str, Mapping[str, Any]]) -> None:
     """Without any described models, a row's own cells may say what its model is."""
     name = camera.sensor.model
     if name is None or name in described or (camera.has_hardware and not described):
-        return dict(described.get(name or "", {}))
+        return
     cure = (
         suggestion(name, described)
         if described
         else "describe it with --models FILE, under [models] in a scenario, or in columns such "
         "as range and angle"
     )
-    raise InputError(f"unknown model {name!r}; {cure}")
+    raise InputError(
+        f"{camera.rows[0]}: sensor {camera.sensor.id!r}: unknown model {name!r}; {cure}"
+    )
 
 
-def _is_sound(settings: Settings) -> bool:
+def is_sound(settings: Settings) -> bool:
     try:
         hardware_from(**settings)
     except InputError:

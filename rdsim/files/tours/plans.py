@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from rdsim.files.documents.mounts import mount_caveats, off_their_mounts, places_of_mounts
 from rdsim.files.io.remarks import Caveat, reading
-from rdsim.files.tours.fleet import modelled
-from rdsim.files.tours.table import Camera, Tours
+from rdsim.files.tours.cameras import Camera
+from rdsim.files.tours.fleet import check_model, modelled
+from rdsim.files.tours.table import Tours
 from rdsim.model.cameras import expanded
 from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.hardware import Hardware, changed
@@ -30,14 +32,17 @@ def plan_of(
 ) -> Plan:
     """`written` is a scenario's hardware, and `given` the flags'. `caveats` is still collecting."""
     with reading(source, "tour") as remarks:
+        for camera in tours.cameras:
+            check_model(camera, problem.models)
         sensors, models = modelled(tours.cameras, problem.hardware, problem.models, remarks)
         kinds = {name: changed(problem.hardware, changes) for name, changes in models.items()}
         hardware = [kinds.get(sensor.model or "", problem.hardware) for sensor in sensors]
         for camera, sensor, own in zip(tours.cameras, sensors, hardware, strict=True):
             _check_tour(camera, sensor, own)
-        if problem.terrain and problem.sensor_height is None:
+        if heights_count(problem) and not problem.sensor_height:
             remarks += _on_the_ground(sensors)
         sensors = [replace(own, height=height_of(problem, own.height)) for own in sensors]
+        remarks += mount_caveats(off_their_mounts(sensors, places_of_mounts(sensors)))
         remarks += _on_facing(tours.cameras, hardware)
         remarks += _on_precedence(tours, problem, written, given)
         stated = {*written, *given, *(key for model in models.values() for key in model)}
@@ -65,7 +70,7 @@ def plan_of(
     return plan
 
 
-def _check_tour(camera: Camera, sensor: Sensor, hardware: Hardware) -> None:
+def _check_tour(camera: Camera[Sensor], sensor: Sensor, hardware: Hardware) -> None:
     """A plan would refuse the tour too, but without its row."""
     try:
         make_tour(sensor, hardware)
@@ -86,7 +91,7 @@ def _on_the_ground(sensors: Sequence[Sensor]) -> list[str]:
     ]
 
 
-def _on_facing(cameras: Sequence[Camera], hardware: Sequence[Hardware]) -> list[str]:
+def _on_facing(cameras: Sequence[Camera[Sensor]], hardware: Sequence[Hardware]) -> list[str]:
     limited = [c for c, own in zip(cameras, hardware, strict=True) if own.pan_range is not None]
     if unfaced := [repr(camera.sensor.id) for camera in limited if not camera.has_facing]:
         return [

@@ -1,20 +1,22 @@
-"""A table of tours, parted into nodes, with messages that name the row, the sensor and the stop."""
+"""A table of cameras, parted into nodes, whose messages name the row, the sensor and the stop."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.io.spreadsheet import unguarded
-from rdsim.files.problem.kinds import kind_named
+from rdsim.files.problem.kinds import kind_named, turns
 from rdsim.files.tables.columns import Table
-from rdsim.files.tables.measures import NUMBER, measures_in
+from rdsim.files.tables.measures import BEARING, NUMBER, measures_in
 from rdsim.files.tours.columns import MEASURES, TRUTHS
-from rdsim.model.errors import InputError, counted
-from rdsim.model.hardware import Hardware
+from rdsim.model.errors import InputError, counted, located
+from rdsim.model.hardware import KEYS, Hardware
 from rdsim.model.nodes import fresh_ids
 
 T = TypeVar("T")
+# Whether the other settings are sound depends on one another.
+_CHECKED_ALONE = {*KEYS} - {"min_range", "decay", "min_probability"}
 
 
 class Node(NamedTuple):
@@ -26,7 +28,7 @@ class Node(NamedTuple):
 
 
 class Sheet:
-    """`placed` says for each row whether it gives a place."""
+    """A row for each stop. `placed` says for each whether it gives a place."""
 
     def __init__(
         self, table: Table, roles: dict[str, int], placed: Sequence[bool], remarks: list[str]
@@ -60,7 +62,13 @@ class Sheet:
         """Each row's value, or None for an empty cell."""
         cells = self.cells(role)
         if role in ("model", "mount"):
-            return [unguarded(cell) or None for cell in cells]
+            return [name if (name := unguarded(cell)).strip() else None for cell in cells]
+        if role == "type":
+            # Under `fixed` or `ptz`, a cell may just say yes or no.
+            name = self.table.heading(self.roles.get(role, 0)).casefold()
+            truths = TRUTHS if "fixed" in name or "ptz" in name else {}
+            words = {word: truth == ("ptz" in name) for word, truth in truths.items()}
+            return [words.get(cell.casefold(), turns(cell)) for cell in cells]
         if role == "turning":
             return ["".join(filter(str.isalpha, cell.casefold())) or cell or None for cell in cells]
         if role == "existing" or isinstance(getattr(Hardware, role, None), bool):
@@ -73,7 +81,18 @@ class Sheet:
         numbers = measures_in(self.table, self.roles[role], role, measure, self.place)
         if role == "max_stops":
             return [int(n) if n is not None and n.is_integer() else n for n in numbers]
+        for row, number in enumerate(numbers if measure is BEARING else ()):
+            if number is not None and abs(number) > 360:
+                raise InputError(
+                    f"{self.place(row, self.roles[role])}: {role} is {number:g}; "
+                    "give degrees clockwise from true north, up to 360"
+                )
         return numbers
+
+    def all_agreed(self, columns: Mapping[str, Sequence[Any]], node: Node) -> dict[str, Any]:
+        """The node's value for each of these roles that it has one for."""
+        found = {role: self.agreed(role, values, node.rows) for role, values in columns.items()}
+        return {role: value for role, value in found.items() if value is not None}
 
     def agreed(self, role: str, values: Sequence[T | None], rows: Sequence[int]) -> T | None:
         """The one value that these rows give, though some of them may be empty."""
@@ -154,3 +173,36 @@ class Sheet:
                         f"{self.place(second, self.roles['stop'])}: stop {cells[second]} is also "
                         f"on {self.table.row(first)}; give each stop its own number"
                     )
+
+
+class Inventory(Sheet):
+    """A row for each camera. A cell that makes no sense counts as empty, and goes into `flaws`."""
+
+    def __init__(self, table: Table, roles: dict[str, int], ids: Sequence[str]) -> None:
+        self.table, self.roles, self._ordered, self._owners = table, roles, False, {}
+        self.nodes = self.sensors = [Node(name, "sensor", [row]) for row, name in enumerate(ids)]
+        self.flaws: dict[str, dict[str, str]] = {}
+        """By role and by the camera's id."""
+
+    def values(self, role: str) -> list[Any]:
+        try:
+            return self._sound_values(role)
+        except InputError:
+            values: list[Any] = [None] * len(self.nodes)
+        for row, node in enumerate(self.nodes):
+            alone = Inventory(self.table.only([row]), self.roles, [node.id])
+            try:
+                (values[row],) = alone._sound_values(role)
+            except InputError as error:
+                self.flaws.setdefault(role, {})[node.id] = str(error)
+        return values
+
+    def _sound_values(self, role: str) -> list[Any]:
+        values = super().values(role)
+        if role in self.roles:
+            self.table.check_cells([self.roles[role]], [])
+        for value in dict.fromkeys(values) if role in _CHECKED_ALONE else ():
+            if value is not None and (role, value) != ("pan_range", 0):
+                with located(self.place(values.index(value), self.roles[role])):
+                    Hardware(**{role: value})
+        return values

@@ -1,27 +1,25 @@
 """The sensors, the relays and the sink in a table of tours."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from rdsim.files.earth.bearings import headings_of
 from rdsim.files.earth.plane import Plane
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.heights import Heights, height_columns
-from rdsim.files.problem.places import layer_rows
-from rdsim.files.problem.sources import open_source
+from rdsim.files.problem.places import layer_rows, rows_of
+from rdsim.files.problem.sources import Content, open_source
 from rdsim.files.tables.columns import Column, Subject
 from rdsim.files.tables.coordinates.points import Point
-from rdsim.files.tours.columns import EXACT, HEADER, roles_in, unread_columns
+from rdsim.files.tours.cameras import Camera, cameras_in, headings_in, sharpest
+from rdsim.files.tours.columns import EXACT, HEADER, is_installers, tour_roles, unread_columns
+from rdsim.files.tours.edits import edits_in
+from rdsim.files.tours.logs import refuse_log
 from rdsim.files.tours.sheet import Node, Sheet
 from rdsim.files.tours.sites import place_columns, placed_rows, sites_in
 from rdsim.model.clock import to_seconds, to_ticks
 from rdsim.model.errors import InputError, counted, located
-from rdsim.model.geometry.plane import Floats
-from rdsim.model.geometry.transforms import to_lonlat
 from rdsim.model.hardware import KEYS, NETWORK_KEYS, Hardware
 from rdsim.model.nodes import Relay, Sensor, Stop
 from rdsim.model.plan import Plan
@@ -33,24 +31,10 @@ _PLACES = Subject(
     layouts={5: tuple(HEADER.split(","))},
     by_stop=True,
 )
-# In metres or degrees. An exact value counts only while the rounded one beside it is unedited.
-_ROUNDING = 1e-5
-
-
-class Camera(NamedTuple):
-    """The sensor's `model` is the table's own word, and `settings` are its cells of hardware."""
-
-    sensor: Sensor
-    settings: dict[str, Any]
-    rows: list[str]
-    """What messages call the row of each stop."""
-    has_facing: bool
-    has_hardware: bool
-    """Whether it has any such cell, even one that a flag overrides."""
 
 
 class Tours(NamedTuple):
-    cameras: list[Camera]
+    cameras: list[Camera[Sensor]]
     relays: list[Relay]
     sink: Point | None
     network: dict[str, Any]
@@ -59,24 +43,38 @@ class Tours(NamedTuple):
     """Whether this is an installer's table, which is silent only on what is the default."""
 
 
+def open_tours(source: object, encoding: str | None, remarks: list[str]) -> tuple[Content, bool]:
+    """Also whether the cameras have heights, which must be known before the objects are read."""
+    content = open_source(source, _PLACES, remarks, encoding)
+    with suppress(InputError):  # `tours_in` reports it
+        table = rows_of(content, _PLACES, None, None, []).table
+        cells = "".join(cell for at in height_columns(table) for cell in table.cells(at))
+        return content, any(map(str.isdigit, cells))
+    return content, False
+
+
 def tours_in(
-    source: object,
+    content: Content,
     plane: Plane,
     shared: tuple[Column | None, Column | None],
-    encoding: str | None,
     overridden: Collection[str],
     heights: Heights,
     remarks: list[str],
+    chosen: Mapping[str, int] | None = None,
 ) -> Tours:
-    """`shared` are the objects' x and y. The columns of `overridden` settings are not read."""
-    content = open_source(source, _PLACES, remarks, encoding)
+    """`shared` are the objects' x and y. The columns of `overridden` settings are not read.
+
+    `chosen` are the columns, from 0, that the user has named for some roles.
+    """
     if isinstance(content, Plan):
         raise InputError(
             "this is a plan, which has its own objects, not a table of tours; "
             "run it by itself with `rdsim simulate`"
         )
-    rows, asked = layer_rows(content, _PLACES, plane, shared, {}, remarks)
-    roles = roles_in(rows.table, remarks)
+    chosen = dict(chosen or {})
+    axes = {axis: chosen.pop(axis) + 1 for axis in "xy" if axis in chosen}
+    rows, asked = layer_rows(content, _PLACES, plane, shared, axes, remarks)
+    roles = tour_roles(rows.table, chosen, remarks)
     of_place = place_columns(rows.table, asked)
     placed = placed_rows(rows, of_place)
     sheet = Sheet(rows.table, roles, placed, remarks)
@@ -85,25 +83,24 @@ def tours_in(
     used = {*roles.values(), *of_place}
     aloft = _heights(sheet, heights, used, metres, remarks)
     used |= {*height_columns(rows.table)}
-    remarks += unread_columns(rows.table, used, "offset" in roles)
+    used |= refuse_log(sheet, used, remarks)
+    remarks += unread_columns(rows.table, roles, used)
     remarks += [
         f"--{key.replace('_', '-')} overrides {rows.table.name(roles[key])}"
         for key in KEYS
         if key in roles and key in overridden
     ]
-    settings = {key: sheet.values(key) for key in KEYS if key in roles and key not in overridden}
+    read = [key for key in KEYS if key in roles and key not in overridden]
     every = range(len(rows.table.rows))
-    network: dict[str, Any] = {
-        k: sheet.agreed(k, settings.pop(k), every) for k in NETWORK_KEYS if k in settings
-    }
-    network = {key: value for key, value in network.items() if value is not None}
+    agreed = {k: sheet.agreed(k, sheet.values(k), every) for k in NETWORK_KEYS if k in read}
+    network = {key: value for key, value in agreed.items() if value is not None}
     for key, value in network.items():
         with located(rows.table.place(list(map(bool, sheet.cells(key))).index(True), roles[key])):
             Hardware(**{key: value})
-    _check_others(sheet, settings, remarks)
+    _check_others(sheet, [key for key in read if key not in NETWORK_KEYS], remarks)
     exact_x, exact_y = map(sheet.values, EXACT[:2])
     sites = [
-        (node, (_exact(x, exact_x[node.rows[0]]), _exact(y, exact_y[node.rows[0]])))
+        (node, (sharpest(x, exact_x[node.rows[0]]), sharpest(y, exact_y[node.rows[0]])))
         for node, (x, y) in sites
     ]
     existing = sheet.values("existing")
@@ -112,14 +109,16 @@ def tours_in(
         for node, site in sites
         if node.kind == "relay"
     ]
-    cameras = _cameras(sheet, sites, settings, aloft, plane)
+    sensors = _sensors(sheet, sites, aloft, plane)
+    cameras = cameras_in(sheet, sensors, plane, {*overridden, *NETWORK_KEYS})
+    remarks += edits_in(sheet, cameras, network)
     remarks.insert(0, _summary(sheet, len(relays), plane))
     return Tours(
         cameras,
         relays,
         next((site for node, site in sites if node.kind == "sink"), None),
         network,
-        from_plan={"existing", "offset", "start"} <= {*rows.table.header},
+        from_plan=is_installers(rows.table),
     )
 
 
@@ -142,41 +141,19 @@ def _heights(
     return found
 
 
-def _cameras(
-    sheet: Sheet,
-    sites: list[tuple[Node, Point]],
-    settings: dict[str, list[Any]],
-    heights: dict[str, float],
-    plane: Plane,
-) -> list[Camera]:
-    by_row = {row: site for node, site in sites for row in node.rows}
-    points = np.array([by_row[row] for row in range(len(by_row))])
-    headings = _headings(sheet, "bearing", "exact_heading", points, plane)
-    own = {role: sheet.values(role) for role in ("offset", "model", "mount", "existing")}
-    own["facing"] = _headings(sheet, "facing", "exact_facing", points, plane)
+def _sensors(
+    sheet: Sheet, sites: list[tuple[Node, Point]], heights: dict[str, float], plane: Plane
+) -> list[Sensor]:
+    """With their places, heights and stops."""
+    placed = [(node, site) for node, site in sites if node.kind == "sensor"]
+    headings = headings_in(sheet, "bearing", [site for _, site in placed], plane)
     dwells, waits = sheet.values("dwell"), sheet.values("period_wait")
-    of_hardware = [
-        sheet.cells(key) for key in KEYS if key in sheet.roles and key not in NETWORK_KEYS
-    ]
-    cameras = []
-    for node in sheet.sensors:
+    sensors = []
+    for node, site in placed:
         stops = [_stop(sheet, row, headings[row], dwells[row], waits[row]) for row in node.rows]
-        said, hardware = (
-            {
-                role: value
-                for role, values in columns.items()
-                if (value := sheet.agreed(role, values, node.rows)) is not None
-            }
-            for columns in (own, settings)
-        )
-        rows = list(map(sheet.table.row, node.rows))
-        with located(f"{rows[0]}: sensor {node.id!r}"):
-            sensor = Sensor(
-                node.id, *by_row[node.rows[0]], stops, height=heights.get(node.id), **said
-            )
-        described = any(cells[row] for cells in of_hardware for row in node.rows)
-        cameras.append(Camera(sensor, hardware, rows, "facing" in said, described))
-    return cameras
+        with located(f"{sheet.table.row(node.rows[0])}: sensor {node.id!r}"):
+            sensors.append(Sensor(node.id, *site, stops, height=heights.get(node.id)))
+    return sensors
 
 
 def _stop(
@@ -197,31 +174,6 @@ def _stop(
         return Stop(heading, to_seconds(to_ticks(dwell) - to_ticks(wait)) if wait else dwell)
     except InputError as error:
         raise InputError(f"{sheet.place(row, sheet.roles['dwell'])}: {error}") from None
-
-
-def _headings(
-    sheet: Sheet, role: str, exact: str, points: Floats, plane: Plane
-) -> list[float | None]:
-    bearings = sheet.values(role)
-    for row, bearing in enumerate(bearings):
-        if bearing is not None and abs(bearing) > 360:
-            raise InputError(
-                f"{sheet.place(row, sheet.roles[role])}: {role} is {bearing:g}; "
-                "give degrees clockwise from true north, up to 360"
-            )
-    lonlat = None if plane.crs is None else partial(to_lonlat, plane.crs)
-    headings = headings_of(lonlat, points, np.array([b or 0.0 for b in bearings])).tolist()
-    return [
-        None if bearing is None else _exact(heading, sharp, turn=360)
-        for bearing, heading, sharp in zip(bearings, headings, sheet.values(exact), strict=True)
-    ]
-
-
-def _exact(rounded: float, exact: float | None, turn: float = np.inf) -> float:
-    if exact is None:
-        return rounded
-    apart = abs(exact - rounded) % turn
-    return exact if min(apart, turn - apart) <= _ROUNDING else rounded
 
 
 def _check_others(sheet: Sheet, settings: Collection[str], remarks: list[str]) -> None:

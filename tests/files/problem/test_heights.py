@@ -165,7 +165,7 @@ def test_a_camera_in_a_table_of_tours_looks_over_a_low_wall(write):
         assert not plan.caveats
         return rdsim.simulate(plan).ok
 
-    assert [passes(1.6, sensor_height=0), passes(1.7, sensor_height=0), passes(1.6)] == [1, 0, 0]
+    assert [passes(1.6, sensor_height=0), passes(1.7, sensor_height=0), passes(1.6)] == [1, 0, 1]
 
 
 def test_a_camera_has_one_height(write):

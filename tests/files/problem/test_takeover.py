@@ -81,7 +81,9 @@ def test_a_plan_gives_its_sensors_whole():
         assert [getattr(n, key) for n in problem.existing] == [
             getattr(s, key) for s in plan.sensors
         ]
-    assert (problem.models, problem.existing_models, problem.caveats) == ({}, plan.models, ())
+    assert (problem.models, problem.existing_models) == ({}, plan.models)
+    assert "see more than in the old plan" in problem.caveats[0]
+    assert read(existing=plan, **_settings(plan)).caveats == ()
 
 
 def test_the_problems_model_comes_first():
@@ -142,7 +144,7 @@ def test_an_inventory_with_other_meanings_keeps_reading(saved):
     problem = read(existing=table)
     assert problem.existing == rdsim.read_existing(table) == (ExistingNode("a", 0, 0),)
     assert "nothing describes the model 'AXIS Q6075'" in problem.caveats[0]
-    assert "so the column was left out" in notices(existing=table)
+    assert "so it was left out" in notices(existing=table)
     with pytest.raises(InputError, match="input: line 2, column 'facing': facing is 'the gate'"):
         read(existing=table, pan_range=180)
 
@@ -167,7 +169,7 @@ def test_the_installers_table_brings_tours_and_models(tmp_path):
     assert "not taken over" not in notices(existing=table, **_settings(plan))
     assert "--turning shortest" in notices(existing=table)
     table.write_text(table.read_text().replace(",20.0,", ",soon,", 1))
-    assert "tours and hardware are not taken over: line 2" in notices(existing=table)
+    assert "tours are not taken over: line 2" in notices(existing=table)
     assert [node.stops for node in read(existing=table).existing] == [(), ()]
 
 

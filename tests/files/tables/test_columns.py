@@ -165,7 +165,7 @@ def test_columns_of_mounts_and_nodes_by_override_key_and_flag(tmp_path):
         ("mounts", "lat,lon\n1,2", {"mounts_x": 1, "mounts_y": 2}, "--mounts-x lon --mounts-y lat"),
         ("existing", NODES, {}, "with --existing-x and --existing-y"),
         ("existing", "id,x,y\na,1,2\na,3,4", {}, "another column with --existing-id"),
-        ("existing", "x,y,type\n1,2,PTZ", {}, "another column with --existing-kind"),
+        ("existing", "x,y,type\n1,2,mesh", {}, "another column with --existing-kind"),
     ],
 )
 def test_messages_name_the_layers_own_flags(tmp_path, layer, text, options, message):

@@ -174,7 +174,7 @@ def test_bad_tours_name_the_place(read, text, overrides, message):
             {},
             "assigned 1 row without a camera name to the camera above",
         ),
-        (with_column("fov", "10", "10", "60"), {}, "left out the column 'fov'"),
+        (with_column("zoom", "4x", "4x", "30x"), {}, "left out the column 'zoom'"),
         (with_column("turnig", "shortest", "", ""), {}, "did you mean turning?"),
         (with_column("azimuth", "1", "2", "3"), {}, "not from column 'azimuth'"),
         (with_column("stop", "gate", "door", "all"), {}, "the stops are in the rows' order"),
