@@ -26,6 +26,8 @@ _STATISTICS = re.compile(
 _EMPTY = re.compile(rb"\s*<(Metadata|PAMRasterBand|PAMDataset)\b[^>]*>\s*</\1>")
 # Bytes. A smaller file is summed anew each time, since it can change within one tick of the clock.
 _SMALL = 100_000
+# By folder, the names of its files under their lower case.
+Listed = dict[str, dict[str, str]]
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,8 @@ class Terrain:
             raise InputError("sidecars must map endings to checksums; leave it out")
         more = checks.instances("more_tiles", self.more_tiles, Tile)
         if self.sha256 is None:
-            first, *others = map(_tile_now, rasters_named(self.file))
+            listed: Listed = {}
+            first, *others = (_tile_now(file, listed) for file in rasters_named(self.file))
             checks.settle(self, **vars(first), more_tiles=(*others, *more))
         else:
             tile = Tile(_path(self.file), checks.identifier("sha256", self.sha256), self.sidecars)
@@ -97,7 +100,7 @@ def tiles_of(terrain: Terrain) -> list[Tile]:
 def files_of(terrain: Terrain) -> list[str]:
     """Every tile, and every file beside one that is read with it."""
     tiles = [tile.file for tile in tiles_of(terrain)]
-    return [*tiles, *(path for tile in tiles for path in _sidecars_of(tile).values())]
+    return [*tiles, *(path for tile in tiles for path in sidecars_of(tile).values())]
 
 
 def terrain_name(terrain: Terrain) -> str:
@@ -133,13 +136,15 @@ def checked_version(terrain: Terrain) -> str:
     The text differs whenever a sidecar does, even if the terrain is too old to record them.
     """
     versions = []
+    listed: Listed = {}
     for tile in tiles_of(terrain):
         if not os.path.isfile(tile.file):
             raise InputError(
                 f"the terrain {tile.file} is gone; put it back there, or correct its path under "
                 "terrain in the plan, which is the path from the plan's own folder"
             )
-        now, changed = _tile_now(tile.file), f"the terrain {tile.file} has changed since the plan"
+        now = _tile_now(tile.file, listed)
+        changed = f"the terrain {tile.file} has changed since the plan"
         if now.sha256 != tile.sha256:
             raise InputError(
                 f"{changed} was made; put the earlier file back, or plan again on this one"
@@ -160,22 +165,28 @@ def _path(name: object) -> str:
     return checks.identifier("terrain", os.fspath(name) if isinstance(name, os.PathLike) else name)
 
 
-def _tile_now(file: str) -> Tile:
-    sums = {ending: _sidecar_sum(path) for ending, path in _sidecars_of(file).items()}
+def _tile_now(file: str, listed: Listed) -> Tile:
+    sums = {ending: _sidecar_sum(path) for ending, path in sidecars_of(file, listed).items()}
     return Tile(file, _checksum(file), {ending: own for ending, own in sums.items() if own})
 
 
-def _sidecars_of(file: str) -> dict[str, str]:
-    """Their paths, by what follows the raster's stem. Like GDAL, this ignores case."""
+def sidecars_of(file: str, listed: Listed | None = None) -> dict[str, str]:
+    """Their paths, by what follows the raster's stem. Like GDAL, this ignores case.
+
+    `listed` keeps each folder's names from one call to the next, for a folder of many tiles.
+    """
     folder, name = os.path.split(os.path.abspath(file))
     stem, own = os.path.splitext(name.lower())
     world = (f"{own[:2]}{own[-1:]}w", f"{own}w")  # .tfw and .tifw
     endings = {*_AFTER_STEM, *world, *(own + ending for ending in _AFTER_NAME)} - {own}
-    beside = [os.path.splitext(name)[0] + ending for ending in endings]
-    with suppress(OSError):  # a folder may let its files be read, and not be listed
-        beside = [other for other in os.listdir(folder) if other.lower().startswith(stem)]
-    paths = {other.lower()[len(stem) :]: os.path.join(folder, other) for other in sorted(beside)}
-    return {key: path for key, path in paths.items() if key in endings and os.path.isfile(path)}
+    listed = {} if listed is None else listed
+    if folder not in listed:
+        listed[folder] = {}
+        with suppress(OSError):  # a folder may let its files be read, and not be listed
+            listed[folder] = {other.lower(): other for other in sorted(os.listdir(folder))}
+    names = listed[folder] or {stem + key: os.path.splitext(name)[0] + key for key in endings}
+    paths = {k: os.path.join(folder, names[stem + k]) for k in sorted(endings) if stem + k in names}
+    return {ending: path for ending, path in paths.items() if os.path.isfile(path)}
 
 
 def _sidecar_sum(path: str) -> str | None:

@@ -174,3 +174,9 @@ def test_a_system_that_is_given_serves_only_a_raster_without_one(tmp_path):
     assert "names no coordinate system" in said
     assert not sees(Terrain(bare, crs="local"), EYE, TARGET, crs=None)
     assert not sees(Terrain(ground(tmp_path / "b.tif", ridge), crs="EPSG:32617"), EYE, TARGET)
+
+
+def test_a_prj_file_beside_a_tiff_names_its_system(tmp_path):
+    bare = ground(tmp_path / "a.tif", ridge, crs=None)
+    (tmp_path / "a.prj").write_text(rasterio.crs.CRS.from_string(PLANE).to_wkt())
+    assert judged(Terrain(bare, crs="EPSG:32617")) == (False, "")

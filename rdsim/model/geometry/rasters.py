@@ -7,6 +7,7 @@ import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 from rdsim.model.errors import InputError, located
 from rdsim.model.geometry.plane import Bools, Floats, Ints
 from rdsim.model.geometry.transforms import Anchor, convert_from_lonlat, convert_to_lonlat, system
-from rdsim.model.terrain import METRES_IN, Terrain, tiles_of
+from rdsim.model.terrain import METRES_IN, Terrain, sidecars_of, tiles_of
 
 Cells = NDArray[np.float32]
 """Metres of altitude by row and column. NaN where there is no data."""
@@ -131,7 +132,7 @@ def _converted(points: Floats, source: str | None, target: str | None, anchor: A
 def lacks_a_system(terrain: Terrain) -> bool:
     for tile in tiles_of(terrain):
         with _opened(tile.file) as raster:
-            if not raster.crs:
+            if not _system_of(raster):
                 return True
     return False
 
@@ -146,7 +147,8 @@ def raster_of(file: str, terrain: Terrain, plane: str | None) -> Raster:
                 "the raster does not say where it lies; put its world file, such as a .tfw, "
                 "beside it, or give a GeoTIFF"
             )
-        own = raster.crs.to_wkt() if raster.crs else terrain.crs
+        named = _system_of(raster)
+        own = named.to_wkt() if named else terrain.crs
         if own is None or (own == "local" and plane is not None):
             raise InputError(
                 "the raster has no coordinate system; put its .prj file beside it, or name the "
@@ -154,7 +156,7 @@ def raster_of(file: str, terrain: Terrain, plane: str | None) -> Raster:
             )
         own = None if own == "local" else own
         if own and plane is None:
-            code = raster.crs and raster.crs.to_epsg()
+            code = named and named.to_epsg()
             raise InputError(
                 "the objects have no place on the earth, so they cannot be laid on the terrain; "
                 "give latitude and longitude, or name the system of their x and y with --crs"
@@ -162,7 +164,19 @@ def raster_of(file: str, terrain: Terrain, plane: str | None) -> Raster:
             )
         metres, downward = _vertical(raster, own, terrain.unit)
         size = np.array([raster.width, raster.height])
-        return Raster(file, own, not raster.crs, raster.transform, size, metres, downward)
+        return Raster(file, own, not named, raster.transform, size, metres, downward)
+
+
+def _system_of(raster: Any) -> Any:
+    """GDAL itself reads no .prj beside a TIFF, though many programs write one."""
+    import rasterio
+
+    if raster.crs or not (file := sidecars_of(raster.name).get(".prj")):
+        return raster.crs
+    try:
+        return rasterio.crs.CRS.from_wkt(Path(file).read_text("utf-8-sig", "replace").strip())
+    except rasterio.errors.CRSError:
+        raise InputError("its .prj file names no known system; correct or remove that") from None
 
 
 def _vertical(raster: Any, own: str | None, given: str | None) -> tuple[float | None, bool]:
