@@ -87,7 +87,7 @@ def faults_for(
     from rdsim.files.documents.faults import places_of, read_faults
     from rdsim.model.energy import changed_energy
     from rdsim.model.faults import energy_in
-    from rdsim.simulation.faults.validation import check_faults, listed
+    from rdsim.simulation.faults.checks import check_faults, listed
 
     faults = () if path is None else read_faults(path)
     for name, plan in plans:

@@ -84,7 +84,7 @@ def simulate(
     from rdsim.files.documents.results import write_outages, write_per_period, write_trace
     from rdsim.files.io.output import all_or_nothing
     from rdsim.report.text.promises import promise_lines
-    from rdsim.simulation.verdict.guarantees import promises_of
+    from rdsim.simulation.periodic.promises import promises_of
 
     writers = {"per_period": write_per_period, "trace": write_trace, "outages": write_outages}
     tables = {name: path for name in writers if (path := settings.pop(name))}
@@ -143,7 +143,7 @@ def weak_points(
     from rdsim.model.plan import nodes_of
     from rdsim.report.text.promises import promise_lines
     from rdsim.report.text.weak_points import weak_points_table
-    from rdsim.simulation.verdict.guarantees import promises_of
+    from rdsim.simulation.periodic.promises import promises_of
     from rdsim.studies.failures import weak_points as study
 
     if scale is not None and not chart:

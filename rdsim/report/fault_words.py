@@ -4,7 +4,7 @@ from collections.abc import Container
 
 from rdsim.model.faults import Fault, condition, describe
 from rdsim.model.results.result import Result
-from rdsim.simulation.faults.batteries import Drained
+from rdsim.simulation.live.batteries import Drained
 
 
 def battery_faults(result: Result) -> frozenset[Fault]:

@@ -12,22 +12,28 @@ from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError
 from rdsim.model.faults import AnyFault, Fault, energy_in
 from rdsim.model.hardware import period_ticks
-from rdsim.model.plan import Plan
+from rdsim.model.plan import Plan, tours_of
 from rdsim.model.results.result import Result
 from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions, periods_in
+from rdsim.model.tour import Tour
 from rdsim.simulation import size_checks
-from rdsim.simulation.engines.base import Engine
-from rdsim.simulation.engines.events import EventsEngine
-from rdsim.simulation.engines.fast import FastEngine
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
-from rdsim.simulation.engines.trace import Tracer
-from rdsim.simulation.faults.batteries import Drained, drain
-from rdsim.simulation.faults.conditions import FaultSchedule
-from rdsim.simulation.faults.notices import notify_absent, notify_harmless, notify_too_short
+from rdsim.simulation.faults.checks import (
+    check_drifts,
+    listed,
+    notify_absent,
+    notify_harmless,
+    notify_too_short,
+)
+from rdsim.simulation.faults.conditions import FaultSchedule, Strike
 from rdsim.simulation.faults.sampling import draw_faults
-from rdsim.simulation.faults.validation import check_drifts, listed
-from rdsim.simulation.snapshot import Snapshot, snapshot
-from rdsim.simulation.verdict.result import result_of
+from rdsim.simulation.live.batteries import Drained, drain
+from rdsim.simulation.live.sensors import EventsEngine
+from rdsim.simulation.live.world import Engine
+from rdsim.simulation.meters.actions import Tracer
+from rdsim.simulation.periodic.fast import FastEngine
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.record import Snapshot, snapshot
+from rdsim.simulation.result import result_of
 
 Progress = Callable[[int, int], None]
 
@@ -329,3 +335,35 @@ def _without_collection() -> Iterator[None]:
     finally:
         if collecting:
             gc.enable()
+
+
+def check_work(plan: Plan, periods: int, *, events: bool, trace: bool, per_period: bool) -> None:
+    dwells = dwells_in(plan, periods)
+    if trace:
+        limits.TRACE_ROWS.check(2 * dwells)
+    if per_period:
+        limits.PERIOD_ROWS.check(periods * len(plan.objects))
+    if events:
+        limits.DWELLS.check(dwells)
+
+
+def check_drifting(plan: Plan, periods: int, strikes: Iterable[Strike] = ()) -> None:
+    """For the sensors whose looks do not repeat, and so cost something in every period."""
+    period, tours = period_ticks(plan.hardware), tours_of(plan)
+    dwells = periods * sum(_dwells(tour, period) for tour in tours if tour.lap != period)
+    for start, end, node, fault in strikes:
+        if fault.ppm:
+            rate = (tours[node].lap == period) + max(fault.ppm, 0) / 1e6
+            lasting = max(min(end / period, periods) - start / period, 0)
+            dwells += lasting * rate * _dwells(tours[node], period)
+    limits.DRIFTING_DWELLS.check(dwells)
+
+
+def dwells_in(plan: Plan, periods: int) -> float:
+    """A period with no sensor at all still takes an event."""
+    period = period_ticks(plan.hardware)
+    return periods * max(sum(_dwells(tour, period) for tour in tours_of(plan)), 1)
+
+
+def _dwells(tour: Tour, period: int) -> float:
+    return len(tour.headings) * period / tour.lap

@@ -10,7 +10,7 @@ from rdsim import ExistingNode, Hardware, Mount, Object, Problem, Relay, Sensor,
 from rdsim.model.mounts import nodes_by_mount
 from rdsim.model.plan import Planning
 from rdsim.report.text.promises import promise_lines
-from rdsim.simulation.verdict.guarantees import promises_of
+from rdsim.simulation.periodic.promises import promises_of
 from tests import reference
 
 WIRED = Hardware(wired=True)

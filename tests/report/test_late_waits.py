@@ -4,10 +4,9 @@ import pytest
 from hypothesis import given
 
 from rdsim import simulate
-from rdsim.report.late_waits import late_waits
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.faults.conditions import FaultSchedule
-from rdsim.simulation.replay import Replay
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.record import Replay, late_waits
 from tests.strategies import faulty_plans, real_plans
 
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings, strategies as st
+from rdsim.simulation.engines import fast, outages
 
 import rdsim
 from rdsim import Fault, Hardware, Object, Plan, Relay, Sensor, Simulation, Stop, simulate
-from rdsim.simulation.engines import fast, outages, walk
-from rdsim.simulation.replay import Replay
+from rdsim.simulation.periodic.walk import walk
+from rdsim.simulation.record import Replay
 from tests import reference
 from tests.strategies import faulty_plans, real_plans
 from tests.support import CASES, shared

@@ -17,7 +17,7 @@ from rdsim import (
     read_plan,
     simulate,
 )
-from rdsim.simulation.replay import Replay
+from rdsim.simulation.record import Replay
 from tests import reference
 from tests.strategies import plans
 from tests.support import CASES

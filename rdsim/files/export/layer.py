@@ -22,7 +22,7 @@ from rdsim.model.geometry.plane import positions
 from rdsim.model.ground import has_heights
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
 from rdsim.simulation.radio.network import Network
-from rdsim.simulation.vision.sight import Sight
+from rdsim.simulation.sight import Sight
 
 _Feature = tuple[Document, BaseGeometry]
 

@@ -8,8 +8,8 @@ import numpy as np
 from rdsim.model.geometry.plane import lengths
 from rdsim.model.ground import has_heights
 from rdsim.model.plan import Plan, tours_of
-from rdsim.simulation.faults.sensor_state import Clock, SensorState
-from rdsim.simulation.vision.sight import Sight
+from rdsim.simulation.faults.conditions import Clock, SensorState
+from rdsim.simulation.sight import Sight
 
 # No pan-tilt head is set more finely than a tenth of a degree, but a narrow sector may need it.
 _TILT_DIGITS, _NARROW = 1, 2.0

@@ -10,8 +10,7 @@ from rdsim.files.io.remarks import Caveat
 from rdsim.files.maps.layer import Feature, parts
 from rdsim.files.maps.repair import fault_of, mended
 from rdsim.files.maps.shapes import EMPTY, NO_AREA
-from rdsim.files.tables.columns import Subject
-from rdsim.files.tables.table import ANY_SHAPE
+from rdsim.files.tables.table import ANY_SHAPE, Subject
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, listing, located
 

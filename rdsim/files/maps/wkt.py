@@ -14,10 +14,11 @@ from rdsim.files.maps.gdal.reading import ON_INVALID, from_wkb, straightened
 from rdsim.files.maps.layer import Flaw, Layer, feature
 from rdsim.files.maps.shapes import Piece, attempted, with_pieces
 from rdsim.files.maps.systems import only_system
-from rdsim.files.tables.columns import MOST_TITLE_ROWS, Subject, Table
-from rdsim.files.tables.grid import Grid, grid_in
+from rdsim.files.tables.cells import Grid
+from rdsim.files.tables.grid import grid_in
+from rdsim.files.tables.headers import MOST_TITLE_ROWS
 from rdsim.files.tables.names import names_coordinates
-from rdsim.files.tables.table import ANY_SHAPE
+from rdsim.files.tables.table import ANY_SHAPE, Subject, Table
 from rdsim.model.errors import InputError, counted, listing
 
 _WKT = re.compile(

@@ -20,10 +20,10 @@ from rdsim.files.problem.revisits import column_or_revisit, revisit_column, revi
 from rdsim.files.problem.sources import open_source
 from rdsim.files.problem.spacing import checked_spacing, shape_names, with_samples
 from rdsim.files.problem.weights import unread_weights, weight_column, weights_in
-from rdsim.files.tables.columns import Column, Subject, find_roles
+from rdsim.files.tables.columns import find_roles
 from rdsim.files.tables.coordinates.pairs import coordinates_in, flags_for
 from rdsim.files.tables.coordinates.points import ids_in, scale_of, unit_of
-from rdsim.files.tables.table import ANY_SHAPE
+from rdsim.files.tables.table import ANY_SHAPE, Column, Subject
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
 from rdsim.model.objects import Object

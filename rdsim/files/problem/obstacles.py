@@ -18,8 +18,8 @@ from rdsim.files.maps.wkt import wkt_layer
 from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.places import as_points, features_of, table_of
 from rdsim.files.problem.sources import open_source
-from rdsim.files.tables.columns import Subject, Table
-from rdsim.files.tables.grid import Grid
+from rdsim.files.tables.cells import Grid
+from rdsim.files.tables.table import Subject, Table
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, located
 from rdsim.model.geometry.obstacles import Polygon, checked_polygon

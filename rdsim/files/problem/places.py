@@ -17,11 +17,12 @@ from rdsim.files.maps.layer import Feature, Layer, parts
 from rdsim.files.maps.selection import repairs, wanted_shapes
 from rdsim.files.maps.systems import footing_of, metres_per_unit
 from rdsim.files.maps.wkt import wkt_layer
-from rdsim.files.tables.columns import Column, Subject, Table, find_roles, find_table, shared_names
+from rdsim.files.tables.cells import Grid
+from rdsim.files.tables.columns import find_roles, shared_names
 from rdsim.files.tables.coordinates.pairs import Coordinates, coordinates_in
 from rdsim.files.tables.coordinates.points import Point, check_reach, unit_of
-from rdsim.files.tables.grid import Grid
-from rdsim.files.tables.table import ANY_SHAPE
+from rdsim.files.tables.headers import find_table
+from rdsim.files.tables.table import ANY_SHAPE, Column, Subject, Table
 from rdsim.files.tables.units import Unit
 from rdsim.model.errors import InputError, counted
 from rdsim.model.geometry.plane import Floats

@@ -15,7 +15,7 @@ from rdsim.files.problem.mounts import mounts_in
 from rdsim.files.problem.obstacles import obstacles_in, placed_polygons
 from rdsim.files.problem.places import as_points
 from rdsim.files.problem.takeover import Removal, settings_not_kept, taken_over, with_end_stops
-from rdsim.files.tables.columns import Column
+from rdsim.files.tables.table import Column
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
 from rdsim.model.geometry.obstacles import checked_obstacles

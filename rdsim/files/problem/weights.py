@@ -3,8 +3,9 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from rdsim.files.tables.columns import Column, Table, find_roles
+from rdsim.files.tables.columns import find_roles
 from rdsim.files.tables.measures import NUMBER, measures_in, name_and_unit
+from rdsim.files.tables.table import Column, Table
 from rdsim.model import checks
 from rdsim.model.errors import InputError, located
 

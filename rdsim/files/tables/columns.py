@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Collection, Sequence
 from itertools import islice
 
-from rdsim.files.tables.grid import Grid
+from rdsim.files.tables.cells import Grid
 from rdsim.files.tables.headers import MOST_TITLE_ROWS as MOST_TITLE_ROWS, find_table as find_table
 from rdsim.files.tables.names import (
     USUAL,

@@ -7,7 +7,6 @@ from dataclasses import fields
 
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.kinds import kind_named, type_column
-from rdsim.files.tables.columns import Table
 from rdsim.files.tables.measures import (
     ANGLE,
     BEARING,
@@ -20,6 +19,7 @@ from rdsim.files.tables.measures import (
     name_and_unit,
 )
 from rdsim.files.tables.names import if_garbled
+from rdsim.files.tables.table import Table
 from rdsim.files.tables.units import words_of
 from rdsim.model.errors import InputError, listing
 from rdsim.model.hardware import KEYS, Hardware

@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from itertools import pairwise
 
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.tables.columns import Table
 from rdsim.files.tables.measures import TIME, measure_of, name_and_unit
+from rdsim.files.tables.table import Table
 from rdsim.files.tours.sheet import Sheet
 from rdsim.model.errors import InputError
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, TypeVar
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.io.spreadsheet import unguarded
 from rdsim.files.problem.kinds import kind_named, turns
-from rdsim.files.tables.columns import Table
 from rdsim.files.tables.measures import BEARING, NUMBER, measures_in
+from rdsim.files.tables.table import Table
 from rdsim.files.tours.columns import MEASURES, TRUTHS
 from rdsim.model.errors import InputError, counted, located
 from rdsim.model.hardware import KEYS, Hardware

@@ -10,8 +10,8 @@ from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.heights import Heights, height_columns
 from rdsim.files.problem.places import layer_rows, rows_of
 from rdsim.files.problem.sources import Content, open_source
-from rdsim.files.tables.columns import Column, Subject
 from rdsim.files.tables.coordinates.points import Point
+from rdsim.files.tables.table import Column, Subject
 from rdsim.files.tours.cameras import Camera, cameras_in, headings_in, sharpest
 from rdsim.files.tours.columns import EXACT, HEADER, is_installers, tour_roles, unread_columns
 from rdsim.files.tours.edits import edits_in

@@ -11,8 +11,9 @@ from rdsim.model.errors import InputError, counted
 from rdsim.model.plan import Plan, Purchase
 from rdsim.model.results.spending import Spending, is_within, price_of, spending_of
 from rdsim.report.colours import BLUE, ORANGE, SKY
-from rdsim.report.figures import Legend, label_axes, style_axes
+from rdsim.report.figures import label_axes, style_axes
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.style import ink, line, neutral
 from rdsim.report.text.budget import amount, worth
 from rdsim.simulation.run import simulate

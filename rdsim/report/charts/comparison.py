@@ -10,8 +10,9 @@ from rdsim.model import checks
 from rdsim.model.results.comparison import Contender
 from rdsim.report import style
 from rdsim.report.colours import BLUE, FAILED, SKY
-from rdsim.report.figures import Legend, growth, label_axes, style_axes
+from rdsim.report.figures import growth, label_axes, style_axes
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.layout.rows import name_rows
 from rdsim.report.layout.thinning import thin
 from rdsim.report.layout.wrapping import height_of

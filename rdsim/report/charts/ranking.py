@@ -14,8 +14,9 @@ from rdsim.model.results.ranking_words import scale_of
 from rdsim.model.results.standings import MEASURES, Standing
 from rdsim.report import style
 from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, GREY, ORANGE, PINK, SKY
-from rdsim.report.figures import Legend, growth, label_axes, style_axes
+from rdsim.report.figures import growth, label_axes, style_axes
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.lettering import Lettering
 
 # rdsim's own methods look the same in every chart.

@@ -11,8 +11,8 @@ from matplotlib.transforms import Bbox
 from rdsim.model.results.study import Estimate
 from rdsim.report import figures
 from rdsim.report.colours import BLUE, ORANGE
-from rdsim.report.figures import Legend
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.style import is_set, line, neutral, type_size
 
 # Under so many sizes of its type across, a chart has no room for its panels side by side.

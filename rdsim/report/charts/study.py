@@ -13,8 +13,8 @@ from rdsim.report import figures
 from rdsim.report.charts.rates import RATES, draw_rates, is_stacked, panel, stack_gap, stacked
 from rdsim.report.charts.rivals import draw_rivalry
 from rdsim.report.colours import FAILED
-from rdsim.report.figures import Legend
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.layout.rows import name_rows
 from rdsim.report.layout.thinning import thin
 from rdsim.report.layout.wrapping import height_of

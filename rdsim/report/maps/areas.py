@@ -12,7 +12,7 @@ from rdsim.model.errors import counted
 from rdsim.model.faults import Fault, condition
 from rdsim.model.geometry.areas import Area
 from rdsim.report.colours import AREA
-from rdsim.report.figures import Legend
+from rdsim.report.layout.legend import Legend
 from rdsim.report.maps.base import OBSTACLES, SECTORS
 from rdsim.report.style import legible
 

@@ -15,9 +15,9 @@ from rdsim.model.geometry.plane import Bools, Floats
 from rdsim.model.plan import Plan, sink_of
 from rdsim.report import figures
 from rdsim.report.colours import FAILED
-from rdsim.report.figures import Legend
 from rdsim.report.framing import padded
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.layout.thinning import Spaced
 from rdsim.report.maps.rescaling import Rescaler
 from rdsim.report.style import ink, line, neutral, type_size

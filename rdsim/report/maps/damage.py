@@ -14,8 +14,8 @@ from rdsim.model.errors import InputError, counted
 from rdsim.model.mounts import nodes_by_mount
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import WeakPoint
-from rdsim.report.figures import Legend
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.maps import base, site
 from rdsim.report.maps.label_choice import choose_labels
 from rdsim.report.maps.layers import NODE_LAYERS, choose_layers, nodes_shown

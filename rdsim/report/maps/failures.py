@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from rdsim.report.colours import FAILED
-from rdsim.report.figures import Legend
+from rdsim.report.layout.legend import Legend
 from rdsim.report.maps.base import MARKS, mark_size
 from rdsim.report.maps.marks import Marks
 from rdsim.report.style import paper

@@ -13,10 +13,10 @@ from matplotlib.patches import Patch
 from rdsim.model.plan import Plan
 from rdsim.report import figures
 from rdsim.report.colours import BLUE, SKY
-from rdsim.report.figures import Legend
 from rdsim.report.land.coverage import seen_in_a_lap
 from rdsim.report.land.hillshade import DARKEST, LIGHTEST, hillshade
 from rdsim.report.land.survey import Land, height_text
+from rdsim.report.layout.legend import Legend
 from rdsim.report.maps import base, site
 from rdsim.report.style import is_dark
 

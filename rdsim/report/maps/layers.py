@@ -9,7 +9,7 @@ from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan
-from rdsim.report.figures import Legend
+from rdsim.report.layout.legend import Legend
 
 # Those of a map that is about the nodes, and those of a plan's map.
 NODE_LAYERS = ("objects", "sensors", "relays", "sink", "links", "obstacles", "terrain", "seen")

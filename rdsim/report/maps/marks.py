@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.plan import Plan
 from rdsim.report import figures
-from rdsim.report.figures import Legend
+from rdsim.report.layout.legend import Legend
 from rdsim.report.maps.base import draw_points
 from rdsim.report.shapes import spacing_of
 

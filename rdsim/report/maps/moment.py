@@ -18,7 +18,7 @@ from rdsim.model.results.result import Result
 from rdsim.report.fault_words import battery_faults
 from rdsim.report.selection import severity
 from rdsim.simulation.radio.network import Network
-from rdsim.simulation.replay import Replay, state_at
+from rdsim.simulation.record import Replay, state_at
 
 
 class Damage(NamedTuple):

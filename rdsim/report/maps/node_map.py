@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.report.colours import BLUE, SKY
-from rdsim.report.figures import Legend
 from rdsim.report.land.survey import survey
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.lettering import Lettering
 from rdsim.report.maps import base, site
 from rdsim.report.maps.callouts import Callout, label_map

@@ -12,7 +12,7 @@ from rdsim.model.results.margins import tightest_wait
 from rdsim.model.results.result import ObjectResult, Result
 from rdsim.report import figures
 from rdsim.report.colours import BLUE, GREEN, ORANGE, PINK, SKY
-from rdsim.report.figures import Legend
+from rdsim.report.layout.legend import Legend
 from rdsim.report.maps.base import OBJECTS, draw_colour_bar
 from rdsim.report.maps.marks import Marks
 from rdsim.report.style import ink, legible

@@ -14,9 +14,9 @@ from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import Result
 from rdsim.report.colours import FAILED, MODELS
-from rdsim.report.figures import Legend
 from rdsim.report.land.survey import survey
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.lettering import Lettering
 from rdsim.report.maps import base, site
 from rdsim.report.maps.areas import draw_areas

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.report import figures
-from rdsim.report.figures import Legend
+from rdsim.report.layout.legend import Legend
 from rdsim.report.maps import base
 from rdsim.report.style import ink, paper
 

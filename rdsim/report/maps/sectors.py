@@ -17,7 +17,7 @@ from rdsim.model.geometry.shadows import Shade, fan, fan_outlines, in_sight
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.report import figures
 from rdsim.report.colours import BLUE, FAILED, GREEN, SKY
-from rdsim.report.figures import Legend
+from rdsim.report.layout.legend import Legend
 from rdsim.report.maps import base, site
 from rdsim.report.scanning import swept_arc
 from rdsim.report.style import is_dark, line

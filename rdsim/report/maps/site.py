@@ -16,8 +16,8 @@ from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.report import figures
-from rdsim.report.figures import Legend
 from rdsim.report.framing import site_corners, widest_frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.maps import base
 from rdsim.report.style import ink, neutral, paper
 

@@ -18,7 +18,7 @@ from rdsim.report.scanning import swept_arc
 from rdsim.report.selection import choose_objects, worst_point
 from rdsim.report.shapes import Shape, middle_point, shapes_of, spacing_of
 from rdsim.report.unserved import REASON_WORDS, reasons_of, unserved_of
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 
 _WORST_LISTED = 50
 _OUTAGES_LISTED = 5

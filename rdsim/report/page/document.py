@@ -24,7 +24,7 @@ from rdsim.report.pairing import check_pair
 from rdsim.report.text.verdict import verdict_parts
 from rdsim.report.whole_run import with_outages
 from rdsim.report.wiring import plan_in_use, result_in_use
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 
 _SOURCES = files("rdsim.report.page")
 # Each comes after those that it imports. Joined, they share one scope.

@@ -11,13 +11,12 @@ from rdsim.model.clock import SECOND, to_seconds, to_ticks
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.results.result import Result
 from rdsim.report.fault_words import battery_faults, condition_text, fault_text
-from rdsim.report.late_waits import LateWait, late_waits
 from rdsim.report.page.incidents import broken_moment
 from rdsim.report.page.routes import next_hops
 from rdsim.report.page.windows import Window
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.faults.conditions import Conditions, FaultSchedule
-from rdsim.simulation.replay import Move, Replay
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.record import LateWait, Move, Replay, late_waits
 
 
 class Recorder:

@@ -7,9 +7,9 @@ from itertools import accumulate
 from rdsim.model.errors import counted
 from rdsim.model.results.result import Result
 from rdsim.report.page.incidents import incident_periods
-from rdsim.report.page.weight import weight_of
 from rdsim.report.selection import choose_periods, first_failures, severity
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.record import weight_of
 
 # The weight of a period is its moves and objects. All windows share this much.
 _BUDGET = 400_000

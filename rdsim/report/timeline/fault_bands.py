@@ -13,8 +13,9 @@ from rdsim.model.faults import Fault, subject
 from rdsim.model.results.result import ObjectResult, Result
 from rdsim.report.colours import FAILED
 from rdsim.report.fault_words import battery_faults, condition_text
-from rdsim.report.figures import Legend, box
+from rdsim.report.figures import box
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.layout.thinning import thin
 from rdsim.report.lettering import Lettering
 from rdsim.report.maps.moment import end_of

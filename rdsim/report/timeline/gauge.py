@@ -13,8 +13,8 @@ from rdsim.model.results.margins import has_demand, is_late
 from rdsim.model.results.result import ObjectResult
 from rdsim.report import figures
 from rdsim.report.colours import FAILED
-from rdsim.report.figures import Legend
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.layout.thinning import thin
 from rdsim.report.style import ink, neutral, paper, plain
 from rdsim.report.text.amounts import wait_figures

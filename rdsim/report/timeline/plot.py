@@ -16,9 +16,8 @@ from rdsim.model.results.margins import has_demand
 from rdsim.model.results.result import Look, ObjectResult, Result
 from rdsim.report import figures, style
 from rdsim.report.colours import FAILED, INK
-from rdsim.report.figures import Legend
-from rdsim.report.late_waits import late_waits
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.layout.rows import name_rows
 from rdsim.report.lettering import Lettering, text_width
 from rdsim.report.pairing import check_pair
@@ -32,9 +31,9 @@ from rdsim.report.timeline.words import Words, words_of
 from rdsim.report.times import clock_text
 from rdsim.report.unserved import REASON_WORDS, reasons_of
 from rdsim.report.wiring import result_in_use
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.faults.conditions import FaultSchedule
-from rdsim.simulation.replay import Replay
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.record import Replay, late_waits
 
 # From Paul Tol's light scheme: safe for colour-blind readers, and black type shows on it.
 _COLOURS = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#dddddd")

@@ -10,11 +10,11 @@ from matplotlib.lines import Line2D
 from rdsim.model.clock import to_seconds
 from rdsim.report import figures, style
 from rdsim.report.colours import FAILED
-from rdsim.report.figures import Legend
-from rdsim.report.late_waits import LateWait
 from rdsim.report.layout.frame import Frame
+from rdsim.report.layout.legend import Legend
 from rdsim.report.lettering import text_width
 from rdsim.report.times import time_text
+from rdsim.simulation.record import LateWait
 
 _WIDTHS = {"wait that is too long": 0.7, "past its revisit": 2.8}
 

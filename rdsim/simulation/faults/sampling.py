@@ -21,8 +21,8 @@ from rdsim.model.faults import (
 from rdsim.model.geometry.areas import Area
 from rdsim.model.geometry.plane import positions
 from rdsim.model.plan import Plan
+from rdsim.simulation.faults.checks import check_drifts, check_faults
 from rdsim.simulation.faults.targets import Targets
-from rdsim.simulation.faults.validation import check_drifts, check_faults
 
 # Drawn times are whole microseconds, which keeps saved faults readable.
 _DIGITS = 6

@@ -22,9 +22,9 @@ from rdsim.model.faults import (
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.results.study import RareFault
 from rdsim.model.results.tally import Job, Strikes
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.faults.sampling import weibull_scale
 from rdsim.simulation.faults.targets import Targets
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.radio.cut_nodes import cut_off_with, cut_tree_of, is_lone
 from rdsim.studies.failures.intervals import ENOUGH_STRIKES, UNSEEN_STRIKES
 

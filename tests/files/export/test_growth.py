@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from rdsim import Hardware, Object, Plan, Sensor, Stop, as_preset_tours
-from rdsim.simulation.engines import walk
+from rdsim.simulation.periodic.walk import walk
 
 
 def lines_run(stops, demand, **hardware):

@@ -14,7 +14,7 @@ import shapely
 
 from rdsim.files.problem.sources import open_source
 from rdsim.files.scenarios import read_problem
-from rdsim.files.tables.columns import Subject
+from rdsim.files.tables.table import Subject
 from rdsim.model.errors import InputError
 from tests.files.maps_support import (
     EAST,

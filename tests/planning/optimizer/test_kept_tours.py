@@ -7,7 +7,7 @@ import pytest
 import rdsim
 from rdsim import ExistingNode, Hardware, Mount, Object, Problem, Stop
 from rdsim.model.cameras import CAMERAS
-from rdsim.simulation.verdict.guarantees import promises_of
+from rdsim.simulation.periodic.promises import promises_of
 
 CAMERA = Hardware(**CAMERAS["preset-tour"], wired=True)
 # The door comes between any two other stops, so it waits just 12 s.

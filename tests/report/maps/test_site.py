@@ -15,8 +15,8 @@ from rdsim.report.figures import save_figure
 from rdsim.report.maps.damage import plot_weak_points
 from rdsim.report.maps.plan import plot_map
 from rdsim.report.timeline.plot import plot_timeline
+from rdsim.simulation.periodic.weak_points import weak_points
 from rdsim.simulation.run import simulate
-from rdsim.studies.failures.weak_points import weak_points
 from tests.report.drawn import layer, points
 
 PLAN = Plan(

@@ -15,7 +15,7 @@ from rdsim import (
     read_plan,
     simulate,
 )
-from rdsim.simulation.replay import Replay
+from rdsim.simulation.record import Replay
 from tests.report.page.driving import cells, find, picture, scrub, time_of
 from tests.support import CASES
 

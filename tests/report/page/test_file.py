@@ -10,7 +10,7 @@ from rdsim.cli import main
 from rdsim.report.page import windows
 from rdsim.report.page.document import write_report
 from rdsim.report.page.windows import choose_windows
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from tests.support import CASES, ROOT
 
 YEAR = 492_750

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from rdsim import Energy, Fault, simulate
 from rdsim.report.page.windows import choose_windows
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from tests.report.drawn import DAY, posts
 from tests.report.page.driving import cells, find, scrub
 

@@ -6,10 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from rdsim import Fault, Hardware, Object, Plan, Sensor, Stop, simulate
-from rdsim.report.page.weight import weight_of
 from rdsim.report.page.windows import choose_windows
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
-from rdsim.simulation.replay import Replay
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.record import Replay, weight_of
 from tests.report.drawn import case, lidar, wired
 from tests.report.page.driving import cells, find, scrub
 

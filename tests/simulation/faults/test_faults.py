@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import pytest
 from hypothesis import given, settings, strategies as st
+from rdsim.simulation.engines import fast
 
 import rdsim
 from rdsim import Fault, InputError, RandomFault, Simulation, read_plan, simulate
 from rdsim.model import limits
-from rdsim.simulation.engines import fast
 from rdsim.simulation.faults.conditions import Conditions
-from rdsim.simulation.replay import Replay
+from rdsim.simulation.record import Replay
 from tests import reference
 from tests.strategies import faulty_plans
 from tests.support import CASES

@@ -7,8 +7,8 @@ from hypothesis import given, settings, strategies as st
 
 from rdsim import Fault, Hardware, Object, Plan, Relay, Sensor, Stop, simulate
 from rdsim.model.plan import Planning, Unserved, tours_of
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
-from rdsim.simulation.verdict.guarantees import promises_of, unguaranteed
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.periodic.promises import promises_of, unguaranteed
 from tests.strategies import plans, real_plans
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")

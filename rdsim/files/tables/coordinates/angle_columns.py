@@ -4,9 +4,9 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from rdsim.files.tables.columns import Table
 from rdsim.files.tables.coordinates.degrees import AXES, PART_WORDS, SIDE_WORDS, Axis, axis_named
 from rdsim.files.tables.numbers import parse_number
+from rdsim.files.tables.table import Table
 from rdsim.files.tables.units import words_of
 
 _SIGNS = {"+": 1, "1": 1, "+1": 1, "-": -1, "−": -1, "-1": -1}

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.tables.columns import Table
 from rdsim.files.tables.coordinates.angle_columns import (
     Parts,
     hemisphere,
@@ -22,6 +21,7 @@ from rdsim.files.tables.coordinates.angle_columns import (
 )
 from rdsim.files.tables.coordinates.degrees import AXES, Axis, in_range, parse_degrees, unpacked
 from rdsim.files.tables.numbers import parse_number
+from rdsim.files.tables.table import Table
 from rdsim.model.errors import InputError
 
 _PACKED = re.compile(r"(?<![a-z])d{2,3}\.?mm(?:\.?ss)?", re.IGNORECASE)

@@ -3,8 +3,8 @@
 import re
 
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.tables.columns import Table
 from rdsim.files.tables.numbers import parse_number
+from rdsim.files.tables.table import Table
 from rdsim.files.tables.units import METRES, unit_spelled, units_in, unread_brackets, words_of
 from rdsim.model.errors import listing
 

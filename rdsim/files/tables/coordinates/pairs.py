@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from rdsim.files.earth.crs import LOCAL, is_degrees
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.tables.columns import Column, Table, find_columns, find_roles
+from rdsim.files.tables.columns import find_columns, find_roles
 from rdsim.files.tables.coordinates.angle_columns import name_of, parts_of
 from rdsim.files.tables.coordinates.angles import Angles, angles_in
 from rdsim.files.tables.coordinates.degrees import AXES, axis_named, is_marked_angle, parse_degrees
 from rdsim.files.tables.coordinates.hints import format_hints, layout_hints, system_hints
 from rdsim.files.tables.coordinates.points import Point, points_in, refuse_totals, unit_of
 from rdsim.files.tables.names import says_degrees
+from rdsim.files.tables.table import Column, Table
 from rdsim.model.errors import InputError, listing
 
 Pair = tuple[int, int]

@@ -8,8 +8,8 @@ from rdsim.files.earth.crs import LOCAL, described, is_degrees
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.io.spreadsheet import unguarded
 from rdsim.files.tables import numbers
-from rdsim.files.tables.columns import Table
 from rdsim.files.tables.coordinates.hints import bracket_hints, unit_hints
+from rdsim.files.tables.table import Table
 from rdsim.files.tables.units import METRES, Unit, unit_in_cell, unit_named
 from rdsim.model import checks
 from rdsim.model.errors import InputError, located

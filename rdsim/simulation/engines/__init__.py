@@ -1,1 +1,0 @@
-"""The two engines that execute a plan. `events.py` is the SimPy model."""

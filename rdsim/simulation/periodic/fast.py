@@ -1,0 +1,139 @@
+"""The `fast` engine. SimPy runs only the faults: between them the network repeats itself."""
+
+from functools import partial
+
+from rdsim.simulation.faults.conditions import FaultSchedule
+from rdsim.simulation.live.world import Engine
+from rdsim.simulation.meters.accounts import NEVER
+from rdsim.simulation.periodic.ledger import DARK, Ledger, Patterns, Regime
+from rdsim.simulation.periodic.looks import Looks
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.periodic.walk import Walk, walk
+from rdsim.simulation.radio.network import Routes
+
+# The ledgers are settled when about this many entries wait, which bounds memory.
+_BATCH = 100_000
+# Looks that do not repeat are walked through for about so many batches of periods at a time.
+_WALK_BATCHES = 20
+_LONGEST_WALK = 65_536
+
+
+class FastEngine(Engine):
+    """A fault costs as much as the sensors and objects that it touches, however long it lasts.
+
+    Only looks that do not repeat cost something in every period: those of a sensor that drifts, or
+    whose lap is not the period.
+    """
+
+    def __init__(
+        self,
+        prepared: PreparedPlan,
+        schedule: FaultSchedule,
+        *,
+        first: int = 0,
+        keep_rows: bool = False,
+        keep_outages: bool = False,
+    ) -> None:
+        super().__init__(prepared, schedule, first, keep_rows, keep_outages)
+        self._routes = Routes(prepared.network)
+        self._routes.update(sorted(self.conditions.silent), self.conditions.silent)
+        self._patterns = Patterns(prepared.look_table)
+        self._by_sensor = prepared.look_table.by_sensor.copy()
+        self._by_object = [all_looks.copy() for all_looks in prepared.look_table.by_object]
+        for sensor in range(len(self._by_sensor)) if first else ():
+            self._look_again(sensor)
+        # The last walk for each object, since all that is watched is mostly delivered too.
+        self._walked: dict[int, tuple[object, Walk]] = {}
+        ledger = partial(Ledger, self._patterns, self._walk, start=self.now)
+        watched = [self._regime(tuple(all_looks.values())) for all_looks in self._by_object]
+        self._watched = ledger(watched, waits=self.gaps, followed=[True] * len(watched))
+        revisits = [patience < NEVER for patience in prepared.requirements.patience]
+        delivered = [self._delivery(item) for item in range(len(watched))]
+        self._delivered = ledger(delivered, waits=self.waits, followed=revisits)
+        self._batch = max(_BATCH, len(watched))
+        self._reached = first
+
+    def run_until(self, time: int) -> None:
+        super().run_until(time)
+        self._catch_up(time)
+
+    def settle(self) -> None:
+        self._settle(self.now)
+
+    def finish(self) -> None:
+        self._watched.note_open_waits(self.now)
+
+    def _strike(self, now: int) -> None:
+        self._catch_up(now)
+        struck = self.conditions.apply(now)
+        by_sensor = self._by_sensor
+        touched: dict[int, object] = {}
+        for node in struck:
+            if node < len(by_sensor):
+                touched.update(self._look_again(node))
+        for item in touched:
+            self._watched.change(item, now, self._regime(tuple(self._by_object[item].values())))
+        for node in self._routes.update(struck, self.conditions.silent):
+            if node < len(by_sensor):
+                touched.update(by_sensor[node])
+        change, delivery = self._delivered.change, self._delivery
+        for item in touched:
+            change(item, now, delivery(item))
+
+    def _look_again(self, sensor: int) -> dict[int, Looks]:
+        """Take in a sensor's new state. Returns the objects that it saw or now sees."""
+        state = self.conditions.states[sensor]
+        before = self._by_sensor[sensor]
+        after = self._by_sensor[sensor] = self._prepared.look_table.of(sensor, state)
+        for item in before.keys() - after.keys():
+            del self._by_object[item][sensor]
+        for item, looks in after.items():
+            self._by_object[item][sensor] = looks
+        return before | after
+
+    def _regime(self, all_looks: tuple[Looks, ...]) -> Regime:
+        number = self._patterns.number(all_looks)
+        return all_looks if number is None else number
+
+    def _delivery(self, item: int) -> Regime:
+        all_looks, routed = self._by_object[item], self._routes.routed
+        count = 0
+        for sensor in all_looks:
+            count += routed[sensor]
+        if count == len(all_looks):
+            return self._watched.regimes[item]
+        if not count:
+            return DARK
+        return self._regime(tuple(looks for sensor, looks in all_looks.items() if routed[sensor]))
+
+    def _walk(self, item: int, all_looks: tuple[Looks, ...], since: int, until: int) -> Walk:
+        asked, known = (all_looks, since, until), self._walked.pop(item, None)
+        if known and known[0] == asked:
+            return known[1]
+        found = walk(*asked, self._prepared.rule(item, every_period=self.watched.keeps_rows))
+        self._walked[item] = asked, found
+        return found
+
+    def _catch_up(self, now: int) -> None:
+        """Settle at boundaries on the way to `now`, as often as memory asks."""
+        period, target = self._prepared.period, now // self._prepared.period
+        if self._reached == target:
+            return
+        if walking := len(self._watched.walking):
+            stride = min(max(_WALK_BATCHES * self._batch // walking, 1), _LONGEST_WALK)
+            first = max(self._watched.settled // period + stride, self._reached + 1)
+            for end in range(first, target + 1, stride):
+                self._settle(end * period)
+        if len(self._delivered) + len(self._watched) > self._batch:
+            self._settle(target * period)
+        self._reached = target
+
+    def _settle(self, end: int) -> None:
+        if end > self._watched.settled:
+            if self._prepared.requirements.has_revisits:
+                self._watched.note_open_waits(end)
+                self._delivered.note_open_waits(end)
+            short = self.watched.add_runs(self._watched.settle(end))
+            undelivered = self.delivered.add_runs(self._delivered.settle(end))
+            self._close_periods(short, undelivered, end // self._prepared.period)
+            self._walked.clear()

@@ -1,0 +1,327 @@
+"""How much error of installation a plan bears before its first object fails."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from rdsim.model.geometry.neighbours import FEW_PAIRS, pair_graph
+from rdsim.model.geometry.plane import (
+    NEAR,
+    SLACK,
+    Floats,
+    Ints,
+    half_widths,
+    lengths,
+    polar,
+    turn_between,
+)
+from rdsim.model.plan import tours_of
+from rdsim.model.results.result import Tolerance
+from rdsim.simulation.faults.conditions import Clock
+from rdsim.simulation.periodic.looks import Looks
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.radio.network import Network
+from rdsim.simulation.sight import sweeps
+
+# An object's sensors are misaimed in at most this many combinations at one angle.
+_MOST_COMBINATIONS = 2000
+
+
+class _Sightings(NamedTuple):
+    """A row for each stop of a sensor with a route and each object that it sees.
+
+    The objects that a scanner sees are left to `SweptObjects`.
+    """
+
+    sensor: Ints
+    stop: Ints
+    item: Ints
+    distance: Floats
+    spare_angle: Floats
+    """It is infinite for a sensor that sees all round, whose sector has no sides."""
+
+
+def tolerance_of(prepared: PreparedPlan) -> Tolerance | None:
+    """None if no object both passes as planned and could fail."""
+    sightings = _sightings(prepared)
+    spare = _spare_distances(prepared, sightings, 0)
+    position = next(_first_losses(prepared, sightings, spare), (math.inf, 0))
+    aim = math.inf, 0
+    for at_least, item in _first_losses(prepared, sightings, sightings.spare_angle.clip(max=180)):
+        if at_least >= aim[0] - 1e-9:
+            break
+        aim = min(aim, (_aim_borne(prepared, item, at_least), item))
+    swept = SweptObjects(prepared)
+    aim, position = swept.least_aim(aim), swept.least_position(position)
+    if position[0] == math.inf:
+        return None
+    ids = (prepared.plan.objects[item].id for _, item in (aim, position))
+    return Tolerance(
+        _rounded(aim[0]),
+        next(ids),
+        _rounded(position[0]),
+        next(ids),
+        cautious=aim[1] in swept.items,
+    )
+
+
+def first_beyond(prepared: PreparedPlan, aim: float, position: float) -> str | None:
+    """An object that is not sure to hold with both errors at once."""
+    sightings = _sightings(prepared)
+    unsure = sightings.spare_angle < aim - 1e-9
+    if position:
+        unsure |= _spare_distances(prepared, sightings, aim) < position - SLACK
+    spare, item = next(_first_losses(prepared, sightings, np.where(unsure, 0.0, 1.0)), (1, 0))
+    swept = SweptObjects(prepared)
+    weak = (own for own in swept.items if not swept.holds(own, aim, position))
+    found = next(weak, None) if spare else item
+    return None if found is None else prepared.plan.objects[found].id
+
+
+def _rounded(value: float) -> float:
+    return max(math.floor(value * 1e4 + 1e-3), 0) / 1e4
+
+
+def _sightings(prepared: PreparedPlan) -> _Sightings:
+    tours, swept = tours_of(prepared.plan), swept_objects(prepared)
+    rows = [
+        (sensor, stop, item, tours[sensor].headings[stop])
+        for sensor in np.flatnonzero(prepared.network.routed[: len(tours)]).tolist()
+        for stop, seen in enumerate(prepared.sight.planned[sensor])
+        for item in seen
+        if item not in swept
+    ]
+    table = np.array(rows, dtype=float).reshape(-1, 4)
+    sensor, stop, item = table[:, :3].astype(np.int64).T
+    distance, bearing = polar(prepared.sight.objects[item] - prepared.sight.sensors[sensor])
+    angle = prepared.sight.angle[sensor]
+    spare = half_widths(distance, angle) - turn_between(bearing, table[:, 3])
+    return _Sightings(sensor, stop, item, distance, np.where(angle < 360, spare, np.inf))
+
+
+def _spare_distances(prepared: PreparedPlan, sightings: _Sightings, aim: float) -> Floats:
+    """How far the nodes can move before a look may leave its sector, a sight line or its route."""
+    distance, spare = sightings.distance, sightings.spare_angle - aim
+    # With a right angle to spare, a sensor loses an object only by moving past it.
+    sideways = np.where(
+        spare < 90, distance * np.sin(np.radians(spare.clip(0, 90))), distance - NEAR
+    )
+    most = np.where(distance <= NEAR, NEAR - distance, sideways)
+    most[np.isinf(spare)] = np.inf
+    return room_to_move(prepared, sightings.sensor, sightings.item, most)
+
+
+def _first_losses(
+    prepared: PreparedPlan, sightings: _Sightings, spare: Floats
+) -> Iterator[tuple[float, int]]:
+    """(error, object) in rising order, if each look is lost once the error exceeds its `spare`."""
+    by_item = np.argsort(sightings.item, kind="stable")
+    bounds = np.searchsorted(sightings.item[by_item], np.arange(len(prepared.plan.objects) + 1))
+    kept: dict[int, set[int]] = {}
+
+    def fails(item: int) -> bool:
+        return _fails(
+            prepared, item, [(int(sightings.sensor[k]), int(sightings.stop[k])) for k in kept[item]]
+        )
+
+    for row in map(int, np.argsort(spare, kind="stable")):
+        item = int(sightings.item[row])
+        if item not in kept:
+            kept[item] = set(by_item[bounds[item] : bounds[item + 1]].tolist())
+            if fails(item):
+                kept[item].clear()
+        if kept[item]:
+            kept[item].remove(row)
+            if fails(item):
+                kept[item].clear()
+                yield float(spare[row]), item
+
+
+def _fails(prepared: PreparedPlan, item: int, stops: list[tuple[int, int]]) -> bool:
+    tours = tours_of(prepared.plan)
+    all_looks = (
+        Looks(Clock(tours[s].offset), tours[s].lap, ((tours[s].starts[k], tours[s].ends[k]),))
+        for s, k in stops
+    )
+    return prepared.fails(item, all_looks)
+
+
+def _aim_borne(prepared: PreparedPlan, item: int, at_least: float) -> float:
+    """A misaim that takes one stop off an object may bring another onto it, so try each error at
+    which something changes, with the other sensors misaimed by no more.
+    """
+    sensors = [
+        sensor for sensor in prepared.sight.in_reach[item] if prepared.network.routed[sensor]
+    ]
+    changes = []
+    options: dict[int, set[tuple[tuple[int, int], ...]]] = {}
+    for sensor in sensors:
+        near = prepared.sight.around(sensor)
+        place = np.searchsorted(near.objects, item)
+        off = near.bearing[place] - np.array(tours_of(prepared.plan)[sensor].headings)
+        half = near.half_width[place]
+        edges = (np.concatenate([off - half, off + half]) + 180) % 360 - 180
+        for error in [0.0, *(edges + np.copysign(1e-7, edges)).tolist()]:
+            stops = np.flatnonzero(turn_between(off, error) <= half).tolist()
+            changes.append((abs(error), sensor, tuple((sensor, stop) for stop in stops)))
+    for error, sensor, looks in sorted(changes):
+        own = options.setdefault(sensor, set())
+        if any(set(known) <= set(looks) for known in own):
+            continue
+        options[sensor] = {looks, *(known for known in own if not set(looks) <= set(known))}
+        if error and error >= at_least:
+            if math.prod(map(len, options.values())) > _MOST_COMBINATIONS:
+                return error
+            for chosen in product(*options.values()):
+                if _fails(prepared, item, [stop for stops in chosen for stop in stops]):
+                    return error
+    return 180.0
+
+
+# An error, and the number of the object that sets it.
+Limit = tuple[float, int]
+# Errors are tried in steps of a ten-thousandth of a degree or a metre.
+_STEPS = 10_000
+
+
+def swept_objects(prepared: PreparedPlan) -> set[int]:
+    scanners = (s for s, scans in enumerate(prepared.sight.scans) if scans)
+    return {item for sensor in scanners for item in prepared.look_table.by_sensor[sensor]}
+
+
+def sure_looks(prepared: PreparedPlan, aim: float, position: float) -> list[dict[int, Looks]]:
+    """For every object, by sensor, the looks that both errors leave."""
+    every = range(len(prepared.plan.objects))
+    if not (aim or position):
+        return [prepared.delivering(item) for item in every]
+    objects = SweptObjects(prepared, list(every))
+    return [objects.left_by(item, aim, position) for item in every]
+
+
+class SweptObjects:
+    """Unless given, `items` are those that pass as planned, and would fail without their looks."""
+
+    def __init__(self, prepared: PreparedPlan, items: list[int] | None = None) -> None:
+        self._prepared = prepared
+        self.items = items or [
+            item
+            for item in sorted(swept_objects(prepared))
+            if prepared.doomed(item) is None and prepared.fails(item, ())
+        ]
+        # By object: each sensor, with the distance, the bearing and the room to move.
+        self._watchers: dict[int, list[tuple[int, float, float, float]]] = {}
+        if pairs := [(s, item) for item in self.items for s in prepared.delivering(item)]:
+            sensors, seen = np.array(pairs).T
+            distance, bearing = polar(
+                prepared.sight.objects[seen] - prepared.sight.sensors[sensors]
+            )
+            most = np.where(prepared.sight.angle[sensors] < 360, np.abs(distance - NEAR), np.inf)
+            room = room_to_move(prepared, sensors, seen, most)
+            for (sensor, item), *facts in zip(pairs, distance, bearing, room, strict=True):
+                self._watchers.setdefault(item, []).append((sensor, facts[0], facts[1], facts[2]))
+
+    def least_aim(self, known: Limit) -> Limit:
+        return self._least(known, 180, lambda item, error: self.holds(item, error, 0))
+
+    def least_position(self, known: Limit) -> Limit:
+        most = self._prepared.sight.reach.max(initial=0)
+        return self._least(known, most, lambda item, error: self.holds(item, 0, error))
+
+    def holds(self, item: int, aim: float, position: float) -> bool:
+        return not self._prepared.fails(item, self.left_by(item, aim, position).values())
+
+    def left_by(self, item: int, aim: float, position: float) -> dict[int, Looks]:
+        sure = {}
+        for sensor, distance, bearing, room in self._watchers.get(item, ()):
+            if position > room:
+                continue
+            error = 0.0  # none turns an object out of a full circle
+            if self._prepared.sight.angle[sensor] < 360:
+                turned = math.degrees(math.asin(position / distance)) if distance > NEAR else 0
+                error = aim + turned
+            sure[sensor] = self._sure_looks(sensor, distance, bearing, error)
+        return {sensor: looks for sensor, looks in sure.items() if looks.spans}
+
+    def _sure_looks(self, sensor: int, distance: float, bearing: float, error: float) -> Looks:
+        sight, tour = self._prepared.sight, tours_of(self._prepared.plan)[sensor]
+        half = half_widths(np.array(distance), sight.angle[sensor]) - error
+        facing = np.flatnonzero(turn_between(np.array(tour.headings), bearing) <= half).tolist()
+        spans = [(tour.starts[k], tour.ends[k]) for k in facing if tour.starts[k] < tour.ends[k]]
+        for stop in range(len(tour.headings)) if sight.scans[sensor] else ():
+            found = sweeps(tour, stop, np.array([bearing]), sight.angle[sensor] / 2 - error)
+            spans += [(start, end) for _, start, end in found]
+        return Looks(Clock(tour.offset), tour.lap, tuple(spans))
+
+    def _least(self, known: Limit, most: float, holds: Callable[[int, float], bool]) -> Limit:
+        def borne(item: int, steps: range) -> float:
+            return (
+                bisect_left(steps, True, key=lambda k: not holds(item, k / _STEPS)) - 1
+            ) / _STEPS
+
+        for item in self.items:
+            if known[0] > most or not holds(item, known[0]):
+                known = min(
+                    known, (borne(item, range(int(min(known[0], most) * _STEPS) + 1)), item)
+                )
+        return known
+
+
+def room_to_move(prepared: PreparedPlan, sensors: Ints, items: Ints, most: Floats) -> Floats:
+    """For pairs of a sensor and an object: the metres, up to `most`, within which the object stays
+    in range and in sight, and the sensor keeps its route.
+    """
+    sight = prepared.sight
+    sites, points, least = (
+        sight.raised_sensors[sensors],
+        sight.raised_objects[items],
+        sight.min_range[sensors],
+    )
+    distance = lengths(points - sites)
+    limits = [
+        most,
+        sight.reach[sensors] + SLACK - distance,
+        np.where(least > 0, distance - least + SLACK, np.inf),
+    ]
+    if not prepared.network.wired:
+        limits.append(_spare_routes(prepared)[prepared.network.site_of[sensors]])
+    return sight.lines.clearance(sites, points, np.maximum(np.minimum.reduce(limits), 0))
+
+
+def _spare_routes(prepared: PreparedPlan) -> Floats:
+    """For each site, the shift that its best route's weakest link bears. The sink stays put."""
+    network, radio = prepared.network, prepared.plan.hardware.radio_range + SLACK
+    first, second = network.links.T
+    spare = radio - lengths(network.sites[first] - network.sites[second])
+    spare /= np.where((first == network.sink) | (second == network.sink), 1, 2)
+    widest = _by_passes if len(network.sites) * len(spare) <= FEW_PAIRS else _by_spanning_tree
+    return widest(network, spare, radio)
+
+
+def _by_passes(network: Network, spare: Floats, radio: float) -> Floats:
+    """For a small network, which is not worth loading SciPy. Each pass goes one hop farther."""
+    best = np.full(len(network.sites), -np.inf)
+    best[network.sink] = radio
+    while True:
+        before = best.copy()
+        for near, far in (network.links.T, network.links.T[::-1]):
+            np.maximum.at(best, far, np.minimum(best[near], spare))
+        if (best == before).all():
+            return np.where(best > -np.inf, best, radio)
+
+
+def _by_spanning_tree(network: Network, spare: Floats, radio: float) -> Floats:
+    from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+
+    size = len(network.sites)
+    tree = minimum_spanning_tree(pair_graph(network.links, size, 2 * radio - spare)).tocoo()
+    order, parent = breadth_first_order(tree, network.sink, directed=False)
+    upward = np.full(size, radio)
+    upward[np.where(parent[tree.row] == tree.col, tree.row, tree.col)] = 2 * radio - tree.data
+    weakest, parents = upward.tolist(), parent.tolist()
+    for site in order[1:].tolist():
+        weakest[site] = min(weakest[site], weakest[parents[site]])
+    return np.array(weakest)

@@ -1,1 +1,0 @@
-"""From a finished run to its result: what failed, why, and by whose fault."""

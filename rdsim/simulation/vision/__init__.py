@@ -1,1 +1,0 @@
-"""Which objects each sensor sees, and when."""
