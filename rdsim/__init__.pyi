@@ -75,9 +75,12 @@ from .report.page.inline import show_report as show_report
 from .report.text.verdict import verdict as verdict
 from .report.timeline.outages import plot_outages as plot_outages
 from .report.timeline.plot import plot_timeline as plot_timeline
-from .simulation.periodic.weak_points import weak_points as weak_points
-from .simulation.record import Snapshot as Snapshot
-from .simulation.run import Simulation as Simulation, simulate as simulate
+from .simulation import (
+    Simulation as Simulation,
+    Snapshot as Snapshot,
+    simulate as simulate,
+    weak_points as weak_points,
+)
 from .studies.comparison.compare import compare as compare
 from .studies.comparison.fields import compare_fields as compare_fields
 from .studies.failures.rivals import study_rivals as study_rivals

@@ -87,7 +87,7 @@ def faults_for(
     from rdsim.files.documents.faults import places_of, read_faults
     from rdsim.model.energy import changed_energy
     from rdsim.model.faults import energy_in
-    from rdsim.simulation.faults.checks import check_faults, listed
+    from rdsim.simulation import check_faults, listed
 
     faults = () if path is None else read_faults(path)
     for name, plan in plans:
@@ -120,7 +120,7 @@ def _notify_unread(path: Path, plan: "Plan", used: dict[str, int]) -> None:
 
 def judged(plan: "Plan", faults: Path | None, **settings: Any) -> "Result":
     """Simulate with the flags that were given, under a progress bar."""
-    from rdsim.simulation.run import simulate
+    from rdsim.simulation import simulate
 
     batteries = energy_flags(settings)
     given = {name: value for name, value in settings.items() if value is not None}

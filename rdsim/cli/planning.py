@@ -118,7 +118,7 @@ def run(
     from rdsim.files.documents.results import write_result
     from rdsim.files.io.output import all_or_nothing
     from rdsim.report.page.document import write_report
-    from rdsim.simulation.periodic.promises import promises_of
+    from rdsim.simulation import promises_of
 
     check_outputs([source, faults, *_site_files(overrides)], [out / "plan.json"])
     batteries = energy_flags(overrides)
@@ -157,7 +157,7 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
     """
     from rdsim.files.documents.plans import write_plan
     from rdsim.files.documents.summaries import plan_summary
-    from rdsim.simulation.periodic.promises import promises_of
+    from rdsim.simulation import promises_of
 
     check_outputs([source, *_site_files(overrides)], [out])
     scenario = _read(source, overrides)

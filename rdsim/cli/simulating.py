@@ -84,7 +84,7 @@ def simulate(
     from rdsim.files.documents.results import write_outages, write_per_period, write_trace
     from rdsim.files.io.output import all_or_nothing
     from rdsim.report.text.promises import promise_lines
-    from rdsim.simulation.periodic.promises import promises_of
+    from rdsim.simulation import promises_of
 
     writers = {"per_period": write_per_period, "trace": write_trace, "outages": write_outages}
     tables = {name: path for name in writers if (path := settings.pop(name))}
@@ -143,15 +143,14 @@ def weak_points(
     from rdsim.model.plan import nodes_of
     from rdsim.report.text.promises import promise_lines
     from rdsim.report.text.weak_points import weak_points_table
-    from rdsim.simulation.periodic.promises import promises_of
-    from rdsim.studies.failures import weak_points as study
+    from rdsim.simulation import promises_of, weak_points as damage_by_node
 
     if scale is not None and not chart:
         raise click.UsageError("--scale needs --chart; add that, or leave it out.")
     check_outputs([source], [chart])
     plan = stored_plan(source, hardware_flags(settings))
     length = {name: value for name, value in settings.items() if value is not None}
-    points = study.weak_points(plan, by_mount=by_mount, **length)
+    points = damage_by_node(plan, by_mount=by_mount, **length)
     if chart:
         from rdsim.report.figures import save_figure
         from rdsim.report.maps.damage import plot_weak_points

@@ -244,3 +244,8 @@ def _settle_kind(fault: Fault | RandomFault) -> None:
             f"ppm is {fault.ppm:,.10g}; give more than {STANDSTILL_PPM:,}, where the tour would "
             f"stand still, and at most {_MOST_PPM:,}"
         )
+
+
+def weibull_scale(fault: RandomFault) -> float:
+    """Seconds, such that the times to failure have the mean `mttf`."""
+    return float(fault.mttf) / math.gamma(1 + 1 / (fault.shape or 1.0))

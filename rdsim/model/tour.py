@@ -1,23 +1,17 @@
-"""A sensor's list of stops, laid out on the clock. Only this module knows how a motor moves."""
+"""A sensor's list of stops, laid out on the clock."""
 
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from fractions import Fraction
-from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
 from rdsim.model.clock import END_OF_TIME, SECOND, TOLERANCE, to_seconds, to_ticks
 from rdsim.model.errors import InputError, counted
 from rdsim.model.hardware import Hardware, monitor_ticks, period_ticks
+from rdsim.model.motor import DEGREE, REVOLUTION, Motor, Move
 from rdsim.model.nodes import Sensor
 
-# Headings are compared in whole billionths of a degree, so that 0.1 and 360.1 are one heading.
-_DEGREE = 10**9
-_REVOLUTION = 360 * _DEGREE
-# A stop may lie so far beyond an end stop, since bearings are written with six decimals.
-_PAN_SLACK = 2 * _DEGREE // 10**6
 _LARGEST_EXCESS = SECOND // 1000
 _SHORTEST_LAP = SECOND // 1000
 
@@ -46,19 +40,15 @@ class Tour(NamedTuple):
         """The last stop that has begun, `phase` ticks into a lap."""
         return bisect_right(self.starts, phase) - 1
 
-    def spin_at(self, time: int) -> float:
-        """Degrees a second, counterclockwise, `time` ticks after a lap began."""
-        stop = self.stop_at(time % self.lap)
-        if not self.ends[stop] <= time % self.lap < self.arrivals[stop]:
-            return 0.0
-        return self.speed if self.turns[stop] > 0 else -self.speed
+    def move(self, stop: int) -> Move:
+        """The move after a stop."""
+        after = (stop + 1) % len(self.starts)
+        times = self.ends[stop], self.arrivals[stop], self.starts[after] if after else self.lap
+        return Move(*times, self.headings[stop], self.headings[after], self.turns[stop], self.speed)
 
-    def heading_at(self, time: int) -> float:
-        """Where the motor points, `time` ticks after a lap began, also in the middle of a turn."""
-        stop = self.stop_at(phase := time % self.lap)
-        if phase >= self.arrivals[stop]:
-            return self.headings[(stop + 1) % len(self.headings)]
-        return (self.headings[stop] + (phase - self.ends[stop]) * self.spin_at(time) / SECOND) % 360
+    def move_at(self, time: int) -> tuple[Move, int]:
+        """`time` ticks after a lap began: the move under way or to come, and the lap's age."""
+        return self.move(self.stop_at(time % self.lap)), time % self.lap
 
 
 class LongLap(InputError):
@@ -84,8 +74,9 @@ def make_tour(sensor: Sensor, hardware: Hardware) -> Tour:
     """Raises InputError if the hardware cannot run the sensor's stops."""
     _check_firmware(sensor, hardware)
     headings = tuple(stop.heading % 360 for stop in sensor.stops)
-    turns = _turns(sensor, headings, hardware)
-    turned, settle = _times_turned(turns, hardware.speed), to_ticks(hardware.settle)
+    motor = Motor.of(hardware, sensor.facing)
+    turns = _checked_turns(sensor, headings, motor)
+    turned, settle = list(accumulate(motor.turning_times(turns))), motor.settle
     moving = turned[-1] + settle * sum(map(bool, turns))
     dwells = [to_ticks(stop.dwell) for stop in sensor.stops]
     lap = _lap(sensor, hardware, sum(dwells), moving)
@@ -100,7 +91,7 @@ def make_tour(sensor: Sensor, hardware: Hardware) -> Tour:
         moved = total
         arrivals.append(min(dwelt + moved + settled, lap))
         settled += settle if turn else 0
-    degrees = tuple(turn / _DEGREE for turn in turns)
+    degrees = tuple(turn / DEGREE for turn in turns)
     times = tuple(starts), tuple(ends), degrees, tuple(arrivals)
     return Tour(headings, *times, lap, to_ticks(sensor.offset) % lap, hardware.speed, padding)
 
@@ -124,50 +115,24 @@ def waits_needlessly(sensor: Sensor, hardware: Hardware, tour: Tour) -> bool:
     return stops <= (hardware.max_stops or stops) and further <= room
 
 
-def _turns(sensor: Sensor, headings: Sequence[float], hardware: Hardware) -> list[int]:
-    """The move after each stop, in billionths of a degree, counterclockwise if positive."""
-    units = [round(heading * _DEGREE) for heading in headings]
-    if hardware.pan_range is not None:
-        pans = [_short_way(unit - round(sensor.facing % 360 * _DEGREE)) for unit in units]
-        for number, pan in enumerate(pans, 1):
-            if 2 * (abs(pan) - _PAN_SLACK) > hardware.pan_range * _DEGREE:
-                raise InputError(
-                    f"sensor {sensor.id!r}, stop {number}: it lies {abs(pan) / _DEGREE:.9g}° from "
-                    f"where the sensor faces, but a pan_range of {hardware.pan_range:g} reaches "
-                    f"{hardware.pan_range / 2:g}° each way; change the stop or the sensor's facing"
-                )
-        return [after - before for before, after in pairwise([*pans, pans[0]])]
-    if hardware.turning == "shortest":
-        return [_short_way(after - before) for before, after in pairwise([*units, units[0]])]
-    way = 1 if hardware.turning == "counterclockwise" else -1
-    angles = [way * (after - before) % _REVOLUTION for before, after in pairwise(units)]
-    if sum(angles) > _REVOLUTION:
-        late = next(n for n, total in enumerate(accumulate(angles), 2) if total > _REVOLUTION)
+def _checked_turns(sensor: Sensor, headings: Sequence[float], motor: Motor) -> list[int]:
+    for number, heading in enumerate(headings, 1):
+        if motor.pan_range is not None and not motor.reaches(heading):
+            off = abs(motor.pan(heading)) / DEGREE
+            raise InputError(
+                f"sensor {sensor.id!r}, stop {number}: it lies {off:.9g}° from "
+                f"where the sensor faces, but a pan_range of {motor.pan_range:g} reaches "
+                f"{motor.pan_range / 2:g}° each way; change the stop or the sensor's facing"
+            )
+    turns = motor.turns(headings)
+    if motor.goes_round and abs(sum(turns)) > REVOLUTION:
+        late = next(n for n, total in enumerate(accumulate(turns), 2) if abs(total) > REVOLUTION)
         raise InputError(
-            f"sensor {sensor.id!r} needs {-(-sum(angles) // _REVOLUTION)} revolutions for its "
-            f"stops, as stop {late} lies beyond the first; list them in {hardware.turning} order, "
+            f"sensor {sensor.id!r} needs {abs(sum(turns)) // REVOLUTION} revolutions for its "
+            f"stops, as stop {late} lies beyond the first; list them in {motor.turning} order, "
             "once round, or give --turning shortest"
         )
-    return [way * angle for angle in (*angles, _REVOLUTION - sum(angles))]
-
-
-def _times_turned(turns: Sequence[int], speed: float) -> list[int]:
-    """Ticks of turning up to the end of each move. Rounding the sums lets no error add up."""
-    angles = list(accumulate(map(abs, turns)))
-    # One revolution takes the very ticks that the period has for it.
-    whole = angles[-1] == _REVOLUTION
-    ticks, parts = (to_ticks(360 / speed), 1) if whole else _revolution(speed)
-    return [(angle * ticks + parts * _REVOLUTION // 2) // (parts * _REVOLUTION) for angle in angles]
-
-
-@lru_cache(maxsize=64)
-def _revolution(speed: float) -> tuple[int, int]:
-    return (360 * SECOND / Fraction(repr(speed))).as_integer_ratio()
-
-
-def _short_way(angle: int) -> int:
-    """Half a revolution goes counterclockwise."""
-    return _REVOLUTION // 2 - (_REVOLUTION // 2 - angle) % _REVOLUTION
+    return turns
 
 
 def _lap(sensor: Sensor, hardware: Hardware, dwelling: int, moving: int) -> int:

@@ -4,12 +4,13 @@ from collections.abc import Container
 
 from rdsim.model.faults import Fault, condition, describe
 from rdsim.model.results.result import Result
-from rdsim.simulation.live.batteries import Drained
 
 
 def battery_faults(result: Result) -> frozenset[Fault]:
     """The faults of the run that stand for an empty battery."""
-    return frozenset(Drained(result.energy, result.batteries).faults if result.energy else ())
+    return frozenset(
+        Fault("down", b.node, b.empty_at) for b in result.batteries if b.empty_at is not None
+    )
 
 
 def condition_text(fault: Fault, empty: Container[Fault]) -> str:

@@ -27,9 +27,9 @@ def severity(item: ObjectResult) -> tuple[bool, bool, int, float, int]:
 
 def first_failures(objects: Iterable[ObjectResult]) -> dict[str, int]:
     """By id, the first failed periods: of the objects that faults failed, if there are any."""
-    failures = {item.id: item.failure for item in objects if item.failure}
-    by_faults = {name: why for name, why in failures.items() if why.cause == "fault"}
-    return {name: why.period for name, why in (by_faults or failures).items()}
+    failed = [(item, item.failure.period) for item in objects if item.failure]
+    by_faults = [pair for pair in failed if not fails_anyway(pair[0])]
+    return {item.id: period for item, period in by_faults or failed}
 
 
 def split_by_faults(result: Result) -> tuple[list[ObjectResult], Result]:

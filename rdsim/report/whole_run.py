@@ -2,21 +2,18 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from rdsim.model.errors import InputError, counted
+from rdsim.model.errors import counted
 from rdsim.model.faults import Fault, subject
 from rdsim.model.geometry.plane import Bools, Floats, Ints
-from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, ORANGE, PINK, SKY
 from rdsim.report.fault_words import battery_faults, condition_text
 from rdsim.report.selection import one_per_shape, severity, split_by_faults, worst_point
 from rdsim.report.shapes import Shape
-from rdsim.simulation.run import Simulation
 
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY)
 _NODES = "#4d4d4d"
@@ -42,21 +39,6 @@ class Grid(NamedTuple):
     """The share of a cell's (object, period) pairs that failed."""
     culprit: Ints
     """The number of the culprit that has the largest part in them."""
-
-
-def with_outages(plan: Plan, result: Result) -> Result:
-    """If the run did not keep its outages, its faults are simulated again to find them."""
-    if result.outages is not None:
-        return result
-    if result.ok:
-        return replace(result, outages=())
-    again = Simulation(plan, result.periods, faults=result.faults, outages=True).finish()
-    if [o.periods_lost for o in again.objects] != [o.periods_lost for o in result.objects]:
-        raise InputError(
-            "the result kept no outages, and its faults do not give the same run with this plan; "
-            "simulate this plan with outages=True"
-        )
-    return replace(result, outages=again.outages)
 
 
 def failed_objects(result: Result, shapes: Sequence[Shape] = ()) -> list[int]:

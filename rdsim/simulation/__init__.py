@@ -1,1 +1,73 @@
-"""The judge: runs a plan and records what each object gets."""
+"""The judge: it runs a plan, and reads nothing but the plan and what happens to it.
+
+This is its only door. The rest of rdsim imports these names, and no module behind them.
+"""
+
+from rdsim.simulation.faults.checks import check_faults, listed, notify_harmless, notify_too_short
+from rdsim.simulation.faults.sampling import draw_faults
+from rdsim.simulation.faults.targets import Targets
+from rdsim.simulation.meters.recorder import Activity
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.periodic.promises import (
+    caveats_of,
+    is_sure,
+    promises_of,
+    suffices_alone,
+    unguaranteed,
+)
+from rdsim.simulation.periodic.tolerance import first_beyond, sure_looks, tolerance_of
+from rdsim.simulation.periodic.unlucky_starts import unlucky_starts
+from rdsim.simulation.periodic.weak_points import weak_points
+from rdsim.simulation.radio.cut_nodes import (
+    cut_mounts,
+    cut_off_with,
+    cut_tree_in,
+    cut_tree_of,
+    is_lone,
+    joined,
+)
+from rdsim.simulation.radio.network import Network
+from rdsim.simulation.record import LateWait, Moment, Record, Snapshot, Window
+from rdsim.simulation.run import Simulation, simulate
+from rdsim.simulation.sight import Sight
+
+__all__ = [  # noqa: RUF022
+    # Running a plan
+    "simulate",
+    "Simulation",
+    "Snapshot",
+    # The faults of a run
+    "listed",
+    "check_faults",
+    "draw_faults",
+    "Targets",
+    "notify_harmless",
+    "notify_too_short",
+    # What happened in a run
+    "Record",
+    "Window",
+    "Moment",
+    "Activity",
+    "LateWait",
+    # What a plan's tours see and promise, without a run
+    "Sight",
+    "PreparedPlan",
+    "promises_of",
+    "unguaranteed",
+    "is_sure",
+    "suffices_alone",
+    "caveats_of",
+    "first_beyond",
+    "sure_looks",
+    "tolerance_of",
+    "unlucky_starts",
+    "weak_points",
+    # Its routes
+    "Network",
+    "cut_mounts",
+    "cut_off_with",
+    "cut_tree_of",
+    "cut_tree_in",
+    "is_lone",
+    "joined",
+]

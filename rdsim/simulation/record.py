@@ -1,135 +1,287 @@
-"""A few periods of a run again, in full detail, for pictures and for inspection."""
+"""What happened in a run. The snapshot, the timeline, the maps and the page all read it here.
+
+Times are ticks, and nodes and objects are numbered as in the plan.
+"""
 
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Container, Iterable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
-from rdsim.model.clock import to_seconds, to_ticks
+import numpy as np
+
+from rdsim.model.clock import to_seconds
 from rdsim.model.display import Shown, View
-from rdsim.model.errors import counted
+from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.faults import Fault, in_order
-from rdsim.model.geometry.plane import Bools
-from rdsim.model.plan import Plan, nodes_of, tours_of
+from rdsim.model.geometry.plane import Bools, Ints
+from rdsim.model.plan import Plan, hardware_of, nodes_of, tours_of
 from rdsim.model.results.result import Look, PerPeriod, Result
-from rdsim.simulation.faults.conditions import Clock, Conditions, FaultSchedule, SensorState
+from rdsim.model.sector import Arc, planned_arcs
+from rdsim.simulation.faults.conditions import HEALTHY, Conditions, FaultSchedule, SensorState
 from rdsim.simulation.live.sensors import EventsEngine
-from rdsim.simulation.live.world import Engine
-from rdsim.simulation.meters.accounts import NEVER
+from rdsim.simulation.live.world import World
+from rdsim.simulation.meters.accounts import Accounts
+from rdsim.simulation.meters.recorder import Activity, Recorder, Tape
 from rdsim.simulation.meters.waits import Meter, Waits
 from rdsim.simulation.periodic.fast import FastEngine
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.radio.network import Network
-from rdsim.simulation.sight import Sweep
+from rdsim.simulation.radio.network import Routes
+from rdsim.simulation.result import result_of
+from rdsim.simulation.scene import NEVER
 
 
-class Move(NamedTuple):
-    """What a sensor does in [start, end), in ticks: `dwell`, `turn`, `settle` or `idle`.
+class Moment(NamedTuple):
+    """What the faults make of the network from some `time` on."""
 
-    `heading` is where it points at the start, and `spin` its degrees a second, counterclockwise.
-    """
-
-    sensor: int
-    start: int
-    end: int
-    action: str
-    heading: float
-    spin: float
-    objects: tuple[int, ...]
-    routed: bool
-
-
-class NetworkState(NamedTuple):
-    """The faults in force at one time, and whether each node reaches the sink."""
-
-    faults: tuple[Fault, ...]
+    time: int
     by_node: dict[str, list[Fault]]
-    """Each with the faults that act on it, which may be those of areas."""
+    """By a node's id, the faults that act on it, which may be those of areas."""
+    states: Sequence[SensorState]
+    silent: frozenset[int]
+    """The nodes that do not forward."""
     routed: Bools
 
 
-class Replay:
-    """Executes a run from the start of period `first` to the tick `end`."""
+class LateWait(NamedTuple):
+    """No look at object number `item` is delivered in [start, end), and from `due` on it is late.
 
-    def __init__(
-        self, prepared: PreparedPlan, schedule: FaultSchedule, first: int, end: int
-    ) -> None:
-        self._prepared, self._first, self._end = prepared, first, end
-        self._begun: list[list[Move]] = [[] for _ in prepared.plan.sensors]
-        self._engine = EventsEngine(
-            prepared,
-            schedule,
-            first=first,
-            keep_rows=True,
-            keep_outages=True,
-            observer=self._observe,
-        )
-        self._engine.run_until(end)
-        self.moves = [move for own in self._begun for move in own]
+    Unless it is `whole`, the wait may have begun earlier or go on for longer.
+    """
 
-    @classmethod
-    def of(cls, plan: Plan, result: Result, periods: range) -> "Replay":
-        prepared, schedule = PreparedPlan(plan), FaultSchedule(plan, result.faults)
-        return cls(prepared, schedule, periods.start, periods.stop * prepared.period)
+    item: int
+    start: int
+    due: int
+    end: int
+    whole: bool
+
+
+class Window(NamedTuple):
+    """A few `periods` in full detail. The last four have a list of objects for each of them."""
+
+    periods: range
+    activities: list[Activity]
+    seconds: PerPeriod
+    waits: list[LateWait]
+    short: list[list[int]]
+    undelivered: list[list[int]]
+    late: list[list[int]]
+    failing: list[list[int]]
 
     def looks(self, objects: Container[int]) -> list[Look]:
         return sorted(
-            Look(move.sensor, item, to_seconds(move.start), to_seconds(move.end), move.routed)
-            for move in self.moves
-            for item in move.objects
+            Look(own.sensor, item, to_seconds(own.start), to_seconds(own.end), own.routed)
+            for own in self.activities
+            for item in own.objects
             if item in objects
         )
 
-    def per_period(self) -> PerPeriod | None:
-        """Like `failing`, only for a replay that ends with a period."""
-        self._engine.settle()
-        return self._engine.per_period()
 
-    def failing(self, result: Result) -> dict[int, list[int]]:
-        """By period, the objects that fail in it. Only the whole run tells which are never seen."""
-        engine: Engine = self._engine
-        if revisits := [p for p in self._prepared.requirements.patience if p < NEVER]:
-            # A wait may have begun before the replay, so go back as far as any can matter.
-            first = max(self._first - max(revisits) // self._prepared.period - 1, 0)
-            schedule = engine.conditions.schedule
-            engine = FastEngine(self._prepared, schedule, first=first, keep_outages=True)
-            engine.run_until(self._end)
-        engine.settle()
-        always = [n for n, o in enumerate(result.objects) if o.periods_failed == result.periods]
-        engine.outages.fail_throughout(always)
-        found = defaultdict(list)
-        for since, item, periods in engine.outages.stretches().tolist():
-            for period in range(max(since, self._first), since + periods):
-                found[period].append(item)
+class Record:
+    """Any part of a run, worked out when it is asked for.
+
+    Tours need only the run's faults for that. Steered sensors have their moves on a `tape`.
+    """
+
+    def __init__(self, prepared: PreparedPlan, schedule: FaultSchedule, tape: Tape | None) -> None:
+        self._prepared, self._schedule, self._tape = prepared, schedule, tape
+        self.plan, self.period, self.network = prepared.plan, prepared.period, prepared.network
+        self.steered = tape.sensors if tape else frozenset[int]()
+        self.struck_by = schedule.targets.struck_by
+        self.in_force = schedule.in_force
+        self._always_failing: list[int] = []
+
+    @classmethod
+    def of(cls, plan: Plan, result: Result) -> "Record":
+        if result.steered and result._tape is None:
+            raise InputError(
+                f"{listing(result.steered)} did not keep to the plan's tours, and a stored result "
+                "does not hold the moves; simulate again, and use that result"
+            )
+        prepared = PreparedPlan(plan, result.periods)
+        record = cls(prepared, FaultSchedule(plan, result.faults), result._tape)
+        lost = [item.periods_failed for item in result.objects]
+        # Only the whole run tells that an object is never seen.
+        record._always_failing = [n for n, count in enumerate(lost) if count == result.periods]
+        return record
+
+    @property
+    def planned_views(self) -> list[list[tuple[int, ...]]]:
+        """For each sensor and each stop of its tour, the objects that it sees without faults."""
+        return self._prepared.sight.planned
+
+    def with_outages(self, result: Result) -> Result:
+        """If the run did not keep its outages, it is repeated to find them."""
+        if result.outages is not None or result.ok:
+            return replace(result, outages=result.outages or ())
+        world = self._ran(0, result.periods * self.period, keep_outages=True)
+        world.settle()
+        world.tape = self._tape
+        again = result_of(self._prepared, world, seed=0, run=0, outages=True)
+        if [o.periods_lost for o in again.objects] != [o.periods_lost for o in result.objects]:
+            raise InputError(
+                "the result kept no outages, and its faults do not give the same run with this "
+                "plan; simulate this plan with outages=True"
+            )
+        return replace(result, outages=again.outages)
+
+    def moments(self, start: int, end: int) -> Iterator[Moment]:
+        """At `start`, and at each time before `end` at which a fault begins or ends."""
+        schedule, routes = self._schedule, Routes(self.network)
+        conditions = Conditions.at(self.plan, schedule, start)
+        for now in (start, *sorted(t for t in schedule.changes if start < t < end)):
+            struck = conditions.apply(now) if now > start else sorted(conditions.silent)
+            routes.update(struck, conditions.silent)
+            by_node = {
+                schedule.targets.ids[node]: list(in_order(schedule.strikes[n].fault for n in own))
+                for node, own in sorted(conditions.active.items())
+            }
+            states, silent = tuple(conditions.states), frozenset(conditions.silent)
+            yield Moment(now, by_node, states, silent, np.array(routes.routed, dtype=bool))
+
+    def moment(self, time: int) -> Moment:
+        return next(self.moments(time, time))
+
+    def window(self, periods: range) -> Window:
+        end, recorder = periods.stop * self.period, Recorder(self.plan)
+        world = self._ran(periods.start, end, recorder, keep_rows=True)
+        world.settle()
+        accounts, activities = world.accounts, recorder.activities(end)
+        waits = self._late_waits(periods, activities)
+        late: list[set[int]] = [set() for _ in periods]
+        for wait in waits:
+            for period in range(max(wait.due // self.period, periods.start), periods.stop):
+                if period * self.period < wait.end:
+                    late[period - periods.start].add(wait.item)
+        short, undelivered = (
+            self._too_few(own.rows()) for own in (accounts.watched, accounts.delivered)
+        )
+        failing = [
+            sorted(own.union(lost, self._always_failing))
+            for own, lost in zip(late, undelivered, strict=True)
+        ]
+        seconds, in_turn = accounts.per_period(), list(map(sorted, late))
+        return Window(periods, activities, seconds, waits, short, undelivered, in_turn, failing)
+
+    def arcs(self, time: int) -> tuple[list[Arc], list[Arc]]:
+        """The ground that is watched as things stand at this time, and what faults take of it.
+
+        A steered sensor has the headings at which it saw in that period.
+        """
+        states, watched, lost = self.moment(time).states, [], []
+        for arc in planned_arcs(self.plan):
+            if arc.sensor not in self.steered:
+                state = states[arc.sensor]
+                astray = arc.width < 360 or arc.swept
+                off = state.sightless or (astray and (state.stuck or state.misaim))
+                reach = 0 if off else min(arc.reach, state.fog)
+                watched += [arc._replace(reach=reach)] * (reach > arc.min_range)
+                lost += [arc] * (reach < arc.reach)
+        return watched + list(self._steered_arcs(time // self.period, states)), lost
+
+    def _steered_arcs(self, period: int, states: Sequence[SensorState]) -> Iterator[Arc]:
+        for own in self.window(range(period, period + 1)).activities if self.steered else ():
+            hardware, place = hardware_of(self.plan)[own.sensor], self.plan.sensors[own.sensor]
+            reach = 0 if states[own.sensor].sightless else states[own.sensor].fog
+            reach = min(reach, hardware.reach)
+            sees = own.action == "dwell" or (own.action == "turn" and hardware.sees_while_turning)
+            if own.sensor in self.steered and sees and reach > hardware.min_range:
+                turn = own.spin * to_seconds(own.end - own.start)
+                middle, width = own.heading + turn / 2, min(hardware.angle + abs(turn), 360)
+                at = own.sensor, place.x, place.y
+                yield Arc(*at, middle, reach, width, hardware.min_range, swept=bool(turn))
+
+    def size(self) -> tuple[int, int]:
+        """About how many activities and late waits a period has, and how many objects all the
+        views of scanners hold together.
+        """
+        prepared, objects = self._prepared, self.plan.objects
+        size = 3 * self._tape.moves // prepared.periods if self._tape else 0
+        in_view = 0
+        for sensor, tour in enumerate(tours_of(self.plan)):
+            moves = list(map(tour.move, range(len(tour.starts))))
+            in_a_lap = sum(2 + (move.arrival < move.settled) for move in moves)
+            for swept in (prepared.sight.swept(sensor, move, HEALTHY) for move in moves):
+                times = sorted({time for _, *both in swept for time in both})
+                in_a_lap += len(times)
+                in_view += sum(bisect_left(times, b) - bisect_left(times, a) for _, a, b in swept)
+            if prepared.requirements.has_revisits:  # any look may end a late wait
+                looks = prepared.look_table.by_sensor[sensor].items()
+                in_a_lap += sum(len(own.spans) for item, own in looks if objects[item].revisit)
+            # All the moves of a long lap may fall into one period.
+            size += max(in_a_lap, -(-in_a_lap * self.period // tour.lap))
+        return size, in_view
+
+    def snapshot(self, accounts: Accounts, now: int) -> "Snapshot":
+        """The `accounts` are those of the run, settled to the start of the present period."""
+        plan, period, recorder = self.plan, now // self.period, Recorder(self.plan)
+        ids, moment = [item.id for item in plan.objects], self.moment(now)
+        self._ran(period, now + 1, recorder)
+        so_far = recorder.activities(now + 1)
+        edges = sorted((time, time == own.end, own) for own in so_far for time in own[1:3])
+        watched, delivered = (Meter(Waits([NEVER] * len(ids), 0)) for _ in range(2))
+        for time, ends, own in edges:
+            for meter in (watched, delivered) if own.routed else (watched,):
+                (meter.end if ends else meter.begin)(own.objects, min(time, now))
+        present = {plan.sensors[own.sensor].id: own for own in so_far if own.end > now}
+        late = zip(plan.objects, accounts.late.figures().periods.tolist(), strict=True)
+        return Snapshot(
+            to_seconds(now),
+            period,
+            self.in_force(now),
+            tuple(n.id for n, ok in zip(nodes_of(plan), moment.routed, strict=True) if not ok),
+            {name: own.heading_at(now) for name, own in present.items()},
+            {name: tuple(ids[i] for i in own.objects) for name, own in present.items()},
+            dict(zip(ids, map(to_seconds, watched.reading(now)), strict=True)),
+            dict(zip(ids, map(to_seconds, delivered.reading(now)), strict=True)),
+            dict(zip(ids, accounts.watched.failed.tolist(), strict=True)),
+            dict(zip(ids, accounts.delivered.failed.tolist(), strict=True)),
+            {item.id: count for item, count in late if item.revisit},
+        )
+
+    def _ran(self, first: int, end: int, recorder: Recorder | None = None, **kept: Any) -> World:
+        """The run again, from period `first` to the time `end`, by the quickest engine that can."""
+        accounts = Accounts(self._prepared, first, **kept)
+        world: World
+        if recorder or self._tape:
+            world = EventsEngine(self._prepared, self._schedule, accounts, recorder=recorder)
+            if self._tape:
+                world.play_back(self._tape)
+        else:
+            world = FastEngine(self._prepared, self._schedule, accounts)
+        world.run_until(end)
+        return world
+
+    def _too_few(self, ticks: Ints) -> list[list[int]]:
+        short = self._prepared.requirements.falls_short(ticks)
+        return [np.flatnonzero(row).tolist() for row in short]
+
+    def _late_waits(self, periods: range, activities: Iterable[Activity]) -> list[LateWait]:
+        """Those that make one of the `periods` late."""
+        patience = self._prepared.requirements.patience
+        if not self._prepared.requirements.has_revisits:
+            return []
+        opens, closes = periods.start * self.period, periods.stop * self.period
+        # A wait may have begun earlier, so go back as far as any can matter.
+        first = max(periods.start - max(p for p in patience if p < NEVER) // self.period - 2, 0)
+        before = self._ran(first, opens)
+        before.settle()
+        since, found = list(before.accounts.waits.since), []
+
+        def wait(item: int, until: int) -> None:
+            start = since[item]
+            if until > max(start + patience[item], opens):
+                whole = until < closes and (start > first * self.period or not first)
+                found.append(LateWait(item, start, start + patience[item], until, whole))
+
+        for own in sorted((a for a in activities if a.routed and a.objects), key=lambda a: a.start):
+            for item in own.objects:
+                if patience[item] < NEVER:
+                    wait(item, own.start)
+                    since[item] = max(since[item], own.end)
+        for item in range(len(patience)):
+            wait(item, closes)
         return found
-
-    def _observe(
-        self, now: int, node: int, event: str, _: float | None, seen: tuple[int, ...]
-    ) -> None:
-        if event not in ("cut_off", "rejoined"):
-            own, conditions = self._begun[node], self._engine.conditions
-            if own and (last := own.pop()).start < now:
-                own.append(last._replace(end=now))
-            heading, routed = conditions.heading(node, now), bool(self._engine.routed[node])
-            spin = conditions.spin(node, now) if event == "turn" else 0
-            own.append(Move(node, now, self._end, event, heading, spin, seen, routed))
-
-
-def state_at(plan: Plan, result: Result, seconds: float) -> NetworkState:
-    now = to_ticks(seconds)
-    return state_of(
-        Conditions.at(plan, FaultSchedule(plan, result.faults), now), Network(plan), now
-    )
-
-
-def state_of(conditions: Conditions, network: Network, now: int) -> NetworkState:
-    schedule = conditions.schedule
-    by_node = {
-        schedule.targets.ids[node]: list(in_order(schedule.strikes[n].fault for n in own))
-        for node, own in sorted(conditions.active.items())
-    }
-    return NetworkState(schedule.in_force(now), by_node, network.routed_without(conditions.silent))
 
 
 @dataclass(frozen=True, repr=False)
@@ -169,128 +321,3 @@ class Snapshot(Shown):
             f"{counted(len(self.watched), 'object')} in view, {counted(len(self.faults), 'fault')} "
             f"in force, {counted(len(self.cut_off), 'node')} cut off"
         )
-
-
-def snapshot(prepared: PreparedPlan, engine: Engine) -> Snapshot:
-    """The engine must be settled to the start of its present period. It is left as it is."""
-    plan, schedule, now = prepared.plan, engine.conditions.schedule, engine.now
-    period = now // prepared.period
-    ids = [item.id for item in plan.objects]
-    conditions = Conditions.at(plan, schedule, now)
-    network = state_of(conditions, prepared.network, now)
-    so_far = Replay(prepared, schedule, period, now + 1).moves
-    edges = sorted((time, time == move.end, move) for move in so_far for time in move[1:3])
-    watched, delivered = (Meter(Waits(prepared.requirements.patience, 0)) for _ in range(2))
-    for time, ends, move in edges:
-        for meter in (watched, delivered) if move.routed else (watched,):
-            (meter.end if ends else meter.begin)(move.objects, min(time, now))
-    late = engine.late.figures().periods.tolist()
-    return Snapshot(
-        to_seconds(now),
-        period,
-        network.faults,
-        tuple(node.id for node, ok in zip(nodes_of(plan), network.routed, strict=True) if not ok),
-        {sensor.id: conditions.heading(s, now) for s, sensor in enumerate(plan.sensors)},
-        {
-            plan.sensors[m.sensor].id: tuple(ids[i] for i in m.objects)
-            for m in so_far
-            if m.end > now
-        },
-        dict(zip(ids, map(to_seconds, watched.reading(now)), strict=True)),
-        dict(zip(ids, map(to_seconds, delivered.reading(now)), strict=True)),
-        dict(zip(ids, engine.watched.failed.tolist(), strict=True)),
-        dict(zip(ids, engine.delivered.failed.tolist(), strict=True)),
-        {item.id: count for item, count in zip(plan.objects, late, strict=True) if item.revisit},
-    )
-
-
-class LateWait(NamedTuple):
-    """No look at object number `item` is delivered in [start, end), and from `due` on it is late.
-
-    Times are ticks. Unless it is `whole`, the wait may have begun earlier or go on for longer.
-    """
-
-    item: int
-    start: int
-    due: int
-    end: int
-    whole: bool
-
-    def periods(self, length: int) -> range:
-        """The periods that it makes late."""
-        return range(self.due // length, -(-self.end // length))
-
-
-def late_waits(
-    prepared: PreparedPlan, schedule: FaultSchedule, periods: range, moves: Iterable[Move]
-) -> list[LateWait]:
-    """Those that make one of the `periods` late. `moves` are all that sensors do in these."""
-    if not prepared.requirements.has_revisits:
-        return []
-    patience = prepared.requirements.patience
-    opens, closes = periods.start * prepared.period, periods.stop * prepared.period
-    horizon, since = _last_looks(prepared, schedule, periods.start)
-    found = []
-
-    def wait(item: int, until: int) -> None:
-        start = since[item]
-        if until > max(start + patience[item], opens):
-            whole = until < closes and (start > horizon or not horizon)
-            found.append(LateWait(item, start, start + patience[item], until, whole))
-
-    for move in sorted((m for m in moves if m.routed and m.objects), key=lambda m: m.start):
-        for item in move.objects:
-            if patience[item] < NEVER:
-                wait(item, move.start)
-                since[item] = max(since[item], move.end)
-    for item in range(len(patience)):
-        wait(item, closes)
-    return found
-
-
-def _last_looks(
-    prepared: PreparedPlan, schedule: FaultSchedule, period: int
-) -> tuple[int, list[int]]:
-    """How far back it looked, and when each object's last delivered look before `period` ended."""
-    longest = max(p for p in prepared.requirements.patience if p < NEVER)
-    first = max(period - longest // prepared.period - 2, 0)
-    engine = FastEngine(prepared, schedule, first=first)
-    engine.run_until(period * prepared.period)
-    engine.settle()
-    return first * prepared.period, list(engine.waits.since)
-
-
-# A move is stored as so many numbers, and an object in a view as one.
-_NUMBERS_IN_A_MOVE = 6
-
-
-class Weight(NamedTuple):
-    period: int
-    """The moves, the objects and the late waits that one period may have."""
-    once: int
-    """What scanners have in view, as so many moves. All windows share it."""
-
-
-def weight_of(prepared: PreparedPlan) -> Weight:
-    objects, sight = prepared.plan.objects, prepared.sight
-    weight, in_view = len(objects), 0
-    for sensor, tour in enumerate(tours_of(prepared.plan)):
-        settles = zip(tour.arrivals, (*tour.starts[1:], tour.lap), strict=True)
-        in_a_lap = 2 * len(tour.starts) + sum(start < end for start, end in settles)
-        for sweeps in sight.by_move(sensor, SensorState(Clock(0))):
-            if sweeps:
-                changes, seen = _changes_of_view(sweeps)
-                in_a_lap, in_view = in_a_lap + changes, in_view + seen
-        if prepared.requirements.has_revisits:  # any look may end a late wait
-            looks = prepared.look_table.by_sensor[sensor].items()
-            in_a_lap += sum(len(own.spans) for item, own in looks if objects[item].revisit)
-        # All the moves of a long lap may fall into one period.
-        weight += max(in_a_lap, -(-in_a_lap * prepared.period // tour.lap))
-    return Weight(weight, in_view // _NUMBERS_IN_A_MOVE)
-
-
-def _changes_of_view(sweeps: list[Sweep]) -> tuple[int, int]:
-    """How often the view changes in one turn, and the objects of all those views together."""
-    times = sorted({time for _, *both in sweeps for time in both})
-    seen = sum(bisect_left(times, end) - bisect_left(times, start) for _, start, end in sweeps)
-    return len(times), seen

@@ -1,4 +1,4 @@
-"""From a finished engine to the result."""
+"""From a finished run to its result: what the meters measured, and what explains it."""
 
 import math
 from collections import Counter
@@ -8,7 +8,9 @@ from typing import Any
 
 from rdsim.model.clock import END_OF_TIME, SECOND, to_seconds
 from rdsim.model.durations import LONG
-from rdsim.model.plan import hardware_of
+from rdsim.model.errors import listing
+from rdsim.model.ground import standing_caveats
+from rdsim.model.plan import Plan, hardware_of
 from rdsim.model.results.margins import fails_anyway
 from rdsim.model.results.result import (
     Availability,
@@ -20,8 +22,7 @@ from rdsim.model.results.result import (
 )
 from rdsim.model.version import __version__
 from rdsim.simulation.faults.conditions import Conditions, FaultSchedule
-from rdsim.simulation.live.batteries import Drained
-from rdsim.simulation.live.world import Engine
+from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Totals
 from rdsim.simulation.periodic.findings import findings_of
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
@@ -31,22 +32,22 @@ from rdsim.simulation.periodic.tolerance import tolerance_of
 
 def result_of(
     prepared: PreparedPlan,
-    engine: Engine,
-    drained: Drained | None,
+    world: World,
     *,
     seed: int,
     run: int,
     outages: bool,
 ) -> Result:
-    plan, schedule = prepared.plan, engine.conditions.schedule
-    periods = engine.now // prepared.period
-    unseen = _never_seen(prepared, engine)
-    engine.outages.fail_throughout(unseen)
-    engine.unwatched.fail_throughout([item for item in unseen if not engine.watched.sum[item]])
-    findings = findings_of(prepared, schedule, engine, outages)
-    engine.finish()
-    figures = engine.outages.figures()
-    as_a_whole = bool(findings.failures) and bool(drained or to_seconds(engine.now) >= LONG)
+    plan, schedule, accounts = prepared.plan, world.conditions.schedule, world.accounts
+    steered = tuple(plan.sensors[n].id for n in sorted(world.tape.sensors)) if world.tape else ()
+    periods = world.now // prepared.period
+    unseen = _never_seen(prepared, world)
+    accounts.outages.fail_throughout(unseen)
+    accounts.unwatched.fail_throughout([item for item in unseen if not accounts.watched.sum[item]])
+    findings = findings_of(prepared, world, outages)
+    world.finish()
+    figures = accounts.outages.figures()
+    as_a_whole = bool(findings.failures) and bool(world.batteries or to_seconds(world.now) >= LONG)
 
     def for_revisits(values: Iterable[Any]) -> list[Any]:
         return [v if item.revisit else None for item, v in zip(plan.objects, values, strict=True)]
@@ -54,22 +55,22 @@ def result_of(
     columns = (
         [item.id for item in plan.objects],
         map(to_seconds, prepared.requirements.ticks.tolist()),
-        _spreads(engine.watched, periods),
-        _spreads(engine.delivered, periods),
-        engine.watched.failed.tolist(),
-        engine.delivered.failed.tolist(),
-        map(to_seconds, engine.gaps.longest().tolist()),
-        lowest_probabilities(prepared, schedule, engine.now),
+        _spreads(accounts.watched, periods),
+        _spreads(accounts.delivered, periods),
+        accounts.watched.failed.tolist(),
+        accounts.delivered.failed.tolist(),
+        map(to_seconds, accounts.gaps.longest().tolist()),
+        _lowest_probabilities(prepared, world),
         map(findings.failures.get, range(len(plan.objects))),
         [item.revisit for item in plan.objects],
-        for_revisits(engine.late.figures().periods.tolist()),
-        for_revisits(map(to_seconds, engine.waits.longest().tolist())),
+        for_revisits(accounts.late.figures().periods.tolist()),
+        for_revisits(map(to_seconds, accounts.waits.longest().tolist())),
         for_revisits(figures.periods.tolist()),
     )
     longest = (to_seconds(count * prepared.period) for count in figures.longest.tolist())
     of_outages = (figures.outages.tolist(), longest) if as_a_whole else (repeat(None),) * 2
     shapes = (item.shape for item in plan.objects)
-    unwatched = for_revisits(engine.unwatched.figures().periods.tolist())
+    unwatched = for_revisits(accounts.unwatched.figures().periods.tolist())
     objects = tuple(map(ObjectResult, *columns, *of_outages, shapes, unwatched))
     others = [number for number, item in enumerate(objects) if not fails_anyway(item)]
 
@@ -100,17 +101,29 @@ def result_of(
         shapes=_shapes(objects),
         availability=availability(range(len(objects))),
         availability_of_others=availability(others) if len(others) < len(objects) else None,
-        energy=drained.energy if drained else None,
-        batteries=drained.batteries if drained else (),
-        faults=schedule.begun_before(engine.now),
-        tolerance=tolerance_of(prepared),
+        energy=world.batteries.energy if world.batteries else None,
+        batteries=world.batteries.report() if world.batteries else (),
+        faults=schedule.begun_before(world.now),
+        tolerance=None if steered else tolerance_of(prepared),
         blame=findings.blame,
-        caveats=caveats_of(prepared, passed=not findings.failures, strikes=schedule.strikes),
+        caveats=_steered_caveats(plan, steered)
+        if steered
+        else caveats_of(prepared, passed=not findings.failures, strikes=schedule.strikes),
+        steered=steered,
+        _tape=world.tape,
         seed=seed,
         run=run,
         rdsim_version=__version__,
         outages=findings.outages,
-        per_period=engine.per_period(),
+        per_period=accounts.per_period() if accounts.watched.keeps_rows else None,
+    )
+
+
+def _steered_caveats(plan: Plan, steered: Sequence[str]) -> tuple[str, ...]:
+    return (
+        *standing_caveats(plan),
+        f"{listing(steered)} did not keep to the planned tours, so the verdict holds for this run "
+        "alone, and leaves out what rests on tours: tolerance, promises and blame",
     )
 
 
@@ -120,20 +133,23 @@ def _shapes(objects: Sequence[ObjectResult]) -> tuple[ShapeResult, ...]:
     return tuple(ShapeResult(name, count, served[name]) for name, count in points.items())
 
 
-def _never_seen(prepared: PreparedPlan, engine: Engine) -> list[int]:
+def _never_seen(prepared: PreparedPlan, world: World) -> list[int]:
     """The objects with a revisit that got no delivered look, and have none to come.
 
     They fail in every period, since otherwise any run would pass that ends within their revisit.
     """
-    plan, strikes = prepared.plan, engine.conditions.schedule.strikes
-    dark = [n for n, o in enumerate(plan.objects) if o.revisit and not engine.delivered.sum[n]]
+    plan, strikes, accounts = prepared.plan, world.conditions.schedule.strikes, world.accounts
+    steered = world.tape.sensors if world.tape else frozenset()
+    dark = [n for n, o in enumerate(plan.objects) if o.revisit and not accounts.delivered.sum[n]]
     lasting = {s.fault: None for s in strikes if s.start < prepared.period and s.end == END_OF_TIME}
     if not (dark and lasting):
-        return [item for item in dark if not prepared.delivering(item)]
-    conditions = Conditions.at(plan, FaultSchedule(plan, lasting), engine.now)
+        return [item for item in dark if steered.issuperset(prepared.delivering(item))]
+    conditions = Conditions.at(plan, FaultSchedule(plan, lasting), world.now)
     routed = prepared.network.routed_without(conditions.silent)
     to_come = (
-        prepared.look_table.of(s, own) for s, own in enumerate(conditions.states) if routed[s]
+        prepared.look_table.of(s, own)
+        for s, own in enumerate(conditions.states)
+        if routed[s] and s not in steered
     )
     return sorted(set(dark).difference(*to_come))
 
@@ -146,25 +162,23 @@ def _spreads(totals: Totals, periods: int) -> list[Spread]:
     ]
 
 
-def lowest_probabilities(
-    prepared: PreparedPlan, schedule: FaultSchedule, end: int
-) -> list[float | None]:
+def _lowest_probabilities(prepared: PreparedPlan, world: World) -> list[float | None]:
     """With fading: the chance of detection by the farthest sensor that ever sees each object."""
-    plan, table = prepared.plan, prepared.look_table
+    plan, schedule, end = prepared.plan, world.conditions.schedule, world.now
     lowest: list[float | None] = [None] * len(plan.objects)
     decays = [hardware.decay for hardware in hardware_of(plan)]
     if not any(decays):
         return lowest
-    conditions = Conditions(plan, schedule)
+    conditions, sightings = Conditions(plan, schedule), set(world.accounts.sightings)
     held = [(0, state) for state in conditions.states]
 
     def close(sensor: int, now: int) -> None:
         since, state = held[sensor]
         held[sensor] = now, conditions.states[sensor]
-        for item, looks in table.of(sensor, state).items():
-            if since < now and looks.first_within(since, now) is not None:
-                distance = math.dist(prepared.sight.sensors[sensor], prepared.sight.objects[item])
-                lowest[item] = min(lowest[item] or 1.0, math.exp(-(decays[sensor] or 0) * distance))
+        if since < now and not (world.tape and sensor in world.tape.sensors):
+            for item, looks in prepared.look_table.of(sensor, state).items():
+                if looks.first_within(since, now) is not None:
+                    sightings.add((sensor, item))
 
     for now in sorted(time for time in schedule.changes if time < end):
         for node in conditions.apply(now):
@@ -172,4 +186,7 @@ def lowest_probabilities(
                 close(node, now)
     for sensor in range(len(held)):
         close(sensor, end)
+    for sensor, item in sorted(sightings):
+        distance = math.dist(prepared.sight.sensors[sensor], prepared.sight.objects[item])
+        lowest[item] = min(lowest[item] or 1.0, math.exp(-(decays[sensor] or 0) * distance))
     return lowest

@@ -1,7 +1,7 @@
 """Runs a plan, at one go or step by step."""
 
 import gc
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
@@ -12,11 +12,9 @@ from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError
 from rdsim.model.faults import AnyFault, Fault, energy_in
 from rdsim.model.hardware import period_ticks
-from rdsim.model.plan import Plan, tours_of
+from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions, periods_in
-from rdsim.model.tour import Tour
-from rdsim.simulation import size_checks
 from rdsim.simulation.faults.checks import (
     check_drifts,
     listed,
@@ -24,15 +22,16 @@ from rdsim.simulation.faults.checks import (
     notify_harmless,
     notify_too_short,
 )
-from rdsim.simulation.faults.conditions import FaultSchedule, Strike
+from rdsim.simulation.faults.conditions import FaultSchedule
 from rdsim.simulation.faults.sampling import draw_faults
-from rdsim.simulation.live.batteries import Drained, drain
-from rdsim.simulation.live.sensors import EventsEngine
-from rdsim.simulation.live.world import Engine
-from rdsim.simulation.meters.actions import Tracer
-from rdsim.simulation.periodic.fast import FastEngine
+from rdsim.simulation.live.batteries import Batteries
+from rdsim.simulation.live.sensors import EventsEngine, Policy
+from rdsim.simulation.live.world import World
+from rdsim.simulation.meters.accounts import Accounts
+from rdsim.simulation.meters.recorder import Recorder
+from rdsim.simulation.periodic.fast import FastEngine, check_drifting, dwells_in
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.record import Snapshot, snapshot
+from rdsim.simulation.record import Record, Snapshot
 from rdsim.simulation.result import result_of
 
 Progress = Callable[[int, int], None]
@@ -179,24 +178,29 @@ class Simulation:
             raise InputError(
                 "the fast engine has no events to trace; use the engine events or auto"
             )
-        size_checks.check_work(
-            plan, periods, events=engine == "events", trace=trace, per_period=per_period
-        )
+        _check_work(plan, periods, events=engine == "events", trace=trace, per_period=per_period)
         faults = listed(faults, energy)
         drawn = draw_faults(plan, faults, periods, self._options.seed, self._run)
         self._struck = [fault for group in drawn for fault in group]
         self._energy = energy_in(faults)
         self._prepared = PreparedPlan(plan, periods)
-        self._schedule, self._drained = self._scheduled(self._struck)
-        struck_by = self._schedule.targets.struck_by
+        schedule = FaultSchedule(plan, self._struck)
+        check_drifting(plan, periods, schedule.strikes)
+        self._targets = schedule.targets
+        struck_by = self._targets.struck_by
         self._random_strikes = [sum(bool(struck_by(f)) for f in group) for group in drawn[1:]]
-        strikes = len(self._schedule.strikes)
-        small = size_checks.dwells_in(plan, periods) <= _FEW_DWELLS and strikes <= 10
+        small = dwells_in(plan, periods) <= _FEW_DWELLS and len(schedule.strikes) <= 10
         self._by_events = engine == "events" or (engine == "auto" and (trace or small))
         self._keeps_rows, self._traces = per_period, trace
         self._now = 0
-        self._tracer: Tracer | None = None
-        self._engine: Engine | None = None
+        self._policies: dict[int, Policy] = {}
+        self._recorder: Recorder | None = None
+        self._world: World | None = self._new_world(schedule)
+
+    def _steer(self, policies: Mapping[str, Policy]) -> None:
+        """Before the run begins: by their ids, the sensors that leave their tours."""
+        self._policies = {self._targets.ids.index(name): own for name, own in policies.items()}
+        self._by_events, self._world = True, None
 
     @property
     def time(self) -> float:
@@ -226,7 +230,11 @@ class Simulation:
         Returns:
             Its state. The run is not changed.
         """
-        return snapshot(self._prepared, self._advance(self._now))
+        world = self._advance(self._now)
+        schedule = world.conditions.schedule
+        if world.batteries and (empty := world.batteries.running_out(self._now)):
+            schedule = FaultSchedule(self._prepared.plan, [*schedule.faults, *empty])
+        return Record(self._prepared, schedule, world.tape).snapshot(world.accounts, self._now)
 
     def add_fault(self, fault: Fault) -> None:
         """Add a fault to the run.
@@ -237,7 +245,7 @@ class Simulation:
         Raises:
             InputError: If its start has passed, or it does not fit the plan.
         """
-        fault = self._schedule.targets.checked(checks.instance("fault", fault, Fault))
+        fault = self._targets.checked(checks.instance("fault", fault, Fault))
         if to_ticks(float(fault.start)) < self._now:
             raise InputError(
                 f"the fault starts at {float(fault.start):.12g} s, which has passed; "
@@ -247,14 +255,10 @@ class Simulation:
         if fault.area:
             notify_harmless(self._prepared.plan, [fault])
         if fault.kind == "drift":
-            check_drifts(self._schedule.targets, [*self._struck, fault])
-            self._scheduled([*self._struck, fault])
-        if self._energy:
-            # The fault may shift the times at which nodes run out, so the run begins anew.
-            self._schedule, self._drained = self._scheduled([*self._struck, fault])
-            self._engine = None
-        else:
-            self._advance(self._now).add(fault)
+            check_drifts(self._targets, [*self._struck, fault])
+            plan, every = self._prepared.plan, [*self._struck, fault]
+            check_drifting(plan, self._options.periods, FaultSchedule(plan, every).strikes)
+        self._advance(self._now).add(fault)
         self._struck.append(fault)
 
     def finish(self, progress: Progress | None = None) -> Result:
@@ -275,54 +279,48 @@ class Simulation:
             for done in range(self._now // period + 1, periods, max(1, periods // 200)):
                 self._advance(done * period, settled=False)
                 progress(done, periods)
-        engine = self._advance(self._end)
-        self._engine = None  # reading the gaps off it is work that an interruption could tear
-        result = result_of(
-            self._prepared,
-            engine,
-            self._drained,
-            seed=self._options.seed,
-            run=self._run,
-            outages=self._outages,
-        )
-        self._engine = engine
-        if self._tracer:
-            return replace(result, trace=self._tracer.events(self._schedule, self._end))
+        world = self._advance(self._end)
+        self._world = None  # reading the gaps off it is work that an interruption could tear
+        seed, outages = self._options.seed, self._outages
+        result = result_of(self._prepared, world, seed=seed, run=self._run, outages=outages)
+        self._world = world
+        if self._recorder:
+            return replace(result, trace=self._recorder.trace(world.conditions.schedule, self._end))
         return result
 
-    def _scheduled(self, faults: list[Fault]) -> tuple[FaultSchedule, Drained | None]:
-        """These faults, and those of the batteries that run out under them."""
-        plan = self._prepared.plan
-        schedule = FaultSchedule(plan, faults)
-        size_checks.check_drifting(plan, self._options.periods, schedule.strikes)
-        if self._energy is None:
-            return schedule, None
-        drained = drain(plan, self._prepared.network, schedule, self._energy, self._end)
-        for fault in drained.faults:
-            schedule.add(fault)
-        return schedule, drained
+    def _advance(self, target: int, *, settled: bool = True) -> World:
+        """The world, brought to `target`, and with its accounts `settled` to the last boundary.
 
-    def _advance(self, target: int, *, settled: bool = True) -> Engine:
-        """The engine, brought to `target`, and with its totals `settled` to the last boundary.
-
-        An exception such as Ctrl-C leaves an engine torn, so it is kept only once it has arrived.
+        An exception such as Ctrl-C leaves a world torn, so it is kept only once it has arrived.
         A new one starts from the beginning, and gives the same run.
         """
-        engine, self._engine = self._engine or self._new_engine(), None
+        world, self._world = self._world, None
+        world = world or self._new_world(FaultSchedule(self._prepared.plan, self._struck))
         boundary = target - target % self._prepared.period
-        if settled and boundary >= engine.now:
-            engine.run_until(boundary)
-            engine.settle()
-        engine.run_until(target)
-        self._now, self._engine = target, engine
-        return engine
+        if settled and boundary >= world.now:
+            world.run_until(boundary)
+            world.settle()
+        world.run_until(target)
+        self._now, self._world = target, world
+        return world
 
-    def _new_engine(self) -> Engine:
-        kept = {"keep_rows": self._keeps_rows, "keep_outages": self._outages}
+    def _new_world(self, schedule: FaultSchedule) -> World:
+        prepared, energy, steered = self._prepared, self._energy, bool(self._policies)
+        batteries = Batteries(prepared, schedule, energy, self._end) if energy else None
+        accounts = Accounts(
+            prepared,
+            keep_rows=self._keeps_rows,
+            keep_outages=self._outages,
+            # Blame needs all the outages of an object that faults alone can fail.
+            wanted=lambda item: not steered and prepared.doomed(item) is None,
+        )
         if not self._by_events:
-            return FastEngine(self._prepared, self._schedule, first=0, **kept)
-        self._tracer = Tracer(self._prepared.plan) if self._traces else None
-        return EventsEngine(self._prepared, self._schedule, first=0, observer=self._tracer, **kept)
+            return FastEngine(prepared, schedule, accounts, batteries)
+        self._recorder = Recorder(prepared.plan) if self._traces else None
+        world = EventsEngine(prepared, schedule, accounts, batteries, self._recorder)
+        if steered:
+            world.steer(self._policies)
+        return world
 
 
 @contextmanager
@@ -337,7 +335,7 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def check_work(plan: Plan, periods: int, *, events: bool, trace: bool, per_period: bool) -> None:
+def _check_work(plan: Plan, periods: int, *, events: bool, trace: bool, per_period: bool) -> None:
     dwells = dwells_in(plan, periods)
     if trace:
         limits.TRACE_ROWS.check(2 * dwells)
@@ -345,25 +343,3 @@ def check_work(plan: Plan, periods: int, *, events: bool, trace: bool, per_perio
         limits.PERIOD_ROWS.check(periods * len(plan.objects))
     if events:
         limits.DWELLS.check(dwells)
-
-
-def check_drifting(plan: Plan, periods: int, strikes: Iterable[Strike] = ()) -> None:
-    """For the sensors whose looks do not repeat, and so cost something in every period."""
-    period, tours = period_ticks(plan.hardware), tours_of(plan)
-    dwells = periods * sum(_dwells(tour, period) for tour in tours if tour.lap != period)
-    for start, end, node, fault in strikes:
-        if fault.ppm:
-            rate = (tours[node].lap == period) + max(fault.ppm, 0) / 1e6
-            lasting = max(min(end / period, periods) - start / period, 0)
-            dwells += lasting * rate * _dwells(tours[node], period)
-    limits.DRIFTING_DWELLS.check(dwells)
-
-
-def dwells_in(plan: Plan, periods: int) -> float:
-    """A period with no sensor at all still takes an event."""
-    period = period_ticks(plan.hardware)
-    return periods * max(sum(_dwells(tour, period) for tour in tours_of(plan)), 1)
-
-
-def _dwells(tour: Tour, period: int) -> float:
-    return len(tour.headings) * period / tour.lap

@@ -1,9 +1,9 @@
 """Which objects a sensor sees when it faces some way."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby, islice, pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,26 +13,15 @@ from rdsim.model.geometry.plane import (
     SLACK,
     Floats,
     Ints,
-    half_widths,
-    polar,
-    turn_between,
 )
 from rdsim.model.geometry.sight_lines import raised
 from rdsim.model.ground import check_ground, sight_lines_of
+from rdsim.model.motor import Move
 from rdsim.model.plan import Plan, hardware_of, tours_of
-from rdsim.model.tour import Tour
-from rdsim.simulation.faults.conditions import SensorState
+from rdsim.model.sector import Bearings, Sweep, sweeps
+from rdsim.simulation.faults.conditions import HEALTHY, SensorState
 
 _BATCH = 1_000_000
-
-
-class Surroundings(NamedTuple):
-    """The objects within reach of one site and not hidden from it, by rising number."""
-
-    objects: Ints
-    distance: Floats
-    bearing: Floats
-    half_width: Floats
 
 
 class Sight:
@@ -46,33 +35,62 @@ class Sight:
         self.reach, self.angle, self.min_range = np.reshape(sectors, (-1, 3)).T
         self.scans = [own.sees_while_turning for own in hardware_of(plan)]
         # Sensors at one place with the same sector are one site, and see the same.
-        rows = np.column_stack(
-            [self.raised_sensors, self.reach + SLACK, self.angle, self.min_range - SLACK]
-        )
+        rows = np.column_stack([self.raised_sensors, self.reach, self.angle, self.min_range])
         sites, site_of = np.unique(rows, axis=0, return_inverse=True)
         self._site_of: list[int] = site_of.reshape(-1).tolist()
         eyes, sites, (reach, angle, least) = sites[:, :3], sites[:, :2], sites[:, 3:].T
-        site, seen = _in_reach(sites, reach, self.objects, self.sensors, self.reach + SLACK)
-        distance, bearing = polar(self.objects[seen] - sites[site])
+        site, seen = _in_reach(sites, reach + SLACK, self.objects, self.sensors, self.reach + SLACK)
+        bearings = Bearings.of(self.objects[seen] - sites[site], angle[site])
         self.lines = sight_lines_of(plan)
-        near = (least[site] <= distance) & (distance <= reach[site])
+        near = bearings.spare_range(reach[site], least[site]) >= 0
         if self.lines.relief:
             check_ground(self.lines.relief, plan.objects)
         hidden = near & self.lines.blocked(eyes[site], self.raised_objects[seen])
         self._hidden = site[hidden], seen[hidden]
-        site, seen, distance, bearing = (c[near & ~hidden] for c in (site, seen, distance, bearing))
-        self._all = Surroundings(seen, distance, bearing, half_widths(distance, angle[site]))
-        self._bounds: list[int] = np.searchsorted(site, np.arange(len(sites) + 1)).tolist()
+        self._items, self._all = seen[near & ~hidden], bearings.part(near & ~hidden)
+        bounds = np.searchsorted(site[near & ~hidden], np.arange(len(sites) + 1))
+        self._bounds: list[int] = bounds.tolist()
 
-    def around(self, sensor: int) -> Surroundings:
+    def between(self, sensors: Ints | int, items: Ints | int) -> Bearings:
+        """How objects lie from sensors, pair by pair, whether or not they are in sight."""
+        return Bearings.of(self.objects[items] - self.sensors[sensors], self.angle[sensors])
+
+    def around(self, sensor: int, fog: float = math.inf) -> tuple[Ints, Bearings]:
+        """The objects in a sensor's reach that are not hidden from it, by rising number."""
         site = self._site_of[sensor]
         part = slice(self._bounds[site], self._bounds[site + 1])
-        return Surroundings(*(column[part] for column in self._all))  # type: ignore[arg-type]
+        items, near = self._items[part], self._all.part(part)
+        if fog == math.inf:
+            return items, near
+        clear = near.spare_range(fog) >= 0
+        return items[clear], near.part(clear)
 
-    def seen(self, sensor: int, heading: float, fog: float) -> tuple[int, ...]:
-        near = self.around(sensor)
-        facing = turn_between(near.bearing, heading) <= near.half_width
-        return tuple(near.objects[facing & (near.distance <= fog + SLACK)].tolist())
+    def seen(self, sensor: int, heading: float, state: SensorState = HEALTHY) -> tuple[int, ...]:
+        """The objects that a sensor sees while its motor stands at a heading."""
+        if state.sightless:
+            return ()
+        items, near = self.around(sensor, state.fog)
+        return tuple(items[near.faced(heading + state.misaim)].tolist())
+
+    def swept(self, sensor: int, move: Move, state: SensorState = HEALTHY) -> list[Sweep]:
+        """When a scanner sees each object during a move. Other sensors see nothing then."""
+        if not self.scans[sensor] or state.sightless:
+            return []
+        items, near = self.around(sensor, state.fog)
+        found = sweeps(move, near.bearing - state.misaim, self.angle[sensor] / 2)
+        return [(items.item(place), start, end) for place, start, end in found]
+
+    def passing(
+        self, sensor: int, move: Move, state: SensorState
+    ) -> Iterator[tuple[int, tuple[int, ...]]]:
+        """Cuts a move into steps: until when each lasts, and what is in view."""
+        swept, in_view = self.swept(sensor, move, state), set[int]()
+        edges = sorted((time, item) for item, *times in swept for time in times)
+        for time, changing in groupby(edges, key=lambda edge: edge[0]):
+            yield time, tuple(sorted(in_view))
+            for _, item in changing:
+                in_view ^= {item}
+        yield move.arrival, ()
 
     def hidden_from(self, item: int) -> list[int]:
         """The sensors in reach of an object that an obstacle or the ground keeps from seeing it."""
@@ -81,32 +99,9 @@ class Sight:
 
     def by_stop(self, sensor: int, state: SensorState) -> list[tuple[int, ...]]:
         """The objects that a touring sensor sees at each of its stops."""
-        headings = tours_of(self._plan)[sensor].headings
-        if state.down or state.blind:
-            return [()] * len(headings)
-        if not state.misaim and state.fog == math.inf:
+        if not (state.sightless or state.misaim) and state.fog == math.inf:
             return self.planned[sensor]
-        return [self.seen(sensor, heading + state.misaim, state.fog) for heading in headings]
-
-    def by_move(self, sensor: int, state: SensorState) -> list[list[Sweep]]:
-        """What a touring sensor sweeps over after each of its stops, by the objects' numbers."""
-        tour = tours_of(self._plan)[sensor]
-        if not self.scans[sensor] or state.down or state.blind:
-            return [[]] * len(tour.headings)
-        near = self.around(sensor)
-        clear = near.distance <= state.fog + SLACK
-        items, bearings = near.objects[clear].tolist(), near.bearing[clear] - state.misaim
-        half = self.angle[sensor] / 2
-        return [
-            [(items[place], start, end) for place, start, end in sweeps(tour, stop, bearings, half)]
-            for stop in range(len(tour.headings))
-        ]
-
-    def while_still(self, sensor: int, state: SensorState) -> tuple[int, ...]:
-        """The objects that a sensor sees while it is stuck or down."""
-        if state.down or state.blind or state.stuck_at is None:
-            return ()
-        return self.seen(sensor, state.stuck_at + state.misaim, state.fog)
+        return [self.seen(sensor, way, state) for way in tours_of(self._plan)[sensor].headings]
 
     @cached_property
     def planned(self) -> list[list[tuple[int, ...]]]:
@@ -120,11 +115,8 @@ class Sight:
         for stops in batches(counts, _BATCH):
             stop, step = spread(counts[stops])
             look = bounds[sites[stops]][stop] + step
-            seen = (
-                turn_between(self._all.bearing[look], headings[stops][stop])
-                <= self._all.half_width[look]
-            )
-            items = self._all.objects[look[seen]].tolist()
+            seen = self._all.part(look).faced(headings[stops][stop])
+            items = self._items[look[seen]].tolist()
             ends = np.searchsorted(stop[seen], np.arange(len(stops) + 1)).tolist()
             views += (tuple(items[first:last]) for first, last in pairwise(ends))
         every = iter(views)
@@ -135,7 +127,7 @@ class Sight:
         """For each object, the sensors that could see it if they faced it."""
         sensors: list[list[int]] = [[] for _ in self.objects]
         for sensor in range(len(self.sensors)):
-            for item in self.around(sensor).objects.tolist():
+            for item in self.around(sensor)[0].tolist():
                 sensors[item].append(sensor)
         return sensors
 
@@ -153,39 +145,3 @@ def _in_reach(
     site, item = np.hstack(found)
     order = np.argsort(site, kind="stable")
     return site[order], item[order]
-
-
-# A place in the list of bearings, and the ticks of the lap in which it is seen: [start, end).
-Sweep = tuple[int, int, int]
-
-
-def sweeps(tour: Tour, stop: int, bearings: Floats, half_angle: float) -> list[Sweep]:
-    """When the sector passes over each bearing, in the move after a stop.
-
-    A moving edge needs no slack, since a micrometre more or less only shifts its time a little.
-    """
-    turn, start, ticks = tour.turns[stop], tour.ends[stop], tour.arrivals[stop] - tour.ends[stop]
-    if not ticks or half_angle <= 0:
-        return []
-    if half_angle >= 180:  # rounding could part the two ends of a full circle by a tick
-        return [(place, start, start + ticks) for place in range(len(bearings))]
-    ahead = np.sign(turn) * (bearings - tour.headings[stop]) % 360
-    # A move of a whole revolution may meet a bearing at its start and again at its end.
-    edges = ahead[:, None, None] + np.array([[-360], [0], [360]]) + (-half_angle, half_angle)
-    times = np.rint(np.clip(edges / abs(turn), 0, 1) * ticks).astype(np.int64) + start
-    place, meeting = np.nonzero(times[..., 0] < times[..., 1])
-    return list(zip(place.tolist(), *times[place, meeting].T.tolist(), strict=True))
-
-
-def changes_of_view(found: list[Sweep], end: int) -> list[tuple[int, tuple[int, ...]]]:
-    """Cuts a move that ends at `end` into steps: until when each lasts, and what is in view."""
-    if not found:
-        return [(end, ())]
-    edges = sorted((time, what) for what, *times in found for time in times)
-    in_view: set[int] = set()
-    steps = []
-    for time, changing in groupby(edges, key=lambda edge: edge[0]):
-        steps.append((time, tuple(sorted(in_view))))
-        for _, what in changing:
-            in_view ^= {what}
-    return [*steps, (end, ())]

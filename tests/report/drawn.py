@@ -4,10 +4,9 @@ import json
 
 import pytest
 
-from rdsim import Hardware, Notice, Object, Plan, Relay, Sensor, Stop
+from rdsim import Hardware, Notice, Object, Plan, Relay, Sensor, Stop, simulate
 from rdsim.files.documents.plans import read_plan
 from rdsim.model.faults import Fault
-from rdsim.simulation.run import simulate
 from tests.support import CASES
 
 DAY = 86_400

@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 import matplotlib
 import pytest
 
+from rdsim import simulate
 from rdsim.files.documents.plans import read_plan
 from rdsim.model.errors import InputError, Notice
 from rdsim.model.hardware import Hardware
@@ -13,7 +14,6 @@ from rdsim.model.plan import Plan
 from rdsim.report.figures import picture_format, save_figure
 from rdsim.report.maps.plan import plot_map
 from rdsim.report.timeline.plot import plot_timeline
-from rdsim.simulation.run import simulate
 from tests.support import CASES
 
 each_plot = pytest.mark.parametrize("plot", [plot_map, plot_timeline])

@@ -4,9 +4,7 @@ import pytest
 from hypothesis import given
 
 from rdsim import simulate
-from rdsim.simulation.faults.conditions import FaultSchedule
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.record import Replay, late_waits
+from rdsim.simulation import Record
 from tests.strategies import faulty_plans, real_plans
 
 
@@ -15,11 +13,8 @@ from tests.strategies import faulty_plans, real_plans
 def test_periods_replayed_one_by_one_are_late_as_often_as_the_verdict_says(case):
     (plan, faults), periods = case, 5
     result = simulate(plan, periods, faults=faults)
-    prepared, schedule = PreparedPlan(plan), FaultSchedule(plan, result.faults)
-    late = [0] * len(plan.objects)
+    record, late = Record.of(plan, result), [0] * len(plan.objects)
     for period in range(periods):
-        window = range(period, period + 1)
-        moves = Replay.of(plan, result, window).moves
-        for item in {wait.item for wait in late_waits(prepared, schedule, window, moves)}:
+        for item in {wait.item for wait in record.window(range(period, period + 1)).waits}:
             late[item] += 1
     assert late == [item.periods_late or 0 for item in result.objects]

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings, strategies as st
-from rdsim.simulation.engines import fast, outages
 
 import rdsim
 from rdsim import Fault, Hardware, Object, Plan, Relay, Sensor, Simulation, Stop, simulate
+from rdsim.simulation import Record
+from rdsim.simulation.meters import outages
+from rdsim.simulation.periodic import fast
 from rdsim.simulation.periodic.walk import walk
-from rdsim.simulation.record import Replay
 from tests import reference
 from tests.strategies import faulty_plans, real_plans
 from tests.support import CASES, shared
@@ -99,11 +100,11 @@ def test_a_pause_and_a_replay_change_nothing(drawn, pause, engine):
         run.add_fault(fault)
     result = simulate(plan, 8, faults=faults, outages=True)
     assert run.finish() == result
-    failing = Replay.of(plan, result, range(5, 8)).failing(result)
+    failing = Record.of(plan, result).window(range(5, 8)).failing
     for number, item in enumerate(plan.objects):
-        assert {k for k in failing if number in failing[k]} == failed_periods(result, item.id) - {
-            *range(5)
-        }
+        assert {k for k in range(5, 8) if number in failing[k - 5]} == failed_periods(
+            result, item.id
+        ) - {*range(5)}
 
 
 @given(real_plans())

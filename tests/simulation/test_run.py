@@ -17,7 +17,7 @@ from rdsim import (
     read_plan,
     simulate,
 )
-from rdsim.simulation.record import Replay
+from rdsim.simulation import Record
 from tests import reference
 from tests.strategies import plans
 from tests.support import CASES
@@ -95,7 +95,7 @@ def test_the_last_period_equals_the_first_when_no_time_is_round():
 def test_a_late_window_is_replayed_exactly():
     plan = case("fig7")
     start = 64 * 10**6
-    assert Replay.of(plan, simulate(plan), range(10**6, 10**6 + 1)).looks([0]) == [
+    assert Record.of(plan, simulate(plan)).window(range(10**6, 10**6 + 1)).looks([0]) == [
         (0, 0, start, start + 24, True),
         (1, 0, start + 24, start + 51, True),
     ]

@@ -8,7 +8,7 @@ from hypothesis import given
 
 from rdsim import Problem, RandomFault, generate, make_plan, simulate
 from rdsim.model.geometry import neighbours
-from rdsim.simulation.verdict import blame, room, weighing
+from rdsim.simulation.periodic import blame, tolerance
 from tests.strategies import faulty_plans, plans, real_plans
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 def test_a_few_points_need_no_tree(plan):
     few = simulate(plan, 1)
     with pytest.MonkeyPatch.context() as patch:
-        for module in (neighbours, room):
+        for module in (neighbours, tolerance):
             patch.setattr(module, "FEW_PAIRS", -1)
         many = simulate(plan, 1)
     assert few.tolerance == many.tolerance
@@ -40,6 +40,6 @@ def check_against_weighing(plan, faults, periods):
     quick = simulate(plan, periods, faults=faults, outages=True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(blame, "plain_causes", lambda _, __, rows, *a, **k: np.full(len(rows), -1))
-        patch.setattr(weighing.FaultWeigher, "_only_losses", lambda *_: None)
+        patch.setattr(blame.FaultWeigher, "_only_losses", lambda *_: None)
         slow = simulate(plan, periods, faults=faults, outages=True)
     assert (quick, quick.outages) == (slow, slow.outages)

@@ -11,8 +11,10 @@ import shapely
 
 import rdsim
 from rdsim import ExistingNode, Fault, Hardware, InputError, Object, Plan, Problem, Sensor, Stop
+from rdsim.model.sector import planned_arcs
 from rdsim.planning.safe_sight import side_by_side
-from rdsim.report.maps.sectors import grounds, reaches_under
+from rdsim.report.maps.sectors import ground_of
+from rdsim.simulation import Record
 
 STILL = {"wired": True, "turning": "shortest"}
 
@@ -90,7 +92,7 @@ def test_outlines_leave_out_the_near_disk_and_the_shadow(angle, walled, tmp_path
     wall = [[[(5, -5), (6, -5), (6, 5), (5, 5)]]] * walled
     plan = staring(angle, ring(80), wall, min_range=2)
     area = math.pi * (15**2 - 2**2) * angle / 360 - walled * (math.pi * 15**2 / 4 - 25)
-    drawn, _ = grounds(plan, reaches_under(plan, ()), cut=True)
+    drawn = ground_of(planned_arcs(plan), plan.obstacles)
     shapes = [*map(shapely.Polygon, drawn.sectors), *drawn.disks]
     assert sum(shape.area for shape in shapes) == pytest.approx(area, rel=1e-3)
     rdsim.export(plan, tmp_path / "plan.geojson", crs="local")
@@ -103,4 +105,7 @@ def test_outlines_leave_out_the_near_disk_and_the_shadow(angle, walled, tmp_path
 def test_a_misaim_takes_nothing_from_a_full_circle():
     plan, faults = staring(360, ring(0, 180)), [Fault("misaim", "s", 0, degrees=90)]
     assert rdsim.simulate(plan, faults=faults).ok
-    assert reaches_under(plan, faults) == {"s": 15}
+    assert Record.of(plan, rdsim.simulate(plan, faults=faults)).arcs(0) == (
+        [*planned_arcs(plan)],
+        [],
+    )

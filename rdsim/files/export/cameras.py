@@ -15,8 +15,7 @@ from rdsim.model.errors import Notice
 from rdsim.model.nodes import Stop
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.tour import Tour
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.periodic.promises import suffices_alone
+from rdsim.simulation import PreparedPlan, suffices_alone
 
 _MOTOR: dict[str, Any] = {"turning": "shortest", "free_running": True}
 # No camera tells a move within these degrees of 180 from the same move the other way round.

@@ -29,7 +29,7 @@ from rdsim.model.hardware import KEYS, Hardware, differences
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
 from rdsim.model.scenario import default_periods
 from rdsim.model.terrain import terrain_name
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation import PreparedPlan
 
 _PLACE = ("id", "kind", "existing", "x", "y", "latitude", "longitude")
 _STOP = ("stop", "bearing", "dwell", "offset", "start")

@@ -12,8 +12,7 @@ from rdsim.model.errors import listing, notify
 from rdsim.model.hardware import Hardware
 from rdsim.model.plan import Plan
 from rdsim.model.scenario import default_periods
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.periodic.unlucky_starts import unlucky_starts
+from rdsim.simulation import PreparedPlan, unlucky_starts
 
 _OWN_SETTINGS = ("pan_range", "settle", "min_dwell", "max_dwell", "dwell_step", "max_stops")
 

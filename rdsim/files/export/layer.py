@@ -21,8 +21,7 @@ from rdsim.model.geometry.obstacles import Polygon
 from rdsim.model.geometry.plane import positions
 from rdsim.model.ground import has_heights
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
-from rdsim.simulation.radio.network import Network
-from rdsim.simulation.sight import Sight
+from rdsim.simulation import Network, Sight
 
 _Feature = tuple[Document, BaseGeometry]
 

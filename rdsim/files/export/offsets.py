@@ -8,8 +8,7 @@ from rdsim.model.clock import SECOND, TOLERANCE, to_seconds
 from rdsim.model.mounts import mounts_under
 from rdsim.model.plan import tours_of
 from rdsim.model.tour import Tour
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.periodic.promises import suffices_alone
+from rdsim.simulation import PreparedPlan, suffices_alone
 
 # Ticks for which two looks may overlap. That is float noise, and far below the verdict's tolerance.
 _OVERLAP = TOLERANCE // 20

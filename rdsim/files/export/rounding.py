@@ -17,8 +17,7 @@ from rdsim.model.errors import InputError, Notice
 from rdsim.model.geometry.plane import positions
 from rdsim.model.nodes import Stop
 from rdsim.model.plan import Plan, hardware_of, sink_of, tours_of
-from rdsim.simulation.radio.network import Network
-from rdsim.simulation.sight import Sight
+from rdsim.simulation import Network, Sight
 
 
 def survives_rounding(

@@ -24,9 +24,7 @@ from rdsim.model.plan import Plan, Planning, nodes_of, sink_of, tours_of
 from rdsim.model.results.result import Tolerance
 from rdsim.model.scenario import default_periods
 from rdsim.model.tour import make_tour
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.periodic.promises import unguaranteed
-from rdsim.simulation.periodic.tolerance import tolerance_of
+from rdsim.simulation import PreparedPlan, tolerance_of, unguaranteed
 
 MARGINS = "plan again with margins, such as --aim-margin 1 --position-margin 0.5"
 _ROUND_TIMES = "its tours have no time to spare, so plan again with --dwell-step 1 --independent"

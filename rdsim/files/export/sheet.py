@@ -19,8 +19,7 @@ from rdsim.model.ground import has_heights
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.results.result import Result
 from rdsim.model.scenario import default_periods
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.run import simulate
+from rdsim.simulation import PreparedPlan, simulate
 
 # So many characters of objects, shared among a sensor's stops, leave its block within a page.
 _ROOM = 1800

@@ -10,7 +10,7 @@ from rdsim.model.errors import counted, listing
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.model.results.spending import left_for_budget
-from rdsim.simulation.run import simulate
+from rdsim.simulation import simulate
 
 _MOST_FAILURES, _MOST_NAMES = 5, 30
 

@@ -12,7 +12,7 @@ from rdsim.model import checks
 from rdsim.model.errors import InputError, listing
 from rdsim.model.ground import has_heights
 from rdsim.model.plan import hardware_of, tours_of
-from rdsim.simulation.sight import Sight
+from rdsim.simulation import Sight
 
 TiltRange = tuple[float, float]
 _EXAMPLE = "such as -90,15"

@@ -8,8 +8,7 @@ import numpy as np
 from rdsim.model.geometry.plane import lengths
 from rdsim.model.ground import has_heights
 from rdsim.model.plan import Plan, tours_of
-from rdsim.simulation.faults.conditions import Clock, SensorState
-from rdsim.simulation.sight import Sight
+from rdsim.simulation import Sight
 
 # No pan-tilt head is set more finely than a tenth of a degree, but a narrow sector may need it.
 _TILT_DIGITS, _NARROW = 1, 2.0
@@ -58,7 +57,7 @@ def _views(plan: Plan, sight: Sight, sensor: int, tilted: bool) -> Iterator[View
     tour, scans = tours_of(plan)[sensor], sight.scans[sensor]
     stops = zip(sight.planned[sensor], tour.starts, tour.ends, strict=True)
     seen = [items if end > start else () for items, start, end in stops]
-    moves = sight.by_move(sensor, SensorState(Clock(0)))
+    moves = (sight.swept(sensor, tour.move(stop)) for stop in range(len(seen)))
     swept = [sorted({item for item, _, _ in move}) for move in moves]
     # A scanner sees while it moves, so it keeps one tilt for all that it passes.
     whole = _tilt(sight, sensor, list(set().union(*seen, *swept))) if tilted and scans else None

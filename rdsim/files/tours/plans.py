@@ -17,7 +17,7 @@ from rdsim.model.nodes import Sensor
 from rdsim.model.plan import Plan, kept_by_models
 from rdsim.model.problem import Problem, height_of, heights_count, objects_aloft
 from rdsim.model.tour import make_tour
-from rdsim.simulation.radio.network import Network
+from rdsim.simulation import Network
 
 _MOTOR = {"turning", "pan_range", "free_running", "camera"}
 

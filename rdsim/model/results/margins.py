@@ -16,7 +16,7 @@ def has_demand(item: "ObjectResult") -> bool:
 
 def fails_anyway(item: "ObjectResult") -> bool:
     """Whether it failed, and would have without any fault."""
-    return item.failure is not None and item.failure.cause != "fault"
+    return item.failure is not None and item.failure.cause not in ("fault", "steered")
 
 
 def anyway_text(names: Iterable[str], count: int, every: int) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from rdsim.model import checks
 from rdsim.model.checks import OPTIONAL
@@ -348,6 +348,7 @@ class Result(Shown):
         blame: For each `node`, the worst first: the `outages` in which its faults had a part, and
             the `object_periods` that they were behind.
         caveats: The plan's caveats, and sentences on what the run was too short to check.
+        steered: The ids of the sensors that did not keep to their tours.
         seed: The seed that chose the random faults.
         run: The number of the run that chose them.
         rdsim_version: The release that ran the plan.
@@ -375,12 +376,15 @@ class Result(Shown):
     faults: tuple[Fault, ...] = ()
     blame: tuple[Blame, ...] = ()
     caveats: tuple[str, ...] = field(default=(), metadata=OPTIONAL)
+    steered: tuple[str, ...] = field(default=(), metadata=OPTIONAL)
     seed: int = 0
     run: int = 0
     rdsim_version: str | None = None
     outages: tuple[Outage, ...] | None = field(default=None, compare=False, repr=False)
     per_period: PerPeriod | None = field(default=None, compare=False, repr=False)
     trace: tuple[TraceEvent, ...] | None = field(default=None, compare=False, repr=False)
+    # The simulator's own note of the steered sensors' moves, for pictures.
+    _tape: Any = field(default=None, compare=False, repr=False)
 
     def to_frame(self, table: str = "objects") -> "pd.DataFrame":
         """Give one of its tables as a DataFrame of pandas.

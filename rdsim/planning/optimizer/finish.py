@@ -16,9 +16,7 @@ from rdsim.planning.optimizer.routines.repertoire import Repertoire, cost_in
 from rdsim.planning.optimizer.start.first_plan import Start
 from rdsim.planning.optimizer.start.present_tours import as_they_are, least_changed
 from rdsim.planning.optimizer.teams import Team, price_of, served_by
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.periodic.promises import unguaranteed
-from rdsim.simulation.periodic.tolerance import first_beyond
+from rdsim.simulation import PreparedPlan, first_beyond, unguaranteed
 
 # Enough to show a wait that runs from one period into the next.
 _PERIODS = 3

@@ -23,9 +23,7 @@ from rdsim.planning.optimizer.start.first_plan import Start
 from rdsim.planning.optimizer.start.reasons import ONE_VIEW
 from rdsim.planning.optimizer.teams import served_by
 from rdsim.planning.timing import tour_of
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.periodic.promises import is_sure, unguaranteed
-from rdsim.simulation.periodic.tolerance import sure_looks
+from rdsim.simulation import PreparedPlan, is_sure, sure_looks, unguaranteed
 
 # Reasons that more money, or other tours, may cure.
 _CURABLE = ("budget", "existing_full")

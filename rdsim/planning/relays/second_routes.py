@@ -18,7 +18,7 @@ from rdsim.planning.relays.spanning_tree import (
     numbered_relays,
     relays_needed,
 )
-from rdsim.simulation.radio.cut_nodes import cut_tree_in, joined
+from rdsim.simulation import cut_tree_in, joined
 
 # A loop is followed this far toward the sink. A longer one gains enough by then.
 _LONGEST_LOOP = 200

@@ -16,7 +16,7 @@ from rdsim.report.layout.frame import Frame
 from rdsim.report.layout.legend import Legend
 from rdsim.report.style import ink, line, neutral
 from rdsim.report.text.budget import amount, worth
-from rdsim.simulation.run import simulate
+from rdsim.simulation import simulate
 
 _MOST_MARKERS = 60
 

@@ -1,39 +1,33 @@
 """The planned sectors, cut down to what is in sight."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 import numpy as np
 import shapely
 
 from rdsim.model.geometry.shadows import fan
-from rdsim.model.plan import Plan, hardware_of, tours_of
+from rdsim.model.plan import Plan
+from rdsim.model.sector import Arc, planned_arcs
 from rdsim.report.land.survey import Land
-from rdsim.report.scanning import swept_arc
 
 # Degrees between the points of an arc.
 _STEP = 2
 
 
 def seen_in_a_lap(
-    plan: Plan, land: Land, reaches: Mapping[str, float] | None = None
+    plan: Plan, land: Land, arcs: Iterable[Arc] | None = None
 ) -> list[shapely.Polygon]:
-    """By any sensor. With `reaches`, only by the sensors there, each out to so many metres."""
+    """By any sensor. The `arcs` come sensor by sensor, and are by default the planned ones."""
     seen: list[shapely.Polygon] = []
-    for sensor, tour, own, viewshed in zip(
-        plan.sensors, tours_of(plan), hardware_of(plan), land.viewsheds, strict=True
-    ):
-        reach = own.reach if reaches is None else reaches.get(sensor.id, 0)
-        if reach <= own.min_range:
-            continue
-        stops = zip(tour.headings, tour.starts, tour.ends, strict=True)
-        arcs = [(heading, own.angle) for heading, start, end in stops if end > start]
-        if own.sees_while_turning and any(tour.turns):
-            arcs = [swept_arc(tour, own.angle)]
-        apex = np.array([sensor.x, sensor.y])
-        faced = shapely.union_all([fan(apex, way, reach, width, _STEP) for way, width in arcs])
-        if own.min_range:
-            faced = shapely.difference(faced, shapely.Point(apex).buffer(own.min_range, 45))
-        seen += polygons([shapely.intersection(faced, viewshed)])
+    every = planned_arcs(plan) if arcs is None else arcs
+    for sensor, (first, *others) in groupby(every, key=lambda arc: arc.sensor):
+        apex = np.array([first.x, first.y])
+        fans = [fan(apex, arc.heading, arc.reach, arc.width, _STEP) for arc in (first, *others)]
+        faced = shapely.union_all(fans)
+        if first.min_range:
+            faced = shapely.difference(faced, shapely.Point(apex).buffer(first.min_range, 45))
+        seen += polygons([shapely.intersection(faced, land.viewsheds[sensor])])
     return list(polygons([shapely.union_all(seen)]))
 
 

@@ -21,7 +21,7 @@ from rdsim.report.layout.legend import Legend
 from rdsim.report.layout.thinning import Spaced
 from rdsim.report.maps.rescaling import Rescaler
 from rdsim.report.style import ink, line, neutral, type_size
-from rdsim.simulation.radio.network import Network
+from rdsim.simulation import Network
 
 # Each layer covers those before it.
 RELIEF, SEEN = -2, -1

@@ -1,6 +1,6 @@
 """Shaded relief on a map, and what of it is seen."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Set
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 
 from rdsim.model.plan import Plan
+from rdsim.model.sector import Arc
 from rdsim.report import figures
 from rdsim.report.colours import BLUE, SKY
 from rdsim.report.land.coverage import seen_in_a_lap
@@ -29,9 +30,9 @@ def draw_land(
     plan: Plan,
     land: Land | None,
     shown: Set[str],
-    reaches: Mapping[str, float] | None = None,
+    arcs: Iterable[Arc] | None = None,
 ) -> Legend:
-    """The map's frame stays as it is. With `reaches`, each sensor sees only so far."""
+    """The map's frame stays as it is. The `arcs` are by default the planned ones."""
     if land is None:
         return []
     legend: Legend = []
@@ -40,7 +41,7 @@ def draw_land(
         "edgecolor": to_rgba(BLUE, 0.4),
         "linewidth": 0.15 if land.relief else 0.4,
     }
-    seen = seen_in_a_lap(plan, land, reaches) if "seen" in shown else []
+    seen = seen_in_a_lap(plan, land, arcs) if "seen" in shown else []
     if paths := [site.path_of(polygon) for polygon in seen]:
         layer = PathCollection(paths, label="seen", zorder=base.SEEN, **style)
         layer.set_rasterized(figures.crowded(len(paths)))

@@ -10,15 +10,13 @@ import numpy as np
 from rdsim.model.clock import to_seconds, to_ticks
 from rdsim.model.durations import seconds
 from rdsim.model.errors import InputError, counted
-from rdsim.model.faults import SILENCING, Fault
+from rdsim.model.faults import Fault
 from rdsim.model.geometry.plane import Bools
-from rdsim.model.hardware import period_ticks
-from rdsim.model.plan import Plan, nodes_of
+from rdsim.model.plan import nodes_of
 from rdsim.model.results.result import Result
 from rdsim.report.fault_words import battery_faults
 from rdsim.report.selection import severity
-from rdsim.simulation.radio.network import Network
-from rdsim.simulation.record import Replay, state_at
+from rdsim.simulation import Record
 
 
 class Damage(NamedTuple):
@@ -39,31 +37,29 @@ class Damage(NamedTuple):
     """Those of the `faults` that stand for an empty battery."""
 
 
-def damage_at(plan: Plan, result: Result, network: Network, time: float | str | None) -> Damage:
+def damage_at(record: Record, result: Result, time: float | str | None) -> Damage:
     """At `time` seconds, or else at the most telling moment of a run with faults."""
-    length = period_ticks(plan.hardware)
+    length, network = record.period, record.network
     moment = _telling(result, length) if time is None else _checked(time, result, length)
     if moment is None:
         failed = np.array([not item.ok for item in result.objects])
         return Damage(failed, np.zeros_like(network.routed), ~network.routed)
-    state = state_at(plan, result, moment)
-    period = min(to_ticks(moment) // length, result.periods - 1)
-    ids = [node.id for node in nodes_of(plan)]
-    struck = state.by_node
-    silenced = {name for name, own in struck.items() if any(f.kind in SILENCING for f in own)}
-    silent = np.array([name in silenced for name in ids], dtype=bool)
+    now = to_ticks(moment)
+    state, faults = record.moment(now), record.in_force(now)
+    period, ids = min(now // length, result.periods - 1), [n.id for n in nodes_of(record.plan)]
+    struck, silent = state.by_node, np.isin(np.arange(len(ids)), list(state.silent))
     dead = np.ones(len(network.sites), dtype=bool)
     dead[network.site_of[~silent]] = dead[network.sink] = False
     return Damage(
-        _failing(plan, result, period, set(state.faults)),
+        _failing(record, result, period, set(faults)),
         np.array([name in struck for name in ids], dtype=bool),
         ~state.routed & ~silent,
         dead,
-        state.faults,
+        faults,
         moment,
         period,
         state.by_node,
-        battery_faults(result).intersection(state.faults),
+        battery_faults(result).intersection(faults),
     )
 
 
@@ -100,10 +96,9 @@ def _telling(result: Result, length: int) -> float | None:
     return best if active(best) else min(float(fault.start) for fault in faults)
 
 
-def _failing(plan: Plan, result: Result, period: int, active: set[Fault]) -> Bools:
+def _failing(record: Record, result: Result, period: int, active: set[Fault]) -> Bools:
     """In a long run every object fails at some time, so rings on all would say nothing."""
-    window = range(period, period + 1)
-    failing = set() if result.ok else set(Replay.of(plan, result, window).failing(result)[period])
+    failing = set() if result.ok else set(record.window(range(period, period + 1)).failing[0])
     return np.array(
         [
             bool(number in failing or (item.failure and active.intersection(item.failure.faults)))

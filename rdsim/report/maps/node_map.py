@@ -18,7 +18,7 @@ from rdsim.report.maps.land import draw_land
 from rdsim.report.maps.layers import draw_layers
 from rdsim.report.maps.marks import Marks
 from rdsim.report.style import ink, legible
-from rdsim.simulation.radio.network import Network
+from rdsim.simulation import Network
 
 
 def draw_backdrop(ax: Axes, plan: Plan, size: float, shown: Set[str]) -> Legend:

@@ -8,11 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rdsim.model import checks
+from rdsim.model.clock import to_ticks
 from rdsim.model.errors import InputError, counted
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import Result
+from rdsim.model.sector import Arc, planned_arcs
 from rdsim.report.colours import FAILED, MODELS
 from rdsim.report.land.survey import survey
 from rdsim.report.layout.frame import Frame
@@ -30,13 +32,13 @@ from rdsim.report.maps.layers import PLAN_LAYERS, choose_layers, draw_layers, no
 from rdsim.report.maps.marks import Marks
 from rdsim.report.maps.moment import Damage, damage_at
 from rdsim.report.maps.objects import draw_objects
-from rdsim.report.maps.sectors import draw_grounds, grounds, reaches_under
+from rdsim.report.maps.sectors import draw_grounds, ground_of
 from rdsim.report.pairing import check_pair
 from rdsim.report.style import ink, paper
 from rdsim.report.times import time_text
 from rdsim.report.unserved import reasons_of
 from rdsim.report.wiring import plan_in_use, result_in_use
-from rdsim.simulation.radio.network import Network
+from rdsim.simulation import Network, Record
 
 
 def plot_map(
@@ -100,13 +102,17 @@ def plot_map(
         raise InputError("time is a moment of a run; give that run's result too")
     plan = plan_in_use(plan)
     spare = site.unused_mounts(plan, () if mounts is None else _checked_mounts(mounts))
-    network = Network(plan)
-    damage = None if result is None else damage_at(plan, result, network, time)
+    if result is None:
+        network, damage, arcs, lost = Network(plan), None, list(planned_arcs(plan)), list[Arc]()
+    else:
+        record = Record.of(plan, result)
+        network, damage = record.network, damage_at(record, result, time)
+        arcs, lost = record.arcs(to_ticks(damage.time or 0))
     reasons = reasons_of(plan, result)
     failed = np.flatnonzero(damage.failed).tolist() if damage else list(reasons)
     wanted = choose_labels(plan, labels, _troubled(plan, failed, damage))
-    land, reaches = survey(plan), reaches_under(plan, damage.faults if damage else ())
-    served, unserved = grounds(plan, reaches, cut=land is None)
+    land = survey(plan)
+    served, unserved = (ground_of(own, () if land else plan.obstacles) for own in (arcs, lost))
     objects, nodes = positions(plan.objects), positions(nodes_of(plan))
     extent = site.framed(plan, np.vstack([served.corners(), unserved.corners()]), spare)
     ax = base.map_axes(frame, extent, _title(plan, result, damage))
@@ -122,7 +128,7 @@ def plot_map(
         (None, lambda: site.draw_existing(ax, nodes_shown(plan, shown), 1.9 * size)),
         ("mounts", lambda: site.draw_mounts(ax, spare, size)),
         ("obstacles", lambda: site.draw_obstacles(ax, plan.obstacles)),
-        (None, lambda: draw_land(ax, plan, land, shown, reaches)),
+        (None, lambda: draw_land(ax, plan, land, shown, arcs)),
         ("sectors", lambda: draw_grounds(ax, served, unserved, size, cut=land is None)),
         (
             "links",

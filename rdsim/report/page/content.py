@@ -7,29 +7,29 @@ from rdsim.model.clock import to_seconds
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.plan import Plan, hardware_of, nodes_of, tours_of
 from rdsim.model.results.result import Result, Spread
+from rdsim.model.sector import swept_arc
 from rdsim.report.fault_words import battery_faults, fault_text
 from rdsim.report.framing import widest_frame
 from rdsim.report.page.compass import compass_content
 from rdsim.report.page.land import land_content
 from rdsim.report.page.overview import overview, varies
-from rdsim.report.page.recording import Recorder
+from rdsim.report.page.recording import Packer
 from rdsim.report.page.windows import Window, first_violation
-from rdsim.report.scanning import swept_arc
 from rdsim.report.selection import choose_objects, worst_point
 from rdsim.report.shapes import Shape, middle_point, shapes_of, spacing_of
 from rdsim.report.unserved import REASON_WORDS, reasons_of, unserved_of
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation import Record
 
 _WORST_LISTED = 50
 _OUTAGES_LISTED = 5
 
 
-def content(prepared: PreparedPlan, result: Result, windows: list[Window]) -> dict[str, Any]:
-    plan = prepared.plan
-    network, nodes = prepared.network, nodes_of(plan)
-    recorder = Recorder(prepared, result)
+def content(record: Record, result: Result, windows: list[Window]) -> dict[str, Any]:
+    plan = record.plan
+    network, nodes = record.network, nodes_of(plan)
+    packer = Packer(record, result)
     in_part, shapes = len(windows[0].periods) < result.periods, shapes_of(plan, result)
-    recorded = [recorder.record(window) for window in windows]
+    recorded = [packer.pack(window) for window in windows]
     return {
         "reach": max((own.reach for own in hardware_of(plan)), default=plan.hardware.reach),
         "wired": network.wired,
@@ -45,7 +45,7 @@ def content(prepared: PreparedPlan, result: Result, windows: list[Window]) -> di
         "asAWhole": result.availability is not None,
         "overview": overview(result, shapes) if in_part and varies(result) else None,
         "sensors": len(plan.sensors),
-        **_sensors(prepared, recorder.views),
+        **_sensors(record, packer.views),
         "compass": compass_content(plan),
         "frame": widest_frame(plan).tolist(),
         "land": land_content(plan),
@@ -54,10 +54,10 @@ def content(prepared: PreparedPlan, result: Result, windows: list[Window]) -> di
             "site": network.site_of.tolist(),
             "existing": [int(node.existing) for node in nodes],
         },
-        "sites": {**_places(network.sites), "hop": recorder.hops.tolist()},
+        "sites": {**_places(network.sites), "hop": packer.hops.tolist()},
         "sink": network.sink,
         "obstacles": plan.obstacles,
-        "views": list(recorder.views),
+        "views": list(packer.views),
         "windows": recorded,
     }
 
@@ -74,9 +74,9 @@ def _shape(plan: Plan, result: Result, shape: Shape) -> dict[str, Any]:
     }
 
 
-def _sensors(prepared: PreparedPlan, views: dict[tuple[int, ...], int]) -> dict[str, Any]:
+def _sensors(record: Record, views: dict[tuple[int, ...], int]) -> dict[str, Any]:
     """Each model that is in use, and each sensor's tour. Its stops add to the `views`."""
-    plan = prepared.plan
+    plan = record.plan
     hardware, tours = hardware_of(plan), tours_of(plan)
     models = {sensor.model: own for sensor, own in zip(plan.sensors, hardware, strict=True)}
     numbers = {name: number for number, name in enumerate(models)}
@@ -103,13 +103,16 @@ def _sensors(prepared: PreparedPlan, views: dict[tuple[int, ...], int]) -> dict[
             "height": [sensor.height for sensor in plan.sensors],
             "views": [
                 [views.setdefault(view, len(views)) for view in stops]
-                for stops in prepared.sight.planned
+                for stops in record.planned_views
             ],
             "lap": [to_seconds(tour.lap) for tour in tours],
             "swept": [
-                swept_arc(tour, own.angle) if own.sees_while_turning and any(tour.turns) else None
-                for tour, own in zip(tours, hardware, strict=True)
+                swept_arc(tour, own.angle)
+                if own.sees_while_turning and any(tour.turns) and number not in record.steered
+                else None
+                for number, (tour, own) in enumerate(zip(tours, hardware, strict=True))
             ],
+            "steered": sorted(record.steered),
         },
     }
 

@@ -22,9 +22,8 @@ from rdsim.report.page.reasons import reason_counts, reasons_html
 from rdsim.report.page.windows import Window, choose_windows
 from rdsim.report.pairing import check_pair
 from rdsim.report.text.verdict import verdict_parts
-from rdsim.report.whole_run import with_outages
 from rdsim.report.wiring import plan_in_use, result_in_use
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation import Record
 
 _SOURCES = files("rdsim.report.page")
 # Each comes after those that it imports. Joined, they share one scope.
@@ -89,11 +88,12 @@ def report_html(
     check_pair(plan, result)
     if title is not None:
         checks.instance("title", title, str)
+    replayed = result_in_use(plan, result)
+    record = Record.of(plan_in_use(plan), replayed)
     # Outages that cannot be found again cost the page its strip, and nothing else.
     with suppress(InputError):
-        result = with_outages(plan, result)
-    prepared, replayed = PreparedPlan(plan_in_use(plan)), result_in_use(plan, result)
-    windows, notes = choose_windows(prepared, replayed, first, periods)
+        replayed = record.with_outages(replayed)
+    windows, notes = choose_windows(record, replayed, first, periods)
     script = "".join(_MODULE_SYNTAX.sub("", _source(f"script/{name}.js")) for name in _MODULES)
     style = _source("style.css")
     headline, lead, counts, caveats, _ = verdict_parts(result, 10, plan)
@@ -112,7 +112,7 @@ def report_html(
         notes=html.escape(" ".join([*_coverage(result, windows), *notes])),
         style=style,
         script=script,
-        data=_packed(content(prepared, replayed, windows)) if windows else "",
+        data=_packed(content(record, replayed, windows)) if windows else "",
     )
 
 

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from rdsim.model.geometry.neighbours import pair_graph
 from rdsim.model.geometry.plane import Ints
-from rdsim.simulation.radio.network import Network
+from rdsim.simulation import Network
 
 NOWHERE = -1
 

@@ -8,13 +8,14 @@ from rdsim.model.errors import counted
 from rdsim.model.results.result import Result
 from rdsim.report.page.incidents import incident_periods
 from rdsim.report.selection import choose_periods, first_failures, severity
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.record import weight_of
+from rdsim.simulation import Record
 
 # The weight of a period is its moves and objects. All windows share this much.
 _BUDGET = 400_000
 # A single period that is heavier than this is more than a browser should be asked to hold.
 _HEAVIEST = 3_000_000
+# A move is stored as so many numbers, and an object in a view as one.
+_NUMBERS_IN_A_MOVE = 6
 _WHOLE_RUN = 6
 _FAILURES = ("First violation", "Worst period", "Most first failures")
 # Each window takes time to replay, so room in the budget is not the only limit.
@@ -41,11 +42,12 @@ def first_violation(result: Result) -> int | None:
 
 
 def choose_windows(
-    prepared: PreparedPlan, result: Result, first: int | None, periods: int | None
+    record: Record, result: Result, first: int | None, periods: int | None
 ) -> tuple[list[Window], list[str]]:
     """The windows, of which a chosen one is the first, and sentences on what had to be left out."""
     wanted = len(choose_periods(result, (), first, periods))
-    weight, once = weight_of(prepared)
+    activities, in_view = record.size()
+    weight, once = activities + len(result.objects), in_view // _NUMBERS_IN_A_MOVE
     if weight + once > _HEAVIEST:
         return [], ["The plan is too large to replay in a browser, so this page has no map."]
     room = max(1, _BUDGET // weight)

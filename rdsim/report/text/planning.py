@@ -11,7 +11,7 @@ from rdsim.model.results.spending import is_within, models_bought, new_cost, spe
 from rdsim.report.text.budget import amount, amount_below, budget_lines, burdens
 from rdsim.report.text.failures import unserved_failures
 from rdsim.report.text.promises import promise_lines
-from rdsim.simulation.periodic.promises import promises_of
+from rdsim.simulation import promises_of
 
 _STOPS = {
     "effort": "A larger --effort, or a --time-limit, may find {}.",

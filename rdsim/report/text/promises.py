@@ -22,7 +22,7 @@ def promise_lines(plan: Plan, promises: Iterable[Promise], *, binding: bool) -> 
 
 def _shared_mounts(plan: Plan) -> Iterator[str]:
     """Two routes are no spares for each other where they meet on a mount."""
-    from rdsim.simulation.radio.cut_nodes import cut_mounts  # it loads networkx
+    from rdsim.simulation import cut_mounts  # it loads networkx
 
     if cuts := cut_mounts(plan):
         yield (

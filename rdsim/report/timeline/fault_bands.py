@@ -21,7 +21,7 @@ from rdsim.report.lettering import Lettering
 from rdsim.report.maps.moment import end_of
 from rdsim.report.style import ink, neutral, paper
 from rdsim.report.times import instant, time_text
-from rdsim.simulation.faults.targets import Targets
+from rdsim.simulation import Record
 
 # With more faults than lanes, the last lane holds all the rest.
 _MOST_LANES = 8
@@ -40,7 +40,7 @@ class Band(NamedTuple):
 
 def choose_bands(
     result: Result,
-    targets: Targets,
+    record: Record,
     shown: Sequence[ObjectResult],
     lookers: Set[int],
     window: range,
@@ -52,7 +52,7 @@ def choose_bands(
     """
     opens, closes = window.start * result.period, window.stop * result.period
     blamed, empty = _blamed(result, shown, window), battery_faults(result)
-    restarts = _restarts(result, targets)
+    restarts = _restarts(result, record)
 
     def clipped(start: float, end: float) -> list[tuple[float, float]]:
         start, end = max(start, opens), min(end, closes)
@@ -62,7 +62,7 @@ def choose_bands(
     begun = (fault for fault in result.faults if float(fault.start) < closes)
     present = [f for f in begun if end_of(f) > opens or (f.restart and f in blamed)]
     for fault in sorted(
-        present, key=lambda f: (f not in blamed, lookers.isdisjoint(targets.struck_by(f)), f.start)
+        present, key=lambda f: (f not in blamed, lookers.isdisjoint(record.struck_by(f)), f.start)
     ):
         active, shifted = clipped(float(fault.start), end_of(fault)), []
         if fault.restart:
@@ -70,7 +70,7 @@ def choose_bands(
             ended = end_of(fault)
             anew = (
                 min((time for time in restarts[node] if time > ended), default=closes)
-                for node in targets.struck_by(fault)
+                for node in record.struck_by(fault)
                 if node < result.sensors
             )
             shifted = clipped(ended, max(anew, default=ended))
@@ -152,11 +152,11 @@ def draw_bands(frame: Frame, bands: Sequence[Band], strip: Strip, font: dict[str
     return legend
 
 
-def _restarts(result: Result, targets: Targets) -> dict[int, list[float]]:
+def _restarts(result: Result, record: Record) -> dict[int, list[float]]:
     """By the number of a node, the times at which it restarts."""
     times = defaultdict(list)
     for fault in result.faults:
-        for node in targets.struck_by(fault) if fault.restart else ():
+        for node in record.struck_by(fault) if fault.restart else ():
             times[node].append(end_of(fault))
     return times
 

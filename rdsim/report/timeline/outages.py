@@ -29,6 +29,7 @@ from rdsim.report.text.long_runs import percent
 from rdsim.report.timeline.row_names import row_names
 from rdsim.report.times import unit_for
 from rdsim.report.whole_run import FAINTEST, Culprit, Grid
+from rdsim.simulation import Record
 
 # Inches of the time axis, and of one unit of the y axis, which is the height of a named row.
 _WIDTH, _ROW, _TALLEST = 6.4, 0.15, 150.0
@@ -91,7 +92,7 @@ def plot_outages(
     if asked is None:
         failed = whole_run.failed_objects(result, shapes)
         named, rest = failed[: len(named)], failed[len(named) :]
-    result = whole_run.with_outages(plan, result)
+    result = Record.of(plan, result).with_outages(result)
     (anyway, others), lettering = split_by_faults(result), Lettering()
     charged = (
         result if {item.id for item in anyway} & {result.objects[n].id for n in named} else others

@@ -1,7 +1,7 @@
 """The timeline of a run: who looks at each object when, and whether that is enough."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
@@ -31,9 +31,7 @@ from rdsim.report.timeline.words import Words, words_of
 from rdsim.report.times import clock_text
 from rdsim.report.unserved import REASON_WORDS, reasons_of
 from rdsim.report.wiring import result_in_use
-from rdsim.simulation.faults.conditions import FaultSchedule
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.record import Replay, late_waits
+from rdsim.simulation import Record
 
 # From Paul Tol's light scheme: safe for colour-blind readers, and black type shows on it.
 _COLOURS = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#dddddd")
@@ -115,12 +113,12 @@ def plot_timeline(
     shapes = shapes_of(plan, result)
     chosen = choose_objects(result, objects, rows, shapes)
     window = choose_periods(result, [result.objects[n] for n in chosen], first, periods)
-    prepared, schedule = PreparedPlan(plan), FaultSchedule(plan, result.faults)
-    replay = Replay(prepared, schedule, window.start, window.stop * prepared.period)
-    seen = _unbroken(plan, replay.looks(set(chosen)))
+    record = Record.of(plan, result)
+    detail = record.window(window)
+    seen = _unbroken(plan, record.steered, detail.looks(set(chosen)))
     lookers = {look.sensor for look in seen}
     outcomes = [result.objects[number] for number in chosen]
-    bands = choose_bands(result, schedule.targets, outcomes, lookers, window, lettering)
+    bands = choose_bands(result, record, outcomes, lookers, window, lettering)
     reasons = {plan.objects[n].id: REASON_WORDS[why] for n, why in reasons_of(plan, result).items()}
     names = row_names(result, chosen, shapes, lettering)
     sensors = {number: lettering.show(plan.sensors[number].id) for number in sorted(lookers)}
@@ -136,11 +134,11 @@ def plot_timeline(
     frame.set_title(_title(result, table, objects is None), pad=18)
     _draw_periods(frame, window, result.period)
     _draw_rows(frame, table, text.names[:count], font)
-    failing = {period: set(items) for period, items in replay.failing(result).items()}
-    failures = [[k for k in window if number in failing.get(k, ())] for number in chosen]
+    failing = dict(zip(window, map(set, detail.failing), strict=True))
+    failures = [[k for k in window if number in failing[k]] for number in chosen]
     entries = _tint_failures(ax, table, failures, result.period)
     lanes = {number: row.waits for number, row in zip(chosen, table, strict=True)}
-    entries += draw_waits(frame, late_waits(prepared, schedule, window, replay.moves), lanes)
+    entries += draw_waits(frame, detail.waits, lanes)
     entries += draw_bands(frame, text.bands, text.strip, font)
     bars = [bar for row in table for bar in row.bars]
     entries = _draw_bars(ax, bars, colours, sensors) + entries
@@ -163,12 +161,12 @@ def _axes(frame: Frame, table: Sequence[_Row], text: Words, font: dict[str, Any]
     return ax
 
 
-def _unbroken(plan: Plan, seen: Iterable[Look]) -> list[Look]:
+def _unbroken(plan: Plan, steered: Container[int], seen: Iterable[Look]) -> list[Look]:
     """A scanner's look goes on while others come into view, and a free-running lap has no seam."""
     joins = [own.sees_while_turning or own.free_running for own in hardware_of(plan)]
     looks: list[Look] = []
     for look in seen:
-        last = looks[-1] if looks and joins[look.sensor] else None
+        last = looks[-1] if looks and (joins[look.sensor] or look.sensor in steered) else None
         if last and last._replace(start=last.end, end=look.end) == look:
             looks[-1] = last._replace(end=look.end)
         else:

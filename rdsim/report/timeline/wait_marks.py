@@ -14,7 +14,7 @@ from rdsim.report.layout.frame import Frame
 from rdsim.report.layout.legend import Legend
 from rdsim.report.lettering import text_width
 from rdsim.report.times import time_text
-from rdsim.simulation.record import LateWait
+from rdsim.simulation import LateWait
 
 _WIDTHS = {"wait that is too long": 0.7, "past its revisit": 2.8}
 

@@ -1,4 +1,6 @@
-"""Refuses faults that do not fit a plan."""
+"""Refuses faults that do not fit a plan, and tells of those that never strike, lest a quiet run
+pass for a robust plan.
+"""
 
 import math
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""How a sensor behaves between two changes of its faults."""
+"""What the faults in force make of each node. Only this module knows what a fault does."""
 
 import math
 from collections import defaultdict
@@ -37,14 +37,27 @@ class Clock(NamedTuple):
 
 
 class SensorState(NamedTuple):
+    """How a sensor behaves between two changes of its faults."""
+
     clock: Clock
     down: bool = False
     blind: bool = False
     stuck_at: float | None = None
-    """The motor's heading, before any misaim."""
+    """Where its tour had the motor when it got stuck, before any misaim."""
     misaim: float = 0.0
     fog: float = math.inf
     """Metres beyond which it sees nothing."""
+
+    @property
+    def stuck(self) -> bool:
+        return self.stuck_at is not None
+
+    @property
+    def sightless(self) -> bool:
+        return self.down or self.blind
+
+
+HEALTHY = SensorState(Clock(0))
 
 
 class Strike(NamedTuple):
@@ -142,19 +155,6 @@ class Conditions:
                 del self.active[node]
         return list(struck)
 
-    def heading(self, sensor: int, now: int) -> float:
-        """Where a sensor points, also in the middle of a turn."""
-        state = self.states[sensor]
-        motor = state.stuck_at
-        if motor is None:
-            motor = self._tours[sensor].heading_at(state.clock.reading(now))
-        return (motor + state.misaim) % 360
-
-    def spin(self, sensor: int, now: int) -> float:
-        """Degrees a second by which a touring sensor turns, counterclockwise."""
-        clock = self.states[sensor].clock
-        return self._tours[sensor].spin_at(clock.reading(now)) * (1 + clock.drift / RATE_UNIT)
-
     def _state(self, sensor: int, now: int, own: list[Strike], kinds: set[str]) -> SensorState:
         """Restart, drift and skew set the clock, and stuck holds the motor where that puts it."""
         before, tour = self.states[sensor], self._tours[sensor]
@@ -177,6 +177,7 @@ class Conditions:
         clock = Clock((self.origins[sensor] - skew) % tour.lap, drift, drift * now - gained)
         stuck_at = before.stuck_at if "stuck" in kinds else None
         if "stuck" in kinds and stuck_at is None:
-            stuck_at = tour.heading_at(clock.reading(now))
+            move, phase = tour.move_at(clock.reading(now))
+            stuck_at = move.heading_at(phase)
         misaim = sum(degrees) % 360
         return SensorState(clock, "down" in kinds, "blind" in kinds, stuck_at, misaim, fog)

@@ -1,7 +1,6 @@
 """The faults of one run: those that are scripted, and those drawn at random."""
 
 import hashlib
-import math
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
@@ -17,6 +16,7 @@ from rdsim.model.faults import (
     random_in,
     scripted_in,
     values_of,
+    weibull_scale,
 )
 from rdsim.model.geometry.areas import Area
 from rdsim.model.geometry.plane import positions
@@ -48,11 +48,6 @@ def draw_faults(
             limits.FAULTS.check(earlier + len(groups[-1]))
         check_drifts(targets, chain.from_iterable(groups))
     return [[fault for fault in group if float(fault.start) < horizon] for group in groups]
-
-
-def weibull_scale(fault: RandomFault) -> float:
-    """Seconds, such that the times to failure have the mean `mttf`."""
-    return float(fault.mttf) / math.gamma(1 + 1 / (fault.shape or 1.0))
 
 
 def _drawn(

@@ -1,12 +1,8 @@
-"""When each node's battery runs out.
-
-A draw changes only when a fault starts or ends, or a node runs out. So the batteries are worked out
-from the faults alone, and an engine meets an empty one as a `down` fault that never ends.
-"""
+"""What each node draws from its battery, and when that runs out. It is then `down` for good."""
 
 import math
 from itertools import accumulate, chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +12,11 @@ from rdsim.model.compiling import compiled
 from rdsim.model.energy import DRAWS, Energy
 from rdsim.model.faults import SILENCING, Fault
 from rdsim.model.geometry.plane import Bools, Floats
-from rdsim.model.plan import Plan, tours_of
+from rdsim.model.plan import tours_of
 from rdsim.model.results.result import Battery
 from rdsim.simulation.faults.conditions import FaultSchedule
 from rdsim.simulation.radio.network import Network
+from rdsim.simulation.scene import Scene
 
 _HOUR = 3600
 # The kinds that alter a draw.
@@ -28,52 +25,94 @@ _KINDS = (*SILENCING, "stuck")
 _MICROSECOND = 1000
 
 
-class Drained(NamedTuple):
-    energy: Energy
-    batteries: tuple[Battery, ...]
-    """Those that ran out first come first, and then those that have least left."""
+class Batteries:
+    """For a run that ends at the time `end`. The faults of empty ones go into its `schedule`."""
 
-    @property
-    def faults(self) -> list[Fault]:
-        return [Fault("down", b.node, b.empty_at) for b in self.batteries if b.empty_at is not None]
+    def __init__(self, scene: Scene, schedule: FaultSchedule, energy: Energy, end: int) -> None:
+        plan, nodes = scene.plan, len(schedule.targets.ids)
+        self.energy, self._schedule, self._end = energy, schedule, end
+        self._streams = Streams(scene.network, len(plan.sensors))
+        changes = {time for s in schedule.strikes if s.fault.kind in _KINDS for time in s[:2]}
+        limits.REROUTINGS.check(sum(time < end for time in changes) * self._streams.work)
+        # The share of its lap for which each sensor dwells. A relay neither dwells nor turns.
+        dwelling = [(sum(tour.ends) - sum(tour.starts)) / tour.lap for tour in tours_of(plan)]
+        self._dwelling = np.array(dwelling + [0.0] * len(plan.relays))
+        self._is_sensor = np.arange(nodes) < len(plan.sensors)
+        # The number of faults in force, by kind and node, and the watt-seconds used, by draw.
+        self._faults = np.zeros((len(_KINDS), nodes), dtype=np.int64)
+        self._used = np.zeros((len(DRAWS), nodes))
+        self._empty_at: dict[int, float] = {}
+        self._now = self.due = 0
+        self._draw(rerouted=True)
 
+    def reach(self, now: int) -> None:
+        """Take in this instant's faults, and empty the batteries that are due."""
+        strikes = self._schedule.strikes
+        every = (strikes[number] for number in self._schedule.changes.get(now, ()))
+        changes = [strike for strike in every if strike.fault.kind in _KINDS]
+        if not changes and now < self.due:
+            return
+        self._drain(now)
+        for start, _, node, fault in changes:
+            self._faults[_KINDS.index(fault.kind), node] += 1 if start == now else -1
+        self._draw(rerouted=True)
+        while self.due == now < self._end:
+            self._drain(now)
+            self._draw(rerouted=True)
 
-def drain(
-    plan: Plan, network: Network, schedule: FaultSchedule, energy: Energy, end: int
-) -> Drained:
-    """Over a run that has the `schedule`'s faults and ends at the time `end`."""
-    network_draw = _Draw(plan, network, energy)
-    steps = _steps(schedule, end)
-    limits.REROUTINGS.check(len(steps) * network_draw.work)
-    nodes = len(schedule.targets.ids)
-    # The number of faults in force, by kind and node, and the watt-seconds used, by draw and node.
-    faults, used = np.zeros((len(_KINDS), nodes), dtype=np.int64), np.zeros((4, nodes))
-    empty_at: dict[int, float] = {}
-    now = 0
-    for instant, changes in [*sorted(steps.items()), (end, [])]:
-        while now < instant:
-            watts = network_draw.watts(*(faults > 0))
-            total, left = watts.sum(axis=0), energy.capacity * _HOUR - used.sum(axis=0)
-            with np.errstate(over="ignore"):
-                lasts = np.divide(left, total, out=np.full(nodes, math.inf), where=total > 0)
-            until = min(_moment(now, lasts.min(initial=math.inf), end), instant)
-            step = to_seconds(until - now)
-            used += watts * np.minimum(lasts, step)
-            for node in np.flatnonzero(lasts <= step + 1e-6).tolist() if until < end else ():
-                if _moment(now, lasts[node], end) <= until:
-                    empty_at[node] = to_seconds(until)
-                    faults[_KINDS.index("down"), node] += 1
-            now = until
-        for kind, node, change in changes:
-            faults[kind, node] += change
-    # Ten digits leave out the noise of the sums.
-    rows = ([float(f"{value:.10g}") for value in own] for own in (used / _HOUR).T.tolist())
-    batteries = [
-        Battery(name, **dict(zip(DRAWS, own, strict=True)), empty_at=empty_at.get(node))
-        for node, (name, own) in enumerate(zip(schedule.targets.ids, rows, strict=True))
-    ]
-    batteries.sort(key=lambda b: (math.inf, -b.used) if b.empty_at is None else (b.empty_at, 0))
-    return Drained(energy, tuple(batteries))
+    def set_dwelling(self, now: int, sensor: int, dwelling: bool) -> None:
+        changed, self._dwelling[sensor] = self._dwelling[sensor] != dwelling, dwelling
+        if changed and now < self.due:
+            self._drain(now, emptying=False)
+            self._draw(rerouted=False)
+            self.due = max(self.due, now + 1)
+
+    def running_out(self, now: int) -> list[Fault]:
+        """The faults of those that are due at this very time, which the run has not yet reached."""
+        ids = self._schedule.targets.ids
+        return [Fault("down", ids[node], to_seconds(now)) for node in self._empty_by(now)]
+
+    def report(self) -> tuple[Battery, ...]:
+        """At the run's end. Those that ran out first come first, and then those with least left."""
+        self._drain(self._end)
+        # Ten digits leave out the noise of the sums.
+        rows = ([float(f"{v:.10g}") for v in own] for own in (self._used / _HOUR).T.tolist())
+        batteries = [
+            Battery(name, **dict(zip(DRAWS, own, strict=True)), empty_at=self._empty_at.get(node))
+            for node, (name, own) in enumerate(zip(self._schedule.targets.ids, rows, strict=True))
+        ]
+        batteries.sort(key=lambda b: (math.inf, -b.used) if b.empty_at is None else (b.empty_at, 0))
+        return tuple(batteries)
+
+    def _draw(self, *, rerouted: bool) -> None:
+        """Work out the watts from now on, and when the next battery is `due` to run out."""
+        energy, (down, mute, stuck) = self.energy, self._faults > 0
+        if rerouted:
+            self._sent = self._streams.sent(~down & ~mute) if energy.forwarding else 0.0
+        dwelling = np.where(stuck, 1.0, self._dwelling)  # a stuck sensor only dwells
+        watts = self._watts = np.empty_like(self._used)
+        watts[0] = energy.idle
+        watts[1] = energy.watching * dwelling
+        watts[2] = energy.turning * (self._is_sensor - dwelling)
+        watts[3] = energy.forwarding * self._sent
+        watts *= ~down
+        total, left = watts.sum(axis=0), energy.capacity * _HOUR - self._used.sum(axis=0)
+        with np.errstate(over="ignore"):
+            self._lasts = np.divide(left, total, out=np.full_like(left, math.inf), where=total > 0)
+        self.due = _moment(self._now, self._lasts.min(initial=math.inf), self._end)
+
+    def _drain(self, until: int, *, emptying: bool = True) -> None:
+        for node in self._empty_by(until) if emptying else ():
+            self._empty_at[node] = to_seconds(until)
+            self._faults[_KINDS.index("down"), node] += 1
+            self._schedule.add(Fault("down", self._schedule.targets.ids[node], to_seconds(until)))
+        self._used += self._watts * np.minimum(self._lasts, to_seconds(until - self._now))
+        self._now = until
+
+    def _empty_by(self, time: int) -> list[int]:
+        near = self._lasts <= to_seconds(time - self._now) + 1e-6
+        nodes = np.flatnonzero(near).tolist() if time < self._end else []
+        return [n for n in nodes if _moment(self._now, self._lasts[n], self._end) <= time]
 
 
 def _moment(now: int, seconds: float, end: int) -> int:
@@ -82,46 +121,16 @@ def _moment(now: int, seconds: float, end: int) -> int:
     return min(max((time + _MICROSECOND // 2) // _MICROSECOND * _MICROSECOND, now), end)
 
 
-def _steps(schedule: FaultSchedule, end: int) -> dict[int, list[tuple[int, int, int]]]:
-    """By instant: a kind, a node, and whether such a fault starts (1) or ends (-1) on it."""
-    steps: dict[int, list[tuple[int, int, int]]] = {}
-    for start, stop, node, fault in schedule.strikes:
-        for time, change in ((start, 1), (stop, -1)) if fault.kind in _KINDS else ():
-            if time < end:
-                steps.setdefault(time, []).append((_KINDS.index(fault.kind), node, change))
-    return steps
-
-
-class _Draw:
-    def __init__(self, plan: Plan, network: Network, energy: Energy) -> None:
-        self._energy = energy
-        self._streams = Streams(network, len(plan.sensors))
-        self.work = self._streams.work
-        # The share of its lap for which each sensor dwells. A relay neither dwells nor turns.
-        dwelling = [(sum(tour.ends) - sum(tour.starts)) / tour.lap for tour in tours_of(plan)]
-        self._dwelling = np.array(dwelling + [0.0] * len(plan.relays))
-        self._is_sensor = np.arange(len(self._dwelling)) < len(plan.sensors)
-
-    def watts(self, down: Bools, mute: Bools, stuck: Bools) -> Floats:
-        """A row for each of the draws, and a column for each node. A stuck sensor only dwells."""
-        energy, up = self._energy, ~down
-        dwelling = np.where(stuck, 1.0, self._dwelling)
-        watts = np.zeros((4, len(up)))
-        watts[0] = energy.idle
-        watts[1] = energy.watching * dwelling
-        watts[2] = energy.turning * (self._is_sensor - dwelling)
-        if energy.forwarding:
-            watts[3] = energy.forwarding * self._streams.sent(up & ~mute)
-        watts *= up
-        return watts
-
-
 # Links that this process may still go over without the compiler.
 _allowance = [2_000_000]
 
 
 class Streams:
-    """The first `sensors` nodes each send one stream, while they work and have a route."""
+    """The first `sensors` nodes each send one stream, while they work and have a route.
+
+    A stream takes the fewest hops, and at each node it splits evenly among the working neighbours
+    that are one hop nearer the sink.
+    """
 
     def __init__(self, network: Network, sensors: int) -> None:
         self._network, self._sensors = network, sensors

@@ -1,163 +1,258 @@
 """The SimPy model, which is the `events` engine. Every sensor is a process with this story:
 
-1. **Dwell.** It faces a stop's heading, and sees the objects in that sector of θ degrees.
-2. **Turn.** It turns to the next stop at v degrees a second, and sees nothing on the way unless it
-   is a scanner. A real camera then needs a moment to settle. After its last stop it turns to the
-   first. The paper's sensor dwells for T in all and turns once round, so its lap is T + 360/v.
-3. **Fault.** A fault that starts or ends interrupts it, as does losing or regaining its route.
-4. **Resume.** It reads its own clock, and goes on from where its tour then stands.
+1. **Dwell.** It faces a heading, and sees the objects in that sector of θ degrees.
+2. **Turn.** It turns to another at v degrees a second, and sees nothing on the way unless it is a
+   scanner. A real camera then needs a moment to settle.
+3. **Interrupt.** A fault that starts or ends interrupts it, as does a command, and losing or
+   regaining its route.
+4. **Resume.** It goes on with its *course*, as far as its faults allow.
+
+Its course is at first the planned tour, which runs on the sensor's own clock. The paper's sensor
+dwells for T in all and turns once round, so its lap is T + 360/v. A command sets another course:
+one move from wherever the motor points, after which the sensor dwells until the next command.
 
 Meters add up the time in which at least one sensor sees each object, and are read at the end of
 every period. An object with the demand δ must get δ·T of it. The letters are those of Wang and
 Hsu's paper, and time is whole nanoseconds, called ticks.
 """
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
-import numpy as np
 import simpy
 
-from rdsim.model.plan import tours_of
-from rdsim.simulation.faults.conditions import FaultSchedule, SensorState
-from rdsim.simulation.live.world import Engine
-from rdsim.simulation.meters.waits import Meter
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.sight import changes_of_view
+from rdsim.model.clock import to_ticks
+from rdsim.model.motor import Motor, Move
+from rdsim.model.plan import hardware_of, tours_of
+from rdsim.simulation.faults.conditions import RATE_UNIT, Clock, FaultSchedule, SensorState
+from rdsim.simulation.live.batteries import Batteries
+from rdsim.simulation.live.world import World
+from rdsim.simulation.meters.accounts import Accounts, Meters
+from rdsim.simulation.meters.recorder import Activity, Recorder, Tape
+from rdsim.simulation.scene import Scene
 
-Process = Generator[simpy.Event, None, None]
-# Called with the time, the node, the event, the heading and the objects in view. A sensor's events
-# are dwell, turn (to the heading), settle and idle; any node's are cut_off and rejoined.
-Observer = Callable[[int, int, str, float | None, tuple[int, ...]], None]
+Process = Generator[simpy.Event, object, None]
+Policy = Callable[["LiveSensor"], Process]
 
-
-# Readings are entered in the totals in blocks of about this many numbers.
-_BLOCK = 20_000
 # No clock ever shows this, however fast it runs.
 _FOR_GOOD = 10**40
 
 
 class Step(NamedTuple):
-    """Until its lap is `end` ticks old, a sensor does one thing and sees the same objects."""
+    """Until its clock shows `end`, a sensor does one thing and sees the same objects."""
 
     action: str
     end: int
-    heading: float
+    target: float
+    """Where the motor points, or turns to."""
     seen: tuple[int, ...] = ()
 
 
-class EventsEngine(Engine):
-    """The plain reading of the model, and the reference for the fast engine."""
+class LiveSensor:
+    def __init__(self, world: World, number: int, meters: Meters) -> None:
+        plan = world.scene.plan
+        self._world, self._number, self._meters = world, number, meters
+        self._tour = tours_of(plan)[number]
+        self._motor = Motor.of(hardware_of(plan)[number], plan.sensors[number].facing)
+        # The move that the motor makes or has made, or None while it keeps its tour.
+        self._course: Move | None = None
+        # The last move that was asked for. It differs from the course while the motor is stuck.
+        self._command: Move | None = None
+        self._policy: Policy | None = None
+        self._obeying: simpy.Process | None = None
+        self.watchers: list[Callable[[Activity], None]] = []
+        self._process = world.env.process(self._life())
 
-    def __init__(
-        self,
-        prepared: PreparedPlan,
-        schedule: FaultSchedule,
-        *,
-        first: int = 0,
-        keep_rows: bool = False,
-        keep_outages: bool = False,
-        observer: Observer | None = None,
-    ) -> None:
-        super().__init__(prepared, schedule, first, keep_rows, keep_outages)
-        self.routed = prepared.network.routed_without(self.conditions.silent)
-        self._observer = observer
-        self._meters = Meter(self.gaps), Meter(self.waits)  # watched, and delivered
-        self._readings = [[meter.reading(self.now) for meter in self._meters]]
-        self._read_at = self.now
-        self._env.process(self._periods())
-        sensors = range(len(prepared.plan.sensors))
-        self._sensors = [self._env.process(self._sensor(sensor)) for sensor in sensors]
-
-    def _sensor(self, sensor: int) -> Process:
-        """A sensor's life: step after step, until a fault interrupts it and it resumes."""
-        wait, observer, (watched, delivered) = self._env.timeout, self._observer, self._meters
+    def _life(self) -> Process:
+        """Step after step, until something interrupts the sensor and it resumes."""
+        world, watchers = self._world, self.watchers
+        wait, watched, delivered = world.env.timeout, self._meters.watched, self._meters.delivered
         while True:
-            # Resume. The tour runs on the sensor's own clock, which a fault may have put wrong.
-            state, routed = self.conditions.states[sensor], bool(self.routed[sensor])
-            lap, steps = self._lap(sensor, state)
-            now, network_time = self.now, state.clock.converter()
+            routed, (clock, lap, steps) = world.routed[self._number], self._resume()
+            now, network_time = world.now, clock.converter()
             try:
-                for lap_start in count(state.clock.reading(now) // lap * lap, lap):
-                    for action, end, heading, seen in steps:
+                for lap_start in count(clock.reading(now) // lap * lap, lap):
+                    for action, end, target, seen in steps:
                         if (until := network_time(lap_start + end)) <= now:
                             continue
-                        if observer:
-                            observer(now, sensor, action, heading, seen)
+                        if watchers:
+                            self._tell(action, now, until, target, seen, routed)
                         if seen:
                             watched.begin(seen, now)
                             delivered.begin(seen if routed else (), now)
-                        yield wait(until - now)
+                        yield wait(until - now) if end < _FOR_GOOD else world.env.event()
                         now = until
                         if seen:
                             watched.end(seen, now)
                             delivered.end(seen if routed else (), now)
             except simpy.Interrupt:
-                # Fault. The look in progress ends here.
-                watched.end(seen, self.now)
-                delivered.end(seen if routed else (), self.now)
+                # The look in progress ends here.
+                watched.end(seen, world.now)
+                delivered.end(seen if routed else (), world.now)
 
-    def _lap(self, sensor: int, state: SensorState) -> tuple[int, list[Step]]:
-        """The ticks of a sensor's lap, and its steps."""
-        sight, tour = self._prepared.sight, tours_of(self._prepared.plan)[sensor]
-        if state.down or state.stuck_at is not None:
-            # It stands still for good. A stuck sensor watches without a break.
-            heading, seen = (
-                self.conditions.heading(sensor, self.now),
-                sight.while_still(sensor, state),
-            )
-            return _FOR_GOOD, [Step("idle" if state.down else "dwell", _FOR_GOOD, heading, seen)]
-        headings = [
-            (heading + state.misaim) % 360 for heading in (*tour.headings, tour.headings[0])
-        ]
-        next_starts, swept = (*tour.starts[1:], tour.lap), sight.by_move(sensor, state)
+    def _resume(self) -> tuple[Clock, int, list[Step]]:
+        """The steps of the sensor's course, which come round after so many ticks of a clock."""
+        state, sight, tour = self._state, self._world.scene.sight, self._tour
+        if (move := self._present_move()) is not None:
+            seen = sight.seen(self._number, move.target, state)
+            rest = Step("idle" if state.down else "dwell", _FOR_GOOD, move.target, seen)
+            return Clock(0), _FOR_GOOD, [*self._steps_of(move), rest]
         steps = []
-        for stop, seen in enumerate(sight.by_stop(sensor, state)):
-            steps.append(Step("dwell", tour.ends[stop], headings[stop], seen))
-            for end, passed in changes_of_view(swept[stop], tour.arrivals[stop]):
-                steps.append(Step("turn", end, headings[stop + 1], passed))
-            if next_starts[stop] > tour.arrivals[stop]:
-                steps.append(Step("settle", next_starts[stop], headings[stop + 1]))
-        return tour.lap, steps
+        for stop, seen in enumerate(sight.by_stop(self._number, state)):
+            steps.append(Step("dwell", tour.ends[stop], tour.headings[stop], seen))
+            steps += self._steps_of(tour.move(stop))
+        return state.clock, tour.lap, steps
 
-    def _strike(self, now: int) -> None:
-        """Faults start or end: interrupt the sensors that they strike, cut off or let back in."""
-        struck = self.conditions.apply(now)
-        before = self.routed
-        self.routed = self._prepared.network.routed_without(self.conditions.silent)
-        rerouted = np.flatnonzero(before != self.routed).tolist()
-        if self._observer:
-            for node in rerouted:
-                self._observer(now, node, "rejoined" if self.routed[node] else "cut_off", None, ())
-        for node in sorted({*struck, *rerouted}):
-            if node < len(self._sensors):
-                self._sensors[node].interrupt()
+    def _steps_of(self, move: Move) -> Iterator[Step]:
+        if move.start < move.arrival:
+            for end, seen in self._world.scene.sight.passing(self._number, move, self._state):
+                yield Step("turn", end, move.target, seen)
+        if move.arrival < move.settled:
+            yield Step("settle", move.settled, move.target)
+
+    # Its pose
+
+    @property
+    def _state(self) -> SensorState:
+        return self._world.conditions.states[self._number]
+
+    def _present_move(self) -> Move | None:
+        """None while it tours. A tour that a fault holds up jumps to its place afterwards."""
+        state, now = self._state, self._world.now
+        if self._course is not None or not (state.down or state.stuck):
+            return self._course
+        held = state.stuck_at
+        return Move.standing(now, self._on_tour(now)[0] if held is None else held)
+
+    def _on_tour(self, time: int) -> tuple[float, float]:
+        clock = self._state.clock
+        move, phase = self._tour.move_at(clock.reading(time))
+        return move.heading_at(phase), move.spin_at(phase) * (1 + clock.drift / RATE_UNIT)
+
+    def pose(self) -> tuple[float, float]:
+        """Where the motor points now, and its degrees a second, counterclockwise."""
+        now, move = self._world.now, self._present_move()
+        return self._on_tour(now) if move is None else (move.heading_at(now), move.spin_at(now))
+
+    def _tell(
+        self, action: str, now: int, until: int, target: float, seen: tuple[int, ...], routed: bool
+    ) -> None:
+        (heading, spin), misaim = self.pose(), self._state.misaim
+        heading, target = (heading + misaim) % 360, (target + misaim) % 360
+        activity = Activity(self._number, now, until, action, heading, spin, target, seen, routed)
+        for watcher in self.watchers:
+            watcher(activity)
+
+    # Its commands
+
+    def steer(self, policy: Policy) -> None:
+        """From now on it stands where it is, and moves only as the `policy` commands."""
+        self._policy, self._command = policy, Move.standing(self._world.now, self.pose()[0])
+        self.take(self._command)
+        self._obeying = self._world.env.process(self._obey(policy))
+
+    def turn_to(self, heading: float) -> simpy.Event:
+        """Cuts the last move short. A stuck motor does not follow, but the time passes alike."""
+        assert self._command is not None
+        now = self._world.now
+        self._command = self._motor.move(now, self._command.heading_at(now), heading % 360)
+        if not self._state.stuck:
+            self.take(self._command)
+        return self._world.env.timeout(self._command.settled - now)
+
+    def dwell(self, seconds: float) -> simpy.Event:
+        return self._world.env.timeout(to_ticks(seconds))
+
+    def take(self, course: Move) -> None:
+        self._course = course
+        if self._world.tape:
+            self._world.tape.add(self._world.now, self._number, course)
+        self._process.interrupt()
+
+    def _obey(self, policy: Policy) -> Process:
+        with suppress(simpy.Interrupt):
+            yield self._world.env.timeout(0)  # the faults of this instant come first
+            yield from policy(self)
+
+    # Its faults
+
+    def disturb(self) -> None:
+        """Its faults or its route have changed."""
+        if self._policy is None or self._command is None:
+            return self._process.interrupt()
+        state, now, (heading, _) = self._state, self._world.now, self.pose()
+        if state.down:
+            self._command = Move.standing(now, heading)
+            if self._obeying and self._obeying.is_alive:
+                self._obeying.interrupt()
+            self._obeying = None
+        elif self._obeying is None:
+            self._obeying = self._world.env.process(self._obey(self._policy))
+        if state.down or state.stuck:
+            self.take(Move.standing(now, heading))
+        elif self._course is not self._command:  # the motor is free again, and catches up
+            self._command = self._motor.move(now, heading, self._command.target)
+            self.take(self._command)
+        else:
+            self._process.interrupt()
+
+
+class EventsEngine(World):
+    """A world with a `LiveSensor` for each sensor. It is the reference for the fast engine."""
+
+    def __init__(
+        self,
+        scene: Scene,
+        schedule: FaultSchedule,
+        accounts: Accounts,
+        batteries: Batteries | None = None,
+        recorder: Recorder | None = None,
+    ) -> None:
+        super().__init__(scene, schedule, accounts, batteries)
+        self._meters, self._recorder = Meters(accounts, self.now), recorder
+        self.env.process(self._periods())
+        self.sensors = [LiveSensor(self, n, self._meters) for n in range(len(scene.plan.sensors))]
+        if recorder:
+            for sensor in self.sensors:
+                sensor.watchers.append(recorder.add)
+
+    def steer(self, policies: Mapping[int, Policy]) -> None:
+        """Hand these sensors to their policies, and put their moves on a tape."""
+        self.tape = Tape(policies)
+        for number, policy in policies.items():
+            sensor = self.sensors[number]
+            sensor.watchers += [self.draw_for] if self.batteries else []
+            if any(own.decay for own in hardware_of(self.scene.plan)):
+                sensor.watchers.append(self.accounts.note_sightings)
+            sensor.steer(policy)
+
+    def play_back(self, tape: Tape) -> None:
+        """The steered sensors of an earlier run make the moves that they made then."""
+
+        def moves() -> Process:
+            for time, number, course in tape.since(self.now):
+                if time > self.now:
+                    yield self.env.timeout(time - self.now)
+                self.sensors[number].take(course)
+
+        self.env.process(moves())
 
     def _periods(self) -> Process:
-        """At the end of each period, the meters are read."""
         while True:
-            yield self._env.timeout(self._prepared.period)
-            self._read()
-            if len(self._readings) * len(self._prepared.plan.objects) > _BLOCK:
-                self.settle()
+            yield self.env.timeout(self.scene.period)
+            self._meters.read(self.now)
 
-    def _read(self) -> None:
-        if (now := self.now) > self._read_at:
-            self._readings.append([meter.reading(now) for meter in self._meters])
-            self._read_at = now
+    def _changed(self, now: int, struck: list[int], rerouted: list[int]) -> None:
+        if self._recorder:
+            self._recorder.routes += [(now, node, self.routed[node]) for node in rerouted]
+        for node in sorted({*struck, *rerouted}):
+            if node < len(self.sensors):
+                self.sensors[node].disturb()
 
     def settle(self) -> None:
-        self._read()
-        readings = np.array(self._readings, dtype=np.int64)
-        if len(rows := readings[1:] - readings[:-1]):
-            del self._readings[:-1]
-            if self._prepared.requirements.has_revisits:
-                for meter in self._meters:
-                    meter.note_open_waits(self.now)
-            short = self.watched.add_rows(rows[:, 0])
-            undelivered = self.delivered.add_rows(rows[:, 1])
-            self._close_periods(short, undelivered, self.now // self._prepared.period)
+        self._meters.settle(self.now)
 
     def finish(self) -> None:
-        self._meters[0].note_open_waits(self.now)
+        self._meters.watched.note_open_waits(self.now)

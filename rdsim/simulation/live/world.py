@@ -1,96 +1,96 @@
-"""What both engines have in common: a SimPy clock on which the faults strike."""
+"""What happens to the sensors: a SimPy clock on which faults strike, routes break and batteries
+run out. Both engines are such a world.
+"""
 
 from abc import ABC, abstractmethod
 
-import numpy as np
 import simpy
 
-from rdsim.model.clock import SECOND
 from rdsim.model.faults import Fault
-from rdsim.model.geometry.plane import Ints
-from rdsim.model.results.result import PerPeriod, rows_per_period
 from rdsim.simulation.faults.conditions import Conditions, FaultSchedule
-from rdsim.simulation.meters.accounts import Totals
-from rdsim.simulation.meters.outages import Outages
-from rdsim.simulation.meters.waits import Waits
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.live.batteries import Batteries
+from rdsim.simulation.meters.accounts import Accounts
+from rdsim.simulation.meters.recorder import Activity, Tape
+from rdsim.simulation.radio.network import Routes
+from rdsim.simulation.scene import Scene
 
 
-class Engine(ABC):
-    """Runs from the start of period `first`. The network is already running then.
-
-    Unless `keep_outages` is set, the later outages of an object that fails even without any fault
-    may only be counted: there is nobody to blame for them, and there may be no end of them.
-    """
+class World(ABC):
+    """Runs from the first period of its `accounts`. The network is already running then."""
 
     def __init__(
         self,
-        prepared: PreparedPlan,
+        scene: Scene,
         schedule: FaultSchedule,
-        first: int,
-        keep_rows: bool,
-        keep_outages: bool,
+        accounts: Accounts,
+        batteries: Batteries | None = None,
     ) -> None:
-        start, objects = first * prepared.period, len(prepared.plan.objects)
-        self._prepared = prepared
-        self._env = simpy.Environment(start)
-        self.conditions = Conditions.at(prepared.plan, schedule, start - 1)
-        self.watched = Totals(prepared.requirements, first, rows=keep_rows)
-        self.delivered = Totals(prepared.requirements, first, rows=keep_rows)
-        self.gaps = Waits(prepared.requirements.patience, start)
-        """Between any looks."""
-        self.waits = Waits(prepared.requirements.patience, start)
-        """Between delivered looks. It holds only for objects with a revisit."""
-        self.late = Outages(objects, first, None)
-        self.unwatched = Outages(objects, first, None)
-        """Too little or too seldom, whatever the routes. It is kept only if there are revisits."""
-        self.outages = Outages(objects, first, lambda i: keep_outages or prepared.doomed(i) is None)
+        start = accounts.first * scene.period
+        self.scene, self.accounts, self.batteries = scene, accounts, batteries
+        self.env = simpy.Environment(start)
+        self.conditions = Conditions.at(scene.plan, schedule, start - 1)
+        self._routes = Routes(scene.network)
+        self._routes.update(sorted(self.conditions.silent), self.conditions.silent)
+        self.routed = self._routes.routed
+        """For each node, whether it reaches the sink now."""
+        self.tape: Tape | None = None
+        """The moves of the steered sensors, if there are any."""
+        self._alarms: set[int] = set()
+        self._battery_alarm = start - 1
         for time in schedule.changes:
             if time >= start:
-                self._strike_at(time)
+                self._wake_at(time)
+        self._mind_batteries()
 
     @property
     def now(self) -> int:
-        return int(self._env.now)
+        return int(self.env.now)
 
     def add(self, fault: Fault) -> None:
         """The fault must not start before now."""
         for time in self.conditions.schedule.add(fault):
-            self._strike_at(time)
+            self._wake_at(time)
 
     def run_until(self, time: int) -> None:
         """Stops short of whatever happens at `time` itself."""
         if time > self.now:
-            self._env.run(until=time)
+            self.env.run(until=time)
 
-    def per_period(self) -> PerPeriod | None:
-        """The settled periods, if their rows were to be kept."""
-        watched, delivered = self.watched.rows(), self.delivered.rows()
-        if watched is None or delivered is None:
-            return None
-        ids = tuple(item.id for item in self._prepared.plan.objects)
-        return rows_per_period(watched / SECOND, delivered / SECOND, ids)
+    def draw_for(self, activity: Activity) -> None:
+        """A steered sensor has no lap, so its battery pays for each thing that it does."""
+        assert self.batteries
+        self.batteries.set_dwelling(activity.start, activity.sensor, activity.action == "dwell")
+        self._mind_batteries()
+
+    def _wake_at(self, time: int) -> None:
+        if time not in self._alarms:
+            self._alarms.add(time)
+            self.env.timeout(time - self.now).callbacks.append(lambda _: self._strike(time))
+
+    def _strike(self, now: int) -> None:
+        """All that starts, ends or runs out at one instant acts together."""
+        self._alarms.remove(now)
+        if self.batteries:
+            self.batteries.reach(now)
+            self._mind_batteries()
+        if now in self.conditions.schedule.changes:
+            struck = self.conditions.apply(now)
+            self._changed(now, struck, self._routes.update(struck, self.conditions.silent))
+
+    def _mind_batteries(self) -> None:
+        """Wake up for the next to run out. If it lasts longer after all, that does no harm."""
+        if self.batteries and not self.now < self._battery_alarm <= self.batteries.due:
+            self._battery_alarm = self.batteries.due
+            self._wake_at(self._battery_alarm)
+
+    @abstractmethod
+    def _changed(self, now: int, struck: list[int], rerouted: list[int]) -> None:
+        """Faults of the `struck` nodes began or ended, and others lost or regained their route."""
 
     @abstractmethod
     def settle(self) -> None:
-        """Bring the totals up to now, which is a period boundary."""
+        """Bring the accounts up to now, which is a period boundary."""
 
     @abstractmethod
     def finish(self) -> None:
         """Take in the gaps that are still open, at the end of the run."""
-
-    def _close_periods(self, short: Ints, undelivered: Ints, end: int) -> None:
-        """The periods before `end` are over, and all their waits are noted."""
-        late = self.waits.late_periods(self._prepared.period)
-        if self._prepared.requirements.has_revisits:
-            self.late.add(late, end)
-            seldom = self.gaps.late_periods(self._prepared.period)
-            self.unwatched.add(np.vstack([short, seldom]), end)
-        self.outages.add(np.vstack([undelivered, late]), end)
-
-    @abstractmethod
-    def _strike(self, now: int) -> None:
-        """Apply the schedule's changes of this instant."""
-
-    def _strike_at(self, time: int) -> None:
-        self._env.timeout(time - self.now).callbacks.append(lambda _: self._strike(time))

@@ -1,40 +1,97 @@
-"""What each object requires. Only this module decides whether a period passes."""
+"""What each object has got so far, in memory that does not grow with the periods."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
-from rdsim.model.clock import END_OF_TIME, TOLERANCE, to_ticks
+from rdsim.model.clock import SECOND
 from rdsim.model.geometry.plane import Ints
-from rdsim.model.hardware import monitor_ticks
-from rdsim.model.objects import exact_share
-from rdsim.model.plan import Plan
+from rdsim.model.results.result import PerPeriod, rows_per_period
+from rdsim.simulation.meters.outages import Outages
+from rdsim.simulation.meters.recorder import Activity
+from rdsim.simulation.meters.waits import Meter, Waits
+from rdsim.simulation.scene import NEVER, Requirements, Scene
 
-# Longer than any run, and still small enough to add a time to.
-NEVER = END_OF_TIME + 2 * TOLERANCE
+# Readings are entered in the totals in blocks of about this many numbers.
+_BLOCK = 20_000
 
 
-class Requirements:
-    """By object: `ticks` is δ·T, and `enough` the fewest ticks that pass in a period.
+class Accounts:
+    """From period `first` on. Either engine fills them, and the result is read off them.
 
-    A wait of more than `patience` ticks for a delivered look makes a period late.
+    Unless `keep_outages` is set, an object's later outages are sure to be kept only if they are
+    `wanted`, since there may be no end of them.
     """
 
-    def __init__(self, plan: Plan) -> None:
-        total = monitor_ticks(plan.hardware)
-        demands = {item.demand for item in plan.objects}
-        by_demand = {demand: round(exact_share(demand, total)) for demand in demands}
-        self.ticks: Ints = np.array([by_demand[o.demand] for o in plan.objects], dtype=np.int64)
-        self.enough = self.ticks - TOLERANCE
-        self.patience = [
-            NEVER if item.revisit is None else to_ticks(item.revisit) + TOLERANCE
-            for item in plan.objects
-        ]
-        self.has_revisits = min(self.patience) < NEVER
+    def __init__(
+        self,
+        scene: Scene,
+        first: int = 0,
+        *,
+        keep_rows: bool = False,
+        keep_outages: bool = False,
+        wanted: Callable[[int], bool] = lambda _: False,
+    ) -> None:
+        self.scene, self.first = scene, first
+        requirements, start, objects = scene.requirements, first * scene.period, scene.plan.objects
+        self.watched = Totals(requirements, first, rows=keep_rows)
+        self.delivered = Totals(requirements, first, rows=keep_rows)
+        self.gaps = Waits(requirements.patience, start)
+        """Between any looks."""
+        self.waits = Waits(requirements.patience, start)
+        """Between delivered looks. It holds only for objects with a revisit."""
+        self.late = Outages(len(objects), first, None)
+        self.unwatched = Outages(len(objects), first, None)
+        """Too little or too seldom, whatever the routes. It is kept only if there are revisits."""
+        self.outages = Outages(len(objects), first, lambda item: keep_outages or wanted(item))
+        self.sightings: set[tuple[int, int]] = set()
+        """Pairs of a steered sensor and an object that it saw, if any detection fades."""
 
-    def falls_short(self, ticks: Ints | int, items: Ints | int | slice = slice(None)) -> Any:
-        """Whether so many ticks in a period are too few, for one object or for each of many."""
-        return ticks < self.enough[items]
+    def note_sightings(self, activity: Activity) -> None:
+        self.sightings.update((activity.sensor, item) for item in activity.objects)
+
+    def close_periods(self, short: Ints, undelivered: Ints, end: int) -> None:
+        """The periods before `end` are over, and all their waits are noted."""
+        late = self.waits.late_periods(self.scene.period)
+        if self.scene.requirements.has_revisits:
+            self.late.add(late, end)
+            self.unwatched.add(np.vstack([short, self.gaps.late_periods(self.scene.period)]), end)
+        self.outages.add(np.vstack([undelivered, late]), end)
+
+    def per_period(self) -> PerPeriod:
+        """The settled periods. Their rows must have been kept."""
+        ids = tuple(item.id for item in self.scene.plan.objects)
+        return rows_per_period(self.watched.rows() / SECOND, self.delivered.rows() / SECOND, ids)
+
+
+class Meters:
+    """Live sensors tell these two of each look, and their readings go into the accounts."""
+
+    def __init__(self, accounts: Accounts, now: int) -> None:
+        self._accounts = accounts
+        self.watched, self.delivered = Meter(accounts.gaps), Meter(accounts.waits)
+        self._readings = [[self.watched.reading(now), self.delivered.reading(now)]]
+        self._read_at = now
+
+    def read(self, now: int) -> None:
+        """At the end of a period."""
+        if now > self._read_at:
+            self._readings.append([self.watched.reading(now), self.delivered.reading(now)])
+            self._read_at = now
+            if len(self._readings) * len(self._readings[0][0]) > _BLOCK:
+                self.settle(now)
+
+    def settle(self, now: int) -> None:
+        self.read(now)
+        accounts, readings = self._accounts, np.array(self._readings, dtype=np.int64)
+        if len(rows := readings[1:] - readings[:-1]):
+            del self._readings[:-1]
+            if accounts.scene.requirements.has_revisits:
+                self.watched.note_open_waits(now)
+                self.delivered.note_open_waits(now)
+            short = accounts.watched.add_rows(rows[:, 0])
+            undelivered = accounts.delivered.add_rows(rows[:, 1])
+            accounts.close_periods(short, undelivered, now // accounts.scene.period)
 
 
 class Totals:
@@ -81,5 +138,5 @@ class Totals:
             self._kept.append(np.repeat(least, counts).reshape(len(heads), -1).T)
         return np.column_stack([items[short], firsts[short], (firsts + counts)[short]])
 
-    def rows(self) -> Ints | None:
-        return np.vstack(self._kept) if self.keeps_rows else None
+    def rows(self) -> Ints:
+        return np.vstack(self._kept)

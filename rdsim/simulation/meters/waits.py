@@ -1,4 +1,4 @@
-"""The stretches in which an object gets no look."""
+"""The looks at each object as a run goes, and the waits between them."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple

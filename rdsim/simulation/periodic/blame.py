@@ -12,7 +12,6 @@ import numpy as np
 from rdsim.model.geometry.plane import Ints
 from rdsim.model.plan import tours_of
 from rdsim.simulation.faults.conditions import Clock, FaultSchedule
-from rdsim.simulation.meters.accounts import NEVER
 from rdsim.simulation.periodic.looks import Looks
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.periodic.troubles import (
@@ -24,6 +23,7 @@ from rdsim.simulation.periodic.troubles import (
     for_a_lone_sensor,
     plain_causes,
 )
+from rdsim.simulation.scene import NEVER
 
 # Objects by how they are watched: by one sensor in step, by others, or for a revisit.
 _LONE, _SHARED, _WAITING = 1, 2, 3

@@ -10,14 +10,14 @@ from rdsim.model.clock import TOLERANCE, to_seconds
 from rdsim.model.errors import listing
 from rdsim.model.geometry.neighbours import nearest
 from rdsim.model.geometry.obstacles import footprints_of
-from rdsim.model.geometry.plane import Ints, lengths, polar, turn_between
+from rdsim.model.geometry.plane import Ints, lengths
 from rdsim.model.ground import unknown_ground
 from rdsim.model.plan import hardware_of, tours_of
 from rdsim.model.results.result import Failure
+from rdsim.model.sector import sweeps
 from rdsim.simulation.periodic.looks import Looks
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.periodic.walk import walk
-from rdsim.simulation.sight import sweeps
 
 
 def seconds_text(ticks: int) -> str:
@@ -166,15 +166,16 @@ class Causes:
     def _passes(self, sensor: int, item: int) -> bool:
         """For an object that it never sees: whether the sensor never halts, or faces it once."""
         tour = tours_of(self._plan)[sensor]
-        facing = (self._sight.seen(sensor, heading, math.inf) for heading in tour.headings)
+        facing = (self._sight.seen(sensor, heading) for heading in tour.headings)
         return tour.starts == tour.ends or any(item in seen for seen in facing)
 
     def _miss(self, sensor: int, item: int) -> float:
         """Degrees from the object to the nearest of the sensor's sectors."""
         tour = tours_of(self._plan)[sensor]
-        _, bearing = polar(self._sight.objects[item] - self._sight.sensors[sensor])
+        near = self._sight.between(sensor, item)
         half, scans = self._sight.angle[sensor] / 2, self._sight.scans[sensor]
-        if scans and any(sweeps(tour, k, bearing[None], half) for k in range(len(tour.ends))):
+        moves = map(tour.move, range(len(tour.ends)))
+        if scans and any(sweeps(move, near.bearing[None], half) for move in moves):
             return 0.0
         headings = np.array(tour.headings)[(np.array(tour.ends) > tour.starts) | scans]
-        return float(turn_between(headings, bearing).min(initial=180 + half) - half)
+        return float(-near.spare_angle(headings).max(initial=-180))

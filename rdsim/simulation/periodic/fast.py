@@ -1,15 +1,21 @@
 """The `fast` engine. SimPy runs only the faults: between them the network repeats itself."""
 
+from collections.abc import Iterable
 from functools import partial
 
-from rdsim.simulation.faults.conditions import FaultSchedule
-from rdsim.simulation.live.world import Engine
-from rdsim.simulation.meters.accounts import NEVER
+from rdsim.model import limits
+from rdsim.model.hardware import period_ticks
+from rdsim.model.plan import Plan, tours_of
+from rdsim.model.tour import Tour
+from rdsim.simulation.faults.conditions import FaultSchedule, Strike
+from rdsim.simulation.live.batteries import Batteries
+from rdsim.simulation.live.world import World
+from rdsim.simulation.meters.accounts import Accounts
 from rdsim.simulation.periodic.ledger import DARK, Ledger, Patterns, Regime
 from rdsim.simulation.periodic.looks import Looks
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.periodic.walk import Walk, walk
-from rdsim.simulation.radio.network import Routes
+from rdsim.simulation.scene import NEVER
 
 # The ledgers are settled when about this many entries wait, which bounds memory.
 _BATCH = 100_000
@@ -18,7 +24,7 @@ _WALK_BATCHES = 20
 _LONGEST_WALK = 65_536
 
 
-class FastEngine(Engine):
+class FastEngine(World):
     """A fault costs as much as the sensors and objects that it touches, however long it lasts.
 
     Only looks that do not repeat cost something in every period: those of a sensor that drifts, or
@@ -29,14 +35,11 @@ class FastEngine(Engine):
         self,
         prepared: PreparedPlan,
         schedule: FaultSchedule,
-        *,
-        first: int = 0,
-        keep_rows: bool = False,
-        keep_outages: bool = False,
+        accounts: Accounts,
+        batteries: Batteries | None = None,
     ) -> None:
-        super().__init__(prepared, schedule, first, keep_rows, keep_outages)
-        self._routes = Routes(prepared.network)
-        self._routes.update(sorted(self.conditions.silent), self.conditions.silent)
+        super().__init__(prepared, schedule, accounts, batteries)
+        self._prepared, first = prepared, accounts.first
         self._patterns = Patterns(prepared.look_table)
         self._by_sensor = prepared.look_table.by_sensor.copy()
         self._by_object = [all_looks.copy() for all_looks in prepared.look_table.by_object]
@@ -46,10 +49,10 @@ class FastEngine(Engine):
         self._walked: dict[int, tuple[object, Walk]] = {}
         ledger = partial(Ledger, self._patterns, self._walk, start=self.now)
         watched = [self._regime(tuple(all_looks.values())) for all_looks in self._by_object]
-        self._watched = ledger(watched, waits=self.gaps, followed=[True] * len(watched))
+        self._watched = ledger(watched, waits=accounts.gaps, followed=[True] * len(watched))
         revisits = [patience < NEVER for patience in prepared.requirements.patience]
         delivered = [self._delivery(item) for item in range(len(watched))]
-        self._delivered = ledger(delivered, waits=self.waits, followed=revisits)
+        self._delivered = ledger(delivered, waits=accounts.waits, followed=revisits)
         self._batch = max(_BATCH, len(watched))
         self._reached = first
 
@@ -63,9 +66,8 @@ class FastEngine(Engine):
     def finish(self) -> None:
         self._watched.note_open_waits(self.now)
 
-    def _strike(self, now: int) -> None:
+    def _changed(self, now: int, struck: list[int], rerouted: list[int]) -> None:
         self._catch_up(now)
-        struck = self.conditions.apply(now)
         by_sensor = self._by_sensor
         touched: dict[int, object] = {}
         for node in struck:
@@ -73,7 +75,7 @@ class FastEngine(Engine):
                 touched.update(self._look_again(node))
         for item in touched:
             self._watched.change(item, now, self._regime(tuple(self._by_object[item].values())))
-        for node in self._routes.update(struck, self.conditions.silent):
+        for node in rerouted:
             if node < len(by_sensor):
                 touched.update(by_sensor[node])
         change, delivery = self._delivered.change, self._delivery
@@ -96,7 +98,7 @@ class FastEngine(Engine):
         return all_looks if number is None else number
 
     def _delivery(self, item: int) -> Regime:
-        all_looks, routed = self._by_object[item], self._routes.routed
+        all_looks, routed = self._by_object[item], self.routed
         count = 0
         for sensor in all_looks:
             count += routed[sensor]
@@ -110,7 +112,9 @@ class FastEngine(Engine):
         asked, known = (all_looks, since, until), self._walked.pop(item, None)
         if known and known[0] == asked:
             return known[1]
-        found = walk(*asked, self._prepared.rule(item, every_period=self.watched.keeps_rows))
+        found = walk(
+            *asked, self._prepared.rule(item, every_period=self.accounts.watched.keeps_rows)
+        )
         self._walked[item] = asked, found
         return found
 
@@ -133,7 +137,29 @@ class FastEngine(Engine):
             if self._prepared.requirements.has_revisits:
                 self._watched.note_open_waits(end)
                 self._delivered.note_open_waits(end)
-            short = self.watched.add_runs(self._watched.settle(end))
-            undelivered = self.delivered.add_runs(self._delivered.settle(end))
-            self._close_periods(short, undelivered, end // self._prepared.period)
+            short = self.accounts.watched.add_runs(self._watched.settle(end))
+            undelivered = self.accounts.delivered.add_runs(self._delivered.settle(end))
+            self.accounts.close_periods(short, undelivered, end // self._prepared.period)
             self._walked.clear()
+
+
+def check_drifting(plan: Plan, periods: int, strikes: Iterable[Strike] = ()) -> None:
+    """Refuses too many dwells of sensors whose looks do not repeat."""
+    period, tours = period_ticks(plan.hardware), tours_of(plan)
+    dwells = periods * sum(_dwells(tour, period) for tour in tours if tour.lap != period)
+    for start, end, node, fault in strikes:
+        if fault.ppm:
+            rate = (tours[node].lap == period) + max(fault.ppm, 0) / 1e6
+            lasting = max(min(end / period, periods) - start / period, 0)
+            dwells += lasting * rate * _dwells(tours[node], period)
+    limits.DRIFTING_DWELLS.check(dwells)
+
+
+def dwells_in(plan: Plan, periods: int) -> float:
+    """A period with no sensor at all still takes an event."""
+    period = period_ticks(plan.hardware)
+    return periods * max(sum(_dwells(tour, period) for tour in tours_of(plan)), 1)
+
+
+def _dwells(tour: Tour, period: int) -> float:
+    return len(tour.headings) * period / tour.lap

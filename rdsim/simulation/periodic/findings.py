@@ -17,8 +17,7 @@ from rdsim.model.results.result import (
     Outage,
     OutageRecords,
 )
-from rdsim.simulation.faults.conditions import FaultSchedule
-from rdsim.simulation.live.world import Engine
+from rdsim.simulation.live.world import World
 from rdsim.simulation.periodic.blame import BlameFinder, Charges
 from rdsim.simulation.periodic.causes import Causes
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
@@ -33,14 +32,15 @@ class Findings(NamedTuple):
     cut_off_by_one: int
 
 
-def findings_of(
-    prepared: PreparedPlan, schedule: FaultSchedule, engine: Engine, keep: bool
-) -> Findings:
-    """Each failed period is put down to the faults behind that period."""
-    outages = engine.outages.stretches()
+def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
+    """Each failed period is put down to the faults behind that period, if all sensors toured."""
+    schedule, outages = world.conditions.schedule, world.accounts.outages.stretches()
+    steered = world.tape.sensors if world.tape else frozenset()
     if not len(outages):
         return Findings({}, (), OutageRecords() if keep else None, 0, 0)
-    finder = BlameFinder(prepared, schedule, engine.now) if schedule.strikes else None
+    finder = (
+        BlameFinder(prepared, schedule, world.now) if schedule.strikes and not steered else None
+    )
     charges = finder.charges(outages) if finder else Charges.blameless(outages)
     every, names, items = schedule.strikes, schedule.targets.ids, outages[charges.outage, 1]
     nodes_of = [sorted({every[n].node for n in strikes}) for strikes in charges.causes]
@@ -58,6 +58,12 @@ def findings_of(
             nodes = {names[node] for node in nodes_of[cause]}
             lost = {names[node]: periods for node, periods in losses.by_object[item].items()}
             failures[item] = _by_faults(first, ids, faults_of(cause), nodes, lost)
+        elif steered and (
+            steered.intersection(prepared.sight.in_reach[item]) or prepared.doomed(item) is None
+        ):
+            ids = tuple(names[sensor] for sensor in prepared.sight.in_reach[item])
+            message = f"first in period {first:,}; it is in reach of {listing(ids)}"
+            failures[item] = Failure("steered", first, ids, message)
         else:
             failures[item] = causes.explain(item, first)
     total: Counter[int] = Counter()

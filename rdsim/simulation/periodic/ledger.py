@@ -1,4 +1,6 @@
-"""A table of the patterns of watched time that repeat in every period."""
+"""The fast engine's books: the patterns of watched time that repeat in every period, and a ledger
+that turns each object's changes of pattern into its time in every period, many at once.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable

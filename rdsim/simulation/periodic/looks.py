@@ -61,10 +61,10 @@ class LookTable:
 
     def of(self, sensor: int, state: SensorState) -> dict[int, Looks]:
         """By object, for those that it sees at some time."""
-        if state.down or state.blind:
+        if state.sightless:
             return {}
         if state.stuck_at is not None:
-            return dict.fromkeys(self._sight.while_still(sensor, state), self._always)
+            return dict.fromkeys(self._sight.seen(sensor, state.stuck_at, state), self._always)
         tour = self._tours[sensor]
         spans: dict[int, list[tuple[int, int]]] = {}
         stops = zip(tour.starts, tour.ends, self._sight.by_stop(sensor, state), strict=True)
@@ -72,8 +72,8 @@ class LookTable:
             if start < end:
                 for item in seen:
                     spans.setdefault(item, []).append((start, end))
-        for move in self._sight.by_move(sensor, state) if self._sight.scans[sensor] else ():
-            for item, start, end in move:
+        for stop in range(len(tour.starts)) if self._sight.scans[sensor] else ():
+            for item, start, end in self._sight.swept(sensor, tour.move(stop), state):
                 spans.setdefault(item, []).append((start, end))
         found = {item: Looks(state.clock, tour.lap, tuple(own)) for item, own in spans.items()}
         if tour.lap != self.period:  # a look that never ends repeats, whatever the lap

@@ -1,31 +1,24 @@
-"""All that follows from a plan alone, worked out once for a run."""
+"""What a plan's tours give each object if nothing fails, worked out without a run."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from rdsim.model.hardware import period_ticks
 from rdsim.model.plan import Plan
-from rdsim.simulation.meters.accounts import NEVER, Requirements
 from rdsim.simulation.meters.waits import Waits
 from rdsim.simulation.periodic.looks import Looks, LookTable
 from rdsim.simulation.periodic.walk import Rule, walk
-from rdsim.simulation.radio.network import Network
-from rdsim.simulation.sight import Sight
+from rdsim.simulation.scene import NEVER, Scene
 
 _LONGEST_WALK = 65_536
 
 
-class PreparedPlan:
+class PreparedPlan(Scene):
     """For a run of `periods`, which matters only for revisits and for laps that are no period."""
 
     def __init__(self, plan: Plan, periods: int = 1) -> None:
-        self.plan = plan
+        super().__init__(plan)
         self.periods = periods
-        self.period = period_ticks(plan.hardware)
-        self.requirements = Requirements(plan)
-        self.network = Network(plan)
-        self.sight = Sight(plan)
         self.look_table = LookTable(plan, self.sight)
         self._doomed: dict[int, int | None] = {}
 

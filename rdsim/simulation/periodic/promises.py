@@ -1,4 +1,4 @@
-"""What holds for a plan beyond one run: at any offsets, and without any one sensor."""
+"""What holds for a plan beyond one run: at any offsets, without any one sensor, and for ever."""
 
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -13,9 +13,9 @@ from rdsim.model.plan import Plan, Planning
 from rdsim.model.results.promise import Promise
 from rdsim.model.scenario import periods_for_laps
 from rdsim.simulation.faults.conditions import Strike
-from rdsim.simulation.meters.accounts import NEVER
 from rdsim.simulation.periodic.looks import Looks, Spans
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.scene import NEVER
 
 
 def promises_of(plan: Plan) -> tuple[Promise, ...]:

@@ -14,18 +14,15 @@ from rdsim.model.geometry.plane import (
     SLACK,
     Floats,
     Ints,
-    half_widths,
     lengths,
-    polar,
-    turn_between,
 )
 from rdsim.model.plan import tours_of
 from rdsim.model.results.result import Tolerance
+from rdsim.model.sector import Bearings, sweeps
 from rdsim.simulation.faults.conditions import Clock
 from rdsim.simulation.periodic.looks import Looks
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.radio.network import Network
-from rdsim.simulation.sight import sweeps
 
 # An object's sensors are misaimed in at most this many combinations at one angle.
 _MOST_COMBINATIONS = 2000
@@ -97,10 +94,8 @@ def _sightings(prepared: PreparedPlan) -> _Sightings:
     ]
     table = np.array(rows, dtype=float).reshape(-1, 4)
     sensor, stop, item = table[:, :3].astype(np.int64).T
-    distance, bearing = polar(prepared.sight.objects[item] - prepared.sight.sensors[sensor])
-    angle = prepared.sight.angle[sensor]
-    spare = half_widths(distance, angle) - turn_between(bearing, table[:, 3])
-    return _Sightings(sensor, stop, item, distance, np.where(angle < 360, spare, np.inf))
+    near = prepared.sight.between(sensor, item)
+    return _Sightings(sensor, stop, item, near.distance, near.spare_angle(table[:, 3]))
 
 
 def _spare_distances(prepared: PreparedPlan, sightings: _Sightings, aim: float) -> Floats:
@@ -160,13 +155,12 @@ def _aim_borne(prepared: PreparedPlan, item: int, at_least: float) -> float:
     changes = []
     options: dict[int, set[tuple[tuple[int, int], ...]]] = {}
     for sensor in sensors:
-        near = prepared.sight.around(sensor)
-        place = np.searchsorted(near.objects, item)
-        off = near.bearing[place] - np.array(tours_of(prepared.plan)[sensor].headings)
-        half = near.half_width[place]
+        near = prepared.sight.between(sensor, item)
+        headings = np.array(tours_of(prepared.plan)[sensor].headings)
+        off, half = near.bearing - headings, near.half_width
         edges = (np.concatenate([off - half, off + half]) + 180) % 360 - 180
         for error in [0.0, *(edges + np.copysign(1e-7, edges)).tolist()]:
-            stops = np.flatnonzero(turn_between(off, error) <= half).tolist()
+            stops = np.flatnonzero(near.faced(headings + error)).tolist()
             changes.append((abs(error), sensor, tuple((sensor, stop) for stop in stops)))
     for error, sensor, looks in sorted(changes):
         own = options.setdefault(sensor, set())
@@ -203,7 +197,12 @@ def sure_looks(prepared: PreparedPlan, aim: float, position: float) -> list[dict
 
 
 class SweptObjects:
-    """Unless given, `items` are those that pass as planned, and would fail without their looks."""
+    """The errors that the objects of scanners bear. Unless given, the `items` are those that
+    pass as planned, and would fail without their looks.
+
+    An error shifts a sweep in time. Only the part of each look that every such error leaves is
+    counted, so the figures are guarantees, and may be cautious.
+    """
 
     def __init__(self, prepared: PreparedPlan, items: list[int] | None = None) -> None:
         self._prepared = prepared
@@ -212,17 +211,15 @@ class SweptObjects:
             for item in sorted(swept_objects(prepared))
             if prepared.doomed(item) is None and prepared.fails(item, ())
         ]
-        # By object: each sensor, with the distance, the bearing and the room to move.
-        self._watchers: dict[int, list[tuple[int, float, float, float]]] = {}
+        # By object: each sensor, how the object lies from it, and the room to move.
+        self._watchers: dict[int, list[tuple[int, Bearings, float]]] = {}
         if pairs := [(s, item) for item in self.items for s in prepared.delivering(item)]:
             sensors, seen = np.array(pairs).T
-            distance, bearing = polar(
-                prepared.sight.objects[seen] - prepared.sight.sensors[sensors]
-            )
-            most = np.where(prepared.sight.angle[sensors] < 360, np.abs(distance - NEAR), np.inf)
+            near = prepared.sight.between(sensors, seen)
+            most = np.where(prepared.sight.angle[sensors] < 360, abs(near.distance - NEAR), np.inf)
             room = room_to_move(prepared, sensors, seen, most)
-            for (sensor, item), *facts in zip(pairs, distance, bearing, room, strict=True):
-                self._watchers.setdefault(item, []).append((sensor, facts[0], facts[1], facts[2]))
+            for row, (sensor, item) in enumerate(pairs):
+                self._watchers.setdefault(item, []).append((sensor, near.part([row]), room[row]))
 
     def least_aim(self, known: Limit) -> Limit:
         return self._least(known, 180, lambda item, error: self.holds(item, error, 0))
@@ -236,23 +233,23 @@ class SweptObjects:
 
     def left_by(self, item: int, aim: float, position: float) -> dict[int, Looks]:
         sure = {}
-        for sensor, distance, bearing, room in self._watchers.get(item, ()):
+        for sensor, near, room in self._watchers.get(item, ()):
+            distance = near.distance.item()
             if position > room:
                 continue
             error = 0.0  # none turns an object out of a full circle
             if self._prepared.sight.angle[sensor] < 360:
                 turned = math.degrees(math.asin(position / distance)) if distance > NEAR else 0
                 error = aim + turned
-            sure[sensor] = self._sure_looks(sensor, distance, bearing, error)
+            sure[sensor] = self._sure_looks(sensor, near, error)
         return {sensor: looks for sensor, looks in sure.items() if looks.spans}
 
-    def _sure_looks(self, sensor: int, distance: float, bearing: float, error: float) -> Looks:
+    def _sure_looks(self, sensor: int, near: Bearings, error: float) -> Looks:
         sight, tour = self._prepared.sight, tours_of(self._prepared.plan)[sensor]
-        half = half_widths(np.array(distance), sight.angle[sensor]) - error
-        facing = np.flatnonzero(turn_between(np.array(tour.headings), bearing) <= half).tolist()
+        facing = np.flatnonzero(near.spare_angle(np.array(tour.headings)) >= error).tolist()
         spans = [(tour.starts[k], tour.ends[k]) for k in facing if tour.starts[k] < tour.ends[k]]
         for stop in range(len(tour.headings)) if sight.scans[sensor] else ():
-            found = sweeps(tour, stop, np.array([bearing]), sight.angle[sensor] / 2 - error)
+            found = sweeps(tour.move(stop), near.bearing, sight.angle[sensor] / 2 - error)
             spans += [(start, end) for _, start, end in found]
         return Looks(Clock(tour.offset), tour.lap, tuple(spans))
 
@@ -275,17 +272,9 @@ def room_to_move(prepared: PreparedPlan, sensors: Ints, items: Ints, most: Float
     in range and in sight, and the sensor keeps its route.
     """
     sight = prepared.sight
-    sites, points, least = (
-        sight.raised_sensors[sensors],
-        sight.raised_objects[items],
-        sight.min_range[sensors],
-    )
-    distance = lengths(points - sites)
-    limits = [
-        most,
-        sight.reach[sensors] + SLACK - distance,
-        np.where(least > 0, distance - least + SLACK, np.inf),
-    ]
+    sites, points = sight.raised_sensors[sensors], sight.raised_objects[items]
+    near = sight.between(sensors, items)
+    limits = [most, near.spare_range(sight.reach[sensors], sight.min_range[sensors])]
     if not prepared.network.wired:
         limits.append(_spare_routes(prepared)[prepared.network.site_of[sensors]])
     return sight.lines.clearance(sites, points, np.maximum(np.minimum.reduce(limits), 0))

@@ -167,6 +167,8 @@ def plain_causes(
 ) -> Ints:
     """For rows (first period, object, periods): `number_of` the faults behind each, or TANGLED.
 
+    In a long run most outages are *plain*, and leave nothing to weigh: whenever one of the object's
+    sensors has any trouble during one, the very same faults take all of that sensor's looks.
     The objects have `watchers`, of which there must be some. They are `lone` if each has only one.
     """
     firsts, items, lengths = outages.T

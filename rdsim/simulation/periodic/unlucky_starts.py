@@ -9,9 +9,9 @@ from itertools import islice
 
 from rdsim.model.plan import tours_of
 from rdsim.simulation.faults.conditions import Clock
-from rdsim.simulation.meters.accounts import NEVER
 from rdsim.simulation.periodic.looks import Looks
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.scene import NEVER
 
 Span = tuple[int, int]
 # By sensor: the tick at which its first stop begins, or its looks at one object.

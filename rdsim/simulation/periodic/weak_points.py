@@ -10,9 +10,9 @@ from rdsim.model.mounts import nodes_by_mount
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import WeakPoint, WeakPoints
 from rdsim.model.scenario import DEFAULT_PERIODS, periods_in, periods_to_be_late
+from rdsim.simulation.periodic.fast import check_drifting
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.radio.cut_nodes import Losses
-from rdsim.simulation.run import check_drifting
 
 
 def weak_points(

@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
-import networkx as nx
 import numpy as np
 
 from rdsim.model.geometry.plane import Ints
 from rdsim.model.mounts import nodes_by_mount
 from rdsim.model.plan import Plan
 from rdsim.simulation.radio.network import Network
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class CutTree(NamedTuple):
@@ -25,12 +27,12 @@ class CutTree(NamedTuple):
 
 
 def cut_tree_of(network: Network) -> CutTree:
-    graph: nx.Graph[int] = nx.empty_graph(len(network.sites))
-    graph.add_edges_from(network.links.tolist())
-    return cut_tree_in(graph, network.sink)
+    return cut_tree_in(joined(network.links, np.arange(len(network.sites)))[0], network.sink)
 
 
 def cut_tree_in(graph: "nx.Graph[int]", sink: int) -> CutTree:
+    import networkx as nx  # only here, since every run would wait for it to load
+
     blocks = list(cast(Iterable[set[int]], nx.biconnected_components(graph)))
     blocks_at: dict[int, list[int]] = {}
     for number, block in enumerate(blocks):
@@ -121,6 +123,8 @@ class Losses:
 
 def joined(links: Ints, owner: Ints) -> "tuple[nx.Graph[int], Ints]":
     """The graph in which linked sites with one owner are one, and each site's number in it."""
+    import networkx as nx
+
     within = owner[links[:, 0]] == owner[links[:, 1]]
     joint = np.arange(len(owner))
     for sites in nx.connected_components(nx.from_edgelist(links[within].tolist())):

@@ -1,4 +1,4 @@
-"""Who can talk to whom, and who reaches the sink."""
+"""Who can talk to whom, and who reaches the sink as nodes fail and return."""
 
 from collections.abc import Container, Iterable
 from functools import cached_property

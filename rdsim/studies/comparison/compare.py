@@ -20,7 +20,7 @@ from rdsim.model.scenario import (
     periods_given,
     periods_in,
 )
-from rdsim.simulation.run import simulate
+from rdsim.simulation import simulate
 from rdsim.studies.comparison.fairness import departures, on_the_problem, own_copy, revalidated
 from rdsim.studies.comparison.methods import Method, Planner, entrants
 from rdsim.studies.comparison.site_checks import broken_promises, cost_for

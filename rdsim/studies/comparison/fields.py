@@ -14,7 +14,7 @@ from rdsim.model.faults import AnyFault, random_in
 from rdsim.model.problem import Problem
 from rdsim.model.results.ranking import Ranking
 from rdsim.model.scenario import DEFAULT_PERIODS, PlanningOptions, SimulationOptions, periods_given
-from rdsim.simulation.faults.checks import listed
+from rdsim.simulation import listed
 from rdsim.studies.comparison import terms
 from rdsim.studies.comparison.methods import Method, entrants
 from rdsim.studies.comparison.ranks import standings

@@ -23,11 +23,15 @@ from rdsim.model.problem import (
     must_be_independent,
 )
 from rdsim.model.results.spending import cost_of, is_within
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.periodic.promises import unguaranteed
-from rdsim.simulation.periodic.tolerance import first_beyond
-from rdsim.simulation.radio.cut_nodes import cut_mounts, cut_off_with, cut_tree_of
-from rdsim.simulation.radio.network import Network
+from rdsim.simulation import (
+    Network,
+    PreparedPlan,
+    cut_mounts,
+    cut_off_with,
+    cut_tree_of,
+    first_beyond,
+    unguaranteed,
+)
 
 # In degrees. Bearings are written with six decimals.
 _SAME_FACING = 2e-6

@@ -18,14 +18,12 @@ from rdsim.model.faults import (
     RandomFault,
     random_fault_names,
     random_in,
+    weibull_scale,
 )
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.results.study import RareFault
 from rdsim.model.results.tally import Job, Strikes
-from rdsim.simulation.faults.sampling import weibull_scale
-from rdsim.simulation.faults.targets import Targets
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.radio.cut_nodes import cut_off_with, cut_tree_of, is_lone
+from rdsim.simulation import PreparedPlan, Targets, cut_off_with, cut_tree_of, is_lone
 from rdsim.studies.failures.intervals import ENOUGH_STRIKES, UNSEEN_STRIKES
 
 

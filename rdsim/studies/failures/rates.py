@@ -22,8 +22,7 @@ from rdsim.model.results.study import (
     Study,
 )
 from rdsim.model.results.tally import Job, Strikes, Tally
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.periodic.promises import caveats_of
+from rdsim.simulation import PreparedPlan, caveats_of
 from rdsim.studies.failures.intervals import estimate
 from rdsim.studies.failures.rare_faults import Allowances, allowances
 

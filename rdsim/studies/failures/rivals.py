@@ -15,7 +15,7 @@ from rdsim.model.plan import Plan
 from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study, others_in
 from rdsim.model.results.tally import Job
 from rdsim.model.scenario import DEFAULT_PERIODS, default_periods, is_given
-from rdsim.simulation.faults.checks import listed
+from rdsim.simulation import listed
 from rdsim.studies.failures.intervals import paired
 from rdsim.studies.failures.rare_faults import Allowances
 from rdsim.studies.failures.study import DEFAULT_RUNS, job_of, run_job

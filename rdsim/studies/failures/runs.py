@@ -11,9 +11,7 @@ from rdsim.model.faults import Fault, energy_in
 from rdsim.model.results.margins import fails_anyway
 from rdsim.model.results.tally import Job, Strikes, Tally
 from rdsim.model.version import __version__
-from rdsim.simulation.faults.sampling import draw_faults
-from rdsim.simulation.faults.targets import Targets
-from rdsim.simulation.run import Simulation
+from rdsim.simulation import Simulation, Targets, draw_faults
 
 
 def check_version(wanted: str) -> None:
@@ -35,12 +33,12 @@ def make_run(job: Job, run: int) -> Tally:
     if result.availability:
         cut = result.availability.cut_routes
         cut_off = round(cut.share * lost), round(cut.single_share * lost)
-    failures = [item.failure for item in result.objects if item.failure]
+    failed = [(item.failure.period, fails_anyway(item)) for item in result.objects if item.failure]
     gaps = [item.longest_gap for item in result.objects]
     return Tally(
         run,
         len(result.faults),
-        min((why.period for why in failures), default=None),
+        min((period for period, _ in failed), default=None),
         [item.periods_unwatched or item.periods_short for item in result.objects],
         [item.periods_lost for item in result.objects],
         {item.node: item.object_periods for item in result.blame},
@@ -49,7 +47,7 @@ def make_run(job: Job, run: int) -> Tally:
         cut_off,
         [battery.empty_at for battery in result.batteries if battery.empty_at is not None],
         [number for number, item in enumerate(result.objects) if fails_anyway(item)],
-        min((why.period for why in failures if why.cause == "fault"), default=None),
+        min((period for period, anyway in failed if not anyway), default=None),
         (statistics.fmean(gaps), max(gaps)),
     )
 

@@ -13,7 +13,7 @@ from rdsim.model.plan import Plan
 from rdsim.model.results.study import Study
 from rdsim.model.results.tally import Job, Tally
 from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions, periods_in
-from rdsim.simulation.faults.checks import check_faults, listed, notify_harmless, notify_too_short
+from rdsim.simulation import check_faults, listed, notify_harmless, notify_too_short
 from rdsim.studies.failures.cluster import on_cluster
 from rdsim.studies.failures.rates import Rates, Studied
 from rdsim.studies.failures.runs import digest_of, drawn_faults, make_run

@@ -6,6 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from rdsim import simulate
 from rdsim.files.documents.plans import read_plan
 from rdsim.model.errors import InputError
 from rdsim.model.hardware import Hardware
@@ -14,7 +15,6 @@ from rdsim.model.objects import Object
 from rdsim.model.plan import Plan
 from rdsim.model.random_fields import generate
 from rdsim.report.maps.plan import plot_map
-from rdsim.simulation.run import simulate
 from tests.report.drawn import layer, points, texts
 from tests.support import CASES
 

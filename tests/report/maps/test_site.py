@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
+from rdsim import simulate
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.obstacles import Footprints
 from rdsim.model.geometry.sight_lines import SightLines
@@ -16,7 +17,6 @@ from rdsim.report.maps.damage import plot_weak_points
 from rdsim.report.maps.plan import plot_map
 from rdsim.report.timeline.plot import plot_timeline
 from rdsim.simulation.periodic.weak_points import weak_points
-from rdsim.simulation.run import simulate
 from tests.report.drawn import layer, points
 
 PLAN = Plan(

@@ -15,7 +15,7 @@ from rdsim import (
     read_plan,
     simulate,
 )
-from rdsim.simulation.record import Replay
+from rdsim.simulation import Record
 from tests.report.page.driving import cells, find, picture, scrub, time_of
 from tests.support import CASES
 
@@ -120,7 +120,7 @@ def test_the_figures_are_the_simulators(show, case):
         assert marks.count("short") == item.periods_short
         assert marks.count("not delivered") == item.periods_undelivered - item.periods_short
         seen = sorted(
-            Replay.of(plan, result, range(4)).looks([number]), key=lambda look: look.start
+            Record.of(plan, result).window(range(4)).looks([number]), key=lambda look: look.start
         )
         spans = [value for look in seen for value in (look.start, look.end - look.start)]
         assert numbers("looks") == pytest.approx(spans, abs=1e-3)

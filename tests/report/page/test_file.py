@@ -10,7 +10,7 @@ from rdsim.cli import main
 from rdsim.report.page import windows
 from rdsim.report.page.document import write_report
 from rdsim.report.page.windows import choose_windows
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation import Record
 from tests.support import CASES, ROOT
 
 YEAR = 492_750
@@ -31,7 +31,7 @@ def year(plan):
 
 
 def chosen(plan, result, first=None, periods=None):
-    found, _ = choose_windows(PreparedPlan(plan), result, first, periods)
+    found, _ = choose_windows(Record.of(plan, result), result, first, periods)
     return [(window.names, window.periods) for window in found]
 
 

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from rdsim import Energy, Fault, simulate
 from rdsim.report.page.windows import choose_windows
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation import Record
 from tests.report.drawn import DAY, posts
 from tests.report.page.driving import cells, find, scrub
 
@@ -73,7 +73,7 @@ def test_the_windows_are_spread_over_the_run_though_the_worst_outages_lie_togeth
     days = [*((day, 10) for day in range(1, 21)), (60, 1), (61, 2), (110, 1)]
     faults = [Fault("down", "s0", day * DAY, day * DAY + 3600 * hours) for day, hours in days]
     result = simulate(plan, duration="120d", faults=faults, outages=True)
-    windows, _ = choose_windows(PreparedPlan(plan), result, None, None)
+    windows, _ = choose_windows(Record.of(plan, result), result, None, None)
     replayed = {window.failure * 64 / DAY for window in windows if window.failure}
     assert len(replayed) == 13
     assert {day for day in replayed if day > 20} == {61, 110}

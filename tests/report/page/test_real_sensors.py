@@ -7,8 +7,7 @@ from playwright.sync_api import expect
 
 from rdsim import Fault, Hardware, Object, Plan, Sensor, Stop, simulate
 from rdsim.report.page.windows import choose_windows
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.record import Replay, weight_of
+from rdsim.simulation import Record
 from tests.report.drawn import case, lidar, wired
 from tests.report.page.driving import cells, find, scrub
 
@@ -127,9 +126,10 @@ def test_the_budget_counts_the_moves_of_short_laps_and_scanners():
     hardware = Hardware(turning="shortest", settle=0.1, free_running=True)
     quick = Plan(hardware, circle, [Sensor("s", 0, 0, [Stop(0, 0.2), Stop(9, 0.2)])])
     for plan in (quick, lidar(*circle, speed=180)):
-        moves = len(Replay.of(plan, simulate(plan, 1), range(1)).moves)
-        assert weight_of(PreparedPlan(plan)).period == pytest.approx(20 + moves, rel=0.05)
+        moves = len(Record.of(plan, simulate(plan, 1)).window(range(1)).activities)
+        assert Record.of(plan, simulate(plan, 1)).size()[0] == pytest.approx(moves, rel=0.05)
     crowd = replace(quick, sensors=[replace(quick.sensors[0], id=str(n)) for n in range(500)])
-    (window,), notes = choose_windows(PreparedPlan(crowd), simulate(crowd, 3), None, None)
+    result = simulate(crowd, 3)
+    (window,), notes = choose_windows(Record.of(crowd, result), result, None, None)
     assert len(window.periods) == 1
     assert notes == ["To keep the page small, a window has 1 period."]

@@ -3,13 +3,13 @@ from dataclasses import replace
 import pytest
 from matplotlib.figure import Figure
 
+from rdsim import simulate
 from rdsim.model.errors import InputError
 from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import Sensor, Stop
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan
 from rdsim.report.timeline.plot import plot_timeline
-from rdsim.simulation.run import simulate
 
 
 def pair(offset=0, demand=1, sink=None):

@@ -11,7 +11,7 @@ from hypothesis import given, strategies as st
 
 import rdsim
 from rdsim import Energy, Fault, Hardware, Object, Plan, Relay, Sensor, Stop, simulate
-from rdsim.simulation.radio import streams
+from rdsim.simulation.live import batteries as streams
 from tests.strategies import faulty_plans
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import pytest
 from hypothesis import given, settings, strategies as st
-from rdsim.simulation.engines import fast
 
 import rdsim
 from rdsim import Fault, InputError, RandomFault, Simulation, read_plan, simulate
 from rdsim.model import limits
+from rdsim.simulation import Record
 from rdsim.simulation.faults.conditions import Conditions
-from rdsim.simulation.record import Replay
+from rdsim.simulation.periodic import fast
 from tests import reference
 from tests.strategies import faulty_plans
 from tests.support import CASES
@@ -116,7 +116,7 @@ def test_the_trace_and_the_replay_of_an_outage():
         (70, "r1", "cut_off"),
         (70, "s1", "dwell"),
     ]
-    assert [look[2:] for look in Replay.of(CHAIN, result, range(1, 2)).looks([0])] == [
+    assert [look[2:] for look in Record.of(CHAIN, result).window(range(1, 2)).looks([0])] == [
         (64, 70, True),
         (70, 100, False),
         (100, 124, True),

@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 
-from rdsim import pool
+from rdsim import pool, simulate
 from rdsim.files.documents.checkpoints import Checkpoint
 from rdsim.files.documents.plans import read_plan
 from rdsim.files.documents.studies import read_study, write_study
@@ -17,7 +17,6 @@ from rdsim.model.objects import Object
 from rdsim.model.problem import Problem
 from rdsim.model.results.study import Estimate, FirstViolation, NodeShare
 from rdsim.model.results.tally import Job
-from rdsim.simulation.run import simulate
 from rdsim.studies.failures.runs import make_run
 from rdsim.studies.failures.study import study
 from rdsim.studies.failures.sweep import sweep

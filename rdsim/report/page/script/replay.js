@@ -37,6 +37,8 @@ export class Replay {
     this.period = Math.min(Math.floor(now / this.data.period + 1e-12), this.periods - 1);
     this.route = this.routes.findLast((state) => state.start <= now);
     this.active = this.faults.filter((fault) => fault.start <= now && now < fault.end);
+    const begun = this.impairments.filter((change) => change.start <= now);
+    this.impaired = new Map(begun.map((change) => [change.sensor, change]));
     this.lit.fill(UNWATCHED);
     this.litCount = 0;
     for (let sensor = 0; sensor < this.current.length; sensor++) {
@@ -85,12 +87,13 @@ export class Replay {
     for (let sensor = 0; sensor < this.current.length; sensor++) {
       // A scanner's look goes on while others come into view, and a free-running lap has no seam.
       const { scans, freeRunning } = modelOf(this.data, sensor);
+      const steered = this.data.tours.steered.includes(sensor);
       for (let move = bounds[sensor]; move < bounds[sensor + 1]; move++) {
         if (!holds[view[move]]) continue;
         const end = move + 1 < bounds[sensor + 1] ? start[move + 1] : this.length;
         const goesOn =
           move > bounds[sensor] && holds[view[move - 1]] && routed[move - 1] === routed[move];
-        if (goesOn && (scans || freeRunning)) found.at(-1).end = end;
+        if (goesOn && (scans || freeRunning || steered)) found.at(-1).end = end;
         else found.push({ sensor, start: start[move], end, delivered: routed[move] === 1 });
       }
     }

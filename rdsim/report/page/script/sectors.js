@@ -6,7 +6,7 @@ import { paint, STYLES } from "./symbols.js";
 
 // Pixels from a sensor to the arc that joins its end stops.
 const PAN_ARC = 26;
-const HEALTHY = { blind: false, stuck: false, misaim: 0, fog: Infinity };
+const HEALTHY = { blind: false, stuck: false, misaim: 0, fog: null };
 
 export class Sectors {
   constructor(data, camera, shadows, land) {
@@ -15,7 +15,7 @@ export class Sectors {
 
   draw(pen, replay, nodes) {
     const { data } = this;
-    this.noteFaults(replay.active);
+    this.faults = replay.impaired;
     for (const sensor of nodes) {
       if (sensor >= data.sensors || replay.action(sensor) === "i") continue;
       const { reach, angle, scans } = modelOf(data, sensor);
@@ -23,7 +23,7 @@ export class Sectors {
       const [heading, action] = [replay.heading(sensor), replay.action(sensor)];
       const swept = data.tours.swept[sensor];
       const sees = !blind && (action === "d" || (scans && action === "t"));
-      const far = Math.min(reach, fog);
+      const far = Math.min(reach, fog ?? reach);
       const sweeps = swept && !blind && !stuck;
       // Only what fills an area claims that it is seen, so only that needs the costly clip.
       const cut = this.land && (sees || sweeps);
@@ -57,21 +57,6 @@ export class Sectors {
       pen.lineTo(across + out * Math.cos(end), down + out * Math.sin(end));
     }
     paint(pen, STYLES.endStops);
-  }
-
-  noteFaults(active) {
-    this.faults = new Map();
-    for (const { nodes, kind, degrees, range } of active) {
-      for (const node of nodes) {
-        const { blind, stuck, misaim, fog } = this.faults.get(node) ?? HEALTHY;
-        this.faults.set(node, {
-          blind: blind || kind === "blind",
-          stuck: stuck || kind === "stuck",
-          misaim: misaim + (degrees ?? 0),
-          fog: Math.min(fog, range ?? Infinity),
-        });
-      }
-    }
   }
 
   centre(node) {

@@ -64,7 +64,11 @@ export function tour(data, sensor, actions) {
     inView(data, data.views[data.tours.views[sensor][stop]], actions),
   ]);
   return [
-    element("h3", "", "Its tour"),
+    element(
+      "h3",
+      "",
+      data.tours.steered.includes(sensor) ? "Its planned tour, which it did not keep" : "Its tour",
+    ),
     table("tour", ["Stop", "Bearing", "Dwell, s", "Objects"], rows),
     element("p", "remark", bearingKey(data)),
   ];

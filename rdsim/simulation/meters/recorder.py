@@ -1,0 +1,149 @@
+"""Writes down what the sensors do. Times are ticks, and nodes are numbered as in the plan."""
+
+import pickle
+import weakref
+import zlib
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from tempfile import SpooledTemporaryFile
+from typing import Any, NamedTuple
+
+from rdsim.model.clock import SECOND
+from rdsim.model.motor import Move
+from rdsim.model.plan import Plan, nodes_of
+from rdsim.model.results.result import Trace, TraceEvent
+from rdsim.simulation.faults.conditions import FaultSchedule
+
+_FAULT, _ROUTE, _TOUR = range(3)
+_BLOCK = 4096
+_IN_MEMORY = 2**20
+
+
+class Activity(NamedTuple):
+    """What a sensor does in [start, end): `dwell`, `turn`, `settle` or `idle`.
+
+    It points at `heading` at the start, and turns to `target` at `spin` degrees a second,
+    counterclockwise. `routed` says whether what it sees reaches the sink.
+    """
+
+    sensor: int
+    start: int
+    end: int
+    action: str
+    heading: float
+    spin: float
+    target: float
+    objects: tuple[int, ...]
+    routed: bool
+
+    def heading_at(self, time: int) -> float:
+        return (self.heading + (time - self.start) * self.spin / SECOND) % 360
+
+
+class Recorder:
+    """Keeps everything, so it is for a few periods or for a trace."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._by_sensor: list[list[Activity]] = [[] for _ in plan.sensors]
+        self.routes: list[tuple[int, int, bool]] = []
+        """When a node lost its route (False) or regained it."""
+
+    def add(self, activity: Activity) -> None:
+        """It cuts the sensor's last one short. One that is left with no time never was."""
+        own = self._by_sensor[activity.sensor]
+        if own and own[-1].end > activity.start and (last := own.pop()).start < activity.start:
+            own.append(last._replace(end=activity.start))
+        own.append(activity)
+
+    def activities(self, end: int) -> list[Activity]:
+        """By sensor and then by time, for a run that stands at `end`."""
+        every = (activity for own in self._by_sensor for activity in own)
+        return [own if own.end <= end else own._replace(end=end) for own in every]
+
+    def trace(self, schedule: FaultSchedule, end: int) -> Trace:
+        """By time; at one instant faults come first, then routes, then sensors, each by node."""
+        rows: list[tuple[int, int, int, str, float | None, tuple[int, ...]]] = [
+            (own.start, _TOUR, own.sensor, own.action, own.target, own.objects)
+            for own in self.activities(end)
+            if own.action != "idle"
+        ]
+        for time, node, routed in self.routes:
+            rows.append((time, _ROUTE, node, "rejoined" if routed else "cut_off", None, ()))
+        for start, stop, node, fault in schedule.strikes:
+            for time, event in ((start, fault.kind), (stop, f"{fault.kind}_end")):
+                if start < stop and time < end:
+                    rows.append((time, _FAULT, node, event, None, ()))
+        rows.sort(key=lambda row: row[:4])
+        nodes, objects = nodes_of(self._plan), self._plan.objects
+        names = {seen: tuple(objects[i].id for i in seen) for seen in {row[5] for row in rows}}
+        return Trace(
+            TraceEvent(time, nodes[node].id, event, heading, names[seen])
+            for time, _, node, event, heading, seen in rows
+        )
+
+
+class Tape:
+    """The courses that steered sensors took, from which any part of their run can be repeated.
+
+    So a picture never runs a policy again. A long tape lies in a temporary file, in blocks, and
+    memory does not grow with the run.
+    """
+
+    def __init__(self, sensors: Iterable[int]) -> None:
+        self.sensors = frozenset(sensors)
+        self.moves = 0
+        self._latest: dict[int, Move] = {}
+        self._block: list[tuple[Any, ...]] = []
+        # For each full block: the time of its last entry, and where it ends in the file.
+        self._times: list[int] = []
+        self._ends = [0]
+        self._open(b"")
+
+    def _open(self, content: bytes) -> None:
+        self._file = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        self._file.write(content)
+        weakref.finalize(self, self._file.close)
+
+    def add(self, now: int, sensor: int, course: Move) -> None:
+        self.moves += 1
+        self._latest[sensor] = course
+        self._block.append((now, sensor, *course))
+        if len(self._block) >= _BLOCK + 4 * len(self.sensors):
+            self._file.seek(self._ends[-1])
+            size = self._file.write(zlib.compress(pickle.dumps(self._block), 1))
+            self._times.append(now)
+            self._ends.append(self._ends[-1] + size)
+            # Each block begins with every sensor's course, so that it can be read alone.
+            self._block = [(now, number, *own) for number, own in self._latest.items()]
+
+    def since(self, start: int) -> Iterator[tuple[int, int, Move]]:
+        """(time, sensor, course), beginning with each sensor's course at the time `start`."""
+        entries, held = self._entries(bisect_right(self._times, start)), dict[int, Any]()
+        for entry in entries:
+            if entry[0] > start:
+                yield from held.values()
+                yield entry
+                yield from entries
+                return
+            held[entry[1]] = entry
+        yield from held.values()
+
+    def _entries(self, first: int) -> Iterator[tuple[int, int, Move]]:
+        for number in range(first, len(self._times) + 1):
+            block = self._block
+            if number < len(self._times):
+                self._file.seek(self._ends[number])
+                packed = self._file.read(self._ends[number + 1] - self._ends[number])
+                block = pickle.loads(zlib.decompress(packed))
+            repeated = len(self.sensors) if number > first else 0
+            for time, sensor, *course in block[repeated:]:
+                yield time, sensor, Move(*course)
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._file.seek(0)
+        return vars(self) | {"_file": self._file.read()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._open(state["_file"])
