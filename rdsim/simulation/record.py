@@ -216,7 +216,8 @@ class Record:
         """The `accounts` are those of the run, settled to the start of the present period."""
         plan, period, recorder = self.plan, now // self.period, Recorder(self.plan)
         ids, moment = [item.id for item in plan.objects], self.moment(now)
-        self._ran(period, now + 1, recorder)
+        world = self._ran(period, now + 1, recorder)
+        assert isinstance(world, EventsEngine)
         so_far = recorder.activities(now + 1)
         edges = sorted((time, time == own.end, own) for own in so_far for time in own[1:3])
         watched, delivered = (Meter(Waits([NEVER] * len(ids), 0)) for _ in range(2))
@@ -230,7 +231,7 @@ class Record:
             period,
             self.in_force(now),
             tuple(n.id for n, ok in zip(nodes_of(plan), moment.routed, strict=True) if not ok),
-            {name: own.heading_at(now) for name, own in present.items()},
+            {name: world.sensors[own.sensor].heading(now) for name, own in present.items()},
             {name: tuple(ids[i] for i in own.objects) for name, own in present.items()},
             dict(zip(ids, map(to_seconds, watched.reading(now)), strict=True)),
             dict(zip(ids, map(to_seconds, delivered.reading(now)), strict=True)),

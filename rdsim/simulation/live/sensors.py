@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 import simpy
 
-from rdsim.model.clock import to_ticks
+from rdsim.model.clock import END_OF_TIME, to_ticks
 from rdsim.model.motor import Motor, Move
 from rdsim.model.plan import hardware_of, tours_of
 from rdsim.simulation.faults.conditions import RATE_UNIT, Clock, FaultSchedule, SensorState
@@ -82,7 +82,7 @@ class LiveSensor:
                         if seen:
                             watched.begin(seen, now)
                             delivered.begin(seen if routed else (), now)
-                        yield wait(until - now) if end < _FOR_GOOD else world.env.event()
+                        yield wait(until - now) if until <= END_OF_TIME else world.env.event()
                         now = until
                         if seen:
                             watched.end(seen, now)
@@ -95,10 +95,14 @@ class LiveSensor:
     def _resume(self) -> tuple[Clock, int, list[Step]]:
         """The steps of the sensor's course, which come round after so many ticks of a clock."""
         state, sight, tour = self._state, self._world.scene.sight, self._tour
-        if (move := self._present_move()) is not None:
+        move, now = self._course, self._world.now
+        if move is None and (state.down or state.stuck):
+            move = Move.standing(now, self.pose(now)[0])
+        if move is not None:
             seen = sight.seen(self._number, move.target, state)
             rest = Step("idle" if state.down else "dwell", _FOR_GOOD, move.target, seen)
-            return Clock(0), _FOR_GOOD, [*self._steps_of(move), rest]
+            clock = state.clock if self._course is None else Clock(0)
+            return clock, _FOR_GOOD, [*self._steps_of(move), rest]
         steps = []
         for stop, seen in enumerate(sight.by_stop(self._number, state)):
             steps.append(Step("dwell", tour.ends[stop], tour.headings[stop], seen))
@@ -118,29 +122,28 @@ class LiveSensor:
     def _state(self) -> SensorState:
         return self._world.conditions.states[self._number]
 
-    def _present_move(self) -> Move | None:
-        """None while it tours. A tour that a fault holds up jumps to its place afterwards."""
-        state, now = self._state, self._world.now
-        if self._course is not None or not (state.down or state.stuck):
-            return self._course
-        held = state.stuck_at
-        return Move.standing(now, self._on_tour(now)[0] if held is None else held)
+    def pose(self, time: int) -> tuple[float, float]:
+        """Where the motor points, and its degrees a second, counterclockwise.
 
-    def _on_tour(self, time: int) -> tuple[float, float]:
-        clock = self._state.clock
-        move, phase = self._tour.move_at(clock.reading(time))
-        return move.heading_at(phase), move.spin_at(phase) * (1 + clock.drift / RATE_UNIT)
+        A tour's clock runs on through a fault, so a touring motor jumps when it is free again.
+        """
+        state = self._state
+        if self._course is not None:
+            return self._course.heading_at(time), self._course.spin_at(time)
+        if state.stuck_at is not None:
+            return state.stuck_at, 0.0
+        move, phase = self._tour.move_at(state.clock.reading(time))
+        return move.heading_at(phase), move.spin_at(phase) * (1 + state.clock.drift / RATE_UNIT)
 
-    def pose(self) -> tuple[float, float]:
-        """Where the motor points now, and its degrees a second, counterclockwise."""
-        now, move = self._world.now, self._present_move()
-        return self._on_tour(now) if move is None else (move.heading_at(now), move.spin_at(now))
+    def heading(self, time: int) -> float:
+        """Where it looks, which a misaim turns away from its motor."""
+        return (self.pose(time)[0] + self._state.misaim) % 360
 
     def _tell(
         self, action: str, now: int, until: int, target: float, seen: tuple[int, ...], routed: bool
     ) -> None:
-        (heading, spin), misaim = self.pose(), self._state.misaim
-        heading, target = (heading + misaim) % 360, (target + misaim) % 360
+        heading, target = self.heading(now), (target + self._state.misaim) % 360
+        spin = self.pose(now)[1] if action == "turn" else 0.0
         activity = Activity(self._number, now, until, action, heading, spin, target, seen, routed)
         for watcher in self.watchers:
             watcher(activity)
@@ -149,7 +152,8 @@ class LiveSensor:
 
     def steer(self, policy: Policy) -> None:
         """From now on it stands where it is, and moves only as the `policy` commands."""
-        self._policy, self._command = policy, Move.standing(self._world.now, self.pose()[0])
+        now = self._world.now
+        self._policy, self._command = policy, Move.standing(now, self.pose(now)[0])
         self.take(self._command)
         self._obeying = self._world.env.process(self._obey(policy))
 
@@ -182,7 +186,8 @@ class LiveSensor:
         """Its faults or its route have changed."""
         if self._policy is None or self._command is None:
             return self._process.interrupt()
-        state, now, (heading, _) = self._state, self._world.now, self.pose()
+        state, now = self._state, self._world.now
+        heading, _ = self.pose(now)
         if state.down:
             self._command = Move.standing(now, heading)
             if self._obeying and self._obeying.is_alive:

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 from tempfile import SpooledTemporaryFile
 from typing import Any, NamedTuple
 
-from rdsim.model.clock import SECOND
 from rdsim.model.motor import Move
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import Trace, TraceEvent
@@ -35,9 +34,6 @@ class Activity(NamedTuple):
     target: float
     objects: tuple[int, ...]
     routed: bool
-
-    def heading_at(self, time: int) -> float:
-        return (self.heading + (time - self.start) * self.spin / SECOND) % 360
 
 
 class Recorder:
