@@ -28,9 +28,14 @@ def full_firmware(stops):
     return camera_tour(stops, max_dwell=1, max_stops=stops)
 
 
+def stop_for_each_object(stops):
+    return camera_tour(stops, objects=stops, demand=0.1 / stops, angle=300 / stops)
+
+
 # Each has the smaller size, its unit, and a function of the size that gives the job to be timed.
 CASES = {
     "`as_preset_tours`": (300, "stops", camera_tour),
+    "`as_preset_tours`, with an object at each stop": (300, "stops", stop_for_each_object),
     "`as_preset_tours`, with full firmware": (300, "stops", full_firmware),
     "`as_preset_tours`, for a free-running tour that fails": (
         300,

@@ -26,7 +26,7 @@ def compiled(loop: Callable[..., Any]) -> Callable[..., Any]:
     machine_code: Any = _jitted(loop)
     if machine_code is loop:  # NUMBA_DISABLE_JIT is set
         # As in machine code, whole numbers wrap round and a division by zero goes on.
-        return np.errstate(all="ignore")(loop)
+        return cast(Callable[..., Any], np.errstate(all="ignore")(loop))
     # A RuntimeError says that there is no folder for it, and the other that numba has changed.
     with suppress(RuntimeError, OSError, AttributeError):
         machine_code._cache = _ForgivingCache(cast(Any, FunctionCache)(loop))

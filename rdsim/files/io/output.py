@@ -148,8 +148,11 @@ def all_or_nothing(folder: StrPath | None = None) -> Iterator[_Batch]:
             raise
         return
     with _StopSignals() as signals, ExitStack() as stack:
-        real = None if folder is None else Path(os.path.realpath(folder))
-        batch = _Batch([], real and stack.enter_context(stand_in_for(real, signals.let_through)))
+        stand_in = None
+        if folder is not None:
+            real = Path(os.path.realpath(folder))
+            stand_in = stack.enter_context(stand_in_for(real, signals.let_through))
+        batch = _Batch([], stand_in)
         stack.callback(batch.drop)
         stack.callback(_batch.reset, _batch.set(batch))
         try:

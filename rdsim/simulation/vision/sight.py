@@ -1,9 +1,10 @@
 """Which objects a sensor sees when it faces some way."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from rdsim.simulation.faults.sensor_state import SensorState
 from rdsim.simulation.vision.sweeps import Sweep, sweeps
 
 _BATCH = 1_000_000
+_LONG_TOUR = 100
 
 
 class Surroundings(NamedTuple):
@@ -97,9 +99,17 @@ class Sight:
         clear = near.distance <= state.fog + SLACK
         items, bearings = near.objects[clear].tolist(), near.bearing[clear] - state.misaim
         half = self.angle[sensor] / 2
+        if not _is_long(len(tour.headings), len(items)):
+            every = (sweeps(tour, stop, bearings, half) for stop in range(len(tour.headings)))
+            return [[(items[place], start, end) for place, start, end in move] for move in every]
+        turns = np.array(tour.turns)
+        arcs = _within_arcs(bearings, tour.headings + turns / 2, half + np.abs(turns) / 2)
         return [
-            [(items[place], start, end) for place, start, end in sweeps(tour, stop, bearings, half)]
-            for stop in range(len(tour.headings))
+            [
+                (items[arc[at]], start, end)
+                for at, start, end in sweeps(tour, stop, bearings[arc], half)
+            ]
+            for stop, arc in enumerate(arcs)
         ]
 
     def while_still(self, sensor: int, state: SensorState) -> tuple[int, ...]:
@@ -113,9 +123,12 @@ class Sight:
         """For each sensor and each of its stops, the objects seen when nothing has failed."""
         tours = tours_of(self._plan)
         headings = np.array([heading for tour in tours for heading in tour.headings])
-        sites = np.repeat(np.array(self._site_of, dtype=np.int64), [len(t.headings) for t in tours])
+        lengths = [len(tour.headings) for tour in tours]
+        sites = np.repeat(np.array(self._site_of, dtype=np.int64), lengths)
         bounds = np.array(self._bounds)
         counts = bounds[sites + 1] - bounds[sites]
+        is_long = _is_long(np.array(lengths, dtype=np.int64), np.diff(bounds)[self._site_of])
+        counts[np.repeat(is_long, lengths)] = 0
         views: list[tuple[int, ...]] = []
         for stops in batches(counts, _BATCH):
             stop, step = spread(counts[stops])
@@ -128,7 +141,17 @@ class Sight:
             ends = np.searchsorted(stop[seen], np.arange(len(stops) + 1)).tolist()
             views += (tuple(items[first:last]) for first, last in pairwise(ends))
         every = iter(views)
-        return [list(islice(every, len(tour.headings))) for tour in tours]
+        found = [list(islice(every, length)) for length in lengths]
+        for sensor in np.flatnonzero(is_long).tolist():
+            found[sensor] = list(self._on_long_tour(sensor, np.array(tours[sensor].headings)))
+        return found
+
+    def _on_long_tour(self, sensor: int, headings: Floats) -> Iterator[tuple[int, ...]]:
+        near = self.around(sensor)
+        arcs = _within_arcs(near.bearing, headings, near.half_width.max())
+        for heading, arc in zip(headings.tolist(), arcs, strict=True):
+            facing = turn_between(near.bearing[arc], heading) <= near.half_width[arc]
+            yield tuple(near.objects[arc[facing]].tolist())
 
     @cached_property
     def in_reach(self) -> list[list[int]]:
@@ -138,6 +161,22 @@ class Sight:
             for item in self.around(sensor).objects.tolist():
                 sensors[item].append(sensor)
         return sensors
+
+
+def _is_long(stops: Ints | int, objects: Ints | int) -> Any:
+    """Whether it pays to sort a sensor's objects by bearing, and not try each at every stop."""
+    return (stops > _LONG_TOUR) & (objects > _LONG_TOUR)
+
+
+def _within_arcs(bearings: Floats, middles: Floats, halves: Floats | float) -> Iterator[Ints]:
+    """For each arc, the rising places of the bearings in it, and of any that just miss it."""
+    order = np.argsort(bearings % 360)
+    ring = bearings[order] % 360
+    ring, twice, halves = np.concatenate([ring, ring + 360]), np.tile(order, 2), halves + 1e-6
+    lows = (middles - halves) % 360
+    firsts = np.searchsorted(ring, lows)
+    lasts = np.minimum(np.searchsorted(ring, lows + 2 * halves), firsts + len(order))
+    return (np.sort(twice[first:last]) for first, last in zip(firsts, lasts, strict=True))
 
 
 def _in_reach(

@@ -1,11 +1,17 @@
 """Work is counted in lines of Python that are run, which no busy machine changes."""
 
+import math
+import random
 import sys
 
 import pytest
 
 from rdsim import Hardware, Object, Plan, Sensor, Stop, as_preset_tours
 from rdsim.simulation.engines import walk
+from rdsim.simulation.engines.prepared_plan import PreparedPlan
+from rdsim.simulation.vision import sight
+
+pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
 
 def lines_run(stops, demand, **hardware):
@@ -40,3 +46,23 @@ def test_ten_times_the_stops_are_about_ten_times_the_work(case, monkeypatch):
     monkeypatch.setattr(walk, "_allowance", [10**9])
     case(3)  # so that no import is counted
     assert case(600) < 15 * case(60)
+
+
+@pytest.mark.parametrize("angle", [2, 30, 200, 360])
+@pytest.mark.parametrize("turning", ["shortest", "clockwise"])
+def test_a_long_tour_sees_what_trying_every_object_shows(angle, turning, monkeypatch):
+    """Whole degrees put many objects on the very edge of a sector."""
+    dice = random.Random(angle)
+    ways = [math.radians(dice.randrange(360)) for _ in range(120)]
+    objects = [Object(f"o{n}", 9 * math.cos(a), 9 * math.sin(a), 0.1) for n, a in enumerate(ways)]
+    headings = [dice.randrange(360) for _ in range(110)]
+    if turning == "clockwise":
+        headings.sort(reverse=True)
+    tours = [Stop(0, 1)], [Stop(heading, 1) for heading in headings]
+    sensors = [Sensor(f"s{n}", 0, 0, tour) for n, tour in enumerate(tours)]
+    hardware = Hardware(angle=angle, turning=turning, free_running=True, sees_while_turning=True)
+    plan = Plan(hardware, [*objects, Object("under", 0, 0, 0.1)], sensors)
+    found = PreparedPlan(plan).look_table.by_sensor
+    monkeypatch.setattr(sight, "_LONG_TOUR", math.inf)
+    assert found == PreparedPlan(plan).look_table.by_sensor
+    assert len(found[1]) == 121
