@@ -222,6 +222,9 @@ objects = section(
         "--terrain, or a table of tours that gives them.",
     ),
     _number("--object-height", "M", "Height of objects that have none.  [default: 0]"),
+    _switch(
+        "skip-bad-rows", "Leave out objects, mounts and nodes whose rows are bad, with a caveat."
+    ),
     click.option(
         "--encoding", metavar="NAME", help="Text encoding of the input files, such as cp949."
     ),

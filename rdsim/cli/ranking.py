@@ -96,7 +96,7 @@ def _generated(flags: dict[str, Any], overrides: dict[str, Any]) -> dict[str, "S
     from rdsim.model.random_fields import generate_fields
 
     if keys := [key for key in by_section(overrides)["objects"] if key not in ("crs", "encoding")]:
-        named = listing(f"--{key}" for key in keys)
+        named = listing(f"--{key.replace('_', '-')}" for key in keys)
         raise InputError(f"--generate makes its own objects, so leave out {named}, or give files")
     own = {name: flags.pop(name) for name in DEPENDENT_FLAGS["generate"] if name in flags}
     placement = flags.pop("generate")

@@ -32,7 +32,7 @@ PARTS = {
 OPTIONS = {name: hint for name, hint in PARTS.items() if dataclasses.is_dataclass(hint)}
 _SECTIONS = {
     "hardware": HARDWARE,
-    "objects": _TABLE_KEYS | {"crs": str, "encoding": str},
+    "objects": _TABLE_KEYS | {"crs": str, "encoding": str, "skip_bad_rows": bool},
     "site": {
         "sink": hints_of(Problem)["sink"],
         **dict.fromkeys(FILES, str),

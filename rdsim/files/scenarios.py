@@ -11,7 +11,7 @@ from rdsim.files.documents.models import read_models
 from rdsim.files.documents.syntax import Document
 from rdsim.files.earth.crs import checked_crs
 from rdsim.files.earth.plane import Plane
-from rdsim.files.io.remarks import Caveat, collecting_caveats, reading
+from rdsim.files.io.remarks import Caveat, collecting_caveats, reading, skipping_bad_rows
 from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.problem.demands import class_demands, column_or_demand
 from rdsim.files.problem.ground import GROUND_KEYS, checked_ground, on_the_ground
@@ -70,7 +70,8 @@ def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
             that are gone. `terrain` is a raster's path, a folder, pattern or list of tiles, or a
             `Terrain`. With it or `sensor_height`, the files' `height` columns are read. `spacing`
             turns lines and areas into points, and `snap` is the depth in metres from which a place
-            in an obstacle is no longer moved to its surface, by default 0.25.
+            in an obstacle is no longer moved to its surface, by default 0.25. `skip_bad_rows=True`
+            leaves out the objects, mounts and existing nodes whose rows are bad, with a caveat.
 
     Returns:
         The scenario.
@@ -164,7 +165,9 @@ def read_tours(source: Any, objects: Any, **overrides: Any) -> Plan:
 
 
 def _scenario(path: Any, document: Document, given: dict[str, Document]) -> Scenario:
-    with collecting_caveats() as caveats:
+    skip = document.get("objects", {}).pop("skip_bad_rows", False)
+    skip = given["objects"].pop("skip_bad_rows", skip)
+    with collecting_caveats() as caveats, skipping_bad_rows(skip):
         scenario = _assembled(path, document, given, caveats)
     if tuple(caveats) == scenario.problem.caveats:
         return scenario

@@ -7,7 +7,7 @@ import numpy as np
 
 from rdsim.files.earth.crs import ASK_FOR_CRS, LOCAL, described, is_degrees
 from rdsim.files.earth.lookalikes import degrees_outside, look_like_degrees, place_if_swapped
-from rdsim.files.io.remarks import Caveat
+from rdsim.files.io.remarks import BadRows, Caveat, skips_bad_rows
 from rdsim.files.tables.units import Unit
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Bools, Floats
@@ -57,8 +57,13 @@ class Plane:
     unit: Unit | None = None
     per_unit: float = 1.0
 
-    def place(self, points: Floats, own: str | None, name: Namer) -> Floats:
-        """Rows of (x, y) in the plane. `own` is their system, or None for plain metres."""
+    def place(
+        self, points: Floats, own: str | None, name: Namer, *, stray_rows: bool = False
+    ) -> Floats:
+        """Rows of (x, y) in the plane. `own` is their system, or None for plain metres.
+
+        With `stray_rows`, one that lies on another continent is a bad row to leave out.
+        """
         if own == self.crs or not len(points):
             return points
         if own is None or self.crs is None:
@@ -69,13 +74,15 @@ class Plane:
             )
         placed = convert_from_lonlat(self.crs, _lonlat(points, own, self.anchor, name))
         distances = np.hypot(*placed.T) - self.radius
-        if distances.min() > _FARTHEST_LAYER or not np.isfinite(distances).all():
-            at = int(distances.argmax())
-            raise InputError(
-                f"{name(at)}: {_shown(points[at])} in {described(own)} lies more than "
-                f"{_FARTHEST_LAYER / 1000:g} km from the objects; give x or longitude first, "
-                "and check --crs"
+        astray = ~np.isfinite(distances) | (distances.min() > _FARTHEST_LAYER)
+        if stray_rows and skips_bad_rows():
+            astray |= distances > _FARTHEST_OBJECT
+        if astray.any():
+            fault = (
+                f"in {described(own)} lies more than {_FARTHEST_LAYER / 1000:g} km from the "
+                "objects; give x or longitude first, and check --crs"
             )
+            raise _bad_points(points, astray, name, fault)
         return placed
 
     def extent(self, placed: Floats) -> str:
@@ -102,13 +109,16 @@ def plane_round(
     _check_area(points, own, anchor, remarks)
     lonlat = _lonlat(points, own, anchor, name)
     rays = rays_of(lonlat)
-    apart = np.linalg.norm(rays - np.median(rays, axis=0), axis=1) * _EARTH_RADIUS
+    # However many rows have 0, 0 for a missing place, the site is where the others are.
+    filled = rays[points.any(axis=1)] if points.any() else rays
+    apart = np.linalg.norm(rays - np.median(filled, axis=0), axis=1) * _EARTH_RADIUS
     odd = int(apart.argmax())
     if apart[odd] > _FARTHEST_OBJECT:
-        raise InputError(
-            f"{name(odd)}: {_shown(points[odd])} lies more than {_FARTHEST_OBJECT / 1000:,.0f} km "
-            "from the other objects; correct or remove it, or plan each site by itself"
+        fault = (
+            f"lies more than {_FARTHEST_OBJECT / 1000:,.0f} km from the other objects; correct or "
+            "remove it, or plan each site by itself"
         )
+        raise _bad_points(points, apart > _FARTHEST_OBJECT, name, fault)
     lon_0, lat_0 = centre_of(lonlat)
     crs = f"+proj=tmerc +lat_0={lat_0:.6f} +lon_0={lon_0:.6f} +k=1 +datum=WGS84 +units=m"
     placed = convert_from_lonlat(crs, lonlat)
@@ -190,12 +200,19 @@ def _lonlat(points: Floats, own: str, anchor: Anchor | None, name: Namer) -> Flo
         with np.errstate(invalid="ignore"):
             sound &= np.abs(convert_from_lonlat(own, lonlat, anchor) - points)[:, 1] < 1000
     if not sound.all():
-        at = int(sound.argmin())
-        raise InputError(
-            f"{name(at)}: {_shown(points[at])} is not a valid place in {described(own)}; give x or "
-            f"longitude first, or {ASK_FOR_CRS} (--crs local for plain metres)"
+        fault = (
+            f"is not a valid place in {described(own)}; give x or longitude first, or "
+            f"{ASK_FOR_CRS} (--crs local for plain metres)"
         )
+        raise _bad_points(points, ~sound, name, fault)
     return lonlat
+
+
+def _bad_points(points: Floats, bad: Bools, name: Namer, fault: str) -> BadRows:
+    faults: dict[str, str] = {}
+    for at in np.flatnonzero(bad).tolist():
+        faults.setdefault(name(at), f"{name(at)}: {_shown(points[at])} {fault}")
+    return BadRows(faults, int((bad & ~points.any(axis=1)).sum()))
 
 
 def _shown(point: Floats) -> str:

@@ -1,12 +1,13 @@
 """What a reader has to tell the user about input that it accepts."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from rdsim.model.errors import located, notify
+from rdsim.model import checks
+from rdsim.model.errors import InputError, located, notify
 
 
 class Caveat(str):
@@ -16,6 +17,19 @@ class Caveat(str):
     """
 
 
+class BadRows(InputError):
+    """All the rows that fail one check, which reads as the error of the first.
+
+    `faults` has each one's message by its name. So many of them are only `blank`, which says
+    nothing against the way in which the others were read.
+    """
+
+    def __init__(self, faults: Mapping[str, str], blank: int = 0) -> None:
+        super().__init__(next(iter(faults.values())))
+        self.faults, self.blank = faults, blank
+
+
+_skipping: ContextVar[bool] = ContextVar("skipping", default=False)
 _collected: ContextVar[list[str] | None] = ContextVar("caveats", default=None)
 
 
@@ -31,6 +45,20 @@ def collecting_caveats() -> Iterator[list[str]]:
 
 
 @contextmanager
+def skipping_bad_rows(skip_bad_rows: object) -> Iterator[None]:
+    """The user's `--skip-bad-rows` holds for every source that is read inside the block."""
+    token = _skipping.set(checks.flag("skip_bad_rows", skip_bad_rows))
+    try:
+        yield
+    finally:
+        _skipping.reset(token)
+
+
+def skips_bad_rows() -> bool:
+    return _skipping.get()
+
+
+@contextmanager
 def reading(source: object, noun: str) -> Iterator[list[str]]:
     """Put the source's name in front of errors, and of the remarks, which become notices.
 
@@ -39,7 +67,15 @@ def reading(source: object, noun: str) -> Iterator[list[str]]:
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else f"the {noun}s"
     remarks: list[str] = []
     with located(name):
-        yield remarks
+        try:
+            yield remarks
+        except BadRows as error:
+            if not skips_bad_rows():
+                raise
+            raise InputError(
+                f"{error}. --skip-bad-rows leaves out no obstacle and no stop of a tour, since a "
+                "plan could pass for want of it"
+            ) from None
     caveats = _collected.get()
     for remark in remarks:
         notify(f"{name}: {remark}")

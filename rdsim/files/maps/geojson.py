@@ -123,10 +123,10 @@ def _feature(place: str, item: object) -> Feature:
         item = item.get("geometry")
     found = feature(place, None, attributes)
     with located(found.place):
-        return found if item is None else with_pieces(found, _pieces(item))
+        return found if item is None else with_pieces(found, pieces_of(item))
 
 
-def _pieces(item: object) -> list[Piece]:
+def pieces_of(item: object) -> list[Piece]:
     if not item:
         return [EMPTY]
     if not isinstance(item, dict):
@@ -134,7 +134,7 @@ def _pieces(item: object) -> list[Piece]:
     kind = str(item.get("type"))
     if kind == "GeometryCollection":
         members = list_of("geometries", item.get("geometries") or [])
-        return [piece for member in members for piece in _pieces(member)] or [EMPTY]
+        return [piece for member in members for piece in pieces_of(member)] or [EMPTY]
     if kind not in _DEPTHS:
         error = f"unknown type of geometry {kind[:60]!r}; {suggestion(kind, _DEPTHS)}"
         return [damaged(kind, error)._replace(what=f"of the unknown type {kind[:60]!r}")]

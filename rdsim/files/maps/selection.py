@@ -6,14 +6,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from rdsim.files.io.remarks import Caveat
+from rdsim.files.io.remarks import BadRows, Caveat
 from rdsim.files.maps.layer import Feature, parts
 from rdsim.files.maps.repair import fault_of, mended
 from rdsim.files.maps.shapes import EMPTY, NO_AREA
 from rdsim.files.tables.columns import Subject
 from rdsim.files.tables.table import ANY_SHAPE
 from rdsim.model import checks
-from rdsim.model.errors import InputError, counted, listing, located
+from rdsim.model.errors import InputError, counted, listing
 
 _CURES = {
     "Point": "give a point for each",
@@ -30,10 +30,13 @@ def wanted_shapes(
     """Each single shape of the wanted type, with its feature. There is at least one."""
     kept: list[tuple[Feature, BaseGeometry]] = []
     whole, partly = [], []
-    cure = ""
+    cure, damaged = "", {}
     for item in features:
-        with located(item.place):
+        try:
             shapes, others = _sorted(item, subject.shape)
+        except InputError as error:
+            damaged[item.place] = f"{item.place}: {error}"
+            continue
         if subject.noun == "object" and not {_LINE, _POLYGON}.isdisjoint(others):
             cure = f"; {_SPACING}"
         kept += [(item, shape) for shape in shapes]
@@ -42,6 +45,8 @@ def wanted_shapes(
         # A point in a polygon's own feature is where its label is drawn.
         elif others := [what for what in others if what not in (_POINT, EMPTY.what)]:
             partly.append(f"{item.place} holds {others[0]}")
+    if damaged:
+        raise BadRows(damaged)
     if not kept:
         # Notices are not shown after an error, and these may say where the shapes are.
         unread = "".join(f" ({remark})" for remark in remarks if isinstance(remark, Caveat))

@@ -3,8 +3,9 @@
 import re
 import shlex
 from collections.abc import Mapping, Sequence
+from functools import cache
 
-from rdsim.files.io.remarks import Caveat
+from rdsim.files.io.remarks import BadRows, Caveat
 from rdsim.files.tables.columns import Table, near_miss
 from rdsim.files.tables.names import says_percent
 from rdsim.files.tables.numbers import parse_share
@@ -72,27 +73,31 @@ def demands_in(
     cells = table.cells(columns["demand"]) if "demand" in columns else blank
     classes = table.cells(columns["class"]) if "class" in columns else blank
     in_percent = "demand" in columns and says_percent(table.heading(columns["demand"]))
-    known: dict[str, float] = {}
-    shares = []
+
+    @cache
+    def share_in(cell: str) -> float | None:
+        return demand_from(cell.removesuffix("%") + "%" if in_percent else cell) if cell else None
+
+    table.check_values(cells, share_in, columns.get("demand"))
+    known = {cell: share for cell in set(cells) if (share := share_in(cell))}
+    shares, errors, lacking = [], {}, {}
     for row, (cell, kind) in enumerate(zip(cells, classes, strict=True)):
-        if cell and cell not in known:
-            try:
-                known[cell] = demand_from(cell.removesuffix("%") + "%" if in_percent else cell)
-            except InputError as error:
-                raise InputError(f"{table.place(row, columns['demand'])}: {error}") from None
         if by_class and not cell and _ERROR.fullmatch(kind):
-            place = table.place(row, columns["class"])
-            raise InputError(f"{place}: the class is a spreadsheet's error, {kind}; correct it")
+            errors[row] = f"the class is a spreadsheet's error, {kind}; correct it"
         share = known[cell] if cell else by_class.get(kind, default)
-        if share is None and revisits[row] is None:
+        if share is None and revisits[row] is None and row not in errors:
             cure = f"add its class {kind!r} to --demands" if kind else "fill one in"
             needs, flags = "demand", "--demand"
             if "revisit" in columns:
                 needs, flags = "demand and no revisit", "--demand or --revisit"
-            raise InputError(
-                f"{table.row(row)} has no {needs}; {cure}, or give {flags} for the rest"
-            )
+            fault = f"{table.row(row)} has no {needs}; {cure}, or give {flags} for the rest"
+            if kind:  # the row is sound, and the flag is incomplete
+                raise InputError(fault)
+            lacking[table.row(row)] = fault
         shares.append(share)
+    table.refuse(errors, columns.get("class"))
+    if lacking:
+        raise BadRows(lacking, len(lacking))
     if in_percent and known and all("%" not in c and v <= 0.01 for c, v in known.items()):
         remarks.append(
             Caveat(

@@ -8,13 +8,13 @@ import numpy as np
 
 from rdsim.files.earth.crs import LOCAL, is_degrees
 from rdsim.files.earth.plane import Plane
-from rdsim.files.io.remarks import Caveat, reading
+from rdsim.files.io.remarks import Caveat, reading, skipping_bad_rows
 from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.problem.heights import Heights, height_columns
 from rdsim.files.problem.installation import Installation, as_existing
 from rdsim.files.problem.kinds import KINDS, kind_column, kinds_in, unread_kinds
 from rdsim.files.problem.places import Columns, Rows, as_points, layer_rows, places_in
-from rdsim.files.problem.sources import Content, open_source
+from rdsim.files.problem.sources import Content, from_sound_rows, open_source
 from rdsim.files.tables.columns import Column, Subject, Table, find_roles
 from rdsim.files.tables.coordinates.points import ids_in
 from rdsim.files.tours.cameras import cameras_in
@@ -56,6 +56,7 @@ def read_existing(
     encoding: str | None = None,
     models: Collection[str] = (),
     heights: bool = False,
+    skip_bad_rows: bool = False,
 ) -> tuple[ExistingNode, ...]:
     """Read the nodes that are installed already.
 
@@ -72,6 +73,7 @@ def read_existing(
             with a notice, unless the file describes it.
         heights: Whether to read the column `height`, as metres above the ground. The sensors of a
             plan always keep theirs.
+        skip_bad_rows: Whether to leave out a row that cannot be used, with a notice.
 
     Returns:
         The nodes, in plain metres or in the plan's own plane.
@@ -81,7 +83,7 @@ def read_existing(
             those, and lines them up with the objects.
     """
     encoding, wanted = checked_encoding(encoding), Heights.on_request(heights)
-    with reading(path, NODES.noun) as remarks:
+    with skipping_bad_rows(skip_bad_rows), reading(path, NODES.noun) as remarks:
         found = installation_in(path, None, (x, y), {}, encoding, wanted, remarks)
         remarks += [f"{flaw}. It was left out" for flaw in found.bad_facings.values()][:1]
         own = [camera.sensor for camera in found.cameras.values() if camera.settings]
@@ -117,23 +119,31 @@ def installation_in(
             flag = NODES.flag(next(iter(chosen)))
             raise InputError(f"this is a plan, which has no columns; leave out {flag}")
         return _of_plan(content, plane or Plane(crs=content.crs))
-    plane = plane or Plane()
-    of_rows: list[str] = []
-    rows, asked = layer_rows(content, NODES, plane, shared, chosen, of_rows)
-    if has_tours(rows.table):
-        named = {role: column for role, column in chosen.items() if column is not None}
-        columns = find_roles(rows.table, dict(named))
-        try:
-            return _of_tours(content, plane, shared, columns, heights, remarks)
-        except InputError as error:
-            # Read row by row, each stop would become a camera.
-            names = camera_names(rows.table)
-            if "" in names or len({*names}) < len(names):
-                raise
-            remark = f"the table's tours are not taken over: {error}"
-            remarks.append(remark if is_installers(rows.table) else Caveat(remark))
-    remarks += of_rows
-    return _of_rows(rows, {"id": None} | asked, plane, heights, remarks)
+    into, parted_whole = plane or Plane(), False
+
+    def read(own: Content, remarks: list[str]) -> Installation:
+        nonlocal parted_whole
+        of_rows: list[str] = []
+        rows, asked = layer_rows(own, NODES, into, shared, chosen, of_rows)
+        parted_whole |= own is content
+        if has_tours(rows.table):
+            if not parted_whole:  # a row that could not be parted into cells may be a stop
+                raise InputError("--skip-bad-rows leaves out no stop of a tour; correct the table")
+            named = {role: column for role, column in chosen.items() if column is not None}
+            columns = find_roles(rows.table, dict(named))
+            try:
+                return _of_tours(own, into, shared, columns, heights, remarks)
+            except InputError as error:
+                # Read row by row, each stop would become a camera. Nor is a stop a row to skip.
+                names = camera_names(rows.table)
+                if "" in names or len({*names}) < len(names):
+                    raise InputError(str(error)) from None
+                remark = f"the table's tours are not taken over: {error}"
+                remarks.append(remark if is_installers(rows.table) else Caveat(remark))
+        remarks += of_rows
+        return _of_rows(rows, {"id": None} | asked, into, heights, remarks)
+
+    return from_sound_rows(content, read, remarks, vital="sink")
 
 
 def placed_nodes(

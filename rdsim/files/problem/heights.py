@@ -342,6 +342,11 @@ def _metres(
         )
     cells, units = _with_units(table, column)
     odd = {cell for cell in set(cells) if cell and not _is_height(cell)}
+    measure = _HEIGHT
+    if on_map and _blocks(table) and not named:
+        # A map's many authors write 12.345 beside 3,5, so no cell is a witness for another.
+        measure = _HEIGHT._replace(below_thousand=True)
+        odd |= {cell for cell in set(cells) if re.search(r"\d,\d{3}(?![\d.])", cell)}
     if not named:
         remarks += _doubtful_unit(table, column, cells, units, metres_per_unit, on_map)
     plain = replace(
@@ -349,7 +354,7 @@ def _metres(
         header=("",) * column + (f"height ({named})" if named else "height",),
         rows=[("",) * column + ("" if cell in odd else cell,) for cell in cells],
     )
-    heights = measures_in(plain, column, "height", _HEIGHT, table.place)
+    heights = measures_in(plain, column, "height", measure, table.place)
     if not (rows := [row for row, cell in enumerate(cells) if cell in odd]):
         return heights
     for row in rows:

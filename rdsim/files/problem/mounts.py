@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterator
 
 from rdsim.files.earth.plane import Plane
-from rdsim.files.io.remarks import reading
+from rdsim.files.io.remarks import reading, skipping_bad_rows
 from rdsim.files.io.spreadsheet import unguarded
 from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.places import Columns, layer_rows, places_in
-from rdsim.files.problem.sources import open_source
+from rdsim.files.problem.sources import Content, from_sound_rows, open_source
 from rdsim.files.tables.columns import Column, Subject, Table, find_roles
 from rdsim.files.tables.names import USUAL, plain
 from rdsim.model.errors import counted, listing
@@ -26,6 +26,7 @@ def read_mounts(
     id: Column | None = None,
     encoding: str | None = None,
     heights: bool = False,
+    skip_bad_rows: bool = False,
 ) -> tuple[Mount, ...]:
     """Read the places where sensors may stand.
 
@@ -36,6 +37,7 @@ def read_mounts(
         id: The column of ids, by name or by number from 1. Usual names are found without it.
         encoding: The encoding of a file that does not show its own, such as "cp949".
         heights: Whether to read the column `height`, as metres above the ground.
+        skip_bad_rows: Whether to leave out a row that cannot be used, with a notice.
 
     Returns:
         The mounts, in plain metres. Each is the pair (x, y), and has the `id` that the file gives.
@@ -45,7 +47,8 @@ def read_mounts(
             those, and lines them up with the objects.
     """
     encoding = checked_encoding(encoding)
-    return mounts_in(path, Plane(), x, y, {"id": id}, encoding, Heights.on_request(heights))
+    with skipping_bad_rows(skip_bad_rows):
+        return mounts_in(path, Plane(), x, y, {"id": id}, encoding, Heights.on_request(heights))
 
 
 def mounts_in(
@@ -59,15 +62,16 @@ def mounts_in(
 ) -> tuple[Mount, ...]:
     """`x` and `y` are the objects' columns, and `chosen` are the mounts' own."""
     source = list(source) if isinstance(source, Iterator) else source
-    with reading(source, _MOUNTS.noun) as remarks:
-        content = open_source(source, _MOUNTS, remarks, encoding)
+
+    def read(content: Content, remarks: list[str]) -> tuple[Mount, ...]:
         rows, asked = layer_rows(content, _MOUNTS, plane, (x, y), chosen, remarks)
         places = places_in(rows, asked, plane.setting, plane, remarks)
+        listed = [source[at] for at in rows.table.lines] if isinstance(source, list | tuple) else []
         ids: list[str | None] = [None] * len(places.points)
         if (column := _id_column(rows.table, places.columns)) is not None:
             ids = [*_ids(rows.table, column, remarks)]
-        elif isinstance(source, list | tuple):
-            ids = [row.id if isinstance(row, Mount) else None for row in source]
+        elif listed:
+            ids = [row.id if isinstance(row, Mount) else None for row in listed]
         else:
             remarks += _ids_not_found(rows.table, places.columns.values())
         aloft = heights.of(
@@ -77,10 +81,13 @@ def mounts_in(
             metres_per_unit=places.metres_per_unit,
             on_map=bool(rows.layer),
         )
-        if isinstance(source, list | tuple):
-            aloft = [row.height if isinstance(row, Mount) else None for row in source]
+        if listed:
+            aloft = [row.height if isinstance(row, Mount) else None for row in listed]
         every = zip(places.points, ids, aloft, strict=True)
         return tuple(Mount(*point, name, height) for point, name, height in every)
+
+    with reading(source, _MOUNTS.noun) as remarks:
+        return from_sound_rows(open_source(source, _MOUNTS, remarks, encoding), read, remarks)
 
 
 def _id_column(table: Table, columns: dict[str, int]) -> int | None:

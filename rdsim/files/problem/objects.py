@@ -3,21 +3,21 @@
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from rdsim.files.earth.crs import LOCAL, is_degrees
 from rdsim.files.earth.plane import Plane, SwappedAxes, degrees_remark
 from rdsim.files.io.output import check_target, write_text
-from rdsim.files.io.remarks import reading
+from rdsim.files.io.remarks import reading, skipping_bad_rows
 from rdsim.files.io.spreadsheet import write_rows
 from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.problem.demands import class_demands, column_or_demand, demand_from, demands_in
 from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.places import Places, Rows, places_in, rows_of
 from rdsim.files.problem.revisits import column_or_revisit, revisit_column, revisits_in
-from rdsim.files.problem.sources import open_source
+from rdsim.files.problem.sources import Content, from_sound_rows, open_source
 from rdsim.files.problem.spacing import checked_spacing, shape_names, with_samples
 from rdsim.files.problem.weights import unread_weights, weight_column, weights_in
 from rdsim.files.tables.columns import Column, Subject, find_roles
@@ -54,6 +54,7 @@ def read_objects(
     encoding: str | None = None,
     spacing: float | None = None,
     heights: bool = False,
+    skip_bad_rows: bool = False,
 ) -> tuple[Object, ...]:
     """Read objects alone. Unlike `read_problem`, this keeps neither their plane nor any caveats.
 
@@ -73,6 +74,7 @@ def read_objects(
         spacing: Turns a map's lines and areas into points, so that no part of one is more than so
             many metres from a point.
         heights: Whether to read the column `height`, as metres above the ground.
+        skip_bad_rows: Whether to leave out a row that cannot be used, with a notice.
 
     Returns:
         The objects, in metres. Places on the earth become metres from the centre of the objects.
@@ -83,7 +85,8 @@ def read_objects(
     keys = {"x": x, "y": y, "id": id, "class": class_, "demand": demand, "demands": demands}
     keys |= {"revisit": revisit, "weight": weight, "spacing": spacing}
     encoding = checked_encoding(encoding)
-    objects, plane = objects_in(path, None, keys, encoding, Heights.on_request(heights))
+    with skipping_bad_rows(skip_bad_rows):
+        objects, plane = objects_in(path, None, keys, encoding, Heights.on_request(heights))
     if plane.crs is not None:
         notify(
             "read_objects gives metres from the site's centre; read_problem also keeps the plane"
@@ -101,30 +104,28 @@ def objects_in(
     for_budget: bool = False,
 ) -> tuple[tuple[Object, ...], Plane]:
     """`keys` are those of a scenario's [objects], and `crs` is checked."""
-    demand_column, default = column_or_demand(keys.get("demand"))
+    demand_name, default = column_or_demand(keys.get("demand"))
     revisit_name, revisit = column_or_revisit(keys.get("revisit"))
     by_class = class_demands(keys.get("demands"))
-    asked: dict[str, Column | None] = {role: keys.get(role) for role in ("id", "x", "y")}
+    chosen: dict[str, Column | None] = {role: keys.get(role) for role in ("id", "x", "y")}
     if by_class or keys.get("class") is not None:
-        asked["class"] = keys.get("class")
+        chosen["class"] = keys.get("class")
     spacing = checked_spacing(keys.get("spacing"))
-    if spacing and (asked["x"] is not None or asked["y"] is not None):
+    if spacing and (chosen["x"] is not None or chosen["y"] is not None):
         raise InputError(
             "--spacing takes the places from a map's shapes, and --x and --y take them from "
             "columns; leave out one or the other"
         )
     subject = replace(_OBJECTS, shape=ANY_SHAPE) if spacing else _OBJECTS
-    with reading(source, _OBJECTS.noun) as remarks:
-        content = open_source(source, subject, remarks, encoding)
-        rows = rows_of(content, subject, asked["x"], asked["y"], remarks)
-        taken = find_roles(rows.table, asked) if isinstance(demand_column, int) else {}
-    table = rows.table
-    # `--demand 25` is more likely a percentage than a column, unless such a column is free.
-    if isinstance(demand_column, int) and (
-        demand_column > table.width or demand_column - 1 in (taken.get("x"), taken.get("y"))
-    ):
-        demand_from(demand_column)
-    with reading(source, _OBJECTS.noun) as remarks:
+
+    def read(content: Content, remarks: list[str]) -> tuple[tuple[Object, ...], Plane] | None:
+        rows = rows_of(content, subject, chosen["x"], chosen["y"], remarks)
+        table, asked, demand_column = rows.table, dict(chosen), demand_name
+        # `--demand 25` is more likely a percentage than a column, unless such a column is free.
+        if isinstance(demand_column, int):
+            taken = find_roles(table, asked)
+            if demand_column > table.width or demand_column - 1 in (taken.get("x"), taken.get("y")):
+                return None
         if (column := revisit_column(table, revisit_name)) is not None:
             asked["revisit"] = column + 1
         if (weighing := weight_column(table, keys.get("weight"))) is not None:
@@ -140,7 +141,7 @@ def objects_in(
             remarks += unread_weights(table, places.columns.values())
         revisits = revisits_in(table, places.columns, revisit, remarks)
         shares = demands_in(table, places.columns, by_class, default, revisits, remarks)
-        objects = []
+        objects, faults = [], {}
         ids = ids_in(table, places.columns)
         # The heights may serve as weights too.
         used = [at for role, at in places.columns.items() if role != "weight"]
@@ -162,10 +163,17 @@ def objects_in(
                     )
                 )
             except InputError as error:
-                raise InputError(f"{table.row(row)}: {error}") from None
+                faults[row] = error
+        table.refuse(faults)
         if spacing:
             objects = with_samples(objects, places.shapes, spacing, table, remarks)
-    return tuple(objects), places.plane
+        return tuple(objects), places.plane
+
+    with reading(source, _OBJECTS.noun) as remarks:
+        found = from_sound_rows(open_source(source, subject, remarks, encoding), read, remarks)
+    if found is None:
+        demand_from(cast(int, demand_name))  # which refuses it, and does not blame the file
+    return cast(tuple[tuple[Object, ...], Plane], found)
 
 
 def _places(

@@ -157,7 +157,7 @@ def places_in(
         if unit != 1:
             plane = Plane(setting, unit=Unit(f"units of {unit:.7g} m", unit), per_unit=unit)
     else:
-        placed = plane.place(points, own, name)
+        placed = plane.place(points, own, name, stray_rows=not table.subject.by_stop)
     check_reach(table, placed[: len(found.points)])
     if setting != LOCAL or layer:
         remarks += degrees_remark(points, own)

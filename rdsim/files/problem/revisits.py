@@ -7,7 +7,7 @@ from collections.abc import Collection
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.tables.columns import Table, find_roles
 from rdsim.files.tables.measures import TIME, measure_of, measures_in, name_and_unit
-from rdsim.model.errors import InputError, located
+from rdsim.model.errors import InputError
 from rdsim.model.objects import checked_revisit
 
 _NAMES = ("revisit", "revisits", "revisittime", "revisitinterval", "maxrevisit", "maxrevisittime")
@@ -60,13 +60,9 @@ def revisits_in(
         remarks += _unread_revisits(table, columns.values())
         return [default] * len(table.rows)
     times = measures_in(table, columns["revisit"], "revisit", TIME)
-    for time in dict.fromkeys(times):
-        try:
-            if time is not None:
-                checked_revisit(time)
-        except InputError:
-            with located(table.place(times.index(time), columns["revisit"])):
-                raise
+    table.check_values(
+        times, lambda time: time is None or checked_revisit(time), columns["revisit"]
+    )
     if default is not None and None not in times:
         remarks.append("every row has its own revisit, so --revisit changes nothing")
     return [default if time is None else time for time in times]

@@ -5,12 +5,15 @@ Formats are told apart by their content, since a pipe has no suffix.
 
 import os
 import re
+from collections.abc import Callable, Collection
 from pathlib import Path
+from typing import TypeVar
 
 from rdsim.files.documents.plans import plan_from
 from rdsim.files.documents.syntax import json_in, json_records
 from rdsim.files.io import limits
 from rdsim.files.io.archives import Archive, companions_among
+from rdsim.files.io.remarks import BadRows, Caveat, skips_bad_rows
 from rdsim.files.io.text import StrPath, decoded, read_bytes
 from rdsim.files.maps.esri import esri_layer, is_esri
 from rdsim.files.maps.gdal import geopackage, shapefile
@@ -23,10 +26,12 @@ from rdsim.files.maps.markup import parse_xml
 from rdsim.files.maps.wkt import grid_with_shapes, has_shapes, wkt_layer
 from rdsim.files.problem.frames import in_memory
 from rdsim.files.tables.columns import Subject, Table
-from rdsim.files.tables.grid import Grid, grid_in
+from rdsim.files.tables.grid import Grid, grid_in, is_numeric
 from rdsim.files.tables.workbooks.workbook import workbook_grid
-from rdsim.model.errors import InputError
+from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.plan import Plan
+
+T = TypeVar("T")
 
 Content = Grid | Table | Layer | Plan
 
@@ -36,6 +41,7 @@ _PREFACED_JSON = re.compile(r'\s*(//|/\*|#|```).*\n\s*\{\s*"')
 _XML = re.compile(r"\s*<([?!]|(\w+:)?(kml|gpx|html|Document|Folder|Placemark)\b)")
 _BEFORE_PART = re.compile(r".\.(?:gpkg|zip|kmz|xlsx|xlsm)(?=#.)", re.IGNORECASE)
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_MOST_EXPLAINED = 5
 _FORMATS = "CSV, XLSX, GeoJSON, Esri JSON, KML, KMZ, GPX, GeoPackage or a Shapefile"
 
 
@@ -74,6 +80,109 @@ def open_source(
     if isinstance(content, Grid) and has_shapes(content):
         return _with_prj(content, _beside(path, ".prj", ".shp"), subject, remarks)
     return content
+
+
+def from_sound_rows(
+    content: Content,
+    read: Callable[[Content, list[str]], T],
+    remarks: list[str],
+    vital: str | None = None,
+) -> T:
+    """What `read` makes of the content, without its bad rows if the user asks for that.
+
+    Each try starts afresh, so that a bad row has no say in how the others are read. A row
+    with the word `vital` in a cell is never left out.
+    """
+    left_out: dict[str, str] = {}
+    whole = content
+    while True:
+        said: list[str] = []
+        try:
+            found = read(content, said)
+        except BadRows as error:
+            rows, faults = (
+                _rows_in(whole),
+                {_bare(name): text for name, text in error.faults.items()},
+            )
+            # A header is no row to count, and seldom has a digit.
+            total = sum(
+                name in faults or name in left_out or is_data for name, (_, is_data) in rows.items()
+            )
+            if not faults.keys() <= rows.keys() - left_out.keys():
+                raise InputError(str(error)) from None
+            if any(vital in map(str.casefold, rows[name][0]) for name in faults):
+                raise InputError(str(error)) from None
+            left_out |= faults
+            if len(left_out) == total or 2 * (len(faults) - error.blank) > total:
+                why = ". Too many rows are bad for --skip-bad-rows, so check the file as a whole"
+                raise InputError(f"{error}{why * skips_bad_rows()}") from None
+            if not skips_bad_rows():
+                others = f" and {len(faults) - 1:,} more like it" * (len(faults) > 1)
+                raise InputError(
+                    f"{error}. To go on without this row{others}, give --skip-bad-rows"
+                ) from None
+            content = _without(whole, left_out)
+        else:
+            remarks += said
+            if left_out:
+                remarks.append(_left_out(left_out, rows, total))
+            return found
+
+
+def _bare(name: str) -> str:
+    """A table's line becomes a feature with its name in brackets, if it has a shape."""
+    return name.partition(" (")[0]
+
+
+def _rows_in(content: Content) -> dict[str, tuple[tuple[str, ...], bool]]:
+    """By each row's name in messages: its cells, and whether it looks like data."""
+    if isinstance(content, Plan):
+        return {}
+    if isinstance(content, Layer):
+        return {_bare(own.place): ((*own.attributes.values(),), True) for own in content.features}
+    return {
+        f"{content.unit} {line}": (
+            row,
+            any(is_numeric(c) or re.search(r"\d[\s,]+-?\d", c) for c in row),
+        )
+        for line, row in zip(content.lines, content.rows, strict=True)
+    }
+
+
+def _without(content: Content, names: Collection[str]) -> Content:
+    if isinstance(content, Plan):
+        return content
+    if isinstance(content, Layer):
+        return content._replace(
+            features=[f for f in content.features if _bare(f.place) not in names]
+        )
+    kept = [at for at, line in enumerate(content.lines) if f"{content.unit} {line}" not in names]
+    if isinstance(content, Table):
+        return content.only(kept)
+    faults = {at: f for at, f in content.faults.items() if f"{content.unit} {at[0]}" not in names}
+    rows, lines = [content.rows[at] for at in kept], [content.lines[at] for at in kept]
+    return content._replace(rows=rows, lines=lines, faults=faults)
+
+
+def _left_out(
+    faults: dict[str, str], rows: dict[str, tuple[tuple[str, ...], bool]], total: int
+) -> Caveat:
+    """Names them in the file's order, each by its first word, and says why for the first few."""
+    told: list[str] = []
+    for name in filter(faults.__contains__, rows):
+        word = next((cell for cell in rows[name][0][:1] if cell and not is_numeric(cell)), "")
+        named = f"{name} ({word[:30]!r})" if word else name
+        fault = faults[name].partition("; ")[0]
+        if len(told) >= _MOST_EXPLAINED:
+            told.append(named)
+        else:
+            told.append(fault if fault.startswith(f"{name} (") else fault.replace(name, named, 1))
+    rest = f"; {listing(told[_MOST_EXPLAINED:], 30)}" * (len(told) > _MOST_EXPLAINED)
+    return Caveat(
+        f"left out {len(faults):,} of {counted(total, 'row')} as bad: "
+        + "; ".join(told[:_MOST_EXPLAINED])
+        + rest
+    )
 
 
 def _in_archive(

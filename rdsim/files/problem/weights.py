@@ -6,7 +6,7 @@ from dataclasses import replace
 from rdsim.files.tables.columns import Column, Table, find_roles
 from rdsim.files.tables.measures import NUMBER, measures_in, name_and_unit
 from rdsim.model import checks
-from rdsim.model.errors import InputError, located
+from rdsim.model.errors import InputError
 
 # Sums of whole weights up to this size stay exact for thousands of objects.
 _HEAVIEST = 1e12
@@ -37,14 +37,9 @@ def weights_in(table: Table, column: int | None, remarks: list[str]) -> list[flo
         return [1.0] * len(table.rows)
     # Only their ratios count, so a unit in the column's name does not.
     cells = measures_in(replace(table, header=()), column, "weight", NUMBER, table.place)
-    for weight in dict.fromkeys(cells):
-        try:
-            if weight is None:
-                raise InputError("the weight is empty; fill one in, or 0 if it counts for nothing")
-            checked_weight(weight)
-        except InputError:
-            with located(table.place(cells.index(weight), column)):
-                raise
+    table.check_values(cells, lambda weight: weight is None or checked_weight(weight), column)
+    empty = "the weight is empty; fill one in, or 0 if it counts for nothing"
+    table.refuse({row: empty for row, weight in enumerate(cells) if weight is None}, column)
     if not any(cells):
         remarks.append(f"every weight in {table.name(column)} is 0, so no object is worth a sensor")
     return [weight or 0.0 for weight in cells]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
-from rdsim.files.io.remarks import Caveat
+from rdsim.files.io.remarks import BadRows, Caveat
 from rdsim.files.tables.coordinates.degrees import AXES, PART_WORDS, SIDE_WORDS, Axis, axis_named
 from rdsim.files.tables.grid import Grid, is_numeric
 from rdsim.files.tables.measures import TIME
@@ -49,12 +49,13 @@ def find_table(grid: Grid, subject: Subject, x: Column | None, y: Column | None)
                 )
             )
     width = len(header or rows[0])
-    for line, row in zip(lines, rows, strict=True):
-        if len(row) > width and any(row[width:]):
-            raise InputError(
-                f"{grid.unit} {line} has {len(row)} cells, but the table has {width} columns; "
-                "put quotes round a cell that holds the separator"
-            )
+    if ragged := {
+        f"{grid.unit} {line}": f"{grid.unit} {line} has {len(row)} cells, but the table has "
+        f"{width} columns; put quotes round a cell that holds the separator"
+        for line, row in zip(lines, rows, strict=True)
+        if len(row) > width and any(row[width:])
+    }:
+        raise BadRows(ragged)
     table = Table(subject, header, rows, lines, width, len(titles), grid.comma_locale, grid.unit)
     preamble = "\n".join(" ".join(row)[:500] for row in titles)
     return replace(

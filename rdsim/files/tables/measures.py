@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
+from rdsim.files.io.remarks import BadRows
 from rdsim.files.tables import numbers
 from rdsim.files.tables.table import Table
 from rdsim.files.tables.units import unit_spelled, words_of
@@ -116,7 +117,7 @@ def measure_of(text: str, measure: Measure) -> float | None:
 def bounds_of(text: str, measure: Measure, unit: str) -> tuple[float, float] | None:
     """The least and the most that a cell such as `9`, `3;4`, `10-12 ft`, `~10` or `>8` may mean.
 
-    `unit` is for a cell that names none. None if the cell is unreadable, or negative.
+    `unit` is for a cell that names none. None if the cell is unreadable, ambiguous or negative.
     """
     if not text or len(text) > _LONGEST_CELL:
         return None
@@ -135,7 +136,7 @@ def bounds_of(text: str, measure: Measure, unit: str) -> tuple[float, float] | N
         value = measure_of(
             part if numbers.parse_number(part) is None else f"{part} {unit}".strip(), measure
         )
-        if value is None or value < 0:
+        if value is None or value < 0 or numbers.doubtful_cells([_parted(part)[0]], ","):
             return None
         values.append(value)
     if give_or_take:
@@ -185,12 +186,17 @@ def measures_in(
         raise InputError(f"{name} is {f'{cell[:60]} {shown}'.strip()!r}; {measure.cure}")
 
     values: list[float | None] = []
+    faults, place = {}, place or table.place
     for row, (cell, line) in enumerate(zip(cells, table.lines, strict=True)):
         try:
             values.append(value_of(cell, table.printed.get((line, column), "")) if cell else None)
-        except InputError:
-            with located((place or table.place)(row, column)):
+        except numbers.Ambiguous:
+            with located(place(row, column)):
                 raise
+        except InputError as error:
+            faults[table.row(row)] = f"{place(row, column)}: {error}"
+    if faults:
+        raise BadRows(faults)
     return values
 
 

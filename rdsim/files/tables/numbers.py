@@ -68,8 +68,12 @@ def marks_thousands(cell: str, mark: str, *witnesses: Sequence[str]) -> bool | N
     return None
 
 
-def ambiguous(cell: str, mark: str) -> InputError:
-    return InputError(
+class Ambiguous(InputError):
+    """A doubt about how a whole column writes its numbers, for which no one row is to blame."""
+
+
+def ambiguous(cell: str, mark: str) -> Ambiguous:
+    return Ambiguous(
         f"{cell!r} is ambiguous, as {mark!r} may separate thousands or decimals; write "
         f"{cell.replace(mark, '')} or {cell}0"
     )

@@ -1,12 +1,15 @@
 """A table's rows under their header, and what they are read for."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import TypeVar
 
-from rdsim.files.io.remarks import Caveat
+from rdsim.files.io.remarks import BadRows, Caveat
 from rdsim.files.tables.units import Unit
 from rdsim.model.errors import InputError
+
+T = TypeVar("T")
 
 Column = str | int
 """A name, or a number from 1."""
@@ -78,10 +81,37 @@ class Table:
         """Refuse a cell of these columns that has no usable value, or remark on a doubtful one."""
         for column in columns if self.faults else ():
             faults = [self.faults.get((line, column)) for line in self.lines]
-            for row, fault in enumerate(faults):
-                if fault and not isinstance(fault, Caveat):
-                    raise InputError(f"{self.place(row, column)}: {fault}")
+            errors = {row: f for row, f in enumerate(faults) if f and not isinstance(f, Caveat)}
+            self.refuse(errors, column)
             remarks += islice(filter(None, faults), 1)
+
+    def refuse(self, faults: Mapping[int, object], column: int | None = None) -> None:
+        """Raise `BadRows` if there are any `faults`, which say by row what is wrong."""
+        if not faults:
+            return
+        cells = [] if column is None else self.cells(column)
+        raise BadRows(
+            {
+                self.row(
+                    row
+                ): f"{self.row(row) if column is None else self.place(row, column)}: {fault}"
+                for row, fault in faults.items()
+            },
+            sum(not cells[row] and not self.faults for row in faults) if cells else 0,
+        )
+
+    def check_values(
+        self, values: Sequence[T], check: Callable[[T], object], column: int | None = None
+    ) -> None:
+        """Refuse the rows for whose values `check` raises an InputError."""
+        errors = {}
+        for value in set(values):
+            try:
+                check(value)
+            except InputError as error:
+                errors[value] = error
+        if errors:
+            self.refuse({row: errors[v] for row, v in enumerate(values) if v in errors}, column)
 
     def heading(self, column: int) -> str:
         return self.header[column] if column < len(self.header) else ""

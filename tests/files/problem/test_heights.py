@@ -220,6 +220,11 @@ def test_an_odd_cell_is_read_on_the_side_that_hides_most(write, cell, lowest, hi
     assert len(problem.caveats) == 2
 
 
+def test_one_decimal_comma_casts_no_doubt_on_a_maps_other_heights(write):
+    cells = [12.345, "3,5", "1,200 ft"]
+    assert sheds(write, *({"height": cell} for cell in cells))[0] == [12.345, 3.5, None]
+
+
 def test_an_odd_cell_has_its_columns_unit(write):
     assert sheds(write, {"height_ft": "10;20"})[0] == [6.096]
     assert sheds(write, {"height": "10;20", "height_unit": "ft"})[0] == [6.096]

@@ -86,13 +86,15 @@ def _unread_sides(
 def _axis(table: Table, axis: Axis, parts: Parts, remarks: list[str]) -> list[float]:
     column = parts.degrees
     cells, parse = table.cells(column), _notation(table, axis, column, remarks)
-    values = []
+    values, faults = [], {}
     for row, cell in enumerate(cells):
         value = parse(cell)
         if value is None:
             fault = f"{cell[:60]!r} is not a {axis}" if cell else f"the {axis} is empty"
-            raise InputError(f"{table.place(row, column)}: {fault}; {_cure(table, axis, cell)}")
-        values.append(value)
+            faults[row] = f"{fault}; {_cure(table, axis, cell)}"
+        else:
+            values.append(value)
+    table.refuse(faults, column)
     if parts.minutes is not None:
         values = _with_minutes(table, axis, parts, values)
     if axis == "longitude":
@@ -152,6 +154,7 @@ def _notation(
 def _with_minutes(table: Table, axis: Axis, parts: Parts, degrees: list[float]) -> list[float]:
     finer = {at: table.cells(at) for at in (parts.minutes, parts.seconds) if at is not None}
     values = []
+    faults: dict[int | None, dict[int, str]] = {at: {} for at in (*finer, None)}
     for row, whole in enumerate(degrees):
         # The sign of -0° 30' is on a zero, or else on the first part that is not zero.
         sign, size, last = math.copysign(1, whole), abs(whole), whole
@@ -160,43 +163,44 @@ def _with_minutes(table: Table, axis: Axis, parts: Parts, degrees: list[float]) 
             if not cells[row] and (place == 2 or not last.is_integer()):
                 continue
             if part is None or abs(part) > 60 or (part < 0 < sign and size):
-                raise InputError(
-                    f"{table.place(row, at)}: the {('minutes', 'seconds')[place - 1]} are "
+                faults[at][row] = (
+                    f"the {('minutes', 'seconds')[place - 1]} are "
                     f"{repr(cells[row][:60]) if cells[row] else 'empty'}; write a number from 0 "
                     "to 60"
                 )
+                break
             if part and not last.is_integer():
-                raise InputError(
-                    f"{table.place(row, at)}: {cells[row]!r} follows {last:g}, which has decimals "
+                faults[at][row] = (
+                    f"{cells[row]!r} follows {last:g}, which has decimals "
                     "of its own; keep one of the two"
                 )
             sign, size, last = -1 if part < 0 else sign, size + abs(part) / 60**place, part
         if not in_range(sign * size, axis):
-            raise InputError(f"{table.row(row)}: {sign * size:g} is not a {axis}; correct it")
+            faults[None][row] = f"{sign * size:g} is not a {axis}; correct it"
         values.append(sign * size)
+    for column, own in faults.items():
+        table.refuse(own, column)
     return values
 
 
 def _with_hemispheres(
     table: Table, axis: Axis, column: int, letters: int, values: list[float]
 ) -> list[float]:
-    signed = []
+    signed, faults = [], {}
     rows = zip(values, table.cells(column), table.cells(letters), strict=True)
     for row, (value, cell, letter) in enumerate(rows):
         own = math.copysign(1, value) if value < 0 or _has_letter(cell) else None
         side = hemisphere(letter, axis) if letter else own if value else 1
         if side is None:
-            raise InputError(
-                f"{table.place(row, letters)}: the hemisphere is "
-                f"{repr(letter[:60]) if letter else 'empty'}; "
+            faults[row] = (
+                f"the hemisphere is {repr(letter[:60]) if letter else 'empty'}; "
                 f"write {'E or W' if axis == 'longitude' else 'N or S'}"
             )
-        if value and own not in (None, side):
-            raise InputError(
-                f"{table.place(row, letters)}: {letter!r} contradicts the {axis} {cell!r}; "
-                "correct one of them"
-            )
-        signed.append(side * abs(value))
+        elif value and own not in (None, side):
+            faults[row] = f"{letter!r} contradicts the {axis} {cell!r}; correct one of them"
+        else:
+            signed.append(side * abs(value))
+    table.refuse(faults, letters)
     return signed
 
 

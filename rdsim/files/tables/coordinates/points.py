@@ -1,11 +1,12 @@
 """The ids and points in a table's rows, in the file's own coordinates."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from rdsim.files.earth.crs import LOCAL, described, is_degrees
-from rdsim.files.io.remarks import Caveat
+from rdsim.files.io.remarks import BadRows, Caveat
 from rdsim.files.io.spreadsheet import unguarded
 from rdsim.files.tables import numbers
 from rdsim.files.tables.columns import Table
@@ -83,10 +84,9 @@ def scale_of(unit: Unit, own: str | None) -> float:
 
 
 def check_reach(table: Table, points: Floats) -> None:
-    for row in np.flatnonzero(np.abs(points).max(axis=1) > checks.MAX_COORDINATE)[:1].tolist():
-        with located(table.row(row)):
-            checks.coordinate("x", points[row, 0])
-            checks.coordinate("y", points[row, 1])
+    if (np.abs(points) > checks.MAX_COORDINATE).any():
+        for name, values in zip("xy", points.T.tolist(), strict=True):
+            table.check_values(values, partial(checks.coordinate, name))
 
 
 def ids_in(table: Table, columns: dict[str, int]) -> list[str]:
@@ -95,15 +95,14 @@ def ids_in(table: Table, columns: dict[str, int]) -> list[str]:
         return [f"{table.subject.prefix}{number}" for number in range(1, len(table.rows) + 1)]
     ids = list(map(unguarded, table.ids(columns["id"])))
     first: dict[str, int] = {}
+    faults = {}
     for row, name in enumerate(ids):
         if not name or first.setdefault(name, row) != row:
             fault = f"{name!r} is also on {table.row(first[name])}" if name else "is empty"
             flag = table.subject.flag("id")
             other = f", or name another column with {flag}" if table.subject.has_flags else ""
-            raise InputError(
-                f"{table.place(row, columns['id'])}: the id {fault}; "
-                f"give each {table.subject.noun} its own{other}"
-            )
+            faults[row] = f"the id {fault}; give each {table.subject.noun} its own{other}"
+    table.refuse(faults, columns["id"])
     return ids
 
 
@@ -135,15 +134,15 @@ def _numbers(
                     "thousands, remove it"
                 )
             )
-    values = []
+    values, faults = [], {}
     for row, cell in enumerate(cells):
         value = numbers.parse_number(without_thousands.get(cell, cell))
         if value is None:
-            raise InputError(
-                f"{table.place(row, column)}: {role} is {repr(cell[:60]) if cell else 'empty'}; "
-                "give a finite number, or remove the row"
-            )
-        values.append(value)
+            shown = repr(cell[:60]) if cell else "empty"
+            faults[row] = f"{role} is {shown}; give a finite number, or remove the row"
+        else:
+            values.append(value)
+    table.refuse(faults, column)
     return values
 
 
@@ -154,4 +153,5 @@ def refuse_totals(table: Table, xs: list[float], ys: list[float]) -> None:
     }.items():
         labelled = len(xs) > 2 and any(cell.lower().startswith(labels) for cell in table.rows[-1])
         if labelled and all(math.isclose(sum(v[:-1]) / count, v[-1]) for v in (xs, ys)):
-            raise InputError(f"{table.row(-1)} is a row of {kind}, not a place; remove it")
+            last = table.row(-1)
+            raise BadRows({last: f"{last} is a row of {kind}, not a place; remove it"})
