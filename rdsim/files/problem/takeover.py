@@ -4,6 +4,7 @@ import csv
 import shlex
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import asdict, replace
+from math import inf
 from operator import gt
 from statistics import mode
 from typing import Any, NamedTuple
@@ -196,9 +197,11 @@ def _held_still(
 
 
 def _own_settings(camera: Camera[ExistingNode], problem: Problem) -> Document:
-    """With the default in place of a setting for new cameras that this one cannot have."""
+    """With another value in place of a setting for new cameras that this one cannot have."""
     own = {key: value for key, value in camera.settings.items() if key not in NETWORK_KEYS}
     usual = asdict(problem.hardware) | dict(problem.models.get(camera.sensor.model or "", {}))
+    if 360 / own.get("speed", inf) >= problem.hardware.period:  # too slow to go round in a period
+        own.setdefault("turning", "shortest")
     defaults = [{key: getattr(Hardware, key)} for key in _CLASHING]
     every = {key: getattr(Hardware, key) for key in _CLASHING}
     trials = (more | own for more in ({}, *defaults, every) if own)

@@ -17,7 +17,7 @@ _MOMENT = re.compile(
     r"|utc|gps|unix|epoch|posix|elapsed|date|time|stamp|ts|at|from|since|until|when|clock|ms|us|ns"
     r"|iso|datum|uhr|zeit|stempel|heure|horodatage|fecha|hora)+|t"
 )
-# These tell when a row was written, or a camera looked after.
+# These may tell when a row was written, or a camera looked after, and not when a stop began.
 _BOOKKEEPING = re.compile("creat|modif|updat|edit|chang|export|install|calibrat|inspect|check")
 _CLOCK = re.compile(r"(?<![\d:])(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}")
@@ -34,6 +34,9 @@ def refuse_log(sheet: Sheet, used: Collection[int], remarks: list[str]) -> set[i
     """Returns the columns of times, which may stay if each stop follows at once on the last."""
     table, dwells, found = sheet.table, sheet.values("dwell"), set()
     for column, times in _time_columns(sheet, used):
+        doubted = _BOOKKEEPING.search(table.heading(column).casefold())
+        if doubted and not _mostly_in_step(sheet, times, dwells):
+            continue
         # A time may be that of a stop's start or of its end.
         starts = [t and t - (dwell or 0) for t, dwell in zip(times, dwells, strict=True)]
         flaw = next(_flaws(sheet, times, dwells), None)
@@ -58,13 +61,14 @@ def _time_columns(sheet: Sheet, used: Collection[int]) -> Iterator[tuple[int, Ti
     for at in (at for at in range(table.width) if at not in used):
         name, unit = name_and_unit(table.heading(at), TIME)
         cells, named = table.cells(at), _MOMENT.fullmatch(name) is not None
-        if len({*cells} - {""}) < 2 or _BOOKKEEPING.search(name):
+        if len({*cells} - {""}) < 2:
             continue
         if not named and all(len({cells[r] for r in n.rows} - {""}) < 2 for n in sheet.sensors):
             continue
         if any(map(_CLOCK.search, cells)):
             times = _clock_times(cells, _dates(table))
-            if named or any(map(_DATE.search, cells)) or any(_dates(table)):
+            # No time that belongs to a stop, such as that of its move, is as long as an hour.
+            if named or any((time or 0) >= 3600 for time in times):
                 yield at, times
             continue
         numbers = [measure_of(cell, TIME) for cell in cells]
@@ -110,6 +114,12 @@ def _clock_times(cells: Sequence[str], dates: Sequence[str]) -> Times:
                 time = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
         times.append(time)
     return times
+
+
+def _mostly_in_step(sheet: Sheet, starts: Times, dwells: Times) -> bool:
+    pairs = [pair for node in sheet.sensors for pair in pairwise(node.rows)]
+    gaps = [(starts[b] or 0) - (starts[a] or 0) - (dwells[a] or 0) for a, b in pairs]
+    return 2 * sum(-_ROUNDING <= gap <= _LONGEST_MOVE for gap in gaps) > len(gaps)
 
 
 def _flaws(sheet: Sheet, starts: Times, dwells: Times) -> Iterator[tuple[int, str]]:

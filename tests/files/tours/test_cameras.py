@@ -106,6 +106,10 @@ def test_a_flag_for_new_cameras_does_not_rule_out_an_old_one(existing):
     assert (own.range, own.min_range) == (5, 0)
 
 
+def test_a_camera_too_slow_to_go_round_still_serves(existing):
+    assert planned(existing("id,x,y,speed\na,0,0,2", budget=0))[1] == [True]
+
+
 @pytest.mark.parametrize("cell", ["unknown", "-1", "0", "5-10"])
 def test_one_odd_cell_is_a_caveat(existing, cell):
     problem = existing(f"id,x,y,range\na,0,0,5\nb,1,0,{cell}", range=20)
@@ -199,6 +203,8 @@ CLOCKS = {
     "seen": lambda at: f"{at:%Y-%m-%d %H:%M:%S}",
     "Start time": lambda at: f"{at:%m/%d/%Y %I:%M:%S %p}",
     "date,time": lambda at: f"{at:%d.%m.%Y,%H:%M:%S}",
+    "created_at": lambda at: at.isoformat(),
+    "moment": lambda at: f"{at - timedelta(hours=12):%H:%M:%S}",
     "ts": lambda at: at.timestamp(),
     "logged_ms": lambda at: int(at.timestamp() * 1000),
     "t": lambda at: (at - BEGUN).total_seconds(),
