@@ -7,7 +7,7 @@ import numpy as np
 
 from rdsim.files.earth.crs import ASK_FOR_CRS, LOCAL, described, is_degrees
 from rdsim.files.earth.lookalikes import degrees_outside, look_like_degrees, place_if_swapped
-from rdsim.files.io.remarks import BadRows, Caveat, skips_bad_rows
+from rdsim.files.io.remarks import BadRows, Caveat
 from rdsim.files.tables.units import Unit
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Bools, Floats
@@ -57,13 +57,8 @@ class Plane:
     unit: Unit | None = None
     per_unit: float = 1.0
 
-    def place(
-        self, points: Floats, own: str | None, name: Namer, *, stray_rows: bool = False
-    ) -> Floats:
-        """Rows of (x, y) in the plane. `own` is their system, or None for plain metres.
-
-        With `stray_rows`, one that lies on another continent is a bad row to leave out.
-        """
+    def place(self, points: Floats, own: str | None, name: Namer) -> Floats:
+        """Rows of (x, y) in the plane. `own` is their system, or None for plain metres."""
         if own == self.crs or not len(points):
             return points
         if own is None or self.crs is None:
@@ -75,8 +70,6 @@ class Plane:
         placed = convert_from_lonlat(self.crs, _lonlat(points, own, self.anchor, name))
         distances = np.hypot(*placed.T) - self.radius
         astray = ~np.isfinite(distances) | (distances.min() > _FARTHEST_LAYER)
-        if stray_rows and skips_bad_rows():
-            astray |= distances > _FARTHEST_OBJECT
         if astray.any():
             fault = (
                 f"in {described(own)} lies more than {_FARTHEST_LAYER / 1000:g} km from the "
@@ -84,6 +77,14 @@ class Plane:
             )
             raise _bad_points(points, astray, name, fault)
         return placed
+
+    def strays(self, points: Floats, placed: Floats, name: Namer) -> BadRows | None:
+        """The `points` of a layer that were `placed` on another continent, as 0, 0 mostly is."""
+        far = np.hypot(*placed.T) - self.radius > _FARTHEST_OBJECT
+        if self.crs is None or not far.any():
+            return None
+        fault = f"lies more than {_FARTHEST_OBJECT / 1000:,.0f} km from the objects; correct it"
+        return _bad_points(points, far, name, fault)
 
     def extent(self, placed: Floats) -> str:
         """The size of the points' box, and where on the earth its middle lies."""

@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from rdsim.files.earth.crs import LOCAL, described, is_degrees
 from rdsim.files.earth.plane import Plane, degrees_remark, plane_round
 from rdsim.files.io import limits
+from rdsim.files.io.remarks import Caveat, skips_bad_rows
 from rdsim.files.maps.layer import Feature, Layer, parts
 from rdsim.files.maps.selection import repairs, wanted_shapes
 from rdsim.files.maps.systems import footing_of, metres_per_unit
@@ -157,7 +158,11 @@ def places_in(
         if unit != 1:
             plane = Plane(setting, unit=Unit(f"units of {unit:.7g} m", unit), per_unit=unit)
     else:
-        placed = plane.place(points, own, name, stray_rows=not table.subject.by_stop)
+        placed = plane.place(points, own, name)
+        if not table.subject.by_stop and (strays := plane.strays(points, placed, name)):
+            if skips_bad_rows():
+                raise strays
+            remarks.append(Caveat(f"{strays}, or leave out all such rows with --skip-bad-rows"))
     check_reach(table, placed[: len(found.points)])
     if setting != LOCAL or layer:
         remarks += degrees_remark(points, own)

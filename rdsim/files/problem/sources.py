@@ -110,7 +110,7 @@ def from_sound_rows(
             )
             if not faults.keys() <= rows.keys() - left_out.keys():
                 raise InputError(str(error)) from None
-            if any(vital in map(str.casefold, rows[name][0]) for name in faults):
+            if any(vital and vital in map(str.casefold, rows[name][0]) for name in faults):
                 raise InputError(str(error)) from None
             left_out |= faults
             if len(left_out) == total or 2 * (len(faults) - error.blank) > total:

@@ -77,6 +77,12 @@ def test_mounts_and_existing_nodes(write, layer, row):
     assert "line 3 ('b')" in problem.caveats[0]
 
 
+def test_a_node_at_zero_is_named_without_the_flag_too(write):
+    nodes = write(HEADER + GOOD[0] + BAD_PLACES[0])
+    problem = rdsim.read_problem(write(HEADER + GOOD[0], "objects.csv"), existing=nodes)
+    assert "line 3: (0, 0) lies more than 3,000 km" in problem.caveats[0]
+
+
 def test_listed_mounts_keep_their_own_ids_and_heights():
     mounts = [("?", 0), rdsim.Mount(1, 1, "pole", 9)]
     (mount,) = rdsim.read_problem([(0, 0)], demand=0.1, mounts=mounts, skip_bad_rows=True).mounts
