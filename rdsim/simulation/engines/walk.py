@@ -99,7 +99,7 @@ def _loop(
     `heap` is a binary heap of the cursors, with the one whose look starts first at its top.
     """
     first, last, longest, late_count = until, since, 0, 0
-    number, boundary = 0, (since // period + 1) * period
+    number, boundary, size = 0, (since // period + 1) * period, len(heap)
     while True:
         at = heap[0]
         if cursors[at] >= until:
@@ -110,15 +110,16 @@ def _loop(
             carry = rest >= cursors[at + _DIVISOR]
             cursors[edge] += cursors[at + _STEP] + carry
             cursors[edge + 1] = rest - carry * cursors[at + _DIVISOR]
-        place, child = 0, 1
-        while child < len(heap):
-            if child + 1 < len(heap) and cursors[heap[child + 1]] < cursors[heap[child]]:
+        place, child, following = 0, 1, cursors[at]
+        while child < size:
+            other = heap[child]
+            if child + 1 < size and cursors[heap[child + 1]] < cursors[other]:
                 child += 1
-            if cursors[heap[child]] >= cursors[at]:
+                other = heap[child]
+            if cursors[other] >= following:
                 break
-            heap[place] = heap[child]
+            heap[place], heap[child] = other, at
             place, child = child, 2 * child + 1
-        heap[place] = at
         if start >= end:
             continue
         if first == until:
