@@ -131,7 +131,7 @@ def from_sound_rows(
 
 def _bare(name: str) -> str:
     """A table's line becomes a feature with its name in brackets, if it has a shape."""
-    return name.partition(" (")[0]
+    return re.sub(r" \((?:name|id) ['\"].*", "", name)
 
 
 def _rows_in(content: Content) -> dict[str, tuple[tuple[str, ...], bool]]:
