@@ -18,12 +18,25 @@ if TYPE_CHECKING:
 Polygon = Sequence[Sequence[tuple[float, float]]]
 
 
+class _Checked(tuple[Polygon, ...]):
+    """Every copy of a problem or a plan passes these on, and need not check or hash them again."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
 def checked_obstacles(polygons: object) -> tuple[Polygon, ...]:
+    if isinstance(polygons, _Checked):
+        return polygons
     checked = []
     for number, polygon in enumerate(_items("obstacles", polygons)):
         with located(f"obstacles[{number}]"):
             checked.append(checked_polygon(polygon))
-    return tuple(checked)
+    return _Checked(checked) if checked else ()
 
 
 def checked_polygon(polygon: object) -> Polygon:
@@ -107,7 +120,11 @@ class Footprints:
         import shapely
 
         near = np.sort(self.tree.query(shapely.box(left, low, right, high)))
-        return Footprints([self.polygons[number] for number in near.tolist()])
+        if len(near) == len(self.polygons):
+            return self
+        fewer = Footprints([self.polygons[number] for number in near.tolist()])
+        fewer.shapes, fewer.insides = self.shapes[near], self.insides[near]
+        return fewer
 
     def contain(self, points: Floats, margin: float = 0) -> Bools:
         """Whether each point is inside an obstacle, or within `margin` of one."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Protocol, Self
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -12,10 +12,6 @@ from rdsim.model.geometry.obstacles import Footprints, Polygon, footprints_of
 from rdsim.model.geometry.plane import Bools, Floats, lengths
 from rdsim.model.geometry.relief import CLEAR, EARTH, Relief
 from rdsim.model.geometry.roofs import Roofs, from_shadows, segments
-
-# shapely is imported where it is used, as a site without obstacles need not wait for it.
-if TYPE_CHECKING:
-    from shapely import Geometry as Shape
 
 # A margin over roofs or terrain is found to within so many metres.
 _PRECISION = 2e-7
@@ -144,19 +140,6 @@ class SightLines:
             line, edge = tree.query(segments(sites, points), "dwithin", most)
             np.minimum.at(found, line, from_shadows(sites[line, :2], points[line, :2], edges[edge]))
         return found
-
-    def seen_from(self, point: Floats, reach: float) -> "Shape":
-        """An area that holds every site within `reach` which sees the point. Only walls cut it."""
-        import shapely
-
-        from rdsim.model.geometry.shadows import shadows_of
-
-        disk = shapely.Point(point).buffer(reach / math.cos(math.pi / 64), quad_segs=16)
-        if not self.walls:
-            return disk
-        edges, _, tree = self.walls.edges
-        dark = shadows_of(point, edges[tree.query(disk, "intersects")], 2 * reach)
-        return shapely.difference(disk, shapely.union_all(dark)) if dark else disk
 
     def _holds(self, sites: Floats, points: Floats, shift: Floats) -> Bools:
         found = np.ones(len(sites), dtype=bool)

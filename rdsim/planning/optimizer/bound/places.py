@@ -17,6 +17,7 @@ from rdsim.model.geometry.plane import (
     polar,
     positions,
 )
+from rdsim.model.geometry.shadows import areas_that_see
 from rdsim.model.geometry.sight_lines import SightLines
 from rdsim.model.hardware import period_ticks
 from rdsim.model.problem import Problem, existing_sensors, mount_places
@@ -62,7 +63,7 @@ class GenerousSight(SafeSight):
         """For each point, an area that holds every site that sees it. None without walls."""
         if not (self.lines and self.lines.walls):
             return None
-        return np.array([self.lines.seen_from(point, self.reach + 2 * SLACK) for point in points])
+        return areas_that_see(points, self.lines.walls, self.reach + 2 * SLACK)
 
 
 class Model(NamedTuple):
