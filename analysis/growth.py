@@ -1,6 +1,7 @@
 """How much more a job costs at ten times its size."""
 
 import math
+import random
 import time
 import warnings
 from functools import partial
@@ -32,6 +33,26 @@ def stop_for_each_object(stops):
     return camera_tour(stops, objects=stops, demand=0.1 / stops, angle=300 / stops)
 
 
+def among_walls(count, side=200, objects=40, wired=False, **margins):
+    """Planning without mounts, among walls of 10 m that lie at random."""
+    rng, walls = random.Random(count), []
+    for number in range(count):
+        x, y = rng.uniform(0, side), rng.uniform(0, side)
+        right, top = (x + 10, y + 0.3) if number % 2 else (x + 0.3, y + 10)
+        walls.append([[(x, y), (right, y), (right, top), (x, top)]])
+    field = rdsim.generate("even", objects=objects, side=side)
+    problem = rdsim.Problem(field, rdsim.Hardware(wired=wired), obstacles=walls, **margins)
+    return partial(rdsim.make_plan, problem, effort=500, workers=1)
+
+
+def larger_field(count):
+    return among_walls(count, side=200 * math.sqrt(count / 40), objects=count)
+
+
+def crowded_field(count):
+    return among_walls(count, objects=count, wired=True)
+
+
 # Each has the smaller size, its unit, and a function of the size that gives the job to be timed.
 CASES = {
     "`as_preset_tours`": (300, "stops", camera_tour),
@@ -42,6 +63,14 @@ CASES = {
         "stops",
         partial(camera_tour, demand=0.5, free_running=True),
     ),
+    "Planning, wired": (40, "walls", partial(among_walls, wired=True)),
+    "Planning, with relays and margins": (
+        40,
+        "walls",
+        partial(among_walls, aim_margin=1, position_margin=0.25),
+    ),
+    "Planning, with an object for each wall, as the field grows": (40, "walls", larger_field),
+    "Planning, with an object for each wall, in the same field": (40, "walls", crowded_field),
 }
 
 

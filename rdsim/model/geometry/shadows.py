@@ -159,7 +159,7 @@ class _Edges(NamedTuple):
 
         def at(metres: Floats) -> Floats:
             inner = first + np.maximum(metres, 0)[:, None] * way
-            return np.where((metres < length)[:, None], inner, second)
+            return np.asarray(np.where((metres < length)[:, None], inner, second))
 
         ends = _angles(at(foot - half)), _angles(at(foot + half))
         normal = way[:, ::-1] * (1, -1)
@@ -186,7 +186,8 @@ class _Edges(NamedTuple):
         np.maximum.at(closed, (self.point[edge], wedge), np.minimum(*ends))
         edge, wedge = self.wedges(begin - 1, end, size)
         kept = np.unique(edge[self.gap[edge] * closed[self.point[edge], wedge] <= 1 + SLACK])
-        return self._make(column[kept] for column in self)
+        columns: list[Any] = [column[kept] for column in self]
+        return _Edges(*columns)
 
 
 def _crossings(edges: Floats) -> Floats:
@@ -196,7 +197,8 @@ def _crossings(edges: Floats) -> Floats:
     turn = _cross(ways[one], ways[other])
     one, other, turn = one[turn > 0], other[turn > 0], turn[turn > 0]
     share = _cross(starts[other] - starts[one], ways[other]) / turn
-    return (starts[one] + share[:, None] * ways[one])[(share > 1e-9) & (share < 1 - 1e-9)]
+    points: Floats = starts[one] + share[:, None] * ways[one]
+    return points[np.flatnonzero((share > 1e-9) & (share < 1 - 1e-9))]
 
 
 def _areas(points: Floats, edges: _Edges, crossings: Floats, reach: float) -> Any:
