@@ -61,6 +61,8 @@ class Driver:
         self._tally = Tally()
         self._work = bound_work(rounds.steps, deadline, workers)
         self._parts: list[Part] | None = None
+        # The parts that await their first pass, and those that a second might raise.
+        self._unsolved, self._again = set[int](), set[int]()
         wants = wants_of(problem, rounds.needs).of(rounds.served)
         places = Places.of(problem, rounds.repertoire)
         first = partial(parts_of, wants, places, self._work, ample=rounds.ample)
@@ -132,11 +134,17 @@ class Driver:
     def _take_bound(self, answer: Any) -> None:
         if self._parts is None:
             self._parts, self._tally = answer, Tally(answer)
-            self._queue(affordable(answer, self._work), second_pass=False)
+            self._unsolved.update(chosen := affordable(answer, self._work))
+            self._queue(chosen, second_pass=False)
             return
         for number, (least, _) in answer.items():
             self._tally.raise_to(number, least)
-        self._queue([number for number, (_, more) in answer.items() if more], second_pass=True)
+        self._unsolved -= answer.keys()
+        self._again.update(number for number, (_, more) in answer.items() if more)
+        # Only now is it the same for any number of workers which parts are hopeless.
+        if not self._unsolved:
+            again, self._again = sorted(self._again), set()
+            self._queue([n for n in again if not self._tally.is_hopeless(n)], second_pass=True)
 
     def _queue(self, numbers: list[int], *, second_pass: bool) -> None:
         batch: dict[int, Part] = {}

@@ -17,6 +17,8 @@ _SMALL = {"cover": 15_000, "shadows": 15_000, "time": 3000}
 # Seconds by which HiGHS may overrun its time.
 _OVERRUN = 0.5
 _NODES = 300
+# Branching seldom raises a cover bound by more than this factor.
+_MOST_GAIN = 1.25
 
 
 def solve_part(part: Part, *, second_pass: bool = False) -> tuple[int, bool]:
@@ -68,6 +70,10 @@ class Tally:
     @property
     def bound(self) -> int:
         return max(self._sums.values(), default=0)
+
+    def is_hopeless(self, number: int) -> bool:
+        """Whether the part's kind is too far behind for branching to raise the bound."""
+        return self._kinds[number] == "cover" and self._sums["cover"] * _MOST_GAIN + 1 < self.bound
 
     def raise_to(self, number: int, least: int) -> None:
         self._sums[self._kinds[number]] += max(least - self._least[number], 0)
