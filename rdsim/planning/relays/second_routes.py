@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from rdsim.model.geometry.plane import Floats, Ints, lengths, positions
-from rdsim.model.mounts import mounts_under
+from rdsim.model.mounts import ONE_MOUNT, mounts_under
 from rdsim.model.nodes import Sensor
 from rdsim.planning.relays.detours import Ground
 from rdsim.planning.relays.spanning_tree import (
@@ -55,7 +55,8 @@ def routes_round_mounts(
     """
     added = best = relays[:0]
     fewest, idle = math.inf, 0
-    while idle < _TRIES:
+    # Links that are hardly longer than a mount is wide leave no room, and the search would be long.
+    while idle < _TRIES and ground.radio_range >= 3 * ONE_MOUNT:
         every = np.vstack([relays, added])
         mounts = np.array(mounts_under(sensors, numbered_relays(every, ())))
         cuts = _Cuts(positions(sensors), every, sink, ground.radio_range, mounts)
