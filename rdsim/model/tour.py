@@ -46,6 +46,9 @@ class Tour(NamedTuple):
         times = self.ends[stop], self.arrivals[stop], self.starts[after] if after else self.lap
         return Move(*times, self.headings[stop], self.headings[after], self.turns[stop], self.speed)
 
+    def moves(self) -> list[Move]:
+        return list(map(self.move, range(len(self.starts))))
+
     def move_at(self, time: int) -> tuple[Move, int]:
         """`time` ticks after a lap began: the move under way or to come, and the lap's age."""
         return self.move(self.stop_at(time % self.lap)), time % self.lap

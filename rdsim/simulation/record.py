@@ -18,7 +18,7 @@ from rdsim.model.geometry.plane import Bools, Ints
 from rdsim.model.plan import Plan, hardware_of, nodes_of, tours_of
 from rdsim.model.results.result import Look, PerPeriod, Result
 from rdsim.model.sector import Arc, planned_arcs
-from rdsim.simulation.faults.conditions import HEALTHY, Conditions, FaultSchedule, SensorState
+from rdsim.simulation.faults.conditions import Conditions, FaultSchedule, SensorState
 from rdsim.simulation.live.sensors import EventsEngine
 from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts
@@ -199,9 +199,9 @@ class Record:
         size = 3 * self._tape.moves // prepared.periods if self._tape else 0
         in_view = 0
         for sensor, tour in enumerate(tours_of(self.plan)):
-            moves = list(map(tour.move, range(len(tour.starts))))
+            moves = tour.moves()
             in_a_lap = sum(2 + (move.arrival < move.settled) for move in moves)
-            for swept in (prepared.sight.swept(sensor, move, HEALTHY) for move in moves):
+            for swept in prepared.sight.swept(sensor, moves):
                 times = sorted({time for _, *both in swept for time in both})
                 in_a_lap += len(times)
                 in_view += sum(bisect_left(times, b) - bisect_left(times, a) for _, a, b in swept)

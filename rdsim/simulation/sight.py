@@ -1,9 +1,10 @@
 """Which objects a sensor sees when it faces some way."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import groupby, islice, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from rdsim.model.sector import Bearings, Sweep, sweeps
 from rdsim.simulation.faults.conditions import HEALTHY, SensorState
 
 _BATCH = 1_000_000
+_LONG_TOUR = 100
 
 
 class Sight:
@@ -72,25 +74,25 @@ class Sight:
         items, near = self.around(sensor, state.fog)
         return tuple(items[near.faced(heading + state.misaim)].tolist())
 
-    def swept(self, sensor: int, move: Move, state: SensorState = HEALTHY) -> list[Sweep]:
-        """When a scanner sees each object during a move. Other sensors see nothing then."""
+    def swept(
+        self, sensor: int, moves: Sequence[Move], state: SensorState = HEALTHY
+    ) -> list[list[Sweep]]:
+        """When a scanner sees each object during each move. Other sensors see nothing then."""
         if not self.scans[sensor] or state.sightless:
-            return []
+            return [[]] * len(moves)
         items, near = self.around(sensor, state.fog)
-        found = sweeps(move, near.bearing - state.misaim, self.angle[sensor] / 2)
-        return [(items.item(place), start, end) for place, start, end in found]
-
-    def passing(
-        self, sensor: int, move: Move, state: SensorState
-    ) -> Iterator[tuple[int, tuple[int, ...]]]:
-        """Cuts a move into steps: until when each lasts, and what is in view."""
-        swept, in_view = self.swept(sensor, move, state), set[int]()
-        edges = sorted((time, item) for item, *times in swept for time in times)
-        for time, changing in groupby(edges, key=lambda edge: edge[0]):
-            yield time, tuple(sorted(in_view))
-            for _, item in changing:
-                in_view ^= {item}
-        yield move.arrival, ()
+        bearings, half = near.bearing - state.misaim, self.angle[sensor] / 2
+        arcs: Iterable[Ints] = [np.arange(len(items))] * len(moves)
+        if _is_long(len(moves), len(items)):
+            headings, turns = np.array([(move.heading, move.turn) for move in moves]).T
+            arcs = _within_arcs(bearings, headings + turns / 2, half + np.abs(turns) / 2)
+        return [
+            [
+                (items.item(arc[at]), start, end)
+                for at, start, end in sweeps(move, bearings[arc], half)
+            ]
+            for move, arc in zip(moves, arcs, strict=True)
+        ]
 
     def hidden_from(self, item: int) -> list[int]:
         """The sensors in reach of an object that an obstacle or the ground keeps from seeing it."""
@@ -108,9 +110,12 @@ class Sight:
         """For each sensor and each of its stops, the objects seen when nothing has failed."""
         tours = tours_of(self._plan)
         headings = np.array([heading for tour in tours for heading in tour.headings])
-        sites = np.repeat(np.array(self._site_of, dtype=np.int64), [len(t.headings) for t in tours])
+        lengths = [len(tour.headings) for tour in tours]
+        sites = np.repeat(np.array(self._site_of, dtype=np.int64), lengths)
         bounds = np.array(self._bounds)
         counts = bounds[sites + 1] - bounds[sites]
+        is_long = _is_long(np.array(lengths, dtype=np.int64), np.diff(bounds)[self._site_of])
+        counts[np.repeat(is_long, lengths)] = 0
         views: list[tuple[int, ...]] = []
         for stops in batches(counts, _BATCH):
             stop, step = spread(counts[stops])
@@ -120,7 +125,16 @@ class Sight:
             ends = np.searchsorted(stop[seen], np.arange(len(stops) + 1)).tolist()
             views += (tuple(items[first:last]) for first, last in pairwise(ends))
         every = iter(views)
-        return [list(islice(every, len(tour.headings))) for tour in tours]
+        found = [list(islice(every, length)) for length in lengths]
+        for sensor in np.flatnonzero(is_long).tolist():
+            found[sensor] = list(self._on_long_tour(sensor, np.array(tours[sensor].headings)))
+        return found
+
+    def _on_long_tour(self, sensor: int, headings: Floats) -> Iterator[tuple[int, ...]]:
+        items, near = self.around(sensor)
+        arcs = _within_arcs(near.bearing, headings, near.half_width.max())
+        for heading, arc in zip(headings.tolist(), arcs, strict=True):
+            yield tuple(items[arc[near.part(arc).faced(heading)]].tolist())
 
     @cached_property
     def in_reach(self) -> list[list[int]]:
@@ -130,6 +144,22 @@ class Sight:
             for item in self.around(sensor)[0].tolist():
                 sensors[item].append(sensor)
         return sensors
+
+
+def _is_long(stops: Ints | int, objects: Ints | int) -> Any:
+    """Whether it pays to sort a sensor's objects by bearing, and not try each at every stop."""
+    return (stops > _LONG_TOUR) & (objects > _LONG_TOUR)
+
+
+def _within_arcs(bearings: Floats, middles: Floats, halves: Floats | float) -> Iterator[Ints]:
+    """For each arc, the rising places of the bearings in it, and of any that just miss it."""
+    order = np.argsort(bearings % 360)
+    ring = bearings[order] % 360
+    ring, twice, halves = np.concatenate([ring, ring + 360]), np.tile(order, 2), halves + 1e-6
+    lows = (middles - halves) % 360
+    firsts = np.searchsorted(ring, lows)
+    lasts = np.minimum(np.searchsorted(ring, lows + 2 * halves), firsts + len(order))
+    return (np.sort(twice[first:last]) for first, last in zip(firsts, lasts, strict=True))
 
 
 def _in_reach(
@@ -145,3 +175,14 @@ def _in_reach(
     site, item = np.hstack(found)
     order = np.argsort(site, kind="stable")
     return site[order], item[order]
+
+
+def changes_of_view(swept: list[Sweep], end: int) -> Iterator[tuple[int, tuple[int, ...]]]:
+    """Cuts a move that ends at `end` into steps: until when each lasts, and what is in view."""
+    edges = sorted((time, item) for item, *times in swept for time in times)
+    in_view: set[int] = set()
+    for time, changing in groupby(edges, key=lambda edge: edge[0]):
+        yield time, tuple(sorted(in_view))
+        for _, item in changing:
+            in_view ^= {item}
+    yield end, ()

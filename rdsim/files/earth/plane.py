@@ -7,7 +7,7 @@ import numpy as np
 
 from rdsim.files.earth.crs import ASK_FOR_CRS, LOCAL, described, is_degrees
 from rdsim.files.earth.lookalikes import degrees_outside, look_like_degrees, place_if_swapped
-from rdsim.files.io.remarks import Caveat
+from rdsim.files.io.remarks import BadRows, Caveat
 from rdsim.files.tables.units import Unit
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Bools, Floats
@@ -69,14 +69,22 @@ class Plane:
             )
         placed = convert_from_lonlat(self.crs, _lonlat(points, own, self.anchor, name))
         distances = np.hypot(*placed.T) - self.radius
-        if distances.min() > _FARTHEST_LAYER or not np.isfinite(distances).all():
-            at = int(distances.argmax())
-            raise InputError(
-                f"{name(at)}: {_shown(points[at])} in {described(own)} lies more than "
-                f"{_FARTHEST_LAYER / 1000:g} km from the objects; give x or longitude first, "
-                "and check --crs"
+        astray = ~np.isfinite(distances) | (distances.min() > _FARTHEST_LAYER)
+        if astray.any():
+            fault = (
+                f"in {described(own)} lies more than {_FARTHEST_LAYER / 1000:g} km from the "
+                "objects; give x or longitude first, and check --crs"
             )
+            raise _bad_points(points, astray, name, fault)
         return placed
+
+    def strays(self, points: Floats, placed: Floats, name: Namer) -> BadRows | None:
+        """The `points` of a layer that were `placed` on another continent, as 0, 0 mostly is."""
+        far = np.hypot(*placed.T) - self.radius > _FARTHEST_OBJECT
+        if self.crs is None or not far.any():
+            return None
+        fault = f"lies more than {_FARTHEST_OBJECT / 1000:,.0f} km from the objects; correct it"
+        return _bad_points(points, far, name, fault)
 
     def extent(self, placed: Floats) -> str:
         """The size of the points' box, and where on the earth its middle lies."""
@@ -102,13 +110,16 @@ def plane_round(
     _check_area(points, own, anchor, remarks)
     lonlat = _lonlat(points, own, anchor, name)
     rays = rays_of(lonlat)
-    apart = np.linalg.norm(rays - np.median(rays, axis=0), axis=1) * _EARTH_RADIUS
+    # However many rows have 0, 0 for a missing place, the site is where the others are.
+    filled = rays[points.any(axis=1)] if points.any() else rays
+    apart = np.linalg.norm(rays - np.median(filled, axis=0), axis=1) * _EARTH_RADIUS
     odd = int(apart.argmax())
     if apart[odd] > _FARTHEST_OBJECT:
-        raise InputError(
-            f"{name(odd)}: {_shown(points[odd])} lies more than {_FARTHEST_OBJECT / 1000:,.0f} km "
-            "from the other objects; correct or remove it, or plan each site by itself"
+        fault = (
+            f"lies more than {_FARTHEST_OBJECT / 1000:,.0f} km from the other objects; correct or "
+            "remove it, or plan each site by itself"
         )
+        raise _bad_points(points, apart > _FARTHEST_OBJECT, name, fault)
     lon_0, lat_0 = centre_of(lonlat)
     crs = f"+proj=tmerc +lat_0={lat_0:.6f} +lon_0={lon_0:.6f} +k=1 +datum=WGS84 +units=m"
     placed = convert_from_lonlat(crs, lonlat)
@@ -190,12 +201,19 @@ def _lonlat(points: Floats, own: str, anchor: Anchor | None, name: Namer) -> Flo
         with np.errstate(invalid="ignore"):
             sound &= np.abs(convert_from_lonlat(own, lonlat, anchor) - points)[:, 1] < 1000
     if not sound.all():
-        at = int(sound.argmin())
-        raise InputError(
-            f"{name(at)}: {_shown(points[at])} is not a valid place in {described(own)}; give x or "
-            f"longitude first, or {ASK_FOR_CRS} (--crs local for plain metres)"
+        fault = (
+            f"is not a valid place in {described(own)}; give x or longitude first, or "
+            f"{ASK_FOR_CRS} (--crs local for plain metres)"
         )
+        raise _bad_points(points, ~sound, name, fault)
     return lonlat
+
+
+def _bad_points(points: Floats, bad: Bools, name: Namer, fault: str) -> BadRows:
+    faults: dict[str, str] = {}
+    for at in np.flatnonzero(bad).tolist():
+        faults.setdefault(name(at), f"{name(at)}: {_shown(points[at])} {fault}")
+    return BadRows(faults, int((bad & ~points.any(axis=1)).sum()))
 
 
 def _shown(point: Floats) -> str:

@@ -57,7 +57,7 @@ def _views(plan: Plan, sight: Sight, sensor: int, tilted: bool) -> Iterator[View
     tour, scans = tours_of(plan)[sensor], sight.scans[sensor]
     stops = zip(sight.planned[sensor], tour.starts, tour.ends, strict=True)
     seen = [items if end > start else () for items, start, end in stops]
-    moves = (sight.swept(sensor, tour.move(stop)) for stop in range(len(seen)))
+    moves = sight.swept(sensor, tour.moves())
     swept = [sorted({item for item, _, _ in move}) for move in moves]
     # A scanner sees while it moves, so it keeps one tilt for all that it passes.
     whole = _tilt(sight, sensor, list(set().union(*seen, *swept))) if tilted and scans else None

@@ -26,12 +26,14 @@ import simpy
 from rdsim.model.clock import END_OF_TIME, to_ticks
 from rdsim.model.motor import Motor, Move
 from rdsim.model.plan import hardware_of, tours_of
+from rdsim.model.sector import Sweep
 from rdsim.simulation.faults.conditions import RATE_UNIT, Clock, FaultSchedule, SensorState
 from rdsim.simulation.live.batteries import Batteries
 from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts, Meters
 from rdsim.simulation.meters.recorder import Activity, Recorder, Tape
 from rdsim.simulation.scene import Scene
+from rdsim.simulation.sight import changes_of_view
 
 Process = Generator[simpy.Event, object, None]
 Policy = Callable[["LiveSensor"], Process]
@@ -48,6 +50,14 @@ class Step(NamedTuple):
     target: float
     """Where the motor points, or turns to."""
     seen: tuple[int, ...] = ()
+
+
+def _steps_of(move: Move, swept: list[Sweep]) -> Iterator[Step]:
+    if move.start < move.arrival:
+        for end, seen in changes_of_view(swept, move.arrival):
+            yield Step("turn", end, move.target, seen)
+    if move.arrival < move.settled:
+        yield Step("settle", move.settled, move.target)
 
 
 class LiveSensor:
@@ -94,27 +104,23 @@ class LiveSensor:
 
     def _resume(self) -> tuple[Clock, int, list[Step]]:
         """The steps of the sensor's course, which come round after so many ticks of a clock."""
-        state, sight, tour = self._state, self._world.scene.sight, self._tour
+        number, state, sight, tour = self._number, self._state, self._world.scene.sight, self._tour
         move, now = self._course, self._world.now
         if move is None and (state.down or state.stuck):
             move = Move.standing(now, self.pose(now)[0])
         if move is not None:
-            seen = sight.seen(self._number, move.target, state)
+            (swept,), seen = (
+                sight.swept(number, [move], state),
+                sight.seen(number, move.target, state),
+            )
             rest = Step("idle" if state.down else "dwell", _FOR_GOOD, move.target, seen)
             clock = state.clock if self._course is None else Clock(0)
-            return clock, _FOR_GOOD, [*self._steps_of(move), rest]
-        steps = []
-        for stop, seen in enumerate(sight.by_stop(self._number, state)):
-            steps.append(Step("dwell", tour.ends[stop], tour.headings[stop], seen))
-            steps += self._steps_of(tour.move(stop))
+            return clock, _FOR_GOOD, [*_steps_of(move, swept), rest]
+        steps, moves = [], tour.moves()
+        views = sight.by_stop(number, state), sight.swept(number, moves, state)
+        for move, seen, swept in zip(moves, *views, strict=True):
+            steps += [Step("dwell", move.start, move.heading, seen), *_steps_of(move, swept)]
         return state.clock, tour.lap, steps
-
-    def _steps_of(self, move: Move) -> Iterator[Step]:
-        if move.start < move.arrival:
-            for end, seen in self._world.scene.sight.passing(self._number, move, self._state):
-                yield Step("turn", end, move.target, seen)
-        if move.arrival < move.settled:
-            yield Step("settle", move.settled, move.target)
 
     # Its pose
 

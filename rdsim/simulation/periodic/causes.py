@@ -174,8 +174,7 @@ class Causes:
         tour = tours_of(self._plan)[sensor]
         near = self._sight.between(sensor, item)
         half, scans = self._sight.angle[sensor] / 2, self._sight.scans[sensor]
-        moves = map(tour.move, range(len(tour.ends)))
-        if scans and any(sweeps(move, near.bearing[None], half) for move in moves):
+        if scans and any(sweeps(move, near.bearing[None], half) for move in tour.moves()):
             return 0.0
         headings = np.array(tour.headings)[(np.array(tour.ends) > tour.starts) | scans]
         return float(-near.spare_angle(headings).max(initial=-180))

@@ -65,15 +65,15 @@ class LookTable:
             return {}
         if state.stuck_at is not None:
             return dict.fromkeys(self._sight.seen(sensor, state.stuck_at, state), self._always)
-        tour = self._tours[sensor]
+        tour, scans = self._tours[sensor], self._sight.scans[sensor]
         spans: dict[int, list[tuple[int, int]]] = {}
         stops = zip(tour.starts, tour.ends, self._sight.by_stop(sensor, state), strict=True)
         for start, end, seen in stops:
             if start < end:
                 for item in seen:
                     spans.setdefault(item, []).append((start, end))
-        for stop in range(len(tour.starts)) if self._sight.scans[sensor] else ():
-            for item, start, end in self._sight.swept(sensor, tour.move(stop), state):
+        for swept in self._sight.swept(sensor, tour.moves(), state) if scans else ():
+            for item, start, end in swept:
                 spans.setdefault(item, []).append((start, end))
         found = {item: Looks(state.clock, tour.lap, tuple(own)) for item, own in spans.items()}
         if tour.lap != self.period:  # a look that never ends repeats, whatever the lap

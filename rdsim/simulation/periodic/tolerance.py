@@ -248,8 +248,8 @@ class SweptObjects:
         sight, tour = self._prepared.sight, tours_of(self._prepared.plan)[sensor]
         facing = np.flatnonzero(near.spare_angle(np.array(tour.headings)) >= error).tolist()
         spans = [(tour.starts[k], tour.ends[k]) for k in facing if tour.starts[k] < tour.ends[k]]
-        for stop in range(len(tour.headings)) if sight.scans[sensor] else ():
-            found = sweeps(tour.move(stop), near.bearing, sight.angle[sensor] / 2 - error)
+        for move in tour.moves() if sight.scans[sensor] else ():
+            found = sweeps(move, near.bearing, sight.angle[sensor] / 2 - error)
             spans += [(start, end) for _, start, end in found]
         return Looks(Clock(tour.offset), tour.lap, tuple(spans))
 
