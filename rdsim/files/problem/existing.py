@@ -15,8 +15,9 @@ from rdsim.files.problem.installation import Installation, as_existing
 from rdsim.files.problem.kinds import KINDS, kind_column, kinds_in, unread_kinds
 from rdsim.files.problem.places import Columns, Rows, as_points, layer_rows, places_in
 from rdsim.files.problem.sources import Content, from_sound_rows, open_source
-from rdsim.files.tables.columns import Column, Subject, Table, find_roles
+from rdsim.files.tables.columns import find_roles
 from rdsim.files.tables.coordinates.points import ids_in
+from rdsim.files.tables.table import Column, Subject, Table
 from rdsim.files.tours.cameras import cameras_in
 from rdsim.files.tours.columns import (
     camera_names,

@@ -5,8 +5,9 @@ import re
 from collections.abc import Collection
 
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.tables.columns import Table, find_roles
+from rdsim.files.tables.columns import find_roles
 from rdsim.files.tables.measures import TIME, measure_of, measures_in, name_and_unit
+from rdsim.files.tables.table import Table
 from rdsim.model.errors import InputError
 from rdsim.model.objects import checked_revisit
 

@@ -25,8 +25,9 @@ from rdsim.files.maps.layer_choice import chosen_member
 from rdsim.files.maps.markup import parse_xml
 from rdsim.files.maps.wkt import grid_with_shapes, has_shapes, wkt_layer
 from rdsim.files.problem.frames import in_memory
-from rdsim.files.tables.columns import Subject, Table
-from rdsim.files.tables.grid import Grid, grid_in, is_numeric
+from rdsim.files.tables.cells import Grid
+from rdsim.files.tables.grid import grid_in, is_numeric
+from rdsim.files.tables.table import Subject, Table
 from rdsim.files.tables.workbooks.workbook import workbook_grid
 from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.plan import Plan

@@ -5,8 +5,9 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from rdsim.files.io.remarks import BadRows, Caveat
+from rdsim.files.tables.cells import Grid
 from rdsim.files.tables.coordinates.degrees import AXES, PART_WORDS, SIDE_WORDS, Axis, axis_named
-from rdsim.files.tables.grid import Grid, is_numeric
+from rdsim.files.tables.grid import is_numeric
 from rdsim.files.tables.measures import TIME
 from rdsim.files.tables.names import ROW_NAMES, USUAL, bare, names_coordinates, plain
 from rdsim.files.tables.table import Column, Subject, Table

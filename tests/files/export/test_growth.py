@@ -5,11 +5,11 @@ import random
 import sys
 
 import pytest
-from rdsim.simulation.engines import walk
-from rdsim.simulation.engines.prepared_plan import PreparedPlan
 from rdsim.simulation.vision import sight
 
 from rdsim import Hardware, Object, Plan, Sensor, Stop, as_preset_tours
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
+from rdsim.simulation.periodic.walk import walk
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
