@@ -5,9 +5,9 @@ import random
 import sys
 
 import pytest
-from rdsim.simulation.vision import sight
 
 from rdsim import Hardware, Object, Plan, Sensor, Stop, as_preset_tours
+from rdsim.simulation import sight
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.periodic.walk import walk
 
