@@ -50,7 +50,8 @@ def members(kind):
 def parameters(thing):
     if inspect.isclass(thing) and issubclass(thing, Exception):
         return []
-    return [p for p in inspect.signature(thing).parameters.values() if p.name != "self"]
+    every = inspect.signature(thing).parameters.values()
+    return [p for p in every if p.name != "self" and not p.name.startswith("_")]
 
 
 def call(name, thing):
