@@ -20,7 +20,10 @@ from tests.model.terrains import PLANE, ground, hills, write_raster
 
 EARTH = 6_371_000 * 7 / 6
 FAR = Hardware(range=60_000, wired=True)
-with_files = settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
+with_files = settings(
+    max_examples=15,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
 
 
 def look(raster, eye, target, **site):

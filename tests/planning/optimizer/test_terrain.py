@@ -16,7 +16,10 @@ from tests.model.terrains import PLANE, ground, hills
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 TOWER = Hardware(range=900, angle=60, wired=True)
-with_files = settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
+with_files = settings(
+    max_examples=6,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
 
 
 def hilly(tmp_path, seed, **site):
