@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from rdsim.cli.help import section
-from rdsim.model.durations import seconds
+from rdsim.model.clock import seconds
 from rdsim.model.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -23,8 +23,7 @@ from rdsim.cli.pictures import write_pictures
 
 if TYPE_CHECKING:
     from rdsim.model.plan import Plan
-    from rdsim.model.results.promise import Promise
-    from rdsim.model.results.result import Result
+    from rdsim.model.results.result import Promise, Result
     from rdsim.model.scenario import Scenario
 
 

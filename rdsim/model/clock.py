@@ -1,6 +1,14 @@
-"""The clock counts whole nanoseconds. Files and the public API speak seconds."""
+"""Time. The clock counts whole nanoseconds, and files and the public API speak seconds.
 
+People may also write a length of time with a unit: 2min, 4h, 30d, 1y.
+"""
+
+import re
 from decimal import Context, Decimal
+from fractions import Fraction
+
+from rdsim.model import checks
+from rdsim.model.errors import InputError
 
 SECOND = 1_000_000_000
 # An object passes when it falls short of its requirement by no more than this.
@@ -9,6 +17,12 @@ TOLERANCE = 1_000
 END_OF_TIME = 4_000_000_000 * SECOND
 # Our own, as a program that uses rdsim may have changed the default.
 _DIGITS = Context(prec=30)
+# From this many seconds on, a run counts as long, and times are told in days, hours and minutes.
+LONG = 7200
+_UNITS = {"s": 1, "min": 60, "h": 3600, "d": 86400, "y": 365 * 86400}
+_DURATION = re.compile(
+    r"([-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:e[-+]?\d\d?)?)\s*(s|min|h|d|y)?"
+)
 
 
 def to_ticks(seconds: float) -> int:
@@ -20,3 +34,32 @@ def to_ticks(seconds: float) -> int:
 
 def to_seconds(ticks: int) -> float:
     return ticks / SECOND
+
+
+def seconds(name: str, value: object) -> float:
+    """A number of seconds, or text with the unit s, min, h, d or y, which is 365 days."""
+    if not isinstance(value, str):
+        return checks.number(name, value)
+    match = _DURATION.fullmatch(value.strip().lower())
+    if not match:
+        raise InputError(
+            f'{name} is {value!r}; give seconds, or a number with s, min, h or d, such as "30d", '
+            "or with y for 365 days"
+        )
+    return float(Fraction(match[1]) * _UNITS[match[2] or "s"])
+
+
+def duration_text(length: float) -> str:
+    """`77 d 0 h 43 min`, `4 h`, `25 min 30 s`, `64 s`."""
+    if length < 120:
+        return f"{length:.6g} s"
+    size = 1 if length < 3600 else 60
+    left = round(length / size) * size
+    parts: list[str] = []
+    for unit in ("d", "h", "min", "s"):
+        count, left = divmod(left, _UNITS[unit])
+        if count or parts:
+            parts.append(f"{count:,} {unit}")
+        if not left:
+            break
+    return " ".join(parts)

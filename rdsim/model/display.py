@@ -1,6 +1,6 @@
-"""How a thing shows itself: in a few lines of text, as HTML, and as a frame of pandas.
+"""How things are shown to people: tables in text and HTML, short reprs, and frames of pandas.
 
-pandas is optional, and is imported only to make a frame. `views/` says what each thing shows.
+pandas is optional, and is imported only to make a frame.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -20,6 +20,7 @@ Row = Sequence[object]
 # Each name with its dtype, as pandas spells it. "Int64" is a whole number that may be missing.
 Columns = Mapping[str, str]
 
+PLACE = {"id": "str", "x": "float64", "y": "float64"}
 ROWS_SHOWN = 10
 _CAVEATS_SHOWN = 3
 _LONGEST_NAME = 40
@@ -133,6 +134,29 @@ def frame_of_columns(columns: Columns, cells: Iterable[Any]) -> "pd.DataFrame":
     )
 
 
+def text_table(rows: Sequence[Sequence[str]], sides: str) -> list[str]:
+    """Lines for a terminal. `sides` has `<` or `>` for each column, to align it left or right."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join(f"{c:{s}{w}}" for c, s, w in zip(row, sides, widths, strict=True)).rstrip()
+        for row in cells
+    ]
+
+
+def html_table(
+    heads: Iterable[str], rows: Iterable[Iterable[str]], attribute: str = "", newline: str = ""
+) -> str:
+    """The cells are HTML already, so users' text must come escaped. `newline` parts the rows."""
+
+    def line(tag: str, cells: Iterable[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{cell}</{tag}>' for cell in cells)}</tr>"
+
+    start = f"<table {attribute}>" if attribute else "<table>"
+    body = newline + newline.join(line("td", row) for row in rows) + newline
+    return f"{start}<thead>{line('th', heads)}</thead><tbody>{body}</tbody></table>"
+
+
 def html_of(
     headline: str,
     columns: Sequence[str],
@@ -143,14 +167,10 @@ def html_of(
     notes: Iterable[str] = (),
 ) -> str:
     """A headline and notes over the first `most` of `count` rows. All text is escaped."""
-    head = "".join(f"<th>{_cell(name)}</th>" for name in columns)
-    body = "".join(
-        f"<tr>{''.join(f'<td>{_cell(value)}</td>' for value in row)}</tr>"
-        for row in islice(rows, most)
-    )
+    shown = [map(_cell, row) for row in islice(rows, most)]
     top = f"<p><strong>{_text(headline, _LONGEST_PARAGRAPH)}</strong></p>"
     top += "".join(f"<p>{_text(note, _LONGEST_PARAGRAPH)}</p>" for note in notes)
-    table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>" if body else ""
+    table = html_table(map(_cell, columns), shown) if shown else ""
     rest = f"<p>{most} of {count:,} rows; to_frame() gives all.</p>" if count > most else ""
     # Without these classes, a notebook typesets whatever stands between two dollar signs.
     plain = "tex2jax_ignore mathjax_ignore"

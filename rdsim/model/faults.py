@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rdsim.model import checks
-from rdsim.model.durations import LONG, duration_text, seconds
+from rdsim.model.clock import LONG, duration_text, seconds
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, listing
 from rdsim.model.geometry.areas import Area

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from itertools import compress
-from typing import TYPE_CHECKING, cast
+from typing import Protocol, cast
 
 import numpy as np
 
 from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.geometry.neighbours import pairs_within
+from rdsim.model.geometry.obstacles import Polygon
 from rdsim.model.geometry.plane import SLACK, Bools, Floats, lengths, positions
 from rdsim.model.geometry.relief import NO_DATA, Relief, box_round, relief_of
 from rdsim.model.geometry.sight_lines import SightLines, raised, sight_lines_among
@@ -15,12 +16,24 @@ from rdsim.model.objects import Object
 from rdsim.model.plan import Plan, hardware_of
 from rdsim.model.terrain import Terrain, terrain_name
 
-if TYPE_CHECKING:
-    from rdsim.model.problem import Problem
-
 _CURE = "add a tile with data there to --terrain, or fill the gap, with 0 only for the sea"
 # Metres from the objects beyond which no ground is read for a sensor, unless it reaches farther.
 _FARTHEST = 50_000
+
+
+class Site(Protocol):
+    """What a problem and a plan both say of the place."""
+
+    @property
+    def objects(self) -> Sequence[Object]: ...
+    @property
+    def obstacles(self) -> Sequence[Polygon]: ...
+    @property
+    def obstacle_heights(self) -> Sequence[float | None]: ...
+    @property
+    def terrain(self) -> Terrain | None: ...
+    @property
+    def crs(self) -> str | None: ...
 
 
 def has_heights(plan: Plan) -> bool:
@@ -39,14 +52,14 @@ def sight_lines_of(plan: Plan, beyond: float = 0) -> SightLines:
     )
 
 
-def places_in_play(site: "Plan | Problem", eyes: Floats, reach: float) -> Floats:
+def places_in_play(site: Site, eyes: Floats, reach: float) -> Floats:
     """The objects and the eyes, but for strays, which would stretch the box beyond its limits."""
     objects = positions(site.objects)
     low, high = np.reshape(box_round(objects, max(reach + 1, _FARTHEST)), (2, 2))
     return np.vstack([objects, eyes[((low <= eyes) & (eyes <= high)).all(axis=1)]])
 
 
-def relief_under(site: "Plan | Problem", places: Floats, beyond: float) -> Relief:
+def relief_under(site: Site, places: Floats, beyond: float) -> Relief:
     """Also under the whole of each building nearby, whose corners set the height of its roof."""
     left, low, right, high = box_round(places, beyond)
     corners = [(left, low), (right, high)]

@@ -9,8 +9,7 @@ from typing import Any
 from rdsim.model import checks
 from rdsim.model.cameras import expanded, naming_the_camera
 from rdsim.model.checks import OPTIONAL, TIME
-from rdsim.model.clock import END_OF_TIME, to_seconds, to_ticks
-from rdsim.model.durations import seconds
+from rdsim.model.clock import END_OF_TIME, seconds, to_seconds, to_ticks
 from rdsim.model.errors import InputError, located
 
 _SHORTEST_TIME = 1e-3

@@ -1,13 +1,14 @@
 """The things to be watched."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 
 from rdsim.model import checks, limits
 from rdsim.model.checks import TIME
-from rdsim.model.clock import END_OF_TIME, to_ticks
-from rdsim.model.durations import seconds
+from rdsim.model.clock import END_OF_TIME, seconds, to_ticks
+from rdsim.model.display import PLACE, Table, table_of
 from rdsim.model.errors import InputError
 
 
@@ -84,3 +85,12 @@ def checked_objects(values: object) -> tuple[Object, ...]:
 def exact_share(demand: float | None, ticks: int) -> Fraction:
     """δ·T, with δ read as the decimal that was typed: five demands of 0.2 make exactly T."""
     return Fraction(repr(demand or 0)) * ticks
+
+
+def objects_table(objects: Sequence[Object]) -> Table:
+    """A column that no object uses is left out, so that the table reads back without a remark."""
+    columns = PLACE | {"demand": "float64"}
+    for name, unset in (("revisit", None), ("weight", 1), ("height", None), ("shape", None)):
+        if any(getattr(item, name) != unset for item in objects):
+            columns[name] = "str" if name == "shape" else "float64"
+    return table_of(objects, columns)

@@ -1,21 +1,21 @@
 """A plan: all that a simulation needs."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from rdsim.model import checks
 from rdsim.model.cameras import expanded
 from rdsim.model.checks import OPTIONAL
-from rdsim.model.display import Shown, View, chosen_frame
+from rdsim.model.clock import to_seconds
+from rdsim.model.display import PLACE, Shown, Table, View, chosen_frame, clipped, table_of
 from rdsim.model.errors import InputError, counted, listing, notify, suggestion
 from rdsim.model.geometry.obstacles import Polygon, checked_heights, checked_obstacles
 from rdsim.model.hardware import Hardware, changed, checked_models
 from rdsim.model.nodes import Relay, Sensor
-from rdsim.model.objects import Object, checked_objects
+from rdsim.model.objects import Object, checked_objects, objects_table
 from rdsim.model.terrain import Terrain, checked_terrain
 from rdsim.model.tour import Tour, make_tours, waits_needlessly
-from rdsim.model.views.plan import TABLES, plan_view
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -186,10 +186,18 @@ class Plan(Shown):
             InputError: If there is no such table.
             ImportError: If pandas is not installed.
         """
-        return chosen_frame(TABLES, table, self)
+        return chosen_frame(_TABLES, table, self)
 
     def _view(self) -> View:
-        return plan_view(self)
+        planning = self.planning
+        by = f" by {clipped(planning.method)}" if planning and planning.method else ""
+        headline = (
+            f"Plan{by}: {counted(len(self.sensors), 'sensor')} and "
+            f"{counted(len(self.relays), 'relay')} for {counted(len(self.objects), 'object')}"
+        )
+        if planning and planning.unserved:
+            headline += f", {len(planning.unserved):,} of them unserved"
+        return View(headline, _sensors_table(self), self.caveats)
 
     def _hardware_by_sensor(self) -> tuple[Hardware, ...]:
         kinds = {name: changed(self.hardware, changes) for name, changes in self.models.items()}
@@ -251,3 +259,49 @@ def kept_by_models(
                 "since a model's own comes first; "
                 f"change it in {listing(map(repr, dict.fromkeys(own)))}"
             )
+
+
+_NODE = PLACE | {"existing": "bool"}
+# The readers take a column `facing` for a compass bearing, which this is not.
+_SENSORS = (
+    _NODE
+    | {"stops": "int64", "offset": "float64", "lap": "float64", "facing_heading": "float64"}
+    | {"model": "str", "mount": "str", "height": "float64"}
+)
+_STOPS = PLACE | {"stop": "int64", "heading": "float64", "dwell": "float64", "start": "float64"}
+
+
+def _sensors_table(plan: Plan) -> Table:
+    rows = (
+        (
+            *(s.id, s.x, s.y, s.existing, len(s.stops)),
+            *map(to_seconds, (tour.offset, tour.lap)),
+            None if hardware.pan_range is None else s.facing,
+            *(s.model, s.mount, s.height),
+        )
+        for s, hardware, tour in zip(plan.sensors, plan._hardware, plan._tours, strict=True)
+    )
+    return Table(_SENSORS, rows, len(plan.sensors))
+
+
+def _stops_table(plan: Plan) -> Table:
+    """As the simulator runs them, and as the installer's table gives them."""
+    rows = (
+        (
+            *(sensor.id, sensor.x, sensor.y, number, heading),
+            *map(to_seconds, (end - start, (tour.offset + start) % tour.lap)),
+        )
+        for sensor, tour in zip(plan.sensors, plan._tours, strict=True)
+        for number, (heading, start, end) in enumerate(
+            zip(tour.headings, tour.starts, tour.ends, strict=True), 1
+        )
+    )
+    return Table(_STOPS, rows, sum(len(sensor.stops) for sensor in plan.sensors))
+
+
+_TABLES: dict[str, Callable[[Plan], Table]] = {
+    "sensors": _sensors_table,
+    "stops": _stops_table,
+    "relays": lambda plan: table_of(plan.relays, _NODE),
+    "objects": lambda plan: objects_table(plan.objects),
+}

@@ -1,6 +1,6 @@
 """What a planner is asked for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from rdsim.model import checks
-from rdsim.model.display import Shown, View, chosen_frame
+from rdsim.model.display import PLACE, Shown, Table, View, chosen_frame, some, table_of
 from rdsim.model.errors import InputError, listing, suggestion
 from rdsim.model.geometry.obstacles import (
     Polygon,
@@ -21,9 +21,8 @@ from rdsim.model.ground import check_ground, places_in_play, relief_under
 from rdsim.model.hardware import Hardware, changed, checked_models
 from rdsim.model.mounts import Mount, checked_mounts
 from rdsim.model.nodes import ExistingNode
-from rdsim.model.objects import Object, checked_objects
+from rdsim.model.objects import Object, checked_objects, objects_table
 from rdsim.model.terrain import Terrain, checked_terrain
-from rdsim.model.views.problem import TABLES, problem_view
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -173,10 +172,10 @@ class Problem(Shown):
             InputError: If there is no such table.
             ImportError: If pandas is not installed.
         """
-        return chosen_frame(TABLES, table, self)
+        return chosen_frame(_TABLES, table, self)
 
     def _view(self) -> View:
-        return problem_view(self)
+        return View(f"Problem: {contents_text(self)}", objects_table(self.objects), self.caveats)
 
     @cached_property
     def _mount_places(self) -> Floats:
@@ -265,3 +264,34 @@ def must_be_independent(problem: Problem) -> bool:
     """Whether that was asked for, or no sensor keeps the network's time anyway."""
     kinds = hardware_by_model(problem).values()
     return problem.independent or all(own.free_running for own in kinds)
+
+
+def contents_text(problem: Problem) -> str:
+    counts = {
+        "object": len(problem.objects),
+        "mount": len(problem.mounts or ()),
+        "obstacle": len(problem.obstacles),
+        "existing node": len(problem.existing),
+        "model": len(problem.models),
+    }
+    parts = [*some(counts), *["terrain"] * bool(problem.terrain)]
+    if problem.budget is not None:
+        parts.append(f"a budget of {problem.budget:,.10g}")
+    hardware = problem.hardware
+    # Each model has a sector of its own.
+    sector = "" if problem.models else f"range {hardware.range:g} m, angle {hardware.angle:g}°, "
+    return f"{', '.join(parts)}; {sector}period {hardware.period:g} s"
+
+
+def _mounts_table(problem: Problem) -> Table:
+    mounts = mounts_of(problem)
+    rows = ((mount.id, *mount, mount.height) for mount in mounts)
+    return Table(PLACE | {"height": "float64"}, rows, len(mounts))
+
+
+_EXISTING = PLACE | {"kind": "str", "model": "str", "mount": "str", "height": "float64"}
+_TABLES: dict[str, Callable[[Problem], Table]] = {
+    "objects": lambda problem: objects_table(problem.objects),
+    "mounts": _mounts_table,
+    "existing": lambda problem: table_of(problem.existing, _EXISTING),
+}

@@ -3,16 +3,14 @@
 from dataclasses import dataclass, field
 
 from rdsim.model import checks
-from rdsim.model.clock import END_OF_TIME, to_ticks
-from rdsim.model.display import Shown, View
-from rdsim.model.durations import seconds
+from rdsim.model.clock import END_OF_TIME, seconds, to_ticks
+from rdsim.model.display import Shown, View, some
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError
 from rdsim.model.faults import Fault, RandomFault
 from rdsim.model.hardware import Hardware, check_length, period_ticks
 from rdsim.model.plan import Plan, tours_of
-from rdsim.model.problem import Problem
-from rdsim.model.views.problem import scenario_view
+from rdsim.model.problem import Problem, contents_text
 
 
 class _Default(int):
@@ -143,4 +141,13 @@ class Scenario(Shown):
     energy: Energy | None = None
 
     def _view(self) -> View:
-        return scenario_view(self)
+        tours = self.tours
+        counts = {
+            "touring sensor": len(tours.sensors) if tours else 0,
+            "fault": len(self.faults),
+            "random fault": len(self.random_faults),
+        }
+        method = self.planning.method
+        job = [*some(counts), *["batteries"] * bool(self.energy), *[f"by {method}"] * bool(method)]
+        headline = "; ".join(filter(None, [contents_text(self.problem), ", ".join(job)]))
+        return View(f"Scenario: {headline}", caveats=(tours or self.problem).caveats)

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, suggestion
-from rdsim.model.results.margins import fails_anyway, margin
-from rdsim.model.results.result import ObjectResult, Result
+from rdsim.model.results.result import ObjectResult, Result, fails_anyway, margin
 from rdsim.report.shapes import Shape
 
 _DEFAULT_PERIODS = 3

@@ -3,7 +3,7 @@
 import math
 from itertools import count
 
-from rdsim.model.durations import LONG, duration_text
+from rdsim.model.clock import LONG, duration_text
 
 _UNITS = (("days", 86400), ("hours", 3600), ("min", 60), ("s", 1))
 

@@ -16,7 +16,8 @@ from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.faults import Fault, in_order
 from rdsim.model.geometry.plane import Bools, Ints
 from rdsim.model.plan import Plan, hardware_of, nodes_of, tours_of
-from rdsim.model.results.result import Look, PerPeriod, Result
+from rdsim.model.results.records import PerPeriod
+from rdsim.model.results.result import Look, Result
 from rdsim.model.sector import Arc, planned_arcs
 from rdsim.simulation.faults.conditions import Conditions, FaultSchedule, SensorState
 from rdsim.simulation.live.sensors import EventsEngine

@@ -6,12 +6,10 @@ from collections.abc import Iterable, Sequence
 from itertools import repeat
 from typing import Any
 
-from rdsim.model.clock import END_OF_TIME, SECOND, to_seconds
-from rdsim.model.durations import LONG
+from rdsim.model.clock import END_OF_TIME, LONG, SECOND, to_seconds
 from rdsim.model.errors import listing
 from rdsim.model.ground import standing_caveats
 from rdsim.model.plan import Plan, hardware_of
-from rdsim.model.results.margins import fails_anyway
 from rdsim.model.results.result import (
     Availability,
     CutRoutes,
@@ -19,6 +17,7 @@ from rdsim.model.results.result import (
     Result,
     ShapeResult,
     Spread,
+    fails_anyway,
 )
 from rdsim.model.version import __version__
 from rdsim.simulation.faults.conditions import Conditions, FaultSchedule

@@ -6,8 +6,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
 from rdsim.model import checks, limits
-from rdsim.model.clock import to_seconds, to_ticks
-from rdsim.model.durations import seconds
+from rdsim.model.clock import seconds, to_seconds, to_ticks
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError
 from rdsim.model.faults import AnyFault, Fault, energy_in

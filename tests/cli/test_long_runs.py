@@ -9,7 +9,7 @@ import pytest
 
 import rdsim
 from rdsim import Fault, Hardware, Object, Plan, Relay, Sensor, Stop
-from rdsim.model.durations import duration_text
+from rdsim.model.clock import duration_text
 from tests.support import ROOT
 
 SAMPLES = ROOT / "tests" / "samples"

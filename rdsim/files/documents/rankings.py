@@ -5,8 +5,7 @@ from dataclasses import asdict
 from rdsim.files.documents.syntax import stamped_json
 from rdsim.files.io.spreadsheet import write_csv
 from rdsim.files.io.text import StrPath
-from rdsim.model.results.ranking import Ranking
-from rdsim.model.results.ranking_tables import TABLES
+from rdsim.model.results.ranking import TABLES, Ranking
 
 _FORMAT = "rdsim-ranking"
 _VERSION = 1

@@ -10,8 +10,8 @@ from rdsim.files.io.text import StrPath
 from rdsim.model import checks
 from rdsim.model.clock import SECOND
 from rdsim.model.errors import InputError, located
+from rdsim.model.results.records import PER_PERIOD, TRACE, joined, outages_table, period_rows
 from rdsim.model.results.result import Result
-from rdsim.model.views.records import PER_PERIOD, TRACE, joined, outages_table, period_rows
 
 FORMAT = "rdsim-result"
 VERSION = 1

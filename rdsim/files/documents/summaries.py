@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from rdsim.files.documents.schema import to_document
 from rdsim.model.plan import Plan, Planning, nodes_of, serves_all
 from rdsim.model.results.comparison import Contender
-from rdsim.model.results.promise import Promise
-from rdsim.model.results.result import Result
+from rdsim.model.results.result import Promise, Result
 from rdsim.model.results.spending import models_bought, new_cost, spending_of
 
 _OF_A_BUDGET = ("budget", "served", "served_weight", "upper_bound")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rdsim.files.export.settings import MARGINS, Settings, is_tight
 from rdsim.files.export.wording import number
-from rdsim.model.durations import duration_text
+from rdsim.model.clock import duration_text
 from rdsim.model.errors import counted, listing
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result

@@ -26,8 +26,7 @@ from rdsim.files.tables.coordinates.points import ids_in, scale_of, unit_of
 from rdsim.files.tables.table import ANY_SHAPE, Column, Subject
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
-from rdsim.model.objects import Object
-from rdsim.model.views.problem import objects_table
+from rdsim.model.objects import Object, objects_table
 
 _HEADER = ("id", "x", "y", "demand")
 _OBJECTS = Subject(

@@ -1,15 +1,24 @@
 """A comparison, and each method's row in it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from rdsim.model.display import Records, Shown, Table, View
+from rdsim.model.display import Records, Row, Shown, Table, View, clipped, first_lines
+from rdsim.model.errors import counted
 from rdsim.model.plan import Plan
-from rdsim.model.results.result import ObjectResult, Result
-from rdsim.model.views.comparison import comparison_table, comparison_view, contender_view
+from rdsim.model.results.result import ObjectResult, Result, finding_text, nodes_text
+from rdsim.model.results.spending import spending_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+_COLUMNS = {
+    **{"method": "str", "ok": "bool", "sensors": "Int64", "relays": "Int64"},
+    **dict.fromkeys(("cost", "served_weight", "planning_time", "surplus"), "float64"),
+    **{"failed_objects": "Int64", "caveats": "Int64", "failure": "str", "error": "str"},
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,10 +66,10 @@ class Contender(Shown):
         Raises:
             ImportError: If pandas is not installed.
         """
-        return comparison_table([self]).frame()
+        return Comparison([self]).to_frame()
 
     def _view(self) -> View:
-        return contender_view(self)
+        return View(f"Contender {_outcome(self)}", Comparison([self])._table(), _caveats([self]))
 
 
 class Comparison(Records[Contender]):
@@ -69,7 +78,38 @@ class Comparison(Records[Contender]):
     __slots__ = ()
 
     def _table(self) -> Table:
-        return comparison_table(self)
+        return Table(_COLUMNS, map(_cells, self), len(self))
 
     def _view(self) -> View:
-        return comparison_view(self)
+        passed = sum(row.ok for row in self)
+        counts = {"PASSED": passed, "FAILED": len(self) - passed}
+        parts = [
+            counted(len(self), "method"),
+            *(f"{n:,} {word}" for word, n in counts.items() if n),
+        ]
+        lines = first_lines(map(_outcome, self), len(self), 6)
+        return View(f"Comparison: {', '.join(parts)}", self._table(), _caveats(self), lines)
+
+
+def _cells(row: Contender) -> Row:
+    result, failed = row.result, row.failed
+    spending = spending_of(row.plan, result) if row.plan and result else None
+    return (
+        *(row.method, row.ok),
+        *((result.sensors, result.relays) if result else (None, None)),
+        *((spending.cost, spending.served_weight) if spending else (row.cost, None)),
+        *(row.planning_time, row.surplus),
+        *((len(failed), len(result.caveats)) if result else (None, None)),
+        f"{failed[0].id}: {why.message}" if failed and (why := failed[0].failure) else None,
+        row.error,
+    )
+
+
+def _outcome(row: Contender) -> str:
+    if row.result is None:
+        return f"{clipped(row.method)}: FAILED, {clipped(row.error or 'no result', 120)}"
+    return f"{clipped(row.method)}: {finding_text(row.result)}; {nodes_text(row.result)}"
+
+
+def _caveats(rows: Sequence[Contender]) -> list[str]:
+    return list(dict.fromkeys(text for row in rows if row.result for text in row.result.caveats))

@@ -1,18 +1,37 @@
-"""What a run gives. Times are seconds."""
+"""What a run gives, how near each object is to failing, and how a result shows itself.
 
-from collections.abc import Sequence
+Times are seconds.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rdsim.model import checks
 from rdsim.model.checks import OPTIONAL
-from rdsim.model.display import Records, Shown, Table, View, clipped, first_lines, table_of
+from rdsim.model.display import (
+    ROWS_SHOWN,
+    Records,
+    Shown,
+    Table,
+    View,
+    clipped,
+    first_lines,
+    table_of,
+)
 from rdsim.model.energy import DRAWS, Energy
-from rdsim.model.errors import InputError, counted
+from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.faults import Fault
-from rdsim.model.geometry.plane import Floats
-from rdsim.model.views import records
-from rdsim.model.views.result import TABLES, result_view
+from rdsim.model.results.records import (
+    Outage,
+    OutageRecords,
+    PerPeriod,
+    Trace,
+    TraceEvent,
+    period_frame,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -137,29 +156,6 @@ class Battery:
         return max(DRAWS, key=lambda name: getattr(self, name))
 
 
-class Outage(NamedTuple):
-    """An object fails in `periods` periods in a row, and `faults` are behind each of them.
-
-    Where the faults behind an unbroken outage change, a new record begins.
-    """
-
-    object: str
-    first_period: int
-    periods: int
-    faults: tuple[Fault, ...]
-
-
-class OutageRecords(Records[Outage]):
-    __slots__ = ()
-
-    def _table(self) -> Table:
-        return records.outages_table(self)
-
-    def _view(self) -> View:
-        objects = counted(len({item.object for item in self}), "object")
-        return View(f"Outages: {counted(len(self), 'record')} of {objects}", self._table())
-
-
 @dataclass(frozen=True, slots=True)
 class ObjectResult:
     """What one object got in a run.
@@ -240,72 +236,6 @@ class ShapeResult:
     name: str
     points: int
     served: int
-
-
-class _Seconds(NamedTuple):
-    watched: Floats
-    delivered: Floats
-
-
-class PerPeriod(Shown, _Seconds):
-    """Seconds, with a row for each period and a column for each object.
-
-    It unpacks as these two arrays, so the objects' ids are kept beside the tuple.
-    """
-
-    _ids: Sequence[str] | None = None
-
-    def _named(self, ids: Sequence[str] | None) -> Self:
-        self._ids = ids
-        return self
-
-    def _replace(self, **arrays: Floats) -> Self:
-        return super()._replace(**arrays)._named(self._ids)
-
-    def to_frame(self) -> "pd.DataFrame":
-        """A DataFrame with a row for each period and each object."""
-        return records.period_frame(self, self._names())
-
-    def _names(self) -> Sequence[str]:
-        """Arrays that were put together anew have only the numbers of their columns."""
-        count = self.watched.shape[1]
-        return self._ids if self._ids and len(self._ids) == count else [*map(str, range(count))]
-
-    def _view(self) -> View:
-        periods, objects = self.watched.shape
-        rows = records.period_rows(self, self._names())
-        return View(
-            f"PerPeriod: seconds watched and delivered, for {counted(periods, 'period')} and "
-            f"{counted(objects, 'object')}",
-            Table(records.PER_PERIOD, rows, periods * objects),
-        )
-
-
-def rows_per_period(watched: Floats, delivered: Floats, ids: Sequence[str]) -> PerPeriod:
-    return PerPeriod(watched, delivered)._named(ids)
-
-
-class TraceEvent(NamedTuple):
-    """At `time_ns`, `node` begins to `dwell` at `heading` and see `objects`, or to `turn` to it.
-
-    Other events are a fault's kind when it starts, `KIND_end`, `cut_off` and `rejoined`.
-    """
-
-    time_ns: int
-    node: str
-    event: str
-    heading: float | None
-    objects: tuple[str, ...]
-
-
-class Trace(Records[TraceEvent]):
-    __slots__ = ()
-
-    def _table(self) -> Table:
-        return records.trace_table(self)
-
-    def _view(self) -> View:
-        return View(f"Trace: {counted(len(self), 'event')}", self._table())
 
 
 class Look(NamedTuple):
@@ -400,17 +330,35 @@ class Result(Shown):
             InputError: If there is no such table, or the run did not keep it.
             ImportError: If pandas is not installed.
         """
-        if checks.choice("table", table, [*TABLES, "per_period", "trace", "outages"]) in TABLES:
-            return TABLES[table](self).frame()
+        if checks.choice("table", table, [*_TABLES, "per_period", "trace", "outages"]) in _TABLES:
+            return _TABLES[table](self).frame()
         kept = getattr(self, table)
         if kept is None:
             raise InputError(f"this result has no {table}; simulate with {table}=True")
         if table == "per_period":
-            return records.period_frame(kept, [item.id for item in self.objects])
+            return period_frame(kept, [item.id for item in self.objects])
         return (Trace if table == "trace" else OutageRecords)(kept).to_frame()
 
     def _view(self) -> View:
-        return result_view(self)
+        faults = f", {counted(len(self.faults), 'fault')}" * bool(self.faults)
+        headline = (
+            f"Result: {finding_text(self)} over {counted(self.periods, 'period')} of "
+            f"{self.period:g} s; {nodes_text(self)}{faults}"
+        )
+        worst = heapq.nsmallest(
+            ROWS_SHOWN, self.objects, key=lambda item: (item.ok, -item.periods_lost, margin(item))
+        )
+        rows = (
+            (
+                *(item.id, item.ok, item.required, item.surplus, item.revisit, item.longest_wait),
+                *(item.periods_lost, item.failure and item.failure.message),
+            )
+            for item in worst
+        )
+        caption = (
+            "The objects that failed longest or had least to spare come first. Times are seconds."
+        )
+        return View(headline, Table(_WORST, rows, len(self.objects)), self.caveats, caption=caption)
 
 
 @dataclass(frozen=True, slots=True)
@@ -445,3 +393,108 @@ class WeakPoints(Records[WeakPoint]):
         headline = f"Weak points: {counted(len(self), 'node')}"
         caption = "The columns unwatched and undelivered count objects, and cut_off counts sensors."
         return View(headline, self._table(), (), first_lines(lines, len(self), 3), caption)
+
+
+class Promise(NamedTuple):
+    """`name` is `independent` or `redundant`. It holds if no object's id is among the `unsure`."""
+
+    name: str
+    unsure: tuple[str, ...]
+
+    @property
+    def holds(self) -> bool:
+        return not self.unsure
+
+
+def has_demand(item: ObjectResult) -> bool:
+    return item.required > 0 or item.revisit is None
+
+
+def fails_anyway(item: ObjectResult) -> bool:
+    """Whether it failed, and would have without any fault."""
+    return item.failure is not None and item.failure.cause not in ("fault", "steered")
+
+
+def is_late(item: ObjectResult) -> bool:
+    """Whether it waited too long, or must do so because it is never seen."""
+    return bool(item.periods_late) or item.periods_lost > item.periods_undelivered
+
+
+def wait_margin(item: ObjectResult) -> float:
+    """Seconds by which its longest wait could grow; negative if late, infinite with no revisit."""
+    if item.revisit is None or item.longest_wait is None:
+        return math.inf
+    if is_late(item) and not item.periods_late:
+        return -math.inf
+    return round(item.revisit - item.longest_wait, 9)
+
+
+def margin(item: ObjectResult) -> float:
+    """Seconds to spare, by the tighter of its demand and its revisit."""
+    return min(item.surplus if has_demand(item) else math.inf, wait_margin(item))
+
+
+def tightest_wait(items: Iterable[ObjectResult]) -> ObjectResult | None:
+    """Of the objects with a revisit, the one that is latest or nearest to being late."""
+    return min((item for item in items if item.revisit is not None), key=wait_margin, default=None)
+
+
+def anyway_text(names: Iterable[str], count: int, every: int) -> str:
+    """`1 of 2 objects (b) fails even without faults`."""
+    some = f"{count:,} of {counted(every, 'object')} ({listing(names, 3)})"
+    return f"{some} fail{'s' * (count == 1)} even without faults"
+
+
+def finding_text(result: Result) -> str:
+    """`PASSED, 3 objects served` or `FAILED, 1 of 3 objects not served`."""
+    failed, every = sum(not item.ok for item in result.objects), len(result.objects)
+    if result.ok and not failed:
+        return f"PASSED, {counted(every, 'object')} served"
+    return f"FAILED, {failed:,} of {counted(every, 'object')} not served"
+
+
+def nodes_text(result: Result) -> str:
+    return f"{counted(result.sensors, 'sensor')}, {counted(result.relays, 'relay')}"
+
+
+_SPREADS = [f"{of}_{end}" for of in ("watched", "delivered") for end in ("min", "mean", "max")]
+_OBJECTS = {
+    **{"id": "str", "ok": "bool"},
+    **dict.fromkeys(("required", "surplus", *_SPREADS), "float64"),
+    **dict.fromkeys(("periods_lost", "periods_short", "periods_undelivered"), "int64"),
+    **{"periods_late": "Int64", "longest_gap": "float64"},
+    **dict.fromkeys(("revisit", "longest_wait", "lowest_probability"), "float64"),
+    **{"outages": "Int64", "longest_outage": "float64", "shape": "str"},
+}
+_FAILURE = {"cause": "str", "first_period": "Int64", "message": "str"}
+_WORST = {
+    name: (_OBJECTS | _FAILURE)[name]
+    for name in (
+        *("id", "ok", "required", "surplus", "revisit", "longest_wait", "periods_lost"),
+        "message",
+    )
+}
+_BATTERIES = {"node": "str"} | dict.fromkeys(
+    ("used", "idle", "watching", "turning", "forwarding", "empty_at"), "float64"
+)
+
+
+def _objects_table(result: Result) -> Table:
+    paths = {name: name.replace("_", ".") for name in _SPREADS}
+    figures = table_of(result.objects, _OBJECTS, **paths).rows
+    failures = (item.failure for item in result.objects)
+    rows = (
+        (*row, *((why.cause, why.period, why.message) if why else (None,) * 3))
+        for row, why in zip(figures, failures, strict=True)
+    )
+    return Table(_OBJECTS | _FAILURE, rows, len(result.objects))
+
+
+_TABLES: dict[str, Callable[[Result], Table]] = {
+    "objects": _objects_table,
+    "shapes": lambda r: table_of(r.shapes, {"name": "str", "points": "int64", "served": "int64"}),
+    "blame": lambda r: table_of(
+        r.blame, {"node": "str", "outages": "int64", "object_periods": "int64"}
+    ),
+    "batteries": lambda r: table_of(r.batteries, _BATTERIES),
+}

@@ -9,8 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted
-from rdsim.model.results.ranking import Ranking
-from rdsim.model.results.ranking_words import scale_of
+from rdsim.model.results.ranking import Ranking, scale_of
 from rdsim.model.results.standings import MEASURES, Standing
 from rdsim.report import style
 from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, GREY, ORANGE, PINK, SKY

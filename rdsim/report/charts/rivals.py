@@ -6,10 +6,16 @@ from dataclasses import replace
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from rdsim.model.durations import duration_text
+from rdsim.model.clock import duration_text
 from rdsim.model.errors import counted
-from rdsim.model.results.study import Difference, Rival, Rivalry, Study, others_of_rivals
-from rdsim.model.views.study import conclusion
+from rdsim.model.results.study import (
+    Difference,
+    Rival,
+    Rivalry,
+    Study,
+    conclusion,
+    others_of_rivals,
+)
 from rdsim.report import figures
 from rdsim.report.charts.rates import (
     RATES,

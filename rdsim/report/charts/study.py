@@ -7,8 +7,14 @@ from matplotlib.ticker import MaxNLocator
 
 from rdsim.model import checks
 from rdsim.model.errors import counted
-from rdsim.model.results.study import NodeShare, ObjectRates, Rivalry, Study, others_in
-from rdsim.model.views.study import anyway_lines
+from rdsim.model.results.study import (
+    NodeShare,
+    ObjectRates,
+    Rivalry,
+    Study,
+    anyway_lines,
+    others_in,
+)
 from rdsim.report import figures
 from rdsim.report.charts.rates import RATES, draw_rates, is_stacked, panel, stack_gap, stacked
 from rdsim.report.charts.rivals import draw_rivalry

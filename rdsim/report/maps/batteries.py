@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 
-from rdsim.model.durations import duration_text
+from rdsim.model.clock import duration_text
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import positions
 from rdsim.model.plan import Plan, nodes_of

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdsim.model.clock import to_seconds, to_ticks
-from rdsim.model.durations import seconds
+from rdsim.model.clock import seconds, to_seconds, to_ticks
 from rdsim.model.errors import InputError, counted
 from rdsim.model.faults import Fault
 from rdsim.model.geometry.plane import Bools

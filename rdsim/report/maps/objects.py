@@ -6,10 +6,9 @@ from collections.abc import Container, Mapping, Sequence
 import numpy as np
 from matplotlib.lines import Line2D
 
-from rdsim.model.durations import LONG, duration_text
+from rdsim.model.clock import LONG, duration_text
 from rdsim.model.objects import Object
-from rdsim.model.results.margins import tightest_wait
-from rdsim.model.results.result import ObjectResult, Result
+from rdsim.model.results.result import ObjectResult, Result, tightest_wait
 from rdsim.report import figures
 from rdsim.report.colours import BLUE, GREEN, ORANGE, PINK, SKY
 from rdsim.report.layout.legend import Legend

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rdsim.model.durations import duration_text
+from rdsim.model.clock import duration_text
 from rdsim.model.geometry.plane import Bools, Floats, Ints
 from rdsim.model.results.result import Result
 from rdsim.report import whole_run

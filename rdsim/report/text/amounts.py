@@ -2,8 +2,7 @@
 
 import math
 
-from rdsim.model.results.margins import wait_margin
-from rdsim.model.results.result import ObjectResult
+from rdsim.model.results.result import ObjectResult, wait_margin
 
 # A shortfall must show, however small it is. Below this many seconds, that takes more digits.
 _SLIGHT = 0.01

@@ -3,14 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from rdsim.model.display import text_table
 from rdsim.model.errors import counted, printable
 from rdsim.model.results.comparison import Contender
-from rdsim.model.results.margins import has_demand, is_late, margin, tightest_wait
-from rdsim.model.results.result import ObjectResult
+from rdsim.model.results.result import ObjectResult, has_demand, is_late, margin, tightest_wait
 from rdsim.model.results.spending import Spending, left_for_budget, spending_of
 from rdsim.report.text.amounts import wait_figures
 from rdsim.report.text.budget import amount, worth
-from rdsim.report.text.tables import aligned
 from rdsim.report.text.verdict import caveat_lines
 
 _WAYS = ("short", "undelivered", "late", "short and late", "undelivered and late")
@@ -50,7 +49,7 @@ def comparison_table(rows: Sequence[Contender]) -> str:
             budget, most = amount(own.budget), worth(own.upper_bound, own)
             reasons.append(f"No plan within the budget of {budget} serves more than {most}.")
     caveats = dict.fromkeys(text for row in rows if row.result for text in row.result.caveats)
-    table = aligned(lines, f"<{'>' * len(columns)}<")
+    table = text_table(lines, f"<{'>' * len(columns)}<")
     return "\n".join([*table, *map(printable, reasons), *caveat_lines(caveats)])
 
 

@@ -6,8 +6,7 @@ from dataclasses import replace
 from rdsim.model.errors import counted, listing
 from rdsim.model.faults import Fault
 from rdsim.model.plan import Plan, Unserved
-from rdsim.model.results.margins import fails_anyway, has_demand
-from rdsim.model.results.result import ObjectResult, Result, ShapeResult
+from rdsim.model.results.result import ObjectResult, Result, ShapeResult, fails_anyway, has_demand
 from rdsim.model.results.spending import left_for_budget
 from rdsim.report.text.amounts import received, waited
 from rdsim.report.text.long_runs import object_outages

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from rdsim.model.durations import duration_text
+from rdsim.model.clock import duration_text
 from rdsim.model.energy import DRAWS
 from rdsim.model.errors import counted
 from rdsim.model.results.result import Availability, Battery, CutRoutes, ObjectResult, Result

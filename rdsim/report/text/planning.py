@@ -5,8 +5,7 @@ from collections.abc import Container, Iterator, Sequence
 
 from rdsim.model.errors import counted, joined_with, listing, printable
 from rdsim.model.plan import Plan, Planning
-from rdsim.model.results.promise import Promise
-from rdsim.model.results.result import Result
+from rdsim.model.results.result import Promise, Result
 from rdsim.model.results.spending import is_within, models_bought, new_cost, spending_of
 from rdsim.report.text.budget import amount, amount_below, budget_lines, burdens
 from rdsim.report.text.failures import unserved_failures

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from rdsim.model.errors import counted, listing, printable
 from rdsim.model.mounts import ONE_MOUNT, nodes_by_mount
 from rdsim.model.plan import Plan, Planning, nodes_of, sink_of
-from rdsim.model.results.promise import Promise
+from rdsim.model.results.result import Promise
 
 _ANY_START = "no matter when each sensor starts its tour"
 

@@ -3,13 +3,21 @@
 import math
 from collections.abc import Iterator
 
-from rdsim.model.durations import duration_text
+from rdsim.model.clock import duration_text
+from rdsim.model.display import text_table
 from rdsim.model.errors import counted, printable
-from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study, others_of_rivals
-from rdsim.model.views.study import anyway_lines, conclusion
+from rdsim.model.results.study import (
+    Difference,
+    Estimate,
+    Rival,
+    Rivalry,
+    Study,
+    anyway_lines,
+    conclusion,
+    others_of_rivals,
+)
 from rdsim.report.text.long_runs import cut_route_lines
 from rdsim.report.text.study import empty_battery_lines, rate_text
-from rdsim.report.text.tables import aligned
 from rdsim.report.text.verdict import caveat_lines
 
 
@@ -23,7 +31,7 @@ def rivalry_summary(rivalry: Rivalry) -> str:
         f"plan, under the same failures; seed {first.seed}.",
         *anyway,
         "",
-        *aligned([header, *(_row(*pair) for pair in pairs)], "<>><<<"),
+        *text_table([header, *(_row(*pair) for pair in pairs)], "<>><<<"),
         "Coverage is the share of the objects' periods that are watched enough, and delivery the",
         "share that also reach the sink. In brackets are 95 % intervals over runs.",
     ]

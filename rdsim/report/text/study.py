@@ -4,12 +4,11 @@ import heapq
 import math
 from collections.abc import Iterator
 
-from rdsim.model.durations import duration_text
+from rdsim.model.clock import duration_text
+from rdsim.model.display import text_table
 from rdsim.model.errors import counted, printable
-from rdsim.model.results.study import Estimate, Study, others_in
-from rdsim.model.views.study import anyway_lines
+from rdsim.model.results.study import Estimate, Study, anyway_lines, others_in
 from rdsim.report.text.long_runs import cut_route_lines
-from rdsim.report.text.tables import aligned
 from rdsim.report.text.verdict import caveat_lines
 
 _SHOWN = 5
@@ -44,14 +43,14 @@ def study_summary(study: Study) -> str:
     rows = [
         (item.id, rate_text(item.coverage_rate), rate_text(item.delivery_rate)) for item in worst
     ]
-    lines += ["", *aligned([("Worst objects", "coverage", "delivery"), *rows], "<<<")]
+    lines += ["", *text_table([("Worst objects", "coverage", "delivery"), *rows], "<<<")]
     if study.blame:
         rows = [
             (node.id, f"{100 * node.share:.1f} %", f"{node.object_periods:,.1f}")
             for node in study.blame[:_SHOWN]
         ]
         header = ("Most to blame", "share", "object periods lost in a run")
-        lines += ["", *aligned([header, *rows], "<>>")]
+        lines += ["", *text_table([header, *rows], "<>>")]
     lines += cut_route_lines(study.cut_routes)
     run = min(range(study.runs), key=lambda run: study.per_run[run].delivery_rate)
     replay = f"--periods {study.periods} --seed {study.seed} --run {run}"

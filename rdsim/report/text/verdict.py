@@ -5,11 +5,17 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from rdsim.model import checks
-from rdsim.model.durations import LONG, duration_text
+from rdsim.model.clock import LONG, duration_text
 from rdsim.model.errors import counted, printable
 from rdsim.model.plan import Plan
-from rdsim.model.results.margins import anyway_text, has_demand, is_late, margin
-from rdsim.model.results.result import ObjectResult, Result
+from rdsim.model.results.result import (
+    ObjectResult,
+    Result,
+    anyway_text,
+    has_demand,
+    is_late,
+    margin,
+)
 from rdsim.report.selection import severity, split_by_faults
 from rdsim.report.text.amounts import seconds
 from rdsim.report.text.failures import account, failure_lines

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from rdsim.model.durations import LONG, duration_text
+from rdsim.model.clock import LONG, duration_text
 from rdsim.model.errors import counted
 from rdsim.model.faults import Fault, subject
 from rdsim.model.results.result import ObjectResult, Result

@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from rdsim.model.durations import LONG, duration_text
-from rdsim.model.results.margins import has_demand, is_late
-from rdsim.model.results.result import ObjectResult
+from rdsim.model.clock import LONG, duration_text
+from rdsim.model.results.result import ObjectResult, has_demand, is_late
 from rdsim.report import figures
 from rdsim.report.colours import FAILED
 from rdsim.report.layout.frame import Frame

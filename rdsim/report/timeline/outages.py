@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from rdsim.model.durations import duration_text
+from rdsim.model.clock import duration_text
 from rdsim.model.errors import counted
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.plan import Plan

@@ -9,11 +9,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, StrMethodFormatter
 
-from rdsim.model.durations import LONG
+from rdsim.model.clock import LONG
 from rdsim.model.errors import counted
 from rdsim.model.plan import Plan, hardware_of
-from rdsim.model.results.margins import has_demand
-from rdsim.model.results.result import Look, ObjectResult, Result
+from rdsim.model.results.result import Look, ObjectResult, Result, has_demand
 from rdsim.report import figures, style
 from rdsim.report.colours import FAILED, INK
 from rdsim.report.layout.frame import Frame

@@ -8,8 +8,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from rdsim.model import checks, limits
-from rdsim.model.clock import END_OF_TIME
-from rdsim.model.durations import LONG, duration_text
+from rdsim.model.clock import END_OF_TIME, LONG, duration_text
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, listing, located, notify
 from rdsim.model.faults import (

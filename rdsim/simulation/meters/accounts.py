@@ -6,7 +6,7 @@ import numpy as np
 
 from rdsim.model.clock import SECOND
 from rdsim.model.geometry.plane import Ints
-from rdsim.model.results.result import PerPeriod, rows_per_period
+from rdsim.model.results.records import PerPeriod, rows_per_period
 from rdsim.simulation.meters.outages import Outages
 from rdsim.simulation.meters.recorder import Activity
 from rdsim.simulation.meters.waits import Meter, Waits

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from rdsim.model.motor import Move
 from rdsim.model.plan import Plan, nodes_of
-from rdsim.model.results.result import Trace, TraceEvent
+from rdsim.model.results.records import Trace, TraceEvent
 from rdsim.simulation.faults.conditions import FaultSchedule
 
 _FAULT, _ROUTE, _TOUR = range(3)

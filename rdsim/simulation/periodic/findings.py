@@ -11,12 +11,8 @@ from rdsim.model.errors import listing
 from rdsim.model.faults import Fault, describe, in_order
 from rdsim.model.geometry.neighbours import members_of
 from rdsim.model.geometry.plane import Ints
-from rdsim.model.results.result import (
-    Blame,
-    Failure,
-    Outage,
-    OutageRecords,
-)
+from rdsim.model.results.records import Outage, OutageRecords
+from rdsim.model.results.result import Blame, Failure
 from rdsim.simulation.live.world import World
 from rdsim.simulation.periodic.blame import BlameFinder, Charges
 from rdsim.simulation.periodic.causes import Causes

@@ -10,7 +10,7 @@ from rdsim.model.faults import SILENCING
 from rdsim.model.ground import standing_caveats
 from rdsim.model.mounts import mounts_under
 from rdsim.model.plan import Plan, Planning
-from rdsim.model.results.promise import Promise
+from rdsim.model.results.result import Promise
 from rdsim.model.scenario import periods_for_laps
 from rdsim.simulation.faults.conditions import Strike
 from rdsim.simulation.periodic.looks import Looks, Spans

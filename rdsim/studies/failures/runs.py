@@ -8,7 +8,7 @@ from itertools import chain
 
 from rdsim.model.errors import InputError
 from rdsim.model.faults import Fault, energy_in
-from rdsim.model.results.margins import fails_anyway
+from rdsim.model.results.result import fails_anyway
 from rdsim.model.results.tally import Job, Strikes, Tally
 from rdsim.model.version import __version__
 from rdsim.simulation import Simulation, Targets, draw_faults

@@ -11,8 +11,8 @@ from rdsim.model.display import Records, Table, View, table_of
 from rdsim.model.errors import InputError, counted, located, notify
 from rdsim.model.faults import RandomFault
 from rdsim.model.problem import Problem
+from rdsim.model.results.study import RATES, anyway_lines
 from rdsim.model.scenario import METHOD_NAMES
-from rdsim.model.views.study import RATES, anyway_lines
 from rdsim.studies.comparison.compare import compare
 from rdsim.studies.comparison.methods import Method
 from rdsim.studies.failures.study import study

@@ -7,7 +7,8 @@ from rdsim.files.documents.results import read_result, write_outages, write_resu
 from rdsim.files.scenarios import read_scenario
 from rdsim.model.errors import InputError
 from rdsim.model.faults import Fault, RandomFault
-from rdsim.model.results.result import Blame, Failure, Outage
+from rdsim.model.results.records import Outage
+from rdsim.model.results.result import Blame, Failure
 from tests.support import CASES, ROOT
 
 SAMPLES = ROOT / "tests" / "samples"

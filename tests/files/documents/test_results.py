@@ -12,7 +12,8 @@ from rdsim.files.documents.results import (
     write_trace,
 )
 from rdsim.model.errors import InputError
-from rdsim.model.results.result import Failure, ObjectResult, PerPeriod, Result, Spread, TraceEvent
+from rdsim.model.results.records import PerPeriod, TraceEvent
+from rdsim.model.results.result import Failure, ObjectResult, Result, Spread
 from tests.support import ROOT
 
 TWENTY, TEN = Spread(20, 20, 20), Spread(10, 10, 10)
