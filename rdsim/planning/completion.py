@@ -20,16 +20,17 @@ from rdsim.model.problem import (
     mounts_by_place,
     objects_aloft,
 )
-from rdsim.planning.ground import idle_mount_caveats
-from rdsim.planning.relays.detours import Ground
-from rdsim.planning.relays.junctions import thrifty_relays
-from rdsim.planning.relays.second_routes import routes_round_mounts, second_routes
-from rdsim.planning.relays.spanning_tree import (
+from rdsim.planning import relays as second_routes
+from rdsim.planning.relays import (
+    Ground,
     central_site,
     numbered_relays,
+    routes_round_mounts,
     spanning_relays,
+    thrifty_relays,
     without_idle,
 )
+from rdsim.planning.safe_sight import idle_mount_caveats
 
 
 def complete_plan(problem: Problem, sensors: Iterable[Sensor]) -> Plan:

@@ -1,13 +1,20 @@
-"""A sensor in the making, as every method knows it."""
+"""A sensor in the making, as every method knows it.
+
+Demands as whole ticks, in which five shares of 0.2 fill a sensor exactly.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from rdsim.model.geometry.neighbours import nearest
-from rdsim.model.geometry.plane import SLACK, positions
+from rdsim.model.geometry.plane import SLACK, Ints, positions
+from rdsim.model.hardware import Hardware, monitor_ticks
 from rdsim.model.mounts import ONE_MOUNT
 from rdsim.model.nodes import Sensor, Stop, fresh_ids
+from rdsim.model.objects import Object, exact_share
 from rdsim.model.problem import Problem, height_of, mount_places, mounts_by_place, mounts_of
 
 # What one stop is for: each of its objects, with the ticks of the stop that count for that object.
@@ -74,3 +81,18 @@ def _mount_beside(draft: Draft, problem: Problem) -> str | None:
         return None
     mount = mounts_of(problem)[nearest(positions([draft]), mount_places(problem)).item()]
     return mount.id if math.dist(mount, draft[:2]) <= ONE_MOUNT - SLACK else None
+
+
+def needs_of(objects: Sequence[Object], hardware: Hardware) -> Ints:
+    """δ·T rounded down, so that three thirds fit; the verdict forgives a thousand times more."""
+    total = monitor_ticks(hardware)
+    by_demand = {
+        demand: max(1, math.floor(exact_share(demand, total)))
+        for demand in {item.demand for item in objects}
+    }
+    return np.array([by_demand[item.demand] for item in objects], dtype=np.int64)
+
+
+def split_evenly(ticks: int, parts: int) -> list[int]:
+    share, extra = divmod(ticks, parts)
+    return [share + (part < extra) for part in range(parts)]

@@ -10,7 +10,7 @@ import rdsim
 from rdsim import Fault, Hardware, Object, Plan, Relay, Sensor, Simulation, Stop, simulate
 from rdsim.simulation import Record
 from rdsim.simulation.meters import outages
-from rdsim.simulation.periodic import fast, walk
+from rdsim.simulation.periodic import fast, look_by_look as walk
 from tests import reference
 from tests.strategies import faulty_plans, real_plans
 from tests.support import CASES, shared

@@ -12,9 +12,9 @@ from rdsim.model.plan import Plan, Planning
 from rdsim.model.problem import Problem, existing_sensors
 from rdsim.planning.completion import completed
 from rdsim.planning.drafts import Draft, objects_of, sensors_of
-from rdsim.planning.optimizer.routines.repertoire import Repertoire, cost_in
-from rdsim.planning.optimizer.start.first_plan import Start
-from rdsim.planning.optimizer.start.present_tours import as_they_are, least_changed
+from rdsim.planning.optimizer.existing import as_they_are, least_changed
+from rdsim.planning.optimizer.first_plan import Start
+from rdsim.planning.optimizer.repertoire import Repertoire, cost_in
 from rdsim.planning.optimizer.teams import Team, price_of, served_by
 from rdsim.simulation import PreparedPlan, first_beyond, unguaranteed
 

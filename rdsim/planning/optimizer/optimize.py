@@ -22,22 +22,26 @@ from rdsim.model.problem import (
 )
 from rdsim.model.scenario import PlanningOptions
 from rdsim.planning.interrupts import Interrupts
-from rdsim.planning.optimizer.budget.single_views import with_single_views, with_unwatched
-from rdsim.planning.optimizer.budget.spending import Spender, price_within, with_leftovers
-from rdsim.planning.optimizer.driver import GRACE, Driver, Progress, do
+from rdsim.planning.optimizer.budget import (
+    Spender,
+    price_within,
+    with_leftovers,
+    with_single_views,
+    with_unwatched,
+)
 from rdsim.planning.optimizer.finish import (
     failing_in,
     plan_of,
     sensors_in,
     with_present_tours,
 )
+from rdsim.planning.optimizer.first_plan import Start, first_plan
 from rdsim.planning.optimizer.kept_tours import bounded, is_perfect, rank, ways_to_keep
-from rdsim.planning.optimizer.rounds import Rounds, default_effort
-from rdsim.planning.optimizer.routines.repertoire import cost_in
+from rdsim.planning.optimizer.repertoire import cost_in
+from rdsim.planning.optimizer.rounds import GRACE, Driver, Progress, Rounds, default_effort, do
 from rdsim.planning.optimizer.search.motor_steps import Motors
-from rdsim.planning.optimizer.search.walks import anneal, descend
+from rdsim.planning.optimizer.search.steps import anneal, descend
 from rdsim.planning.optimizer.solver import own_threads
-from rdsim.planning.optimizer.start.first_plan import Start, first_plan
 from rdsim.planning.optimizer.teams import Team, price_of, served_by
 from rdsim.pool import Pool, available_cores
 

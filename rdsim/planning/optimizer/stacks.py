@@ -6,10 +6,10 @@ import numpy as np
 
 from rdsim.model.geometry.plane import Floats
 from rdsim.planning.drafts import Draft, Visit, dwell_of, objects_of
-from rdsim.planning.optimizer.routines.needs import NEVER
+from rdsim.planning.optimizer.laps import is_fixed, narrowest, seen_from, span_of
+from rdsim.planning.optimizer.routines import NEVER
+from rdsim.planning.optimizer.scheduler import Scheduler
 from rdsim.planning.optimizer.teams import Team
-from rdsim.planning.optimizer.timing.aiming import is_fixed, narrowest, seen_from, span_of
-from rdsim.planning.optimizer.timing.tours import Scheduler
 
 
 def visits_from(seen: Floats, items: Sequence[int], dwells: Sequence[int]) -> tuple[Visit, ...]:

@@ -6,8 +6,8 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from scipy.cluster.hierarchy import DisjointSet
 
 from rdsim.planning.drafts import Draft, objects_of
-from rdsim.planning.optimizer.routines.needs import Need
-from rdsim.planning.optimizer.routines.repertoire import Repertoire
+from rdsim.planning.optimizer.repertoire import Repertoire
+from rdsim.planning.optimizer.routines import Need
 
 # A team's sensors take turns at the objects that they share, whatever the other teams do. An
 # object that must be served twice may have two teams.

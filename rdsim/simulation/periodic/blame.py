@@ -12,9 +12,7 @@ import numpy as np
 from rdsim.model.geometry.plane import Ints
 from rdsim.model.plan import tours_of
 from rdsim.simulation.faults.conditions import Clock, FaultSchedule
-from rdsim.simulation.periodic.looks import Looks
-from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.periodic.troubles import (
+from rdsim.simulation.periodic.fault_effects import (
     NO_TROUBLE,
     TANGLED,
     Strikes,
@@ -23,6 +21,8 @@ from rdsim.simulation.periodic.troubles import (
     for_a_lone_sensor,
     plain_causes,
 )
+from rdsim.simulation.periodic.looks import Looks
+from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.scene import NEVER
 
 # Objects by how they are watched: by one sensor in step, by others, or for a revisit.

@@ -15,9 +15,9 @@ from rdsim.model.ground import unknown_ground
 from rdsim.model.plan import hardware_of, tours_of
 from rdsim.model.results.result import Failure
 from rdsim.model.sector import sweeps
+from rdsim.simulation.periodic.look_by_look import walk
 from rdsim.simulation.periodic.looks import Looks
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.periodic.walk import walk
 
 
 def seconds_text(ticks: int) -> str:

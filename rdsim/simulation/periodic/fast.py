@@ -12,9 +12,9 @@ from rdsim.simulation.live.batteries import Batteries
 from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts
 from rdsim.simulation.periodic.ledger import DARK, Ledger, Patterns, Regime
+from rdsim.simulation.periodic.look_by_look import Walk, walk
 from rdsim.simulation.periodic.looks import Looks
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
-from rdsim.simulation.periodic.walk import Walk, walk
 from rdsim.simulation.scene import NEVER
 
 # The ledgers are settled when about this many entries wait, which bounds memory.

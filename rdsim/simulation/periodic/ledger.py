@@ -10,8 +10,8 @@ import numpy as np
 
 from rdsim.model.geometry.plane import Ints
 from rdsim.simulation.meters.waits import Outline, Waits
+from rdsim.simulation.periodic.look_by_look import Walk
 from rdsim.simulation.periodic.looks import Looks, LookTable, Spans
-from rdsim.simulation.periodic.walk import Walk
 
 DARK = 0
 

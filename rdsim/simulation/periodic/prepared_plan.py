@@ -6,8 +6,8 @@ import numpy as np
 
 from rdsim.model.plan import Plan
 from rdsim.simulation.meters.waits import Waits
+from rdsim.simulation.periodic.look_by_look import Rule, walk
 from rdsim.simulation.periodic.looks import Looks, LookTable
-from rdsim.simulation.periodic.walk import Rule, walk
 from rdsim.simulation.scene import NEVER, Scene
 
 _LONGEST_WALK = 65_536

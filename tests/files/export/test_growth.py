@@ -8,7 +8,7 @@ import pytest
 
 from rdsim import Hardware, Object, Plan, Sensor, Stop, as_preset_tours
 from rdsim.simulation import sight
-from rdsim.simulation.periodic import walk
+from rdsim.simulation.periodic import look_by_look as walk
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")

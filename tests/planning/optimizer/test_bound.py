@@ -24,11 +24,9 @@ from rdsim import (
 )
 from rdsim.model.geometry.plane import half_widths, polar, positions
 from rdsim.planning.optimizer.bound.cells import Catalogue, families_anywhere
-from rdsim.planning.optimizer.bound.fewest import Tally, solve_part
-from rdsim.planning.optimizer.bound.parts import parts_of
-from rdsim.planning.optimizer.bound.places import Places
-from rdsim.planning.optimizer.bound.wants import wants_of
-from rdsim.planning.optimizer.routines.repertoire import repertoire_of
+from rdsim.planning.optimizer.bound.parts import Places, parts_of, wants_of
+from rdsim.planning.optimizer.bound.programs import Tally, solve_part
+from rdsim.planning.optimizer.repertoire import repertoire_of
 from tests.strategies import problems
 
 SPOTS = st.lists(

@@ -20,9 +20,8 @@ from rdsim import (
     read_problem,
     simulate,
 )
-from rdsim.planning.optimizer.timing.offsets import Claim, offsets_apart
-from rdsim.planning.relays.junctions import thrifty_relays
-from rdsim.planning.relays.spanning_tree import spanning_relays
+from rdsim.planning.optimizer.scheduler import Claim, offsets_apart
+from rdsim.planning.relays import spanning_relays, thrifty_relays
 from tests.strategies import problems
 from tests.support import ROOT
 
@@ -174,7 +173,7 @@ def test_a_callers_solver_threads_neither_hang_the_workers_nor_are_lost():
 
 EARLY = """
 import os, signal, rdsim
-from rdsim.planning.optimizer.start import new_sensors as start
+from rdsim.planning.optimizer import first_plan as start
 grsd = start.grsd
 start.grsd = lambda problem: (os.kill(os.getpid(), signal.SIGINT), grsd(problem))[1]
 plan = rdsim.make_plan(rdsim.Problem(rdsim.generate("even", objects=100)), "optimize")

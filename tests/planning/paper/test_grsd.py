@@ -8,11 +8,8 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from rdsim import Hardware, Notice, Object, Problem, generate, make_plan, simulate
-from rdsim.planning.paper.disks import find_disks
-from rdsim.planning.paper.placing import assign_sectors
-from rdsim.planning.paper.redundancy import remove_redundancy
-from rdsim.planning.paper.sectors import find_sectors
-from rdsim.planning.relays.spanning_tree import spanning_tree
+from rdsim.planning import relays as spanning_tree
+from rdsim.planning.grsd import assign_sectors, find_disks, find_sectors, remove_redundancy
 from tests.strategies import problems
 
 X, Y, Z = 70, 50, 30

@@ -9,7 +9,7 @@ from rdsim.model.compiling import compiled
 from rdsim.model.geometry.neighbours import spread
 from rdsim.model.geometry.plane import Bools, Floats, Ints
 from rdsim.planning.drafts import Draft
-from rdsim.planning.optimizer.search.dice import new_dice, roll
+from rdsim.planning.optimizer.search.random_numbers import new_dice, roll
 from rdsim.planning.safe_sight import Views
 
 NEW = -1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rdsim.model.compiling import inner
 from rdsim.model.geometry.plane import Bools, Floats, Ints
-from rdsim.planning.optimizer.routines.routine import SWEPT
+from rdsim.planning.optimizer.routines import SWEPT
 
 # The columns of `Motors.rules`, and of `Motors.turning`. All are attributes of a `Routine`.
 RULES = (

@@ -1,8 +1,14 @@
-"""What sensors could offer the objects of a part, as variables of a linear program."""
+"""What sensors could offer the objects of a part, as variables of a linear program.
+
+A price of new sensors that no plan can go below.
+
+A weight that no plan within a budget can beat.
+"""
 
 import math
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
@@ -20,10 +26,9 @@ from rdsim.planning.optimizer.bound.cells import (
     families_anywhere,
     families_at,
 )
-from rdsim.planning.optimizer.bound.parts import Part
-from rdsim.planning.optimizer.bound.places import Model
+from rdsim.planning.optimizer.bound.parts import FEW_MOUNTS, Model, Part
 from rdsim.planning.optimizer.search.layouts import uncut, undominated
-from rdsim.planning.optimizer.search.sites import corner_sites
+from rdsim.planning.optimizer.search.region import corner_sites
 from rdsim.planning.optimizer.solver import Program
 
 Terms = list[tuple[int, float]]
@@ -205,3 +210,150 @@ def _share_time(
         else:
             program.require([(part, shares[item]), *((dwell[s], -1) for s in sectors)], high=0)
     program.require(spent, high=0)
+
+
+# Branching is tried on programs with up to so many entries: at once, and in a second pass. A time
+# limit can stop it, and so allows larger ones. Sharing out time makes a program much harder.
+_TINY, _TIMED = 1500, 150_000
+_SMALL = {"cover": 15_000, "shadows": 15_000, "time": 3000}
+# Seconds by which HiGHS may overrun its time.
+_OVERRUN = 0.5
+_NODES = 300
+# Branching seldom raises a cover bound by more than this factor.
+_MOST_GAIN = 1.25
+
+
+def solve_part(part: Part, *, second_pass: bool = False) -> tuple[int, bool]:
+    """The linear bound rounded up, or the integer bound where that is affordable.
+
+    Also returns whether a second pass might raise it.
+    """
+    if time.time() > part.deadline or (len(part.points) == 1 and part.quick):
+        return part.quick, False
+    part = part._replace(places=part.places.around(part.points))
+    groups = sorted(apart(options_for(part), len(part.points)), key=len)
+    found = [_solve_group(part, group, second_pass) for group in groups]
+    return max(part.quick, sum(least for least, _ in found)), any(more for _, more in found)
+
+
+def _solve_group(part: Part, options: list[Option], second_pass: bool) -> tuple[int, bool]:
+    if len(options) == 1 and options[0].family is None:
+        return options[0].price * int(part.times[options[0].items].max()), False
+    program, unit = Program(), part.places.cheapest
+    offers = offer(program, options, part.shares, cost=1 / unit)
+    for item, *_ in alike(offers, part.times):
+        serve(program, offers, item, part.times[item])
+    easy = part.kind == "cover" and len(options) <= FEW_MOUNTS + 1
+    larger = _SMALL[part.kind] if part.deadline == math.inf and not easy else _TIMED
+    seconds = part.deadline - time.time()
+    branching = program.entries <= (larger if second_pass else _TINY)
+    if branching:
+        bound = program.solve(
+            nodes=_NODES, seconds=seconds - _OVERRUN * second_pass, bound_only=second_pass
+        ).bound
+    else:
+        bound = program.solve(seconds=seconds, method="ipm").bound
+    # The allowance is far wider than the solver's tolerances.
+    return math.ceil(
+        max(0, bound * (1 - 1e-5) - 1e-4) * unit
+    ), not branching and program.entries <= larger
+
+
+class Tally:
+    """The parts' bounds so far. They add up within a kind, and the best kind holds."""
+
+    def __init__(self, parts: Sequence[Part] = ()) -> None:
+        self._kinds = [part.kind for part in parts]
+        self._least = [part.quick for part in parts]
+        self._sums: Counter[str] = Counter()
+        for part in parts:
+            self._sums[part.kind] += part.quick
+
+    @property
+    def bound(self) -> int:
+        return max(self._sums.values(), default=0)
+
+    def is_hopeless(self, number: int) -> bool:
+        """Whether the part's kind is too far behind for branching to raise the bound."""
+        return self._kinds[number] == "cover" and self._sums["cover"] * _MOST_GAIN + 1 < self.bound
+
+    def raise_to(self, number: int, least: int) -> None:
+        self._sums[self._kinds[number]] += max(least - self._least[number], 0)
+        self._least[number] = max(least, self._least[number])
+
+
+def affordable(parts: Sequence[Part], work: float) -> list[int]:
+    """The numbers of the parts to solve, those that give most for their work first."""
+    by_kind = defaultdict(list)
+    for number, part in enumerate(parts):
+        by_kind[part.kind].append(number)
+    chosen = []
+    for kind, numbers in by_kind.items():
+        # The thinning aimed at the work allowed. On a field too large for that, most parts keep
+        # their quick bound whatever is done, and the time serves the search better.
+        left = 2 * work if kind == "time" else max(2 * work, 50_000)
+        if sum(parts[number].work for number in numbers) > 2 * left and numbers[1:]:
+            left /= 8
+        for number in sorted(numbers, key=lambda n: parts[n].work / len(parts[n].points)):
+            if (left := left - parts[number].work) < 0 and numbers[1:]:
+                break
+            chosen.append(number)
+    return chosen
+
+
+# Branching is tried on programs with up to so many entries, without a time limit and with one.
+_CEILING_SMALL, _CEILING_TIMED = {"cover": 15_000, "shadows": 15_000, "time": 2500}, 100_000
+
+
+class Ceiling(NamedTuple):
+    weight: float
+    sites: list[tuple[float, float]]
+    """Those that the best solution of a cover program chose, if there is one."""
+
+
+def ceiling(
+    parts: Sequence[Part], weights: Floats, price: int, work: float, deadline: float
+) -> Ceiling:
+    """For new sensors of this `price`. An object in no program counts as served for nothing."""
+    best = Ceiling(math.fsum(weights), [])
+    chosen = [parts[number]._replace(deadline=deadline) for number in affordable(parts, work)]
+    for kind in dict.fromkeys(part.kind for part in chosen):
+        if time.time() < deadline:
+            found = _solved(
+                [part for part in chosen if part.kind == kind], weights, price, deadline
+            )
+            best = Ceiling(min(best.weight, found.weight), best.sites or found.sites)
+    if (weights % 1 == 0).all():
+        return best._replace(weight=float(math.floor(best.weight)))
+    return best
+
+
+def _solved(parts: list[Part], weights: Floats, price: int, deadline: float) -> Ceiling:
+    program, bought, free, unit = Program(), {}, weights.copy(), float(weights.max()) or 1.0
+    for part in parts:
+        part = part._replace(places=part.places.around(part.points))
+        offers = offer(program, options_for(part), part.shares, cost=0)
+        bought.update(offers.sensors)
+        free[part.numbers] = 0
+        for item, *others in alike(offers, part.times):
+            # Where time is shared out, a part of a demand is worth nothing.
+            cost, whole = -weights[part.numbers[[item, *others]]].sum() / unit, part.kind == "time"
+            whole |= bool(part.times[item] > 1)
+            served = program.variable(cost=cost, high=1, whole=whole)
+            serve(program, offers, item, part.times[item], served)
+    if not program.entries:
+        return Ceiling(math.fsum(free), [])
+    cheapest = parts[0].places.cheapest
+    program.require([(v, own.price / cheapest) for v, own in bought.items()], high=price / cheapest)
+    values, bound = None, program.solve(seconds=deadline - time.time(), method="ipm").bound
+    easy = parts[0].kind == "cover" and len(bought) <= FEW_MOUNTS
+    if program.entries <= (
+        _CEILING_SMALL[parts[0].kind] if deadline == math.inf and not easy else _CEILING_TIMED
+    ):
+        values, tighter = program.solve(nodes=300, seconds=deadline - time.time())
+        bound = max(bound, tighter)
+    sites = (
+        [] if values is None else [o.site for v, o in bought.items() if o.site and values[v] > 0.5]
+    )
+    # The allowance is wider than the solver's tolerances.
+    return Ceiling(math.fsum(free) + unit * (1e-5 - bound * (1 + 1e-7)), sites)

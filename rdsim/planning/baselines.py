@@ -12,12 +12,9 @@ from scipy.spatial import KDTree
 from rdsim.model.geometry.plane import SLACK, Floats, positions
 from rdsim.model.hardware import monitor_ticks
 from rdsim.model.problem import Problem
-from rdsim.planning.drafts import Draft
-from rdsim.planning.paper.disks import Disk, find_disks
-from rdsim.planning.paper.grsd import staff
-from rdsim.planning.paper.sectors import Sector, sectors_of
+from rdsim.planning.drafts import Draft, needs_of
+from rdsim.planning.grsd import Disk, Sector, find_disks, sectors_of, staff
 from rdsim.planning.safe_sight import SafeSight
-from rdsim.planning.shares import needs_of
 
 
 def mcd(problem: Problem) -> list[Draft]:

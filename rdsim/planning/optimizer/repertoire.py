@@ -21,10 +21,8 @@ from rdsim.model.problem import (
     mounts_of,
 )
 from rdsim.planning.drafts import Draft, Site, Visit
-from rdsim.planning.ideal import real_settings
-from rdsim.planning.optimizer.routines.needs import Need, need_of, wishes_of
-from rdsim.planning.optimizer.routines.rhythms import routines_for
-from rdsim.planning.optimizer.routines.routine import Routine
+from rdsim.planning.grsd import real_settings
+from rdsim.planning.optimizer.routines import Need, Routine, need_of, routines_for, wishes_of
 from rdsim.planning.safe_sight import SafeSight
 
 _HIGHEST_PRICE = 10**9

@@ -1,0 +1,417 @@
+"""The GRSD heuristic of Wang and Hsu: steps 1 to 4, which give the sensors.
+
+GRSD step 1: disks that cover the objects, heaviest first.
+
+GRSD step 2: the fewest sectors that hold a disk's objects.
+
+GRSD step 3: which sectors of a disk each sensor takes.
+
+GRSD step 4: sensors give their spare time to the sectors of others, which can then go.
+
+Offsets that make sensors take turns at what they share.
+
+Where a problem departs from that of the paper.
+"""
+
+import heapq
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from rdsim.model import limits
+from rdsim.model.clock import to_seconds
+from rdsim.model.geometry.neighbours import batches
+from rdsim.model.geometry.plane import SLACK, Floats, Ints, directions, lengths, positions
+from rdsim.model.hardware import Hardware, differences, monitor_ticks, period_ticks
+from rdsim.model.nodes import Sensor, Stop
+from rdsim.model.problem import Problem, existing_sensors
+from rdsim.model.tour import Tour, make_tour
+from rdsim.planning.drafts import Draft, dwell_of, needs_of, split_evenly
+from rdsim.planning.safe_sight import SafeSight
+
+
+def grsd(problem: Problem, *, share: bool = True) -> list[Draft]:
+    """Without `share`, step 4 is left out: the paper's GRSD-FT."""
+    hardware, sight = problem.hardware, SafeSight.of(problem)
+    points = positions(problem.objects)
+    needs = needs_of(problem.objects, hardware)
+    need: list[int] = needs.tolist()
+    drafts = []
+    for disk in find_disks(points, needs, sight.reach, sight.nearest):
+        sectors = sectors_of(disk, points, sight)
+        drafts += staff(disk, sectors, need, monitor_ticks(hardware), share=share)
+    return drafts
+
+
+def staff(
+    disk: Disk, sectors: Sequence[Sector], need: Sequence[int], total: int, *, share: bool
+) -> list[Draft]:
+    """The sensors at a disk's centre: step 3, and step 4 if they may `share` sectors."""
+    held = [[need[member] for member in sector.members] for sector in sectors]
+    sensors = assign_sectors(held, total)
+    if share:
+        tours = remove_redundancy(sensors, [max(own) for own in held], total)
+    else:
+        tours = even_dwells(sensors, total)
+    return [
+        Draft(
+            disk.x,
+            disk.y,
+            tuple(tuple((item, dwell) for item in sectors[s].members) for s, dwell in tour.items()),
+            stops=tuple(Stop(sectors[s].heading % 360, to_seconds(t)) for s, t in tour.items()),
+        )
+        for tour in tours
+    ]
+
+
+# Planning uses part of the simulator's slack against rounding, and leaves it the rest.
+_ROOM = SLACK / 2
+# Pairs of neighbours in one sweep, which keeps dense fields within memory and the cache.
+_BATCH = 50_000
+
+
+class Disk(NamedTuple):
+    x: float
+    y: float
+    members: Ints
+
+
+def find_disks(points: Floats, weights: Ints, radius: float, hole: float = 0) -> list[Disk]:
+    """Take the candidate with the most unchecked weight until every point belongs to a disk.
+
+    The candidates are the paper's: disks with two points on the rim (rules 1 and 2), and a disk
+    centred on each isolated point (rule 3). There can be a quadratic number, so they are never
+    listed. The heap holds, for each point, the best candidate with that point on its rim. Weights
+    only fall, so an entry is worked out again only when it comes to the top out of date.
+
+    Points within `hole` of a centre are left for another disk.
+    """
+    places, place_of = np.unique(points, axis=0, return_inverse=True)
+    place_of = place_of.reshape(-1)
+    unchecked = np.zeros(len(places), dtype=np.int64)
+    np.add.at(unchecked, place_of, _summable(weights))
+    tree = KDTree(places)
+
+    limits.NEIGHBOURS.check_pairs(places, places, 2 * radius)
+    crowd = np.asarray(tree.query_ball_point(places, 2 * radius, return_length=True))
+    disk_of = np.zeros(len(places), dtype=np.int64)
+    centres: list[tuple[float, float]] = []
+    heap: list[tuple[int, int, float, float]] = []
+    # Anchors that wait to be worked out together, and the most that any of them can weigh.
+    stale, ceiling = list(range(len(places))), np.inf
+    doubted: dict[int, tuple[int, int, float, float]] = {}
+    while heap or stale:
+        if stale and (not heap or -heap[0][0] < ceiling):
+            anchors = np.array(stale)
+            for batch in batches(crowd[anchors], _BATCH):
+                for entry in _best_through(anchors[batch], places, unchecked, tree, radius):
+                    heapq.heappush(heap, entry)
+            stale = []
+        negative_weight, anchor, x, y = entry = heapq.heappop(heap)
+        if not unchecked[anchor]:
+            continue
+        inside = np.array(tree.query_ball_point((x, y), radius + _ROOM))
+        # An entry that comes back unchanged is short only by rounding, and must not loop.
+        if unchecked[inside].sum() < -negative_weight and doubted.pop(anchor, None) != entry:
+            doubted[anchor] = entry
+            stale.append(anchor)
+            ceiling = -negative_weight
+            continue
+        if hole:
+            if places[anchor].tolist() == [x, y]:
+                x += (hole + radius) / 2
+            inside = inside[lengths(places[inside] - (x, y)) >= hole - _ROOM / 5]
+        disk_of[inside[unchecked[inside] > 0]] = len(centres)
+        unchecked[inside] = 0
+        centres.append((x, y))
+
+    owner = disk_of[place_of]
+    members = np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner))[:-1])
+    return [Disk(x, y, held) for (x, y), held in zip(centres, members, strict=True)]
+
+
+def _summable(weights: Ints) -> Ints:
+    """Weights small enough that millions of them add up within 64 bits."""
+    scaled: Ints = np.maximum(weights // (int(weights.max()) // 10**12 + 1), 1)
+    return scaled
+
+
+def _best_through(
+    anchors: Ints, places: Floats, weight: Ints, tree: KDTree, radius: float
+) -> list[tuple[int, int, float, float]]:
+    """Heap entries (-weight, anchor, x, y) for the heaviest disk with each anchor on its rim."""
+    near = KDTree(places[anchors]).sparse_distance_matrix(
+        tree, 2 * radius + _ROOM / 2, output_type="ndarray"
+    )
+    near = near[near["j"] != anchors[near["i"]]]
+    gain, centre = _sweep(places[anchors], near["i"], near["j"], places, weight, radius)
+    total = (-(gain + weight[anchors])).tolist()
+    return list(zip(total, anchors.tolist(), *centre.T.tolist(), strict=True))
+
+
+def _sweep(
+    anchors: Floats, row: Ints, other: Ints, places: Floats, weight: Ints, radius: float
+) -> tuple[Ints, Floats]:
+    """Swing a disk round each anchor. Its neighbour `other` is inside for one arc of the swing,
+    and the arcs' starts are the candidates. Returns the most weight gained, and that centre.
+    """
+    gain = np.zeros(len(anchors), dtype=np.int64)
+    centre = anchors.copy()
+    if not len(row):
+        return gain, centre
+    vector = places[other] - anchors[row]
+    half_arc = np.arccos(np.minimum(lengths(vector) / (2 * radius), 1))
+    enter = (np.arctan2(vector[:, 1], vector[:, 0]) - half_arc) % (2 * np.pi)
+    # Arcs last a little longer, so that points which share a circle, as on a grid, all count.
+    leave = enter + 2 * half_arc + min(_ROOM / 2 / radius, 1e-3)
+    wraps = leave >= 2 * np.pi
+    gained = weight[other]
+    # An arc that weighs nothing offers its start as a candidate, but its end changes nothing.
+    (ending,) = gained.nonzero()
+    angle = np.concatenate([enter, (leave - 2 * np.pi * wraps)[ending]])
+    # One sort of whole numbers puts the events in order of anchor, then of angle.
+    keys = np.concatenate([row, row[ending]]) << 40 | (angle * 2**37).astype(np.int64)
+    order = np.argsort(keys)
+    held = np.cumsum(np.concatenate([gained, -gained[ending]])[order])
+    entering = order < len(row)
+    held, order = held[entering], order[entering]
+    ordered = row[order]
+    first = np.flatnonzero(np.diff(ordered, prepend=-1))
+    own = ordered[first]
+    gain[own] = np.maximum.reduceat(held, first)
+    best = np.flatnonzero(held == gain[ordered])
+    direction = enter[order[best[np.searchsorted(best, first)]]]
+    gain[own] += np.add.reduceat((gained * wraps)[order], first)
+    centre[own] += radius * directions(direction)
+    return gain, centre
+
+
+# The last and the first heading that see an object, and the object.
+_Window = tuple[float, float, int]
+
+
+class Sector(NamedTuple):
+    heading: float
+    members: tuple[int, ...]
+
+
+def sectors_of(
+    disk: Disk, points: Floats, sight: SafeSight, *, every_anchor: bool = True
+) -> list[Sector]:
+    bearings, halves = sight.windows(np.array(disk[:2]), points[disk.members])
+    return find_sectors(
+        disk.members.tolist(), bearings.tolist(), halves.tolist(), every_anchor=every_anchor
+    )
+
+
+def find_sectors(
+    members: Sequence[int],
+    bearings: Sequence[float],
+    halves: Sequence[float],
+    *,
+    every_anchor: bool = True,
+) -> list[Sector]:
+    """Anchor-based sector finding, for objects seen from headings within `halves` of `bearings`.
+
+    Each sector turns as far as it can without losing its anchor, and is then aimed at the middle of
+    what its objects allow. After a gap any anchor is as good as another. Without one, the choice
+    can cost a sector, so every anchor that matters is tried. Without `every_anchor` it is the
+    lowest bearing, which gives the sectors of the baselines' SC operation.
+    """
+    windows = sorted(
+        (bearing + half, bearing - half, member)
+        for member, bearing, half in zip(members, bearings, halves, strict=True)
+        if half >= 0
+    )
+    if not windows:
+        return []
+    # Windows may lie across 0°, so the laps before and after count too.
+    laps = sorted((low + turn, high + turn) for high, low, _ in windows for turn in (-360, 0, 360))
+    covered = -720.0
+    for low, high in laps:
+        if covered < low and 0 <= low < 360:
+            return _cut(windows, (low + covered) / 2)
+        covered = max(covered, high)
+    high, low, _ = windows[0]
+    # Some sector of the best cut holds the first object, and can end at another's last heading.
+    anchors = [
+        high,
+        *(high - back for end, _, _ in windows if (back := (high - end) % 360) <= high - low),
+    ]
+    return min(
+        (_cut(windows, anchor) for anchor in anchors[: None if every_anchor else 1]), key=len
+    )
+
+
+def _cut(windows: list[_Window], start: float) -> list[Sector]:
+    """One sector for all that the heading `start` sees, then the others in order from there."""
+    first: list[_Window] = []
+    rest: list[_Window] = []
+    for high, low, member in windows:
+        ahead = (high - start) % 360
+        (first if ahead <= high - low else rest).append((ahead, ahead - (high - low), member))
+    groups = [first] if first else []
+    heading = -360.0
+    for window in sorted(rest):
+        if window[1] > heading:
+            heading = window[0]
+            groups.append([])
+        groups[-1].append(window)
+    return [
+        Sector(
+            (start + (min(group)[0] + max(low for _, low, _ in group)) / 2) % 360,
+            tuple(sorted(member for _, _, member in group)),
+        )
+        for group in groups
+    ]
+
+
+def assign_sectors(sectors: Sequence[Sequence[int]], total: int) -> list[list[int]]:
+    """`sectors` holds the needs of each sector's objects. Returns each sensor's sector numbers.
+
+    The largest need δmax goes first, and lets a sensor take ⌊1/δmax⌋ sectors. Among the sets that
+    hold an object of that need, the sensor takes the most objects, then the most of that need.
+    """
+    largest_in = [max(needs) for needs in sectors]
+    left = list(range(len(sectors)))
+    sensors = []
+    while left:
+        largest = max(largest_in[sector] for sector in left)
+        rank = {s: (-len(sectors[s]), -sectors[s].count(largest), s) for s in left}
+        left.sort(key=rank.__getitem__)
+        # The best sector with the largest need is in some best set, so it can be taken first.
+        left.sort(key=next(s for s in left if largest_in[s] == largest).__ne__)
+        room = total // largest
+        sensors.append(left[:room])
+        left = left[room:]
+    return sensors
+
+
+def even_dwells(sensors: Sequence[Sequence[int]], total: int) -> list[dict[int, int]]:
+    """Each sensor's dwell by sector number, as step 3 leaves it: T/k for each of k sectors."""
+    return [dict(zip(own, split_evenly(total, len(own)), strict=True)) for own in sensors]
+
+
+def remove_redundancy(
+    sensors: Sequence[Sequence[int]], needs: Sequence[int], total: int
+) -> list[dict[int, int]]:
+    """Each remaining sensor's dwell by sector number, where sector s needs `needs[s]` ticks.
+
+    By the paper's Eq. 2 and 3, ⌈Σ needs / T⌉ sensors remain. The most loaded go, and their sectors
+    are poured into the others, filling each before the next. So sensors and shared sectors form
+    no cycle, and offsets that keep the sharers apart always exist.
+    """
+    keep = -(-sum(needs) // total)
+    if keep == len(sensors):
+        return even_dwells(sensors, total)
+    by_load = sorted(sensors, key=lambda own: -sum(needs[sector] for sector in own))
+    to_pour = [(sector, needs[sector]) for own in by_load[:-keep] for sector in own][::-1]
+    remaining = []
+    for own in by_load[-keep:]:
+        dwells = {sector: needs[sector] for sector in own}
+        spare = total - sum(dwells.values())
+        while spare and to_pour:
+            sector, wanted = to_pour.pop()
+            dwells[sector] = min(wanted, spare)
+            if wanted > spare:
+                to_pour.append((sector, wanted - spare))
+            spare -= dwells[sector]
+        for sector, extra in zip(own, split_evenly(spare, len(own)), strict=True):
+            dwells[sector] += extra
+        remaining.append(dwells)
+    return remaining
+
+
+def timed(drafts: Sequence[Draft], hardware: Hardware, rule: str = "timed") -> list[Draft]:
+    """The aimed `drafts`, in tours whose visits to one sector follow each other without overlap.
+
+    Sensors and shared sectors must form a forest. The rules `none` and `ignore-turning` get the
+    offsets wrong on purpose, to measure what that costs.
+    """
+    tours = [
+        sorted(zip(draft.stops, draft.visits, strict=True), key=lambda pair: pair[0].heading)
+        for draft in drafts
+    ]
+    drafts = [
+        draft._replace(stops=tuple(stop for stop, _ in tour))
+        for draft, tour in zip(drafts, tours, strict=True)
+    ]
+    if rule == "none":
+        return drafts
+    sectors = [[tuple(item for item, _ in visit) for _, visit in tour] for tour in tours]
+    takers: dict[tuple[int, ...], list[tuple[int, int]]] = defaultdict(list)
+    for sensor, own in enumerate(sectors):
+        for stop, sector in enumerate(own):
+            takers[sector].append((sensor, stop))
+    sharers = sorted({sensor for turn in takers.values() if len(turn) > 1 for sensor, _ in turn})
+    starts = {sensor: tour_of(drafts[sensor], hardware).starts for sensor in sharers}
+    dwells = {sensor: [dwell_of(visit) for _, visit in tours[sensor]] for sensor in sharers}
+    period = period_ticks(hardware)
+
+    def between(sensor: int, first: int, second: int) -> int:
+        """Ticks from the start of one stop to the start of another."""
+        if rule == "timed":
+            return (starts[sensor][second] - starts[sensor][first]) % period
+        dwelt = (0, *accumulate(dwells[sensor]))
+        return (dwelt[second] - dwelt[first]) % monitor_ticks(hardware)
+
+    # For each sensor reached: the stop that ties it to the others, and when that stop begins.
+    tied: dict[int, tuple[int, int]] = {}
+    for root in sharers:
+        if root in tied:
+            continue
+        shared = (n for n, sector in enumerate(sectors[root]) if len(takers.get(sector, ())) > 1)
+        tied[root] = next(shared), 0
+        waiting = deque([root])
+        while waiting:
+            sensor = waiting.popleft()
+            known, begins = tied[sensor]
+            for stop, sector in enumerate(sectors[sensor]):
+                free_at = begins + between(sensor, known, stop) + dwells[sensor][stop]
+                for other, its_stop in takers.pop(sector, ()):
+                    if other not in tied:
+                        tied[other] = its_stop, free_at
+                        free_at += dwells[other][its_stop]
+                        waiting.append(other)
+    for sensor, (stop, begins) in tied.items():
+        offset = to_seconds((begins - starts[sensor][stop]) % period)
+        drafts[sensor] = drafts[sensor]._replace(offset=offset)
+    return drafts
+
+
+def tour_of(draft: Draft, hardware: Hardware) -> Tour:
+    return make_tour(Sensor("draft", draft.x, draft.y, draft.stops, facing=draft.facing), hardware)
+
+
+_OF_THE_PAPER = (
+    *("range", "angle", "radio_range", "speed", "monitor_time"),
+    *("decay", "min_probability", "wired", "cost"),
+)
+
+
+def site_settings(problem: Problem) -> list[str]:
+    """Those that limit where sensors stand, and how many there are."""
+    names = [
+        name for name in ("mounts", "obstacles", "terrain", "existing") if getattr(problem, name)
+    ]
+    return names if problem.budget is None else [*names, "budget"]
+
+
+def real_settings(problem: Problem) -> list[str]:
+    """Those that go beyond the ideal sensor and its demands."""
+    hardware = problem.hardware
+    ideal = Hardware(**{key: getattr(hardware, key) for key in _OF_THE_PAPER})
+    same_period = ("turn_time",) if hardware.period == ideal.period else ()
+    names = [name for name, _, _ in differences(hardware, ideal) if name not in same_period]
+    others = {
+        "an angle of 180° or more": hardware.angle >= 180,
+        "models": problem.models or any(n.model for n in existing_sensors(problem).values()),
+        "revisit": any(item.revisit for item in problem.objects),
+        "independent": problem.independent,
+        "redundant": problem.redundant,
+    }
+    return names + [name for name in others if others[name]]

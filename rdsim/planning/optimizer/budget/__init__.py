@@ -1,1 +1,0 @@
-"""Planning for a budget that cannot serve every object."""

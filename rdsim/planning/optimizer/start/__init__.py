@@ -1,1 +1,0 @@
-"""The plan from which the search starts, and the objects that no plan can serve."""

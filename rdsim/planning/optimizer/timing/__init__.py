@@ -1,1 +1,0 @@
-"""Dwells and offsets for sensors that share objects."""

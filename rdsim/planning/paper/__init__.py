@@ -1,1 +1,0 @@
-"""The methods of Wang and Hsu's paper: GRSD and its baselines."""

@@ -1,1 +1,0 @@
-"""Relays that link the sensors to the sink."""
