@@ -131,7 +131,7 @@ def _side_by_side(
 
     check_outputs([source], [chart])
     if chart:
-        from rdsim.report.figures import picture_format
+        from rdsim.report.drawing.figures import picture_format
 
         picture_format(chart)
     scenario = read_scenario(source, **overrides)
@@ -155,7 +155,7 @@ def _side_by_side(
         )
     if chart:
         from rdsim.report.charts.comparison import plot_comparison
-        from rdsim.report.figures import save_figure
+        from rdsim.report.drawing.figures import save_figure
 
         save_figure(plot_comparison(rows), chart)
         say(f"Wrote {chart}")

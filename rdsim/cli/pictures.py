@@ -39,8 +39,8 @@ def write_pictures(
     """Those that have something to show of this run. Returns the names of their files."""
     from rdsim.model.results.spending import left_for_budget
     from rdsim.report.charts.budget import plot_budget
-    from rdsim.report.figures import save_figure
-    from rdsim.report.maps.batteries import plot_batteries
+    from rdsim.report.drawing.figures import save_figure
+    from rdsim.report.maps.nodes import plot_batteries
     from rdsim.report.maps.plan import plot_map
     from rdsim.report.selection import fits_a_timeline
     from rdsim.report.timeline.outages import plot_outages
@@ -72,7 +72,7 @@ def write_pictures(
 def _is_page(out: Path) -> bool:
     """Refuses a name that is neither a page's nor a picture's."""
     from rdsim.model.errors import InputError
-    from rdsim.report.figures import picture_format
+    from rdsim.report.drawing.figures import picture_format
 
     if out.suffix.lower() in (".html", ".htm"):
         return True
@@ -85,7 +85,7 @@ def _is_page(out: Path) -> bool:
 
 def _look(flags: Mapping[str, Any], kind: str) -> dict[str, Any]:
     """The plot function's arguments for the flags of `_LOOKS`. Refuses any that `kind` lacks."""
-    from rdsim.report.layout.frame import checked_width
+    from rdsim.report.drawing.frame import checked_width
 
     given = {
         name: value for name, value in flags.items() if value is not None and value is not False
@@ -110,7 +110,7 @@ def _look(flags: Mapping[str, Any], kind: str) -> dict[str, Any]:
 def _styled(names: list[str] | None) -> AbstractContextManager[Any]:
     from matplotlib import rc_context
 
-    from rdsim.report.style_sheets import read_styles
+    from rdsim.report.drawing.style import read_styles
 
     return nullcontext() if names is None else rc_context(read_styles(names))
 
@@ -120,7 +120,7 @@ def _draw(
 ) -> "Axes":
     from rdsim.model.errors import located
     from rdsim.report.charts.budget import plot_budget
-    from rdsim.report.maps.batteries import plot_batteries
+    from rdsim.report.maps.nodes import plot_batteries
     from rdsim.report.maps.plan import plot_map
     from rdsim.report.timeline.outages import plot_outages
     from rdsim.report.timeline.plot import plot_timeline
@@ -215,7 +215,7 @@ def plot(
     Example:
       rdsim plot plan.json --out map.pdf --width 3.5 --labels sensors
     """
-    from rdsim.report.figures import save_figure
+    from rdsim.report.drawing.figures import save_figure
     from rdsim.report.page.document import write_report
     from rdsim.report.selection import fits_a_timeline
 

@@ -42,7 +42,7 @@ def rank(
 
     tables = {"trials": flags.pop("csv", None), "summary": flags.pop("summary", None)}
     if chart:
-        from rdsim.report.figures import picture_format
+        from rdsim.report.drawing.figures import picture_format
 
         picture_format(chart)
     scenarios = _read(sources, overrides) if sources else _generated(flags, overrides)
@@ -202,7 +202,7 @@ def _hand_over(
                 write_table(ranking, table, path)
         if chart:
             from rdsim.report.charts.ranking import plot_ranking
-            from rdsim.report.figures import save_figure
+            from rdsim.report.drawing.figures import save_figure
 
             save_figure(plot_ranking(ranking), chart)
     if written := [str(path) for path in (*tables.values(), chart) if path]:

@@ -152,8 +152,8 @@ def weak_points(
     length = {name: value for name, value in settings.items() if value is not None}
     points = damage_by_node(plan, by_mount=by_mount, **length)
     if chart:
-        from rdsim.report.figures import save_figure
-        from rdsim.report.maps.damage import plot_weak_points
+        from rdsim.report.drawing.figures import save_figure
+        from rdsim.report.maps.nodes import plot_weak_points
 
         save_figure(plot_weak_points(plan, points, by_mount=by_mount, scale=scale), chart)
         say(f"Wrote {chart}")

@@ -61,7 +61,7 @@ def study(
         raise click.UsageError("Missing option '--faults', or --capacity for batteries alone.")
     check_outputs([*sources, faults], [checkpoint, chart])
     if chart:
-        from rdsim.report.figures import picture_format
+        from rdsim.report.drawing.figures import picture_format
 
         picture_format(chart)
     plans = dict(zip(_names(sources), (stored_plan(own, changes) for own in sources), strict=True))
@@ -85,7 +85,7 @@ def study(
         click.echo(study_summary(found) if isinstance(found, Study) else rivalry_summary(found))
     if chart:
         from rdsim.report.charts.study import plot_study
-        from rdsim.report.figures import save_figure
+        from rdsim.report.drawing.figures import save_figure
 
         save_figure(plot_study(found), chart)
         say(f"Wrote {chart}")

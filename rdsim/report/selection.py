@@ -1,14 +1,107 @@
-"""Which objects and which periods a timeline shows."""
+"""The check that a picture's plan and result belong together.
+
+A wired plan as pictures show it: without the relays and the sink, for which it has no use.
+
+Lines and areas, which pictures speak of as wholes although the model has only their points.
+
+Which objects and which periods a timeline shows.
+"""
 
 import heapq
+import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from rdsim.model import checks
-from rdsim.model.errors import InputError, counted, suggestion
+from rdsim.model.errors import InputError, Notice, counted, suggestion
+from rdsim.model.geometry.plane import positions
+from rdsim.model.plan import Plan
 from rdsim.model.results.margins import fails_anyway, margin
 from rdsim.model.results.result import ObjectResult, Result
-from rdsim.report.shapes import Shape
+from rdsim.report.text.shapes import share_served
+
+
+def check_pair(plan: Plan, result: Result) -> None:
+    checks.instance("plan", plan, Plan)
+    checks.instance("result", result, Result)
+    if (
+        [item.id for item in plan.objects] != [item.id for item in result.objects]
+        or (len(plan.sensors), len(plan.relays)) != (result.sensors, result.relays)
+        or plan.hardware.period != result.period
+    ):
+        raise InputError("the result is of another plan; simulate this plan and use its result")
+
+
+def plan_in_use(plan: Plan) -> Plan:
+    """The sink goes to the first sensor's place, where it takes no room on a map."""
+    if not plan.hardware.wired or (not plan.relays and plan.sink is None):
+        return plan
+    first = plan.objects[0]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)  # the plan gave its notices when it was made
+        return replace(plan, relays=(), sink=None if plan.sensors else (first.x, first.y))
+
+
+def result_in_use(plan: Plan, result: Result) -> Result:
+    """The result of `plan_in_use(plan)`, which differs only by what concerns the idle relays."""
+    if not (plan.hardware.wired and plan.relays):
+        return result
+    relays = {relay.id for relay in plan.relays}
+    faults = tuple(fault for fault in result.faults if fault.node not in relays)
+    batteries = tuple(battery for battery in result.batteries if battery.node not in relays)
+    return replace(result, relays=0, faults=faults, batteries=batteries)
+
+
+class Shape(NamedTuple):
+    name: str
+    points: list[int]
+    """The numbers of its objects."""
+    served: int
+    """How many of them passed every period. Without a run, how many the planner served."""
+
+    @property
+    def ok(self) -> bool:
+        return self.served == len(self.points)
+
+    @property
+    def account(self) -> str:
+        return f"{share_served(self.served, len(self.points))} served"
+
+
+def shapes_of(plan: Plan, result: Result | None) -> list[Shape]:
+    points = defaultdict(list)
+    for number, item in enumerate(plan.objects):
+        if item.shape is not None:
+            points[item.shape].append(number)
+    if result:
+        left = {item.id for item in result.objects if not item.ok}
+    else:
+        left = {item.id for item in plan.planning.unserved} if plan.planning else set()
+    return [
+        Shape(name, own, sum(plan.objects[number].id not in left for number in own))
+        for name, own in points.items()
+    ]
+
+
+def spacing_of(plan: Plan) -> float | None:
+    """The usual metres between neighbouring points of shapes, if there are any."""
+    places = np.unique(positions(item for item in plan.objects if item.shape), axis=0)
+    if len(places) < 2:
+        return None
+    from scipy.spatial import KDTree
+
+    return float(np.median(KDTree(places).query(places, [2])[0]))
+
+
+def middle_point(plan: Plan, shape: Shape) -> int:
+    """The object that bears the shape's label. The centre of a bent fence is not on the fence."""
+    places = positions(plan.objects[number] for number in shape.points)
+    return shape.points[int(np.square(places - places.mean(axis=0)).sum(axis=1).argmin())]
+
 
 _DEFAULT_PERIODS = 3
 # Past these, neither a row nor a period is thick enough to see.

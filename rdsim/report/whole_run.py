@@ -11,9 +11,8 @@ from rdsim.model.faults import Fault, subject
 from rdsim.model.geometry.plane import Bools, Floats, Ints
 from rdsim.model.results.result import Result
 from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, ORANGE, PINK, SKY
-from rdsim.report.fault_words import battery_faults, condition_text
-from rdsim.report.selection import one_per_shape, severity, split_by_faults, worst_point
-from rdsim.report.shapes import Shape
+from rdsim.report.selection import Shape, one_per_shape, severity, split_by_faults, worst_point
+from rdsim.report.wording import battery_faults, condition_text
 
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY)
 _NODES = "#4d4d4d"

@@ -11,7 +11,7 @@ from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import Sensor, Stop
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan
-from rdsim.report.figures import picture_format, save_figure
+from rdsim.report.drawing.figures import picture_format, save_figure
 from rdsim.report.maps.plan import plot_map
 from rdsim.report.timeline.plot import plot_timeline
 from tests.support import CASES

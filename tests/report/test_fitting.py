@@ -12,8 +12,7 @@ from matplotlib.image import imread
 import rdsim
 from rdsim import Contender, InputError, Notice, Rivalry, WeakPoint
 from rdsim.model.results.study import Difference, Estimate, Rival
-from rdsim.report.layout.wrapping import wrap
-from rdsim.report.lettering import text_width
+from rdsim.report.drawing.lettering import text_width, wrap
 from tests.report.charts.test_study import STUDY
 from tests.report.drawn import case, posts
 from tests.report.measuring import flaws, rendered

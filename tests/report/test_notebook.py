@@ -9,7 +9,10 @@ from tests.support import CASES, ROOT
 CELLS = [
     (f"import rdsim, sys; plan = rdsim.read_plan({str(CASES / 'fig7.plan.json')!r})", 0),
     ("rdsim.plot_map(plan)", 1),
-    ("from rdsim.report.figures import new_axes; new_axes(1, 1, left=1, right=1).figure", 1),
+    (
+        "from rdsim.report.drawing.figures import new_axes; new_axes(1, 1, left=1, right=1).figure",
+        1,
+    ),
     ("assert 'matplotlib.pyplot' not in sys.modules; import matplotlib.pyplot as plt", 0),
     ("figure, ax = plt.subplots(); rdsim.plot_map(plan, ax=ax)", 1),
     ("ax.clear(); rdsim.plot_map(plan, ax=ax)", 1),

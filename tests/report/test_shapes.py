@@ -3,7 +3,7 @@
 import pytest
 
 from rdsim import plot_map, plot_outages, plot_timeline, simulate
-from rdsim.report.shapes import Shape
+from rdsim.report.selection import Shape
 from tests.report.drawn import texts
 from tests.report.sites import yard
 

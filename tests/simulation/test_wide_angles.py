@@ -13,7 +13,7 @@ import rdsim
 from rdsim import ExistingNode, Fault, Hardware, InputError, Object, Plan, Problem, Sensor, Stop
 from rdsim.model.sector import planned_arcs
 from rdsim.planning.safe_sight import side_by_side
-from rdsim.report.maps.sectors import ground_of
+from rdsim.report.maps.views import ground_of
 from rdsim.simulation import Record
 
 STILL = {"wired": True, "turning": "shortest"}

@@ -11,10 +11,9 @@ from rdsim.model.errors import InputError, counted
 from rdsim.model.plan import Plan, Purchase
 from rdsim.model.results.spending import Spending, is_within, price_of, spending_of
 from rdsim.report.colours import BLUE, ORANGE, SKY
-from rdsim.report.figures import label_axes, style_axes
-from rdsim.report.layout.frame import Frame
-from rdsim.report.layout.legend import Legend
-from rdsim.report.style import ink, line, neutral
+from rdsim.report.drawing.figures import Legend, label_axes, style_axes
+from rdsim.report.drawing.frame import Frame
+from rdsim.report.drawing.style import ink, line, neutral
 from rdsim.report.text.budget import amount, worth
 from rdsim.simulation import simulate
 

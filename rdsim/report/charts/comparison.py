@@ -8,15 +8,11 @@ from matplotlib.ticker import MaxNLocator
 
 from rdsim.model import checks
 from rdsim.model.results.comparison import Contender
-from rdsim.report import style
 from rdsim.report.colours import BLUE, FAILED, SKY
-from rdsim.report.figures import growth, label_axes, style_axes
-from rdsim.report.layout.frame import Frame
-from rdsim.report.layout.legend import Legend
-from rdsim.report.layout.rows import name_rows
-from rdsim.report.layout.thinning import thin
-from rdsim.report.layout.wrapping import height_of
-from rdsim.report.lettering import Lettering, text_width
+from rdsim.report.drawing import style
+from rdsim.report.drawing.figures import Legend, growth, label_axes, style_axes
+from rdsim.report.drawing.frame import Frame, name_rows
+from rdsim.report.drawing.lettering import Lettering, height_of, text_width, thin
 from rdsim.report.text.budget import amount
 from rdsim.report.text.comparison import all_wired, outcome, wait_of
 

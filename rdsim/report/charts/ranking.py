@@ -12,12 +12,11 @@ from rdsim.model.errors import InputError, counted
 from rdsim.model.results.ranking import Ranking
 from rdsim.model.results.ranking_words import scale_of
 from rdsim.model.results.standings import MEASURES, Standing
-from rdsim.report import style
 from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, GREY, ORANGE, PINK, SKY
-from rdsim.report.figures import growth, label_axes, style_axes
-from rdsim.report.layout.frame import Frame
-from rdsim.report.layout.legend import Legend
-from rdsim.report.lettering import Lettering
+from rdsim.report.drawing import style
+from rdsim.report.drawing.figures import Legend, growth, label_axes, style_axes
+from rdsim.report.drawing.frame import Frame
+from rdsim.report.drawing.lettering import Lettering
 
 # rdsim's own methods look the same in every chart.
 _LOOKS = {

@@ -1,26 +1,42 @@
-"""A failure study as a chart: how often objects fail, how soon, and through which nodes."""
+"""A failure study as a chart: how often objects fail, how soon, and through which nodes.
 
-from collections.abc import Sequence
+Rival plans as a chart: their rates on one scale, and what each gains over the first.
 
+Panels of a study's chart, and rates with their intervals in them.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import Bbox
 
 from rdsim.model import checks
+from rdsim.model.durations import duration_text
 from rdsim.model.errors import counted
-from rdsim.model.results.study import NodeShare, ObjectRates, Rivalry, Study, others_in
-from rdsim.model.views.study import anyway_lines
-from rdsim.report import figures
-from rdsim.report.charts.rates import RATES, draw_rates, is_stacked, panel, stack_gap, stacked
-from rdsim.report.charts.rivals import draw_rivalry
-from rdsim.report.colours import FAILED
-from rdsim.report.layout.frame import Frame
-from rdsim.report.layout.legend import Legend
-from rdsim.report.layout.rows import name_rows
-from rdsim.report.layout.thinning import thin
-from rdsim.report.layout.wrapping import height_of
-from rdsim.report.lettering import Lettering, text_width
-from rdsim.report.style import ink, line, neutral, type_size
-from rdsim.report.times import unit_for
+from rdsim.model.results.study import (
+    Difference,
+    Estimate,
+    NodeShare,
+    ObjectRates,
+    Rival,
+    Rivalry,
+    Study,
+    others_in,
+    others_of_rivals,
+)
+from rdsim.model.views.study import anyway_lines, conclusion
+from rdsim.report.colours import BLUE, FAILED, ORANGE
+from rdsim.report.drawing import figures
+from rdsim.report.drawing.figures import Legend
+from rdsim.report.drawing.frame import Frame, name_rows
+from rdsim.report.drawing.lettering import Lettering, height_of, text_width, thin
+from rdsim.report.drawing.style import ink, is_set, line, neutral, paper, plain, type_size
+from rdsim.report.text.rivals import gain_text
+from rdsim.report.wording import unit_for
 
 _MOST_OBJECTS, _MOST_NODES = 12, 6
 _VIOLATIONS, _BLAME = "Time to the first violation", "Nodes most to blame"
@@ -100,7 +116,7 @@ def plot_study(
         pad=22,
         **(lettering.font if anyway else {}),
     )
-    entries = _draw_rates(rates, study, worst)
+    entries = _draw_worst_rates(rates, study, worst)
     name_rows(frame, rates, range(len(names)), names, lettering.font)
     rates.get_yticklabels()[0].set_fontweight("bold")
     _draw_violations(violations, study)
@@ -108,7 +124,7 @@ def plot_study(
     return frame.finish(entries, under=rates)
 
 
-def _draw_rates(ax: Axes, study: Study, worst: Sequence[ObjectRates]) -> Legend:
+def _draw_worst_rates(ax: Axes, study: Study, worst: Sequence[ObjectRates]) -> Legend:
     coverage = [study.coverage_rate, *(item.coverage_rate for item in worst)]
     delivery = [study.delivery_rate, *(item.delivery_rate for item in worst)]
     legend = draw_rates(ax, coverage, delivery)
@@ -175,3 +191,200 @@ def _draw_blame(
 def _say(ax: Axes, text: str) -> None:
     ax.set(xticks=[], yticks=[])
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", fontsize=type_size())
+
+
+# Letters in a line of a plan's name, which may take two.
+_LINE = 36
+# Inches of one plan's row.
+_ROW = 0.52
+_GAINS = "Gain over the first plan, run by run"
+
+
+def draw_rivalry(rivalry: Rivalry, frame: Frame) -> Axes:
+    apart = len(rivalry.plans[0].fail_anyway) if rivalry.differences_of_others else 0
+    rivalry = others_of_rivals(rivalry)
+    first, lettering, stack = rivalry.plans[0], Lettering(), is_stacked(frame)
+    names = [_name(*pair, lettering) for pair in zip(rivalry.rivals, rivalry.plans, strict=True)]
+    names = frame.column(names, 0.32 if stack else 0.2, frame.name_size, **lettering.font)
+    accounts = ["the first plan", *map(_gain_account, rivalry.differences)]
+    accounts = frame.column(accounts, 0.6 if stack else 0.22, frame.side_size)
+    rows = len(names) + 0.2
+    name, account = height_of(names, frame.name_size) + 4, height_of(accounts, frame.side_size) + 4
+    if stack:
+        heights = {RATES: rows * name, _GAINS: rows * max(name, account + 14)}
+        tall = (sum(heights.values()) + stack_gap()) / 72
+        ax = frame.axes(6.2, tall, left=2.8, right=0.3, least=0.85 * tall)
+        rates, gains = stacked(ax, heights)
+    else:
+        row = max(_ROW * figures.growth(), frame.fitted * max(name, account) / 72)
+        ax = frame.axes(6.2, row * rows, left=2.8, right=2.8)
+        rates, gains = panel(ax, (0, 0, 0.5, 1), RATES), panel(ax, (0.57, 0, 0.43, 1), _GAINS)
+    ax.set_axis_off()
+    frame.set_title(
+        f"{counted(first.runs, 'run')} of {duration_text(first.periods * first.period)} for each "
+        f"plan, under the same failures; seed {first.seed}"
+        + f"\nleaving out {counted(apart, 'object')} that no plan serves even without faults"
+        * bool(apart),
+        pad=22,
+    )
+    coverage = [study.coverage_rate for study in rivalry.plans]
+    legend = draw_rates(rates, coverage, [study.delivery_rate for study in rivalry.plans])
+    name_rows(frame, rates, range(len(names)), names, lettering.font)
+    _draw_gains(gains, rivalry, with_coverage=any(rate.mean < 1 for rate in coverage), under=stack)
+    _draw_accounts(frame, gains, accounts, under=stack)
+    if stack:
+        name_rows(frame, gains, range(len(names)), names, lettering.font)
+    for each in (rates, gains):
+        for row in range(1, len(names)):
+            each.axhline(row - 0.5, color=neutral() if row == 1 else neutral("#e5e5e5"), lw=0.4)
+    return frame.finish(legend, under=rates)
+
+
+def _name(rival: Rival, study: Study, lettering: Lettering) -> str:
+    name = lettering.show(rival.name, 2 * _LINE)
+    lines = [name[at : at + _LINE] for at in range(0, len(name), _LINE)]
+    nodes = f"{counted(rival.sensors, 'sensor')}, {counted(rival.relays, 'relay')}"
+    anyway = [f"{len(study.fail_anyway):,} failed without faults"] * bool(study.fail_anyway)
+    return "\n".join([*lines, nodes, *anyway])
+
+
+def _draw_gains(ax: Axes, rivalry: Rivalry, *, with_coverage: bool, under: bool) -> None:
+    coverage = [None, *(d.coverage_rate if with_coverage else None for d in rivalry.differences)]
+    delivery = [None, *(difference.delivery_rate for difference in rivalry.differences)]
+    draw_estimates(ax, coverage, delivery, lift=0.32 * under)
+    ax.axvline(0, color=ink(), linewidth=line(0.8), label="no difference", zorder=1)
+    ends = [0, *(100 * end for g in (*coverage, *delivery) if g for end in (g.low, g.high))]
+    margin = 0.08 * (max(ends) - min(ends)) or 1.0
+    ax.set(xlim=(min(ends) - margin, max(ends) + margin), yticks=[])
+    ax.spines["left"].set_visible(False)
+    ax.xaxis.set_major_formatter(FuncFormatter(_signed))
+    figures.label_axes(ax, x="percentage points; more is better")
+
+
+def _draw_accounts(frame: Frame, ax: Axes, accounts: Sequence[str], *, under: bool) -> None:
+    """Beside the panel, or else `under` the intervals."""
+    labels = [
+        ax.annotate(
+            text,
+            (0, row + 0.5) if under else (1, row),
+            (2, 2) if under else (6, 0),
+            xycoords=ax.get_yaxis_transform(),
+            textcoords="offset points",
+            va="bottom" if under else "center",
+            fontsize=frame.side_size,
+            color=ink() if row else neutral(),
+            bbox={"facecolor": paper(), "linewidth": 0, "pad": 0.5} if under else None,
+            **plain(),
+        )
+        for row, text in enumerate(accounts)
+    ]
+    if frame.fitted:
+        frame.detail(lambda: thin(labels))
+
+
+def _signed(value: float, _place: int) -> str:
+    return f"{value:+.6g}".replace("-", "−") if abs(value) > 1e-12 else "0"
+
+
+def _gain_account(difference: Difference) -> str:
+    said = conclusion(replace(difference, plan="it", against="the first"))
+    return f"{said.capitalize()}\nDelivery: {gain_text(difference.delivery_rate)}"
+
+
+# Under so many sizes of its type across, a chart has no room for its panels side by side.
+_SIDE_BY_SIDE = 56
+RATES = "Rates, with 95 % intervals"
+
+
+def panel(ax: Axes, bounds: tuple[float, float, float, float], title: str) -> Axes:
+    made = ax.inset_axes(bounds, label=title)
+    figures.style_axes(made)
+    made.spines[["top", "right"]].set_visible(False)
+    made.set_title(title, fontsize=type_size(), fontweight="bold", loc="left")
+    return made
+
+
+def is_stacked(frame: Frame) -> bool:
+    return frame.width < _SIDE_BY_SIDE * figures.growth() * figures.NORMAL
+
+
+def stacked(ax: Axes, heights: Mapping[str, float]) -> list[Axes]:
+    """Panels under each other, by their titles. They share what their gaps leave, by `heights`."""
+    panels = [panel(ax, (0, 0, 1, 1), title) for title in heights]
+    edges = np.cumsum([0, *heights.values()]) / sum(heights.values())
+    for number, made in enumerate(panels):
+        share = edges[number], edges[number + 1]
+        made.set_axes_locator(partial(_place, ax, share, number, len(panels), stack_gap()))
+    return panels
+
+
+def stack_gap() -> float:
+    """Points between stacked panels: for ticks, an axis's label in two lines, and a title."""
+    keys = ("xtick.labelsize", "axes.labelsize", "axes.labelsize", "font.size")
+    return 20 + 1.2 * sum(map(type_size, keys))
+
+
+def _place(
+    ax: Axes, share: tuple[float, float], number: int, count: int, gap: float, *_: object
+) -> Bbox:
+    whole = ax.bbox
+    gap = min(gap * ax.figure.dpi / 72, 0.9 * whole.height / (count - 1))
+    top, bottom = whole.y1 - number * gap - np.array(share) * (whole.height - (count - 1) * gap)
+    place = Bbox.from_extents(whole.x0, bottom, whole.x1, top)
+    return place.transformed(ax.figure.transSubfigure.inverted())
+
+
+def draw_rates(ax: Axes, coverage: Sequence[Estimate], delivery: Sequence[Estimate]) -> Legend:
+    """A row for each pair of rates, on an axis that ends at 100 %.
+
+    A coverage that was never lost is left out. Its interval, which allows for unseen losses, would
+    dwarf the real ones.
+    """
+    telling = [rate if rate.mean < 1 else None for rate in coverage]
+    legend = draw_estimates(ax, telling, delivery)
+    if any(telling) and not all(telling):
+        legend[0] = (legend[0][0], "coverage, where any was lost")
+    elif not any(telling):
+        legend[0] = (legend[0][0], "delivery; no coverage was lost")
+    least = 100 * min(rate.low for rate in (*telling, *delivery) if rate)
+    span = 100 - least or 1.0
+    ax.set_xlim(100 - 1.04 * span, 100 + 0.04 * span)
+    figures.label_axes(ax, x="periods in which an object's needs are met (%)")
+    return legend
+
+
+def draw_estimates(
+    ax: Axes,
+    coverage: Sequence[Estimate | None],
+    delivery: Sequence[Estimate | None],
+    lift: float = 0,
+) -> Legend:
+    """A dot on its interval for each, in hundredths. The rows run downwards.
+
+    With a `lift`, the dots lie that share of a row above its middle, and closer together.
+    """
+    legend: Legend = []
+    apart = (0.06 if lift else 0.16) if any(coverage) else 0
+    for label, estimates, colour, marker, shift in (
+        ("coverage", coverage, BLUE, "o", -apart),
+        ("delivery", delivery, ORANGE, "s", apart),
+    ):
+        if drawn := [
+            (row + shift - lift, 100 * rate.low, 100 * rate.mean, 100 * rate.high)
+            for row, rate in enumerate(estimates)
+            if rate
+        ]:
+            rows, lows, means, highs = zip(*drawn, strict=True)
+            ax.hlines(
+                rows, lows, highs, colors=colour, linewidths=line(1.2), label=f"{label} interval"
+            )
+            (dots,) = ax.plot(means, rows, marker, color=colour, markersize=3.5, label=label)
+            legend.append((dots, label))
+    ax.set_ylim(len(delivery) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+    ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.12g}"))
+    if not is_set("axes.grid"):
+        ax.grid(axis="x", color=neutral("#e5e5e5"), linewidth=0.5)
+    ax.set_axisbelow(True)
+    return legend

@@ -1,27 +1,81 @@
-"""What all maps share: the frame in metres, markers, links and the sink."""
+"""Which layers of a map are drawn.
 
+What all maps share: the frame in metres, markers, links and the sink.
+
+Markers that follow their map when it shrinks to make room for its title and its legend.
+
+What was on the site before the plan: obstacles, mounts and existing nodes.
+"""
+
+from collections.abc import Callable, Iterable, Sequence, Set
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from shapely.geometry.polygon import orient
 
-from rdsim.model.geometry.plane import Bools, Floats
-from rdsim.model.plan import Plan, sink_of
-from rdsim.report import figures
+from rdsim.model import checks
+from rdsim.model.errors import InputError
+from rdsim.model.geometry.obstacles import Polygon
+from rdsim.model.geometry.plane import Bools, Floats, positions
+from rdsim.model.nodes import Relay, Sensor
+from rdsim.model.plan import Plan, nodes_of, sink_of
 from rdsim.report.colours import FAILED
-from rdsim.report.framing import padded
-from rdsim.report.layout.frame import Frame
-from rdsim.report.layout.legend import Legend
-from rdsim.report.layout.thinning import Spaced
-from rdsim.report.maps.rescaling import Rescaler
-from rdsim.report.style import ink, line, neutral, type_size
+from rdsim.report.drawing import figures
+from rdsim.report.drawing.figures import Legend
+from rdsim.report.drawing.frame import Frame
+from rdsim.report.drawing.lettering import Spaced
+from rdsim.report.drawing.style import ink, line, neutral, paper, type_size
+from rdsim.report.land import padded, site_corners, widest_frame
 from rdsim.simulation import Network
+
+# Those of a map that is about the nodes, and those of a plan's map.
+NODE_LAYERS = ("objects", "sensors", "relays", "sink", "links", "obstacles", "terrain", "seen")
+PLAN_LAYERS = (*NODE_LAYERS, "sectors", "mounts", "failures", "faults")
+_WITHOUT = "no-"
+
+
+def choose_layers(asked: str | Iterable[str] | None, known: Sequence[str]) -> frozenset[str]:
+    """Those that are named, or all but those that are named with `no-` in front."""
+    if asked is None:
+        return frozenset(known)
+    names = checks.instances("layers", [asked] if isinstance(asked, str) else asked, str)
+    cure = f"name some of {', '.join(known)}, or leave one out as in no-links"
+    if not names:
+        raise InputError(f"layers is empty; {cure}")
+    for name in names:
+        if name.removeprefix(_WITHOUT) not in known:
+            raise InputError(f"this map has no layer {name!r}; {cure}")
+    dropped = [name.removeprefix(_WITHOUT) for name in names if name.startswith(_WITHOUT)]
+    if 0 < len(dropped) < len(names):
+        raise InputError("layers names some to draw and some to leave out; give only one sort")
+    return frozenset(known).difference(dropped) if dropped else frozenset(names)
+
+
+def draw_layers(shown: Set[str], *layers: tuple[str | None, Callable[[], Legend]]) -> Legend:
+    """Draw those that are `shown`. One without a name looks at `shown` itself."""
+    return [entry for name, draw in layers if name is None or name in shown for entry in draw()]
+
+
+def nodes_shown(plan: Plan, shown: Set[str]) -> list[Sensor | Relay]:
+    return [
+        *(plan.sensors if "sensors" in shown else ()),
+        *(plan.relays if "relays" in shown else ()),
+    ]
+
+
+def objects_shown(plan: Plan, shown: Set[str]) -> Floats:
+    return positions(plan.objects) if "objects" in shown else np.empty((0, 2))
+
 
 # Each layer covers those before it.
 RELIEF, SEEN = -2, -1
@@ -146,3 +200,85 @@ def _draw_frame(ax: Axes, low: Floats, high: Floats) -> None:
 
 def _metres(value: float, _place: int) -> str:
     return f"{round(value, 6) + 0.0:,.14g}".replace("-", "−")
+
+
+# Markers shrink a little less than their map, so that they still print.
+_POWER = 0.8
+
+
+class Rescaler:
+    """Make it before the markers are drawn. What the axes hold by then is the user's."""
+
+    def __init__(self, ax: Axes) -> None:
+        self._ax, self._side = ax, max(figures.size_in_points(ax))
+        self._theirs = {*ax.lines, *ax.collections}
+        self._lines: dict[Line2D, tuple[float, float]] | None = None
+        self._dots: dict[PathCollection, Floats] = {}
+
+    def __call__(self) -> None:
+        ax = self._ax
+        if self._lines is None:
+            self._lines = {
+                line: (line.get_markersize(), line.get_markeredgewidth())
+                for line in ax.lines
+                if line not in self._theirs
+            }
+            self._dots = {
+                dots: dots.get_sizes()
+                for dots in ax.collections
+                if isinstance(dots, PathCollection) and dots not in self._theirs
+            }
+        factor = min(1, max(figures.size_in_points(ax)) / self._side) ** _POWER
+        for line, (size, edge) in self._lines.items():
+            line.set(markersize=factor * size, markeredgewidth=factor * edge)
+        for dots, areas in self._dots.items():
+            dots.set_sizes(factor**2 * areas)
+
+
+def framed(plan: Plan, sectors: Floats | None = None, mounts: Floats | None = None) -> Floats:
+    """Points that a map must show: the site, and as much round it as does not shrink it."""
+    low, high = widest_frame(plan)
+    corners = np.array([c for polygon in plan.obstacles for c in polygon[0]]).reshape(-1, 2)
+    points = corners if mounts is None else np.vstack([corners, mounts])
+    near = ((points >= low) & (points <= high)).all(axis=1)
+    cut = [] if sectors is None else [np.clip(sectors, low, high)]
+    return np.vstack([site_corners(plan), points[near], *cut])
+
+
+def unused_mounts(plan: Plan, mounts: Sequence[tuple[float, float]]) -> Floats:
+    used = {(node.x, node.y) for node in nodes_of(plan)}
+    return np.array([m for m in dict.fromkeys(mounts) if m not in used]).reshape(-1, 2)
+
+
+def draw_obstacles(ax: Axes, obstacles: Sequence[Polygon]) -> Legend:
+    if not obstacles:
+        return []
+    paths = [path_of(shapely.Polygon(polygon[0], polygon[1:])) for polygon in obstacles]
+    style: dict[str, Any] = {
+        "facecolor": neutral("#d9d5cc"),
+        "edgecolor": neutral("#6b665c"),
+        "linewidth": 0.6,
+    }
+    layer = PathCollection(paths, label="obstacle", zorder=OBSTACLES, **style)
+    layer.set_rasterized(figures.crowded(len(paths)))
+    ax.add_collection(layer, autolim=False)
+    return [(Patch(**style), "obstacle")]
+
+
+def draw_mounts(ax: Axes, points: Floats, size: float) -> Legend:
+    across = 0.8 * min(size, marker_size(ax, max(len(points), 1)))
+    style = {"color": neutral(), "alpha": 0.6, "markeredgewidth": across / 7}
+    return draw_points(ax, points, "unused mount", "+", across, LINKS, **style)
+
+
+def draw_existing(ax: Axes, nodes: Sequence[Sensor | Relay], across: float) -> Legend:
+    """A diamond behind each existing node, which tells it from a new one in grey print too."""
+    points = positions(node for node in nodes if node.existing)
+    style = {"color": ink(), "markerfacecolor": paper(), "markeredgewidth": min(across / 14, 0.8)}
+    return draw_points(ax, points, "existing node", "D", across, EXISTING, **style)
+
+
+def path_of(polygon: shapely.Polygon) -> Path:
+    # matplotlib leaves a ring unfilled only if it runs against the outer one.
+    rings = shapely.get_rings(orient(polygon))
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(r), closed=True) for r in rings))

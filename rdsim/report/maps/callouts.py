@@ -9,13 +9,12 @@ from matplotlib.axes import Axes
 
 from rdsim.model.geometry.plane import Floats, lengths, positions
 from rdsim.model.plan import Plan, sink_of
-from rdsim.report import style
 from rdsim.report.colours import FAILED
-from rdsim.report.figures import size_in_points
-from rdsim.report.layout.frame import Frame
-from rdsim.report.lettering import Lettering, text_width
-from rdsim.report.maps.base import shrinkage
-from rdsim.report.maps.layers import nodes_shown, objects_shown
+from rdsim.report.drawing import style
+from rdsim.report.drawing.figures import size_in_points
+from rdsim.report.drawing.frame import Frame
+from rdsim.report.drawing.lettering import Lettering, text_width
+from rdsim.report.maps.base import nodes_shown, objects_shown, shrinkage
 
 # Points between a marker's centre and its label.
 _GAPS = (8.0, 16.0, 26.0, 38.0)

@@ -1,19 +1,55 @@
-"""Which things on a plan's map are named."""
+"""The labels that a user asks for on a map, by kind or by id.
+
+Which things on a plan's map are named.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from rdsim.model import checks
+from rdsim.model.errors import InputError, suggestion
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import Result
 from rdsim.model.results.spending import left_for_budget
 from rdsim.report.colours import FAILED
-from rdsim.report.fault_words import condition_text
+from rdsim.report.drawing.style import ink, neutral
 from rdsim.report.maps.callouts import Callout, Note
-from rdsim.report.maps.label_choice import NODE, OBJECT, SHAPE, Thing
 from rdsim.report.maps.moment import Damage
-from rdsim.report.selection import severity
-from rdsim.report.shapes import middle_point, shapes_of
-from rdsim.report.style import ink, neutral
+from rdsim.report.selection import middle_point, severity, shapes_of
+from rdsim.report.wording import condition_text
+
+# A kind of thing, which tells an object from a node with the same id, and that id.
+Thing = tuple[str, str]
+OBJECT, NODE, SHAPE = "object", "node", "shape"
+
+
+def choose_labels(
+    plan: Plan, asked: str | Iterable[str], more_kinds: Mapping[str, list[Thing]] | None = None
+) -> list[Thing] | None:
+    """What to label, in the order asked for. None leaves that to the map."""
+    if isinstance(asked, str) and asked in ("auto", "none"):
+        return None if asked == "auto" else []
+    shapes = list(dict.fromkeys((SHAPE, item.shape) for item in plan.objects if item.shape))
+    kinds = {
+        "objects": [*shapes, *((OBJECT, item.id) for item in plan.objects if not item.shape)],
+        "sensors": [(NODE, node.id) for node in plan.sensors],
+        "relays": [(NODE, node.id) for node in plan.relays],
+        **(more_kinds or {}),
+    }
+    cure = f"give auto or none alone, or else ids and the kinds {', '.join(kinds)}"
+    if not isinstance(asked, Iterable):
+        raise InputError(f"labels is {asked!r}; {cure}")
+    by_id: dict[str, list[Thing]] = {}
+    objects = [(OBJECT, item.id) for item in plan.objects]
+    for thing in (*shapes, *objects, *((NODE, node.id) for node in nodes_of(plan))):
+        by_id.setdefault(thing[1], []).append(thing)
+    known = kinds | by_id
+    names = checks.instances("labels", [asked] if isinstance(asked, str) else asked, str)
+    for name in names:
+        if name not in known:
+            raise InputError(f"unknown label {name!r}; {cure}; {suggestion(name, known)}")
+    return list(dict.fromkeys(thing for name in names for thing in known[name]))
+
 
 _MOST_LABELS = 60
 # Of more failed objects than that, as many are named as the verdict explains.

@@ -14,8 +14,8 @@ from rdsim.model.faults import Fault
 from rdsim.model.geometry.plane import Bools
 from rdsim.model.plan import nodes_of
 from rdsim.model.results.result import Result
-from rdsim.report.fault_words import battery_faults
 from rdsim.report.selection import severity
+from rdsim.report.wording import battery_faults
 from rdsim.simulation import Record
 
 

@@ -1,28 +1,77 @@
-"""The objects on a plan's map, told apart by what they need."""
+"""Markers for objects. The points of a shape lie close together, so theirs are smaller.
+
+The objects on a plan's map, told apart by what they need.
+
+The marks of failed objects, which tell the reasons apart.
+"""
 
 from collections import defaultdict
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from rdsim.model.durations import LONG, duration_text
+from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.objects import Object
+from rdsim.model.plan import Plan
 from rdsim.model.results.margins import tightest_wait
 from rdsim.model.results.result import ObjectResult, Result
-from rdsim.report import figures
-from rdsim.report.colours import BLUE, GREEN, ORANGE, PINK, SKY
-from rdsim.report.layout.legend import Legend
-from rdsim.report.maps.base import OBJECTS, draw_colour_bar
-from rdsim.report.maps.marks import Marks
-from rdsim.report.style import ink, legible
+from rdsim.report.colours import BLUE, FAILED, GREEN, ORANGE, PINK, SKY
+from rdsim.report.drawing import figures
+from rdsim.report.drawing.figures import Legend
+from rdsim.report.drawing.style import ink, legible, paper
+from rdsim.report.maps.base import MARKS, OBJECTS, draw_colour_bar, draw_points, mark_size
+from rdsim.report.selection import spacing_of
 from rdsim.report.text.amounts import wait_figures
+from rdsim.report.wording import REASON_WORDS
+
+# Points across. A smaller marker would not print.
+_SMALLEST = 1.0
+
+
+class Marks:
+    """The axes' limits must be final. `size` is the points across of a plain marker."""
+
+    def __init__(self, ax: Axes, plan: Plan, size: float) -> None:
+        self.ax, self.size, self.places = ax, size, positions(plan.objects)
+        self._of_shape = np.array([item.shape is not None for item in plan.objects])
+        metres = spacing_of(plan) or np.inf
+        self._spacing = metres * figures.size_in_points(ax)[0] / abs(ax.viewLim.width)
+
+    def sizes(self, chosen: Sequence[int], across: float, crowding: float = 0.75) -> Floats:
+        """A shape's markers take at most the share `crowding` of the space between its points."""
+        fine = min(across, max(crowding * self._spacing, _SMALLEST))
+        return np.where(self._of_shape[list(chosen)], fine, across)
+
+    def draw(
+        self,
+        chosen: Sequence[int],
+        label: str,
+        marker: str,
+        across: float,
+        layer: int,
+        *,
+        crowding: float = 0.75,
+        edge: float = 0,
+        **style: Any,
+    ) -> Legend:
+        """`edge` is the width of the outline, as a share of the marker's."""
+        places, sizes = self.places[list(chosen)], self.sizes(chosen, across, crowding)
+        legend: Legend = []
+        for size in np.unique(sizes).tolist():
+            own = {**style, "markeredgewidth": edge * size}
+            legend = draw_points(self.ax, places[sizes == size], label, marker, size, layer, **own)
+        return legend
+
 
 # By the number of an object, its outcome.
 _Waits = Mapping[int, ObjectResult]
 
 # Shape and colour, from the greatest need down. With more needs, a colour bar takes over.
-_STYLES = (
+_NEED_STYLES = (
     ("o", BLUE),
     ("s", ORANGE),
     ("D", GREEN),
@@ -41,10 +90,10 @@ def draw_objects(
     groups = defaultdict(list)
     for number, item in enumerate(objects):
         groups[-(item.demand or 0), item.revisit or np.inf].append(number)
-    if len(groups) > len(_STYLES):
+    if len(groups) > len(_NEED_STYLES):
         return _draw_many_needs(marks, objects, waits)
     legend = []
-    for (_, chosen), (marker, colour) in zip(sorted(groups.items()), _STYLES, strict=False):
+    for (_, chosen), (marker, colour) in zip(sorted(groups.items()), _NEED_STYLES, strict=False):
         demand = objects[chosen[0]].demand
         needs = (demand and f"demand {demand:.10g}", _revisits(objects, waits, chosen))
         label = ", ".join(need for need in needs if need)
@@ -102,3 +151,39 @@ def _revisits(objects: Sequence[Object], waits: _Waits, chosen: Sequence[int]) -
     if least < most:
         return f"{text} (at worst waits {longest} of {revisit} s)"
     return f"{text} (waits up to {longest} s)"
+
+
+# The marker, its fill if any, and its size as a share of a ring's. Each covers the object's own.
+_REASON_STYLES = {
+    "hidden": ("X", FAILED, 0.8),
+    "inside_obstacle": ("s", FAILED, 0.55),
+    "no_mount": (">", FAILED, 0.8),
+    "budget": ("v", None, 0.7),
+}
+
+
+def draw_failures(marks: Marks, failed: Iterable[int], reasons: Mapping[int, str]) -> Legend:
+    groups = defaultdict(list)
+    for number in failed:
+        groups[reasons.get(number)].append(number)
+    across = mark_size(marks.ax, marks.size, sum(map(len, groups.values())))
+    ring: dict[str, Any] = {
+        "color": FAILED,
+        "markerfacecolor": "none",
+        "crowding": 1,
+        "edge": 1 / 8,
+    }
+    legend = marks.draw(groups[None], "failed object", "o", across, MARKS, **ring)
+    for reason, (marker, fill, share) in _REASON_STYLES.items():
+        legend += marks.draw(
+            groups[reason],
+            f"{REASON_WORDS[reason]} ({len(groups[reason]):,})",
+            marker,
+            share * across,
+            MARKS,
+            crowding=1.1,
+            edge=0 if fill else 1 / 6,
+            color=FAILED,
+            markerfacecolor=fill or paper(),
+        )
+    return legend

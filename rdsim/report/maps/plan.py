@@ -1,43 +1,63 @@
-"""The map of a plan: what stands where, what it looks at, and how it reaches the sink."""
+"""The map of a plan: what stands where, what it looks at, and how it reaches the sink.
 
-from collections.abc import Iterable, Sequence
+Storms and other faults of an area, as disks on a map.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PatchCollection
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Circle, Patch
 
 from rdsim.model import checks
 from rdsim.model.clock import to_ticks
 from rdsim.model.errors import InputError, counted
+from rdsim.model.faults import Fault, condition
+from rdsim.model.geometry.areas import Area
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import Result
 from rdsim.model.sector import Arc, planned_arcs
-from rdsim.report.colours import FAILED, MODELS
-from rdsim.report.land.survey import survey
-from rdsim.report.layout.frame import Frame
-from rdsim.report.layout.legend import Legend
-from rdsim.report.lettering import Lettering
-from rdsim.report.maps import base, site
-from rdsim.report.maps.areas import draw_areas
-from rdsim.report.maps.base import MARKS, RELAYS, SENSORS, draw_points, marker_size
+from rdsim.report import land as survey
+from rdsim.report.colours import AREA, FAILED, MODELS
+from rdsim.report.drawing.figures import Legend
+from rdsim.report.drawing.frame import Frame
+from rdsim.report.drawing.lettering import Lettering
+from rdsim.report.drawing.style import ink, legible, paper
+from rdsim.report.maps import base
+from rdsim.report.maps.base import (
+    MARKS,
+    OBSTACLES,
+    PLAN_LAYERS,
+    RELAYS,
+    SECTORS,
+    SENSORS,
+    choose_layers,
+    draw_layers,
+    draw_points,
+    marker_size,
+    nodes_shown,
+)
 from rdsim.report.maps.callouts import label_map
-from rdsim.report.maps.failures import draw_failures
-from rdsim.report.maps.label_choice import NODE, OBJECT, SHAPE, Thing, choose_labels
-from rdsim.report.maps.labels import chosen_labels, map_labels
-from rdsim.report.maps.land import draw_land
-from rdsim.report.maps.layers import PLAN_LAYERS, choose_layers, draw_layers, nodes_shown
-from rdsim.report.maps.marks import Marks
+from rdsim.report.maps.labels import (
+    NODE,
+    OBJECT,
+    SHAPE,
+    Thing,
+    choose_labels,
+    chosen_labels,
+    map_labels,
+)
 from rdsim.report.maps.moment import Damage, damage_at
-from rdsim.report.maps.objects import draw_objects
-from rdsim.report.maps.sectors import draw_grounds, ground_of
-from rdsim.report.pairing import check_pair
-from rdsim.report.style import ink, paper
-from rdsim.report.times import time_text
-from rdsim.report.unserved import reasons_of
-from rdsim.report.wiring import plan_in_use, result_in_use
+from rdsim.report.maps.objects import Marks, draw_failures, draw_objects
+from rdsim.report.maps.views import draw_grounds, draw_land, ground_of
+from rdsim.report.selection import check_pair, plan_in_use, result_in_use
+from rdsim.report.wording import reasons_of, time_text
 from rdsim.simulation import Network, Record
 
 
@@ -101,7 +121,7 @@ def plot_map(
     elif time is not None:
         raise InputError("time is a moment of a run; give that run's result too")
     plan = plan_in_use(plan)
-    spare = site.unused_mounts(plan, () if mounts is None else _checked_mounts(mounts))
+    spare = base.unused_mounts(plan, () if mounts is None else _checked_mounts(mounts))
     if result is None:
         network, damage, arcs, lost = Network(plan), None, list(planned_arcs(plan)), list[Arc]()
     else:
@@ -114,7 +134,7 @@ def plot_map(
     land = survey(plan)
     served, unserved = (ground_of(own, () if land else plan.obstacles) for own in (arcs, lost))
     objects, nodes = positions(plan.objects), positions(nodes_of(plan))
-    extent = site.framed(plan, np.vstack([served.corners(), unserved.corners()]), spare)
+    extent = base.framed(plan, np.vstack([served.corners(), unserved.corners()]), spare)
     ax = base.map_axes(frame, extent, _title(plan, result, damage))
     size = marker_size(ax, len(objects) + len(nodes))
     marks, lettering = Marks(ax, plan, size), Lettering()
@@ -125,9 +145,9 @@ def plot_map(
         ("sensors", lambda: _draw_sensors(ax, plan, size, lettering)),
         ("relays", lambda: _draw_relays(ax, plan, size)),
         ("sink", lambda: base.draw_sink(ax, plan, size)),
-        (None, lambda: site.draw_existing(ax, nodes_shown(plan, shown), 1.9 * size)),
-        ("mounts", lambda: site.draw_mounts(ax, spare, size)),
-        ("obstacles", lambda: site.draw_obstacles(ax, plan.obstacles)),
+        (None, lambda: base.draw_existing(ax, nodes_shown(plan, shown), 1.9 * size)),
+        ("mounts", lambda: base.draw_mounts(ax, spare, size)),
+        ("obstacles", lambda: base.draw_obstacles(ax, plan.obstacles)),
         (None, lambda: draw_land(ax, plan, land, shown, arcs)),
         ("sectors", lambda: draw_grounds(ax, served, unserved, size, cut=land is None)),
         (
@@ -224,3 +244,47 @@ def _draw_damage(ax: Axes, plan: Plan, damage: Damage, nodes: Floats, size: floa
         style = {"color": FAILED, "markerfacecolor": "none", "markeredgewidth": across / 8}
         legend += draw_points(ax, points, label, marker, across, MARKS, **style)
     return legend
+
+
+# More outlines than these would bury the plan.
+_MOST_OTHERS = 60
+
+
+def draw_areas(ax: Axes, in_force: Collection[Fault], of_the_run: Iterable[Fault]) -> Legend:
+    """Those in force are filled, and the run's others outlined. The map's frame stays as it is."""
+    now = dict.fromkeys(fault.area for fault in in_force if fault.area)
+    ever = dict.fromkeys(fault.area for fault in of_the_run if fault.area)
+    others = [area for area in ever if area not in now and _shows(ax, area)]
+    legend: Legend = []
+    style: dict[str, Any]
+    colour = legible(AREA)
+    if now:
+        states = dict.fromkeys(condition(fault) for fault in in_force if fault.area)
+        label = f"{counted(len(now), 'area')}: {', '.join(states) if len(states) < 3 else 'faulty'}"
+        shown = [area for area in now if _shows(ax, area)]
+        if hidden := len(now) - len(shown):
+            label += f" ({hidden:,} off the map)"
+        style = {"facecolor": to_rgba(colour, 0.16), "edgecolor": colour, "linewidth": 1.3}
+        _draw_disks(ax, shown, label="area in force", zorder=SECTORS + 0.5, **style)
+        legend.append((Patch(**style), label))
+    if 0 < len(others) <= _MOST_OTHERS:
+        style = {"facecolor": "none", "edgecolor": to_rgba(colour, 0.3), "linewidth": 0.5}
+        _draw_disks(ax, others, label="other area", zorder=OBSTACLES + 0.5, **style)
+        legend.append((Patch(**style), f"{counted(len(others), 'area')} struck at another time"))
+    return legend
+
+
+def _centre(area: Area) -> tuple[float, float]:
+    """A result has its areas in the plane, never by longitude and latitude."""
+    return area.x or 0, area.y or 0
+
+
+def _shows(ax: Axes, area: Area) -> bool:
+    (x, y), frame = _centre(area), ax.viewLim
+    nearest = complex(min(max(x, frame.x0), frame.x1), min(max(y, frame.y0), frame.y1))
+    return abs(nearest - complex(x, y)) < area.radius
+
+
+def _draw_disks(ax: Axes, areas: Iterable[Area], **style: Any) -> None:
+    if disks := [Circle(_centre(area), area.radius) for area in areas]:
+        ax.add_collection(PatchCollection(disks, **style), autolim=False)

@@ -1,4 +1,9 @@
-"""Puts the verdict, the data, the script and the style into one file."""
+"""Puts the verdict, the data, the script and the style into one file.
+
+The replay page inside a notebook's cell.
+
+The verdict's reasons and margins as HTML: a table of failures, and a list of the rest.
+"""
 
 import base64
 import hashlib
@@ -6,8 +11,11 @@ import html
 import json
 import re
 import zlib
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from html import escape
 from importlib.resources import files
 from string import Template
 
@@ -15,14 +23,17 @@ from rdsim.files.io.output import check_target, write_text
 from rdsim.files.io.text import StrPath
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, printable
-from rdsim.model.plan import Plan
-from rdsim.model.results.result import Result
+from rdsim.model.plan import Plan, Unserved
+from rdsim.model.results.result import ObjectResult, Result
+from rdsim.model.results.spending import left_for_budget
 from rdsim.report.page.content import content
-from rdsim.report.page.reasons import reason_counts, reasons_html
 from rdsim.report.page.windows import Window, choose_windows
-from rdsim.report.pairing import check_pair
+from rdsim.report.selection import check_pair, plan_in_use, result_in_use, severity, shapes_of
+from rdsim.report.text.failures import account
+from rdsim.report.text.long_runs import object_outages
+from rdsim.report.text.planning import planning_lines
 from rdsim.report.text.verdict import verdict_parts
-from rdsim.report.wiring import plan_in_use, result_in_use
+from rdsim.report.wording import REASON_WORDS, reasons_of, unserved_of
 from rdsim.simulation import Record
 
 _SOURCES = files("rdsim.report.page")
@@ -137,3 +148,135 @@ def _packed(data: object) -> str:
     """In base 64, no id can close the element that holds it."""
     text = json.dumps(data, separators=(",", ":"), allow_nan=False)
     return base64.b64encode(zlib.compress(text.encode(), 4)).decode()
+
+
+@dataclass(frozen=True, repr=False)
+class InlineReport:
+    """A whole page, which a notebook shows in a frame that is `height` pixels high."""
+
+    page: str
+    height: int
+
+    def __repr__(self) -> str:
+        return "<Replay page: a trusted notebook shows it; rdsim.write_report writes it to a file>"
+
+    def _repr_html_(self) -> str:
+        # Without allow-same-origin, the page cannot reach the notebook or its kernel.
+        return (
+            f'<iframe title="rdsim replay" sandbox="allow-scripts" width="100%" '
+            f'height="{self.height}" style="border: 0" srcdoc="{escape(self.page)}"></iframe>'
+        )
+
+
+def show_report(
+    plan: Plan,
+    result: Result,
+    *,
+    title: str | None = None,
+    first: int | None = None,
+    periods: int | None = None,
+    height: int = 1000,
+) -> InlineReport:
+    """Show the page of `write_report` in a notebook's cell. It is saved with the notebook.
+
+    Args:
+        plan: The plan that was run.
+        result: The result of that run.
+        title: The page's title.
+        first: The period at which the page opens, from 0. Only the first violation is kept besides.
+        periods: The periods in each window. The default is three.
+        height: The height of the page in the cell, in pixels.
+
+    Returns:
+        What a notebook shows as the page, if it is a cell's last value or is given to `display`.
+
+    Raises:
+        InputError: If the result is another plan's, or the plan's terrain is gone or has changed.
+    """
+    height = checks.whole("height", height, 1)
+    return InlineReport(report_html(plan, result, title, first, periods), height)
+
+
+_ROWS = 10
+# The text's own lists of failed objects, which the table replaces.
+_REPLACED = ("  and ", "FAILED to serve")
+
+
+def reasons_html(plan: Plan, result: Result) -> str:
+    lines = [*verdict_parts(result, 0, plan).reasons, *planning_lines(plan, result, 0)]
+    sections = {"Failures": _failures(plan, result), "Margins and the plan": _listed(lines)}
+    shown = [(name, body) for name, body in sections.items() if body]
+    return "".join(f"<section><h3>{name}</h3>{body}</section>" for name, body in shown)
+
+
+def reason_counts(plan: Plan, result: Result) -> str:
+    """`78 out of sight, 199 beyond the budget.`, or nothing."""
+    counts = Counter(reasons_of(plan, result).values())
+    parts = [f"{counts[key]:,} {words}" for key, words in REASON_WORDS.items() if counts[key]]
+    return f"Not served: {', '.join(parts)}." if parts else ""
+
+
+def _failures(plan: Plan, result: Result) -> str:
+    """Also of objects that pass, but without the margins that the planner was asked for."""
+    items, unserved, left = result.objects, unserved_of(plan), left_for_budget(plan)
+    failed = [n for n, o in enumerate(items) if (not o.ok or n in unserved) and o.id not in left]
+    failed.sort(key=lambda number: severity(items[number]))
+    worst: dict[str | int, int] = {}
+    for number in failed:
+        worst.setdefault(plan.objects[number].shape or number, number)
+    shown = list(worst.values())[:_ROWS]
+    if not shown:
+        return ""
+    names: dict[str | None, str] = {
+        s.name: f"{s.name}: {s.account}" for s in shapes_of(plan, result)
+    }
+    rows = "".join(
+        _row(
+            "td",
+            [
+                names.get(plan.objects[n].shape, items[n].id),
+                _cause(items[n], unserved.get(n)),
+                _outcome(items[n], result),
+            ],
+        )
+        for n in shown
+    )
+    head = _row("th", ["Object", "Cause", "Outcome"])
+    table = f'<table id="failures"><thead>{head}</thead><tbody>{rows}</tbody></table>'
+    if more := len(worst) - len(shown):
+        table += f"<p>And {more:,} more. Select an object on the map for its cause.</p>"
+    return table
+
+
+def _cause(item: ObjectResult, unserved: Unserved | None) -> str:
+    if unserved:
+        return unserved.message
+    return item.failure.message if item.failure else ""
+
+
+def _outcome(item: ObjectResult, result: Result) -> str:
+    if item.ok:
+        return "passes, but is not served as the settings ask"
+    if result.availability and item.failure and item.failure.faults:
+        return object_outages(item, result)
+    lost = f"fails in {item.periods_lost:,} of {counted(result.periods, 'period')}"
+    return f"{account(item)}; {lost}"
+
+
+def _row(tag: str, cells: Iterable[str]) -> str:
+    return f"<tr>{''.join(f'<{tag}>{escape(printable(cell))}</{tag}>' for cell in cells)}</tr>"
+
+
+def _listed(lines: Sequence[str]) -> str:
+    items = "".join(_items(line for line in lines if not line.startswith(_REPLACED)))
+    return items and f"<ul>{items}</ul>"
+
+
+def _items(lines: Iterable[str]) -> Iterator[str]:
+    """An indented line belongs under the last one that is not, if there is any."""
+    opened = False
+    for line in lines:
+        under = opened and line.startswith("  ")
+        opened = under or not line.startswith("  ")
+        kind = ' class="under"' * under
+        yield f"<li{kind}>{escape(line.lstrip(' '))}</li>"

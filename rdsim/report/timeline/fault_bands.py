@@ -12,15 +12,12 @@ from rdsim.model.errors import counted
 from rdsim.model.faults import Fault, subject
 from rdsim.model.results.result import ObjectResult, Result
 from rdsim.report.colours import FAILED
-from rdsim.report.fault_words import battery_faults, condition_text
-from rdsim.report.figures import box
-from rdsim.report.layout.frame import Frame
-from rdsim.report.layout.legend import Legend
-from rdsim.report.layout.thinning import thin
-from rdsim.report.lettering import Lettering
+from rdsim.report.drawing.figures import Legend, box
+from rdsim.report.drawing.frame import Frame
+from rdsim.report.drawing.lettering import Lettering, thin
+from rdsim.report.drawing.style import ink, neutral, paper
 from rdsim.report.maps.moment import end_of
-from rdsim.report.style import ink, neutral, paper
-from rdsim.report.times import instant, time_text
+from rdsim.report.wording import battery_faults, condition_text, instant, time_text
 from rdsim.simulation import Record
 
 # With more faults than lanes, the last lane holds all the rest.

@@ -15,20 +15,22 @@ from rdsim.model.errors import counted
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
-from rdsim.report import figures, whole_run
-from rdsim.report.layout.frame import Frame
-from rdsim.report.layout.rows import name_rows
-from rdsim.report.layout.thinning import thin
-from rdsim.report.layout.wrapping import height_of
-from rdsim.report.lettering import Lettering, text_width
-from rdsim.report.pairing import check_pair
-from rdsim.report.selection import checked_names, choose_objects, split_by_faults
-from rdsim.report.shapes import shapes_of
-from rdsim.report.style import ink, legible, neutral, plain, type_size
+from rdsim.report import whole_run
+from rdsim.report.drawing import figures
+from rdsim.report.drawing.frame import Frame, name_rows
+from rdsim.report.drawing.lettering import Lettering, height_of, text_width, thin
+from rdsim.report.drawing.style import ink, legible, neutral, plain, type_size
+from rdsim.report.selection import (
+    check_pair,
+    checked_names,
+    choose_objects,
+    shapes_of,
+    split_by_faults,
+)
 from rdsim.report.text.long_runs import percent
-from rdsim.report.timeline.row_names import row_names
-from rdsim.report.times import unit_for
+from rdsim.report.timeline.columns import row_names
 from rdsim.report.whole_run import FAINTEST, Culprit, Grid
+from rdsim.report.wording import unit_for
 from rdsim.simulation import Record
 
 # Inches of the time axis, and of one unit of the y axis, which is the height of a named row.

@@ -1,37 +1,40 @@
-"""The timeline of a run: who looks at each object when, and whether that is enough."""
+"""The timeline of a run: who looks at each object when, and whether that is enough.
+
+The waits that are too long, as lines along a timeline's rows.
+"""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, StrMethodFormatter
 
+from rdsim.model.clock import to_seconds
 from rdsim.model.durations import LONG
 from rdsim.model.errors import counted
 from rdsim.model.plan import Plan, hardware_of
 from rdsim.model.results.margins import has_demand
 from rdsim.model.results.result import Look, ObjectResult, Result
-from rdsim.report import figures, style
 from rdsim.report.colours import FAILED, INK
-from rdsim.report.layout.frame import Frame
-from rdsim.report.layout.legend import Legend
-from rdsim.report.layout.rows import name_rows
-from rdsim.report.lettering import Lettering, text_width
-from rdsim.report.pairing import check_pair
-from rdsim.report.selection import choose_objects, choose_periods
-from rdsim.report.shapes import shapes_of
+from rdsim.report.drawing import figures, style
+from rdsim.report.drawing.figures import Legend
+from rdsim.report.drawing.frame import Frame, name_rows
+from rdsim.report.drawing.lettering import Lettering, text_width
+from rdsim.report.selection import (
+    check_pair,
+    choose_objects,
+    choose_periods,
+    result_in_use,
+    shapes_of,
+)
+from rdsim.report.timeline.columns import Words, draw_gauge, row_names, words_of
 from rdsim.report.timeline.fault_bands import choose_bands, draw_bands
-from rdsim.report.timeline.gauge import draw_gauge
-from rdsim.report.timeline.row_names import row_names
-from rdsim.report.timeline.wait_marks import draw_waits
-from rdsim.report.timeline.words import Words, words_of
-from rdsim.report.times import clock_text
-from rdsim.report.unserved import REASON_WORDS, reasons_of
-from rdsim.report.wiring import result_in_use
-from rdsim.simulation import Record
+from rdsim.report.wording import REASON_WORDS, clock_text, reasons_of, time_text
+from rdsim.simulation import LateWait, Record
 
 # From Paul Tol's light scheme: safe for colour-blind readers, and black type shows on it.
 _COLOURS = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#dddddd")
@@ -382,3 +385,58 @@ def _label_bars(
                 in_layout=False,
                 **font,
             )
+
+
+_WIDTHS = {"wait that is too long": 0.7, "past its revisit": 2.8}
+
+
+def draw_waits(frame: Frame, waits: Iterable[LateWait], lanes: Mapping[int, float]) -> Legend:
+    """`lanes` has the y of the waits of each object that is shown."""
+    ax, shown = frame.ax, [wait for wait in waits if wait.item in lanes]
+    whole, overdue = [], []
+    for wait in shown:
+        y, (start, due, end) = lanes[wait.item], _times(ax, wait)
+        whole.append([(start, y), (end, y)])
+        overdue.append([(due, y), (end, y)])
+    frame.detail(lambda: _label_waits(ax, shown, lanes))
+    legend: Legend = []
+    for (label, width), lines in zip(_WIDTHS.items(), (whole, overdue), strict=True):
+        if lines:
+            layer = LineCollection(
+                lines, colors=FAILED, linewidths=style.line(width), label=label, zorder=3
+            )
+            layer.set(capstyle="butt", rasterized=figures.crowded(len(lines)))
+            ax.add_collection(layer, autolim=False)
+            legend.append(
+                (Line2D([], [], color=FAILED, lw=style.line(width), solid_capstyle="butt"), label)
+            )
+    return legend
+
+
+def _times(ax: Axes, wait: LateWait) -> list[float]:
+    return [max(to_seconds(time), ax.viewLim.x0) for time in (wait.start, wait.due, wait.end)]
+
+
+def _label_waits(ax: Axes, waits: Iterable[LateWait], lanes: Mapping[int, float]) -> None:
+    (width, height), size = figures.size_in_points(ax), style.small()
+    if height / abs(ax.viewLim.height) < 0.8 * size:
+        return
+    per_second = width / ax.viewLim.width
+    look: dict[str, Any] = {
+        "ha": "center",
+        "va": "center_baseline",
+        "fontsize": size,
+        **style.plain(),
+    }
+    look["bbox"] = {"facecolor": style.paper(), "linewidth": 0, "pad": 0.6}
+    for wait in waits:
+        start, due, end = _times(ax, wait)
+        if (end - start) * per_second < 2 * size:
+            continue  # no label fits, and measuring one takes time
+        length = time_text(to_seconds(wait.end - wait.start))
+        text = length if wait.whole else f"≥ {length}"
+        room = (text_width(text, size) + 6) / per_second
+        # Where it can, the label leaves the overdue part in sight.
+        if until := next((time for time in (due, end) if time - start >= room), None):
+            x, y = (start + until) / 2, lanes[wait.item]
+            ax.text(x, y, text, color=FAILED, zorder=4, in_layout=False, **look)

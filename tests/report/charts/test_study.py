@@ -14,7 +14,7 @@ from rdsim.model.results.study import (
     Study,
 )
 from rdsim.report.charts.study import plot_study
-from rdsim.report.figures import save_figure
+from rdsim.report.drawing.figures import save_figure
 from tests.report.drawn import layer, points, texts
 
 WHOLE, HALF, MOST = Estimate(1, 1, 1), Estimate(0.5, 0.25, 0.75), Estimate(0.75, 0.5, 1)

@@ -3,7 +3,7 @@ import pytest
 from rdsim.files.documents.plans import read_plan
 from rdsim.model.errors import InputError
 from rdsim.model.results.result import WeakPoint
-from rdsim.report.maps.damage import plot_weak_points
+from rdsim.report.maps.nodes import plot_weak_points
 from tests.report.drawn import layer, posts, texts
 from tests.support import CASES
 

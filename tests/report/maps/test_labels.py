@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from rdsim import Hardware, Object, Plan, Relay, Sensor, Stop, simulate, weak_points
-from rdsim.report.figures import save_figure
-from rdsim.report.maps.damage import plot_weak_points
+from rdsim.report.drawing.figures import save_figure
+from rdsim.report.maps.nodes import plot_weak_points
 from rdsim.report.maps.plan import plot_map
 from tests.report.drawn import points, texts
 from tests.report.sites import box, yard

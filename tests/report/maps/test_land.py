@@ -8,11 +8,10 @@ import shapely
 
 from rdsim import Energy, Fault, Hardware, Object, Plan, Sensor, simulate, weak_points
 from rdsim.model.ground import sight_lines_of
-from rdsim.report.figures import save_figure
-from rdsim.report.land.coverage import seen_in_a_lap
-from rdsim.report.land.survey import survey
-from rdsim.report.maps.batteries import plot_batteries
-from rdsim.report.maps.damage import plot_weak_points
+from rdsim.report import land as survey
+from rdsim.report.drawing.figures import save_figure
+from rdsim.report.land import seen_in_a_lap
+from rdsim.report.maps.nodes import plot_batteries, plot_weak_points
 from rdsim.report.maps.plan import plot_map
 from tests.report.sites import ALL_ROUND, EAST, NORTH, box, ridge
 

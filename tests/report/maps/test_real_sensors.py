@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 from rdsim import Fault, Hardware, Object, Plan, Sensor, Stop, simulate, weak_points
-from rdsim.report.maps.damage import plot_weak_points
+from rdsim.report.maps.nodes import plot_weak_points
 from rdsim.report.maps.plan import plot_map
 from tests.report.drawn import case, layer, lidar, points, texts, wired
 

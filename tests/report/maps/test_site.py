@@ -12,8 +12,8 @@ from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import Relay, Sensor, Stop
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan
-from rdsim.report.figures import save_figure
-from rdsim.report.maps.damage import plot_weak_points
+from rdsim.report.drawing.figures import save_figure
+from rdsim.report.maps.nodes import plot_weak_points
 from rdsim.report.maps.plan import plot_map
 from rdsim.report.timeline.plot import plot_timeline
 from rdsim.simulation.periodic.weak_points import weak_points

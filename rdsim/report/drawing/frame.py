@@ -1,23 +1,32 @@
-"""What every picture begins and ends with: its axes, its title and its legend."""
+"""What every picture begins and ends with: its axes, its title and its legend.
+
+The names before the rows of a chart.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.text import Text
+from matplotlib.ticker import NullLocator
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, notify
-from rdsim.report import figures, style
-from rdsim.report.layout import room
-from rdsim.report.layout.fitting import SMALLEST, Detail, Fit
-from rdsim.report.layout.keeper import keeper_of
-from rdsim.report.layout.legend import Legend
-from rdsim.report.layout.thinning import Spaced
-from rdsim.report.layout.wrapping import wrap
-from rdsim.report.notebook import show_in_notebooks
-from rdsim.report.style import NORMAL, TITLE
+from rdsim.report.drawing import figures, style
+from rdsim.report.drawing.figures import Legend, show_in_notebooks
+from rdsim.report.drawing.fitting import (
+    SMALLEST,
+    Detail,
+    Fit,
+    engine_of,
+    in_points,
+    keeper_of,
+    place_of,
+    room_of,
+)
+from rdsim.report.drawing.lettering import Spaced, thin, wrap
+from rdsim.report.drawing.style import NORMAL, TITLE
 
 # Inches.
 _NARROWEST, _WIDEST = 2.0, 50.0
@@ -55,7 +64,7 @@ class Frame:
             if width is not None:
                 raise InputError("give ax or width, not both; your axes have a width already")
             self.ax = ax
-            self.width, self.height = map(float, room.room_of(ax, keeper_of(ax).homes()).size)
+            self.width, self.height = map(float, room_of(ax, keeper_of(ax).homes()).size)
         elif width is not None:
             self.width = 72 * checked_width(width)
         self._given, self.fitted = ax is not None, self.width < math.inf
@@ -150,7 +159,7 @@ class Frame:
         if not self._given:
             fit.fill_figure(self._height)
         elif ax not in ax.figure.axes:
-            fit.arrange((room.in_points(ax, ax.bbox).x0, room.in_points(ax, ax.bbox).x1))
+            fit.arrange((in_points(ax, ax.bbox).x0, in_points(ax, ax.bbox).x1))
         else:
             keeper.fits[ax] = fit
             self._fit_given(fit)
@@ -162,11 +171,11 @@ class Frame:
 
     def _fit_given(self, fit: Fit) -> None:
         ax = self.ax
-        if engine := room.engine_of(ax):
+        if engine := engine_of(ax):
             fit.arrange(fit.span_under_an_engine())
             engine.execute(ax.figure.figure)
         fit.shrink(keeper_of(ax).homes())
-        width, height = room.place_of(ax).size
+        width, height = place_of(ax).size
         if width <= SMALLEST + 1 or height <= max(SMALLEST + 1, self._least):
             notify(
                 "the axes are too small for this picture and its labels; make the figure larger, "
@@ -180,3 +189,18 @@ def _tell_of(missing: int) -> None:
             f"the picture has no room for {counted(missing, 'label')}; make it larger, or ask "
             "for fewer"
         )
+
+
+def name_rows(
+    frame: Frame, ax: Axes, middles: Sequence[float], names: Sequence[str], font: dict[str, Any]
+) -> None:
+    """Rows are no scale, so they have neither ticks nor a grid."""
+    ax.tick_params(axis="y", length=0, labelsize=frame.name_size)
+    ax.set_yticks(middles, names, **font)
+    ax.yaxis.set_minor_locator(NullLocator())
+    ax.yaxis.grid(False)
+    if frame.fitted:
+        labels = ax.get_yticklabels()
+        for label in labels:
+            label.set_verticalalignment("center")
+        frame.detail(lambda: thin(labels))

@@ -1,21 +1,30 @@
 """What the simulator does in one window, as columns for the page's script.
 
 Times are seconds from the window's start. Nodes and objects are numbered as in the plan.
+
+One route to draw for each site of the network. In the model, any route serves.
 """
 
 from itertools import groupby
 from math import inf
 from typing import Any
-
 import numpy as np
-
 from rdsim.model.clock import to_seconds, to_ticks
 from rdsim.model.results.result import Result
-from rdsim.report.fault_words import battery_faults, condition_text, fault_text
-from rdsim.report.page.incidents import broken_moment
-from rdsim.report.page.routes import next_hops
-from rdsim.report.page.windows import Window
+from rdsim.report.page.windows import Window, broken_moment
+from rdsim.report.wording import battery_faults, condition_text, fault_text
 from rdsim.simulation import Activity, Moment, Record
+from collections.abc import Collection
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+from rdsim.model.geometry.neighbours import pair_graph
+from rdsim.model.geometry.plane import Ints
+from rdsim.simulation import Network
+
+
+
+
+
 
 
 class Packer:
@@ -127,3 +136,29 @@ def _impairments(moments: list[Moment]) -> list[dict[str, Any]]:
                 facts = zip(("blind", "stuck", "misaim", "fog"), now, strict=True)
                 changes.append({"start": start, "sensor": sensor, **dict(facts)})
     return changes
+
+
+
+
+
+
+NOWHERE = -1
+
+
+def next_hops(network: Network, silent: Collection[int] = (), usual: Ints | None = None) -> Ints:
+    """For each site, the next on a route of fewest hops to the sink, or NOWHERE.
+
+    The `silent` nodes do not forward. A site keeps its `usual` hop if that is as good as any, so
+    that a fault changes no more of the picture than it must.
+    """
+    alive = np.zeros(len(network.sites), dtype=bool)
+    alive[np.delete(network.site_of, list(silent))] = alive[network.sink] = True
+    links = network.radio_links
+    graph = pair_graph(links[alive[links].all(axis=1)], len(alive))
+    (depth,), (before,) = dijkstra(
+        graph, directed=False, indices=[network.sink], unweighted=True, return_predecessors=True
+    )
+    hops: Ints = np.maximum(before, NOWHERE).astype(np.int64)
+    if usual is None:
+        return hops
+    return np.where((hops != NOWHERE) & (depth[usual] == depth - 1), usual, hops)

@@ -1,22 +1,33 @@
-"""The look that all pictures share, and writing them to files."""
+"""The look that all pictures share, and writing them to files.
 
+A legend under a picture, where it can hide no data.
+
+Showing a picture as the value of a notebook's cell, without pyplot.
+"""
+
+import sys
 from collections.abc import Sequence
+from functools import partial
+from io import BytesIO
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
+import matplotlib
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend as Drawn
+from matplotlib.transforms import ScaledTranslation, Transform
 
 from rdsim.files.io.output import atomic
 from rdsim.model.errors import InputError
-from rdsim.report import style
-from rdsim.report.layout.legend import Legend as Legend, columns_for, draw_legend, hang
-from rdsim.report.notebook import show_in_notebooks
-from rdsim.report.style import NORMAL as NORMAL, SMALL as SMALL, TITLE as TITLE
+from rdsim.report.drawing import style
+from rdsim.report.drawing.lettering import SAFETY, text_width, wrap
+from rdsim.report.drawing.style import NORMAL as NORMAL, SMALL as SMALL, TITLE as TITLE
 
 # Dots to the inch of a picture of its own size, and of one whose size was chosen, as for print.
 _DPI, _PRINT_DPI = 200, 300
@@ -145,3 +156,104 @@ def _spills(figure: Figure) -> bool:
     figure.draw_without_rendering()
     content, sheet = figure.get_tightbbox(), figure.bbox_inches.padded(0.01)
     return not (sheet.contains(*content.min) and sheet.contains(*content.max))
+
+
+Legend = list[tuple[Artist, str]]
+
+# In sizes of the type: a key, the space after it, and the space between columns.
+_KEY, _AFTER, _BETWEEN = 1.5, 0.5, 1.2
+
+
+def arranged(
+    labels: Sequence[str], room: float, size: float, font: dict[str, Any]
+) -> tuple[list[str], int]:
+    """The labels and the number of columns, for the fewest lines within `room` points."""
+    options = []
+    for share in (1, 2):
+        most = (room - (share - 1) * _BETWEEN * size) / share - (_KEY + _AFTER + 0.8) * size
+        wrapped = [wrap(label, most, size, **font) for label in labels]
+        columns = columns_for(wrapped, room / SAFETY + 0.4 * size, size, font)
+        lines = np.array_split([label.count("\n") + 1.3 for label in wrapped], columns)
+        # Whole labels read better, so breaking them has to save more than a line.
+        options.append((max(part.sum() for part in lines) + 1.5 * share, wrapped, columns))
+    return min(options, key=lambda option: option[0])[1:]
+
+
+def columns_for(labels: Sequence[str], room: float, size: float, font: dict[str, Any]) -> int:
+    """Columns for the fewest rows of entries that fit into `room` points."""
+    widths = [
+        max(text_width(line, size, **font) for line in label.split("\n"))
+        + (_KEY + _AFTER + _BETWEEN) * size
+        for label in labels
+    ]
+    for rows in range(1, len(widths)):
+        columns = -(-len(widths) // rows)
+        if sum(part.max() for part in np.array_split(widths, columns)) <= room:
+            return columns
+    return 1
+
+
+def draw_legend(
+    ax: Axes,
+    entries: Sequence[tuple[Artist, str]],
+    columns: int,
+    size: float,
+    font: dict[str, Any],
+    **spacing: Any,
+) -> Drawn:
+    legend = ax.legend(
+        [handle for handle, _ in entries],
+        # Some releases of matplotlib drop an entry whose label begins with an underscore.
+        ["entry"] * len(entries),
+        loc="upper center",
+        ncols=columns,
+        fontsize=size,
+        frameon=False,
+        handlelength=_KEY,
+        handletextpad=_AFTER,
+        columnspacing=_BETWEEN,
+        **spacing,
+    )
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=label, **(style.plain() | font))
+    return legend
+
+
+def shifted(ax: Axes, right: float, up: float) -> Transform:
+    """Shares of the axes, and then so many points farther."""
+    return ax.transAxes + ScaledTranslation(right / 72, up / 72, ax.figure.dpi_scale_trans)
+
+
+def hang(legend: Drawn, ax: Axes, aside: float, drop: float) -> None:
+    """Put the middle of its top so many points from the middle of the axes' lower edge."""
+    legend.set_bbox_to_anchor((0.5, 0), shifted(ax, aside, -drop))
+
+
+# A screen shows 100 of its own pixels to the inch, and a sharp one twice as many.
+_NOTEBOOK_DPI, _SHARPNESS = 200, 2
+
+
+def show_in_notebooks(picture: Axes | Figure) -> None:
+    """Give this one object the method that IPython asks for. Its type stays what it is."""
+    figure = picture if isinstance(picture, Figure) else picture.figure.figure
+    vars(picture)["_repr_png_"] = partial(_png, figure)
+
+
+def _png(figure: Figure) -> tuple[bytes, dict[str, int]] | None:
+    if _pyplot_will_show(figure):
+        return None
+    buffer = BytesIO()
+    figure.savefig(buffer, format="png", dpi=_NOTEBOOK_DPI, bbox_inches="tight")
+    data = buffer.getvalue()
+    # A PNG's header holds its width in these bytes.
+    return data, {"width": int.from_bytes(data[16:20], "big") // _SHARPNESS}
+
+
+def _pyplot_will_show(figure: Figure) -> bool:
+    """It shows its open figures when a cell ends. Those of earlier cells are closed."""
+    pyplot, manager = sys.modules.get("matplotlib.pyplot"), figure.canvas.manager
+    if pyplot is None or manager is None or not matplotlib.is_interactive():
+        return False
+    from matplotlib._pylab_helpers import Gcf
+
+    return manager in Gcf.get_all_fig_managers()

@@ -1,4 +1,9 @@
-"""Sizing a picture's axes so that all which stands round them stays within its room."""
+"""The part of a figure that a picture may fill. All boxes are in points.
+
+Sizing a picture's axes so that all which stands round them stays within its room.
+
+Keeping the pictures of a user's figure fitted, since it changes after they are drawn.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,17 +11,77 @@ from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.layout_engine import ConstrainedLayoutEngine, LayoutEngine, TightLayoutEngine
 from matplotlib.legend import Legend as Drawn
 from matplotlib.text import Text
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Bbox, BboxBase, ScaledTranslation, Transform
 
 from rdsim.model.geometry.plane import Floats
-from rdsim.report import style
-from rdsim.report.layout import legend, room
-from rdsim.report.layout.legend import Legend
-from rdsim.report.layout.room import PAD, in_points, place_of
-from rdsim.report.layout.wrapping import SAFETY, Wrapper
+from rdsim.report.drawing import style
+from rdsim.report.drawing.figures import Legend, arranged, draw_legend, hang, shifted
+from rdsim.report.drawing.lettering import SAFETY, Wrapper
+
+# Points that stay free at the edge of a figure, and beside a neighbour.
+PAD = 3.0
+# Of a gap, the axes to its right keep so many points for their labels, and those under it this
+# share for their title.
+_FOR_LABELS, _FOR_TITLE = 45.0, 0.4
+
+
+def in_points(ax: Axes, pixels: BboxBase) -> Bbox:
+    return Bbox(pixels.get_points() * 72 / ax.figure.dpi)
+
+
+def place_of(ax: Axes, position: Bbox | None = None) -> Bbox:
+    """Where the axes were put, before a fixed aspect shrank them. `position` is in shares."""
+    position = ax.get_position(original=True) if position is None else position
+    return in_points(ax, position.transformed(ax.figure.transSubfigure))
+
+
+def move(ax: Axes, place: Bbox) -> None:
+    pixels = Bbox(place.get_points() * ax.figure.dpi / 72)
+    laid_out = ax.get_in_layout()
+    ax.set_position(pixels.transformed(ax.figure.transSubfigure.inverted()))
+    ax.set_in_layout(laid_out)  # moving takes axes out of their figure's layout
+
+
+def engine_of(ax: Axes) -> LayoutEngine | None:
+    """What will make room round these axes when their figure is drawn, if anything."""
+    engine = ax.figure.figure.get_layout_engine()
+    active = isinstance(engine, ConstrainedLayoutEngine | TightLayoutEngine)
+    return engine if active and ax.get_subplotspec() else None
+
+
+def room_of(ax: Axes, homes: Mapping[Axes, Bbox], *, whole_gaps: bool = False) -> Bbox:
+    """Out to the figure's edges, or to the axes' part of the gaps to their neighbours.
+
+    `homes` has the positions that axes had before they were shrunk to fit.
+    """
+    if ax not in ax.figure.axes:
+        return in_points(ax, ax.bbox)
+    home = place_of(ax, homes.get(ax))
+    left, bottom, right, top = in_points(ax, ax.figure.bbox).padded(-PAD).extents
+    others = [(place_of(other, homes.get(other)), whole_gaps) for other in ax.figure.axes]
+    others += [
+        (in_points(ax, artist.get_window_extent()), True)
+        for artist in (*ax.figure.texts, *ax.figure.legends)
+    ]
+    for other, whole in others:
+        beside = other.y0 < home.y1 and other.y1 > home.y0
+        in_line = other.x0 < home.x1 and other.x1 > home.x0
+        if beside and (gap := home.x0 - other.x1) >= 0:
+            left = max(left, home.x0 - (gap if whole else min(gap, _FOR_LABELS)) + PAD)
+        elif beside and (gap := other.x0 - home.x1) >= 0:
+            right = min(right, other.x0 - (PAD if whole else min(gap, _FOR_LABELS)))
+        elif in_line and (gap := home.y0 - other.y1) >= 0:
+            bottom = max(bottom, other.y1 + (0 if whole else _FOR_TITLE * gap) + PAD)
+        elif in_line and (gap := other.y0 - home.y1) >= 0:
+            top = min(top, home.y1 + (gap - PAD if whole else _FOR_TITLE * gap))
+    return Bbox.from_extents(left, bottom, right, top)
+
 
 # It draws what depends on the axes' final size, and may return how many labels found no room.
 Detail = Callable[[], int | None]
@@ -65,7 +130,7 @@ class Fit:
             place = Bbox.from_bounds(sides[0], margins[1], width, height(width))
             settled = np.allclose(place.extents, place_of(self.ax).extents, atol=0.05)
             figure.set_figheight((place.y1 + margins[3]) / 72)
-            room.move(self.ax, place)
+            move(self.ax, place)
             if settled:
                 break
         self.home = self._moved_to = self.ax.get_position(original=True).frozen()
@@ -78,10 +143,10 @@ class Fit:
 
     def shrink(self, homes: Mapping[Axes, Bbox]) -> None:
         """Move and shrink the axes from their home, no more than it takes."""
-        managed = room.engine_of(self.ax) is not None
-        free, home = room.room_of(self.ax, homes, whole_gaps=managed), place_of(self.ax, self.home)
+        managed = engine_of(self.ax) is not None
+        free, home = room_of(self.ax, homes, whole_gaps=managed), place_of(self.ax, self.home)
         span = self.span_under_an_engine() if managed else (free.x0, free.x1)
-        room.move(self.ax, home)
+        move(self.ax, home)
         margins = np.zeros(4)
         for turn in range(_ROUNDS):
             # Margins that only grow cannot swing to and fro. The first are of too large axes.
@@ -92,7 +157,7 @@ class Fit:
             place = Bbox([corner, corner + size])
             if np.allclose(place.extents, place_of(self.ax).extents, atol=0.05):
                 break
-            room.move(self.ax, place)
+            move(self.ax, place)
         self._moved_to = self.ax.get_position(original=True).frozen()
 
     def span_under_an_engine(self) -> tuple[float, float]:
@@ -169,23 +234,80 @@ class Fit:
             self.title.set_position((0, 1))
             self.title.set_verticalalignment("bottom")
             lift = body.y1 - box.y1 + _SPACE / 2
-            self.title.set_transform(room.shifted(self.ax, start - box.x0, lift))
+            self.title.set_transform(shifted(self.ax, start - box.x0, lift))
 
     def _place_legend(self, span: tuple[float, float], body: Bbox, box: Bbox) -> None:
         if not self.entries or (self._legend and self.ax.get_legend() is not self._legend):
             return
         handles, labels = zip(*self.entries, strict=True)
         size = self.legend_size
-        arrangement = legend.arranged(labels, span[1] - span[0], size, self.font)
+        arrangement = arranged(labels, span[1] - span[0], size, self.font)
         if self._legend is None or arrangement != self._arrangement:
             entries = list(zip(handles, arrangement[0], strict=True))
             tight = {"borderpad": 0.1, "borderaxespad": 0, "labelspacing": 0.35}
-            self._legend = legend.draw_legend(
-                self.ax, entries, arrangement[1], size, self.font, **tight
-            )
+            self._legend = draw_legend(self.ax, entries, arrangement[1], size, self.font, **tight)
             self._arrangement = arrangement
         half = SAFETY * in_points(self.ax, self._legend.get_window_extent()).width / 2
         centre = (box.x0 + box.x1) / 2
         half = min(half, (span[1] - span[0]) / 2)
         middle = max(span[0] + half, min(centre, span[1] - half))
-        legend.hang(self._legend, self.ax, middle - centre, box.y0 - body.y0 + _SPACE)
+        hang(self._legend, self.ax, middle - centre, box.y0 - body.y0 + _SPACE)
+
+
+# Wrapped text changes the margins that an engine gives, and those change the wrapping.
+_ENGINE_ROUNDS = 2
+
+
+class Keeper(Artist):
+    """It shows nothing. A figure draws it first of all, just after its layout engine has run."""
+
+    zorder = -np.inf
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.set_in_layout(False)
+        self.fits: dict[Axes, Fit] = {}
+        self._state: list[float] = []
+
+    def __reduce__(self) -> tuple[Callable[[], "Keeper"], tuple[Any, ...]]:
+        """A pickled figure keeps the fit that it has."""
+        return Keeper, ()
+
+    def homes(self) -> dict[Axes, Bbox]:
+        self.fits = {ax: fit for ax, fit in self.fits.items() if fit.alive}
+        for fit in self.fits.values():
+            fit.note_moves()
+        return {ax: fit.home for ax, fit in self.fits.items()}
+
+    def draw(self, renderer: RendererBase) -> None:
+        self.homes()
+        now = self._now()
+        if len(now) == len(self._state) and np.allclose(now, self._state, rtol=0, atol=0.01):
+            return
+        managed = [(fit, engine) for ax, fit in self.fits.items() if (engine := engine_of(ax))]
+        for _ in range(_ENGINE_ROUNDS if managed else 0):
+            for fit, _engine in managed:
+                fit.arrange(fit.span_under_an_engine())
+            fit, engine = managed[0]
+            engine.execute(fit.ax.figure.figure)
+        homes = self.homes()
+        for fit in self.fits.values():
+            fit.shrink(homes)
+            fit.draw_details()
+        self._state = self._now()
+
+    def _now(self) -> list[float]:
+        """What a fit depends on. Cropping a figure as it is saved changes none of this."""
+        return [
+            value
+            for ax in self.fits
+            for value in (*place_of(ax).size, *ax.get_position(True).min, *ax.viewLim.extents)
+        ]
+
+
+def keeper_of(ax: Axes) -> Keeper:
+    figure = ax.figure.figure
+    keeper = next((artist for artist in figure.artists if isinstance(artist, Keeper)), None)
+    if keeper is None:
+        figure.add_artist(keeper := Keeper())
+    return keeper

@@ -1,15 +1,21 @@
 """The type, colours and lines of pictures: the user's Matplotlib settings, or else our own.
 
 A setting is the user's if it differs from Matplotlib's default. Settings are only read.
+
+Matplotlib's styles, read by name or from files.
 """
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
+import matplotlib.style
 import numpy as np
-from matplotlib import rcParams, rcParamsDefault
+from matplotlib import rc_context, rcParams, rcParamsDefault
 from matplotlib.colors import to_hex, to_rgb, to_rgba
 from matplotlib.font_manager import FontProperties
 
+from rdsim.model.errors import InputError
 from rdsim.report.colours import GREY, INK
 
 # Sizes of type in points, where the user has set none.
@@ -89,3 +95,21 @@ def legible(colour: str) -> str:
 def snapshot() -> dict[Any, Any]:
     """The settings of now, for what is drawn later. Reading the backend would choose one."""
     return {key: rcParams[key] for key in rcParams if key not in ("backend", "interactive")}
+
+
+def read_styles(names: Sequence[str]) -> dict[Any, Any]:
+    """The settings with these styles applied, later ones over earlier ones."""
+    known = ["default", *(name for name in matplotlib.style.available if name[0] != "_")]
+    cure = f"give a .mplstyle file, or one of {', '.join(known)}"
+    if not names:
+        raise InputError(f"style is empty; {cure}")
+    with rc_context():
+        for name in names:
+            if name not in known and not Path(name).is_file():
+                raise InputError(f"unknown style {name!r}; {cure}")
+            try:
+                # Matplotlib would fetch a text that looks like an address, but not a path.
+                matplotlib.style.use(name if name in known else Path(name).resolve())
+            except (OSError, ValueError):
+                raise InputError(f"{name}: cannot be read as a style; {cure}") from None
+        return snapshot()

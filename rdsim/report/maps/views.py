@@ -1,6 +1,9 @@
-"""The ground that a plan's sensors see: the sectors of their stops, and what scanners sweep."""
+"""The ground that a plan's sensors see: the sectors of their stops, and what scanners sweep.
 
-from collections.abc import Iterable, Sequence
+Shaded relief on a map, and what of it is seen.
+"""
+
+from collections.abc import Iterable, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,17 +11,21 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection, PathCollection, PolyCollection
 from matplotlib.colors import to_rgba
+from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 
 from rdsim.model.geometry.obstacles import Polygon
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.geometry.shadows import Shade, fan, fan_outlines, in_sight
+from rdsim.model.plan import Plan
 from rdsim.model.sector import Arc
-from rdsim.report import figures
+from rdsim.report import land as hillshade
 from rdsim.report.colours import BLUE, FAILED, GREEN, SKY
-from rdsim.report.layout.legend import Legend
-from rdsim.report.maps import base, site
-from rdsim.report.style import is_dark, line
+from rdsim.report.drawing import figures
+from rdsim.report.drawing.figures import Legend
+from rdsim.report.drawing.style import is_dark, line
+from rdsim.report.land import DARKEST, LIGHTEST, Land, height_text, seen_in_a_lap
+from rdsim.report.maps import base
 
 # One array while all have as many points, which is far faster to draw.
 _Outlines = Floats | list[Floats]
@@ -109,7 +116,7 @@ def _draw_sectors(
 def _draw_areas(
     ax: Axes, areas: list[shapely.Polygon], label: str, width: float, style: dict[str, Any]
 ) -> Legend:
-    paths = [site.path_of(polygon) for polygon in areas]
+    paths = [base.path_of(polygon) for polygon in areas]
     return _add(ax, PathCollection(paths, linewidths=line(width), label=label, **style), style)
 
 
@@ -119,3 +126,45 @@ def _add(ax: Axes, layer: Collection, style: dict[str, Any]) -> Legend:
     layer.set(zorder=base.SECTORS, rasterized=figures.crowded(count))
     ax.add_collection(layer, autolim=False)
     return [(Patch(linewidth=0.5, **style), str(layer.get_label()))]
+
+
+_PIXELS = 900
+_DIMMING = 0.55
+
+
+def draw_land(
+    ax: Axes,
+    plan: Plan,
+    land: Land | None,
+    shown: Set[str],
+    arcs: Iterable[Arc] | None = None,
+) -> Legend:
+    """The map's frame stays as it is. The `arcs` are by default the planned ones."""
+    if land is None:
+        return []
+    legend: Legend = []
+    style: dict[str, Any] = {
+        "facecolor": to_rgba(SKY, 0.36 if land.relief else 0.22),
+        "edgecolor": to_rgba(BLUE, 0.4),
+        "linewidth": 0.15 if land.relief else 0.4,
+    }
+    seen = seen_in_a_lap(plan, land, arcs) if "seen" in shown else []
+    if paths := [base.path_of(polygon) for polygon in seen]:
+        layer = PathCollection(paths, label="seen", zorder=base.SEEN, **style)
+        layer.set_rasterized(figures.crowded(len(paths)))
+        ax.add_collection(layer, autolim=False)
+        legend.append((Patch(**style), f"seen {height_text(land)}"))
+    if land.relief and "terrain" in shown:
+        light = hillshade(land.relief, land.corners, _PIXELS)
+        grey = DARKEST + (LIGHTEST - DARKEST) * np.nan_to_num(light)
+        # Light marks and labels need dark ground.
+        grey = np.maximum(grey - _DIMMING * is_dark(), 0)
+        (left, low), (right, high) = land.corners
+        # imshow would move the frame to the picture's edges.
+        image = AxesImage(ax, origin="upper", extent=(left, right, low, high), zorder=base.RELIEF)
+        image.set(data=np.dstack([grey, grey, grey, np.isfinite(light)]), label="relief")
+        image.set(interpolation="bilinear", clip_path=ax.patch)
+        ax.add_image(image)
+        key = Patch(facecolor="#464646" if is_dark() else "#d2d2d2")
+        legend.append((key, "not seen" if "seen" in shown else "terrain"))
+    return legend

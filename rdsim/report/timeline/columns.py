@@ -1,8 +1,13 @@
-"""The gauge beside a timeline: what each object received at worst, and its longest wait."""
+"""What stands before a row of a timeline.
 
-from collections.abc import Sequence
+The text beside a timeline's rows, and the height that it asks of them.
+
+The gauge beside a timeline: what each object received at worst, and its longest wait.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -10,14 +15,83 @@ from matplotlib.patches import Patch
 
 from rdsim.model.durations import LONG, duration_text
 from rdsim.model.results.margins import has_demand, is_late
-from rdsim.model.results.result import ObjectResult
-from rdsim.report import figures
+from rdsim.model.results.result import ObjectResult, Result
 from rdsim.report.colours import FAILED
-from rdsim.report.layout.frame import Frame
-from rdsim.report.layout.legend import Legend
-from rdsim.report.layout.thinning import thin
-from rdsim.report.style import ink, neutral, paper, plain
+from rdsim.report.drawing import figures
+from rdsim.report.drawing.figures import Legend
+from rdsim.report.drawing.frame import Frame
+from rdsim.report.drawing.lettering import Lettering, height_of, thin
+from rdsim.report.drawing.style import ink, neutral, paper, plain
+from rdsim.report.selection import Shape, worst_point
 from rdsim.report.text.amounts import wait_figures
+from rdsim.report.timeline.fault_bands import Band, Strip
+
+
+def row_names(
+    result: Result, chosen: Iterable[int], shapes: Sequence[Shape], lettering: Lettering
+) -> list[str]:
+    """An object's id, or for the worst point of a shape `car park: 96 % served (worst: 12)`."""
+    shape_of = {worst_point(result, shape): shape for shape in shapes}
+    names = []
+    for number in chosen:
+        name = result.objects[number].id
+        if shape := shape_of.get(number):
+            point = lettering.show(name.removeprefix(f"{shape.name}/"))
+            names.append(f"{lettering.show(shape.name)}: {shape.account} (worst: {point})")
+        else:
+            names.append(lettering.show(name))
+    return names
+
+
+# Points of a lane, which is one unit of the y axis, and of a narrow picture's.
+_LANE_POINTS, _NARROW_LANE = 9.72, 8.0
+# Shares of a given width: for the rows' names, for what stands beside the gauge, and for the gauge.
+_NAMES, _ACCOUNTS, _GAUGE = 0.21, 0.29, 0.05
+
+
+class Words(NamedTuple):
+    names: list[str]
+    accounts: list[str]
+    heading: str
+    bands: list[Band]
+    lane: float
+    """Points of one unit of the y axis."""
+    heights: list[float]
+    """The units that the text of each row takes."""
+    strip: Strip
+
+
+def words_of(
+    frame: Frame,
+    names: Sequence[str],
+    outcomes: Sequence[ObjectResult],
+    reasons: Mapping[str, str],
+    bands: Sequence[Band],
+    font: dict[str, Any],
+) -> Words:
+    """The `reasons`, by id, take the place of the simulator's causes."""
+    size, lane = (
+        frame.side_size,
+        (_NARROW_LANE if frame.narrow else _LANE_POINTS) * figures.growth(),
+    )
+    names = frame.column(names, _NAMES, frame.name_size, **font)
+    accounts = [
+        frame.column([account_of(item, reasons.get(item.id))], _ACCOUNTS, size, weight=weight)[0]
+        for item in outcomes
+        for weight in ["normal" if item.ok else "bold"]
+    ]
+    beside = [gauge_heading(outcomes), *(band.label for band in bands)]
+    heading, *labels = frame.column(beside, _ACCOUNTS + _GAUGE, size, **font)
+    bands = [band._replace(label=label) for band, label in zip(bands, labels, strict=True)]
+    heights, strip = [0.0] * len(names), Strip()
+    if frame.fitted:
+        heights = [
+            (max(height_of([name], frame.name_size), height_of([account], size)) + 2) / lane
+            for name, account in zip(names, accounts, strict=True)
+        ]
+        strip = Strip((height_of(labels, size) + 2) / lane, (height_of([heading], size) + 9) / lane)
+    return Words(names, accounts, heading, bands, lane, heights, strip)
+
 
 _CAUSES = {
     "out_of_reach": "out of reach",

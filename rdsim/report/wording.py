@@ -1,0 +1,96 @@
+"""Times as pictures write them: in seconds early in a run, and later in days, hours and minutes.
+
+Faults in words, with those of empty batteries told from the others.
+
+Why an object is not served. The planner knows more of that than the simulator does.
+"""
+
+import math
+from collections.abc import Container
+from itertools import count
+
+from rdsim.model.durations import LONG, duration_text
+from rdsim.model.faults import Fault, condition, describe
+from rdsim.model.plan import Plan, Unserved
+from rdsim.model.results.result import Result
+
+_UNITS = (("days", 86400), ("hours", 3600), ("min", 60), ("s", 1))
+
+
+def instant(seconds: float) -> str:
+    """A time to the millisecond, written out however late it is: `31,535,872.5`."""
+    return f"{seconds:,.3f}".rstrip("0").rstrip(".")
+
+
+def time_text(seconds: float) -> str:
+    """`70.5 s`, `77 d 0 h 43 min`."""
+    return f"{instant(seconds)} s" if seconds < LONG else duration_text(seconds)
+
+
+def clock_text(seconds: float) -> str:
+    """`77 d 0 h 43 min 12.5 s`, for ticks that lie only seconds apart."""
+    minutes, rest = divmod(round(seconds, 3), 60)
+    return f"{duration_text(60 * minutes)} {instant(rest)} s"
+
+
+def unit_for(seconds: float) -> tuple[str, int]:
+    """The name and the seconds of the largest unit of which `seconds` holds a few."""
+    return next((unit for unit in _UNITS if seconds >= 4 * unit[1]), _UNITS[-1])
+
+
+def round_times(start: float, end: float, most: int) -> list[float]:
+    """Seconds from `start` to `end` that are round in the unit that suits their distance."""
+    _, factor = unit_for(end - start)
+    steps = (factor * lead * 10**power for power in count() for lead in (1, 2, 3, 6))
+    step = next(step for step in steps if step * most >= end - start)
+    return [step * n for n in range(math.ceil(start / step), math.floor(end / step) + 1)]
+
+
+def battery_faults(result: Result) -> frozenset[Fault]:
+    """The faults of the run that stand for an empty battery."""
+    return frozenset(
+        Fault("down", b.node, b.empty_at) for b in result.batteries if b.empty_at is not None
+    )
+
+
+def condition_text(fault: Fault, empty: Container[Fault]) -> str:
+    """`misaimed by 90°`, `down (battery empty)`."""
+    return _with_reason(condition(fault), fault in empty)
+
+
+def fault_text(fault: Fault, empty: Container[Fault]) -> str:
+    """`r1 down from 4 d 2 h on (battery empty)`."""
+    return _with_reason(describe(fault), fault in empty)
+
+
+def _with_reason(text: str, empty: bool) -> str:
+    return f"{text} (battery empty)" if empty else text
+
+
+# The reasons that have a mark of their own.
+REASON_WORDS = {
+    "hidden": "out of sight",
+    "inside_obstacle": "inside an obstacle",
+    "no_mount": "no mount in reach",
+    "budget": "beyond the budget",
+}
+
+
+def unserved_of(plan: Plan) -> dict[int, Unserved]:
+    """By the object's number."""
+    left = {item.id: item for item in plan.planning.unserved} if plan.planning else {}
+    return {number: left[item.id] for number, item in enumerate(plan.objects) if item.id in left}
+
+
+def reasons_of(plan: Plan, result: Result | None) -> dict[int, str]:
+    """By the number of a failed object, its key in `REASON_WORDS`, if it has one.
+
+    The simulator calls an object hidden if the plan's own sensors cannot see it, also where the
+    planner had a mount for it and no money.
+    """
+    items = result.objects if result else ()
+    found = {number: item.failure.cause for number, item in enumerate(items) if item.failure}
+    for number, left in unserved_of(plan).items():
+        if not result or number in found:
+            found[number] = left.reason
+    return {number: reason for number, reason in found.items() if reason in REASON_WORDS}
