@@ -1,4 +1,11 @@
 # The public API. `__init__.py` reads this list, and loads each name when it is first used.
+from rdsim.report.drawing.figures import save_figure as save_figure
+from rdsim.report.maps.nodes import (
+    plot_batteries as plot_batteries,
+    plot_weak_points as plot_weak_points,
+)
+from rdsim.report.page.document import show_report as show_report
+
 from .files.documents.faults import read_faults as read_faults, write_faults as write_faults
 from .files.documents.plans import read_plan as read_plan, write_plan as write_plan
 from .files.documents.results import (
@@ -66,12 +73,8 @@ from .report.charts.budget import plot_budget as plot_budget
 from .report.charts.comparison import plot_comparison as plot_comparison
 from .report.charts.ranking import plot_ranking as plot_ranking
 from .report.charts.study import plot_study as plot_study
-from .report.figures import save_figure as save_figure
-from .report.maps.batteries import plot_batteries as plot_batteries
-from .report.maps.damage import plot_weak_points as plot_weak_points
 from .report.maps.plan import plot_map as plot_map
 from .report.page.document import write_report as write_report
-from .report.page.inline import show_report as show_report
 from .report.text.verdict import verdict as verdict
 from .report.timeline.outages import plot_outages as plot_outages
 from .report.timeline.plot import plot_timeline as plot_timeline
