@@ -124,7 +124,7 @@ def _side_by_side(
     as_json: bool,
     overrides: dict[str, Any],
 ) -> None:
-    from rdsim.files.documents.summaries import comparison_summary
+    from rdsim.files.documents.results import comparison_summary
     from rdsim.files.scenarios import read_scenario
     from rdsim.report.text.comparison import comparison_table
     from rdsim.studies.comparison import compare

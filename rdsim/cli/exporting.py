@@ -14,7 +14,7 @@ from rdsim.cli.paths import check_outputs
 from rdsim.model.errors import counted, located
 
 if TYPE_CHECKING:
-    from rdsim.files.export.judgement import Judgement
+    from rdsim.files.export.cameras import Judgement
     from rdsim.model.results.result import Result
 
 
@@ -76,13 +76,11 @@ def export(
     """
     from rdsim.files.documents.plans import write_plan
     from rdsim.files.export import formats
-    from rdsim.files.export.cameras import cameras_for
-    from rdsim.files.export.judgement import judgement_of
-    from rdsim.files.export.onvif import write_tours
+    from rdsim.files.export.cameras import cameras_for, judgement_of
+    from rdsim.files.export.onvif import tilts_for, write_tours
     from rdsim.files.export.placement import plane_of
     from rdsim.files.export.settings import advice_for
     from rdsim.files.export.sheet import write_sheet
-    from rdsim.files.export.tilts import tilts_for
     from rdsim.files.io.output import all_or_nothing
 
     check_outputs([source], [out, save_plan])

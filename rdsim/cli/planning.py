@@ -156,7 +156,7 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
       rdsim plan objects.csv --method optimize --out plan.json
     """
     from rdsim.files.documents.plans import write_plan
-    from rdsim.files.documents.summaries import plan_summary
+    from rdsim.files.documents.results import plan_summary
     from rdsim.simulation import promises_of
 
     check_outputs([source, *_site_files(overrides)], [out])

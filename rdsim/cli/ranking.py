@@ -188,7 +188,7 @@ def _remark_on_own_faults(scenarios: dict[str, "Scenario"], used: Path | None) -
 def _hand_over(
     ranking: "Ranking", as_json: bool, chart: Path | None, tables: dict[str, Path | None]
 ) -> None:
-    from rdsim.files.documents.rankings import ranking_json, write_table
+    from rdsim.files.documents.results import ranking_json, write_table
     from rdsim.files.io.output import all_or_nothing
 
     # Before the files, so that one that cannot be written does not cost the ranking.

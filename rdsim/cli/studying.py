@@ -49,7 +49,7 @@ def study(
       rdsim study plan.json rival.json --faults faults.toml --duration 30d
     """
     from rdsim.cli.inputs import energy_flags, faults_for, hardware_flags, stored_plan
-    from rdsim.files.documents.studies import study_json
+    from rdsim.files.documents.results import study_json
     from rdsim.model.results.study import Rivalry, Study
     from rdsim.report.text.rivals import rivalry_summary
     from rdsim.report.text.study import study_summary

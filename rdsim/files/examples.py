@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
+from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import all_or_nothing, atomic
-from rdsim.files.io.text import StrPath
 from rdsim.model.errors import InputError
 
 _PACKAGE = Path(__file__).parent.parent

@@ -9,10 +9,9 @@ from typing import Any, TypeVar, cast
 
 from rdsim.files.documents.models import read_models
 from rdsim.files.documents.syntax import Document
-from rdsim.files.earth.crs import checked_crs
-from rdsim.files.earth.plane import Plane
+from rdsim.files.earth import Plane, checked_crs
+from rdsim.files.io.input import StrPath, checked_encoding
 from rdsim.files.io.remarks import Caveat, collecting_caveats, reading, skipping_bad_rows
-from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.problem.demands import class_demands, column_or_demand
 from rdsim.files.problem.ground import GROUND_KEYS, checked_ground, on_the_ground
 from rdsim.files.problem.heights import Heights

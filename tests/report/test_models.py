@@ -7,7 +7,7 @@ import pytest
 
 import rdsim
 from rdsim import Hardware, Object, Plan, Sensor, Stop
-from rdsim.files.documents.summaries import plan_summary
+from rdsim.files.documents.results import plan_summary
 from rdsim.model.plan import Planning, Purchase, Unserved
 from rdsim.model.results.spending import spending_of
 from rdsim.report.text.planning import planning_lines

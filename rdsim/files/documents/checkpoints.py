@@ -11,8 +11,8 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from rdsim.files.documents.schema import to_document
+from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import explained
-from rdsim.files.io.text import StrPath
 from rdsim.model.errors import InputError
 from rdsim.model.results.tally import Job, Tally
 

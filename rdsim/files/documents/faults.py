@@ -8,8 +8,8 @@ from pathlib import Path
 from rdsim.files.documents.results import FORMAT as RESULT_FORMAT, VERSION as RESULT_VERSION
 from rdsim.files.documents.schema import hints_of, record, to_document, validate
 from rdsim.files.documents.syntax import Document, listed_json, read_json_or_toml, unstamped
+from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import check_target, write_text
-from rdsim.files.io.text import StrPath
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, located, notify
 from rdsim.model.faults import AnyFault, Fault, RandomFault

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from rdsim.files.documents.schema import hints_of, record, validate
 from rdsim.files.documents.syntax import Document, read_json_or_toml
-from rdsim.files.io.text import StrPath
+from rdsim.files.io.input import StrPath
 from rdsim.model.errors import InputError, located, notify
 from rdsim.model.hardware import Hardware
 

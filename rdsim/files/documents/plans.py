@@ -1,25 +1,25 @@
-"""Plans as JSON."""
+"""Plans as JSON.
 
+Whether sensors stand on the mounts that they name. In a file, either can be edited alone.
+"""
+
+import math
 import os
 import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rdsim.files.documents.mounts import (
-    mount_caveats,
-    off_their_mounts,
-    places_of_mounts,
-    renamed_mount,
-)
 from rdsim.files.documents.schema import from_document, to_document
 from rdsim.files.documents.syntax import Document, read_stamped, stamped_json, unstamped
+from rdsim.files.io.input import StrPath, read_bytes
 from rdsim.files.io.output import check_target, write_text
-from rdsim.files.io.remarks import reading
-from rdsim.files.io.text import StrPath, read_bytes
+from rdsim.files.io.remarks import Caveat, reading
 from rdsim.model import checks
-from rdsim.model.errors import located
+from rdsim.model.errors import counted, located
+from rdsim.model.nodes import ExistingNode, Sensor
 from rdsim.model.plan import Plan
 
 _FORMAT = "rdsim-plan"
@@ -127,3 +127,45 @@ def write_plan(plan: Plan, path: StrPath) -> None:
             relative = os.path.relpath(tile["file"], os.path.dirname(os.path.realpath(path)))
             tile["file"] = Path(relative).as_posix()
     write_text(path, stamped_json(_FORMAT, _VERSION, document))
+
+
+Places = Mapping[str, tuple[float, float]]
+
+# Metres. An arm, or two surveys of one pole, part a sensor from its mount by less.
+_ON_THE_MOUNT = 5.0
+
+
+def places_of_mounts(sensors: Sequence[Sensor | ExistingNode]) -> Places:
+    """By a mount's id, the place of the first sensor that names it."""
+    places: dict[str, tuple[float, float]] = {}
+    for sensor in sensors:
+        if sensor.mount:
+            places.setdefault(sensor.mount, (sensor.x, sensor.y))
+    return places
+
+
+def off_their_mounts(sensors: Sequence[Sensor | ExistingNode], places: Places) -> dict[str, str]:
+    """By the id of each sensor that is far from the place of its mount, words that say so."""
+    gaps = ((s, math.dist((s.x, s.y), places.get(s.mount or "", (s.x, s.y)))) for s in sensors)
+    return {
+        sensor.id: f"names the mount {sensor.mount!r}, which is {gap:,.0f} m from its coordinates"
+        for sensor, gap in gaps
+        if gap > _ON_THE_MOUNT
+    }
+
+
+def renamed_mount(name: str, planned: str) -> str:
+    return f"names the mount {name!r}, but has the coordinates of {planned!r}"
+
+
+def mount_caveats(doubts: Mapping[str, str]) -> list[str]:
+    if not doubts:
+        return []
+    (name, doubt), *others = doubts.items()
+    more = f", and so it is with {counted(len(others), 'more sensor')}" * bool(others)
+    return [
+        Caveat(
+            f"the mount and the place of sensor {name!r} disagree: it {doubt}{more}. The "
+            "coordinates were used; to move a sensor, change those too"
+        )
+    ]

@@ -1,16 +1,31 @@
-"""Results as JSON, and their rows per period and their trace as CSV."""
+"""Results as JSON, and their rows per period and their trace as CSV.
+
+Studies as JSON.
+
+Rankings as JSON and CSV.
+
+The short JSON documents that commands print.
+"""
 
 import os
+from collections.abc import Sequence
+from dataclasses import asdict
 
 from rdsim.files.documents.schema import from_document, to_document
-from rdsim.files.documents.syntax import read_stamped, stamped_json
-from rdsim.files.io.output import check_target, write_text
-from rdsim.files.io.spreadsheet import write_csv
-from rdsim.files.io.text import StrPath
+from rdsim.files.documents.syntax import read_stamped, stamped_json, unstamped
+from rdsim.files.io.input import StrPath
+from rdsim.files.io.output import check_target, write_csv, write_text
 from rdsim.model import checks
 from rdsim.model.clock import SECOND
 from rdsim.model.errors import InputError, located
+from rdsim.model.plan import Plan, Planning, nodes_of, serves_all
+from rdsim.model.results.comparison import Contender
+from rdsim.model.results.promise import Promise
+from rdsim.model.results.ranking import Ranking
+from rdsim.model.results.ranking_tables import TABLES
 from rdsim.model.results.result import Result
+from rdsim.model.results.spending import models_bought, new_cost, spending_of
+from rdsim.model.results.study import Rivalry, Study
 from rdsim.model.views.records import PER_PERIOD, TRACE, joined, outages_table, period_rows
 
 FORMAT = "rdsim-result"
@@ -116,3 +131,148 @@ def _seconds(ticks: int) -> str:
     # A float would lose the nanoseconds after about 100 days.
     whole, part = divmod(ticks, SECOND)
     return f"{whole}.{part:09d}".rstrip("0").removesuffix(".")
+
+
+_STUDY_FORMAT = "rdsim-study"
+_STUDY_VERSION = 1
+_RIVALRY_FORMAT = "rdsim-rivalry"
+_RIVALRY_VERSION = 1
+
+
+def study_json(study: Study | Rivalry) -> str:
+    """One JSON document, ending in a line end. In a rivalry's, each study is a whole one."""
+    if isinstance(study, Rivalry):
+        document = to_document(study)
+        stamp = {"format": _STUDY_FORMAT, "version": _STUDY_VERSION}
+        document["plans"] = [stamp | own for own in document["plans"]]
+        return stamped_json(_RIVALRY_FORMAT, _RIVALRY_VERSION, document)
+    return stamped_json(
+        _STUDY_FORMAT, _STUDY_VERSION, to_document(checks.instance("study", study, Study))
+    )
+
+
+def write_study(study: Study | Rivalry, path: StrPath) -> None:
+    """Write a study as JSON. `read_study` gives back an equal study.
+
+    Args:
+        study: The study, or a rivalry, which `read_rivalry` gives back.
+        path: The file to write.
+
+    Raises:
+        InputError: If the file cannot be written. An earlier file then stays whole.
+    """
+    check_target(path)
+    write_text(path, study_json(study))
+
+
+def read_study(path: StrPath) -> Study:
+    """Read a study.
+
+    Args:
+        path: A study's JSON file, of this release or an earlier one.
+
+    Returns:
+        The study.
+
+    Raises:
+        InputError: If the file cannot be read, or is not a valid study.
+    """
+    document = read_stamped(
+        path, _STUDY_FORMAT, _STUDY_VERSION, "make a study with `rdsim study --json`"
+    )
+    with located(os.fspath(path)):
+        return from_document(Study, document)
+
+
+def read_rivalry(path: StrPath) -> Rivalry:
+    """Read a study of several plans.
+
+    Args:
+        path: A rivalry's JSON file, of this release or an earlier one.
+
+    Returns:
+        The rivalry.
+
+    Raises:
+        InputError: If the file cannot be read, or is not a valid rivalry.
+    """
+    cure = "make one with `rdsim study A B --json`"
+    document = read_stamped(path, _RIVALRY_FORMAT, _RIVALRY_VERSION, cure)
+    with located(os.fspath(path)):
+        if isinstance(plans := document.get("plans"), list):
+            document["plans"] = [
+                unstamped(own, _STUDY_FORMAT, _STUDY_VERSION, cure)
+                if isinstance(own, dict)
+                else own
+                for own in plans
+            ]
+        return from_document(Rivalry, document)
+
+
+_RANKING_FORMAT = "rdsim-ranking"
+_RANKING_VERSION = 1
+
+
+def ranking_json(ranking: Ranking) -> str:
+    """One JSON document, ending in a line end. Every record has all its keys, even if null."""
+    document = asdict(ranking)
+    lists = {key: list(document[key]) for key in ("standings", "trials")}
+    return stamped_json(_RANKING_FORMAT, _RANKING_VERSION, {"ok": ranking.ok} | document | lists)
+
+
+def write_table(ranking: Ranking, table: str, path: StrPath) -> None:
+    write_csv(path, *TABLES[table](ranking))
+
+
+_OF_A_BUDGET = ("budget", "served", "served_weight", "upper_bound")
+
+
+def plan_summary(plan: Plan, result: Result, promises: Sequence[Promise] = ()) -> dict[str, object]:
+    planning = plan.planning or Planning()
+    summary: dict[str, object] = {
+        "method": planning.method,
+        "sensors": result.sensors,
+        "relays": result.relays,
+        "ok": result.ok and serves_all(plan) and all(promise.holds for promise in promises),
+    }
+    if planning.lower_bound is not None:
+        summary["lower_bound"] = planning.lower_bound
+    if planning.cost is not None:
+        summary |= {"cost": new_cost(plan), "bought": models_bought(plan)}
+    if promises:
+        summary["promises"] = {p.name: {"holds": p.holds, "unsure": [*p.unsure]} for p in promises}
+    if spending := spending_of(plan, result):
+        summary |= {key: getattr(spending, key) for key in _OF_A_BUDGET}
+    if any(node.existing for node in nodes_of(plan)):
+        summary["new_sensors"] = sum(not sensor.existing for sensor in plan.sensors)
+        summary["new_relays"] = sum(not relay.existing for relay in plan.relays)
+    if planning.unserved:
+        summary["unserved"] = to_document(planning.unserved)
+    if result.caveats:
+        summary["caveats"] = list(result.caveats)
+    return summary
+
+
+def comparison_summary(rows: Sequence[Contender]) -> dict[str, object]:
+    methods = []
+    budgets = (
+        row.plan.planning.budget for row in rows if row.plan and row.plan.planning and row.result
+    )
+    budget = next(budgets, None)
+    for row in rows:
+        summary: dict[str, object] = {"method": None, "sensors": None, "relays": None}
+        if budget is not None:
+            summary |= dict.fromkeys(_OF_A_BUDGET) | {"budget": budget}
+        if row.plan and row.result:
+            summary = plan_summary(row.plan, row.result)
+        if any(other.cost is not None for other in rows):
+            summary["cost"] = row.cost
+        extra = {"planning_time": row.planning_time, "surplus": row.surplus, "error": row.error}
+        methods.append(summary | extra | _failures(row) | {"method": row.method, "ok": row.ok})
+    return {"methods": methods}
+
+
+def _failures(row: Contender) -> dict[str, object]:
+    failed = row.failed
+    worst = {"object": failed[0].id, **to_document(failed[0].failure)} if failed else None
+    return {"failed_objects": len(failed) if row.result else None, "failure": worst}

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rdsim.files.io import limits
-from rdsim.files.io.text import StrPath, read_text
+from rdsim.files.io.input import StrPath, read_text
 from rdsim.model.errors import InputError, located
 
 Document = dict[str, Any]

@@ -7,13 +7,12 @@ from pathlib import Path
 from rdsim.files.export.cameras import cameras_for
 from rdsim.files.export.installer import write_installer_table
 from rdsim.files.export.layer import write_layer
-from rdsim.files.export.onvif import write_tours
+from rdsim.files.export.onvif import tilts_for, write_tours
 from rdsim.files.export.placement import plane_of, stretch_remarks
 from rdsim.files.export.settings import advice_for
 from rdsim.files.export.sheet import write_sheet
-from rdsim.files.export.tilts import tilts_for
+from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import check_target
-from rdsim.files.io.text import StrPath
 from rdsim.model import checks
 from rdsim.model.errors import InputError, listing, notify
 from rdsim.model.plan import Plan

@@ -1,11 +1,19 @@
-"""The installer's table: where each node stands, and where and when each sensor looks."""
+"""The installer's table: where each node stands, and where and when each sensor looks.
 
-from collections.abc import Iterator
+Whether the digits of the installer's table are enough to give the plan back.
+
+A planner may put an object on the very rim of a sector, and a relay at the very end of a link.
+"""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
+from rdsim.files.earth import headings_of
 from rdsim.files.export.placement import (
     DEGREE_DIGITS,
     METRE_DIGITS,
@@ -14,22 +22,23 @@ from rdsim.files.export.placement import (
     facings_of,
     lonlat_in,
 )
-from rdsim.files.export.rounding import survives_rounding
-from rdsim.files.export.settings import Settings, settings_for
+from rdsim.files.export.settings import Settings, links_of, settings_for
 from rdsim.files.export.views import Target, View, views_of
 from rdsim.files.export.wording import about, metres, number, the_rest, tilt_remarks, too_wide
-from rdsim.files.io.spreadsheet import Row, write_csv
-from rdsim.files.io.text import StrPath
+from rdsim.files.io.input import StrPath
+from rdsim.files.io.output import Row, write_csv
 from rdsim.files.problem.heights import TERRAIN_COLUMN
 from rdsim.files.tours.columns import PLANNED_MOUNT
-from rdsim.model.errors import notify
+from rdsim.model.clock import TOLERANCE
+from rdsim.model.errors import InputError, Notice, notify
 from rdsim.model.geometry.plane import positions
 from rdsim.model.ground import has_heights
 from rdsim.model.hardware import KEYS, Hardware, differences
-from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
+from rdsim.model.nodes import Stop
+from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of, tours_of
 from rdsim.model.scenario import default_periods
 from rdsim.model.terrain import terrain_name
-from rdsim.simulation import PreparedPlan
+from rdsim.simulation import Network, PreparedPlan, Sight
 
 _PLACE = ("id", "kind", "existing", "x", "y", "latitude", "longitude")
 _STOP = ("stop", "bearing", "dwell", "offset", "start")
@@ -184,3 +193,57 @@ def _places(plan: Plan, plane: str | None) -> Iterator[Row]:
         [x, y, Decimal(repr(lat)), Decimal(repr(lon))]
         for (x, y), (lon, lat) in zip(metres, degrees, strict=True)
     )
+
+
+def survives_rounding(
+    plan: Plan, plane: str | None, tours: Sequence[list[Aim]], facings: Sequence[float | None]
+) -> bool:
+    """Whether the rounded plan has the same views, moves and links.
+
+    A plan in a plane that rdsim did not lay is read back into another, so more digits are no use.
+    """
+    if not plan.sensors or (plane is not None and not plane.startswith("+proj=tmerc")):
+        return True
+    try:
+        rounded = _rounded(plan, plane, tours, facings)
+        return _same_moves(plan, rounded) and _facts(plan) == _facts(rounded)
+    except InputError:
+        return False
+
+
+def _rounded(
+    plan: Plan, plane: str | None, tours: Sequence[list[Aim]], facings: Sequence[float | None]
+) -> Plan:
+    lonlat = None if plane is None else lonlat_in(plan, plane)
+    sites = positions(plan.sensors).round(METRE_DIGITS)
+    bearings = np.array([aim.bearing for aims in tours for aim in aims])
+    at_stops = np.repeat(sites, list(map(len, tours)), axis=0)
+    headings = iter(headings_of(lonlat, at_stops, bearings).tolist())
+    middles = headings_of(lonlat, sites, np.array([facing or 0.0 for facing in facings])).tolist()
+    sensors = [
+        replace(s, x=x, y=y, facing=way, stops=[Stop(next(headings), at.dwell) for at in s.stops])
+        for s, (x, y), way in zip(plan.sensors, sites.tolist(), middles, strict=True)
+    ]
+    places = zip(plan.relays, positions(plan.relays).round(METRE_DIGITS).tolist(), strict=True)
+    relays = [replace(relay, x=x, y=y) for relay, (x, y) in places]
+    x, y = np.round(sink_of(plan), METRE_DIGITS).tolist()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)  # given when the plan was first built
+        return replace(plan, sensors=sensors, relays=relays, sink=(x, y))
+
+
+def _same_moves(plan: Plan, rounded: Plan) -> bool:
+    """An error in a free-running lap adds up, and a scanner's view changes all through a move."""
+    for ours, theirs, own in zip(tours_of(plan), tours_of(rounded), hardware_of(plan), strict=True):
+        slack = 0 if own.free_running or own.sees_while_turning else TOLERANCE // 10
+        times = zip((*ours.starts, ours.lap), (*theirs.starts, theirs.lap), strict=True)
+        if any(abs(a - b) > slack for a, b in times):
+            return False
+        if any(a * b < 0 for a, b in zip(ours.turns, theirs.turns, strict=True)):
+            return False
+    return True
+
+
+def _facts(plan: Plan) -> tuple[Any, ...]:
+    sight = Sight(plan)
+    return sight.planned, sight.in_reach, links_of(Network(plan))

@@ -1,22 +1,36 @@
-"""Each camera's tour, and any presets that it needs, as the bodies of ONVIF requests."""
+"""Each camera's tour, and any presets that it needs, as the bodies of ONVIF requests.
 
+The tilts that cameras are given for their pans.
+
+A folder of XML files that replaces an earlier export, and nothing else.
+
+Each file carries a checksum of its name and text. That tells an untouched export, which may go,
+from somebody's edited or renamed copy, which may not.
+"""
+
+import hashlib
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
-from rdsim.files.export.cameras import Cameras
-from rdsim.files.export.folder import file_name, write_folder
-from rdsim.files.export.tilts import Tilts
-from rdsim.files.io.text import StrPath
+from rdsim.files.export.cameras import PAN_SPACES, Cameras
+from rdsim.files.export.views import views_of
+from rdsim.files.export.wording import number, tilt_remarks
+from rdsim.files.io.input import StrPath
+from rdsim.files.io.output import all_or_nothing, explained, is_temporary, remove, write_text
 from rdsim.model import checks
 from rdsim.model.clock import SECOND, TOLERANCE
 from rdsim.model.errors import InputError, listing, located, notify
 from rdsim.model.ground import has_heights
 from rdsim.model.nodes import Sensor
 from rdsim.model.plan import hardware_of, tours_of
+from rdsim.simulation import Sight
 
 _SPACES = "http://www.onvif.org/ver10/tptz/PanTiltSpaces"
 _POSITION_SPACES = {"degrees": "SphericalPositionSpaceDegrees", "generic": "PositionGenericSpace"}
@@ -276,3 +290,159 @@ def _seconds(ticks: int) -> str:
 def _decimal(value: float) -> str:
     """Every digit, and never an exponent."""
     return f"{Decimal(repr(value)):f}".removesuffix(".0")
+
+
+TiltRange = tuple[float, float]
+_EXAMPLE = "such as -90,15"
+# Seconds in a lap that are not worth a notice.
+_SLIGHT = 0.05
+
+
+class Tilts(NamedTuple):
+    degrees: list[dict[float, float]]
+    """By sensor and pan, above the horizontal. That is also the sign of ONVIF's spherical space."""
+    limits: TiltRange | None
+    space: str
+    remarks: list[str]
+
+    def written(self, sensor: int, pan: float) -> float:
+        """In the generic space, -1 and 1 are the camera's lowest and highest tilts."""
+        tilt = self.degrees[sensor][pan]
+        if self.space != "generic" or self.limits is None:
+            return tilt
+        low, high = self.limits
+        return round(2 * (tilt - low) / (high - low) - 1, PAN_SPACES[self.space]) + 0.0
+
+
+def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:
+    limits = None if tilt_range is None else _checked(tilt_range)
+    wanted = [dict.fromkeys(pans.values, 0.0) for pans in cameras.pans]
+    remarks: list[str] = []
+    if has_heights(cameras.plan):
+        if cameras.space == "generic" and limits is None:
+            raise InputError(
+                "the plan has heights, but a generic tilt has no unit; give the camera's lowest "
+                f"and highest tilt in degrees with --tilt-range, {_EXAMPLE}, or --pan-space degrees"
+            )
+        wanted = list(_wanted(cameras, remarks))
+    low, high = limits or (-90.0, 90.0)
+    degrees = [{pan: min(max(tilt, low), high) for pan, tilt in own.items()} for own in wanted]
+    names = [repr(sensor.id) for sensor in cameras.plan.sensors]
+    if held := [name for name, a, b in zip(names, wanted, degrees, strict=True) if a != b]:
+        remarks.append(
+            f"some tilts of {listing(held, 3)} lie outside the range of {low:g}° to {high:g}°, "
+            "and were set to its nearer end; check that the objects are still in the picture"
+        )
+    upward = [name for name, own in zip(names, degrees, strict=True) if max(own.values()) > 0]
+    if upward and limits is None:
+        remarks.append(
+            "some cameras cannot look above the horizon, which is needed in the tour of "
+            f"{listing(upward, 3)}; give your camera's --tilt-range"
+        )
+    return Tilts(degrees, limits, cameras.space, [*remarks, *_on_slow_moves(cameras, degrees)])
+
+
+def _checked(value: Any) -> TiltRange:
+    cure = f"give the lowest and then the highest tilt, in degrees above the horizon, {_EXAMPLE}"
+    try:
+        low, high = value
+    except (TypeError, ValueError):
+        raise InputError(f"tilt_range is {value!r}; {cure}") from None
+    low, high = checks.number("the lowest tilt", low), checks.number("the highest tilt", high)
+    if not -180 <= low < high <= 180:
+        raise InputError(f"tilt_range is {low:g},{high:g}; {cure}")
+    return low, high
+
+
+def _wanted(cameras: Cameras, remarks: list[str]) -> Iterator[dict[float, float]]:
+    views = views_of(cameras.plan, Sight(cameras.plan))
+    remarks += tilt_remarks(cameras.plan, views)
+    for sensor, own in enumerate(views):
+        pans = _pans_by_spot(cameras, sensor)
+        found = {pan: view.tilt.middle for pan, view in zip(pans, own, strict=True) if view.tilt}
+        # A pan with nothing to see keeps the tilt before it, which costs no move.
+        last = next((found[pan] for pan in reversed(pans) if pan in found), 0.0)
+        for pan in pans:
+            last = found.setdefault(pan, last)
+        yield found
+
+
+def _pans_by_spot(cameras: Cameras, sensor: int) -> list[float]:
+    stops = zip(cameras.pans[sensor].values, cameras.stays[sensor], strict=True)
+    return [pan for pan, look in stops for _ in look]
+
+
+def _on_slow_moves(cameras: Cameras, degrees: list[dict[float, float]]) -> Iterator[str]:
+    """Both axes move at once, and the verdict times only the pan."""
+    plan, delays = cameras.plan, {}
+    for sensor, (own, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
+        tilts = [degrees[sensor][pan] for pan in _pans_by_spot(cameras, sensor)]
+        moves = zip(pairwise([*tilts, tilts[0]]), tour.turns, strict=True)
+        delay = sum(max(abs(b - a) - abs(turn), 0) for (a, b), turn in moves) / own.speed
+        if delay > _SLIGHT:
+            delays[repr(plan.sensors[sensor].id)] = delay
+    if delays:
+        yield (
+            f"some moves of {listing(delays, 3)} tilt farther than they pan, which adds up to "
+            f"{number(max(delays.values()), 2)} s to a lap that the verdict does not count; "
+            "allow for it with --settle"
+        )
+
+
+_HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_MARK = "<!-- Written by rdsim export, checksum "
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
+
+
+def file_name(id: str) -> str:
+    """Safe on every system, and in lower case. It depends on no other id, so it never moves."""
+    stem = re.sub(r"[^a-z0-9_-]+", "_", id.lower())[:40].strip("_-") or "sensor"
+    if _WINDOWS_DEVICE.fullmatch(stem):
+        stem += "_"
+    # No plain stem has a dot, so no id can take the name that another was given.
+    return f"{stem}.xml" if stem == id else f"{stem}.{_checksum(id.encode())}.xml"
+
+
+def write_folder(path: StrPath, files: Mapping[str, str]) -> None:
+    """Write each root element under its name, and remove the rest of an earlier export."""
+    folder = Path(path)
+    with all_or_nothing(folder):
+        with explained(path):
+            if folder.exists() and not folder.is_dir():
+                raise InputError(f"{os.fspath(path)}: this is a file; give a folder for the tours")
+            present = sorted(folder.iterdir()) if folder.exists() else []
+            if not files:
+                folder.mkdir(parents=True, exist_ok=True)
+        stale = [file for file in present if _is_ours(file, files) and file.name not in files]
+        for name, text in files.items():
+            write_text(folder / name, _stamp(name, text.encode()) + text)
+        for file in stale:
+            remove(file)
+
+
+def _is_ours(file: Path, files: Mapping[str, str]) -> bool:
+    """Raises InputError for a file that would be lost, or that would pass for a current tour."""
+    if file.suffix.lower() != ".xml":
+        return False
+    if is_temporary(file):
+        return True
+    with explained(file):
+        content = file.read_bytes() if file.is_file() else b""
+    text = content.split(b"\n", 2)[-1]
+    if content == _stamp(file.name, text).encode() + text:
+        return True
+    if _MARK.encode() in content:
+        reason = "this tour of an earlier export has been edited or renamed"
+    elif file.name.lower() in files:
+        reason = "a tour would replace this file, which rdsim did not write"
+    else:
+        return False
+    raise InputError(f"{file}: {reason}; move it away, or choose another folder")
+
+
+def _stamp(name: str, text: bytes) -> str:
+    return f"{_HEAD}{_MARK}{_checksum(os.fsencode(name) + text)} -->\n"
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]

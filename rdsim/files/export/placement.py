@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdsim.files.earth.bearings import bearings_of, steps
-from rdsim.files.earth.crs import LOCAL
+from rdsim.files.earth import LOCAL, bearings_of, steps
 from rdsim.model import checks
 from rdsim.model.clock import to_seconds, to_ticks
 from rdsim.model.errors import InputError

@@ -1,23 +1,27 @@
-"""The installer's sheet: one HTML file to print, with a block for each sensor."""
+"""The installer's sheet: one HTML file to print, with a block for each sensor.
 
+What heads the installer's sheet: whether the plan holds, also with the numbers as printed.
+"""
+
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from importlib.resources import files
 from itertools import zip_longest
 
-from rdsim.files.export import sheet_verdict
-from rdsim.files.export.offsets import timed_sensors
 from rdsim.files.export.placement import stretch_remarks
-from rdsim.files.export.settings import Settings, settings_for
+from rdsim.files.export.settings import MARGINS, Settings, is_tight, settings_for, timed_sensors
 from rdsim.files.export.views import Target, Tilt, View, views_of
 from rdsim.files.export.wording import about, distances, number, the_rest, tilt_remarks, too_wide
+from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import write_text
-from rdsim.files.io.text import StrPath
 from rdsim.model.clock import to_seconds
-from rdsim.model.errors import counted, notify, printable
+from rdsim.model.durations import duration_text
+from rdsim.model.errors import counted, listing, notify, printable
 from rdsim.model.ground import has_heights
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.results.result import Result
+from rdsim.model.results.spending import left_for_budget
 from rdsim.model.scenario import default_periods
 from rdsim.simulation import PreparedPlan, simulate
 
@@ -87,20 +91,20 @@ class _Sheet:
     def _verdict(self) -> Iterator[str]:
         plan, result, settings = self._plan, self._result, self._settings
         yield f'<header class="{"passed" if result.ok and settings.holds else "failed"}">'
-        yield f"<h2>{sheet_verdict.headline(result, settings)}</h2>"
+        yield f"<h2>{_headline(result, settings)}</h2>"
         stops = counted(sum(len(sensor.stops) for sensor in plan.sensors), "stop")
         rest = "all wired" if plan.hardware.wired else counted(len(plan.relays), "relay")
         yield f"<p>{counted(len(plan.sensors), 'sensor')} with {stops}; {rest}.</p>"
-        if premises := " ".join(sheet_verdict.premises(plan)):
+        if premises := " ".join(_premises(plan)):
             yield f"<p>{premises}</p>"
         stretch = stretch_remarks(plan, self._plane) if self._plane else ()
-        unmet = sheet_verdict.not_as_asked(plan, result)
+        unmet = _not_as_asked(plan, result)
         for caveat in (*self.warnings, *result.caveats, *unmet, *stretch):
             yield f"<p><b>Caveat:</b> {_text(caveat)}.</p>"
-        if failures := list(sheet_verdict.failures(plan, result)):
+        if failures := list(_failures(plan, result)):
             lines = (f"<li><b>{_name(name)}</b>: {_text(why)}</li>" for name, why in failures)
             yield f"<ul>{''.join(lines)}</ul>"
-        if allowance := sheet_verdict.allowance(plan, settings):
+        if allowance := _allowance(plan, settings):
             yield f"<p>{_text(allowance)}</p>"
         yield "</header>"
 
@@ -252,3 +256,76 @@ def _name(text: str) -> str:
 def _text(text: str) -> str:
     """Control characters are spelled out, since paper would not show them."""
     return escape(printable(text, kept="\xa0\u200c\u200d"), quote=False)
+
+
+_MOST_FAILURES, _MOST_NAMES = 5, 30
+
+
+def _headline(result: Result, settings: Settings) -> str:
+    failed, every = sum(not o.ok for o in result.objects), counted(len(result.objects), "object")
+    over = f"over {counted(result.periods, 'period')} of {duration_text(result.period)}"
+    if failed:
+        return f"FAILED: {failed:,} of {every} {'are' if failed > 1 else 'is'} not served, {over}."
+    if not settings.holds:
+        return "DO NOT INSTALL: the plan passes, but not with the rounded numbers of this sheet."
+    return f"PASSED: every need of {every} was met, {over}."
+
+
+def _not_as_asked(plan: Plan, result: Result) -> Iterator[str]:
+    """A run passes an object that lacks only a margin or a spare sensor."""
+    passed = {item.id for item in result.objects if item.ok}
+    left = [own for own in (plan.planning.unserved if plan.planning else ()) if own.id in passed]
+    if left:
+        yield (
+            f"the planner could not serve {listing(own.id for own in left)} as the settings ask, "
+            f"although this run passes. For {left[0].id}: {left[0].message}"
+        )
+
+
+def _failures(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
+    """A name and a reason for each of the first few, with a shape as one."""
+    left, sizes = left_for_budget(plan), Counter(item.shape for item in plan.objects)
+    reasons: dict[tuple[str, bool], list[str]] = {}
+    for_budget: Counter[tuple[str, bool]] = Counter()
+    for item, found in zip(plan.objects, result.objects, strict=True):
+        key = item.shape or item.id, item.shape is not None
+        if found.failure and item.id in left:
+            for_budget[key] += 1
+        elif found.failure:
+            reasons.setdefault(key, []).append(found.failure.message)
+    for (name, is_shape), own in list(reasons.items())[:_MOST_FAILURES]:
+        share = f"{len(own):,} of {counted(sizes[name], 'point')}; the first: " * is_shape
+        yield name, share + own[0]
+    if len(reasons) > _MOST_FAILURES:
+        yield f"{len(reasons) - _MOST_FAILURES:,} more", "rdsim simulate --all-failures says why"
+    if for_budget:
+        names = (
+            f"{counted(count, 'point')} of {name}" if is_shape else name
+            for (name, is_shape), count in for_budget.items()
+        )
+        why = f"the budget is too small to serve {listing(names, _MOST_NAMES)}"
+        yield counted(for_budget.total(), "object"), why
+
+
+def _premises(plan: Plan) -> Iterator[str]:
+    """What the installer can check on the site, since the verdict rests on it."""
+    if revisits := sorted({item.revisit for item in plan.objects if item.revisit}):
+        limits = " to ".join(dict.fromkeys(map(duration_text, (revisits[0], revisits[-1]))))
+        yield f"An object with a revisit may go unseen for at most {limits}."
+    if not plan.obstacles and not plan.terrain:
+        yield "The plan knows of no walls or hills, so check that each view is clear."
+
+
+def _allowance(plan: Plan, settings: Settings) -> str | None:
+    """The errors that are left for the installer, once the rounding has taken its part."""
+    if not (settings.holds and settings.plan and (left := simulate(settings.plan).tolerance)):
+        return None
+    tight = not settings.warning and is_tight(plan, left)
+    return (
+        "The numbers were simulated as printed, and serve all that the plan serves. After "
+        "rounding, they tolerate "
+        f"aiming errors up to {number(left.aim, 4)}° (limited by {left.aim_object}), or position "
+        f"errors up to {number(left.position, 4)} m (limited by {left.position_object})."
+        + f" An installer cannot be that precise; {MARGINS}."
+        * tight
+    )

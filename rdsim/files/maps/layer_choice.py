@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from pathlib import PurePosixPath
 
-from rdsim.files.io.archives import Archive
+from rdsim.files.io.input import Archive
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.maps.gdal.shapefile import shape_type
 from rdsim.model.errors import InputError, counted, listing, suggestion
 
+_MULTIPATCH = 31
 _MAPS = (".gpkg", ".geojson", ".geojsonl", ".geojsons", ".gpx", ".wkt")
 _OTHERS = (*_MAPS, ".json", ".csv", ".tsv")
 
@@ -46,7 +46,7 @@ def chosen_member(
     others = archive.ending(*_OTHERS)
     if shapefiles:
         stems = {name[:-4]: name for name in shapefiles}
-        shapes = {stem: shape_type(archive.read(name)) for stem, name in stems.items()}
+        shapes = {stem: _shape_type(archive.read(name)) for stem, name in stems.items()}
         name, others = stems[chosen_layer(shapes, part, shape, remarks)], documents + others
     elif documents:
         # By the standard, a KMZ's document is its first KML file, at the top if there is one.
@@ -90,3 +90,12 @@ def _unread(chosen: str, others: Iterable[str], noun: str) -> list[str]:
             f"{listing(names)}; to read another, write FILE#NAME"
         )
     ]
+
+
+def _shape_type(data: bytes) -> str:
+    """Point, Polygon or Line, by the header of a .shp."""
+    code = int.from_bytes(data[32:36], "little")
+    if code == _MULTIPATCH:
+        return "Unknown"
+    # The codes of shapes with heights or measures end in the same digit.
+    return {1: "Point", 8: "Point", 5: "Polygon"}.get(code % 10, "Line")

@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-from rdsim.files.earth.crs import ASK_FOR_CRS, described, is_degrees
-from rdsim.files.earth.plane import Plane, system_of
+from rdsim.files.earth import ASK_FOR_CRS, Plane, described, is_degrees, system_of
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.maps.layer import Layer
 from rdsim.model.errors import InputError, listing

@@ -11,16 +11,13 @@ import shapely
 
 from rdsim.files.io import limits
 from rdsim.files.io.remarks import BadRows, Caveat
-from rdsim.files.maps.gdal.reading import ON_INVALID, from_wkb, straightened
-from rdsim.files.maps.geojson import pieces_of
-from rdsim.files.maps.layer import Flaw, Layer, feature
-from rdsim.files.maps.shapes import Piece, attempted, damaged, with_pieces
+from rdsim.files.maps.gdal import ON_INVALID, from_wkb, straightened
+from rdsim.files.maps.json_formats import pieces_of
+from rdsim.files.maps.layer import Flaw, Layer, Piece, attempted, damaged, feature, with_pieces
 from rdsim.files.maps.systems import only_system
-from rdsim.files.tables.cells import Grid
+from rdsim.files.tables.columns import MOST_TITLE_ROWS, names_coordinates
 from rdsim.files.tables.grid import grid_in
-from rdsim.files.tables.headers import MOST_TITLE_ROWS
-from rdsim.files.tables.names import names_coordinates
-from rdsim.files.tables.table import ANY_SHAPE, Subject, Table
+from rdsim.files.tables.table import ANY_SHAPE, Grid, Subject, Table
 from rdsim.model.errors import InputError, counted, listing
 
 _WKT = re.compile(

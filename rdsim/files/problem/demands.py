@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from rdsim.files.io.remarks import BadRows, Caveat
-from rdsim.files.tables.columns import near_miss
-from rdsim.files.tables.names import says_percent
+from rdsim.files.tables.columns import near_miss, says_percent
 from rdsim.files.tables.numbers import parse_share
 from rdsim.files.tables.table import Table
 from rdsim.model.errors import InputError, listing, located, suggestion

@@ -6,17 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from rdsim.files.earth.crs import LOCAL, is_degrees
-from rdsim.files.earth.plane import Plane
+from rdsim.files.earth import LOCAL, Plane, is_degrees
+from rdsim.files.io.input import StrPath, checked_encoding
 from rdsim.files.io.remarks import Caveat, reading, skipping_bad_rows
-from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.problem.heights import Heights, height_columns
 from rdsim.files.problem.installation import Installation, as_existing
 from rdsim.files.problem.kinds import KINDS, kind_column, kinds_in, unread_kinds
 from rdsim.files.problem.places import Columns, Rows, as_points, layer_rows, places_in
 from rdsim.files.problem.sources import Content, from_sound_rows, open_source
 from rdsim.files.tables.columns import find_roles
-from rdsim.files.tables.coordinates.points import ids_in
+from rdsim.files.tables.coordinates import ids_in
 from rdsim.files.tables.table import Column, Subject, Table
 from rdsim.files.tours.cameras import cameras_in
 from rdsim.files.tours.columns import (

@@ -5,8 +5,7 @@ from typing import Any
 
 from rdsim.files.io import limits
 from rdsim.files.maps.layer import Layer, feature
-from rdsim.files.tables.cells import cell_text
-from rdsim.files.tables.table import Subject, Table
+from rdsim.files.tables.table import Subject, Table, cell_text
 from rdsim.model.errors import InputError
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from rdsim.files.tables.coordinates.points import Point
+from rdsim.files.tables.coordinates import Point
 from rdsim.files.tours.cameras import Camera
 from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import ExistingNode, Sensor

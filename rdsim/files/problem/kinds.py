@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection
 
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.tables.names import plain
+from rdsim.files.tables.columns import plain
 from rdsim.files.tables.table import Table
 from rdsim.model.errors import InputError, listing
 

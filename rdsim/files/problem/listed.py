@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from rdsim.files.documents.syntax import Document
-from rdsim.files.earth.crs import LOCAL
-from rdsim.files.earth.plane import Plane, degrees_remark, plane_round
+from rdsim.files.earth import LOCAL, Plane, degrees_remark, plane_round
 from rdsim.files.io.remarks import reading
 from rdsim.files.problem.demands import demand_from
 from rdsim.files.problem.places import as_points

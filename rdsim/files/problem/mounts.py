@@ -2,15 +2,14 @@
 
 from collections.abc import Collection, Iterator
 
-from rdsim.files.earth.plane import Plane
+from rdsim.files.earth import Plane
+from rdsim.files.io.input import StrPath, checked_encoding
+from rdsim.files.io.output import unguarded
 from rdsim.files.io.remarks import reading, skipping_bad_rows
-from rdsim.files.io.spreadsheet import unguarded
-from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.places import Columns, layer_rows, places_in
 from rdsim.files.problem.sources import Content, from_sound_rows, open_source
-from rdsim.files.tables.columns import find_roles
-from rdsim.files.tables.names import USUAL, plain
+from rdsim.files.tables.columns import USUAL, find_roles, plain
 from rdsim.files.tables.table import Column, Subject, Table
 from rdsim.model.errors import counted, listing
 from rdsim.model.mounts import Mount, distinct_ids

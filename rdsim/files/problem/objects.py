@@ -7,12 +7,10 @@ from typing import Any, cast
 
 import numpy as np
 
-from rdsim.files.earth.crs import LOCAL, is_degrees
-from rdsim.files.earth.plane import Plane, SwappedAxes, degrees_remark
-from rdsim.files.io.output import check_target, write_text
+from rdsim.files.earth import LOCAL, Plane, SwappedAxes, degrees_remark, is_degrees
+from rdsim.files.io.input import StrPath, checked_encoding
+from rdsim.files.io.output import check_target, write_rows, write_text
 from rdsim.files.io.remarks import reading, skipping_bad_rows
-from rdsim.files.io.spreadsheet import write_rows
-from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.problem.demands import class_demands, column_or_demand, demand_from, demands_in
 from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.places import Places, Rows, places_in, rows_of
@@ -21,8 +19,7 @@ from rdsim.files.problem.sources import Content, from_sound_rows, open_source
 from rdsim.files.problem.spacing import checked_spacing, shape_names, with_samples
 from rdsim.files.problem.weights import unread_weights, weight_column, weights_in
 from rdsim.files.tables.columns import find_roles
-from rdsim.files.tables.coordinates.pairs import coordinates_in, flags_for
-from rdsim.files.tables.coordinates.points import ids_in, scale_of, unit_of
+from rdsim.files.tables.coordinates import coordinates_in, flags_for, ids_in, scale_of, unit_of
 from rdsim.files.tables.table import ANY_SHAPE, Column, Subject
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify

@@ -6,20 +6,17 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from rdsim.files.earth.crs import LOCAL, checked_crs, described
-from rdsim.files.earth.plane import Plane, degrees_remark
+from rdsim.files.earth import LOCAL, Plane, checked_crs, degrees_remark, described
+from rdsim.files.io.input import StrPath, checked_encoding
 from rdsim.files.io.remarks import Caveat, reading
-from rdsim.files.io.text import StrPath, checked_encoding
 from rdsim.files.maps.layer import Layer
-from rdsim.files.maps.repair import mended
-from rdsim.files.maps.selection import repairs, wanted_shapes
+from rdsim.files.maps.selection import mended, repairs, wanted_shapes
 from rdsim.files.maps.systems import footing_of, metres_per_unit
 from rdsim.files.maps.wkt import wkt_layer
 from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.places import as_points, features_of, table_of
 from rdsim.files.problem.sources import open_source
-from rdsim.files.tables.cells import Grid
-from rdsim.files.tables.table import Subject, Table
+from rdsim.files.tables.table import Grid, Subject, Table
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, located
 from rdsim.model.geometry.obstacles import Polygon, checked_polygon

@@ -10,20 +10,16 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from rdsim.files.earth.crs import LOCAL, described, is_degrees
-from rdsim.files.earth.plane import Plane, degrees_remark, plane_round
+from rdsim.files.earth import LOCAL, Plane, degrees_remark, described, is_degrees, plane_round
 from rdsim.files.io import limits
 from rdsim.files.io.remarks import Caveat, skips_bad_rows
 from rdsim.files.maps.layer import Feature, Layer, parts
 from rdsim.files.maps.selection import repairs, wanted_shapes
 from rdsim.files.maps.systems import footing_of, metres_per_unit
 from rdsim.files.maps.wkt import wkt_layer
-from rdsim.files.tables.cells import Grid
-from rdsim.files.tables.columns import find_roles, shared_names
-from rdsim.files.tables.coordinates.pairs import Coordinates, coordinates_in
-from rdsim.files.tables.coordinates.points import Point, check_reach, unit_of
-from rdsim.files.tables.headers import find_table
-from rdsim.files.tables.table import ANY_SHAPE, Column, Subject, Table
+from rdsim.files.tables.columns import find_roles, find_table, shared_names
+from rdsim.files.tables.coordinates import Coordinates, Point, check_reach, coordinates_in, unit_of
+from rdsim.files.tables.table import ANY_SHAPE, Column, Grid, Subject, Table
 from rdsim.files.tables.units import Unit
 from rdsim.model.errors import InputError, counted
 from rdsim.model.geometry.plane import Floats

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rdsim.files.documents.syntax import Document
-from rdsim.files.earth.plane import Plane
+from rdsim.files.earth import Plane
 from rdsim.files.io.remarks import reading
 from rdsim.files.problem.existing import NODES, installation_in, placed_nodes
 from rdsim.files.problem.heights import Heights

@@ -11,7 +11,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.tables.coordinates.points import Point
+from rdsim.files.tables.coordinates import Point
 from rdsim.model.errors import counted, joined_with, listing
 from rdsim.model.geometry.obstacles import Polygon, footprints_of
 from rdsim.model.geometry.plane import Floats

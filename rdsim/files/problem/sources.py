@@ -12,23 +12,19 @@ from typing import TypeVar
 from rdsim.files.documents.plans import plan_from
 from rdsim.files.documents.syntax import json_in, json_records
 from rdsim.files.io import limits
-from rdsim.files.io.archives import Archive, companions_among
+from rdsim.files.io.input import Archive, StrPath, companions_among, decoded, read_bytes
 from rdsim.files.io.remarks import BadRows, Caveat, skips_bad_rows
-from rdsim.files.io.text import StrPath, decoded, read_bytes
-from rdsim.files.maps.esri import esri_layer, is_esri
-from rdsim.files.maps.gdal import geopackage, shapefile
-from rdsim.files.maps.geojson import geojson_layer
-from rdsim.files.maps.gpx import gpx_layer
-from rdsim.files.maps.kml import KML_ROOTS, kml_layer, kmz_layer
+from rdsim.files.maps import gdal
+from rdsim.files.maps.json_formats import esri_layer, geojson_layer, is_esri
 from rdsim.files.maps.layer import Layer
 from rdsim.files.maps.layer_choice import chosen_member
-from rdsim.files.maps.markup import parse_xml
 from rdsim.files.maps.wkt import grid_with_shapes, has_shapes, wkt_layer
+from rdsim.files.maps.xml_formats import KML_ROOTS, gpx_layer, kml_layer, kmz_layer, parse_xml
 from rdsim.files.problem.frames import in_memory
-from rdsim.files.tables.cells import Grid
-from rdsim.files.tables.grid import grid_in, is_numeric
-from rdsim.files.tables.table import Subject, Table
-from rdsim.files.tables.workbooks.workbook import workbook_grid
+from rdsim.files.tables.grid import grid_in
+from rdsim.files.tables.numbers import is_numeric
+from rdsim.files.tables.table import Grid, Subject, Table
+from rdsim.files.tables.workbooks import workbook_grid
 from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.plan import Plan
 
@@ -66,12 +62,12 @@ def open_source(
         return in_memory(source, subject)
     path, part = file_and_part(source)
     data = read_bytes(path)
-    if data.startswith(shapefile.MARK):
-        parts = _beside(path, *shapefile.COMPANIONS) | {".shp": data}
-        return shapefile.shapefile_layer(path.stem, parts, encoding, remarks)
-    if data.startswith(geopackage.MARK):
-        journals = geopackage.journals_beside(path, data)
-        return geopackage.geopackage_layer(data, journals, part, subject.shape, remarks)
+    if data.startswith(gdal.SHAPEFILE_MARK):
+        parts = _beside(path, *gdal.COMPANIONS) | {".shp": data}
+        return gdal.shapefile_layer(path.stem, parts, encoding, remarks)
+    if data.startswith(gdal.GEOPACKAGE_MARK):
+        journals = gdal.journals_beside(path, data)
+        return gdal.geopackage_layer(data, journals, part, subject.shape, remarks)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         archive = Archive(data)
         if "[Content_Types].xml" in archive.names:
@@ -197,11 +193,11 @@ def _in_archive(
     name, part = chosen_member(archive, part, subject.shape, remarks)
     data, stem = archive.read(name), name.rpartition(".")[0]
     if name.lower().endswith(".shp"):
-        parts = archive.companions(stem, *shapefile.COMPANIONS) | {".shp": data}
-        return shapefile.shapefile_layer(stem, parts, encoding, remarks)
-    if data.startswith(geopackage.MARK):
-        journals = archive.companions(name, *geopackage.JOURNALS)
-        return geopackage.geopackage_layer(data, journals, part, subject.shape, remarks)
+        parts = archive.companions(stem, *gdal.COMPANIONS) | {".shp": data}
+        return gdal.shapefile_layer(stem, parts, encoding, remarks)
+    if data.startswith(gdal.GEOPACKAGE_MARK):
+        journals = archive.companions(name, *gdal.JOURNALS)
+        return gdal.geopackage_layer(data, journals, part, subject.shape, remarks)
     if name.lower().endswith(".kml"):
         return kmz_layer(archive, name, part is None, encoding, remarks)
     content = _in_bytes(data, source, remarks, encoding)
@@ -251,7 +247,7 @@ def _with_prj(
     """GDAL keeps the system of a table's WKT in a .prj. One beside a .shp is the Shapefile's."""
     if others.keys() != {".prj"} or not (layer := wkt_layer(grid, subject, remarks)):
         return grid
-    return layer._replace(crs=layer.crs or shapefile.prj_text(others[".prj"]))
+    return layer._replace(crs=layer.crs or gdal.prj_text(others[".prj"]))
 
 
 def _beside(path: Path, *suffixes: str) -> dict[str, bytes]:

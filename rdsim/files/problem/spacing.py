@@ -7,10 +7,10 @@ from dataclasses import replace
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from rdsim.files.io.output import unguarded
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.io.spreadsheet import unguarded
 from rdsim.files.maps.layer import parts
-from rdsim.files.maps.repair import mended
+from rdsim.files.maps.selection import mended
 from rdsim.files.problem.sampling import check_size, sampled
 from rdsim.files.tables.table import Table
 from rdsim.model import checks, limits

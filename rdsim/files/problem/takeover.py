@@ -9,7 +9,7 @@ from operator import gt
 from statistics import mode
 from typing import Any, NamedTuple
 
-from rdsim.files.documents.mounts import mount_caveats, off_their_mounts, places_of_mounts
+from rdsim.files.documents.plans import mount_caveats, off_their_mounts, places_of_mounts
 from rdsim.files.documents.syntax import Document
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.installation import Installation

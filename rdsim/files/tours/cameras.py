@@ -7,9 +7,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from rdsim.files.earth.bearings import headings_of
-from rdsim.files.earth.plane import Plane
-from rdsim.files.tables.coordinates.points import Point
+from rdsim.files.earth import Plane, headings_of
+from rdsim.files.tables.coordinates import Point
 from rdsim.files.tours.sheet import Sheet
 from rdsim.model.errors import InputError, located
 from rdsim.model.geometry.transforms import to_lonlat

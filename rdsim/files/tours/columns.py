@@ -7,6 +7,7 @@ from dataclasses import fields
 
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.kinds import kind_named, type_column
+from rdsim.files.tables.columns import if_garbled
 from rdsim.files.tables.measures import (
     ANGLE,
     BEARING,
@@ -18,7 +19,6 @@ from rdsim.files.tables.measures import (
     measure_of,
     name_and_unit,
 )
-from rdsim.files.tables.names import if_garbled
 from rdsim.files.tables.table import Table
 from rdsim.files.tables.units import words_of
 from rdsim.model.errors import InputError, listing

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from rdsim.files.documents.mounts import mount_caveats, renamed_mount
+from rdsim.files.documents.plans import mount_caveats, renamed_mount
+from rdsim.files.io.output import unguarded
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.io.spreadsheet import unguarded
 from rdsim.files.tables.measures import BEARING, TIME, measure_of
 from rdsim.files.tables.numbers import parse_number
 from rdsim.files.tours.cameras import Camera

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rdsim.files.documents.mounts import mount_caveats, off_their_mounts, places_of_mounts
+from rdsim.files.documents.plans import mount_caveats, off_their_mounts, places_of_mounts
 from rdsim.files.io.remarks import Caveat, reading
 from rdsim.files.tours.cameras import Camera
 from rdsim.files.tours.fleet import check_model, modelled

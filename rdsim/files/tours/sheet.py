@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
+from rdsim.files.io.output import unguarded
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.io.spreadsheet import unguarded
 from rdsim.files.problem.kinds import kind_named, turns
 from rdsim.files.tables.measures import BEARING, NUMBER, measures_in
 from rdsim.files.tables.table import Table

@@ -3,13 +3,12 @@
 import math
 from dataclasses import replace
 
-from rdsim.files.earth.plane import Plane
+from rdsim.files.earth import Plane
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.places import Rows, places_in
 from rdsim.files.tables.columns import find_roles
-from rdsim.files.tables.coordinates.degrees import axis_named
-from rdsim.files.tables.coordinates.points import Point
-from rdsim.files.tables.numbers import parse_number
+from rdsim.files.tables.coordinates import Point
+from rdsim.files.tables.numbers import axis_named, parse_number
 from rdsim.files.tables.table import Column, Table
 from rdsim.files.tours.sheet import Sheet
 from rdsim.model.errors import InputError

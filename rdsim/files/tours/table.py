@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from rdsim.files.earth.plane import Plane
+from rdsim.files.earth import Plane
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.heights import Heights, height_columns
 from rdsim.files.problem.places import layer_rows, rows_of
 from rdsim.files.problem.sources import Content, open_source
-from rdsim.files.tables.coordinates.points import Point
+from rdsim.files.tables.coordinates import Point
 from rdsim.files.tables.table import Column, Subject
 from rdsim.files.tours.cameras import Camera, cameras_in, headings_in, sharpest
 from rdsim.files.tours.columns import EXACT, HEADER, is_installers, tour_roles, unread_columns

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rdsim.files.earth.bearings import steps
+from rdsim.files.earth import steps
 from rdsim.files.export.placement import aims_of, facings_of, lonlat_in, plane_of
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Floats, positions

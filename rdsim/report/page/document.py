@@ -11,8 +11,8 @@ from contextlib import suppress
 from importlib.resources import files
 from string import Template
 
+from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import check_target, write_text
-from rdsim.files.io.text import StrPath
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, printable
 from rdsim.model.plan import Plan

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rdsim.files.documents.checkpoints import kept_together, numbered
-from rdsim.files.io.text import StrPath
+from rdsim.files.io.input import StrPath
 from rdsim.model import checks
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, listing, located, notices_from

@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 
 from rdsim.files.documents.checkpoints import Checkpoint
-from rdsim.files.io.text import StrPath
+from rdsim.files.io.input import StrPath
 from rdsim.model import checks, limits
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, notify

@@ -12,7 +12,7 @@ import pytest
 import rdsim
 from rdsim.files.export.formats import export
 from rdsim.files.scenarios import read_problem
-from rdsim.files.tables.coordinates.degrees import parse_degrees
+from rdsim.files.tables.numbers import parse_degrees
 from rdsim.model.errors import InputError, Notice
 from rdsim.model.geometry.plane import positions
 from rdsim.model.geometry.transforms import convert_from_lonlat, to_lonlat

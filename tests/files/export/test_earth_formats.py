@@ -12,7 +12,7 @@ from shapely.geometry import shape
 
 from rdsim import Hardware, InputError, Notice, Object, Plan, Relay, Sensor, Stop
 from rdsim.files.export.formats import export
-from rdsim.files.io.spreadsheet import unguarded
+from rdsim.files.io.output import unguarded
 
 GEOD = pyproj.Geod(ellps="WGS84")
 IDS = ["</script><b>x", "=1+1", "a&b", "007", "树"]

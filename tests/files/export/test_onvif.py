@@ -7,7 +7,7 @@ import zeep
 from lxml import etree
 
 from rdsim import Hardware, InputError, Notice, Object, Plan, Sensor, Stop
-from rdsim.files.export import folder
+from rdsim.files.export import onvif as folder
 from rdsim.files.export.formats import export
 from tests.support import ROOT
 

@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from rdsim.cli import main
-from rdsim.files.io.text import decoded
+from rdsim.files.io.input import decoded
 from rdsim.files.problem.existing import read_existing
 from rdsim.files.problem.mounts import read_mounts
 from rdsim.files.problem.objects import read_objects

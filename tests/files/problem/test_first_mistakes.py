@@ -4,8 +4,13 @@ import pytest
 
 from rdsim.files.documents.faults import write_faults
 from rdsim.files.documents.plans import read_plan, write_plan
-from rdsim.files.documents.results import write_outages, write_per_period, write_result, write_trace
-from rdsim.files.documents.studies import write_study
+from rdsim.files.documents.results import (
+    write_outages,
+    write_per_period,
+    write_result,
+    write_study,
+    write_trace,
+)
 from rdsim.files.problem.objects import read_objects, write_objects
 from rdsim.files.scenarios import read_scenario
 from rdsim.model.errors import InputError

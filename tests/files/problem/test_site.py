@@ -5,8 +5,7 @@ from dataclasses import replace
 import pytest
 
 from rdsim.files.documents.plans import read_plan, write_plan
-from rdsim.files.documents.results import read_result, write_result
-from rdsim.files.documents.summaries import plan_summary
+from rdsim.files.documents.results import plan_summary, read_result, write_result
 from rdsim.files.problem.existing import read_existing
 from rdsim.files.problem.mounts import read_mounts
 from rdsim.files.problem.obstacles import read_obstacles

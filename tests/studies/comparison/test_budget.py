@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import rdsim
 from rdsim import Object, Plan, Sensor, Stop
-from rdsim.files.documents.summaries import comparison_summary
+from rdsim.files.documents.results import comparison_summary
 from rdsim.report.text.comparison import comparison_table
 
 HARDWARE = rdsim.Hardware(wired=True, cost=0.1)

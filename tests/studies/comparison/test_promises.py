@@ -6,7 +6,7 @@ import pytest
 
 import rdsim
 from rdsim import ExistingNode, Hardware, Object, Problem, Sensor, Stop
-from rdsim.files.documents.summaries import comparison_summary
+from rdsim.files.documents.results import comparison_summary
 from rdsim.model.plan import Planning, Unserved
 from rdsim.report.text.comparison import comparison_table
 

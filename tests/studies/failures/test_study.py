@@ -10,7 +10,7 @@ import pytest
 from rdsim import pool, simulate
 from rdsim.files.documents.checkpoints import Checkpoint
 from rdsim.files.documents.plans import read_plan
-from rdsim.files.documents.studies import read_study, write_study
+from rdsim.files.documents.results import read_study, write_study
 from rdsim.model.errors import InputError, Notice
 from rdsim.model.faults import Fault, RandomFault
 from rdsim.model.objects import Object

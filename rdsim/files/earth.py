@@ -1,26 +1,68 @@
-"""The plane of a problem, and how coordinates in any system come into it."""
+"""The `crs` setting: the coordinate system of input that does not name its own.
+
+The plane of a problem, and how coordinates in any system come into it.
+
+Numbers that are likelier to mean something else than they were read as.
+
+Between headings, counterclockwise from a plane's +x, and compass bearings from true north.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from rdsim.files.earth.crs import ASK_FOR_CRS, LOCAL, described, is_degrees
-from rdsim.files.earth.lookalikes import degrees_outside, look_like_degrees, place_if_swapped
 from rdsim.files.io.remarks import BadRows, Caveat
 from rdsim.files.tables.units import Unit
 from rdsim.model.errors import InputError
-from rdsim.model.geometry.plane import Bools, Floats
+from rdsim.model.geometry.plane import Bools, Floats, directions
 from rdsim.model.geometry.transforms import (
     LONLAT,
     Anchor,
     anchor_of,
+    area_of,
     centre_of,
     convert_from_lonlat,
     convert_to_lonlat,
     rays_of,
     system,
 )
+
+LOCAL = "local"
+ASK_FOR_CRS = "name its system with --crs, such as --crs EPSG:32617"
+
+
+def checked_crs(crs: Any = None) -> str | None:
+    """`LOCAL` means plain metres in every file. With None, each format has its own default."""
+    if crs is None:
+        return None
+    text = (crs.to_wkt() if hasattr(crs, "to_wkt") else str(crs)).strip()
+    if text.lower() == LOCAL:
+        return LOCAL
+    try:
+        system(text)
+    except InputError:
+        raise InputError(
+            f"crs is {text[:80]!r}, which is not a known system of map coordinates; give a code "
+            "such as EPSG:32617, PROJ text, or local for plain metres"
+        ) from None
+    return text
+
+
+def is_degrees(crs: str | None) -> bool:
+    return crs is not None and crs != LOCAL and system(crs).is_geographic
+
+
+def described(crs: str | None) -> str:
+    """The name and the unit, for a message."""
+    if crs is None:
+        return "plain metres"
+    found = system(crs)
+    unit = found.axis_info[0].unit_name.lower()
+    units = unit.replace("foot", "feet") if "foot" in unit else f"{unit}s"
+    return f"{units} of {crs[:80] if found.name == 'unknown' else found.name}"
+
 
 Namer = Callable[[int], str]
 """Names the point of this index, for a message."""
@@ -222,3 +264,91 @@ def _shown(point: Floats) -> str:
 
 def _length(metres: float) -> str:
     return f"{metres / 1000:,.1f} km" if metres >= 10_000 else f"{metres:,.{int(metres < 10)}f} m"
+
+
+def look_like_degrees(points: Floats, however_wide: bool = False) -> bool:
+    """Whether numbers that were taken as lengths are far likelier to be degrees.
+
+    `however_wide` also counts places that are spread over a country. That suits a site's objects,
+    but a shed or a few poles in metres may look the same.
+    """
+    points = points[points.any(axis=1)]  # 0, 0 stands for a missing place
+    # Either axis may be the latitude. A few rows far out of range are typos or placeholders.
+    reach = (np.sort(np.abs(points), axis=1) / (90, 360)).max(axis=1)
+    kept = points[reach <= 1]
+    if 2 * len(kept) <= len(points) or ((reach > 1) & (reach < 2)).any():
+        return False
+    if np.abs(kept).max() <= 1:
+        return False
+    low, high = np.quantile(kept, (0.02, 0.98), axis=0, method="nearest")
+    spans = np.array([min(np.ptp(values), np.ptp(values % 360)) for values in kept.T])
+    fine = _share_finer(kept, 3) > 0.75
+    if 0 < spans.max() < 0.5 or (fine and spans.max() < 5):
+        return True
+    if not however_wide:
+        return False
+    # A site in metres has its origin in it or near it, and the earth's origin is at sea.
+    spans, gaps = high - low, np.maximum(np.maximum(low, -high), 0)
+    if fine:
+        worldwide = low.min() < -60 and spans.max() > max(150, 1.5 * spans.min())
+        return bool(worldwide or (gaps > 0.3 * spans.max()).any())
+    return bool(_share_finer(kept, 1) > 0.75 and 0 < spans.max() < min(10, gaps.max() / 5))
+
+
+def degrees_outside(crs: str, lonlat: Floats) -> float:
+    """How far the middle of the places lies from the area that the system is meant for."""
+    area = area_of(crs)
+    if area is None:
+        return 0.0
+    west, south, east, north = area
+    lon, lat = centre_of(lonlat)
+    past = (lon - west) % 360 - (east - west if east > west else east - west + 360)
+    sideways = min(past, (west - lon) % 360) if past > 0 else 0.0
+    return float(max(sideways * np.cos(np.radians(lat)), south - lat, lat - north, 0.0))
+
+
+def place_if_swapped(crs: str, points: Floats) -> tuple[float, float] | None:
+    """The longitude and latitude of the points with x and y swapped, if that is in the area."""
+    lonlat = convert_to_lonlat(crs, points[:, ::-1])
+    if area_of(crs) is None or not (np.abs(lonlat) <= (360, 90)).all():
+        return None
+    return centre_of(lonlat) if degrees_outside(crs, lonlat) < 0.25 else None
+
+
+def _share_finer(points: Floats, decimals: int) -> float:
+    """The share of the numbers that have more decimals, beyond the noise of single precision."""
+    return float(np.mean(np.abs(points - points.round(decimals)) > 1e-7 * np.abs(points) + 1e-9))
+
+
+ToLonLat = Callable[[Floats], Floats]
+# Tours compare headings to this many decimals.
+_DIGITS = 9
+
+
+def bearings_of(lonlat: ToLonLat | None, sites: Floats, headings: Floats) -> Floats:
+    """For each site's heading. Without a place on the earth, north is +y."""
+    return 90 - headings if lonlat is None else steps(lonlat, sites, headings)[0]
+
+
+def headings_of(lonlat: ToLonLat | None, sites: Floats, bearings: Floats) -> Floats:
+    """The inverse of `bearings_of` in a plane that keeps angles, as every problem's plane does.
+
+    All bearings at one site turn by the same angle, so opposite ones stay exactly opposite.
+    """
+    of_y = bearings_of(lonlat, sites, np.full(len(sites), 90.0)).round(_DIGITS)
+    headings: Floats = ((90 + of_y - bearings) % 360).round(_DIGITS) % 360
+    return headings
+
+
+def steps(lonlat: ToLonLat, sites: Floats, headings: Floats) -> tuple[Floats, Floats]:
+    """The true azimuth and length of one metre in the plane, from each site along its heading.
+
+    Unlike a sum with the meridian convergence, this also holds in a plane that bends angles.
+    """
+    from pyproj import Geod
+
+    here = lonlat(sites)
+    ahead = lonlat(sites + directions(np.radians(headings)))
+    lon, lat, to_lon, to_lat = np.hstack([here, ahead]).T.tolist()
+    azimuths, _, metres = Geod(ellps="WGS84").inv(lon, lat, to_lon, to_lat)
+    return np.array(azimuths), np.array(metres)

@@ -1,1 +1,0 @@
-"""Coordinate systems, and the plane in which a problem is planned."""

@@ -1,1 +1,0 @@
-"""The formats that are read through GDAL, with the extra `maps`."""

@@ -1,1 +1,0 @@
-"""Which columns hold the coordinates, and what their cells mean."""
