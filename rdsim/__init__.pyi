@@ -1,4 +1,10 @@
 # The public API. `__init__.py` reads this list, and loads each name when it is first used.
+from rdsim.files.documents.results import (
+    read_rivalry as read_rivalry,
+    read_study as read_study,
+    write_study as write_study,
+)
+from rdsim.files.export.cameras import as_preset_tours as as_preset_tours
 from rdsim.report.drawing.figures import save_figure as save_figure
 from rdsim.report.maps.nodes import (
     plot_batteries as plot_batteries,
@@ -15,13 +21,7 @@ from .files.documents.results import (
     write_result as write_result,
     write_trace as write_trace,
 )
-from .files.documents.studies import (
-    read_rivalry as read_rivalry,
-    read_study as read_study,
-    write_study as write_study,
-)
 from .files.export.formats import export as export
-from .files.export.judgement import as_preset_tours as as_preset_tours
 from .files.problem.existing import read_existing as read_existing
 from .files.problem.mounts import read_mounts as read_mounts
 from .files.problem.objects import read_objects as read_objects, write_objects as write_objects

@@ -18,7 +18,6 @@ from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import ObjectResult, Result, tightest_wait
-from rdsim.report import figures
 from rdsim.report.colours import BLUE, FAILED, GREEN, ORANGE, PINK, SKY
 from rdsim.report.drawing import figures
 from rdsim.report.drawing.figures import Legend

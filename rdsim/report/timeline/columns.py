@@ -15,7 +15,6 @@ from matplotlib.patches import Patch
 
 from rdsim.model.clock import LONG, duration_text
 from rdsim.model.results.result import ObjectResult, Result, has_demand, is_late
-from rdsim.report import figures
 from rdsim.report.colours import FAILED
 from rdsim.report.drawing import figures
 from rdsim.report.drawing.figures import Legend

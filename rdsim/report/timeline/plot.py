@@ -17,7 +17,6 @@ from rdsim.model.clock import LONG, to_seconds
 from rdsim.model.errors import counted
 from rdsim.model.plan import Plan, hardware_of
 from rdsim.model.results.result import Look, ObjectResult, Result, has_demand
-from rdsim.report import figures, style
 from rdsim.report.colours import FAILED, INK
 from rdsim.report.drawing import figures, style
 from rdsim.report.drawing.figures import Legend
