@@ -1,26 +1,17 @@
 # The public API. `__init__.py` reads this list, and loads each name when it is first used.
-from rdsim.files.documents.results import (
-    read_rivalry as read_rivalry,
-    read_study as read_study,
-    write_study as write_study,
-)
-from rdsim.files.export.cameras import as_preset_tours as as_preset_tours
-from rdsim.report.drawing.figures import save_figure as save_figure
-from rdsim.report.maps.nodes import (
-    plot_batteries as plot_batteries,
-    plot_weak_points as plot_weak_points,
-)
-from rdsim.report.page.document import show_report as show_report
-
 from .files.documents.faults import read_faults as read_faults, write_faults as write_faults
 from .files.documents.plans import read_plan as read_plan, write_plan as write_plan
 from .files.documents.results import (
     read_result as read_result,
+    read_rivalry as read_rivalry,
+    read_study as read_study,
     write_outages as write_outages,
     write_per_period as write_per_period,
     write_result as write_result,
+    write_study as write_study,
     write_trace as write_trace,
 )
+from .files.export.cameras import as_preset_tours as as_preset_tours
 from .files.export.formats import export as export
 from .files.problem.existing import read_existing as read_existing
 from .files.problem.mounts import read_mounts as read_mounts
@@ -73,8 +64,13 @@ from .report.charts.budget import plot_budget as plot_budget
 from .report.charts.comparison import plot_comparison as plot_comparison
 from .report.charts.ranking import plot_ranking as plot_ranking
 from .report.charts.study import plot_study as plot_study
+from .report.drawing.figures import save_figure as save_figure
+from .report.maps.nodes import (
+    plot_batteries as plot_batteries,
+    plot_weak_points as plot_weak_points,
+)
 from .report.maps.plan import plot_map as plot_map
-from .report.page.document import write_report as write_report
+from .report.page.document import show_report as show_report, write_report as write_report
 from .report.text.verdict import verdict as verdict
 from .report.timeline.outages import plot_outages as plot_outages
 from .report.timeline.plot import plot_timeline as plot_timeline

@@ -1,10 +1,6 @@
-"""The `crs` setting: the coordinate system of input that does not name its own.
+"""The plane of a problem, and how coordinates and compass bearings come into it.
 
-The plane of a problem, and how coordinates in any system come into it.
-
-Numbers that are likelier to mean something else than they were read as.
-
-Between headings, counterclockwise from a plane's +x, and compass bearings from true north.
+Headings run counterclockwise from the plane's +x, and bearings clockwise from true north.
 """
 
 from collections.abc import Callable

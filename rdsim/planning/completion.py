@@ -20,12 +20,12 @@ from rdsim.model.problem import (
     mounts_by_place,
     objects_aloft,
 )
-from rdsim.planning import relays as second_routes
 from rdsim.planning.relays import (
     Ground,
     central_site,
     numbered_relays,
     routes_round_mounts,
+    second_routes,
     spanning_relays,
     thrifty_relays,
     without_idle,

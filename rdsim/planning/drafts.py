@@ -1,6 +1,6 @@
 """A sensor in the making, as every method knows it.
 
-Demands as whole ticks, in which five shares of 0.2 fill a sensor exactly.
+Demands are whole ticks, in which five shares of 0.2 fill a sensor exactly.
 """
 
 import math

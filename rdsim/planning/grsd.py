@@ -1,22 +1,13 @@
 """The GRSD heuristic of Wang and Hsu: steps 1 to 4, which give the sensors.
 
-GRSD step 1: disks that cover the objects, heaviest first.
-
-GRSD step 2: the fewest sectors that hold a disk's objects.
-
-GRSD step 3: which sectors of a disk each sensor takes.
-
-GRSD step 4: sensors give their spare time to the sectors of others, which can then go.
-
-Offsets that make sensors take turns at what they share.
-
-Where a problem departs from that of the paper.
+1. Disks cover the objects, heaviest first.
+2. The fewest sectors hold each disk's objects.
+3. Each sensor takes some sectors of a disk.
+4. Sensors give their spare time to the sectors of others, which can then go.
 """
 
 import heapq
-from collections import defaultdict, deque
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -26,12 +17,22 @@ from rdsim.model import limits
 from rdsim.model.clock import to_seconds
 from rdsim.model.geometry.neighbours import batches
 from rdsim.model.geometry.plane import SLACK, Floats, Ints, directions, lengths, positions
-from rdsim.model.hardware import Hardware, differences, monitor_ticks, period_ticks
-from rdsim.model.nodes import Sensor, Stop
-from rdsim.model.problem import Problem, existing_sensors
-from rdsim.model.tour import Tour, make_tour
-from rdsim.planning.drafts import Draft, dwell_of, needs_of, split_evenly
+from rdsim.model.hardware import monitor_ticks
+from rdsim.model.nodes import Stop
+from rdsim.model.problem import Problem
+from rdsim.planning.drafts import Draft, needs_of, split_evenly
 from rdsim.planning.safe_sight import SafeSight
+
+
+class Disk(NamedTuple):
+    x: float
+    y: float
+    members: Ints
+
+
+class Sector(NamedTuple):
+    heading: float
+    members: tuple[int, ...]
 
 
 def grsd(problem: Problem, *, share: bool = True) -> list[Draft]:
@@ -72,12 +73,6 @@ def staff(
 _ROOM = SLACK / 2
 # Pairs of neighbours in one sweep, which keeps dense fields within memory and the cache.
 _BATCH = 50_000
-
-
-class Disk(NamedTuple):
-    x: float
-    y: float
-    members: Ints
 
 
 def find_disks(points: Floats, weights: Ints, radius: float, hole: float = 0) -> list[Disk]:
@@ -192,11 +187,6 @@ def _sweep(
 
 # The last and the first heading that see an object, and the object.
 _Window = tuple[float, float, int]
-
-
-class Sector(NamedTuple):
-    heading: float
-    members: tuple[int, ...]
 
 
 def sectors_of(
@@ -324,94 +314,3 @@ def remove_redundancy(
             dwells[sector] += extra
         remaining.append(dwells)
     return remaining
-
-
-def timed(drafts: Sequence[Draft], hardware: Hardware, rule: str = "timed") -> list[Draft]:
-    """The aimed `drafts`, in tours whose visits to one sector follow each other without overlap.
-
-    Sensors and shared sectors must form a forest. The rules `none` and `ignore-turning` get the
-    offsets wrong on purpose, to measure what that costs.
-    """
-    tours = [
-        sorted(zip(draft.stops, draft.visits, strict=True), key=lambda pair: pair[0].heading)
-        for draft in drafts
-    ]
-    drafts = [
-        draft._replace(stops=tuple(stop for stop, _ in tour))
-        for draft, tour in zip(drafts, tours, strict=True)
-    ]
-    if rule == "none":
-        return drafts
-    sectors = [[tuple(item for item, _ in visit) for _, visit in tour] for tour in tours]
-    takers: dict[tuple[int, ...], list[tuple[int, int]]] = defaultdict(list)
-    for sensor, own in enumerate(sectors):
-        for stop, sector in enumerate(own):
-            takers[sector].append((sensor, stop))
-    sharers = sorted({sensor for turn in takers.values() if len(turn) > 1 for sensor, _ in turn})
-    starts = {sensor: tour_of(drafts[sensor], hardware).starts for sensor in sharers}
-    dwells = {sensor: [dwell_of(visit) for _, visit in tours[sensor]] for sensor in sharers}
-    period = period_ticks(hardware)
-
-    def between(sensor: int, first: int, second: int) -> int:
-        """Ticks from the start of one stop to the start of another."""
-        if rule == "timed":
-            return (starts[sensor][second] - starts[sensor][first]) % period
-        dwelt = (0, *accumulate(dwells[sensor]))
-        return (dwelt[second] - dwelt[first]) % monitor_ticks(hardware)
-
-    # For each sensor reached: the stop that ties it to the others, and when that stop begins.
-    tied: dict[int, tuple[int, int]] = {}
-    for root in sharers:
-        if root in tied:
-            continue
-        shared = (n for n, sector in enumerate(sectors[root]) if len(takers.get(sector, ())) > 1)
-        tied[root] = next(shared), 0
-        waiting = deque([root])
-        while waiting:
-            sensor = waiting.popleft()
-            known, begins = tied[sensor]
-            for stop, sector in enumerate(sectors[sensor]):
-                free_at = begins + between(sensor, known, stop) + dwells[sensor][stop]
-                for other, its_stop in takers.pop(sector, ()):
-                    if other not in tied:
-                        tied[other] = its_stop, free_at
-                        free_at += dwells[other][its_stop]
-                        waiting.append(other)
-    for sensor, (stop, begins) in tied.items():
-        offset = to_seconds((begins - starts[sensor][stop]) % period)
-        drafts[sensor] = drafts[sensor]._replace(offset=offset)
-    return drafts
-
-
-def tour_of(draft: Draft, hardware: Hardware) -> Tour:
-    return make_tour(Sensor("draft", draft.x, draft.y, draft.stops, facing=draft.facing), hardware)
-
-
-_OF_THE_PAPER = (
-    *("range", "angle", "radio_range", "speed", "monitor_time"),
-    *("decay", "min_probability", "wired", "cost"),
-)
-
-
-def site_settings(problem: Problem) -> list[str]:
-    """Those that limit where sensors stand, and how many there are."""
-    names = [
-        name for name in ("mounts", "obstacles", "terrain", "existing") if getattr(problem, name)
-    ]
-    return names if problem.budget is None else [*names, "budget"]
-
-
-def real_settings(problem: Problem) -> list[str]:
-    """Those that go beyond the ideal sensor and its demands."""
-    hardware = problem.hardware
-    ideal = Hardware(**{key: getattr(hardware, key) for key in _OF_THE_PAPER})
-    same_period = ("turn_time",) if hardware.period == ideal.period else ()
-    names = [name for name, _, _ in differences(hardware, ideal) if name not in same_period]
-    others = {
-        "an angle of 180° or more": hardware.angle >= 180,
-        "models": problem.models or any(n.model for n in existing_sensors(problem).values()),
-        "revisit": any(item.revisit for item in problem.objects),
-        "independent": problem.independent,
-        "redundant": problem.redundant,
-    }
-    return names + [name for name in others if others[name]]

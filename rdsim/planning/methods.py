@@ -26,9 +26,11 @@ from rdsim.model.terrain import terrain_name
 from rdsim.planning.baselines import dod, mcd
 from rdsim.planning.completion import completed
 from rdsim.planning.drafts import Draft, sensors_of
-from rdsim.planning.grsd import grsd, real_settings, site_settings, timed
+from rdsim.planning.grsd import grsd
+from rdsim.planning.ideal import real_settings, site_settings
 from rdsim.planning.interrupts import patient_interrupts
 from rdsim.planning.safe_sight import SafeSight
+from rdsim.planning.timing import timed
 from rdsim.planning.unserved import out_of_view
 
 _HEURISTICS: dict[str, Callable[[Problem], list[Draft]]] = {

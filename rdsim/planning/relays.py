@@ -1,10 +1,7 @@
-"""GRSD step 5: relays along a minimum spanning tree.
+"""Relays that join the sensors to the sink.
 
-Relays that join three sites at once, and so save on the spanning tree.
-
-Relays that keep out of obstacles.
-
-Relays that give every sensor a second route to the sink.
+Step 5 of GRSD lays them along a minimum spanning tree. Beyond that, they may join three sites at
+once, keep out of obstacles, and give every sensor a second route.
 """
 
 import heapq

@@ -1,7 +1,4 @@
-"""The lines of sight that a planner may count on, and the hilltops that it proposes.
-
-What a planner may count on a sensor to see, with the margins at their worst.
-"""
+"""What a planner may count on a sensor to see, with the margins at their worst."""
 
 import math
 from collections.abc import Sequence

@@ -1,15 +1,4 @@
-"""How much of the plane a map shows, so that the site fills it.
-
-The area that is in sight over terrain, from the simulator's own lines of sight to a grid.
-
-The exact shadows of obstacles on level ground, at a given height above it.
-
-What a map needs to know of a site on which heights count.
-
-The planned sectors, cut down to what is in sight.
-
-The relief as a grey picture.
-"""
+"""The land that a map or the page shows: its extent, its relief, and what of it is in sight."""
 
 import math
 from collections import Counter

@@ -1,11 +1,4 @@
-"""The check that a picture's plan and result belong together.
-
-A wired plan as pictures show it: without the relays and the sink, for which it has no use.
-
-Lines and areas, which pictures speak of as wholes although the model has only their points.
-
-Which objects and which periods a timeline shows.
-"""
+"""What of a plan and its result a picture shows: which nodes, objects, shapes and periods."""
 
 import heapq
 import warnings

@@ -1,9 +1,4 @@
-"""Times as pictures write them: in seconds early in a run, and later in days, hours and minutes.
-
-Faults in words, with those of empty batteries told from the others.
-
-Why an object is not served. The planner knows more of that than the simulator does.
-"""
+"""Times, faults and unserved objects, in the words that pictures and the page use."""
 
 import math
 from collections.abc import Container

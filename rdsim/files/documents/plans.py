@@ -1,7 +1,4 @@
-"""Plans as JSON.
-
-Whether sensors stand on the mounts that they name. In a file, either can be edited alone.
-"""
+"""Plans as JSON, and the check that their sensors stand on the mounts that they name."""
 
 import math
 import os

@@ -1,11 +1,4 @@
-"""Results as JSON, and their rows per period and their trace as CSV.
-
-Studies as JSON.
-
-Rankings as JSON and CSV.
-
-The short JSON documents that commands print.
-"""
+"""Results, studies and rankings as JSON and CSV, and the short JSON that commands print."""
 
 import os
 from collections.abc import Sequence

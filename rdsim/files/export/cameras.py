@@ -1,13 +1,8 @@
-"""The pans that a camera is given for its stops, and where those really point once rounded.
+"""The tours that cameras are given for a plan, and which objects they are sure to serve.
 
-How long a camera stays at each stop, within what its firmware takes.
-
-A camera neither waits for the period's end nor turns the long way, so its lap is shorter than the
-plan's unless its stays are padded. Times are ticks.
-
-The tours that cameras are given for a plan, and which objects they are sure to serve.
-
-The plan that cameras run, with their tours started at the worst times that can be found.
+Pans are rounded, and stays are kept within what the firmware takes. A camera neither waits for the
+period's end nor turns the long way, so its lap is shorter than the plan's unless its stays are
+padded. Times are ticks.
 """
 
 import math

@@ -1,8 +1,7 @@
 """The installer's table: where each node stands, and where and when each sensor looks.
 
-Whether the digits of the installer's table are enough to give the plan back.
-
-A planner may put an object on the very rim of a sector, and a relay at the very end of a link.
+A planner may put an object on the very rim of a sector, and a relay at the very end of a link. So
+the table's digits are checked to give the plan back.
 """
 
 import warnings

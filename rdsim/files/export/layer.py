@@ -1,7 +1,4 @@
-"""A plan as one GeoJSON layer.
-
-Shapes of the plane as GeoJSON geometries that follow RFC 7946.
-"""
+"""A plan as one GeoJSON layer that follows RFC 7946."""
 
 import json
 import os

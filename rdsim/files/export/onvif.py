@@ -1,11 +1,7 @@
-"""Each camera's tour, and any presets that it needs, as the bodies of ONVIF requests.
+"""Each camera's tour, and any presets that it needs, as a folder of ONVIF requests.
 
-The tilts that cameras are given for their pans.
-
-A folder of XML files that replaces an earlier export, and nothing else.
-
-Each file carries a checksum of its name and text. That tells an untouched export, which may go,
-from somebody's edited or renamed copy, which may not.
+Each file carries a checksum of its name and text. That tells an untouched export, which the next
+may replace, from somebody's edited or renamed copy, which it may not.
 """
 
 import hashlib
@@ -97,6 +93,25 @@ _STORE = """\
 """
 
 
+TiltRange = tuple[float, float]
+
+
+class Tilts(NamedTuple):
+    degrees: list[dict[float, float]]
+    """By sensor and pan, above the horizontal. That is also the sign of ONVIF's spherical space."""
+    limits: TiltRange | None
+    space: str
+    remarks: list[str]
+
+    def written(self, sensor: int, pan: float) -> float:
+        """In the generic space, -1 and 1 are the camera's lowest and highest tilts."""
+        tilt = self.degrees[sensor][pan]
+        if self.space != "generic" or self.limits is None:
+            return tilt
+        low, high = self.limits
+        return round(2 * (tilt - low) / (high - low) - 1, PAN_SPACES[self.space]) + 0.0
+
+
 def write_tours(
     cameras: Cameras, tilts: Tilts, path: StrPath, *, presets: bool, reverse: str | None
 ) -> None:
@@ -134,25 +149,25 @@ def _files(
             "carry; rename the sensor in the plan"
         )
     space, places = f"{_SPACES}/{_POSITION_SPACES[cameras.space]}", {}
-    for number, pan in enumerate(dict.fromkeys(pans), 1):
+    for count, pan in enumerate(dict.fromkeys(pans), 1):
         # The sums turn -0.0 into 0.0.
         x, y = (
             _decimal(pan_sign * pan + 0.0),
             _decimal(tilt_sign * tilts.written(sensor, pan) + 0.0),
         )
         position = f'<tt:PanTilt x="{x}" y="{y}" space="{space}"/>'
-        places[pan] = _PRESET.format(number) if presets else _POSITION.format(position)
+        places[pan] = _PRESET.format(count) if presets else _POSITION.format(position)
         if presets:
             aim = f"pan {x}" + f", tilt {y}" * bool(tilted or tilts.limits)
-            notes.append(f"Preset rdsim-{number}: {aim}.")
-            stem = f"{file_name(name).removesuffix('.xml')}.preset-{number}"
+            notes.append(f"Preset rdsim-{count}: {aim}.")
+            stem = f"{file_name(name).removesuffix('.xml')}.preset-{count}"
             yield (
                 f"{stem}-move.xml",
                 _MOVE.format(namespaces=_NAMESPACES, mount=mount, position=position),
             )
             yield (
                 f"{stem}-set.xml",
-                _STORE.format(namespaces=_NAMESPACES, mount=mount, number=number),
+                _STORE.format(namespaces=_NAMESPACES, mount=mount, number=count),
             )
     speed = _decimal(1 if cameras.space == "generic" else hardware_of(cameras.plan)[sensor].speed)
     space = f"{_SPACES}/{_SPEED_SPACES[cameras.space]}"
@@ -292,26 +307,9 @@ def _decimal(value: float) -> str:
     return f"{Decimal(repr(value)):f}".removesuffix(".0")
 
 
-TiltRange = tuple[float, float]
 _EXAMPLE = "such as -90,15"
 # Seconds in a lap that are not worth a notice.
 _SLIGHT = 0.05
-
-
-class Tilts(NamedTuple):
-    degrees: list[dict[float, float]]
-    """By sensor and pan, above the horizontal. That is also the sign of ONVIF's spherical space."""
-    limits: TiltRange | None
-    space: str
-    remarks: list[str]
-
-    def written(self, sensor: int, pan: float) -> float:
-        """In the generic space, -1 and 1 are the camera's lowest and highest tilts."""
-        tilt = self.degrees[sensor][pan]
-        if self.space != "generic" or self.limits is None:
-            return tilt
-        low, high = self.limits
-        return round(2 * (tilt - low) / (high - low) - 1, PAN_SPACES[self.space]) + 0.0
 
 
 def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:

@@ -1,8 +1,6 @@
 """The numbers that an installer sets, with the fewest digits at which the plan still holds.
 
 Every choice of digits is simulated, since a planner may put an object on the very rim of a sector.
-
-Which sensors have to start their tours on time, and at which round times.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence

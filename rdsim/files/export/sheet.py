@@ -1,7 +1,4 @@
-"""The installer's sheet: one HTML file to print, with a block for each sensor.
-
-What heads the installer's sheet: whether the plan holds, also with the numbers as printed.
-"""
+"""The installer's sheet: one HTML file to print, with a verdict and a block for each sensor."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence

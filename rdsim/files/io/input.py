@@ -1,7 +1,4 @@
-"""The one place where a file's bytes become text.
-
-Zip archives, which hold workbooks, KMZ and Shapefiles.
-"""
+"""The one place where a file's bytes become text, or the members of a zip archive."""
 
 import codecs
 import difflib

@@ -1,11 +1,4 @@
-"""Reading through GDAL, by pyogrio, which is the extra `maps`.
-
-A layer of a GeoPackage.
-
-A Shapefile, from the bytes of its parts.
-
-The encoding of the text in a Shapefile's .dbf.
-"""
+"""GeoPackages and Shapefiles, read through GDAL by pyogrio, which is the extra `maps`."""
 
 import codecs
 import re

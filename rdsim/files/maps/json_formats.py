@@ -1,7 +1,4 @@
-"""The features of a GeoJSON file, as shapely geometries in the file's own coordinates.
-
-Esri's JSON, as ArcGIS servers and tools write a set of features.
-"""
+"""The features of GeoJSON and of Esri's JSON, as shapely geometries in the file's coordinates."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -288,8 +285,8 @@ def _paths(key: str, shape: Document, transform: Any) -> list[list[Any]]:
     paths = [list_of(key, path) for path in list_of(key, shape[key])]
     if any(isinstance(step, dict) for path in paths for step in path):
         raise InputError(
-            f"the {_ESRI_KINDS[key].lower()} has curved edges; densify the layer, export it as GeoJSON, "
-            "or query it with returnTrueCurves=false"
+            f"the {_ESRI_KINDS[key].lower()} has curved edges; densify the layer, export it as "
+            "GeoJSON, or query it with returnTrueCurves=false"
         )
     kind = "MultiLineString" if _ESRI_KINDS[key] == "Line" else "Polygon"
     return [_restored(path, transform) for path in positions_in(paths, 2, kind)]

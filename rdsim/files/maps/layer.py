@@ -1,7 +1,4 @@
-"""What every map format is read into.
-
-From lists of positions to geometries. What makes no geometry becomes a flaw.
-"""
+"""What every map format is read into. Positions that make no geometry become a flaw."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple

@@ -1,7 +1,4 @@
-"""The shapes that a use wants of a layer, and a caveat that names all the rest.
-
-What is wrong with a polygon, and the sound polygons that cover what it was drawn to cover.
-"""
+"""The shapes that a use wants of a layer, repaired if need be, and a caveat for all the rest."""
 
 import re
 from collections.abc import Sequence

@@ -1,11 +1,4 @@
-"""XML, with no entity expanded and nothing fetched.
-
-The placemarks of a KML document, or of the documents that a KMZ links together.
-
-The geometries of a KML placemark.
-
-The waypoints, routes and tracks of a GPX document.
-"""
+"""KML, KMZ and GPX, read with no entity expanded and nothing fetched."""
 
 import io
 import posixpath

@@ -1,6 +1,4 @@
-"""Which columns belong to one angle: its degrees, minutes, seconds and hemisphere.
-
-A table's latitudes and longitudes, with all that its header and other columns add to them.
+"""A table's latitudes and longitudes, with all that its header and other columns add to them.
 
 An angle may be spread over columns of degrees, minutes, seconds and a hemisphere, and a column's
 name may give a hemisphere or a notation.

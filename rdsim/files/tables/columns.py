@@ -1,9 +1,4 @@
-"""The usual names of columns, and the forms in which names are compared.
-
-Parting a grid of cells into titles, a header and data.
-
-Which column of a table holds what.
-"""
+"""Where a table's header is, and which of its columns holds what."""
 
 import difflib
 import re

@@ -1,9 +1,4 @@
-"""Which two columns hold a table's coordinates, and whether they are degrees.
-
-The ids and points in a table's rows, in the file's own coordinates.
-
-What a table hints about its coordinates, beyond what the reader can act on.
-"""
+"""Which two columns hold a table's coordinates, and the ids and points in its rows."""
 
 import math
 import re
@@ -45,6 +40,9 @@ from rdsim.model.geometry.transforms import system
 Pair = tuple[int, int]
 # Two pairs that differ by less than this many degrees, about 10 m, give the same places.
 _SAME_PLACE = 1e-4
+
+
+Point = tuple[float, float]
 
 
 class Coordinates(NamedTuple):
@@ -234,9 +232,6 @@ def _plane_pairs(table: Table) -> list[Pair]:
 
 def _names(table: Table, pair: Pair) -> str:
     return " and ".join(repr(table.header[at]) for at in pair)
-
-
-Point = tuple[float, float]
 
 
 def points_in(

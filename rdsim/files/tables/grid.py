@@ -1,7 +1,4 @@
-"""From a text table to a grid of cells, whatever separates them.
-
-The nodes of a TSPLIB file, as the rows of a table.
-"""
+"""From a text table, whatever separates its cells, or a TSPLIB file to a grid of cells."""
 
 import csv
 import io

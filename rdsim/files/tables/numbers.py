@@ -1,7 +1,4 @@
-"""Numbers as people write them in cells: 1.5, 1,5, 1 234,5, −3, 25% and 1/4.
-
-Latitudes and longitudes as people write them: -3.71, 3,71 W, 3°42'43.9"O, N 40 25.43.
-"""
+"""Numbers and degrees as people write them: 1,5, 1 234,5, 25%, 1/4, 3,71 W and 3°42'43.9"O."""
 
 import math
 import re

@@ -1,7 +1,4 @@
-"""Cells as text: a grid of them, and typed values as workbooks, maps and frames hold them.
-
-A table's rows under their header, and what they are read for.
-"""
+"""A table: rows of cells as text, under their header."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,9 +1,4 @@
-"""From an XLSX workbook to a grid of cells.
-
-The text of a workbook's cell, with the meaning that its number format adds.
-
-What a sheet's XML says that openpyxl does not pass on when it streams saved values.
-"""
+"""From an XLSX workbook to a grid of cells, with the meaning that number formats add."""
 
 import datetime
 import io
@@ -28,6 +23,16 @@ from rdsim.model.errors import InputError, listing, suggestion
 Faults = dict[tuple[int, int], str]
 
 _RECALCULATE = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
+
+
+class Markup(NamedTuple):
+    """Rows and columns count from 1."""
+
+    unsaved: dict[tuple[int, int], str]
+    """The formulas that have no saved value, by row and column."""
+    hidden: set[int]
+    merged: list[tuple[int, int, int]]
+    """The column, the first row and the last row of each cell that spans rows."""
 
 
 def workbook_grid(data: bytes, sheet: str | None, remarks: list[str]) -> Grid:
@@ -219,16 +224,6 @@ def _format(written: str) -> Format:
 
 
 _ANY = re.compile(rb"<(?:\w+:)?(?:f[ >/]|mergeCell )|hidden=[\"'](?:1|true)")
-
-
-class Markup(NamedTuple):
-    """Rows and columns count from 1."""
-
-    unsaved: dict[tuple[int, int], str]
-    """The formulas that have no saved value, by row and column."""
-    hidden: set[int]
-    merged: list[tuple[int, int, int]]
-    """The column, the first row and the last row of each cell that spans rows."""
 
 
 def markup_of(xml: bytes, awaits_calculation: bool) -> Markup:

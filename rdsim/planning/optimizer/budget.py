@@ -1,7 +1,4 @@
-"""Runs the search for a budget and its bound, in rounds.
-
-What is left of a budget watches the objects that no plan can serve twice.
-"""
+"""Spending a budget: the search for the most weight and its bound, in rounds."""
 
 import math
 import time

@@ -1,7 +1,4 @@
-"""Tours for the existing sensors that serve the most of the objects which only they can see.
-
-The tours that existing sensors have now: a start for the search, and what to keep of them.
-"""
+"""Tours for the existing sensors: those that they have now, and those that serve the most."""
 
 import math
 import random
@@ -20,7 +17,6 @@ from rdsim.model.geometry.neighbours import pairs_within
 from rdsim.model.geometry.plane import SLACK, Floats, Ints, positions, turn_between
 from rdsim.model.problem import Problem
 from rdsim.planning.drafts import Draft, Site, Visit, dwell_of, objects_of
-from rdsim.planning.grsd import tour_of
 from rdsim.planning.optimizer.laps import is_fixed, seen_from
 from rdsim.planning.optimizer.repertoire import Repertoire
 from rdsim.planning.optimizer.scheduler import Scheduler
@@ -30,6 +26,7 @@ from rdsim.planning.optimizer.solver import Program
 from rdsim.planning.optimizer.stacks import cut_to_fit, fullest
 from rdsim.planning.optimizer.teams import Team, served_by, untimed
 from rdsim.planning.safe_sight import SafeSight
+from rdsim.planning.timing import tour_of
 
 # Time may be shared out in many ways, and only some allow offsets. So many are tried.
 _TRIES = 30

@@ -1,9 +1,4 @@
-"""A plan that holds, from new sensors and from those that exist.
-
-New sensors for a first plan, without any search.
-
-Why the first plan leaves an object, and what would cure that.
-"""
+"""A first plan that holds, made without any search, and why it leaves an object if it does."""
 
 import heapq
 from collections import defaultdict
@@ -22,7 +17,7 @@ from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints, directions, l
 from rdsim.model.plan import Unserved
 from rdsim.model.problem import Problem, existing_sensors, mount_places
 from rdsim.planning.drafts import Draft, Site, objects_of
-from rdsim.planning.grsd import grsd, timed
+from rdsim.planning.grsd import grsd
 from rdsim.planning.optimizer.existing import present_teams, serve_by_existing
 from rdsim.planning.optimizer.laps import seen_from
 from rdsim.planning.optimizer.repertoire import Repertoire, repertoire_of
@@ -32,6 +27,7 @@ from rdsim.planning.optimizer.search.region import crowd
 from rdsim.planning.optimizer.stacks import stack_at
 from rdsim.planning.optimizer.teams import Team, price_of, served_by
 from rdsim.planning.safe_sight import SafeSight, outlook_of
+from rdsim.planning.timing import timed
 from rdsim.planning.unserved import out_of_view
 
 

@@ -17,11 +17,11 @@ from rdsim.model.problem import Problem, existing_sensors, hardware_by_model, mo
 from rdsim.model.results.spending import is_within, new_cost
 from rdsim.planning.completion import completed
 from rdsim.planning.drafts import Draft, sensors_of
-from rdsim.planning.grsd import tour_of
 from rdsim.planning.optimizer.budget import with_leftovers
 from rdsim.planning.optimizer.finish import failing_in
 from rdsim.planning.optimizer.first_plan import ONE_VIEW, Start
 from rdsim.planning.optimizer.teams import served_by
+from rdsim.planning.timing import tour_of
 from rdsim.simulation import PreparedPlan, is_sure, sure_looks, unguaranteed
 
 # Reasons that more money, or other tours, may cure.

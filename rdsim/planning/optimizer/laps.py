@@ -1,7 +1,4 @@
-"""Headings for one sensor's visits, within its end stops and the time that it has for turning.
-
-From aimed visits to the stops of a lap, as the firmware takes them.
-"""
+"""From one sensor's visits to the stops of its lap, within its end stops and its firmware."""
 
 from collections.abc import Sequence
 from itertools import islice

@@ -21,7 +21,7 @@ from rdsim.model.problem import (
     mounts_of,
 )
 from rdsim.planning.drafts import Draft, Site, Visit
-from rdsim.planning.grsd import real_settings
+from rdsim.planning.ideal import real_settings
 from rdsim.planning.optimizer.routines import Need, Routine, need_of, routines_for, wishes_of
 from rdsim.planning.safe_sight import SafeSight
 

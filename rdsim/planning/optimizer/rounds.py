@@ -1,8 +1,7 @@
-"""Cuts the search into rounds of tasks. They depend only on the seed and the rounds before.
+"""Runs the search and the bound side by side, until the time or the effort is spent.
 
-Cuts a plan into regions that can be searched apart.
-
-Runs the search and the bound side by side, until the time or the effort is spent.
+A plan is cut into regions that can be searched apart. The tasks of a round depend only on the seed
+and the rounds before.
 """
 
 import math

@@ -1,8 +1,6 @@
-"""A routine: a model of sensor, with the rhythm in which it goes through its stops.
+"""A routine is a model of sensor, with the rhythm in which it goes through its stops.
 
-What an object needs of a sensor, under each routine.
-
-The routines that are worth trying for one model of sensor.
+Here are the routines that are worth trying, and what an object needs of a sensor under each.
 """
 
 import math

@@ -1,7 +1,4 @@
-"""Headings, dwells and offsets for a team.
-
-Offsets for sensors whose shared objects may form cycles.
-"""
+"""Headings, dwells and offsets for a team, whose shared objects may form cycles."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -15,12 +12,12 @@ from rdsim.model.clock import TOLERANCE, to_seconds
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.hardware import period_ticks
 from rdsim.planning.drafts import Draft, dwell_of, objects_of, split_evenly
-from rdsim.planning.grsd import tour_of
 from rdsim.planning.optimizer.laps import Aim, Window, aimed, lap_of, windows_of
 from rdsim.planning.optimizer.repertoire import Repertoire
 from rdsim.planning.optimizer.routines import Need
 from rdsim.planning.optimizer.solver import Program
 from rdsim.planning.optimizer.teams import Duties, Offer, Team, untimed, without
+from rdsim.planning.timing import tour_of
 
 # For each sensor, the ticks of each stop.
 Dwells = list[list[int]]

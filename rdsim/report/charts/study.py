@@ -1,8 +1,6 @@
 """A failure study as a chart: how often objects fail, how soon, and through which nodes.
 
-Rival plans as a chart: their rates on one scale, and what each gains over the first.
-
-Panels of a study's chart, and rates with their intervals in them.
+Rival plans have their rates on one scale, beside what each gains over the first.
 """
 
 from collections.abc import Mapping, Sequence

@@ -1,9 +1,4 @@
-"""The look that all pictures share, and writing them to files.
-
-A legend under a picture, where it can hide no data.
-
-Showing a picture as the value of a notebook's cell, without pyplot.
-"""
+"""The look that all pictures share, their legends, and writing or showing them."""
 
 import sys
 from collections.abc import Sequence

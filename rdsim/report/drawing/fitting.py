@@ -1,8 +1,6 @@
-"""The part of a figure that a picture may fill. All boxes are in points.
+"""Sizing a picture's axes so that all which stands round them stays within its part of a figure.
 
-Sizing a picture's axes so that all which stands round them stays within its room.
-
-Keeping the pictures of a user's figure fitted, since it changes after they are drawn.
+A user's figure changes after it is drawn in, so it is fitted again then. All boxes are in points.
 """
 
 from collections.abc import Callable, Mapping, Sequence

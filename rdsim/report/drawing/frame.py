@@ -1,7 +1,4 @@
-"""What every picture begins and ends with: its axes, its title and its legend.
-
-The names before the rows of a chart.
-"""
+"""What every picture begins and ends with: its axes, title, legend and the names of its rows."""
 
 import math
 from collections.abc import Iterable, Sequence

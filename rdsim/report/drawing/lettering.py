@@ -1,9 +1,4 @@
-"""Users' ids as text that a picture can show.
-
-Breaking text into lines that fit a width.
-
-Leaving out ticks and texts that would run into each other.
-"""
+"""Text that a picture can show: users' ids, broken into lines and thinned where they collide."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -1,8 +1,6 @@
 """The type, colours and lines of pictures: the user's Matplotlib settings, or else our own.
 
 A setting is the user's if it differs from Matplotlib's default. Settings are only read.
-
-Matplotlib's styles, read by name or from files.
 """
 
 from collections.abc import Sequence

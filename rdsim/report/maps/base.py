@@ -1,11 +1,4 @@
-"""Which layers of a map are drawn.
-
-What all maps share: the frame in metres, markers, links and the sink.
-
-Markers that follow their map when it shrinks to make room for its title and its legend.
-
-What was on the site before the plan: obstacles, mounts and existing nodes.
-"""
+"""What all maps share: the frame in metres, the layers, markers, links, the sink and the site."""
 
 from collections.abc import Callable, Iterable, Sequence, Set
 from typing import Any
@@ -229,8 +222,8 @@ class Rescaler:
                 if isinstance(dots, PathCollection) and dots not in self._theirs
             }
         factor = min(1, max(figures.size_in_points(ax)) / self._side) ** _POWER
-        for line, (size, edge) in self._lines.items():
-            line.set(markersize=factor * size, markeredgewidth=factor * edge)
+        for drawn, (size, edge) in self._lines.items():
+            drawn.set(markersize=factor * size, markeredgewidth=factor * edge)
         for dots, areas in self._dots.items():
             dots.set_sizes(factor**2 * areas)
 

@@ -1,7 +1,4 @@
-"""The labels that a user asks for on a map, by kind or by id.
-
-Which things on a plan's map are named.
-"""
+"""Which things on a map are named, by kind or by id."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence

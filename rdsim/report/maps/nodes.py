@@ -1,11 +1,4 @@
-"""The map of weak points: what the loss of each node would cost.
-
-The map of the batteries: when each node runs out.
-
-Nodes on a map, coloured by a figure that each has.
-
-What the maps of weak points and of batteries share: the site round their nodes, and labels.
-"""
+"""Maps that colour nodes by a figure: what the loss of each would cost, or when it runs out."""
 
 from collections.abc import Iterable, Mapping, Sequence, Set
 
@@ -24,13 +17,13 @@ from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.mounts import nodes_by_mount
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import Battery, Result, WeakPoint
-from rdsim.report import land as survey
 from rdsim.report.colours import BLUE, SKY
 from rdsim.report.drawing import figures
 from rdsim.report.drawing.figures import Legend
 from rdsim.report.drawing.frame import Frame
 from rdsim.report.drawing.lettering import Lettering
 from rdsim.report.drawing.style import ink, is_dark, legible, neutral, paper
+from rdsim.report.land import survey
 from rdsim.report.maps import base
 from rdsim.report.maps.base import NODE_LAYERS, choose_layers, draw_layers, nodes_shown
 from rdsim.report.maps.callouts import Callout, label_map

@@ -1,9 +1,4 @@
-"""Markers for objects. The points of a shape lie close together, so theirs are smaller.
-
-The objects on a plan's map, told apart by what they need.
-
-The marks of failed objects, which tell the reasons apart.
-"""
+"""The objects on a map, told apart by what they need and by why they fail."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping, Sequence

@@ -1,7 +1,4 @@
-"""The map of a plan: what stands where, what it looks at, and how it reaches the sink.
-
-Storms and other faults of an area, as disks on a map.
-"""
+"""The map of a plan: what stands where, what it looks at, and how it reaches the sink."""
 
 from collections.abc import Collection, Iterable, Sequence
 from itertools import cycle
@@ -23,12 +20,12 @@ from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.result import Result
 from rdsim.model.sector import Arc, planned_arcs
-from rdsim.report import land as survey
 from rdsim.report.colours import AREA, FAILED, MODELS
 from rdsim.report.drawing.figures import Legend
 from rdsim.report.drawing.frame import Frame
 from rdsim.report.drawing.lettering import Lettering
 from rdsim.report.drawing.style import ink, legible, paper
+from rdsim.report.land import survey
 from rdsim.report.maps import base
 from rdsim.report.maps.base import (
     MARKS,

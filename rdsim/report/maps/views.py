@@ -1,7 +1,4 @@
-"""The ground that a plan's sensors see: the sectors of their stops, and what scanners sweep.
-
-Shaded relief on a map, and what of it is seen.
-"""
+"""The ground that a plan's sensors see: their sectors and sweeps, over shaded relief."""
 
 from collections.abc import Iterable, Sequence, Set
 from typing import Any, NamedTuple
@@ -19,12 +16,11 @@ from rdsim.model.geometry.plane import Floats
 from rdsim.model.geometry.shadows import Shade, fan, fan_outlines, in_sight
 from rdsim.model.plan import Plan
 from rdsim.model.sector import Arc
-from rdsim.report import land as hillshade
 from rdsim.report.colours import BLUE, FAILED, GREEN, SKY
 from rdsim.report.drawing import figures
 from rdsim.report.drawing.figures import Legend
 from rdsim.report.drawing.style import is_dark, line
-from rdsim.report.land import DARKEST, LIGHTEST, Land, height_text, seen_in_a_lap
+from rdsim.report.land import DARKEST, LIGHTEST, Land, height_text, hillshade, seen_in_a_lap
 from rdsim.report.maps import base
 
 # One array while all have as many points, which is far faster to draw.

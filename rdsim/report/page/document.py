@@ -1,9 +1,4 @@
-"""Puts the verdict, the data, the script and the style into one file.
-
-The replay page inside a notebook's cell.
-
-The verdict's reasons and margins as HTML: a table of failures, and a list of the rest.
-"""
+"""Puts the verdict, the data, the script and the style into one file, or a notebook's cell."""
 
 import base64
 import hashlib

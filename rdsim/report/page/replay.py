@@ -1,8 +1,6 @@
-"""What the simulator does in one window, as columns for the page's script.
+"""What happened in one window of a run, as columns for the page's script.
 
 Times are seconds from the window's start. Nodes and objects are numbered as in the plan.
-
-One route to draw for each site of the network. In the model, any route serves.
 """
 
 from collections.abc import Collection

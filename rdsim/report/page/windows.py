@@ -1,7 +1,4 @@
-"""Which periods of a run the page replays.
-
-The outages of a run that are most worth replaying, and the moment that shows one.
-"""
+"""Which periods of a run the page replays: those with the outages that are most worth it."""
 
 from collections import Counter
 from dataclasses import dataclass, field

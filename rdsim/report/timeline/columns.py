@@ -1,9 +1,4 @@
-"""What stands before a row of a timeline.
-
-The text beside a timeline's rows, and the height that it asks of them.
-
-The gauge beside a timeline: what each object received at worst, and its longest wait.
-"""
+"""What stands beside a timeline's rows: their names, their text and the gauge."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress

@@ -1,7 +1,4 @@
-"""The timeline of a run: who looks at each object when, and whether that is enough.
-
-The waits that are too long, as lines along a timeline's rows.
-"""
+"""The timeline of a run: who looks at each object when, and whether that is enough."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping, Sequence

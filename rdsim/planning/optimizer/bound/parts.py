@@ -1,8 +1,6 @@
-"""The least that each object takes of the sensors' time, in any plan that passes.
+"""What a bound may assume of the objects and the site, and the parts whose bounds add up.
 
-What a bound may assume of the site: all that a sensor can really see, and a hair more.
-
-Cuts the objects into parts whose bounds add up. docs/optimizer.md has the argument.
+It assumes all that a sensor can really see, and a hair more. docs/optimizer.md has the argument.
 """
 
 import math

@@ -1,9 +1,4 @@
-"""What sensors could offer the objects of a part, as variables of a linear program.
-
-A price of new sensors that no plan can go below.
-
-A weight that no plan within a budget can beat.
-"""
+"""Linear programs for a price that no plan can go below, and a weight that none can beat."""
 
 import math
 import time

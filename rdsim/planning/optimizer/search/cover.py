@@ -1,7 +1,4 @@
-"""The search where time is ample, so that a sensor serves all that it sees: plain set cover.
-
-The compiled steps of the search for a small set cover, with scores that are kept up to date.
-"""
+"""The search where time is ample, so that a sensor serves all that it sees: plain set cover."""
 
 import time
 from collections import defaultdict

@@ -1,12 +1,8 @@
 """The search in a crowd, where sensors at different sites share too many objects to be timed.
 
 Its units are stacks of a few sensors. Each serves its objects by itself, so offsets always exist.
-
-The search in a crowd on open ground: stacks slide and turn until their sectors tile it.
-
-A *tile* is a row with a stack's x and y, and then the heading of each of its sectors, in radians.
-
-The compiled steps that slide and turn tiles. `tiling.py` says what a tile is.
+On open ground, stacks slide and turn until their sectors tile the crowd. A *tile* is a row with a
+stack's x and y, and then the heading of each of its sectors, in radians.
 """
 
 import math
@@ -29,6 +25,26 @@ from rdsim.planning.optimizer.stacks import stacked
 from rdsim.planning.optimizer.teams import Team, price_of
 
 _TALLEST = 5
+
+
+class Tiling(NamedTuple):
+    points: Floats
+    reach: float
+    cosine: float
+    """Of half a sector."""
+    tiles: Floats
+    """The last row is for a tile on trial."""
+    anchors: Floats
+    near: Ints
+    """By tile: how many objects are near its anchor, and then those."""
+    holds: Ints
+    """Beside `near`: 1 for those that it sees."""
+    covers: Ints
+    """By object, the tiles that see it."""
+    weight: Floats
+    aims: Floats
+    """Room to work in: the cosine and the sine of each heading on trial."""
+    dice: Ints
 
 
 def stack_height(need: Ints, total: int) -> int:
@@ -154,26 +170,6 @@ _NEIGHBOURHOOD = 1.15
 # The weight that a step may lose by chance, that a bare object gains now and then, and the share of
 # its gains that an object then forgets.
 _HEAT, _GROWTH, _DECAY = 0.1, 0.2, 0.002
-
-
-class Tiling(NamedTuple):
-    points: Floats
-    reach: float
-    cosine: float
-    """Of half a sector."""
-    tiles: Floats
-    """The last row is for a tile on trial."""
-    anchors: Floats
-    near: Ints
-    """By tile: how many objects are near its anchor, and then those."""
-    holds: Ints
-    """Beside `near`: 1 for those that it sees."""
-    covers: Ints
-    """By object, the tiles that see it."""
-    weight: Floats
-    aims: Floats
-    """Room to work in: the cosine and the sine of each heading on trial."""
-    dice: Ints
 
 
 @inner

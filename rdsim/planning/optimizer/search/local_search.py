@@ -1,7 +1,4 @@
-"""The search within one region: serve its objects with one sensor fewer, again and again.
-
-The search for the most weight that new sensors of some price can serve.
-"""
+"""The searches within one region: for one sensor fewer, and for the most weight at some price."""
 
 import time
 from collections.abc import Sequence

@@ -1,7 +1,4 @@
-"""A piece of the problem, as one worker searches it.
-
-Places worth trying for a sensor.
-"""
+"""A piece of the problem, as one worker searches it, and the places worth trying in it."""
 
 import math
 from collections.abc import Iterable, Sequence

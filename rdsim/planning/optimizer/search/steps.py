@@ -1,12 +1,12 @@
 """The compiled steps that take units out of a plan and put others in.
 
+There are two searches: for the least price, and for the most weight.
+
 A *unit* is a sensor with a layout and a dwell on some of its sectors. Each is a row of a table: its
 layout, its number of entries, the step that placed it, and then for each entry its place in the
 layouts and its ticks. The existing sensors have the first rows, and keep them.
 
 `motors` is None for ideal sensors. numba then compiles none of the branches that need it.
-
-The two compiled searches over units: for the least price, and for the most weight.
 """
 
 import math

@@ -1,7 +1,4 @@
-"""The layouts among which a search chooses, for every routine.
-
-The state of a compiled search, and the ways from drafts to it and back.
-"""
+"""The state of a compiled search, its choice of layouts, and its ways to and from drafts."""
 
 from collections.abc import Sequence
 
