@@ -25,6 +25,7 @@ nav:
       - campus.md
   - Reference:
       - commands.md
+      - flags.md
       - api.md
       - glossary.md
       - tables.md

@@ -10,7 +10,7 @@ ROOT = Path(__file__).resolve().parents[1]
 BROUGHT = {
     "README.md": "index.md",
     "CONTRIBUTING.md": "contributing.md",
-    "rdsim/simulation/engines/events.py": "events.md",
+    "rdsim/simulation/live/sensors.py": "events.md",
     "scenarios/heuristic.ipynb": "heuristic.ipynb",
 }
 

@@ -1,14 +1,18 @@
-"""Writes the API reference, api.md, from the docstrings. A test fails while that is out of date."""
+"""Writes api.md from the docstrings, and flags.md from the commands. A test fails while they are
+out of date.
+"""
 
 import inspect
 import re
 from pathlib import Path
 
+import click
 import griffe
 
 import rdsim
+from rdsim.cli import main
+from rdsim.cli.help import heading_of
 
-PAGE = Path(__file__).with_name("api.md")
 HEAD = """\
 # Python API
 
@@ -19,12 +23,19 @@ The modules behind them may change. Data classes are frozen, and `dataclasses.re
 changed copy. The [glossary](glossary.md) defines the terms, and the examples begin after
 `import rdsim`.
 """
+FLAGS_HEAD = """\
+# Flags
+
+<!-- Written by `python docs/write_api.py`. Change the flags' help, not this page. -->
+
+[Commands](commands.md) says what each command does, and how its flags work together.
+"""
 # Each name goes under the last heading that has its module.
 HEADINGS = {
     "Problems, plans and faults": ("model",),
     "Planning and running": ("planning", "simulation"),
     "Comparisons and studies": ("studies",),
-    "Results": ("model.results", "simulation.snapshot"),
+    "Results": ("model.results", "simulation.record"),
     "Text, pictures and the page": ("report",),
     "Files": ("files",),
     "Errors and notices": ("model.errors",),
@@ -86,7 +97,7 @@ def flat(item):
     return " ".join(item.description.split())
 
 
-def page():
+def api():
     groups = {heading: [] for heading in HEADINGS}
     for name in sorted(set(rdsim.__all__) - {"__version__"}):
         module = getattr(rdsim, name).__module__.removeprefix("rdsim.")
@@ -101,5 +112,33 @@ def page():
     return "\n".join(blocks)
 
 
+def flags():
+    """A flag stands under its section of `--help`, or else under the commands that have it."""
+    takers = {}
+    for name, command in main.commands.items():
+        for option in (own for own in command.params if isinstance(own, click.Option)):
+            heading = heading_of(option).partition(",")[0]
+            flag, meaning = option.get_help_record(click.Context(command))
+            same = (heading, flag, meaning if heading == "Options" else "")
+            takers.setdefault(same, (meaning, []))[1].append(f"`{name}`")
+    tables = {}
+    for (heading, flag, _), (meaning, names) in takers.items():
+        cells = [f"`{flag}`", meaning.replace("  [", " (").replace("]", ")"), ", ".join(names)]
+        if heading == "Options":
+            heading = "Several commands" if len(names) > 1 else cells[-1]
+        tables.setdefault(heading, []).append([cell.replace("|", "\\|") for cell in cells])
+    blocks = [FLAGS_HEAD]
+    for heading, rows in sorted(tables.items(), key=lambda pair: pair[0][0] == "`"):
+        alike = len({row[-1] for row in rows}) == 1
+        rows = [["Flag", "Meaning", "Commands"], ["---"] * 3, *rows]
+        told = f"For {rows[-1][-1]}.\n\n" * (alike and heading[0] != "`")
+        lines = "".join(f"| {' | '.join(row[: 3 - alike])} |\n" for row in rows)
+        blocks.append(f"## {heading}\n\n{told}{lines}")
+    return "\n".join(blocks)
+
+
+PAGES = {Path(__file__).with_name(f"{write.__name__}.md"): write for write in (api, flags)}
+
 if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
+    for path, write in PAGES.items():
+        path.write_text(write(), encoding="utf-8")

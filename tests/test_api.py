@@ -20,8 +20,9 @@ CALLABLES |= {
 EXAMPLES = [name for name in NAMES if "examples" in write_api.sections(CALLABLES[name])]
 
 
-def test_the_reference_is_up_to_date():
-    assert write_api.PAGE.read_text("utf-8") == write_api.page(), "run python docs/write_api.py"
+@pytest.mark.parametrize("page", write_api.PAGES, ids=lambda page: page.name)
+def test_the_reference_is_up_to_date(page):
+    assert page.read_text("utf-8") == write_api.PAGES[page](), "run python docs/write_api.py"
 
 
 @pytest.mark.parametrize("name", CALLABLES)

@@ -63,12 +63,17 @@ def test_a_part_of_a_name_is_not_enough():
     ]
 
 
-def test_every_flag_is_documented():
-    page = (ROOT / "docs" / "commands.md").read_text()
-    for name, command in main.commands.items():
-        assert is_named(name, page), name
-        for flag in (opt for param in command.params for opt in param.opts if opt[0] == "-"):
-            assert re.search(f"{flag}(?![\\w-])", page), flag
+@pytest.mark.parametrize("name", main.commands)
+def test_every_flag_is_documented_for_its_command(name):
+    assert is_named(name, (ROOT / "docs" / "commands.md").read_text())
+    rows = []
+    for section in (ROOT / "docs" / "flags.md").read_text().split("\n## "):
+        head, _, table = section.partition("| Flag")
+        rows += [row for row in table.splitlines() if f"`{name}`" in head + row]
+    told = {re.search(r"--[\w-]+", row)[0] for row in rows if row.startswith("| `")}
+    options = [own for own in main.commands[name].params if own.opts[0].startswith("-")]
+    assert told == {own.opts[0] for own in options}
+    assert all(own.help for own in options)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

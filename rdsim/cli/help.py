@@ -23,6 +23,10 @@ def section(heading: str, *options: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
+def heading_of(option: click.Option) -> str:
+    return getattr(option, _HEADING, "Options")
+
+
 class Sectioned(click.Command):
     """A command's own flags come first, and those that it shares follow in sections."""
 
@@ -30,7 +34,7 @@ class Sectioned(click.Command):
         sections: dict[str, list[tuple[str, str]]] = {"Options": []}
         for parameter in self.get_params(ctx):
             if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
-                sections.setdefault(getattr(parameter, _HEADING, "Options"), []).append(row)
+                sections.setdefault(heading_of(parameter), []).append(row)
         for heading, rows in sections.items():
             with formatter.section(heading):
                 formatter.write_dl(rows)

@@ -9,7 +9,10 @@ import click
 
 from rdsim.cli.help import section
 from rdsim.model.clock import seconds
+from rdsim.model.energy import ENERGY_SETTINGS, Energy
 from rdsim.model.errors import InputError
+from rdsim.model.hardware import Hardware
+from rdsim.model.settings import Setting, settings_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -100,14 +103,22 @@ length = _together(
     ),
     time("--duration", "How long to simulate, such as 30d or 1y, in place of --periods."),
 )
-energy = section(
-    "Batteries",
-    _number("--capacity", "WH", "Give every node a battery of so many watt-hours."),
-    _number("--idle", "W", "Power that any working node draws."),
-    _number("--watching", "W", "Extra power while a sensor watches from a stop."),
-    _number("--turning-power", "W", "Extra power while a sensor moves or settles."),
-    _number("--forwarding", "W", "Extra power for each sensor whose data a node sends."),
-)
+
+
+def flag_of(own: Setting, name: str | None = None, default: bool = True) -> Callable[[Any], Any]:
+    """The flag of a setting, perhaps under another `name`. It is None unless it is given."""
+    flag, text = (name or own.name).replace("_", "-"), own.meaning.replace("`", "")
+    if not own.unit:
+        return _switch(flag, text)
+    if default and own.default:
+        text += f"  [default: {str(own.default).removesuffix('.0')}]"
+    if own.unit == "TIME":
+        return time(f"--{flag}", text)
+    kind = str if isinstance(own.default, str) else int if own.unit == "N" else float
+    return click.option(f"--{flag}", type=kind, metavar=own.unit, help=text)
+
+
+energy = section("Batteries", *map(flag_of, settings_of(Energy), ENERGY_SETTINGS))
 seed = click.option("--seed", type=int, help="Seed of all that is random.  [default: 0]")
 engine = click.option(
     "--engine",
@@ -127,10 +138,6 @@ method = click.option(
 
 def hardware(defaults: bool) -> Callable[[F], F]:
     """A flag for each key of the hardware. A stored plan has its own values, not the `defaults`."""
-
-    def told(text: str, default: object) -> str:
-        return f"{text}  [default: {default}]" if defaults else text
-
     return section(
         "Hardware" if defaults else "Hardware, in place of the plan's own",
         click.option(
@@ -139,30 +146,7 @@ def hardware(defaults: bool) -> Callable[[F], F]:
             help="preset-tour: the motor and the firmware's limits of a usual preset-tour camera. "
             "Other settings override it.",
         ),
-        _number("--range", "M", told("How far a sensor sees.", 15)),
-        _number("--angle", "DEG", told("Width of the sector that it sees.", 30)),
-        _number("--radio-range", "M", told("Longest radio link between two nodes.", 30)),
-        _number("--speed", "DEG/S", told("Turning speed.", 90)),
-        time("--monitor-time", told("Time for watching in each period, such as 90 or 2min.", 60)),
-        _number("--decay", "1/M", "Detection fades as exp(-decay * distance)."),
-        _number("--min-probability", "P", "Least detection probability that counts, with --decay."),
-        click.option(
-            "--turning",
-            metavar="WAY",
-            help=told("counterclockwise, clockwise or shortest.", "counterclockwise"),
-        ),
-        _number("--pan-range", "DEG", "How far a motor with end stops can turn."),
-        time("--settle", told("Blind time after each move.", 0)),
-        time("--turn-time", told("Time for turning in each period.", "360/speed")),
-        time("--min-dwell", "Shortest stay at a stop that the firmware accepts."),
-        time("--max-dwell", "Longest stay at a stop that the firmware accepts."),
-        time("--dwell-step", "Every stay at a stop is a multiple of this."),
-        click.option("--max-stops", type=int, metavar="N", help="Most stops in a tour."),
-        _switch("free-running", "Repeat the tour at once, without waiting for the next period."),
-        _switch("sees-while-turning", "Also see what the sector sweeps over, as a scanner does."),
-        _number("--min-range", "M", told("Nothing nearer is seen.", 0)),
-        _switch("wired", "Each sensor has its own link, so no radio relays are needed."),
-        _number("--cost", "N", told("Price of one sensor, for --budget.", 1)),
+        *(flag_of(own, default=defaults) for own in settings_of(Hardware)),
     )
 
 

@@ -1,10 +1,11 @@
 """The nodes' batteries, and what draws on them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import MISSING, dataclass, replace
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, listing
+from rdsim.model.settings import check_settings, setting
 
 DRAWS = ("idle", "watching", "turning", "forwarding")
 # The fields by their names as flags and overrides, among which `turning` is the hardware's.
@@ -34,16 +35,14 @@ class Energy:
         24.0
     """
 
-    capacity: float
-    idle: float = 0.0
-    watching: float = 0.0
-    turning: float = 0.0
-    forwarding: float = 0.0
+    capacity: float = setting(MISSING, "WH", always=True)
+    idle: float = setting(0.0, "W", checks.not_negative, always=True)
+    watching: float = setting(0.0, "W", checks.not_negative, always=True)
+    turning: float = setting(0.0, "W", checks.not_negative, always=True)
+    forwarding: float = setting(0.0, "W", checks.not_negative, always=True)
 
     def __post_init__(self) -> None:
-        checks.settle(self, capacity=checks.positive("capacity", self.capacity))
-        for name in DRAWS:
-            checks.settle(self, **{name: checks.not_negative(name, getattr(self, name))})
+        check_settings(self)
         for name in ("capacity", *DRAWS):
             checks.at_most(name, getattr(self, name), 1e12)
 

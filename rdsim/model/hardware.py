@@ -1,29 +1,22 @@
 """What the sensors of a network can do."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property, partial
 from typing import Any
 
 from rdsim.model import checks
 from rdsim.model.cameras import expanded, naming_the_camera
-from rdsim.model.checks import OPTIONAL, TIME
-from rdsim.model.clock import END_OF_TIME, seconds, to_seconds, to_ticks
+from rdsim.model.clock import END_OF_TIME, to_seconds, to_ticks
 from rdsim.model.errors import InputError, located
+from rdsim.model.settings import check_settings, setting, switch
 
 _SHORTEST_TIME = 1e-3
 _LONGEST_TIME = 1e6
 TURNINGS = ("counterclockwise", "clockwise", "shortest")
 # These are the same for every sensor, whatever its model.
 NETWORK_KEYS = ("monitor_time", "turn_time", "radio_range", "wired")
-# Any other setting is a number above 0.
-_CHECKS: dict[str, Callable[[str, Any], Any]] = {
-    "turning": partial(checks.choice, known=TURNINGS),
-    "max_stops": partial(checks.whole, least=1),
-    **dict.fromkeys(("settle", "turn_time", "min_dwell", "min_range"), checks.not_negative),
-    **dict.fromkeys(("free_running", "sees_while_turning", "wired"), checks.flag),
-}
 
 
 @dataclass(frozen=True)
@@ -37,7 +30,7 @@ class Hardware:
         range: Metres to which a sensor sees (the paper's r_s).
         angle: Degrees across its sector, above 0 and up to 360 (θ).
         radio_range: Metres of the longest link between two nodes (r_c).
-        speed: Degrees a second at which it turns (v).
+        speed: Degrees a second at which a sensor turns (v).
         monitor_time: Seconds (T) of which a demand is a share.
         decay: Per metre (ξ). With it, the chance of detection at the distance d is exp(−ξd).
         min_probability: The least chance of detection that counts as seeing (p_th). Give it
@@ -50,13 +43,13 @@ class Hardware:
         turn_time: Seconds that a period has beyond the `monitor_time`. The default is 360 /
             `speed`.
         min_dwell: The fewest seconds that the firmware takes for a stop.
-        max_dwell: The most seconds that it takes.
+        max_dwell: The most seconds that the firmware takes for a stop.
         dwell_step: Seconds of which every dwell must be a multiple.
-        max_stops: The most stops that it takes in a tour.
+        max_stops: The most stops that the firmware takes in a tour.
         free_running: Whether the next lap begins as soon as the last has ended, and not with the
             next period.
-        sees_while_turning: Whether it also sees what its sector sweeps over, as a scanner does.
-        min_range: Metres within which it sees nothing.
+        sees_while_turning: Whether a sensor is a scanner, which also sees what it sweeps over.
+        min_range: Metres within which a sensor sees nothing.
         wired: Whether each sensor reaches the sink by itself, without relays or links.
         cost: What a sensor costs, in any unit. The simulator does not read it.
 
@@ -68,35 +61,30 @@ class Hardware:
         72.0
     """
 
-    range: float = 15.0
-    angle: float = 30.0
-    radio_range: float = 30.0
-    speed: float = 90.0
-    monitor_time: float = field(default=60.0, metadata=TIME)
-    decay: float | None = None
-    min_probability: float | None = None
+    range: float = setting(15.0, "M", always=True)
+    angle: float = setting(30.0, "DEG", always=True)
+    radio_range: float = setting(30.0, "M", always=True)
+    speed: float = setting(90.0, "DEG/S", always=True)
+    monitor_time: float = setting(60.0, "TIME", always=True)
+    decay: float | None = setting(None, "1/M")
+    min_probability: float | None = setting(None, "P")
     _: KW_ONLY
-    turning: str = field(default="counterclockwise", metadata=OPTIONAL)
-    pan_range: float | None = None
-    settle: float = field(default=0.0, metadata=OPTIONAL | TIME)
-    turn_time: float | None = field(default=None, metadata=TIME)
-    min_dwell: float | None = field(default=None, metadata=TIME)
-    max_dwell: float | None = field(default=None, metadata=TIME)
-    dwell_step: float | None = field(default=None, metadata=TIME)
-    max_stops: int | None = None
-    free_running: bool = field(default=False, metadata=OPTIONAL)
-    sees_while_turning: bool = field(default=False, metadata=OPTIONAL)
-    min_range: float = field(default=0.0, metadata=OPTIONAL)
-    wired: bool = field(default=False, metadata=OPTIONAL)
-    cost: float = field(default=1.0, metadata=OPTIONAL)
+    turning: str = setting("counterclockwise", "WAY", partial(checks.choice, known=TURNINGS))
+    pan_range: float | None = setting(None, "DEG")
+    settle: float = setting(0.0, "TIME", checks.not_negative)
+    turn_time: float | None = setting(None, "TIME", checks.not_negative)
+    min_dwell: float | None = setting(None, "TIME", checks.not_negative)
+    max_dwell: float | None = setting(None, "TIME")
+    dwell_step: float | None = setting(None, "TIME")
+    max_stops: int | None = setting(None, "N", partial(checks.whole, least=1))
+    free_running: bool = switch()
+    sees_while_turning: bool = switch()
+    min_range: float = setting(0.0, "M", checks.not_negative)
+    wired: bool = switch()
+    cost: float = setting(1.0, "PRICE")
 
     def __post_init__(self) -> None:
-        for own in fields(self):
-            value = getattr(self, own.name)
-            if value is not None or own.default is not None:
-                value = seconds(own.name, value) if own.metadata.get("time") else value
-                check = _CHECKS.get(own.name, checks.positive)
-                checks.settle(self, **{own.name: check(own.name, value)})
+        check_settings(self)
         checks.coordinate("range", self.range)
         checks.coordinate("radio_range", self.radio_range)
         if self.angle > 360:

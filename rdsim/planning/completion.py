@@ -21,7 +21,7 @@ from rdsim.model.problem import (
     objects_aloft,
 )
 from rdsim.planning.relays import (
-    Ground,
+    FreeGround,
     central_site,
     numbered_relays,
     routes_round_mounts,
@@ -106,7 +106,7 @@ def _relay_places(
 ) -> Floats:
     # Both ends of a link may move apart.
     radio_range = problem.hardware.radio_range - 2 * problem.position_margin
-    ground = Ground(footprints_of(problem.obstacles), problem.position_margin, radio_range)
+    ground = FreeGround(footprints_of(problem.obstacles), problem.position_margin, radio_range)
     link = thrifty_relays if thrifty else spanning_relays
     sites, standing = np.vstack([sink, np.unique(positions(sensors), axis=0)]), positions(old)
     if old or problem.obstacles:

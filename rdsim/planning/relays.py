@@ -184,7 +184,7 @@ _MOST_PLACES = 20_000
 _APART = 1.5 * ONE_MOUNT
 
 
-class Ground:
+class FreeGround:
     """Where relays may stand: `margin` metres or more from every obstacle."""
 
     def __init__(self, footprints: Footprints, margin: float, radio_range: float) -> None:
@@ -193,7 +193,7 @@ class Ground:
         self._margin = margin
         self.radio_range = radio_range
 
-    def apart_from(self, nodes: Floats) -> "Ground":
+    def apart_from(self, nodes: Floats) -> "FreeGround":
         """That on which no relay shares a mount with any of these nodes."""
         ground = copy(self)
         ground._taken = KDTree(nodes)
@@ -282,7 +282,7 @@ _NEIGHBOURS = 8
 _TRIES = 2
 
 
-def second_routes(sensors: Floats, relays: Floats, sink: Floats, ground: Ground) -> Floats:
+def second_routes(sensors: Floats, relays: Floats, sink: Floats, ground: FreeGround) -> Floats:
     """More relays, so that no node's failure cuts off another sensor.
 
     A twin beside every cut node would do. Loops take the place of twins wherever they are cheaper,
@@ -302,7 +302,7 @@ def second_routes(sensors: Floats, relays: Floats, sink: Floats, ground: Ground)
 
 
 def routes_round_mounts(
-    sensors: Sequence[Sensor], relays: Floats, sink: Floats, ground: Ground
+    sensors: Sequence[Sensor], relays: Floats, sink: Floats, ground: FreeGround
 ) -> Floats:
     """More relays, so that no mount's loss cuts off a sensor on another, as far as there is room.
 
@@ -364,7 +364,7 @@ class _Cuts:
     def twins(self) -> Floats:
         return self._sites[sorted(set(self._hanging.values()))]
 
-    def loops(self, ground: Ground) -> Floats:
+    def loops(self, ground: FreeGround) -> Floats:
         """Greedily, the chains that free the most cut nodes for each relay, while that pays."""
         if not self._hanging:
             return self._sites[:0]

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple, cast
@@ -12,13 +12,11 @@ import shapely
 from contourpy import contour_generator
 
 from rdsim.model.errors import InputError
-from rdsim.model.geometry.obstacles import Polygon
-from rdsim.model.geometry.plane import SLACK, Bools, Floats, lengths, positions
+from rdsim.model.geometry.plane import Bools, Floats, lengths, positions
 from rdsim.model.geometry.relief import Relief
-from rdsim.model.geometry.roof_shadow import roof_shadow
-from rdsim.model.geometry.shadows import fan
 from rdsim.model.geometry.sight_lines import SightLines, raised, sight_lines_among
 from rdsim.model.ground import has_heights, relief_under, sight_lines_of
+from rdsim.model.outlines import Shade, outlines, polygons
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
 from rdsim.model.sector import Arc, planned_arcs
 
@@ -134,23 +132,6 @@ def _outlined(x: Floats, y: Floats, seen: Bools) -> shapely.Geometry:
     return shapely.MultiPolygon([shapely.Polygon(outer, holes) for outer, *holes in rings])
 
 
-class ObstacleSight:
-    """Each obstacle comes with its height, or with None if it blocks at any."""
-
-    def __init__(self, obstacles: Sequence[tuple[Polygon, float | None]]) -> None:
-        self._rings = [[np.array(ring) for ring in own] for own, _ in obstacles]
-        self._tops = [math.inf if top is None else top - SLACK for _, top in obstacles]
-        self._tree = shapely.STRtree([shapely.Polygon(own[0], own[1:]) for own, _ in obstacles])
-
-    def cut(self, area: shapely.Geometry, eye: Eye, height: float) -> shapely.Geometry:
-        """The part of `area` in which no obstacle hides a thing of this `height` from the eye."""
-        lamp, dark = np.array(eye[:2]), []
-        for number in self._tree.query(shapely.Point(eye[:2]), "dwithin", eye.reach).tolist():
-            rings, top = self._rings[number], self._tops[number]
-            dark += roof_shadow(rings, top, lamp, eye.height, height, 1.1 * eye.reach)
-        return shapely.difference(area, shapely.union_all(dark)) if dark else area
-
-
 class Land(NamedTuple):
     relief: Relief | None
     corners: Floats
@@ -188,8 +169,11 @@ def survey(plan: Plan) -> Land | None:
         tops = [(own, top) for own, top in tops if top is None]
     else:
         areas = [shapely.Point(eye.x, eye.y).buffer(1.01 * eye.reach) for eye in distinct]
-    obstacles = ObstacleSight(tops)
-    cut = {eye: obstacles.cut(area, eye, height) for eye, area in zip(distinct, areas, strict=True)}
+    shade = Shade(tops)
+    cut = {
+        eye: shade.cut(area, np.array(eye[:2]), eye.height, height)
+        for eye, area in zip(distinct, areas, strict=True)
+    }
     return Land(relief, corners, height, [cut[eye] for eye in eyes])
 
 
@@ -215,21 +199,10 @@ def seen_in_a_lap(
     """By any sensor. The `arcs` come sensor by sensor, and are by default the planned ones."""
     seen: list[shapely.Polygon] = []
     every = planned_arcs(plan) if arcs is None else arcs
-    for sensor, (first, *others) in groupby(every, key=lambda arc: arc.sensor):
-        apex = np.array([first.x, first.y])
-        fans = [fan(apex, arc.heading, arc.reach, arc.width, _STEP) for arc in (first, *others)]
-        faced = shapely.union_all(fans)
-        if first.min_range:
-            faced = shapely.difference(faced, shapely.Point(apex).buffer(first.min_range, 45))
+    for sensor, own in groupby(every, key=lambda arc: arc.sensor):
+        faced = shapely.union_all(list(outlines(list(own), (), _STEP)))
         seen += polygons([shapely.intersection(faced, land.viewsheds[sensor])])
-    return list(polygons([shapely.union_all(seen)]))
-
-
-def polygons(areas: Iterable[shapely.Geometry]) -> Iterator[shapely.Polygon]:
-    """Without the lines and points that are left where two areas only touch."""
-    for part in shapely.get_parts(shapely.get_parts(list(areas))):
-        if isinstance(part, shapely.Polygon) and not part.is_empty:
-            yield part
+    return polygons([shapely.union_all(seen)])
 
 
 # Greys from 0 for black to 1 for white. They are pale, so that every mark shows on them.

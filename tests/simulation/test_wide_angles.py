@@ -13,7 +13,7 @@ import rdsim
 from rdsim import ExistingNode, Fault, Hardware, InputError, Object, Plan, Problem, Sensor, Stop
 from rdsim.model.sector import planned_arcs
 from rdsim.planning.safe_sight import side_by_side
-from rdsim.report.maps.views import ground_of
+from rdsim.report.maps.views import faced_by
 from rdsim.simulation import Record
 
 STILL = {"wired": True, "turning": "shortest"}
@@ -92,7 +92,7 @@ def test_outlines_leave_out_the_near_disk_and_the_shadow(angle, walled, tmp_path
     wall = [[[(5, -5), (6, -5), (6, 5), (5, 5)]]] * walled
     plan = staring(angle, ring(80), wall, min_range=2)
     area = math.pi * (15**2 - 2**2) * angle / 360 - walled * (math.pi * 15**2 / 4 - 25)
-    drawn = ground_of(planned_arcs(plan), plan.obstacles)
+    drawn = faced_by(planned_arcs(plan), plan.obstacles)
     shapes = [*map(shapely.Polygon, drawn.sectors), *drawn.disks]
     assert sum(shape.area for shape in shapes) == pytest.approx(area, rel=1e-3)
     rdsim.export(plan, tmp_path / "plan.geojson", crs="local")

@@ -21,10 +21,11 @@ from rdsim.model import checks, limits
 from rdsim.model.clock import END_OF_TIME, SECOND, TOLERANCE, to_seconds, to_ticks
 from rdsim.model.errors import Notice, listing, notify
 from rdsim.model.hardware import Hardware
+from rdsim.model.motor import Motor
 from rdsim.model.nodes import Sensor, Stop
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.scenario import default_periods
-from rdsim.model.tour import Tour, make_tour
+from rdsim.model.tour import Tour
 from rdsim.simulation import PreparedPlan, suffices_alone, unlucky_starts
 
 # The decimals of a pan in each of ONVIF's spaces. Both resolve a millionth of a degree.
@@ -207,15 +208,8 @@ def ways_to_stay(
 
 def _camera_moves(sensor: Sensor, hardware: Hardware, headings: Sequence[float]) -> list[int]:
     """The time from the end of each stay to the start of the next."""
-    motor = Hardware(
-        speed=hardware.speed,
-        settle=hardware.settle,
-        pan_range=hardware.pan_range,
-        turning="shortest",
-        free_running=True,
-    )
-    tour = make_tour(replace(sensor, stops=[Stop(heading, 1) for heading in headings]), motor)
-    return [b - a for a, b in zip(tour.ends, (*tour.starts[1:], tour.lap), strict=True)]
+    motor = Motor.of(hardware, sensor.facing)._replace(turning="shortest")
+    return motor.move_times([heading % 360 for heading in headings])
 
 
 _MOTOR: dict[str, Any] = {"turning": "shortest", "free_running": True}

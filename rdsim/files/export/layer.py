@@ -12,7 +12,6 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from rdsim.files.documents.syntax import Document
-from rdsim.files.export.areas import sectors_of, sweeps_of
 from rdsim.files.export.placement import (
     BEARING_DIGITS,
     DEGREE_DIGITS,
@@ -22,7 +21,6 @@ from rdsim.files.export.placement import (
     facings_of,
     lonlat_in,
 )
-from rdsim.files.export.roof_shadows import RoofShadows
 from rdsim.files.export.views import View, views_of
 from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import text_stream
@@ -30,13 +28,17 @@ from rdsim.model.errors import InputError, located, notify
 from rdsim.model.geometry.obstacles import Polygon
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.ground import has_heights
+from rdsim.model.outlines import Shade, outlines
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
+from rdsim.model.sector import Arc
 from rdsim.simulation import Network, Sight
 
 _Feature = tuple[Document, BaseGeometry]
 
 # Features converted at once: enough for speed, and no more for memory.
 _BATCH = 5_000
+# An arc's chords stay within a centimetre of it up to a reach of 260 m.
+_ARC_STEP = 1.0
 _UNCUT = "outline only: the ground and obstacles with a height hide parts of it"
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
@@ -123,17 +125,18 @@ class _Areas:
     def __init__(self, plan: Plan, walls: Sequence[Polygon]) -> None:
         self._plan, self._walls = plan, walls
         has_roofs = len(walls) < len(plan.obstacles) and not plan.terrain
-        self._roofs = RoofShadows(plan) if has_roofs else None
+        tops = zip(plan.obstacles, plan.obstacle_heights, strict=False)
+        self._roofs = Shade([own for own in tops if own[1] is not None]) if has_roofs else None
         self._lowest = min(item.height or 0.0 for item in plan.objects)
 
     def sectors(self, stops: list[tuple[Aim, View]]) -> Iterator[_Feature]:
-        areas = sectors_of([aim for aim, _ in stops], self._walls)
+        areas = outlines([_arc(aim, False) for aim, _ in stops], self._walls, _ARC_STEP)
         for (aim, view), area in zip(stops, areas, strict=True):
             properties = _of_stop("sector", aim) | {"dwell": aim.dwell, "start": aim.start}
             yield from self._seen(properties, area, aim, view, view.items)
 
     def sweeps(self, stops: list[tuple[Aim, View]]) -> Iterator[_Feature]:
-        areas = sweeps_of([aim for aim, _ in stops], self._walls)
+        areas = outlines([_arc(aim, True) for aim, _ in stops], self._walls, _ARC_STEP)
         for (aim, view), area in zip(stops, areas, strict=True):
             properties = _of_stop("sweep", aim) | {
                 "id": f"{aim.sensor.id}/{aim.number}/sweep",
@@ -160,6 +163,14 @@ class _Areas:
             properties["object_height"] = lowest
         if not area.is_empty:
             yield properties, area
+
+
+def _arc(aim: Aim, swept: bool) -> Arc:
+    """What the sensor faces at a stop, or passes over in the move after it."""
+    own, at = aim.hardware, (0, aim.sensor.x, aim.sensor.y)
+    turn = aim.turn if swept or own.angle == 360 else 0
+    width = min(abs(turn) + own.angle, 360)
+    return Arc(*at, aim.heading + turn / 2, own.reach, width, own.min_range, swept)
 
 
 def _of_stop(kind: str, aim: Aim) -> Document:

@@ -17,13 +17,14 @@ from rdsim.files.export.wording import number
 from rdsim.model.clock import SECOND, TOLERANCE, to_seconds, to_ticks
 from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.geometry.plane import Floats, positions
-from rdsim.model.hardware import Hardware, period_ticks
+from rdsim.model.hardware import period_ticks
+from rdsim.model.motor import Motor
 from rdsim.model.mounts import mounts_under
 from rdsim.model.nodes import Sensor, Stop
 from rdsim.model.plan import Plan, Planning, nodes_of, sink_of, tours_of
 from rdsim.model.results.result import Tolerance
 from rdsim.model.scenario import default_periods
-from rdsim.model.tour import Tour, make_tour
+from rdsim.model.tour import Tour
 from rdsim.simulation import Network, PreparedPlan, suffices_alone, tolerance_of, unguaranteed
 
 MARGINS = "plan again with margins, such as --aim-margin 1 --position-margin 0.5"
@@ -270,18 +271,7 @@ def _room(aim: Aim, headings: list[float], middle: float) -> int | None:
     own = aim.hardware
     if own.free_running:
         return None
-    motor = Hardware(
-        speed=own.speed,
-        settle=own.settle,
-        pan_range=own.pan_range,
-        turning=own.turning,
-        free_running=True,
-    )
-    probe = replace(aim.sensor, stops=[Stop(heading, 1) for heading in headings], facing=middle)
-    try:
-        return period_ticks(own) - make_tour(probe, motor).lap + len(headings) * SECOND
-    except InputError:
-        return None  # the plan with these stops is refused in its turn
+    return period_ticks(own) - sum(Motor.of(own, middle).move_times([h % 360 for h in headings]))
 
 
 def _dwells(aims: list[Aim], room: int | None, digits: int) -> list[float]:

@@ -28,7 +28,7 @@ GROUND_KEYS = {
 
 
 @dataclass(frozen=True)
-class Ground:
+class GroundSettings:
     """Each is None unless it was set."""
 
     terrain: Terrain | None
@@ -48,7 +48,7 @@ def checked_ground(
     object_height: object = None,
     snap: object = None,
     crs: str | None = None,
-) -> Ground:
+) -> GroundSettings:
     """`crs` is the user's system for input that names none."""
     if terrain_unit is not None:
         checks.choice("terrain unit", terrain_unit, METRES_IN)
@@ -60,7 +60,7 @@ def checked_ground(
         raise InputError(f"terrain is {repr(terrain)[:60]}; give the path of an elevation raster")
     if terrain and crs and not terrain.crs and lacks_a_system(terrain):
         terrain = replace(terrain, crs=crs)
-    ground = Ground(
+    ground = GroundSettings(
         terrain and replace(terrain, unit=terrain_unit or terrain.unit),
         checks.height("sensor_height", sensor_height),
         checks.height("object_height", object_height),
@@ -75,7 +75,11 @@ def checked_ground(
 
 
 def on_the_ground(
-    ground: Ground, problem: Problem, values: Document, tours: Tours | None, obstacles: object
+    ground: GroundSettings,
+    problem: Problem,
+    values: Document,
+    tours: Tours | None,
+    obstacles: object,
 ) -> tuple[Document, Tours | None]:
     """The `values` for the problem and the tours, with all out of the walls that `snap` allows.
 
@@ -135,7 +139,7 @@ def _either(own: float | None, default: float | None) -> float | None:
     return default if own is None else own
 
 
-def _objects(snapper: Snapper, ground: Ground, objects: Sequence[Object]) -> list[Object]:
+def _objects(snapper: Snapper, ground: GroundSettings, objects: Sequence[Object]) -> list[Object]:
     spots = [
         Spot("object", o.id, o.x, o.y, _either(o.height, ground.object_height)) for o in objects
     ]
@@ -145,7 +149,9 @@ def _objects(snapper: Snapper, ground: Ground, objects: Sequence[Object]) -> lis
     ]
 
 
-def _mounts(snapper: Snapper, ground: Ground, mounts: Sequence[Mount], room: float) -> list[Mount]:
+def _mounts(
+    snapper: Snapper, ground: GroundSettings, mounts: Sequence[Mount], room: float
+) -> list[Mount]:
     mounts = checked_mounts(mounts)
     spots = [
         Spot("mount", m.id or "", m[0], m[1], _either(m.height, ground.sensor_height), room)
@@ -156,7 +162,7 @@ def _mounts(snapper: Snapper, ground: Ground, mounts: Sequence[Mount], room: flo
 
 
 def _nodes(
-    snapper: Snapper, ground: Ground, nodes: Sequence[ExistingNode], room: float
+    snapper: Snapper, ground: GroundSettings, nodes: Sequence[ExistingNode], room: float
 ) -> list[ExistingNode]:
     def height(node: ExistingNode) -> float | None:
         """A relay stands on the ground."""
@@ -167,7 +173,7 @@ def _nodes(
     return [replace(node, x=x, y=y) for node, (x, y) in pairs]
 
 
-def _cameras(snapper: Snapper, ground: Ground, tours: Tours) -> Tours:
+def _cameras(snapper: Snapper, ground: GroundSettings, tours: Tours) -> Tours:
     sensors = [camera.sensor for camera in tours.cameras]
     spots = [
         Spot("camera", s.id, s.x, s.y, _either(s.height, ground.sensor_height)) for s in sensors

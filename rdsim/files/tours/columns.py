@@ -3,7 +3,6 @@
 import difflib
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import fields
 
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.kinds import kind_named, type_column
@@ -23,18 +22,17 @@ from rdsim.files.tables.table import Table
 from rdsim.files.tables.units import words_of
 from rdsim.model.errors import InputError, listing
 from rdsim.model.hardware import KEYS, Hardware
+from rdsim.model.settings import settings_of
 
 HEADER = "camera,x,y,bearing,dwell"
 # The installer's table repeats each mount here, so that an edit to `mount` shows.
 PLANNED_MOUNT = "planned_mount"
-_TIMES = [own.name for own in fields(Hardware) if own.metadata.get("time")]
+_BY_UNIT = {"TIME": TIME, "M": LENGTH, "DEG": ANGLE, "DEG/S": SPEED}
 EXACT = ("exact_x", "exact_y", "exact_heading", "exact_facing")
 MEASURES: dict[str, Measure] = {
-    **dict.fromkeys(("dwell", "offset", "period_wait", *_TIMES), TIME),
+    **dict.fromkeys(("dwell", "offset", "period_wait"), TIME),
     **dict.fromkeys(("bearing", "facing", "direction"), BEARING),
-    **dict.fromkeys(("range", "radio_range", "min_range"), LENGTH),
-    **dict.fromkeys(("angle", "pan_range"), ANGLE),
-    "speed": SPEED,
+    **{own.name: _BY_UNIT[own.unit] for own in settings_of(Hardware) if own.unit in _BY_UNIT},
 }
 TRUTHS = {
     **dict.fromkeys(("true", "yes", "y", "1", "on", "wahr", "vrai", "verdadero"), True),

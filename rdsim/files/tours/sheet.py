@@ -13,10 +13,12 @@ from rdsim.files.tours.columns import MEASURES, TRUTHS
 from rdsim.model.errors import InputError, counted, located
 from rdsim.model.hardware import KEYS, Hardware
 from rdsim.model.nodes import fresh_ids
+from rdsim.model.settings import settings_of
 
 T = TypeVar("T")
 # Whether the other settings are sound depends on one another.
 _CHECKED_ALONE = {*KEYS} - {"min_range", "decay", "min_probability"}
+_WHOLE = {own.name for own in settings_of(Hardware) if own.unit == "N"}
 
 
 class Node(NamedTuple):
@@ -69,7 +71,7 @@ class Sheet:
             truths = TRUTHS if "fixed" in name or "ptz" in name else {}
             words = {word: truth == ("ptz" in name) for word, truth in truths.items()}
             return [words.get(cell.casefold(), turns(cell)) for cell in cells]
-        if role == "turning":
+        if isinstance(getattr(Hardware, role, None), str):
             return ["".join(filter(str.isalpha, cell.casefold())) or cell or None for cell in cells]
         if role == "existing" or isinstance(getattr(Hardware, role, None), bool):
             return [
@@ -79,7 +81,7 @@ class Sheet:
             return [None] * len(cells)
         measure = MEASURES.get(role, NUMBER)
         numbers = measures_in(self.table, self.roles[role], role, measure, self.place)
-        if role == "max_stops":
+        if role in _WHOLE:
             return [int(n) if n is not None and n.is_integer() else n for n in numbers]
         for row, number in enumerate(numbers if measure is BEARING else ()):
             if number is not None and abs(number) > 360:

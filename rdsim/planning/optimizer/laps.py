@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdsim.model.clock import SECOND, to_seconds
+from rdsim.model.clock import to_seconds
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.hardware import monitor_ticks, period_ticks
-from rdsim.model.nodes import Sensor, Stop
-from rdsim.model.tour import make_tour
+from rdsim.model.motor import Motor
+from rdsim.model.nodes import Stop
 from rdsim.planning.drafts import Draft, split_evenly
 from rdsim.planning.optimizer.routines import Routine
 from rdsim.planning.safe_sight import side_by_side
@@ -166,9 +166,10 @@ def _moving(routine: Routine, aim: Aim, order: list[int]) -> int:
     """Ticks of turning and settling in one round."""
     if routine.goes_round and not routine.settle:
         return routine.revolution
-    stops = [Stop(aim.headings[visit], 1) for visit in order]
-    lap = make_tour(Sensor("draft", 0, 0, stops, facing=aim.facing), routine.probe).lap
-    return lap - SECOND * len(stops) + (routine.repeats > 1)
+    moves = Motor.of(routine.hardware, aim.facing).move_times(
+        [aim.headings[v] % 360 for v in order]
+    )
+    return sum(moves) + (routine.repeats > 1)
 
 
 def _filled(routine: Routine, needed: list[int], takers: list[int], spare: int) -> list[int]:

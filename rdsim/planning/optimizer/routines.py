@@ -134,12 +134,6 @@ class Routine:
         """Those that the visits may take. A round that repeats needs others to fill its cycle."""
         return self.most_stops - (self.repeats > 1) * ((self.cycle + self.grain) // self.most)
 
-    @cached_property
-    def probe(self) -> Hardware:
-        """The same motor, on which any tour is valid and shows how long its moves take."""
-        unlimited = dict.fromkeys(("min_dwell", "max_dwell", "dwell_step", "max_stops"))
-        return replace(self.hardware, free_running=True, **unlimited)  # type: ignore[arg-type]
-
     def rounded_up(self, ticks: int) -> int:
         """The shortest visit of at least these ticks, in one or more stops at one heading."""
         if self.sweeps and ticks == SWEPT:

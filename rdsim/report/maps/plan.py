@@ -52,7 +52,7 @@ from rdsim.report.maps.labels import (
 )
 from rdsim.report.maps.moment import Damage, damage_at
 from rdsim.report.maps.objects import Marks, draw_failures, draw_objects
-from rdsim.report.maps.views import draw_grounds, draw_land, ground_of
+from rdsim.report.maps.views import draw_faced, draw_land, faced_by
 from rdsim.report.selection import check_pair, plan_in_use, result_in_use
 from rdsim.report.wording import reasons_of, time_text
 from rdsim.simulation import Network, Record
@@ -129,7 +129,7 @@ def plot_map(
     failed = np.flatnonzero(damage.failed).tolist() if damage else list(reasons)
     wanted = choose_labels(plan, labels, _troubled(plan, failed, damage))
     land = survey(plan)
-    served, unserved = (ground_of(own, () if land else plan.obstacles) for own in (arcs, lost))
+    served, unserved = (faced_by(own, () if land else plan.obstacles) for own in (arcs, lost))
     objects, nodes = positions(plan.objects), positions(nodes_of(plan))
     extent = base.framed(plan, np.vstack([served.corners(), unserved.corners()]), spare)
     ax = base.map_axes(frame, extent, _title(plan, result, damage))
@@ -146,7 +146,7 @@ def plot_map(
         ("mounts", lambda: base.draw_mounts(ax, spare, size)),
         ("obstacles", lambda: base.draw_obstacles(ax, plan.obstacles)),
         (None, lambda: draw_land(ax, plan, land, shown, arcs)),
-        ("sectors", lambda: draw_grounds(ax, served, unserved, size, cut=land is None)),
+        ("sectors", lambda: draw_faced(ax, served, unserved, size, cut=land is None)),
         (
             "links",
             lambda: base.draw_links(ax, network, size, faults.dead_sites if faults else None),

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 
 from rdsim.model.geometry.obstacles import Polygon
 from rdsim.model.geometry.plane import Floats
-from rdsim.model.geometry.shadows import Shade, fan, fan_outlines, in_sight
+from rdsim.model.outlines import fans, outlines, polygons
 from rdsim.model.plan import Plan
 from rdsim.model.sector import Arc
 from rdsim.report.colours import BLUE, FAILED, GREEN, SKY
@@ -34,7 +34,7 @@ _OUTLINE = {"facecolor": "none", "edgecolor": to_rgba(BLUE, 0.4)}
 _MOST_OUTLINES = 30
 
 
-class Ground(NamedTuple):
+class Faced(NamedTuple):
     """What some sensors see while they dwell, and while they turn."""
 
     sectors: _Outlines
@@ -47,7 +47,7 @@ class Ground(NamedTuple):
         return np.vstack([*own, shapely.get_coordinates([*self.sweeps, *self.disks])])
 
 
-def draw_grounds(ax: Axes, served: Ground, unserved: Ground, size: float, *, cut: bool) -> Legend:
+def draw_faced(ax: Axes, served: Faced, unserved: Faced, size: float, *, cut: bool) -> Legend:
     """Sectors that are not `cut` show only their outlines, since not all within them is seen."""
     legend = []
     outline = _OUTLINE | {"edgecolor": to_rgba(SKY, 0.7)} if is_dark() else _OUTLINE
@@ -64,49 +64,31 @@ def draw_grounds(ax: Axes, served: Ground, unserved: Ground, size: float, *, cut
     ]
 
 
-def ground_of(arcs: Iterable[Arc], walls: Sequence[Polygon]) -> Ground:
+def faced_by(arcs: Iterable[Arc], walls: Sequence[Polygon]) -> Faced:
     """The arcs end at the `walls`, however low those are."""
-    # Rows of x, y, heading, reach, angle and min_range, each only once.
-    stops: dict[tuple[float, ...], None] = {}
-    sweeps: dict[tuple[float, ...], None] = {}
-    disks: dict[tuple[float, ...], None] = {}
-    for arc in arcs:
-        (sweeps if arc.swept else disks if arc.width == 360 else stops)[arc[1:-1]] = None
-    step = 15 if figures.crowded(len(stops) + len(sweeps) + len(disks)) else 2
-    areas = (_areas(walls, list(rows), step) for rows in (sweeps, disks))
-    return Ground(_sectors(walls, list(stops), step), *areas)
+    every = list(dict.fromkeys(arc._replace(sensor=0) for arc in arcs))
+    step = 15 if figures.crowded(len(every)) else 2
+    stops = [arc for arc in every if not arc.swept and arc.width < 360]
 
+    def areas(own: list[Arc]) -> list[shapely.Polygon]:
+        return polygons(list(outlines(own, walls, step)))
 
-def _sectors(walls: Sequence[Polygon], rows: Sequence[tuple[float, ...]], step: float) -> _Outlines:
-    table = np.array(rows, dtype=np.float64).reshape(-1, 6)
-    heading, reach, angle, near = table[:, 2:].T
-    whole = fan_outlines(table[:, :2], heading, reach, angle, step)
+    sectors: _Outlines = fans(stops, step)
     if walls:
-        return in_sight(whole, walls, near)
-    if not near.any():
-        return whole
-    inner = fan_outlines(table[:, :2], heading, near, angle, step)
-    return np.concatenate([whole[:, 1:], inner[:, :0:-1]], axis=1)
-
-
-def _areas(
-    walls: Sequence[Polygon], rows: Sequence[tuple[float, ...]], step: float
-) -> list[shapely.Polygon]:
-    if not rows:
-        return []
-    shade, pieces = Shade(walls), []
-    for x, y, middle, reach, width, near in rows:
-        apex = np.array([x, y])
-        pieces += shade.cut(fan(apex, middle, reach, width, step), apex, near)
-    return pieces
+        sectors = [shapely.get_coordinates(part.exterior) for part in areas(stops)]
+    elif any(arc.min_range for arc in stops):
+        inner = fans([arc._replace(reach=arc.min_range) for arc in stops], step)
+        sectors = np.concatenate([np.asarray(sectors)[:, 1:], inner[:, :0:-1]], axis=1)
+    disks = [arc for arc in every if not arc.swept and arc.width == 360]
+    return Faced(sectors, areas([arc for arc in every if arc.swept]), areas(disks))
 
 
 def _draw_sectors(
-    ax: Axes, ground: Ground, label: str, width: float, style: dict[str, Any]
+    ax: Axes, ground: Faced, label: str, width: float, style: dict[str, Any]
 ) -> Legend:
-    outlines: Any = ground.sectors  # one array takes a fast path, which matplotlib's types omit
-    fans = _add(ax, PolyCollection(outlines, linewidths=line(width), label=label, **style), style)
-    return _draw_areas(ax, ground.disks, label, width, style) or fans
+    corners: Any = ground.sectors  # one array takes a fast path, which matplotlib's types omit
+    drawn = _add(ax, PolyCollection(corners, linewidths=line(width), label=label, **style), style)
+    return _draw_areas(ax, ground.disks, label, width, style) or drawn
 
 
 def _draw_areas(

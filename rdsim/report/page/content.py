@@ -12,6 +12,7 @@ from rdsim.files.export.placement import aims_of, facings_of, lonlat_in, plane_o
 from rdsim.model.clock import duration_text, to_seconds
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Bools, Floats, Ints, positions
+from rdsim.model.outlines import polygons
 from rdsim.model.plan import Plan, hardware_of, nodes_of, tours_of
 from rdsim.model.results.result import Result, Spread
 from rdsim.model.sector import swept_arc
@@ -22,7 +23,6 @@ from rdsim.report.land import (
     Land,
     height_text,
     hillshade,
-    polygons,
     seen_in_a_lap,
     survey,
     widest_frame,

@@ -41,7 +41,7 @@ GIVE, TAKE, ANYWHERE = cast(list[int], list(np.array([1, -1, -1])))
 _YES, _NO = np.True_, np.False_
 
 
-class Ground(NamedTuple):
+class Fixed(NamedTuple):
     """What does not change during a search. The first four are as in `Layouts`."""
 
     owners: Ints
@@ -100,7 +100,7 @@ def _may_divide(motors: Motors, layout: int, item: int) -> bool:
 
 
 @inner
-def _given(ground: Ground, motors: Motors | None, layout: int, item: int, ticks: int) -> int:
+def _given(ground: Fixed, motors: Motors | None, layout: int, item: int, ticks: int) -> int:
     need: int = ground.need[item]
     if motors is None:
         return need if ticks >= need else 0 if ground.alone else ticks
@@ -133,7 +133,7 @@ def _counted(
 
 
 @compiled
-def book(ground: Ground, motors: Motors | None, state: State, row: int, sign: int) -> float:
+def book(ground: Fixed, motors: Motors | None, state: State, row: int, sign: int) -> float:
     """Give (1) or take back (-1) a unit's time. Returns the change in the weight served."""
     unit, lack, lacking, counts = state.units[row], state.lack, state.lacking, state.counts
     change = 0.0
@@ -161,7 +161,7 @@ def copy(source: Ints, target: Ints) -> None:
 
 
 @compiled
-def take_out(ground: Ground, motors: Motors | None, state: State, row: int) -> float:
+def take_out(ground: Fixed, motors: Motors | None, state: State, row: int) -> float:
     """A new unit goes, and the last takes its row. An existing one only falls idle."""
     change: float = book(ground, motors, state, row, TAKE)
     state.units[row, SIZE] = 0
@@ -173,7 +173,7 @@ def take_out(ground: Ground, motors: Motors | None, state: State, row: int) -> f
 
 @inner
 def least_missed(
-    ground: Ground, motors: Motors | None, state: State, near: int, spared_since: int
+    ground: Fixed, motors: Motors | None, state: State, near: int, spared_since: int
 ) -> int:
     """The row of a new unit: an old one, and one `near` that object, if there is such a one."""
     count = state.counts[UNITS] - ground.existing
@@ -202,7 +202,7 @@ def least_missed(
 
 
 @inner
-def _levels(ground: Ground, motors: Motors | None, state: State, layout: int) -> tuple[int, float]:
+def _levels(ground: Fixed, motors: Motors | None, state: State, layout: int) -> tuple[int, float]:
     """Lists the levels of a layout's lacking objects. Returns their number and their worth."""
     rows, worth = state.levels, state.worth
     levels, opens, most = 0, 0, 0.0
@@ -241,7 +241,7 @@ def _levels(ground: Ground, motors: Motors | None, state: State, layout: int) ->
 
 @inner
 def _gain(
-    ground: Ground, motors: Motors | None, state: State, layout: int, to_beat: float, finish: bool
+    ground: Fixed, motors: Motors | None, state: State, layout: int, to_beat: float, finish: bool
 ) -> float:
     """What a unit could make up with this layout. It leaves its dwells in `levels`.
 
@@ -288,7 +288,7 @@ def _gain(
 
 
 @inner
-def _spend_the_rest(ground: Ground, motors: Motors | None, state: State, layout: int) -> None:
+def _spend_the_rest(ground: Fixed, motors: Motors | None, state: State, layout: int) -> None:
     """Time to spare goes to objects that others serve now, so that those others can move on."""
     first, count = ground.heads[layout], ground.heads[layout + 1] - ground.heads[layout]
     dwells, left, start = state.levels[_DWELL], ground.total, roll(state.dice, count)
@@ -312,7 +312,7 @@ def _spend_the_rest(ground: Ground, motors: Motors | None, state: State, layout:
 
 @inner
 def put_in(
-    ground: Ground,
+    ground: Fixed,
     motors: Motors | None,
     state: State,
     item: int,
@@ -360,7 +360,7 @@ def put_in(
 
 
 @inner
-def owner_for(ground: Ground, motors: Motors | None, state: State, item: int) -> int:
+def owner_for(ground: Fixed, motors: Motors | None, state: State, item: int) -> int:
     """Who is to serve the object in this step: NEW, an existing sensor, or else -2 for nobody."""
     first, end = ground.holder_heads[item], ground.holder_heads[item + 1]
     owned = end
@@ -379,7 +379,7 @@ _MOST_LAYOUTS: Any = np.int64(48)
 
 @compiled
 def descend(
-    ground: Ground, motors: Motors | None, state: State, until: int, patience: int, growth: float
+    ground: Fixed, motors: Motors | None, state: State, until: int, patience: int, growth: float
 ) -> None:
     """Local search with weights, until that step, or `patience` steps after a plan was saved.
 
@@ -433,7 +433,7 @@ def descend(
 
 @compiled
 def anneal(
-    ground: Ground, motors: Motors | None, state: State, steps: int, heat: float, cooling: float
+    ground: Fixed, motors: Motors | None, state: State, steps: int, heat: float, cooling: float
 ) -> None:
     """Serve more weight for the price allowed. The weights stay as they are.
 

@@ -119,7 +119,7 @@ class Units:
         places = own.sites, np.ascontiguousarray(region.points), float(region.sight.reach)
         fixed = *own[1:5], *own.holders(objects), need, *places
         total = total or (region.total if region.repertoire.ideal else _ENDLESS)
-        self.ground = steps.Ground(*fixed, total, len(self._existing), whole, alone)
+        self.ground = steps.Fixed(*fixed, total, len(self._existing), whole, alone)
         width = int(np.diff(own.heads).max(initial=1))
         units, saved = np.zeros((2, max(room, len(drafts)) + 1, ENTRIES + 2 * width), np.int64)
         lacking, place = np.arange(objects), np.arange(objects)
@@ -146,7 +146,7 @@ class Units:
         self.load(saved[: len(drafts)])
 
     @property
-    def arguments(self) -> tuple[steps.Ground, Motors | None, steps.State]:
+    def arguments(self) -> tuple[steps.Fixed, Motors | None, steps.State]:
         """The first of every compiled step."""
         return self.ground, self.motors, self.state
 
