@@ -7,10 +7,11 @@ from typing import Protocol, cast
 import numpy as np
 
 from rdsim.model.errors import InputError, counted, listing
+from rdsim.model.geometry.mosaic import NO_DATA
 from rdsim.model.geometry.neighbours import pairs_within
 from rdsim.model.geometry.obstacles import Polygon
 from rdsim.model.geometry.plane import SLACK, Bools, Floats, lengths, positions
-from rdsim.model.geometry.relief import NO_DATA, Relief, box_round, relief_of
+from rdsim.model.geometry.relief import Relief, box_round, relief_of
 from rdsim.model.geometry.sight_lines import SightLines, raised, sight_lines_among
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan, hardware_of

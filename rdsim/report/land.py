@@ -10,6 +10,7 @@ from typing import NamedTuple, cast
 import numpy as np
 import shapely
 from contourpy import contour_generator
+from shapely.geometry.base import BaseGeometry
 
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Bools, Floats, lengths, positions
@@ -70,7 +71,7 @@ class Eye(NamedTuple):
 @lru_cache(maxsize=1)
 def sight_over_ground(
     lines: SightLines, eyes: tuple[Eye, ...], height: float, objects: bytes
-) -> list[shapely.Geometry]:
+) -> list[BaseGeometry]:
     """For each eye, where a thing of this `height` is seen, within the box of the relief.
 
     `objects` are rows (x, y). None of them that is hidden lies in such an area.
@@ -88,7 +89,7 @@ def sight_over_ground(
 
 def _in_sight(
     lines: SightLines, eye: Eye, height: float, objects: Floats, box: Floats, step: float
-) -> shapely.Geometry:
+) -> BaseGeometry:
     def sees(points: Floats) -> Bools:
         ends = np.column_stack([points, np.full(len(points), height)])
         return ~lines.blocked(np.tile(eye[:3], (len(points), 1)), ends)
@@ -125,7 +126,7 @@ def _behind_roofs(lines: SightLines, eye: Eye, step: float) -> Floats:
     return np.vstack(found)
 
 
-def _outlined(x: Floats, y: Floats, seen: Bools) -> shapely.Geometry:
+def _outlined(x: Floats, y: Floats, seen: Bools) -> BaseGeometry:
     contours = contour_generator(x, y, seen.astype(float), fill_type="OuterOffset")
     corners, starts = cast(tuple[list[Floats], list[list[int]]], contours.filled(_CAUTION, 2))
     rings = (np.split(own, at[1:-1]) for own, at in zip(corners, starts, strict=True))
@@ -138,7 +139,7 @@ class Land(NamedTuple):
     """Of the box in which the relief is drawn."""
     height: float
     """The commonest height of the objects, for which the viewsheds hold."""
-    viewsheds: list[shapely.Geometry]
+    viewsheds: list[BaseGeometry]
     """For each sensor, the area that it could see if it faced it. It may go beyond its reach."""
 
 

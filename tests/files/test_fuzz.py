@@ -60,7 +60,8 @@ def read_in_every_role(path):
 
 
 @given(st.sampled_from([b"", b"{", b"<kml>", b"PK\3\4", b"\0\0\x27\x0a", b"\xff\xfe"]), st.binary())
-def test_random_bytes(tmp_path, start, rest):
+def test_random_bytes(new_folder, start, rest):
+    tmp_path = new_folder()
     (path := tmp_path / "input").write_bytes(start + rest)
     read_in_every_role(path)
     for read in DOCUMENTS.values():
@@ -70,14 +71,16 @@ def test_random_bytes(tmp_path, start, rest):
 
 @pytest.mark.parametrize("name", PLACES)
 @given(EDITS)
-def test_damaged_places(tmp_path, name, edits):
+def test_damaged_places(new_folder, name, edits):
+    tmp_path = new_folder()
     (path := tmp_path / name).write_bytes(mutated(PLACES[name], edits))
     read_in_every_role(path)
 
 
 @pytest.mark.parametrize("name", DOCUMENTS)
 @given(EDITS)
-def test_damaged_documents(tmp_path, name, edits):
+def test_damaged_documents(new_folder, name, edits):
+    tmp_path = new_folder()
     (path := tmp_path / name).write_bytes(mutated((SAMPLES / name).read_bytes(), edits))
     with suppress(rdsim.InputError):
         DOCUMENTS[name](path)
@@ -95,7 +98,8 @@ def archives(tmp_path_factory):
 
 @pytest.mark.parametrize("which", range(3), ids=["shapefile", "geopackage", "workbook"])
 @given(st.integers(0, 20), EDITS)
-def test_damage_inside_an_archive(tmp_path, archives, which, number, edits):
+def test_damage_inside_an_archive(new_folder, archives, which, number, edits):
+    tmp_path = new_folder()
     files = archives[which]
     name = list(files)[number % len(files)]
     (path := tmp_path / "input").write_bytes(zipped(files | {name: mutated(files[name], edits)}))

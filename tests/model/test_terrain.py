@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pyproj
 import pytest
-from hypothesis import HealthCheck, given, settings, strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.interpolate import RegularGridInterpolator
 
 import rdsim
@@ -20,10 +20,7 @@ from tests.model.terrains import PLANE, ground, hills, write_raster
 
 EARTH = 6_371_000 * 7 / 6
 FAR = Hardware(range=60_000, wired=True)
-with_files = settings(
-    max_examples=15,
-    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
-)
+with_files = settings(max_examples=15)
 
 
 def look(raster, eye, target, **site):
@@ -97,7 +94,8 @@ def random_lines(rng, count=150):
 
 @with_files
 @given(st.integers(0, 10**6))
-def test_lines_agree_with_dense_sampling(tmp_path, seed):
+def test_lines_agree_with_dense_sampling(new_folder, seed):
+    tmp_path = new_folder()
     formula, steps = hills(seed), np.arange(-1000, 1001, 50.0)
     raster = ground(tmp_path / f"{seed}.tif", formula, cell=50)
     height = RegularGridInterpolator(
@@ -125,7 +123,8 @@ BLOCKS = tuple(
 
 @with_files
 @given(st.integers(0, 10**6), st.booleans())
-def test_no_move_within_the_clearance_loses_the_view(tmp_path, seed, flat):
+def test_no_move_within_the_clearance_loses_the_view(new_folder, seed, flat):
+    tmp_path = new_folder()
     rng = np.random.default_rng(seed)
     raster = ground(tmp_path / f"{seed}.tif", hills(seed, 10), cell=50)
     relief = None if flat else relief_of(Terrain(raster), PLANE, (-1000, -1000, 1000, 1000))

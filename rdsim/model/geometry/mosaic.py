@@ -22,6 +22,10 @@ Box = tuple[float, float, float, float]
 # The plane is tied to the grid at points so many metres apart. Between them, the error of
 # interpolating is a few millimetres.
 KNOT_SPACING = 250.0
+# What a line of sight over the ground can be.
+CLEAR, BLOCKED, NO_DATA = range(3)
+# Refraction bends light as if the earth were larger by a sixth.
+EARTH = 6_371_000 * 7 / 6
 # Cells beyond the box that are read too, for the slopes near its edge.
 _BORDER = 18
 # The base is the finest tile within so many metres of the objects.

@@ -8,14 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rdsim.model.geometry.mosaic import KNOT_SPACING, Box, places_in, read_grid
+from rdsim.model.geometry.mosaic import (
+    CLEAR,
+    KNOT_SPACING,
+    NO_DATA,
+    Box,
+    places_in,
+    read_grid,
+)
 from rdsim.model.geometry.plane import Bools, Floats
 from rdsim.model.geometry.rasters import Cells
 from rdsim.model.terrain import Terrain, checked_version
 
-CLEAR, BLOCKED, NO_DATA = range(3)
-# Refraction bends light as if the earth were larger by a sixth.
-EARTH = 6_371_000 * 7 / 6
 # A site may be moved by so many cells, at most, in the judging of its margins.
 _RADII = (1, 2, 4, 8, 16)
 _REMEMBERED = 16

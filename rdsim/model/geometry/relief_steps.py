@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdsim.model.compiling import compiled, inner
-from rdsim.model.geometry.mosaic import KNOT_SPACING
+from rdsim.model.geometry.mosaic import BLOCKED, CLEAR, EARTH, KNOT_SPACING, NO_DATA
 from rdsim.model.geometry.plane import Floats
-from rdsim.model.geometry.relief import BLOCKED, CLEAR, EARTH, NO_DATA
 
 # Metres by which a line may go into the ground, so that it can graze it or end on it.
 GRAZING = 1e-3

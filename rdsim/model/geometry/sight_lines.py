@@ -8,9 +8,10 @@ from typing import Protocol, Self
 
 import numpy as np
 
+from rdsim.model.geometry.mosaic import CLEAR, EARTH
 from rdsim.model.geometry.obstacles import Footprints, Polygon, footprints_of
 from rdsim.model.geometry.plane import Bools, Floats, lengths
-from rdsim.model.geometry.relief import CLEAR, EARTH, Relief
+from rdsim.model.geometry.relief import Relief
 from rdsim.model.geometry.roofs import Roofs, from_shadows, segments
 
 # A margin over roofs or terrain is found to within so many metres.

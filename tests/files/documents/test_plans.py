@@ -34,7 +34,8 @@ def test_every_case_reads_back(tmp_path, path):
 
 
 @given(st.text(min_size=1).filter(str.strip), st.floats(-1e8, 1e8), st.booleans())
-def test_the_round_trip_is_exact(tmp_path, name, value, with_sink):
+def test_the_round_trip_is_exact(new_folder, name, value, with_sink):
+    tmp_path = new_folder()
     sensor = Sensor(name, value, 0, [Stop(value, 60)], value)
     sink = (value, 1) if with_sink else None
     plan = Plan(Hardware(), [Object(name, 0, value, 1 / 3)], [sensor], sink=sink)

@@ -90,7 +90,8 @@ def test_troubled_obstacles(name, share, caveat):
 
 
 @given(st.lists(st.sampled_from(USELESS), min_size=1, max_size=4), st.integers(0, 4))
-def test_useless_features_are_counted(tmp_path, others, at):
+def test_useless_features_are_counted(new_folder, others, at):
+    tmp_path = new_folder()
     count = f"left out {len(others)} of {len(others) + 1} features"
     objects, caveats = objects_of(put(tmp_path, collection(*others[:at], POINT, *others[at:])))
     assert (len(objects), count in caveats) == (1, True)
@@ -139,7 +140,8 @@ def test_repairs(tmp_path, rings, expected):
 
 
 @given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=3, max_size=9))
-def test_any_outline_blocks_what_it_encloses(tmp_path, corners):
+def test_any_outline_blocks_what_it_encloses(new_folder, corners):
+    tmp_path = new_folder()
     layer = collection(shape("Polygon", [square(9, 9, 1)]), shape("Polygon", [corners]))
     walls = shapely.union_all(local_walls(put(tmp_path, layer))[0])
     edges = list(zip(corners, corners[1:] + corners[:1], strict=True))

@@ -73,7 +73,8 @@ def test_tables_of_wkt(tmp_path, text):
     st.sampled_from(",;\t|"),
     st.sampled_from(["POINT ({} {})", '"POINT({} {})"', "POINT ZM ({} {} 1 2)"]),
 )
-def test_wkt_gives_its_very_numbers(tmp_path, places, separator, form):
+def test_wkt_gives_its_very_numbers(new_folder, places, separator, form):
+    tmp_path = new_folder()
     rows = [f"pole {at}{separator}{form.format(*place)}" for at, place in enumerate(places)]
     path = put(tmp_path, "\n".join([f"name{separator}geom", *rows]))
     assert read_mounts(path) == tuple(places)
@@ -148,7 +149,8 @@ def test_curves_are_read_or_refused(tmp_path, monkeypatch):
 
 
 @given(st.permutations([(0, 0, 9), (1, 1, 5), (2, 2, 1), (20, 0, 2)]), st.sampled_from([1, -1]))
-def test_esri_rings_nest_in_any_order(tmp_path, squares, way):
+def test_esri_rings_nest_in_any_order(new_folder, squares, way):
+    tmp_path = new_folder()
     rings = [square(*item)[::way] for item in squares]
     layer = esri({"rings": rings}, {"paths": [[[0, 0], [1, 1]]]}, {"x": "NaN"}, None)
     walls, caveats = local_walls(put(tmp_path, layer))

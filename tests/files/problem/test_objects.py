@@ -152,7 +152,8 @@ objects = st.builds(Object, ids, metres, metres, st.floats(0, 1, exclude_min=Tru
 
 
 @given(st.lists(objects, min_size=1, unique_by=lambda item: item.id))
-def test_written_objects_read_back(tmp_path, objects):
+def test_written_objects_read_back(new_folder, objects):
+    tmp_path = new_folder()
     write_objects(objects, tmp_path / "field.csv")
     assert read_objects(tmp_path / "field.csv") == tuple(objects)
 

@@ -110,7 +110,8 @@ def test_columns_that_are_chosen_keep_their_parts(tmp_path):
 
 
 @given(st.integers(-80 * 3600, 80 * 3600), st.integers(-179 * 3600, 179 * 3600) | st.just(-1800))
-def test_any_whole_second_reads_back(tmp_path, lat, lon):
+def test_any_whole_second_reads_back(new_folder, lat, lon):
+    tmp_path = new_folder()
     cells = [
         f"{'-' * (value < 0)}{abs(value) // 3600},{abs(value) // 60 % 60},{abs(value) % 60}"
         for value in (lat, lon)

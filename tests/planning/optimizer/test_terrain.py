@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings, strategies as st
+from hypothesis import given, settings, strategies as st
 
 import rdsim
 from rdsim import ExistingNode, Hardware, Mount, Object, Plan, Problem, Sensor, Stop, simulate
@@ -16,10 +16,7 @@ from tests.model.terrains import PLANE, ground, hills
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 TOWER = Hardware(range=900, angle=60, wired=True)
-with_files = settings(
-    max_examples=6,
-    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
-)
+with_files = settings(max_examples=6)
 
 
 def hilly(tmp_path, seed, **site):
@@ -47,7 +44,8 @@ def served(plan):
 
 @with_files
 @given(st.integers(0, 10**6), st.sampled_from([None, 2, 3]))
-def test_towers_are_as_few_and_as_good_as_brute_force_finds(tmp_path, seed, budget):
+def test_towers_are_as_few_and_as_good_as_brute_force_finds(new_folder, seed, budget):
+    tmp_path = new_folder()
     problem = hilly(tmp_path, seed, budget=budget)
     views = [seen_from(problem, mount) for mount in problem.mounts]
     most = [max(len(set().union(*own)) for own in combinations(views, n)) for n in range(9)]
@@ -62,7 +60,8 @@ def test_towers_are_as_few_and_as_good_as_brute_force_finds(tmp_path, seed, budg
 
 @with_files
 @given(st.integers(0, 10**6), st.booleans(), st.booleans())
-def test_margins_and_promises_hold_on_terrain(tmp_path, seed, on_mounts, redundant):
+def test_margins_and_promises_hold_on_terrain(new_folder, seed, on_mounts, redundant):
+    tmp_path = new_folder()
     block = [[(0, 0), (300, 0), (300, 200), (0, 200)]]
     site = {"obstacles": [block], "obstacle_heights": [12], "redundant": redundant}
     site |= {"existing": [ExistingNode("old", -300, -300, height=25)]}

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from rdsim import Hardware, Notice, Object, Problem, generate, make_plan, simulate
-from rdsim.planning import relays as spanning_tree
 from rdsim.planning.grsd import assign_sectors, find_disks, find_sectors, remove_redundancy
+from rdsim.planning.relays import spanning_tree
 from tests.strategies import problems
 
 X, Y, Z = 70, 50, 30

@@ -8,9 +8,8 @@ import shapely
 
 from rdsim import Energy, Fault, Hardware, Object, Plan, Sensor, simulate, weak_points
 from rdsim.model.ground import sight_lines_of
-from rdsim.report import land as survey
 from rdsim.report.drawing.figures import save_figure
-from rdsim.report.land import seen_in_a_lap
+from rdsim.report.land import seen_in_a_lap, survey
 from rdsim.report.maps.nodes import plot_batteries, plot_weak_points
 from rdsim.report.maps.plan import plot_map
 from tests.report.sites import ALL_ROUND, EAST, NORTH, box, ridge

@@ -149,17 +149,24 @@ def test_only_faults_of_that_very_period_are_blamed_and_the_totals_agree(case):
     assert counted == {b.node: b.object_periods for b in result.blame}
 
 
-@settings(max_examples=200)
-@given(faulty_plans())
-def test_the_blamed_faults_alone_fail_the_period(case):
-    plan, faults = case
-    faults = [replace(f, restart=False) for f in faults if f.kind in ("down", "mute", "blind")]
-    ids = [item.id for item in plan.objects]
-    for name, first, periods, behind in simulate(plan, 5, faults=faults, outages=True).outages:
-        alone = simulate(plan, 5, faults=behind, per_period=True)
-        column = ids.index(name)
-        got = alone.per_period.delivered[first : first + periods, column]
-        assert (got < alone.objects[column].required - 1e-6).all()
+def test_the_blamed_faults_alone_fail_the_period():
+    blamed = []
+
+    @settings(max_examples=200)
+    @given(faulty_plans())
+    def check(case):
+        plan, faults = case
+        faults = [replace(f, restart=False) for f in faults if f.kind in ("down", "mute", "blind")]
+        ids = [item.id for item in plan.objects]
+        for name, first, periods, behind in simulate(plan, 5, faults=faults, outages=True).outages:
+            alone = simulate(plan, 5, faults=behind, per_period=True)
+            column = ids.index(name)
+            got = alone.per_period.delivered[first : first + periods, column]
+            assert (got < alone.objects[column].required - 1e-6).all()
+            blamed.append(bool(behind))
+
+    check()
+    assert sum(blamed) >= 10, "too few outages came from a fault to show anything"
 
 
 def sharing(demand, *looks):
