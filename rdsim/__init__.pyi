@@ -85,3 +85,8 @@ from .studies.comparison.fields import compare_fields as compare_fields
 from .studies.failures.rivals import study_rivals as study_rivals
 from .studies.failures.study import study as study
 from .studies.failures.sweep import SweepRow as SweepRow, sweep as sweep
+from .model.incidents import RandomIncident as RandomIncident
+from .model.shapes import Shape as Shape
+from .model.results.incidents import IncidentResult as IncidentResult
+from .files.incidents import read_incidents as read_incidents
+from .files.documents.results import write_per_incident as write_per_incident

@@ -65,4 +65,13 @@ DWELLS = Limit(
 DRIFTING_DWELLS = Limit(1_000_000_000, "dwells of free-running or drifting sensors", _FEWER_PERIODS)
 TRACE_ROWS = Limit(5_000_000, "rows in a trace", _FEWER_PERIODS)
 PERIOD_ROWS = Limit(20_000_000, "rows of objects by period", _FEWER_PERIODS)
+INCIDENTS = Limit(2_000_000, "incidents in a run", "give a longer every, or fewer periods")
+FIXES = Limit(2_000_000, "fixes of incidents", "thin the tracks out, or split the file")
+PASSES = Limit(
+    20_000_000, "pairs of a sensor and a leg of a track near it", f"{_UNITS} give fewer fixes"
+)
+TRACK_STEPS = Limit(
+    200_000_000, "steps along tracks among roofs or on terrain", "give shorter tracks"
+)
+LOOKS = Limit(5_000_000, "looks at one incident before it is detected", "give a shorter incident")
 RUNS = Limit(1_000_000, "runs in a study", "give fewer runs")

@@ -72,9 +72,9 @@ def checked_demand(value: object) -> float:
     return demand
 
 
-def checked_objects(values: object) -> tuple[Object, ...]:
+def checked_objects(values: object, *, may_lack: bool = False) -> tuple[Object, ...]:
     objects = checks.instances("objects", values, Object)
-    if not objects:
+    if not (objects or may_lack):
         raise InputError("there are no objects; give at least one")
     limits.OBJECTS.check(len(objects))
     checks.unique("objects", (item.id for item in objects))

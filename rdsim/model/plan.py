@@ -14,6 +14,7 @@ from rdsim.model.geometry.obstacles import Polygon, checked_heights, checked_obs
 from rdsim.model.hardware import Hardware, changed, checked_models
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.objects import Object, checked_objects, objects_table
+from rdsim.model.shapes import Shape, checked_shapes
 from rdsim.model.terrain import Terrain, checked_terrain
 from rdsim.model.tour import Tour, make_tours, waits_needlessly
 
@@ -84,7 +85,7 @@ class Plan(Shown):
 
     Args:
         hardware: What the sensors can do.
-        objects: The objects to watch.
+        objects: The objects to watch. A plan without any can be run only with incidents.
         sensors: The sensors, with their tours.
         relays: The relays.
         sink: The (x, y) in metres to which all data must go. Without it, that is the first sensor's
@@ -100,6 +101,7 @@ class Plan(Shown):
         terrain: The ground, as a `Terrain`, a raster's path or a list of tiles. It needs a `crs`.
         obstacle_heights: For each obstacle, its metres above the ground, or None if it blocks at
             any height. Heights count only with `terrain`, or if some sensor has one.
+        shapes: The lines and areas for which some objects stand, for random incidents.
 
     Raises:
         InputError: If ids repeat, a model is unknown, or a sensor's hardware cannot run its tour.
@@ -126,6 +128,7 @@ class Plan(Shown):
     )
     terrain: Terrain | None = field(default=None, kw_only=True)
     obstacle_heights: Sequence[float | None] = field(default=(), metadata=OPTIONAL, kw_only=True)
+    shapes: Sequence[Shape] = field(default=(), metadata=OPTIONAL, kw_only=True)
     _hardware: tuple[Hardware, ...] = field(init=False, repr=False, compare=False)
     _tours: tuple[Tour, ...] = field(init=False, repr=False, compare=False)
 
@@ -133,7 +136,8 @@ class Plan(Shown):
         checks.instance("hardware", self.hardware, Hardware)
         checks.settle(
             self,
-            objects=checked_objects(self.objects),
+            objects=checked_objects(self.objects, may_lack=True),
+            shapes=checked_shapes(self.shapes),
             sensors=checks.instances("sensors", self.sensors, Sensor),
             obstacles=checked_obstacles(self.obstacles),
             relays=checks.instances("relays", self.relays, Relay),

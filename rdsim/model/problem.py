@@ -22,6 +22,7 @@ from rdsim.model.hardware import Hardware, changed, checked_models
 from rdsim.model.mounts import Mount, checked_mounts
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.objects import Object, checked_objects, objects_table
+from rdsim.model.shapes import Shape, checked_shapes
 from rdsim.model.terrain import Terrain, checked_terrain
 
 if TYPE_CHECKING:
@@ -65,6 +66,7 @@ class Problem(Shown):
         obstacle_heights: For each obstacle, its metres above the ground, or None if it blocks at
             any height.
         reserved_ids: Ids that no new node may get, such as those of nodes that were lost.
+        shapes: The lines and areas for which some objects stand. They go into the plan.
 
     Raises:
         InputError: If a value is out of its range, ids repeat, an existing node is inside an
@@ -93,6 +95,7 @@ class Problem(Shown):
     object_height: float | None = None
     obstacle_heights: Sequence[float | None] = ()
     reserved_ids: Sequence[str] = ()
+    shapes: Sequence[Shape] = ()
 
     def __post_init__(self) -> None:
         checks.instance("hardware", self.hardware, Hardware)
@@ -112,6 +115,7 @@ class Problem(Shown):
             existing_models=checked_models(self.hardware, self.existing_models),
             budget=None if self.budget is None else checks.not_negative("budget", self.budget),
             reserved_ids=checks.sentences("reserved_ids", self.reserved_ids),
+            shapes=checked_shapes(self.shapes),
             terrain=checked_terrain(self.terrain),
             sensor_height=checks.height("sensor_height", self.sensor_height),
             object_height=checks.height("object_height", self.object_height),

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdsim.model.geometry.plane import SLACK, Bools, Floats, half_widths, polar, turn_between
+from rdsim.model.geometry.neighbours import spread
+from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints, directions, half_widths, lengths, polar, turn_between
 from rdsim.model.motor import Move
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.tour import Tour
@@ -65,6 +66,89 @@ def sweeps(move: Move, bearings: Floats, half_angle: float) -> list[Sweep]:
     times = np.rint(np.clip(edges / abs(move.turn), 0, 1) * ticks).astype(np.int64) + start
     place, meeting = np.nonzero(times[..., 0] < times[..., 1])
     return list(zip(place.tolist(), *times[place, meeting].T.tolist(), strict=True))
+
+
+class Paths(NamedTuple):
+    """Points that move in straight lines, as they lie from a sensor. Times are seconds from now.
+
+    Each heads in a `direction` at its `speed`. It is so many metres `ahead` of the place where it
+    is nearest, and passes `aside` to the left. Its bearing thus changes only one way.
+    """
+
+    direction: Floats
+    speed: Floats
+    ahead: Floats
+    aside: Floats
+    half_width: Floats
+
+    @classmethod
+    def of(cls, vectors: Floats, velocities: Floats, angle: Floats) -> "Paths":
+        now, speed = Bearings.of(vectors, angle), lengths(velocities)
+        moves = speed > 0
+        radians = np.arctan2(velocities[:, 1], velocities[:, 0])
+        cos, sin = directions(radians).T
+        ahead, aside = (vectors[:, 0] * a + vectors[:, 1] * b for a, b in ((cos, sin), (-sin, cos)))
+        # One that goes right through the sensor passes it by a hair, so that it has no jump.
+        aside = np.copysign(np.maximum(np.abs(aside), 1e-9), aside)
+        return cls(
+            np.where(moves, np.degrees(radians), now.bearing),
+            speed,
+            np.where(moves, ahead, 1),
+            np.where(moves, aside, 0),
+            now.half_width,
+        )
+
+    def part(self, index: object) -> "Paths":
+        return Paths(*(column[index] for column in self))  # type: ignore[call-overload]
+
+    def bearing(self, time: Floats | float) -> Floats:
+        return self.direction + np.degrees(np.arctan2(self.aside, self.ahead + self.speed * time))
+
+    def span(self, lasting: Floats) -> tuple[Floats, Floats]:
+        """The middle and half the width of the headings that see each at some time."""
+        first, last = self.bearing(0), self.bearing(lasting)
+        return (first + last) / 2, np.abs(last - first) / 2 + self.half_width
+
+    def faced(self, heading: Floats, spin: Floats, lasting: Floats) -> tuple[Ints, Floats, Floats]:
+        """Each time that one is in a sector which turns from `heading` at `spin` degrees a second:
+        its number, and when it enters and leaves.
+        """
+        # Point and sector turn equally fast at two times at most. Between those, one gains steadily.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            even = np.sqrt(-self.aside * self.speed / np.radians(spin) - self.aside**2)
+            cuts = [np.nan_to_num((side * even - self.ahead) / self.speed) for side in (-1, 1)]
+        times = np.clip([0 * lasting, *cuts, lasting], 0, lasting)
+        piece, row = np.nonzero(times[:-1] < times[1:])
+        start, end, paths = times[piece, row], times[piece + 1, row], self.part(row)
+        before, after = (paths.bearing(t) - heading[row] - spin[row] * t for t in (start, end))
+        half = np.where(paths.half_width < 180, paths.half_width, np.inf)
+        # The sector comes round again after each 360°.
+        first = np.ceil((np.minimum(before, after) - paths.half_width) / 360)
+        last = np.floor((np.maximum(before, after) + paths.half_width) / 360)
+        at, more = spread(np.where(half < 180, last - first + 1, 1).astype(np.int64))
+        row, start, end, before, after = (own[at] for own in (row, start, end, before, after))
+        middle, way, paths = 360 * (first[at] + more), np.where(before > after, -1, 1), paths.part(at)
+        found = [start.copy(), end.copy()]
+        for times, side in zip(found, (middle - way * half[at], middle + way * half[at]), strict=True):
+            (own,) = ((way * before < way * side) & (way * side < way * after)).nonzero()
+            edge = heading[row[own]] + side[own]
+            times[own] = paths.part(own)._meeting(edge, spin[row[own]], way[own], start[own], end[own])
+        return row, found[0], found[1]
+
+    def _meeting(self, edge: Floats, spin: Floats, way: Floats, low: Floats, high: Floats) -> Floats:
+        """When a side of the sector, now at the heading `edge`, meets each."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ahead = self.aside / np.tan(np.radians(edge - self.direction))
+            found = np.where(spin == 0, (ahead - self.ahead) / self.speed, (self.direction - edge) / spin)
+        found = np.clip(found, low, high)
+        (both,) = ((spin != 0) & (self.speed > 0)).nonzero()  # where both move, there is no formula
+        paths, (edge, spin, way, low, high) = self.part(both), (a[both] for a in (edge, spin, way, low, high))
+        for _ in range(int((high - low).max(initial=0) * 1e9).bit_length()):
+            middle = (low + high) / 2
+            early = way * (paths.bearing(middle) - edge - spin * middle) < 0
+            low, high = np.where(early, middle, low), np.where(early, high, middle)
+        found[both] = high
+        return np.asarray(found)
 
 
 class Arc(NamedTuple):

@@ -6,6 +6,7 @@ This is its only door. The rest of rdsim imports these names, and no module behi
 from rdsim.simulation.faults.checks import check_faults, listed, notify_harmless, notify_too_short
 from rdsim.simulation.faults.sampling import draw_faults
 from rdsim.simulation.faults.targets import Targets
+from rdsim.simulation.incidents.run import ENOUGH_FOR_CATCH, happenings, judged_alone, periods_with, tracks_of
 from rdsim.simulation.meters.recorder import Activity
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.periodic.promises import (
@@ -43,6 +44,12 @@ __all__ = [  # noqa: RUF022
     "Targets",
     "notify_harmless",
     "notify_too_short",
+    # Its incidents
+    "happenings",
+    "periods_with",
+    "tracks_of",
+    "judged_alone",
+    "ENOUGH_FOR_CATCH",
     # What happened in a run
     "Record",
     "Window",

@@ -4,6 +4,7 @@ import gc
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from typing import Any
 
 from rdsim.model import checks, limits
 from rdsim.model.clock import seconds, to_seconds, to_ticks
@@ -11,6 +12,9 @@ from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError
 from rdsim.model.faults import AnyFault, Fault, energy_in
 from rdsim.model.hardware import period_ticks
+from rdsim.model.incidents import AnyIncidents, RandomIncident
+from rdsim.model.results.incidents import per_incident_of
+from rdsim.simulation.incidents.run import happenings, judged, notify_strays, periods_with, tracks_of
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions, periods_in
@@ -44,22 +48,25 @@ def simulate(
     periods: int = DEFAULT_PERIODS,
     *,
     duration: float | str | None = None,
-    faults: Iterable[AnyFault] = (),
+    faults: Iterable[AnyFault | RandomIncident] = (),
     energy: Energy | None = None,
+    incidents: AnyIncidents = None,
     seed: int = 0,
     run: int = 0,
     engine: str = "auto",
     per_period: bool = False,
     trace: bool = False,
     outages: bool = False,
+    per_incident: bool = False,
     progress: Progress | None = None,
+    **detection: Any,
 ) -> Result:
     """Run a plan, and record what each object gets in each period.
 
     Args:
         plan: The plan to run.
         periods: The length of the run, in periods. By default it grows past 10 for a long revisit
-            or a long lap.
+            or a long lap, until the last given incident has ended, and for 1,000 random ones.
         duration: In place of `periods`: seconds, or text such as "1y". It is rounded up to whole
             periods.
         faults: Any of `Fault`, `RandomFault` and failure models. A failure model is a function
@@ -67,14 +74,21 @@ def simulate(
             own NumPy random generator and the run's length.
         energy: The nodes' batteries. They may also stand among the `faults`, as `read_faults` gives
             them, and this argument then replaces those.
-        seed: With `run`, it chooses the random faults.
+        incidents: Things to be noticed: anything that `read_incidents` takes or gives, a list of
+            `RandomIncident`, or a scenario's `incidents`. Random ones may also stand among the
+            `faults`, as `read_faults` gives them.
+        seed: With `run`, it chooses the random faults and incidents.
         run: Which run of a study with this `seed` to repeat, from 0.
         engine: "events" executes every dwell and turn, and "fast" only the faults. Both give the
             same result, and "auto" takes the quicker.
         per_period: Keep each object's seconds in each period. Memory then grows with the run.
         trace: Keep every dwell, turn and fault. Memory then grows with the run.
         outages: Keep every outage, with the faults behind it.
+        per_incident: Keep each incident's delay, or the cause for which it was missed.
         progress: Called with the periods done and the periods in all.
+        **detection: What counts as detecting an incident. It must be seen for `detect_after`
+            seconds without a break, from `seen_by` different places, and `within` so many seconds
+            of its start. With `catch`, a run that detects a lower share is not `ok`.
 
     Returns:
         The result.
@@ -93,12 +107,15 @@ def simulate(
         >>> result.objects[0].periods_short
         3
     """
-    faults = listed(faults, energy)
+    checks.instance("plan", plan, Plan)
+    faults, incidents = happenings(plan, faults, energy, incidents, detection)
     simulation = Simulation(
         plan,
         periods,
         duration=duration,
         faults=faults,
+        incidents=incidents,
+        per_incident=per_incident,
         seed=seed,
         run=run,
         engine=engine,
@@ -111,6 +128,7 @@ def simulate(
         notify_harmless(plan, faults)
     notify_too_short(plan, faults, result.periods, [sum(simulation._random_strikes)])
     notify_absent(faults, simulation._random_strikes)
+    notify_strays(simulation._prepared, simulation._tracks)
     return result
 
 
@@ -121,21 +139,19 @@ class Simulation:
 
     Args:
         plan: The plan to run.
-        periods: The length of the run, in periods.
-        duration: In place of `periods`: seconds, or text such as "1y". It is rounded up to whole
-            periods.
-        faults: Any of `Fault`, `RandomFault` and failure models. A failure model is a function
-            `(random, node_id, seconds) -> faults`, which is called for each node with that node's
-            own NumPy random generator and the run's length.
-        energy: The nodes' batteries. They may also stand among the `faults`, as `read_faults` gives
-            them, and this argument then replaces those.
-        seed: With `run`, it chooses the random faults.
-        run: Which run of a study with this `seed` to repeat, from 0.
-        engine: "events" executes every dwell and turn, and "fast" only the faults. Both give the
-            same result, and "auto" takes the quicker.
-        per_period: Keep each object's seconds in each period. Memory then grows with the run.
-        trace: Keep every dwell, turn and fault. Memory then grows with the run.
-        outages: Keep every outage, with the faults behind it.
+        periods: As for `simulate`.
+        duration: As for `simulate`.
+        faults: As for `simulate`.
+        energy: As for `simulate`.
+        incidents: As for `simulate`.
+        seed: As for `simulate`.
+        run: As for `simulate`.
+        engine: As for `simulate`.
+        per_period: As for `simulate`.
+        trace: As for `simulate`.
+        outages: As for `simulate`.
+        per_incident: As for `simulate`.
+        **detection: As for `simulate`.
 
     Raises:
         InputError: If a fault does not fit the plan, or the run is past a limit of size.
@@ -158,17 +174,25 @@ class Simulation:
         periods: int = DEFAULT_PERIODS,
         *,
         duration: float | str | None = None,
-        faults: Iterable[AnyFault] = (),
+        faults: Iterable[AnyFault | RandomIncident] = (),
         energy: Energy | None = None,
+        incidents: AnyIncidents = None,
         seed: int = 0,
         run: int = 0,
         engine: str = "auto",
         per_period: bool = False,
         trace: bool = False,
         outages: bool = False,
+        per_incident: bool = False,
+        **detection: Any,
     ) -> None:
         checks.instance("plan", plan, Plan)
-        periods = periods_in(plan, periods, duration)
+        faults, incidents = happenings(plan, faults, energy, incidents, detection)
+        if per_incident and not incidents:
+            raise InputError("there are no incidents to list; give some, or leave out per_incident")
+        if not (plan.objects or incidents):
+            raise InputError("the plan has no objects; give at least one, or incidents")
+        periods = periods_with(plan, periods, duration, incidents)
         self._options = SimulationOptions(periods=periods, seed=seed, engine=engine)
         self._run = checks.whole("run", run, 0)
         self._outages = outages
@@ -178,7 +202,8 @@ class Simulation:
                 "the fast engine has no events to trace; use the engine events or auto"
             )
         _check_work(plan, periods, events=engine == "events", trace=trace, per_period=per_period)
-        faults = listed(faults, energy)
+        self._tracks = tracks_of(plan, incidents, self._end, f"{self._options.seed} {self._run}")
+        self._rule, self._lists_incidents = incidents.rule, per_incident
         drawn = draw_faults(plan, faults, periods, self._options.seed, self._run)
         self._struck = [fault for group in drawn for fault in group]
         self._energy = energy_in(faults)
@@ -283,9 +308,23 @@ class Simulation:
         seed, outages = self._options.seed, self._outages
         result = result_of(self._prepared, world, seed=seed, run=self._run, outages=outages)
         self._world = world
+        if self._tracks:
+            result = self._with_incidents(result, world)
         if self._recorder:
             return replace(result, trace=self._recorder.trace(world.conditions.schedule, self._end))
         return result
+
+    def _with_incidents(self, result: Result, world: World) -> Result:
+        found = judged(self._prepared, world.conditions.schedule, self._end, self._tracks, self._rule)
+        ids = [sensor.id for sensor in self._prepared.plan.sensors]
+        return replace(
+            result,
+            ok=result.ok and found.result.ok,
+            incidents=found.result,
+            caveats=(*result.caveats, *found.caveats),
+            per_incident=per_incident_of(found.outcomes, ids) if self._lists_incidents else None,
+            _outcomes=found.outcomes,
+        )
 
     def _advance(self, target: int, *, settled: bool = True) -> World:
         """The world, brought to `target`, and with its accounts `settled` to the last boundary.

@@ -43,7 +43,7 @@ class Requirements:
             NEVER if item.revisit is None else to_ticks(item.revisit) + TOLERANCE
             for item in plan.objects
         ]
-        self.has_revisits = min(self.patience) < NEVER
+        self.has_revisits = min(self.patience, default=NEVER) < NEVER
 
     def falls_short(self, ticks: Ints | int, items: Ints | int | slice = slice(None)) -> Any:
         """Whether so many ticks in a period are too few, for one object or for each of many."""

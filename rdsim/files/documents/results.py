@@ -13,6 +13,7 @@ from rdsim.model.clock import SECOND
 from rdsim.model.errors import InputError, located
 from rdsim.model.plan import Plan, Planning, nodes_of, serves_all
 from rdsim.model.results.comparison import Contender
+from rdsim.model.results.incidents import PER_INCIDENT
 from rdsim.model.results.ranking import TABLES, Ranking
 from rdsim.model.results.records import PER_PERIOD, TRACE, joined, outages_table, period_rows
 from rdsim.model.results.result import Promise, Result
@@ -49,7 +50,7 @@ def read_result(path: StrPath) -> Result:
         path: A result's JSON file, of this release or an earlier one.
 
     Returns:
-        The result, without `outages`, `per_period` and `trace`, which go to files of their own.
+        The result, without the records that go to files of their own, such as the `trace`.
 
     Raises:
         InputError: If the file cannot be read, or is not a valid result.
@@ -74,6 +75,22 @@ def write_per_period(result: Result, path: StrPath) -> None:
         raise InputError("this result has no rows per period; simulate with per_period=True")
     rows = period_rows(result.per_period, [item.id for item in result.objects])
     write_csv(path, list(PER_PERIOD), rows)
+
+
+def write_per_incident(result: Result, path: StrPath) -> None:
+    """Write CSV with each incident's delay and sensor, or the cause for which it was missed.
+
+    Args:
+        result: The result of a run with `per_incident=True`.
+        path: The file to write.
+
+    Raises:
+        InputError: If the run did not keep those rows, or the file cannot be written.
+    """
+    _check(result, path)
+    if result.per_incident is None:
+        raise InputError("this result has no rows per incident; simulate with per_incident=True")
+    write_csv(path, list(PER_INCIDENT), result.per_incident)
 
 
 def write_trace(result: Result, path: StrPath) -> None:

@@ -63,7 +63,7 @@ def plan_of(
             crs=problem.crs,
             caveats=caveats,
             models=models,
-            terrain=problem.terrain,
+            terrain=problem.terrain, shapes=problem.shapes,
             obstacle_heights=problem.obstacle_heights if heights_count(problem) else (),
         )
         remarks += _on_routes(plan)

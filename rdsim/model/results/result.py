@@ -24,6 +24,7 @@ from rdsim.model.display import (
 from rdsim.model.energy import DRAWS, Energy
 from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.faults import Fault
+from rdsim.model.results.incidents import IncidentResult, Outcomes, PerIncident, detected_text
 from rdsim.model.results.records import (
     Outage,
     OutageRecords,
@@ -254,7 +255,7 @@ class Result(Shown):
 
     Args:
         ok: Whether every object got its demand, watched and delivered, in every period, and none
-            was late.
+            was late. With `catch`, that share of the incidents must also have been detected.
         periods: How many periods were run.
         period: Seconds in one period.
         sensors: The number of sensors.
@@ -264,6 +265,7 @@ class Result(Shown):
         objects: What each object got, in the plan's order.
         shapes: For each line or area among the objects: its `name`, its number of `points`, and how
             many of those were `served` in every period.
+        incidents: How many were detected, and how soon. None for a run without incidents.
         tolerance: The errors of installation that the plan bears, each alone: `aim` in degrees and
             `position` in metres, with the `aim_object` and `position_object` that fail first. None
             if no object passes.
@@ -286,7 +288,8 @@ class Result(Shown):
         per_period: If they were kept: the arrays `watched` and `delivered`, in seconds, with a row
             for each period and a column for each object.
         trace: If it was kept: records of `time_ns`, `node`, `event`, `heading` and `objects`.
-            This and the two before it each have a `to_frame()`.
+        per_incident: If they were kept: records of `id`, `start`, `end`, `delay`, `sensor` and
+            `cause`. This and the three before it each have a `to_frame()`.
     """
 
     ok: bool
@@ -298,6 +301,7 @@ class Result(Shown):
     wired: bool = field(default=False, metadata=OPTIONAL)
     objects: tuple[ObjectResult, ...]
     shapes: tuple[ShapeResult, ...] = field(default=(), metadata=OPTIONAL)
+    incidents: IncidentResult | None = None
     tolerance: Tolerance | None = None
     availability: Availability | None = None
     availability_of_others: Availability | None = None
@@ -313,7 +317,9 @@ class Result(Shown):
     outages: tuple[Outage, ...] | None = field(default=None, compare=False, repr=False)
     per_period: PerPeriod | None = field(default=None, compare=False, repr=False)
     trace: tuple[TraceEvent, ...] | None = field(default=None, compare=False, repr=False)
-    # The simulator's own note of the steered sensors' moves, for pictures.
+    per_incident: PerIncident | None = field(default=None, compare=False, repr=False)
+    # The simulator's own notes of the incidents and of the steered sensors' moves, for pictures.
+    _outcomes: Outcomes | None = field(default=None, compare=False, repr=False)
     _tape: Any = field(default=None, compare=False, repr=False)
 
     def to_frame(self, table: str = "objects") -> "pd.DataFrame":
@@ -321,7 +327,7 @@ class Result(Shown):
 
         Args:
             table: "objects", "shapes", "blame" or "batteries", or if the run kept them,
-                "per_period", "trace" or "outages".
+                "per_period", "per_incident", "trace" or "outages".
 
         Returns:
             The table. The guide to notebooks lists its columns and their units.
@@ -330,14 +336,14 @@ class Result(Shown):
             InputError: If there is no such table, or the run did not keep it.
             ImportError: If pandas is not installed.
         """
-        if checks.choice("table", table, [*_TABLES, "per_period", "trace", "outages"]) in _TABLES:
+        if checks.choice("table", table, [*_TABLES, "per_period", *_KEPT]) in _TABLES:
             return _TABLES[table](self).frame()
         kept = getattr(self, table)
         if kept is None:
             raise InputError(f"this result has no {table}; simulate with {table}=True")
         if table == "per_period":
             return period_frame(kept, [item.id for item in self.objects])
-        return (Trace if table == "trace" else OutageRecords)(kept).to_frame()
+        return _KEPT[table](kept).to_frame()
 
     def _view(self) -> View:
         faults = f", {counted(len(self.faults), 'fault')}" * bool(self.faults)
@@ -448,9 +454,10 @@ def anyway_text(names: Iterable[str], count: int, every: int) -> str:
 def finding_text(result: Result) -> str:
     """`PASSED, 3 objects served` or `FAILED, 1 of 3 objects not served`."""
     failed, every = sum(not item.ok for item in result.objects), len(result.objects)
-    if result.ok and not failed:
-        return f"PASSED, {counted(every, 'object')} served"
-    return f"FAILED, {failed:,} of {counted(every, 'object')} not served"
+    objects = f"{counted(every, 'object')} served"
+    found = [f"{failed:,} of {counted(every, 'object')} not served" if failed else objects]
+    found = found * bool(every) + [detected_text(own) for own in [result.incidents] if own]
+    return f"{'PASSED' if result.ok and not failed else 'FAILED'}, {', '.join(found)}"
 
 
 def nodes_text(result: Result) -> str:
@@ -490,6 +497,11 @@ def _objects_table(result: Result) -> Table:
     return Table(_OBJECTS | _FAILURE, rows, len(result.objects))
 
 
+_KEPT: dict[str, type[Records[Any]]] = {
+    "per_incident": PerIncident,
+    "trace": Trace,
+    "outages": OutageRecords,
+}
 _TABLES: dict[str, Callable[[Result], Table]] = {
     "objects": _objects_table,
     "shapes": lambda r: table_of(r.shapes, {"name": "str", "points": "int64", "served": "int64"}),

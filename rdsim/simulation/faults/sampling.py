@@ -55,15 +55,15 @@ def _drawn(
 ) -> Iterator[Fault]:
     if not isinstance(model, RandomFault):
         for node in targets.ids:
-            yield from _checked(model(_stream(f"{key} {node}"), node, horizon), targets)
+            yield from _checked(model(stream_of(f"{key} {node}"), node, horizon), targets)
         return
     values = values_of(model)
     if model.radius is None:
         for node in targets.at_risk(model):
-            for start, end in _renewals(model, _stream(f"{key} {node}"), horizon):
+            for start, end in _renewals(model, stream_of(f"{key} {node}"), horizon):
                 yield Fault(model.kind, node, start, end, model.restart, *values)
         return
-    rng, places = _stream(key), positions(plan.objects)
+    rng, places = stream_of(key), positions(plan.objects)
     box = places.min(axis=0), places.max(axis=0)
     for start, end in _renewals(model, rng, horizon):
         x, y = rng.uniform(*box).round(_DIGITS).tolist()
@@ -71,7 +71,7 @@ def _drawn(
         yield Fault(model.kind, None, start, end, model.restart, *values, area=area)
 
 
-def _stream(key: str) -> "np.random.Generator":
+def stream_of(key: str) -> "np.random.Generator":
     return np.random.default_rng(int.from_bytes(hashlib.sha256(key.encode()).digest()))
 
 

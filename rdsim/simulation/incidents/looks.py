@@ -1,0 +1,201 @@
+"""When a sensor's sector holds an incident that passes it, as its tour and its faults have it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rdsim.model.clock import END_OF_TIME, SECOND
+from rdsim.model.geometry.neighbours import spread
+from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints
+from rdsim.model.plan import Plan, hardware_of, tours_of
+from rdsim.model.sector import Paths
+from rdsim.simulation.faults.conditions import RATE_UNIT, Conditions, FaultSchedule
+from rdsim.simulation.incidents.passes import Passes
+from rdsim.simulation.incidents.spans import last_at_most, rows, stacked
+from rdsim.simulation.radio.network import Routes
+from rdsim.simulation.scene import Scene
+
+
+class Looks(NamedTuple):
+    incident: Ints
+    sensor: Ints
+    start: Ints
+    end: Ints
+    routed: Bools
+
+
+class TooMany(Exception):
+    """So many looks would have to be tried at once."""
+
+
+class _Steps(NamedTuple):
+    """The parts of a lap in which a sensor sees, by sensor and in order. It faces `heading` at the
+    `start` of one, and has turned by `turn` degrees at its `end`.
+    """
+
+    sensor: Ints
+    start: Ints
+    end: Ints
+    heading: Floats
+    turn: Floats
+
+
+class _Spells(NamedTuple):
+    """From `start` until a sensor's next spell, its faults and its route stay as they are.
+
+    Its lap is at `phase` at the start, and its clock gains `drift` ticks in each. `stuck_at` is NaN
+    while it can turn, and `fog` is negative while it sees nothing.
+    """
+
+    sensor: Ints
+    start: Ints
+    phase: Ints
+    drift: Floats
+    stuck_at: Floats
+    misaim: Floats
+    fog: Floats
+    routed: Bools
+
+
+class Lookout:
+    """What the sensors face in a run with the faults of a `schedule`."""
+
+    def __init__(self, scene: Scene, schedule: FaultSchedule, end: int) -> None:
+        self._angle, every = scene.sight.angle, np.arange(len(scene.plan.sensors) + 1)
+        self._laps = np.array([tour.lap for tour in tours_of(scene.plan)], dtype=np.int64)
+        self._steps, self._spells = _steps_of(scene.plan), _spells_of(scene, schedule, end)
+        self._step_bounds = np.searchsorted(self._steps.sensor, every)
+        self._spell_bounds = np.searchsorted(self._spells.sensor, every)
+        is_last = np.diff(self._spells.sensor, append=-1) != 0
+        self._spell_ends = np.where(is_last, END_OF_TIME, np.roll(self._spells.start, -1))
+
+    def looks(self, passes: Passes, most: int) -> Looks:
+        """Raises TooMany rather than try more than `most`."""
+        passes, spells = self._by_spell(passes, most)
+        stuck = ~np.isnan(spells.stuck_at)
+        held, theirs = rows(passes, stuck), rows(spells, stuck)
+        aims = theirs.stuck_at + theirs.misaim, np.zeros(len(held.start))
+        return stacked(
+            self._faced(held, *aims, theirs.routed),
+            self._faced(*self._by_step(rows(passes, ~stuck), rows(spells, ~stuck), most)),
+        )
+
+    def ever_faced(self, passes: Passes, most: int) -> Ints:
+        """The incidents of whose tracks some stop or sweep covers a part, at whatever time."""
+        low = self._step_bounds[passes.sensor]
+        row, step = _spread(self._step_bounds[passes.sensor + 1] - low, most)
+        steps = rows(self._steps, low[row] + step)
+        return passes.incident[row[self._may_face(passes, row, steps.heading, steps.turn)]]
+
+    def _by_spell(self, passes: Passes, most: int) -> tuple[Passes, _Spells]:
+        bounds = self._spell_bounds[passes.sensor], self._spell_bounds[passes.sensor + 1]
+        first = last_at_most(self._spells.start, *bounds, passes.start)
+        last = last_at_most(self._spells.start, *bounds, passes.end - 1)
+        row, later = _spread(last - first + 1, most)
+        passes, spells = rows(passes, row), rows(self._spells, first[row] + later)
+        start = np.maximum(passes.start, spells.start)
+        end = np.minimum(passes.end, self._spell_ends[first[row] + later])
+        passes = passes._replace(start=start, end=end)
+        (dim,) = (spells.fog < np.inf).nonzero()
+        start[dim], end[dim] = rows(passes, dim).within(spells.fog[dim] + SLACK)
+        return rows(passes, start < end), rows(spells, start < end)
+
+    def _by_step(
+        self, passes: Passes, spells: _Spells, most: int
+    ) -> tuple[Passes, Floats, Floats, Bools]:
+        """Cut at the steps. For each part also the heading at its start, the degrees a second by
+        which that turns, and whether there is a route.
+        """
+        low, high = self._step_bounds[passes.sensor], self._step_bounds[passes.sensor + 1]
+        lap, count = self._laps[passes.sensor], high - low
+
+        def step_at(time: Ints) -> Ints:
+            """Counted on through the laps, from the one in which the spell began."""
+            elapsed = time - spells.start
+            laps, phase = np.divmod(spells.phase + elapsed + _whole(elapsed * spells.drift), lap)
+            return np.asarray(laps * count + last_at_most(self._steps.start, low, high, phase) - low)
+
+        # First each step once, since most never face the pass. The others come again in each lap.
+        first, last = step_at(passes.start), step_at(passes.end)
+        row, number = _spread(np.minimum(last - first + 1, count), most)
+        number += first[row]
+        steps = rows(self._steps, low[row] + number % count[row])
+        kept = self._may_face(passes, row, steps.heading + spells.misaim[row], steps.turn)
+        row, number, steps = row[kept], number[kept], rows(steps, kept)
+        again, later = _spread((last[row] - number) // count[row] + 1, most)
+        row, number, steps = row[again], number[again], rows(steps, again)
+        passes, spells = rows(passes, row), rows(spells, row)
+        lap_start = (number // count[row] + later) * lap[row] - spells.phase
+
+        def moment(phase: Ints) -> Ints:
+            shown = lap_start + phase
+            return spells.start + shown - _whole(shown * (spells.drift / (1 + spells.drift)))
+
+        begins, ends = moment(steps.start), moment(steps.end)
+        start, end = np.maximum(begins, passes.start), np.minimum(ends, passes.end)
+        spin = steps.turn * SECOND / np.maximum(ends - begins, 1)
+        heading = steps.heading + spells.misaim + spin * ((start - begins) / SECOND)
+        kept = start < end
+        passes = rows(passes._replace(start=start, end=end), kept)
+        return passes, heading[kept], spin[kept], spells.routed[kept]
+
+    def _may_face(self, passes: Passes, row: Ints, heading: Floats, turn: Floats) -> Bools:
+        middle, half = self._paths(passes).span((passes.end - passes.start) / SECOND)
+        apart = np.abs((middle[row] - heading - turn / 2 + 180) % 360 - 180)
+        return np.asarray(apart <= half[row] + np.abs(turn) / 2)
+
+    def _faced(self, passes: Passes, heading: Floats, spin: Floats, routed: Bools) -> Looks:
+        lasting = (passes.end - passes.start) / SECOND
+        row, enters, leaves = self._paths(passes).faced(heading, spin, lasting)
+        own = rows(passes, row)
+        own = own._replace(since=own.start)
+        start, end = own.ticks(enters), np.where(leaves < lasting[row], own.ticks(leaves), own.end)
+        return rows(Looks(own.incident, own.sensor, start, end, routed[row]), start < end)
+
+    def _paths(self, passes: Passes) -> Paths:
+        return Paths.of(passes.at(passes.start), passes.velocity, self._angle[passes.sensor])
+
+
+def _spread(counts: Ints, most: int) -> tuple[Ints, Ints]:
+    if (total := counts.sum(dtype=float)) > most:
+        raise TooMany(total)
+    return spread(counts)
+
+
+def _whole(ticks: Floats) -> Ints:
+    return np.rint(ticks).astype(np.int64)
+
+
+def _steps_of(plan: Plan) -> _Steps:
+    found: list[tuple[int, int, int, float, float]] = []
+    for sensor, (tour, own) in enumerate(zip(tours_of(plan), hardware_of(plan), strict=True)):
+        for start, move in zip(tour.starts, tour.moves(), strict=True):
+            found.append((sensor, start, move.start, move.heading, 0.0))
+            if own.sees_while_turning:
+                found.append((sensor, move.start, move.arrival, move.heading, move.turn))
+    columns = [("", np.int64)] * 3 + [("", np.float64)] * 2
+    table = np.array([step for step in found if step[1] < step[2]], dtype=columns)
+    return _Steps(*(table[name].copy() for name in table.dtype.names or ()))
+
+
+def _spells_of(scene: Scene, schedule: FaultSchedule, end: int) -> _Spells:
+    conditions, routes = Conditions(scene.plan, schedule), Routes(scene.network)
+    laps, found = [tour.lap for tour in tours_of(scene.plan)], []
+
+    def note(sensor: int, now: int) -> None:
+        state = conditions.states[sensor]
+        clock = state.clock.reading(now) % laps[sensor], state.clock.drift / RATE_UNIT
+        stuck_at = np.nan if state.stuck_at is None else state.stuck_at
+        fog = -1.0 if state.sightless else state.fog
+        found.append((sensor, now, *clock, stuck_at, state.misaim, fog, routes.routed[sensor]))
+
+    for sensor in range(len(laps)):
+        note(sensor, 0)
+    for now in sorted(time for time in schedule.changes if time < end):
+        struck = conditions.apply(now)
+        for node in {*struck, *routes.update(struck, conditions.silent)}:
+            if node < len(laps):
+                note(node, now)
+    table = np.array(found, dtype=[("", np.int64)] * 3 + [("", np.float64)] * 4 + [("", bool)])
+    order = np.argsort(table["f0"], kind="stable")
+    return _Spells(*(table[name][order] for name in table.dtype.names or ()))

@@ -1,0 +1,186 @@
+"""When each incident is within a sensor's range and not hidden from it, whatever the heading.
+
+Times come from solving for them. Only over roofs and terrain is a track tested in steps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rdsim.model import limits
+from rdsim.model.clock import SECOND
+from rdsim.model.geometry.neighbours import batches, pairs_within, spread
+from rdsim.model.geometry.obstacles import Footprints
+from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints, lengths
+from rdsim.model.geometry.sight_lines import SightLines
+from rdsim.model.incidents import Tracks
+from rdsim.simulation.incidents.spans import left_over, rows, stacked
+from rdsim.simulation.sight import Sight
+
+# Metres between two tests among roofs. Over terrain alone, it is a part of a cell.
+_ROOF_STEP, _OF_A_CELL = 0.25, 0.25
+# A step in which the answer changes is halved so many times.
+_HALVINGS = 10
+_BATCH = 200_000
+
+
+class Passes(NamedTuple):
+    """In [start, end), an incident moves straight past a sensor, or stands.
+
+    At the time `since` it is at `place`, whose x and y count from the sensor. `place` also has its
+    height, and `velocity` is in metres a second.
+    """
+
+    incident: Ints
+    sensor: Ints
+    start: Ints
+    end: Ints
+    since: Ints
+    place: Floats
+    velocity: Floats
+
+    def at(self, time: Ints) -> Floats:
+        return self.place + self.velocity * ((time - self.since) / SECOND)[:, None]
+
+    def ticks(self, seconds: Floats) -> Ints:
+        """The times so long after `since`, but within each pass."""
+        low, high = self.start - self.since, self.end - self.since
+        ticks = np.rint(np.clip(seconds * SECOND, low - 1e4, high + 1e4)).astype(np.int64)
+        return self.since + np.clip(ticks, low, high)
+
+    def cut(self, start: Ints, end: Ints) -> "Passes":
+        start, end = np.maximum(start, self.start), np.minimum(end, self.end)
+        return rows(self._replace(start=start, end=end), start < end)
+
+    def without(self, row: Ints, since: Ints, until: Ints) -> "Passes":
+        row, start, end = left_over(self.start, self.end, row, since, until)
+        return rows(self, row, start=start, end=end)
+
+    def within(self, metres: Floats) -> tuple[Ints, Ints]:
+        """From when until when each is at most so far from its sensor."""
+        place, way = self.place[:, :2], self.velocity[:, :2]
+        square = (way**2).sum(axis=1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            nearest = np.where(square > 0, -(place * way).sum(axis=1) / square, 0)
+            gap = lengths(place + nearest[:, None] * way)
+            half = np.where(square > 0, np.sqrt((metres**2 - gap**2) / square), np.inf)
+        half = np.where(gap <= metres, half, 0)
+        return self.ticks(nearest - half), self.ticks(nearest + half)
+
+
+def passes_of(tracks: Tracks, sight: Sight, lines: SightLines) -> Passes:
+    passes = _in_range(tracks, sight)
+    if not lines:
+        return passes
+    moving = passes.velocity.any(axis=1)
+    still, passes = rows(passes, ~moving), rows(passes, moving)
+    # Many incidents may stand at one object.
+    spots = np.column_stack([still.sensor, still.place])
+    _, first, same = np.unique(spots, axis=0, return_index=True, return_inverse=True)
+    hidden = _hidden(rows(still, first), still.start[first], sight, lines)[same.reshape(-1)]
+    if lines.walls:
+        buried = lines.walls.contain(sight.sensors)
+        passes = _past_walls(rows(passes, ~buried[passes.sensor]), sight, lines.walls)
+    if lines.roofs or lines.relief:
+        passes = _in_steps(passes, sight, SightLines(Footprints(()), lines.roofs, lines.relief))
+    return stacked(rows(still, ~hidden), passes)
+
+
+def near_any(tracks: Tracks, sight: Sight) -> Bools:
+    """Whether each incident ever comes into the range of a sensor."""
+    near = np.zeros(len(tracks), dtype=bool)
+    for own in batches(np.diff(tracks.bounds), _BATCH):
+        near[own[_in_range(tracks.only(own), sight).incident]] = True
+    return near
+
+
+def _in_range(tracks: Tracks, sight: Sight) -> Passes:
+    (fix,) = (tracks.owners[:-1] == tracks.owners[1:]).nonzero()
+    way, reach = tracks.places[fix + 1] - tracks.places[fix], sight.reach.max(initial=0) + SLACK
+    middles, found = tracks.places[fix, :2] + way[:, :2] / 2, [np.empty((2, 0), dtype=np.int64)]
+    # Legs of about one length are searched together, so that a long one does not widen all searches.
+    sizes = np.ceil(np.log2(np.maximum(lengths(way) / 2, reach / 8)))
+    for size in np.unique(sizes).tolist():
+        (own,) = (sizes == size).nonzero()
+        limits.PASSES.check_pairs(middles[own], sight.sensors, reach + 2**size)
+        leg, sensor = pairs_within(middles[own], sight.sensors, reach + 2**size)
+        found.append(np.array([own[leg], sensor]))
+    leg, sensor = np.hstack(found)
+    start, end = tracks.times[fix[leg]], tracks.times[fix[leg] + 1]
+    place = tracks.places[fix[leg]] - sight.raised_sensors[sensor] * (1, 1, 0)
+    velocity = way[leg] / ((end - start) / SECOND)[:, None]
+    passes = Passes(tracks.owners[fix[leg]], sensor, start, end, start, place, velocity)
+    passes = passes.cut(*passes.within(sight.reach[sensor] + SLACK))
+    if not sight.min_range.any():
+        return passes
+    too_near = passes.within(sight.min_range[passes.sensor] - SLACK)
+    return passes.without(np.arange(len(passes.start)), *too_near)
+
+
+def _hidden(passes: Passes, times: Ints, sight: Sight, lines: SightLines) -> Bools:
+    eyes = sight.raised_sensors[passes.sensor]
+    return lines.blocked(eyes, passes.at(times) + eyes * (1, 1, 0))
+
+
+def _swept(passes: Passes, sight: Sight) -> object:
+    """The triangle that the line of sight sweeps in each pass."""
+    import shapely
+
+    ends = [0 * passes.place, passes.at(passes.start), passes.at(passes.end)]
+    corners = np.stack(ends, axis=1)[..., :2] + sight.sensors[passes.sensor, None]
+    return shapely.convex_hull(np.asarray(shapely.linestrings(corners)))
+
+
+def _past_walls(passes: Passes, sight: Sight, walls: Footprints) -> Passes:
+    """An edge hides what lies beyond its line, and between the rays through its two ends."""
+    edges, _, tree = walls.edges
+    row, edge = tree.query(np.asarray(_swept(passes, sight)), "intersects")
+    near = rows(passes, row)
+    first, second = (edges[edge] - sight.sensors[near.sensor, None]).swapaxes(0, 1)
+    side = np.sign(_cross(first, second))
+    since, until = np.where(side == 0, np.inf, -np.inf), np.full(len(row), np.inf)
+    for way, through in ((first, 0 * first), (-second, 0 * first), (first - second, first)):
+        value = side * _cross(way, near.place[:, :2] - through)
+        slope = side * _cross(way, near.velocity)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            crossing = -value / slope
+        since = np.where(slope > 0, np.maximum(since, crossing), since)
+        until = np.where(slope < 0, np.minimum(until, crossing), until)
+        until[(slope == 0) & (value < 0)] = -np.inf
+    # Rounding must leave no chink between the shadows of two edges that meet.
+    return passes.without(row, near.ticks(since - 1e-7), near.ticks(until + 1e-7))
+
+
+def _in_steps(passes: Passes, sight: Sight, lines: SightLines) -> Passes:
+    step = np.full(len(passes.start), _OF_A_CELL * lines.relief.cell if lines.relief else np.inf)
+    if lines.roofs:
+        roofed = lines.roofs.footprints.tree.query(np.asarray(_swept(passes, sight)), "intersects")
+        step[roofed[0]] = np.minimum(step[roofed[0]], _ROOF_STEP)
+    metres = np.linalg.norm(passes.velocity, axis=1) * (passes.end - passes.start) / SECOND
+    steps = np.ceil(metres / step).astype(np.int64)
+    limits.TRACK_STEPS.check(int(steps.sum()))
+    (tested,) = steps.nonzero()
+    holes = [np.empty((3, 0), dtype=np.int64)]
+    for batch in batches(steps[tested] + 1, _BATCH):
+        owner, number = spread(steps[tested[batch]] + 1)
+        row = tested[batch][owner]
+        own, is_last = rows(passes, row), number == steps[row]
+        ticks = ((own.end - own.start) * (number / steps[row])).astype(np.int64)
+        times = np.where(is_last, own.end, own.start + ticks)
+        hidden = _hidden(own, times, sight, lines)
+        (left,) = (~is_last & (hidden | np.roll(hidden, -1))).nonzero()
+        since, until = times[left], times[left + 1]
+        changes = hidden[left] != hidden[left + 1]
+        edge, low, high = left[changes], since[changes], until[changes]
+        for _ in range(_HALVINGS if len(edge) else 0):
+            middle = (low + high) // 2
+            same = _hidden(rows(own, edge), middle, sight, lines) == hidden[edge]
+            low, high = np.where(same, middle, low), np.where(same, high, middle)
+        since[changes] = np.where(hidden[edge], since[changes], low)
+        until[changes] = np.where(hidden[edge], high, until[changes])
+        holes.append(np.array([row[left], since, until]))
+    return passes.without(*np.hstack(holes))
+
+
+def _cross(first: Floats, second: Floats) -> Floats:
+    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]

@@ -1,0 +1,206 @@
+"""The incidents of one run: how they are given, how long the run must be, and what they come to."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rdsim.model import checks
+from rdsim.model.clock import END_OF_TIME, SECOND, to_ticks
+from rdsim.model.errors import InputError, counted, listing, notify
+from rdsim.model.faults import AnyFault
+from rdsim.model.geometry.neighbours import nearest
+from rdsim.model.geometry.plane import lengths
+from rdsim.model.hardware import period_ticks
+from rdsim.model.incidents import (
+    DETECTION_KEYS,
+    AnyIncidents,
+    Detection,
+    Incidents,
+    RandomIncident,
+    Tracks,
+    lifetime,
+    stream_name,
+)
+from rdsim.model.plan import Plan
+from rdsim.model.results.incidents import (
+    CAUSES,
+    DETECTED,
+    Delay,
+    IncidentResult,
+    Outcomes,
+    SourceResult,
+)
+from rdsim.model.scenario import is_given, periods_in
+from rdsim.simulation.faults.checks import listed
+from rdsim.simulation.faults.conditions import FaultSchedule
+from rdsim.simulation.incidents.judge import Judge
+from rdsim.simulation.incidents.passes import near_any
+from rdsim.simulation.incidents.streams import draw_incidents
+from rdsim.simulation.scene import Scene
+
+# A run of no given length expects so many random incidents: as a rule, and to prove a `catch`.
+_ENOUGH, ENOUGH_FOR_CATCH = 1_000, 10_000
+# For their sake it grows to at most so many periods, which is about a year by default.
+_LONGEST_DEFAULT = 500_000
+
+
+def happenings(
+    plan: Plan,
+    faults: Iterable[AnyFault | RandomIncident],
+    energy: Any,
+    incidents: AnyIncidents,
+    settings: Mapping[str, Any],
+) -> tuple[tuple[AnyFault, ...], Incidents]:
+    """From the arguments of a run to its faults with their batteries, and its incidents."""
+    every: tuple[Any, ...] = listed(faults, energy)  # type: ignore[arg-type]
+    for name in settings:
+        checks.choice("argument", name, (*DETECTION_KEYS, "random_incidents"))
+    changes = {name: value for name, value in settings.items() if value is not None}
+    streams = [own for own in every if isinstance(own, RandomIncident)]
+    streams += checks.instances(
+        "random_incidents", changes.pop("random_incidents", ()), RandomIncident
+    )
+    found = incidents if isinstance(incidents, Incidents) else _read(plan, incidents)
+    # A scenario has its random incidents both among its faults and with its incidents.
+    random = (*found.random, *(own for own in streams if own not in found.random))
+    found = Incidents(found.given, random, replace(found.rule, **changes))
+    if not found and (unused := [k for k, v in vars(Detection()).items() if v != getattr(found.rule, k)]):
+        raise InputError(
+            f"there are no incidents, so there is no use for {listing(unused)}; give --incidents, "
+            "or [[random_incidents]] in the scenario or the file of faults"
+        )
+    return tuple(own for own in every if not isinstance(own, RandomIncident)), found
+
+
+def _read(plan: Plan, incidents: AnyIncidents) -> Incidents:
+    streams: list[RandomIncident] = []
+    if isinstance(incidents, list | tuple | RandomIncident):
+        items = [incidents] if isinstance(incidents, RandomIncident) else incidents
+        streams = [item for item in items if isinstance(item, RandomIncident)]
+        rest = [item for item in items if not isinstance(item, RandomIncident)]
+        is_source = len(rest) == 1 and not isinstance(rest[0], list | tuple)
+        incidents = rest[0] if is_source else rest or None
+    if incidents is not None and not isinstance(incidents, Tracks):
+        # The simulator's one use of a reader, so that a file or a DataFrame can be given as it is.
+        from rdsim.files.incidents import read_incidents
+
+        incidents = read_incidents(incidents, plan)
+    return Incidents(incidents, tuple(streams))
+
+
+def periods_with(
+    plan: Plan, periods: int, duration: float | str | None, incidents: Incidents
+) -> int:
+    """The length of a run. Unless it is given, it holds all given incidents and enough random."""
+    length, period = periods_in(plan, periods, duration), period_ticks(plan.hardware)
+    if is_given(periods, duration):
+        return length
+    if incidents.given:
+        length = max(length, -(-int(incidents.given.ends.max()) // period))
+    if incidents.random:
+        enough = _ENOUGH if incidents.rule.catch is None else ENOUGH_FOR_CATCH
+        seconds = enough / sum(1 / float(stream.every) for stream in incidents.random)
+        ticks = to_ticks(seconds + max(map(lifetime, incidents.random)))
+        length = max(length, min(-(-ticks // period), _LONGEST_DEFAULT))
+    return min(length, END_OF_TIME // period)
+
+
+def tracks_of(plan: Plan, incidents: Incidents, end: int, key: str) -> dict[str, Tracks]:
+    """The incidents of a run, by the names of their sources."""
+    found = {"given": incidents.given} if incidents.given else {}
+    drawn = draw_incidents(plan, incidents.random, end, key)
+    for number, (stream, tracks) in enumerate(zip(incidents.random, drawn, strict=True), 1):
+        name = stream_name(stream)
+        found[f"{name} ({number})" if name in found else name] = tracks
+    return found
+
+
+class Judged(NamedTuple):
+    result: IncidentResult
+    outcomes: Outcomes
+    caveats: tuple[str, ...]
+
+
+def judged(
+    scene: Scene, schedule: FaultSchedule, end: int, sources: Mapping[str, Tracks], rule: Detection
+) -> Judged:
+    parts = [tracks.only(np.flatnonzero(tracks.ends <= end)) for tracks in sources.values()]
+    judge = Judge(scene, schedule, end, rule)
+    outcomes = judge.outcomes(Tracks.together(parts))
+    hit = outcomes.causes == DETECTED
+    delays, by_source = outcomes.delays[hit] / SECOND, np.split(hit, np.cumsum([*map(len, parts)]))
+    misses = np.bincount(outcomes.causes[~hit], minlength=len(CAUSES)).tolist()
+    delay = None
+    if len(delays):
+        figures = delays.mean(), *np.percentile(delays, (50, 95, 100))
+        delay = Delay(*(round(float(figure), 9) for figure in figures))
+    result = IncidentResult(
+        count=len(hit),
+        detected=len(delays),
+        share=len(delays) / len(hit) if len(hit) else None,
+        delay=delay,
+        unfinished=sum(map(len, sources.values())) - len(hit),
+        causes={name: count for name, count in zip(CAUSES, misses, strict=True) if count},
+        sources=tuple(
+            SourceResult(name, len(own), int(own.sum()))
+            for name, own in zip(sources, by_source, strict=False)
+        ),
+        rule=rule,
+    )
+    caveats = [caveat for tracks in sources.values() for caveat in tracks.caveats]
+    caveats += _on_the_sample(result, sources) + _on_the_ground(scene, judge, outcomes.tracks)
+    return Judged(result, outcomes, tuple(caveats))
+
+
+def judged_alone(plan: Plan, tracks: Tracks, rule: Detection) -> Outcomes:
+    """Without faults, objects or causes, for those who try many plans."""
+    judge = Judge(Scene(plan), FaultSchedule(plan), int(tracks.ends.max(initial=0)), rule)
+    return judge.outcomes(tracks, causes=False)
+
+
+def _on_the_sample(result: IncidentResult, sources: Mapping[str, Tracks]) -> list[str]:
+    caveats, catch = [], result.rule.catch
+    if "given" in sources and (cut := len(sources["given"]) - result.sources[0].count):
+        caveats.append(
+            f"the run's end leaves out {cut:,} of {counted(len(sources['given']), 'given incident')}"
+            "; give a longer run, or no length"
+        )
+    if empty := [own.name for own in result.sources if not own.count and own.name != "given"]:
+        caveats.append(f"no incident {listing(empty)} ended within the run; give a longer one")
+    # Clopper and Pearson's test would need SciPy. Wilson's is close, and also holds for a share of 1.
+    if catch and result.share and result.ok and sources.keys() != {"given"}:
+        if result.share - catch < 1.96 * math.sqrt(catch * (1 - catch) / result.count) or catch == 1:
+            caveats.append(
+                f"{counted(result.count, 'random incident')} cannot prove that the share reaches "
+                f"{100 * catch:g} %, as chance may have helped; a longer run tells more"
+            )
+    return caveats
+
+
+def _on_the_ground(scene: Scene, judge: Judge, tracks: Tracks) -> list[str]:
+    if not (len(tracks) and scene.plan.sensors and (relief := judge.lines.relief)):
+        return []
+    sensor = nearest(tracks.places[:, :2], scene.sight.sensors)
+    near = lengths(tracks.places[:, :2] - scene.sight.sensors[sensor]) <= scene.sight.reach[sensor]
+    lost = np.unique(tracks.owners[near][np.isnan(relief.ground(tracks.places[near]))])
+    return [
+        f"the terrain has no height under a part of {counted(len(lost), 'incident')}, such as "
+        f"{tracks.ids[first]!r}, which counts as hidden there; add a tile with data"
+        for first in lost[:1].tolist()
+    ]
+
+
+def notify_strays(scene: Scene, sources: Mapping[str, Tracks]) -> None:
+    """Of tracks that never come into any sensor's range, as they may be in the wrong place."""
+    for name, tracks in sources.items():
+        (far,) = (~near_any(tracks, scene.sight)).nonzero()
+        if len(far) and (name == "given" or len(far) == len(tracks)):
+            which = f"{name} incident" if name == "given" else "incident"
+            notify(
+                f"{len(far):,} of {counted(len(tracks), which)}{f' {name}' * (name != 'given')} "
+                f"never come into the range of any sensor, such as {tracks.ids[far[0]]!r}"
+                + "; check their coordinates and their unit" * (len(far) == len(tracks))
+            )
