@@ -8,7 +8,7 @@ padded. Times are ticks.
 import math
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
@@ -440,7 +440,7 @@ def _caveats(found: Judgement) -> Iterator[str]:
 
 
 def _flags(hardware: Hardware) -> str:
-    own: Mapping[str, float | None] = {key: getattr(hardware, key) for key in _OWN_SETTINGS}
-    flags = [f"--{key.replace('_', '-')} {value:.12g}" for key, value in own.items() if value]
+    values = {key: getattr(hardware, key) for key in _OWN_SETTINGS}
+    flags = [f"--{key.replace('_', '-')} {value:.12g}" for key, value in values.items() if value]
     scans = ["--sees-while-turning"] * hardware.sees_while_turning
     return " ".join(["--independent --turning shortest --free-running", *flags, *scans])

@@ -4,7 +4,6 @@ A planner may put an object on the very rim of a sector, and a relay at the very
 the table's digits are checked to give the plan back.
 """
 
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from rdsim.files.earth import headings_of
+from rdsim.files.export.cameras import quietly_replaced
 from rdsim.files.export.placement import (
     DEGREE_DIGITS,
     METRE_DIGITS,
@@ -20,6 +20,8 @@ from rdsim.files.export.placement import (
     aims_of,
     facings_of,
     lonlat_in,
+    nodes_and_sink,
+    rounded_points,
 )
 from rdsim.files.export.settings import Settings, links_of, settings_for
 from rdsim.files.export.views import Target, View, views_of
@@ -27,21 +29,20 @@ from rdsim.files.export.wording import about, metres, number, the_rest, tilt_rem
 from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import Row, write_csv
 from rdsim.files.problem.heights import TERRAIN_COLUMN
-from rdsim.files.tours.columns import PLANNED_MOUNT
+from rdsim.files.tours.columns import EXACT, PLANNED_MOUNT
 from rdsim.model.clock import TOLERANCE
-from rdsim.model.errors import InputError, Notice, notify
+from rdsim.model.errors import InputError, notify
 from rdsim.model.geometry.plane import positions
 from rdsim.model.ground import has_heights
 from rdsim.model.hardware import KEYS, Hardware, differences
 from rdsim.model.nodes import Stop
-from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of, tours_of
+from rdsim.model.plan import Plan, hardware_of, sink_of, tours_of
 from rdsim.model.scenario import default_periods
 from rdsim.model.terrain import terrain_name
 from rdsim.simulation import Network, PreparedPlan, Sight
 
 _PLACE = ("id", "kind", "existing", "x", "y", "latitude", "longitude")
 _STOP = ("stop", "bearing", "dwell", "offset", "start")
-_EXACT = ("exact_x", "exact_y", "exact_heading")
 # A spreadsheet's cell holds 32,767 units of UTF-16. This leaves room to count what is left out.
 _LONGEST_CELL = 32_000
 
@@ -79,7 +80,7 @@ def _further_columns(
     if any(aim.wait and aim.has_dwell_limits for aims in tours for aim in aims):
         columns.append("period_wait")
     if not survives_rounding(plan, plane, tours, facings):
-        columns += [*_EXACT, *["exact_facing"] * faced]
+        columns += (name for name in EXACT if faced or name != "exact_facing")
     return columns
 
 
@@ -182,11 +183,11 @@ def _cell(value: object) -> object:
 
 
 def _places(plan: Plan, plane: str | None) -> Iterator[Row]:
-    points = np.vstack([positions(nodes_of(plan)), sink_of(plan)])
-    metres = (points.round(METRE_DIGITS) + 0.0).tolist()  # the sum turns -0.0 into 0.0
+    points = nodes_and_sink(plan)
+    metres = rounded_points(points, METRE_DIGITS).tolist()
     if plane is None:
         return ([x, y, None, None] for x, y in metres)
-    degrees = (lonlat_in(plan, plane)(points).round(DEGREE_DIGITS) + 0.0).tolist()
+    degrees = rounded_points(lonlat_in(plan, plane)(points), DEGREE_DIGITS).tolist()
     # As decimals, so that a place near Greenwich gets no exponent, which a GPS would not take.
     return (
         [x, y, Decimal(repr(lat)), Decimal(repr(lon))]
@@ -226,9 +227,7 @@ def _rounded(
     places = zip(plan.relays, positions(plan.relays).round(METRE_DIGITS).tolist(), strict=True)
     relays = [replace(relay, x=x, y=y) for relay, (x, y) in places]
     x, y = np.round(sink_of(plan), METRE_DIGITS).tolist()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)  # given when the plan was first built
-        return replace(plan, sensors=sensors, relays=relays, sink=(x, y))
+    return quietly_replaced(plan, sensors=sensors, relays=relays, sink=(x, y))
 
 
 def _same_moves(plan: Plan, rounded: Plan) -> bool:

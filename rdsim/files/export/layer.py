@@ -20,6 +20,7 @@ from rdsim.files.export.placement import (
     aims_of,
     facings_of,
     lonlat_in,
+    rounded_points,
 )
 from rdsim.files.export.views import View, views_of
 from rdsim.files.io.input import StrPath
@@ -244,7 +245,7 @@ def _geometry(shapes: list[BaseGeometry], digits: int) -> Document | None:
         areas = _parts([_rounded_area(part, digits) for part in parts], dimension)
         drawn: list[Any] = [_rings(area, digits) for area in areas]
     else:
-        lines = [_rounded(shapely.get_coordinates(part), digits).tolist() for part in parts]
+        lines = [rounded_points(shapely.get_coordinates(part), digits).tolist() for part in parts]
         drawn = lines if dimension else lines[0]
     if len(drawn) == 1:
         return {"type": _TYPES[dimension], "coordinates": drawn[0]}
@@ -258,7 +259,7 @@ def _parts(shapes: list[BaseGeometry], dimension: int) -> list[BaseGeometry]:
 
 
 def _rounded_area(area: BaseGeometry, digits: int) -> BaseGeometry:
-    rounded = shapely.transform(area, lambda points: _rounded(points, digits))
+    rounded = shapely.transform(area, lambda points: rounded_points(points, digits))
     if rounded.is_valid:
         return rounded
     # Rounding has made the edges of a thin part cross. Snapping is slower, but stays valid.
@@ -270,10 +271,6 @@ def _rings(area: BaseGeometry, digits: int) -> list[Any]:
     """The outer ring counterclockwise, and holes clockwise."""
     rings = []
     for number, ring in enumerate(shapely.get_rings(area)):
-        points = _rounded(shapely.get_coordinates(ring), digits).tolist()
+        points = rounded_points(shapely.get_coordinates(ring), digits).tolist()
         rings.append(points if shapely.is_ccw(ring) == (number == 0) else points[::-1])
     return rings
-
-
-def _rounded(points: Floats, digits: int) -> Floats:
-    return points.round(digits) + 0.0  # the sum turns -0.0 into 0.0

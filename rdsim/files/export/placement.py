@@ -15,7 +15,7 @@ from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.geometry.transforms import anchor_of, system, to_lonlat
 from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import Sensor
-from rdsim.model.plan import Plan, hardware_of, sink_of, tours_of
+from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of, tours_of
 
 # Decimals: a tenth of a millimetre in degrees, and the model's own slack in metres.
 DEGREE_DIGITS, METRE_DIGITS = 9, 6
@@ -76,6 +76,14 @@ def plane_of(plan: Plan, crs: str | None, needed: bool) -> str | None:
 def lonlat_in(plan: Plan, plane: str) -> Callable[[Floats], Floats]:
     """Converts the plan's points, all by the same change of datum."""
     return partial(to_lonlat, plane, anchor=anchor_of(plane, np.array([sink_of(plan)])))
+
+
+def nodes_and_sink(plan: Plan) -> Floats:
+    return np.vstack([positions(nodes_of(plan)), sink_of(plan)])
+
+
+def rounded_points(points: Floats, digits: int) -> Floats:
+    return points.round(digits) + 0.0  # the sum turns -0.0 into 0.0
 
 
 def stretch_remarks(plan: Plan, plane: str) -> Iterator[str]:

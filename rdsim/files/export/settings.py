@@ -12,16 +12,23 @@ from typing import NamedTuple
 import numpy as np
 
 from rdsim.files.export.cameras import Cameras, lost_to_rounding, quietly_replaced
-from rdsim.files.export.placement import Aim, aims_of, facings_of, lonlat_in
+from rdsim.files.export.placement import (
+    Aim,
+    aims_of,
+    facings_of,
+    lonlat_in,
+    nodes_and_sink,
+    rounded_points,
+)
 from rdsim.files.export.wording import number
 from rdsim.model.clock import SECOND, TOLERANCE, to_seconds, to_ticks
 from rdsim.model.errors import InputError, counted, listing
-from rdsim.model.geometry.plane import Floats, positions
+from rdsim.model.geometry.plane import Floats
 from rdsim.model.hardware import period_ticks
 from rdsim.model.motor import Motor
 from rdsim.model.mounts import mounts_under
 from rdsim.model.nodes import Sensor, Stop
-from rdsim.model.plan import Plan, Planning, nodes_of, sink_of, tours_of
+from rdsim.model.plan import Plan, Planning, nodes_of, tours_of
 from rdsim.model.results.result import Tolerance
 from rdsim.model.scenario import default_periods
 from rdsim.model.tour import Tour
@@ -35,7 +42,7 @@ _MORE_FOR_DEGREES = 5
 _SHARE_OF_MARGIN = 0.1
 # Degrees and metres.
 _FINEST_WORK = 0.1
-# Ticks by which two times may differ through floats alone.
+# Ticks by which two times may differ through floats alone, far below the verdict's tolerance.
 _NOISE = TOLERANCE // 20
 
 
@@ -206,7 +213,7 @@ class _Rounding:
         self._plan, self._aims = plan, list(aims_of(plan, plane))
         self._facings = facings_of(plan, plane)
         self._lonlat = None if plane is None else lonlat_in(plan, plane)
-        self._points = np.vstack([positions(nodes_of(plan)), sink_of(plan)])
+        self._points = nodes_and_sink(plan)
         # A mount or an existing node stands where it stands, whatever digits name its place.
         fixed = {(node.x, node.y) for node in nodes_of(plan) if node.existing}
         fixed |= {(sensor.x, sensor.y) for sensor in plan.sensors if sensor.mount}
@@ -220,7 +227,7 @@ class _Rounding:
         points, count = self._points, digits.place
         if self._lonlat:
             points, count = self._lonlat(points)[:, ::-1], count + _MORE_FOR_DEGREES
-        rounded = (points.round(count) + 0.0).tolist()  # the sum turns -0.0 into 0.0
+        rounded = rounded_points(points, count).tolist()
         return [(f"{first:.{count}f}", f"{second:.{count}f}") for first, second in rounded]
 
     def plan(self, digits: Digits) -> Plan:
@@ -308,8 +315,6 @@ def links_of(network: Network) -> set[frozenset[int]]:
     return {frozenset((first[a], first[b])) for a, b in network.radio_links.tolist()}
 
 
-# Ticks for which two looks may overlap. That is float noise, and far below the verdict's tolerance.
-_OVERLAP = TOLERANCE // 20
 # Rounding takes less than this from an object.
 _SPARE = SECOND // 2
 # Teams are small, so delays that still grow after so many passes go round in a circle.
@@ -387,7 +392,7 @@ def rounded_offsets(
             # Together they have to last as long as they did.
             later = rounded[a].starts[i] - planned[a].starts[i]
             earlier = planned[b].ends[j] - rounded[b].ends[j]
-        least = planned[b].offset - planned[a].offset - max(gap, 0) + later + earlier - _OVERLAP
+        least = planned[b].offset - planned[a].offset - max(gap, 0) + later + earlier - _NOISE
         leads.append((a, b, -(-least // step)))
     steps = _delayed(nearest, sorted(leads))
     # A start beyond the lap is named within it, unless that takes more digits.

@@ -156,6 +156,7 @@ def _guess(data: bytes) -> str:
     return "utf-8" if sound >= damaged else "cp1252"
 
 
+# What zipfile raises for an archive that is damaged, and for one that it does not support.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
 _UNSUPPORTED = (RuntimeError, OverflowError)
 
