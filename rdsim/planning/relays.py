@@ -94,9 +94,13 @@ def spanning_tree(sites: Floats) -> Ints:
     """The edges of a Euclidean minimum spanning tree of distinct sites."""
     pairs = neighbour_pairs(sites)
     # SciPy reads a weight near 0 as no edge; adding a constant leaves the tree as it is.
-    weight = lengths(sites[pairs[:, 0]] - sites[pairs[:, 1]]) + 1
+    weight = _gaps(sites, pairs) + 1
     tree = minimum_spanning_tree(pair_graph(pairs, len(sites), weight)).tocoo()
     return np.column_stack([tree.row, tree.col]).astype(np.int64)
+
+
+def _gaps(sites: Floats, pairs: Ints) -> Floats:
+    return lengths(sites[pairs[:, 0]] - sites[pairs[:, 1]])
 
 
 def neighbour_pairs(sites: Floats) -> Ints:
@@ -129,7 +133,7 @@ def thrifty_relays(sites: Floats, radio_range: float) -> Floats:
     """
     sites = np.unique(sites, axis=0)
     pairs = neighbour_pairs(sites)
-    costs = relays_needed(lengths(sites[pairs[:, 0]] - sites[pairs[:, 1]]), radio_range)
+    costs = relays_needed(_gaps(sites, pairs), radio_range)
     triples = _triples(pairs[costs <= _LONGEST + 1])
     groups = DisjointSet(range(len(sites)))
     junctions = []
@@ -226,7 +230,7 @@ class FreeGround:
             return relays
         pairs = neighbour_pairs(nodes)
         pairs = pairs[island[pairs[:, 0]] != island[pairs[:, 1]]]
-        pairs = pairs[np.argsort(lengths(nodes[pairs[:, 0]] - nodes[pairs[:, 1]]), kind="stable")]
+        pairs = pairs[np.argsort(_gaps(nodes, pairs), kind="stable")]
         joined, tried, added = DisjointSet(range(count)), set(), [relays]
 
         def join(first: int, second: int) -> None:
@@ -412,7 +416,7 @@ class _Cuts:
                 [pairs, self._ends[neighbour_pairs(sites[self._ends])], *self._across()]
             )
         pairs = np.unique(np.sort(pairs, axis=1), axis=0)
-        costs = relays_needed(lengths(sites[pairs[:, 0]] - sites[pairs[:, 1]]), radio_range)
+        costs = relays_needed(_gaps(sites, pairs), radio_range)
         reached, joint = self._cut_tree.depth, self._joint.tolist()
         return [
             (cost, first, second)

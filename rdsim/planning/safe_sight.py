@@ -107,6 +107,9 @@ class Views(NamedTuple):
     half: Floats
     """Degrees by which a heading may differ from the bearing."""
 
+    def rows(self, chosen: Bools | slice) -> "Views":
+        return Views(self.site[chosen], self.item[chosen], self.bearing[chosen], self.half[chosen])
+
 
 def side_by_side(sector: Ints, bearing: Floats, half: Floats) -> Floats:
     """Bearings in [0, 360), some a revolution on, so that each sector's windows overlap most.
@@ -222,7 +225,7 @@ class SafeSight:
     def views(self, sites: Floats, points: Floats) -> Views:
         site, item = pairs_within(sites, points, max(self.reach, 0) + 2 * SLACK)
         bearing, half = self.windows(sites[site], points[item])
-        return Views(site[half >= 0], item[half >= 0], bearing[half >= 0], half[half >= 0])
+        return Views(site, item, bearing, half).rows(half >= 0)
 
     def around(self, points: Floats) -> Self:
         """A smaller copy, which answers only for these points."""

@@ -112,10 +112,8 @@ class Spender:
         curve = {p: (min(w, served) if p < price else w, n) for p, (w, n) in self._curve.items()}
         curve[most] = max((self._weight(full), self._bought(full)), curve.get(most, (0, 0)))
         curve[min(price, most)] = served, self._bought(best)
-        weights, unit = (
-            accumulate((curve[p][0] for p in sorted(curve)), max),
-            self._rounds.repertoire.unit,
-        )
+        weights = accumulate((curve[p][0] for p in sorted(curve)), max)
+        unit = self._rounds.repertoire.unit
         purchases = (
             Purchase(curve[p][1], weight, cost_in(p, unit))
             if self._problem.models

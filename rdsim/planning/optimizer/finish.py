@@ -38,13 +38,16 @@ def sensors_in(teams: Iterable[Team], problem: Problem, repertoire: Repertoire) 
     return sensors_of((own for team in teams for draft in team for own in copies(draft)), problem)
 
 
+def changed_tours(problem: Problem, sensors: Sequence[Sensor]) -> tuple[str, ...]:
+    """The ids of the existing sensors that have new tours. They come first among the `sensors`."""
+    pairs = zip(existing_sensors(problem).values(), sensors, strict=False)
+    return tuple(a.id for a, b in pairs if (a.stops, a.offset) != (b.stops, b.offset))
+
+
 def plan_of(problem: Problem, start: Start, teams: Sequence[Team], record: Planning) -> Plan:
     cost = cost_in(price_of(teams), start.repertoire.unit) if problem.models else None
-    sensors, old = sensors_in(teams, problem, start.repertoire), existing_sensors(problem).values()
-    # The existing sensors come first.
-    pairs = zip(old, sensors, strict=False)
-    changed = tuple(a.id for a, b in pairs if (a.stops, a.offset) != (b.stops, b.offset))
-    new_tours = changed if start.present else None
+    sensors = sensors_in(teams, problem, start.repertoire)
+    new_tours = changed_tours(problem, sensors) if start.present else None
     record = replace(record, unserved=start.unserved, cost=cost, new_tours=new_tours)
     return completed(problem, sensors, record, thrifty=True)
 

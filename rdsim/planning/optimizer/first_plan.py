@@ -69,11 +69,16 @@ def first_plan(problem: Problem, deadline: float, halved: Container[int] = ()) -
     once = {item for item, site in lacking.items() if site}
     # What cannot be served twice is still served once. A budget's search shares out the time of
     # full sensors anew, so it begins without the objects that they have no time for.
-    full = {item.id for item in unserved if item.reason == "existing_full"}
-    crowded = {n for n in once if problem.budget is not None and problem.objects[n].id in full}
+    crowded = set() if problem.budget is None else once & crowded_out_of(problem, unserved)
     single = once - crowded
     needs = [need._replace(times=1) if n in single else need for n, need in enumerate(needs)]
     return Start(repertoire, needs, scheduler.relieved(teams, crowded), unserved, present, once)
+
+
+def crowded_out_of(problem: Problem, unserved: Iterable[Unserved]) -> set[int]:
+    """The objects that existing sensors see, but have no time for."""
+    ids = {item.id for item in unserved if item.reason == "existing_full"}
+    return {number for number, item in enumerate(problem.objects) if item.id in ids}
 
 
 def _lacking(teams: Iterable[Team], scheduler: Scheduler) -> dict[int, Site | None]:

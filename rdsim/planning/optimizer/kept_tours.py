@@ -18,7 +18,7 @@ from rdsim.model.results.spending import is_within, new_cost
 from rdsim.planning.completion import completed
 from rdsim.planning.drafts import Draft, sensors_of
 from rdsim.planning.optimizer.budget import with_leftovers
-from rdsim.planning.optimizer.finish import failing_in
+from rdsim.planning.optimizer.finish import changed_tours, failing_in
 from rdsim.planning.optimizer.first_plan import ONE_VIEW, Start
 from rdsim.planning.optimizer.teams import served_by
 from rdsim.planning.timing import tour_of
@@ -139,9 +139,7 @@ class KeptTours:
         order = {node.id: number for number, node in enumerate(problem.existing)}
         sensors = [*self._sensors, *(rest.sensors if rest else ())]
         sensors.sort(key=lambda sensor: order.get(sensor.id, len(order)))
-        old = existing_sensors(problem).values()
-        pairs = zip(old, sensors, strict=False)
-        changed = tuple(a.id for a, b in pairs if (a.stops, a.offset) != (b.stops, b.offset))
+        changed = changed_tours(problem, sensors)
         cost = (new_cost(rest) if rest else 0.0) if problem.models else None
         unserved = tuple(self._unserved(made))
         record = replace(self._record, unserved=unserved, cost=cost, new_tours=changed)

@@ -35,7 +35,7 @@ from rdsim.planning.optimizer.finish import (
     sensors_in,
     with_present_tours,
 )
-from rdsim.planning.optimizer.first_plan import Start, first_plan
+from rdsim.planning.optimizer.first_plan import Start, crowded_out_of, first_plan
 from rdsim.planning.optimizer.kept_tours import bounded, is_perfect, rank, ways_to_keep
 from rdsim.planning.optimizer.repertoire import cost_in
 from rdsim.planning.optimizer.rounds import GRACE, Driver, Progress, Rounds, default_effort, do
@@ -114,9 +114,7 @@ def _optimized(
     rounds = Rounds(problem, start, options.seed, steps)
     # Some time is kept for the tasks that are running, and for sharing out spare time.
     deadline = limit - finish - min(2 * GRACE + finish / 4, (options.time_limit or 0) / 10)
-    full = {item.id for item in start.unserved if item.reason == "existing_full"}
-    crowded_out = (n for n, item in enumerate(problem.objects) if item.id in full)
-    servable = sorted({*rounds.served} - start.once | {*crowded_out})
+    servable = sorted({*rounds.served} - start.once | crowded_out_of(problem, start.unserved))
     teams, record = _searched(
         problem, rounds, servable, start, options, record, deadline, progress, interrupts
     )

@@ -42,9 +42,6 @@ class Program:
         self._starts = [0]
         self._entries: list[tuple[int, float]] = []
 
-    def __len__(self) -> int:
-        return len(self._columns)
-
     @property
     def entries(self) -> int:
         return len(self._entries)

@@ -120,11 +120,7 @@ def families_at(sites: Floats, points: Floats, sight: SafeSight) -> list[Family]
     views, families = sight.views(sites, points), []
     bounds = np.searchsorted(views.site, np.arange(len(sites) + 1)).tolist()
     for first, end in pairwise(bounds):
-        items, bearing, half = (
-            views.item[first:end],
-            views.bearing[first:end],
-            views.half[first:end],
-        )
+        _, items, bearing, half = views.rows(slice(first, end))
         # Turning counterclockwise loses nothing until some window ends.
         held = np.zeros((len(items), len(points)), dtype=bool)
         held[:, items] = turn_between(bearing, (bearing + half)[:, None]) <= half + 1e-9
@@ -161,10 +157,8 @@ def _families_of(
     numbers: dict[Family, int] = {}
     cells, kinds = [cell[:0]], [cell[:0]]
     for count in np.unique(counts[counts > 0]).tolist():
-        own, members = (
-            np.flatnonzero(counts == count),
-            item[counts[cell] == count].reshape(-1, count),
-        )
+        own = np.flatnonzero(counts == count)
+        members = item[counts[cell] == count].reshape(-1, count)
         step = max(_BATCH // count**3, 16)
         for first in range(0, len(own), step):
             these, items = own[first : first + step], members[first : first + step]

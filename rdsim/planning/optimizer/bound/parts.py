@@ -254,7 +254,7 @@ def parts_of(wants: Wants, places: Places, work: float, *, ample: bool = False) 
 def _by_strips(
     kind: str, points: Floats, shares: Floats, places: Places, _: float
 ) -> Iterator[tuple[Ints, int, float]]:
-    waiting = [np.arange(len(points))]
+    waiting, most = [np.arange(len(points))], _MOST_ENTRIES[kind]
     few = kind == "cover" and places.mounts is not None and len(places.mounts) <= FEW_MOUNTS
     while waiting:
         own = waiting.pop()
@@ -264,9 +264,7 @@ def _by_strips(
         # The most demanding stay, in an order that thins a crowd evenly.
         own = own[np.random.default_rng(0).permutation(len(own))]
         own = own[np.argsort(-shares[own], kind="stable")]
-        while (entries := _entries(kind, points[own], places)) > _MOST_ENTRIES[kind] and len(
-            own
-        ) > 9:
+        while (entries := _entries(kind, points[own], places)) > most and len(own) > 9:
             own = own[: len(own) * 3 // 4]
         yield np.sort(own), 0, len(own) + entries / (10 if kind == "time" else 100)
 

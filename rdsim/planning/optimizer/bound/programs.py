@@ -79,10 +79,8 @@ def _families(part: Part, model: Model) -> list[Option]:
         areas = None if areas is None else shapely.transform(areas, lambda xy: xy - origin)
         cells = 20_000 + 400 * len(points)
         new = families_anywhere(points - origin, sight.reach, sight.widest, cells, halfway, areas)
-    old, limits = (
-        families_at(model.existing, points, sight),
-        (model.ticks / part.places.ticks, model.stops),
-    )
+    old = families_at(model.existing, points, sight)
+    limits = model.ticks / part.places.ticks, model.stops
     return [
         Option(list(bits(reduce(or_, family))), family, price, most, None, *limits)
         for families, price, most in ((old, 0, 1), (new, model.price, math.inf))
@@ -249,9 +247,8 @@ def _solve_group(part: Part, options: list[Option], second_pass: bool) -> tuple[
     else:
         bound = program.solve(seconds=seconds, method="ipm").bound
     # The allowance is far wider than the solver's tolerances.
-    return math.ceil(
-        max(0, bound * (1 - 1e-5) - 1e-4) * unit
-    ), not branching and program.entries <= larger
+    least = math.ceil(max(0, bound * (1 - 1e-5) - 1e-4) * unit)
+    return least, not branching and program.entries <= larger
 
 
 class Tally:
@@ -345,7 +342,7 @@ def _solved(parts: list[Part], weights: Floats, price: int, deadline: float) -> 
     if program.entries <= (
         _CEILING_SMALL[parts[0].kind] if deadline == math.inf and not easy else _CEILING_TIMED
     ):
-        values, tighter = program.solve(nodes=300, seconds=deadline - time.time())
+        values, tighter = program.solve(nodes=_NODES, seconds=deadline - time.time())
         bound = max(bound, tighter)
     sites = (
         [] if values is None else [o.site for v, o in bought.items() if o.site and values[v] > 0.5]

@@ -175,17 +175,11 @@ _HEAT, _GROWTH, _DECAY = 0.1, 0.2, 0.002
 @inner
 def _try(tiling: Tiling, tile: int, commit: bool) -> float:
     """The weight that would be gained if the tile on trial took this one's place. Or do that."""
-    trial, near, holds, covers = (
-        tiling.tiles[-1],
-        tiling.near[tile],
-        tiling.holds[tile],
-        tiling.covers,
-    )
+    trial, covers = tiling.tiles[-1], tiling.covers
+    near, holds = tiling.near[tile], tiling.holds[tile]
     for sector in range(len(trial) - 2):
-        tiling.aims[0, sector], tiling.aims[1, sector] = (
-            math.cos(trial[2 + sector]),
-            math.sin(trial[2 + sector]),
-        )
+        tiling.aims[0, sector] = math.cos(trial[2 + sector])
+        tiling.aims[1, sector] = math.sin(trial[2 + sector])
     gain = 0.0
     for place in range(1, near[0] + 1):
         item = near[place]

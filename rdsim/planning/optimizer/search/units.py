@@ -44,8 +44,7 @@ def fresh_layouts(region: Region, drafts: Sequence[Draft], rng: np.random.Genera
         if routine.hardware.pan_range is not None:
             views = _within_pan(routine, views, facings)
         kept = allowed[views.site] & servable[views.item] & (views.half >= 0)
-        views = Views(views.site[kept], views.item[kept], views.bearing[kept], views.half[kept])
-        layouts = cut_layouts(sites, owners, views, number, rng)
+        layouts = cut_layouts(sites, owners, views.rows(kept), number, rng)
         classes = _classes(layouts, region, routine)
         found.append(undominated(layouts, len(region.points), classes))
     return joined(*found)
@@ -216,9 +215,8 @@ def motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> Mo
     wide = np.array([routine.sight.angle >= 180 for routine in routines])[layouts.routines] & ~fixed
     pairs = np.empty(0, dtype=np.int64)
     if repertoire.by_mount:
-        place = np.unique(repertoire.mounts_at(layouts.sites), axis=0, return_inverse=True)[
-            1
-        ].reshape(-1)
+        mounts = repertoire.mounts_at(layouts.sites)
+        place = np.unique(mounts, axis=0, return_inverse=True)[1].reshape(-1)
         pairs = np.unique(place[rows] * len(region.objects) + layouts.items, return_inverse=True)[1]
     return Motors(
         layouts.routines,
