@@ -23,6 +23,14 @@ from rdsim.model.problem import Problem
 from rdsim.planning.drafts import Draft, needs_of, split_evenly
 from rdsim.planning.safe_sight import SafeSight
 
+# Planning uses part of the simulator's slack against rounding, and leaves it the rest.
+_ROOM = SLACK / 2
+# Pairs of neighbours in one sweep, which keeps dense fields within memory and the cache.
+_BATCH = 50_000
+
+# The last and the first heading that see an object, and the object.
+_Window = tuple[float, float, int]
+
 
 class Disk(NamedTuple):
     x: float
@@ -67,12 +75,6 @@ def staff(
         )
         for tour in tours
     ]
-
-
-# Planning uses part of the simulator's slack against rounding, and leaves it the rest.
-_ROOM = SLACK / 2
-# Pairs of neighbours in one sweep, which keeps dense fields within memory and the cache.
-_BATCH = 50_000
 
 
 def find_disks(points: Floats, weights: Ints, radius: float, hole: float = 0) -> list[Disk]:
@@ -183,10 +185,6 @@ def _sweep(
     gain[own] += np.add.reduceat((gained * wraps)[order], first)
     centre[own] += radius * directions(direction)
     return gain, centre
-
-
-# The last and the first heading that see an object, and the object.
-_Window = tuple[float, float, int]
 
 
 def sectors_of(

@@ -33,6 +33,21 @@ from rdsim.model.mounts import ONE_MOUNT, mounts_under
 from rdsim.model.nodes import Relay, Sensor, fresh_ids
 from rdsim.simulation import cut_tree_in, joined
 
+# Junctions are sought where the tree spends up to this many relays on an edge.
+_MOST_ON_AN_EDGE = 3
+_STARS_AT_ONCE = 20_000
+
+# A detour is sought among about this many places at the most.
+_MOST_PLACES = 20_000
+# Metres from other nodes, so that no rounding puts a relay on their mount.
+_APART = 1.5 * ONE_MOUNT
+
+# A loop is followed this far toward the sink. A longer one gains enough by then.
+_LONGEST_LOOP = 200
+_NEIGHBOURS = 8
+# Rounds of loops that may free no mount, before the rest are left as they are.
+_IDLE_ROUNDS = 2
+
 
 def central_site(sites: Floats) -> tuple[float, float]:
     """The site nearest to the centroid."""
@@ -120,11 +135,6 @@ def neighbour_pairs(sites: Floats) -> Ints:
     return np.column_stack(np.divmod(np.unique(pairs[:, 0] * len(sites) + pairs[:, 1]), len(sites)))
 
 
-# Junctions are sought where the tree spends up to this many relays on an edge.
-_LONGEST = 3
-_BATCH = 20_000
-
-
 def thrifty_relays(sites: Floats, radio_range: float) -> Floats:
     """Places of relays that link all sites: never more than the spanning tree takes.
 
@@ -134,16 +144,16 @@ def thrifty_relays(sites: Floats, radio_range: float) -> Floats:
     sites = np.unique(sites, axis=0)
     pairs = neighbour_pairs(sites)
     costs = relays_needed(_gaps(sites, pairs), radio_range)
-    triples = _triples(pairs[costs <= _LONGEST + 1])
+    triples = _triples(pairs[costs <= _MOST_ON_AN_EDGE + 1])
     groups = DisjointSet(range(len(sites)))
     junctions = []
-    for cost in range(1, _LONGEST + 1):
+    for cost in range(1, _MOST_ON_AN_EDGE + 1):
         for first, second in pairs[costs == cost - 1].tolist():
             groups.merge(first, second)
         held = np.sort(np.array([groups[site] for site in range(len(sites))])[triples], axis=1)
         triples = triples[(held[:, 0] < held[:, 1]) & (held[:, 1] < held[:, 2])]
         stars: list[tuple[float, list[int], list[float]]] = []
-        for batch in np.array_split(triples, len(triples) // _BATCH + 1):
+        for batch in np.array_split(triples, len(triples) // _STARS_AT_ONCE + 1):
             places, prices = _cheapest_stars(sites[batch], radio_range, min(cost, 2))
             good = prices < 2 * cost
             stars += zip(
@@ -180,12 +190,6 @@ def _cheapest_stars(corners: Floats, radio_range: float, hops: int) -> tuple[Flo
             better = prices < price
             best[better], price[better] = places[better], prices[better]
     return best, price
-
-
-# A detour is sought among about this many places at the most.
-_MOST_PLACES = 20_000
-# Metres from other nodes, so that no rounding puts a relay on their mount.
-_APART = 1.5 * ONE_MOUNT
 
 
 class FreeGround:
@@ -279,13 +283,6 @@ class FreeGround:
         return places[path[:-1]]
 
 
-# A loop is followed this far toward the sink. A longer one gains enough by then.
-_LONGEST_LOOP = 200
-_NEIGHBOURS = 8
-# Rounds of loops that may free no mount, before the rest are left as they are.
-_TRIES = 2
-
-
 def second_routes(sensors: Floats, relays: Floats, sink: Floats, ground: FreeGround) -> Floats:
     """More relays, so that no node's failure cuts off another sensor.
 
@@ -315,7 +312,7 @@ def routes_round_mounts(
     added = best = relays[:0]
     fewest, idle = math.inf, 0
     # Links that are hardly longer than a mount is wide leave no room, and the search would be long.
-    while idle < _TRIES and ground.radio_range >= 3 * ONE_MOUNT:
+    while idle < _IDLE_ROUNDS and ground.radio_range >= 3 * ONE_MOUNT:
         every = np.vstack([relays, added])
         mounts = np.array(mounts_under(sensors, numbered_relays(every, ())))
         cuts = _Cuts(positions(sensors), every, sink, ground.radio_range, mounts)

@@ -33,6 +33,18 @@ PAN_SPACES = {"degrees": BEARING_DIGITS, "generic": 9}
 # Tours compare headings to this many decimals.
 _HEADING_DIGITS = 9
 
+# For each stop, the stays of the one or more tour spots at its heading.
+Stays = tuple[tuple[int, ...], ...]
+
+# Less time than this, saved in a move, comes of rounding the pans. It is also the shortest lap.
+_SLIGHT = SECOND // 1000
+
+_CAMERA_MOTOR: dict[str, Any] = {"turning": "shortest", "free_running": True}
+# No camera tells a move within these degrees of 180 from the same move the other way round.
+_HALF_TURN_SLACK = 1e-3
+
+_CAMERA_SETTINGS = ("pan_range", "settle", "min_dwell", "max_dwell", "dwell_step", "max_stops")
+
 
 class Pans(NamedTuple):
     """One sensor's. A pan grows as the camera turns right, like a bearing."""
@@ -104,13 +116,6 @@ def _signed(degrees: float) -> float:
 
 def _plain(heading: float) -> float:
     return round(heading % 360, _HEADING_DIGITS) % 360
-
-
-# For each stop, the stays of the one or more tour spots at its heading.
-Stays = tuple[tuple[int, ...], ...]
-
-# Less time than this, saved in a move, comes of rounding the pans. It is also the shortest lap.
-_SLIGHT = SECOND // 1000
 
 
 class _Firmware:
@@ -212,11 +217,6 @@ def _camera_moves(sensor: Sensor, hardware: Hardware, headings: Sequence[float])
     return motor.move_times([heading % 360 for heading in headings])
 
 
-_MOTOR: dict[str, Any] = {"turning": "shortest", "free_running": True}
-# No camera tells a move within these degrees of 180 from the same move the other way round.
-_HALF_TURN_SLACK = 1e-3
-
-
 class Cameras(NamedTuple):
     """What is written for a plan. The XML and the verdict both come from this."""
 
@@ -292,10 +292,10 @@ def _on_cameras(plan: Plan, pans: Sequence[Pans], stays: Sequence[Stays]) -> Pla
         spots = [Stop(heading, to_seconds(stay)) for heading, look in stops for stay in look]
         sensors.append(replace(sensor, stops=spots))
     models = {
-        name: {key: value for key, value in changes.items() if key not in _MOTOR}
+        name: {key: value for key, value in changes.items() if key not in _CAMERA_MOTOR}
         for name, changes in plan.models.items()
     }
-    hardware = replace(plan.hardware, **_MOTOR)
+    hardware = replace(plan.hardware, **_CAMERA_MOTOR)
     return quietly_replaced(plan, hardware=hardware, models=models, sensors=sensors)
 
 
@@ -339,9 +339,6 @@ def _best(ways: Sequence[list[Stays]], served: Sequence[dict[Stays, set[int]]]) 
             stays[sensor] = way
             servers.update(known[way])
     return stays
-
-
-_OWN_SETTINGS = ("pan_range", "settle", "min_dwell", "max_dwell", "dwell_step", "max_stops")
 
 
 class Judgement(NamedTuple):
@@ -440,7 +437,7 @@ def _caveats(found: Judgement) -> Iterator[str]:
 
 
 def _flags(hardware: Hardware) -> str:
-    values = {key: getattr(hardware, key) for key in _OWN_SETTINGS}
+    values = {key: getattr(hardware, key) for key in _CAMERA_SETTINGS}
     flags = [f"--{key.replace('_', '-')} {value:.12g}" for key, value in values.items() if value]
     scans = ["--sees-while-turning"] * hardware.sees_while_turning
     return " ".join(["--independent --turning shortest --free-running", *flags, *scans])

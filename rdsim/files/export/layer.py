@@ -43,6 +43,11 @@ _ARC_STEP = 1.0
 _UNCUT = "outline only: the ground and obstacles with a height hide parts of it"
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
+# GeoJSON's edges are straight in degrees. Over these metres they stray less than a centimetre
+# from the plane's, up to latitude 88.
+_LONGEST_EDGE = 100
+_TYPES = ("Point", "LineString", "Polygon")
+
 
 def write_layer(plan: Plan, path: StrPath, plane: str | None) -> None:
     """In longitude and latitude, or in plain metres without a plane. A feature takes one line."""
@@ -198,12 +203,6 @@ def _links(plan: Plan) -> Iterator[_Feature]:
     for number, (first, second) in enumerate(map(sorted, pairs), 1):
         properties = {"kind": "link", "id": f"link{number}", "from": ids[first], "to": ids[second]}
         yield properties, shapely.LineString(places[[first, second]])
-
-
-# GeoJSON's edges are straight in degrees. Over these metres they stray less than a centimetre
-# from the plane's, up to latitude 88.
-_LONGEST_EDGE = 100
-_TYPES = ("Point", "LineString", "Polygon")
 
 
 def geometries(

@@ -95,6 +95,14 @@ _STORE = """\
 
 TiltRange = tuple[float, float]
 
+_TILT_EXAMPLE = "such as -90,15"
+# Seconds in a lap that are not worth a notice.
+_SLIGHT_DELAY = 0.05
+
+_XML_HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_CHECKSUM_MARK = "<!-- Written by rdsim export, checksum "
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
+
 
 class Tilts(NamedTuple):
     degrees: list[dict[float, float]]
@@ -307,11 +315,6 @@ def _decimal(value: float) -> str:
     return f"{Decimal(repr(value)):f}".removesuffix(".0")
 
 
-_EXAMPLE = "such as -90,15"
-# Seconds in a lap that are not worth a notice.
-_SLIGHT = 0.05
-
-
 def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:
     limits = None if tilt_range is None else _checked(tilt_range)
     wanted = [dict.fromkeys(pans.values, 0.0) for pans in cameras.pans]
@@ -320,7 +323,7 @@ def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:
         if cameras.space == "generic" and limits is None:
             raise InputError(
                 "the plan has heights, but a generic tilt has no unit; give the camera's lowest "
-                f"and highest tilt in degrees with --tilt-range, {_EXAMPLE}, or --pan-space degrees"
+                f"and highest tilt in degrees with --tilt-range, {_TILT_EXAMPLE}, or --pan-space degrees"
             )
         wanted = list(_wanted(cameras, remarks))
     low, high = limits or (-90.0, 90.0)
@@ -341,7 +344,9 @@ def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:
 
 
 def _checked(value: Any) -> TiltRange:
-    cure = f"give the lowest and then the highest tilt, in degrees above the horizon, {_EXAMPLE}"
+    cure = (
+        f"give the lowest and then the highest tilt, in degrees above the horizon, {_TILT_EXAMPLE}"
+    )
     try:
         low, high = value
     except (TypeError, ValueError):
@@ -377,7 +382,7 @@ def _on_slow_moves(cameras: Cameras, degrees: list[dict[float, float]]) -> Itera
         tilts = [degrees[sensor][pan] for pan in _pans_by_spot(cameras, sensor)]
         moves = zip(pairwise([*tilts, tilts[0]]), tour.turns, strict=True)
         delay = sum(max(abs(b - a) - abs(turn), 0) for (a, b), turn in moves) / own.speed
-        if delay > _SLIGHT:
+        if delay > _SLIGHT_DELAY:
             delays[repr(plan.sensors[sensor].id)] = delay
     if delays:
         yield (
@@ -385,11 +390,6 @@ def _on_slow_moves(cameras: Cameras, degrees: list[dict[float, float]]) -> Itera
             f"{number(max(delays.values()), 2)} s to a lap that the verdict does not count; "
             "allow for it with --settle"
         )
-
-
-_HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
-_MARK = "<!-- Written by rdsim export, checksum "
-_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
 def file_name(id: str) -> str:
@@ -429,7 +429,7 @@ def _is_ours(file: Path, files: Mapping[str, str]) -> bool:
     text = content.split(b"\n", 2)[-1]
     if content == _stamp(file.name, text).encode() + text:
         return True
-    if _MARK.encode() in content:
+    if _CHECKSUM_MARK.encode() in content:
         reason = "this tour of an earlier export has been edited or renamed"
     elif file.name.lower() in files:
         reason = "a tour would replace this file, which rdsim did not write"
@@ -439,7 +439,7 @@ def _is_ours(file: Path, files: Mapping[str, str]) -> bool:
 
 
 def _stamp(name: str, text: bytes) -> str:
-    return f"{_HEAD}{_MARK}{_checksum(os.fsencode(name) + text)} -->\n"
+    return f"{_XML_HEAD}{_CHECKSUM_MARK}{_checksum(os.fsencode(name) + text)} -->\n"
 
 
 def _checksum(content: bytes) -> str:

@@ -45,6 +45,11 @@ _FINEST_WORK = 0.1
 # Ticks by which two times may differ through floats alone, far below the verdict's tolerance.
 _NOISE = TOLERANCE // 20
 
+# Rounding takes less than this from an object.
+_SPARE = SECOND // 2
+# Teams are small, so delays that still grow after so many passes go round in a circle.
+_MOST_PASSES = 200
+
 
 class Digits(NamedTuple):
     """Decimals of degrees, of metres and of seconds."""
@@ -313,12 +318,6 @@ def links_of(network: Network) -> set[frozenset[int]]:
     """Sites are numbered by their places, so each goes by its first node."""
     first = [nodes[0] if nodes else -1 for nodes in network.nodes_at]
     return {frozenset((first[a], first[b])) for a, b in network.radio_links.tolist()}
-
-
-# Rounding takes less than this from an object.
-_SPARE = SECOND // 2
-# Teams are small, so delays that still grow after so many passes go round in a circle.
-_MOST_PASSES = 200
 
 
 def timed_sensors(prepared: PreparedPlan) -> set[int]:

@@ -46,6 +46,8 @@ _PAGE = """\
 </html>
 """
 
+_MOST_FAILURES, _MOST_NAMES = 5, 30
+
 
 def write_sheet(
     plan: Plan,
@@ -252,9 +254,6 @@ def _name(text: str) -> str:
 def _text(text: str) -> str:
     """Control characters are spelled out, since paper would not show them."""
     return escape(printable(text, kept="\xa0\u200c\u200d"), quote=False)
-
-
-_MOST_FAILURES, _MOST_NAMES = 5, 30
 
 
 def _headline(result: Result, settings: Settings) -> str:

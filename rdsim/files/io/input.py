@@ -34,6 +34,10 @@ _SEVEN_BITS = ("iso2022", "hz", "utf-7")
 _ASK_FOR_ENCODING = "name its encoding with --encoding, such as --encoding cp949"
 _NOT_TEXT = "this is not a text file; save it as UTF-8 text (from a spreadsheet: as CSV)"
 
+# What zipfile raises for an archive that is damaged, and for one that it does not support.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
+_UNSUPPORTED = (RuntimeError, OverflowError)
+
 
 def read_text(path: StrPath) -> str:
     """The text of a UTF-8, UTF-16 or Windows-1252 file, with its line ends as they are."""
@@ -154,11 +158,6 @@ def _guess(data: bytes) -> str:
     damaged = text.count("\ufffd")
     sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
     return "utf-8" if sound >= damaged else "cp1252"
-
-
-# What zipfile raises for an archive that is damaged, and for one that it does not support.
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
-_UNSUPPORTED = (RuntimeError, OverflowError)
 
 
 class Archive:

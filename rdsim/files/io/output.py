@@ -49,80 +49,14 @@ _TEMPORARY = re.compile(r"\.rdsim-[0-9a-f]{12}(\..*)?")
 # By name, the file that is to take it, or None if it is to go.
 Changes = Mapping[str, Path | None]
 
+Row = Sequence[object]
 
-class StandIn:
-    def __init__(self, folder: Path, workshop: Path) -> None:
-        self.folder, self._double = folder, workshop / "folder"
-        self.drafts = workshop / "drafts"
-        """Holds the new files, and a link to each file that `clear` need not save."""
-        self._marks = count()
+# Text that only looks guarded is guarded too, so that reading can undo the guard exactly.
+_FORMULA = re.compile(r"'*[=+\-@\s]")
 
-    def apply(self, changes: Changes) -> bool:
-        """Returns False, with the folder unchanged, where the system cannot do it in one step."""
-        try:
-            self._make_like_folder(self._double)
-            for name, draft in changes.items():
-                if draft:
-                    self._link(draft, self._double / name)
-                with suppress(FileNotFoundError):
-                    self._mark(self.folder / name)
-            if not self.folder.exists():
-                self._double.rename(self.folder)
-                return True
-            others = [entry for entry in self.folder.iterdir() if entry.name not in changes]
-            self._mirror(others, self._double, count())
-            _exchange(self._double, self.folder)
-        except OSError:
-            return False
-        with suppress(OSError):  # the stand-in then stays, and has all the same files
-            for name, draft in changes.items():
-                if draft:
-                    draft.replace(self._double / name)
-                else:
-                    (self._double / name).unlink(missing_ok=True)
-            _exchange(self._double, self.folder)
-        return True
-
-    def prepare(self) -> None:
-        self.clear()
-        self._make_like_folder(self.drafts)
-        if self.folder.exists():
-            # Across mounts this fails in another way, even if both are of one file system.
-            with suppress(FileNotFoundError):
-                (self.drafts / "absent").rename(self.folder / "absent")
-
-    def clear(self) -> None:
-        if self._double.exists():
-            _dissolve(self._double, self.folder)
-        with suppress(FileNotFoundError):
-            shutil.rmtree(self.drafts)
-
-    def _mirror(self, entries: list[Path], into: Path, counter: Iterator[int]) -> None:
-        for entry in entries:
-            if next(counter) >= _MOST_OTHERS:
-                raise OSError(errno.EMLINK, "too many files")
-            if entry.is_symlink() or not entry.is_dir():
-                self._link(entry, into / entry.name)
-            elif _is_open_to_us(entry):
-                (into / entry.name).mkdir()
-                self._mirror(list(entry.iterdir()), into / entry.name, counter)
-                shutil.copystat(entry, into / entry.name)
-            else:
-                raise PermissionError
-
-    def _link(self, file: Path, new: Path) -> None:
-        self._mark(file)
-        os.link(file, new, follow_symlinks=False)
-
-    def _mark(self, file: Path) -> None:
-        os.link(file, self.drafts / str(next(self._marks)), follow_symlinks=False)
-
-    def _make_like_folder(self, new: Path) -> None:
-        """Files inherit their group and their access rights from the folder they are made in."""
-        new.mkdir()
-        if self.folder.exists():
-            os.chown(new, -1, self.folder.stat().st_gid)
-            shutil.copystat(self.folder, new)
+# A folder with more of the user's own entries is not just for output, and others may be using it.
+_MOST_OTHERS = 1_000
+_AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
 
 class _Move(NamedTuple):
@@ -134,7 +68,7 @@ class _Move(NamedTuple):
 
 class _Batch(NamedTuple):
     moves: list[_Move]
-    stand_in: StandIn | None
+    stand_in: "StandIn | None"
 
     def place_for(self, target: Path) -> Path:
         """The folder for its temporary file."""
@@ -334,12 +268,6 @@ def explained(path: StrPath) -> Iterator[None]:
         raise InputError(f"{os.fspath(path)}: cannot be written ({reason}); {cure}") from None
 
 
-Row = Sequence[object]
-
-# Text that only looks guarded is guarded too, so that reading can undo the guard exactly.
-_FORMULA = re.compile(r"'*[=+\-@\s]")
-
-
 def write_rows(stream: TextIO, header: Row, rows: Iterable[Row]) -> None:
     """Give numbers as numbers: a string that begins like a formula gets an apostrophe in front."""
     writer = csv.writer(stream, lineterminator="\n")
@@ -368,9 +296,79 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell
 
 
-# A folder with more of the user's own entries is not just for output, and others may be using it.
-_MOST_OTHERS = 1_000
-_AT_FDCWD, _RENAME_EXCHANGE = -100, 2
+class StandIn:
+    def __init__(self, folder: Path, workshop: Path) -> None:
+        self.folder, self._double = folder, workshop / "folder"
+        self.drafts = workshop / "drafts"
+        """Holds the new files, and a link to each file that `clear` need not save."""
+        self._marks = count()
+
+    def apply(self, changes: Changes) -> bool:
+        """Returns False, with the folder unchanged, where the system cannot do it in one step."""
+        try:
+            self._make_like_folder(self._double)
+            for name, draft in changes.items():
+                if draft:
+                    self._link(draft, self._double / name)
+                with suppress(FileNotFoundError):
+                    self._mark(self.folder / name)
+            if not self.folder.exists():
+                self._double.rename(self.folder)
+                return True
+            others = [entry for entry in self.folder.iterdir() if entry.name not in changes]
+            self._mirror(others, self._double, count())
+            _exchange(self._double, self.folder)
+        except OSError:
+            return False
+        with suppress(OSError):  # the stand-in then stays, and has all the same files
+            for name, draft in changes.items():
+                if draft:
+                    draft.replace(self._double / name)
+                else:
+                    (self._double / name).unlink(missing_ok=True)
+            _exchange(self._double, self.folder)
+        return True
+
+    def prepare(self) -> None:
+        self.clear()
+        self._make_like_folder(self.drafts)
+        if self.folder.exists():
+            # Across mounts this fails in another way, even if both are of one file system.
+            with suppress(FileNotFoundError):
+                (self.drafts / "absent").rename(self.folder / "absent")
+
+    def clear(self) -> None:
+        if self._double.exists():
+            _dissolve(self._double, self.folder)
+        with suppress(FileNotFoundError):
+            shutil.rmtree(self.drafts)
+
+    def _mirror(self, entries: list[Path], into: Path, counter: Iterator[int]) -> None:
+        for entry in entries:
+            if next(counter) >= _MOST_OTHERS:
+                raise OSError(errno.EMLINK, "too many files")
+            if entry.is_symlink() or not entry.is_dir():
+                self._link(entry, into / entry.name)
+            elif _is_open_to_us(entry):
+                (into / entry.name).mkdir()
+                self._mirror(list(entry.iterdir()), into / entry.name, counter)
+                shutil.copystat(entry, into / entry.name)
+            else:
+                raise PermissionError
+
+    def _link(self, file: Path, new: Path) -> None:
+        self._mark(file)
+        os.link(file, new, follow_symlinks=False)
+
+    def _mark(self, file: Path) -> None:
+        os.link(file, self.drafts / str(next(self._marks)), follow_symlinks=False)
+
+    def _make_like_folder(self, new: Path) -> None:
+        """Files inherit their group and their access rights from the folder they are made in."""
+        new.mkdir()
+        if self.folder.exists():
+            os.chown(new, -1, self.folder.stat().st_gid)
+            shutil.copystat(self.folder, new)
 
 
 @contextmanager

@@ -9,6 +9,9 @@ from pathlib import Path
 from rdsim.model import checks
 from rdsim.model.errors import InputError, located, notify
 
+_skipping: ContextVar[bool] = ContextVar("skipping", default=False)
+_collected: ContextVar[list[str] | None] = ContextVar("caveats", default=None)
+
 
 class Caveat(str):
     """A remark that limits the verdict, because part of the input was left out or guessed at.
@@ -27,10 +30,6 @@ class BadRows(InputError):
     def __init__(self, faults: Mapping[str, str], blank: int = 0) -> None:
         super().__init__(next(iter(faults.values())))
         self.faults, self.blank = faults, blank
-
-
-_skipping: ContextVar[bool] = ContextVar("skipping", default=False)
-_collected: ContextVar[list[str] | None] = ContextVar("caveats", default=None)
 
 
 @contextmanager

@@ -24,6 +24,26 @@ from rdsim.model.errors import InputError, located
 ON_INVALID: Any = "ignore" if shapely.__version__.startswith("2.0.") else "fix"
 _PLACEHOLDER = re.compile(r'\w+\["(GCS_)?Undefined')
 
+GEOPACKAGE_MARK = b"SQLite format 3\x00"
+# While a GIS has the file open, SQLite keeps saved edits in the first of these, and in the second
+# what undoes a half-written one.
+JOURNALS = ("-wal", "-journal")
+
+SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
+COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
+
+# What ArcGIS writes into the .prj for an unknown system.
+_NO_SYSTEM = "{B286C06B-0879-11D2-AACA-00C04FA33C20}"
+
+# Each byte becomes the character of that number, so the bytes can be had back.
+BYTES_AS_THEY_ARE = "ISO-8859-1"
+
+# Marks of language in a .dbf's header. Programs write these two whatever the text is in.
+_NO_MARK, _WINDOWS_MARK = b"\x00", b"\x57"
+_ENCODING_CURE = "name its encoding with --encoding, such as cp1251, cp932 or gbk"
+# Bytes. A shorter text that ends in half a letter is in another encoding, such as "café".
+_SHORTEST_CUT = 10
+
 
 class Records(NamedTuple):
     """A layer as GDAL gives it. `shapes` are WKB, and `columns` hold the values of each name."""
@@ -116,12 +136,6 @@ def _pyogrio(format: str) -> Any:
     return pyogrio
 
 
-GEOPACKAGE_MARK = b"SQLite format 3\x00"
-# While a GIS has the file open, SQLite keeps saved edits in the first of these, and in the second
-# what undoes a half-written one.
-JOURNALS = ("-wal", "-journal")
-
-
 def journals_beside(path: Path, data: bytes) -> dict[str, bytes]:
     """By suffix. `data` is what was read from `path` just before."""
     journals = {}
@@ -188,13 +202,6 @@ def _query(copy: Path, statement: str, *values: str) -> list[Any]:
 
     with closing(sqlite3.connect(copy)) as database:
         return database.execute(statement, values).fetchall()
-
-
-SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
-COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
-
-# What ArcGIS writes into the .prj for an unknown system.
-_NO_SYSTEM = "{B286C06B-0879-11D2-AACA-00C04FA33C20}"
 
 
 def shapefile_layer(
@@ -267,16 +274,6 @@ def _shape_count(parts: Mapping[str, bytes]) -> int:
     return max(min(len(index), 2 * int.from_bytes(index[24:28], "big")) - 100, 0) // 8
 
 
-# Each byte becomes the character of that number, so the bytes can be had back.
-BYTES_AS_THEY_ARE = "ISO-8859-1"
-
-# Marks of language in a .dbf's header. Programs write these two whatever the text is in.
-_NO_MARK, _WINDOWS_MARK = b"\x00", b"\x57"
-_CURE = "name its encoding with --encoding, such as cp1251, cp932 or gbk"
-# Bytes. A shorter text that ends in half a letter is in another encoding, such as "café".
-_SHORTEST_CUT = 10
-
-
 def is_left_to_gdal(parts: Mapping[str, bytes], asked: str | None) -> bool:
     """Whether only the mark of language tells the encoding. GDAL knows what each one means."""
     return not (asked or _declared(parts)) and _mark(parts) not in (b"", _NO_MARK, _WINDOWS_MARK)
@@ -301,7 +298,7 @@ def decoded_records(
     if any(not text.encode("latin-1").decode("utf-8", "ignore").isascii() for text in texts):
         with suppress(InputError):
             return _decoded(records, "utf-8")
-    remark = f"the .dbf names no code page, and was read as Windows-1252; if that is wrong, {_CURE}"
+    remark = f"the .dbf names no code page, and was read as Windows-1252; if that is wrong, {_ENCODING_CURE}"
     remarks.append(remark if _mark(parts) == _WINDOWS_MARK else Caveat(remark))
     return _decoded(records, "cp1252")
 
@@ -335,7 +332,9 @@ def _decoded(records: Records, encoding: str, may_be_cut: bool = True) -> Record
                 found += decoder.decode(b"", True)
             return found
         except (UnicodeError, LookupError):
-            raise InputError(f"{place}: the .dbf's text is not {encoding}; {_CURE}") from None
+            raise InputError(
+                f"{place}: the .dbf's text is not {encoding}; {_ENCODING_CURE}"
+            ) from None
 
     names = [text(name, f"the name of field {at}") for at, name in enumerate(records.names, 1)]
     columns: list[Sequence[object]] = [

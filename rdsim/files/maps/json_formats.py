@@ -41,6 +41,17 @@ _DEPTHS = {
     "MultiPolygon": 3,
 }
 
+# The key that tells each kind of geometry.
+_ESRI_KINDS = {
+    "x": "Point",
+    "points": "Point",
+    "curveRings": "Polygon",
+    "rings": "Polygon",
+    "xmin": "Polygon",
+    "paths": "Line",
+    "curvePaths": "Line",
+}
+
 
 def geojson_layer(documents: Sequence[Document], remarks: list[str]) -> Layer:
     """Each document is a FeatureCollection, a Feature or a bare geometry. Heights are dropped."""
@@ -166,18 +177,6 @@ def _built(kind: str, coordinates: Any) -> Iterator[Piece]:
             yield line(positions_in(part, 1, kind))
         else:
             yield polygon(positions_in(part, 2, kind))
-
-
-# The key that tells each kind of geometry.
-_ESRI_KINDS = {
-    "x": "Point",
-    "points": "Point",
-    "curveRings": "Polygon",
-    "rings": "Polygon",
-    "xmin": "Polygon",
-    "paths": "Line",
-    "curvePaths": "Line",
-}
 
 
 def is_esri(document: Document) -> bool:

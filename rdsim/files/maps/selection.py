@@ -21,6 +21,14 @@ _CURES = {
 _POINT, _LINE, _POLYGON = "a point", "a line", "a polygon"
 _SPACING = "--spacing M turns lines and areas into points"
 
+_FAULTS = {
+    "Self-intersection": "edges that cross",
+    "Ring Self-intersection": "an outline that touches itself",
+    "Hole lies outside shell": "a hole outside its outline",
+    "Holes are nested": "a hole inside a hole",
+    "Interior is disconnected": "holes that cut it apart",
+}
+
 
 def wanted_shapes(
     features: Sequence[Feature], subject: Subject, remarks: list[str]
@@ -111,15 +119,6 @@ def _unfit(shape: BaseGeometry, wanted: str) -> str | None:
     if shape.geom_type == "Polygon" and not shape.is_valid and not mended(shape):
         return NO_AREA.what
     return None
-
-
-_FAULTS = {
-    "Self-intersection": "edges that cross",
-    "Ring Self-intersection": "an outline that touches itself",
-    "Hole lies outside shell": "a hole outside its outline",
-    "Holes are nested": "a hole inside a hole",
-    "Interior is disconnected": "holes that cut it apart",
-}
 
 
 def fault_of(shape: BaseGeometry) -> str | None:

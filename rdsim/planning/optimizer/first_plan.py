@@ -30,6 +30,14 @@ from rdsim.planning.safe_sight import SafeSight, outlook_of
 from rdsim.planning.timing import timed
 from rdsim.planning.unserved import out_of_view
 
+# Pairs of a site and an object that the first plan weighs.
+_MOST_VIEWS = 1_000_000
+
+# For pairs of a site and an object, whether the object may be served from there.
+_IsFree = Callable[[Floats, Ints], Bools]
+
+ONE_VIEW = "it is served from one place, and no other sees it; add a second mount near it"
+
 
 class Start(NamedTuple):
     repertoire: Repertoire
@@ -93,13 +101,6 @@ def _lacking(teams: Iterable[Team], scheduler: Scheduler) -> dict[int, Site | No
 
 def _shortfall(lacking: dict[int, Site | None]) -> tuple[int, int]:
     return len(lacking), sum(site is None for site in lacking.values())
-
-
-# Pairs of a site and an object that the first plan weighs.
-_MOST_VIEWS = 1_000_000
-
-# For pairs of a site and an object, whether the object may be served from there.
-_IsFree = Callable[[Floats, Ints], Bools]
 
 
 def new_teams(problem: Problem, scheduler: Scheduler, points: Floats, items: Ints) -> list[Team]:
@@ -208,9 +209,6 @@ def _busiest_first(
 def _grsd_teams(problem: Problem) -> list[Team]:
     drafts = timed(grsd(problem), problem.hardware)
     return [tuple(disk) for _, disk in groupby(drafts, key=lambda draft: draft[:2])]
-
-
-ONE_VIEW = "it is served from one place, and no other sees it; add a second mount near it"
 
 
 def reasons(

@@ -44,6 +44,14 @@ _TILED = 16
 _LIGHT = 20
 _STACKING = ((6000, 2), (6000, 3), (6000, 4), (6000, 4), (6000, 4), (6000, 4))
 
+# Called with the least price so far and the bound so far.
+Progress = Callable[[int, int], None]
+
+# The bound's units of work: those in a second, in a step of the search, and in one task.
+_WORK_PER_SECOND, _WORK_PER_STEP, _BATCH = 5000, 1 / 30, 10_000
+# Seconds after the deadline for which the tasks that stop there are waited for.
+GRACE = 0.4
+
 
 class Attempt(NamedTuple):
     group: int
@@ -161,15 +169,6 @@ def split(bundles: Sequence[list[Team]], size: int, rng: np.random.Generator) ->
 
     halve(np.arange(len(bundles)), round(int(counts.sum()) / size))
     return groups
-
-
-# Called with the least price so far and the bound so far.
-Progress = Callable[[int, int], None]
-
-# The bound's units of work: those in a second, in a step of the search, and in one task.
-_WORK_PER_SECOND, _WORK_PER_STEP, _BATCH = 5000, 1 / 30, 10_000
-# Seconds after the deadline for which the tasks that stop there are waited for.
-GRACE = 0.4
 
 
 class Task(NamedTuple):

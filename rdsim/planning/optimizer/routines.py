@@ -25,6 +25,14 @@ SWEPT = 1
 # Degrees by which headings keep off the end stops, so that rounding takes none beyond.
 _INSET = 1e-5
 
+# The dwell that an object would need under a routine that cannot serve it.
+NEVER = 2**62
+
+# Cycles are fitted to so many different revisits. Any other object makes do with a shorter cycle.
+_MOST_REVISITS = 4
+_MOST_REPEATS, _MOST_COPIES = 200, 12
+_LONGEST_CYCLE = 10**6 * SECOND
+
 
 @dataclass(frozen=True)
 class Routine:
@@ -176,10 +184,6 @@ class Routine:
         return np.array([(low + high) / 2, np.where(lost, -1, (high - low) / 2)])
 
 
-# The dwell that an object would need under a routine that cannot serve it.
-NEVER = 2**62
-
-
 class Wish(NamedTuple):
     """An object's demand in ticks, which is 0 if it has none, and its revisit."""
 
@@ -263,12 +267,6 @@ def swept_half(routine: Routine) -> float:
     sight = routine.sight
     half = sight.half_at(sight.nearest)
     return max(half if routine.hardware.pan_range is None else min(half, routine.widest), 0)
-
-
-# Cycles are fitted to so many different revisits. Any other object makes do with a shorter cycle.
-_MOST_REVISITS = 4
-_MOST_REPEATS, _MOST_COPIES = 200, 12
-_LONGEST_CYCLE = 10**6 * SECOND
 
 
 def routines_for(base: Routine, wishes: Collection[Wish], *, independent: bool) -> list[Routine]:

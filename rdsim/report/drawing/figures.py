@@ -22,7 +22,7 @@ from rdsim.files.io.output import atomic
 from rdsim.model.errors import InputError
 from rdsim.report.drawing import style
 from rdsim.report.drawing.lettering import SAFETY, text_width, wrap
-from rdsim.report.drawing.style import NORMAL as NORMAL, SMALL as SMALL, TITLE as TITLE
+from rdsim.report.drawing.style import NORMAL as NORMAL
 
 # Dots to the inch of a picture of its own size, and of one whose size was chosen, as for print.
 _DPI, _PRINT_DPI = 200, 300
@@ -36,6 +36,14 @@ _METADATA: dict[str, dict[str, Any]] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
+
+Legend = list[tuple[Artist, str]]
+
+# In sizes of the type: a key, the space after it, and the space between columns.
+_KEY, _AFTER, _BETWEEN = 1.5, 0.5, 1.2
+
+# A screen shows 100 of its own pixels to the inch, and a sharp one twice as many.
+_NOTEBOOK_DPI, _SHARPNESS = 200, 2
 
 
 def new_axes(width: float, height: float, *, left: float, right: float) -> Axes:
@@ -103,7 +111,7 @@ def crowded(shapes: int) -> bool:
     return shapes > _MOST_VECTORS
 
 
-def legend_below(ax: Axes, entries: Sequence[tuple[Artist, str]], **font: Any) -> None:
+def legend_below(ax: Axes, entries: Legend, **font: Any) -> None:
     """A legend under the x label, where it can hide no data."""
     if not entries:
         return
@@ -136,7 +144,7 @@ def save_figure(picture: Figure | Axes, path: str | PathLike[str]) -> None:
         InputError: If the name has another ending, or the file cannot be written.
     """
     kind = picture_format(path)
-    figure = picture if isinstance(picture, Figure) else picture.figure.figure
+    figure = _figure_of(picture)
     # These have no arguments of their own. Text stays text, and journals refuse Type 3 fonts.
     settings: dict[Any, Any] = {"svg.hashsalt": "rdsim", "svg.fonttype": "none", "pdf.fonttype": 42}
     ours = vars(figure).get(_CROPPED)
@@ -147,16 +155,14 @@ def save_figure(picture: Figure | Axes, path: str | PathLike[str]) -> None:
         figure.savefig(temporary, format=kind, dpi=dpi, metadata=_METADATA[kind])
 
 
+def _figure_of(picture: Figure | Axes) -> Figure:
+    return picture if isinstance(picture, Figure) else picture.figure.figure
+
+
 def _spills(figure: Figure) -> bool:
     figure.draw_without_rendering()
     content, sheet = figure.get_tightbbox(), figure.bbox_inches.padded(0.01)
     return not (sheet.contains(*content.min) and sheet.contains(*content.max))
-
-
-Legend = list[tuple[Artist, str]]
-
-# In sizes of the type: a key, the space after it, and the space between columns.
-_KEY, _AFTER, _BETWEEN = 1.5, 0.5, 1.2
 
 
 def arranged(
@@ -190,7 +196,7 @@ def columns_for(labels: Sequence[str], room: float, size: float, font: dict[str,
 
 def draw_legend(
     ax: Axes,
-    entries: Sequence[tuple[Artist, str]],
+    entries: Legend,
     columns: int,
     size: float,
     font: dict[str, Any],
@@ -224,13 +230,9 @@ def hang(legend: Drawn, ax: Axes, aside: float, drop: float) -> None:
     legend.set_bbox_to_anchor((0.5, 0), shifted(ax, aside, -drop))
 
 
-# A screen shows 100 of its own pixels to the inch, and a sharp one twice as many.
-_NOTEBOOK_DPI, _SHARPNESS = 200, 2
-
-
 def show_in_notebooks(picture: Axes | Figure) -> None:
     """Give this one object the method that IPython asks for. Its type stays what it is."""
-    figure = picture if isinstance(picture, Figure) else picture.figure.figure
+    figure = _figure_of(picture)
     vars(picture)["_repr_png_"] = partial(_png, figure)
 
 

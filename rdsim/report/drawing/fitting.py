@@ -28,6 +28,17 @@ PAD = 3.0
 # share for their title.
 _FOR_LABELS, _FOR_TITLE = 45.0, 0.4
 
+# It draws what depends on the axes' final size, and may return how many labels found no room.
+Detail = Callable[[], int | None]
+
+# Points: the least that axes are shrunk to, and the space above a legend and under a title.
+SMALLEST, _SPACE = 24.0, 4.0
+# Text wraps anew when the axes change, so a fit takes a few rounds.
+_ROUNDS = 6
+
+# Wrapped text changes the margins that an engine gives, and those change the wrapping.
+_ENGINE_ROUNDS = 2
+
 
 def in_points(ax: Axes, pixels: BboxBase) -> Bbox:
     return Bbox(pixels.get_points() * 72 / ax.figure.dpi)
@@ -79,15 +90,6 @@ def room_of(ax: Axes, homes: Mapping[Axes, Bbox], *, whole_gaps: bool = False) -
         elif in_line and (gap := other.y0 - home.y1) >= 0:
             top = min(top, home.y1 + (gap - PAD if whole else _FOR_TITLE * gap))
     return Bbox.from_extents(left, bottom, right, top)
-
-
-# It draws what depends on the axes' final size, and may return how many labels found no room.
-Detail = Callable[[], int | None]
-
-# Points: the least that axes are shrunk to, and the space above a legend and under a title.
-SMALLEST, _SPACE = 24.0, 4.0
-# Text wraps anew when the axes change, so a fit takes a few rounds.
-_ROUNDS = 6
 
 
 @dataclass
@@ -250,10 +252,6 @@ class Fit:
         half = min(half, (span[1] - span[0]) / 2)
         middle = max(span[0] + half, min(centre, span[1] - half))
         hang(self._legend, self.ax, middle - centre, box.y0 - body.y0 + _SPACE)
-
-
-# Wrapped text changes the margins that an engine gives, and those change the wrapping.
-_ENGINE_ROUNDS = 2
 
 
 class Keeper(Artist):

@@ -28,6 +28,20 @@ _FALLBACKS = (
     "Malgun Gothic",
 )
 
+# The height of a line, as a multiple of the size of its type.
+LEADING = 1.25
+# Where to break, the best first: after a clause, after a word unless its unit follows, after any
+# word, and anywhere.
+_BREAKS = (
+    r"(?<=[;:,] )(?! )|(?<=  )(?! )|(?<= )(?=\([^)]{5})",
+    r"(?<= )(?<![✗/] )(?! |[/%]|\(%|(?:s|m|h|d|min)\b)",
+    r"(?<= )",
+    r"(?<=[/_-])",
+    r"(?<=.)",
+)
+# Drawn letters snap to pixels, which can make a line a little wider than its measure.
+SAFETY = 1.03
+
 
 class Lettering:
     """Prepares the ids of one picture, and gives at most one notice about them."""
@@ -39,11 +53,7 @@ class Lettering:
     @property
     def font(self) -> dict[str, Any]:
         """Text properties for the ids shown so far. With them, `$` and `_` are plain letters."""
-        return {
-            "family": list(dict.fromkeys([*self._families, "sans-serif"])),
-            "parse_math": False,
-            "usetex": False,
-        }
+        return style.plain() | {"family": list(dict.fromkeys([*self._families, "sans-serif"]))}
 
     def show(self, name: str, longest: int = _LONGEST) -> str:
         """`name` as typed, with an escape for each letter that cannot be drawn.
@@ -94,21 +104,6 @@ def _letters_of(family: str) -> frozenset[int]:
         return frozenset()
     path = font_manager.findfont(FontProperties(family=[family]))
     return frozenset(font_manager.get_font(path).get_charmap())
-
-
-# The height of a line, as a multiple of the size of its type.
-LEADING = 1.25
-# Where to break, the best first: after a clause, after a word unless its unit follows, after any
-# word, and anywhere.
-_BREAKS = (
-    r"(?<=[;:,] )(?! )|(?<=  )(?! )|(?<= )(?=\([^)]{5})",
-    r"(?<= )(?<![✗/] )(?! |[/%]|\(%|(?:s|m|h|d|min)\b)",
-    r"(?<= )",
-    r"(?<=[/_-])",
-    r"(?<=.)",
-)
-# Drawn letters snap to pixels, which can make a line a little wider than its measure.
-SAFETY = 1.03
 
 
 def wrap(text: str, width: float, size: float, **font: Any) -> str:

@@ -35,6 +35,15 @@ from rdsim.planning.optimizer.routines import Need, Wish, wishes_of
 from rdsim.planning.optimizer.search.region import crowd
 from rdsim.planning.safe_sight import Outlook, SafeSight
 
+# A choice among so few mounts is best made for all objects at once, however many those are.
+FEW_MOUNTS = 100
+
+# The most pairs of neighbours in one program with cells, and the most objects in any other.
+_MOST_PAIRS = 6000
+_MOST_OBJECTS = {"cover": 6000, "shadows": 1500, "time": 2500}
+# About the most entries that a program of each kind may have before its objects are thinned out.
+_MOST_ENTRIES = {"cover": 4e6, "shadows": 6e5, "time": 3e5}
+
 
 class Wants(NamedTuple):
     points: Floats
@@ -66,10 +75,6 @@ def _for_revisit(wish: Wish, hardware: Hardware) -> float:
     share = min((look + to_ticks(hardware.settle)) / (look + wish.revisit + TOLERANCE), 1)
     # A lap may lose a millisecond of its dwells, and no object can do without a look.
     return max(share * period_ticks(hardware) * 0.999 - 2e6, 1.0)
-
-
-# A choice among so few mounts is best made for all objects at once, however many those are.
-FEW_MOUNTS = 100
 
 
 @dataclass(frozen=True)
@@ -196,13 +201,6 @@ def sites_near(sites: Floats, points: Floats, reach: float) -> Floats:
     within = (points.min(axis=0) - reach - 1 <= sites) & (sites <= points.max(axis=0) + reach + 1)
     near: Floats = sites[within.all(axis=1)]
     return near
-
-
-# The most pairs of neighbours in one program with cells, and the most objects in any other.
-_MOST_PAIRS = 6000
-_MOST_OBJECTS = {"cover": 6000, "shadows": 1500, "time": 2500}
-# About the most entries that a program of each kind may have before its objects are thinned out.
-_MOST_ENTRIES = {"cover": 4e6, "shadows": 6e5, "time": 3e5}
 
 
 class Part(NamedTuple):

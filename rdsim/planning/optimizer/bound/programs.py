@@ -28,6 +28,19 @@ from rdsim.planning.optimizer.solver import Program
 
 Terms = list[tuple[int, float]]
 
+# Branching is tried on programs with up to so many entries: at once, and in a second pass. A time
+# limit can stop it, and so allows larger ones. Sharing out time makes a program much harder.
+_TINY, _TIMED = 1500, 150_000
+_SMALL = {"cover": 15_000, "shadows": 15_000, "time": 3000}
+# Seconds by which HiGHS may overrun its time.
+_OVERRUN = 0.5
+_BRANCH_NODES = 300
+# Branching seldom raises a cover bound by more than this factor.
+_MOST_GAIN = 1.25
+
+# Branching is tried on programs with up to so many entries, without a time limit and with one.
+_CEILING_SMALL, _CEILING_TIMED = {"cover": 15_000, "shadows": 15_000, "time": 2500}, 100_000
+
 
 class Option(NamedTuple):
     """What a sensor could do at a site: serve any of `items`, as far as its `family` has time."""
@@ -205,17 +218,6 @@ def _share_time(
     program.require(spent, high=0)
 
 
-# Branching is tried on programs with up to so many entries: at once, and in a second pass. A time
-# limit can stop it, and so allows larger ones. Sharing out time makes a program much harder.
-_TINY, _TIMED = 1500, 150_000
-_SMALL = {"cover": 15_000, "shadows": 15_000, "time": 3000}
-# Seconds by which HiGHS may overrun its time.
-_OVERRUN = 0.5
-_NODES = 300
-# Branching seldom raises a cover bound by more than this factor.
-_MOST_GAIN = 1.25
-
-
 def solve_part(part: Part, *, second_pass: bool = False) -> tuple[int, bool]:
     """The linear bound rounded up, or the integer bound where that is affordable.
 
@@ -242,7 +244,7 @@ def _solve_group(part: Part, options: list[Option], second_pass: bool) -> tuple[
     branching = program.entries <= (larger if second_pass else _TINY)
     if branching:
         bound = program.solve(
-            nodes=_NODES, seconds=seconds - _OVERRUN * second_pass, bound_only=second_pass
+            nodes=_BRANCH_NODES, seconds=seconds - _OVERRUN * second_pass, bound_only=second_pass
         ).bound
     else:
         bound = program.solve(seconds=seconds, method="ipm").bound
@@ -293,10 +295,6 @@ def affordable(parts: Sequence[Part], work: float) -> list[int]:
     return chosen
 
 
-# Branching is tried on programs with up to so many entries, without a time limit and with one.
-_CEILING_SMALL, _CEILING_TIMED = {"cover": 15_000, "shadows": 15_000, "time": 2500}, 100_000
-
-
 class Ceiling(NamedTuple):
     weight: float
     sites: list[tuple[float, float]]
@@ -342,7 +340,7 @@ def _solved(parts: list[Part], weights: Floats, price: int, deadline: float) -> 
     if program.entries <= (
         _CEILING_SMALL[parts[0].kind] if deadline == math.inf and not easy else _CEILING_TIMED
     ):
-        values, tighter = program.solve(nodes=_NODES, seconds=deadline - time.time())
+        values, tighter = program.solve(nodes=_BRANCH_NODES, seconds=deadline - time.time())
         bound = max(bound, tighter)
     sites = (
         [] if values is None else [o.site for v, o in bought.items() if o.site and values[v] > 0.5]

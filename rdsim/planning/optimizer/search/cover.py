@@ -31,6 +31,13 @@ from rdsim.planning.optimizer.teams import Team, price_of
 _MOST_VIEWS = 2_000_000
 _CHUNK = 2000
 
+# The places of `Cover.counts`, and the rows of `by_set` and of `by_object`.
+_CHOSEN, _BARE, _STEP, _BEST, _NEWEST = range(5)
+_SCORE, _CHANGED_AT, _BARRED, _CHOSEN_SETS, _BEST_SETS = range(5)
+_WEIGHT, _COVERS, _SUM_OF_COVERS, _BARE_OBJECTS, _PLACE = range(5)
+# A step weighs only so many sets for taking out.
+_MOST_SETS = 400
+
 
 def improve_cover(region: Region) -> Sequence[Team]:
     """Teams for the same objects, with no more sensors."""
@@ -99,14 +106,6 @@ def teams_at(region: Region, sets: Layouts, existing: Sequence[Draft]) -> list[T
         base = existing[row] if existing[row:] else Draft(x, y, ())
         teams += stack_at(base, [region.objects[item] for item in served[row]], scheduler)
     return teams
-
-
-# The places of `Cover.counts`, and the rows of `by_set` and of `by_object`.
-_CHOSEN, _BARE, _STEP, _BEST, _NEWEST = range(5)
-_SCORE, _CHANGED_AT, _BARRED, _CHOSEN_SETS, _BEST_SETS = range(5)
-_WEIGHT, _COVERS, _SUM_OF_COVERS, _BARE_OBJECTS, _PLACE = range(5)
-# A step weighs only so many sets for taking out.
-_MOST_SETS = 400
 
 
 class Cover(NamedTuple):

@@ -26,6 +26,14 @@ from rdsim.planning.optimizer.teams import Team, price_of
 
 _TALLEST = 5
 
+_CHUNK = 20_000
+
+# A tile keeps a list of the objects within so many reaches of where it stood when that was made.
+_NEIGHBOURHOOD = 1.15
+# The weight that a step may lose by chance, that a bare object gains now and then, and the share of
+# its gains that an object then forgets.
+_HEAT, _GROWTH, _DECAY = 0.1, 0.2, 0.002
+
 
 class Tiling(NamedTuple):
     points: Floats
@@ -99,9 +107,6 @@ def stacks_of(region: Region) -> list[Draft]:
     return stacks
 
 
-_CHUNK = 20_000
-
-
 def tile_crowd(region: Region) -> Sequence[Team]:
     """Teams for the same objects, with no more sensors. There must be no existing ones."""
     rng, sight = np.random.default_rng(region.seed), region.sight
@@ -163,13 +168,6 @@ def _drafts_of(region: Region, tiles: Floats, tiling: Tiling) -> list[Draft]:
             visits.append(tuple((region.objects[n], need[n]) for n in held.tolist()))
         drafts.append(Draft(x, y, tuple(filter(None, visits))))
     return [draft for draft in drafts if draft.visits]
-
-
-# A tile keeps a list of the objects within so many reaches of where it stood when that was made.
-_NEIGHBOURHOOD = 1.15
-# The weight that a step may lose by chance, that a bare object gains now and then, and the share of
-# its gains that an object then forgets.
-_HEAT, _GROWTH, _DECAY = 0.1, 0.2, 0.002
 
 
 @inner

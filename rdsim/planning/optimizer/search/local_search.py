@@ -28,6 +28,15 @@ _MENDED, _TIMED = 12, 40
 # The clock is read after so many steps.
 CHUNK = 1000
 
+# By price, the weight that is served, and the number of new sensors.
+Curve = dict[int, tuple[float, int]]
+
+# The curve has about so many points.
+_CURVE_POINTS = 40
+# At first a step may lose about this share of the weight of a mean object.
+_HEAT = 0.3
+_FEW_SENSORS = 6
+
 
 def improve(region: Region) -> Sequence[Team]:
     """Teams for the same objects, at no higher price."""
@@ -116,16 +125,6 @@ class _Search:
             self._best = timed
 
 
-# By price, the weight that is served, and the number of new sensors.
-Curve = dict[int, tuple[float, int]]
-
-# The curve has about so many points.
-_POINTS = 40
-# At first a step may lose about this share of the weight of a mean object.
-_HEAT = 0.3
-_FEW = 6
-
-
 class Spending:
     """Begins from the region's teams, which need not serve all its objects."""
 
@@ -150,7 +149,7 @@ class Spending:
         """A few sensors are soon stuck, so they are heated anew again and again."""
         count = self._region.steps
         sensors = len(self._existing) + self._price // self._region.repertoire.cheapest
-        cycles = max(count // (40 * sensors + 1), 1) if sensors <= _FEW else 1
+        cycles = max(count // (40 * sensors + 1), 1) if sensors <= _FEW_SENSORS else 1
         for _ in range(cycles):
             heat = self._heat * (10 ** self._rng.uniform(0, 1.3) if cycles > 1 else 1)
             if time.time() < self._region.deadline:
@@ -162,7 +161,7 @@ class Spending:
         units, one = self._units, self._region.repertoire.cheapest
         most = int(units.counts[SPENT])
         near = range(self._price - 2 * one, min(self._price + 2 * one, most) + 1, one)
-        evenly = np.linspace(0, most // one, _POINTS).round().astype(int) * one
+        evenly = np.linspace(0, most // one, _CURVE_POINTS).round().astype(int) * one
         prices = {*evenly.tolist(), most, *(price for price in near if price >= 0)}
         curve, rows = {}, None
         for price in sorted(prices, reverse=True):

@@ -16,6 +16,14 @@ from rdsim.planning.optimizer.scheduler import Scheduler
 from rdsim.planning.optimizer.teams import Team, untimed
 from rdsim.planning.safe_sight import SafeSight
 
+_Rows = TypeVar("_Rows", Floats, Ints)
+
+# Sites stay inside the curves by this share, so that rounding cannot lose an object.
+_INSIDE = 1 - 1e-6
+_MOST_SITES = 30_000
+# With so many objects in reach of a mean one, a field is a crowd.
+CROWDED = 40
+
 
 class Region(NamedTuple):
     """Some teams with all their objects, whose numbers in the problem are `objects`."""
@@ -91,15 +99,6 @@ def has_ample_time(needs: Iterable[Need], repertoire: Repertoire) -> bool:
     """Whether a sensor can serve all that it sees at half its reach, however that lies round it."""
     sight = repertoire.sight
     return ample_half(needs, repertoire) <= sight.half_at(sight.reach / 2)
-
-
-Rows = TypeVar("Rows", Floats, Ints)
-
-# Sites stay inside the curves by this share, so that rounding cannot lose an object.
-_INSIDE = 1 - 1e-6
-_MOST_SITES = 30_000
-# With so many objects in reach of a mean one, a field is a crowd.
-CROWDED = 40
 
 
 def sites_for(
@@ -209,5 +208,5 @@ def candidate_sites(
     )
 
 
-def sample(rows: Rows, most: int, rng: np.random.Generator) -> Rows:
+def sample(rows: _Rows, most: int, rng: np.random.Generator) -> _Rows:
     return rows if len(rows) <= most else rows[rng.choice(len(rows), most, replace=False)]

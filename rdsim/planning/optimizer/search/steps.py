@@ -40,6 +40,9 @@ _MOST_UNITS = 256
 GIVE, TAKE, ANYWHERE = cast(list[int], list(np.array([1, -1, -1])))
 _YES, _NO = np.True_, np.False_
 
+# A step weighs only so many layouts for adding.
+_MOST_LAYOUTS: Any = np.int64(48)
+
 
 class Fixed(NamedTuple):
     """What does not change during a search. The first four are as in `Layouts`."""
@@ -371,10 +374,6 @@ def owner_for(ground: Fixed, motors: Motors | None, state: State, item: int) -> 
         return NEW if by_new else -2
     owner: int = ground.owners[ground.holders[owned + roll(state.dice, end - owned)]]
     return owner
-
-
-# A step weighs only so many layouts for adding.
-_MOST_LAYOUTS: Any = np.int64(48)
 
 
 @compiled

@@ -22,6 +22,8 @@ from rdsim.planning.optimizer.search.region import Region, sites_for
 from rdsim.planning.optimizer.search.steps import ENTRIES, LAYOUT, SAVED, SIZE, UNITS
 from rdsim.planning.safe_sight import SafeSight, Views, side_by_side
 
+_ENDLESS = 2**61
+
 
 def fresh_layouts(region: Region, drafts: Sequence[Draft], rng: np.random.Generator) -> Layouts:
     """At places worth trying, and at those of the `drafts`, whose existing sensors come first."""
@@ -77,9 +79,6 @@ def _classes(layouts: Layouts, region: Region, routine: Routine) -> Ints:
     limit = min(routine.widest, 180)
     widths = np.digitize(high - low - routine.sight.angle, [limit / 4, limit * 0.99])
     return np.asarray(3 * classes + widths, dtype=np.int64)
-
-
-_ENDLESS = 2**61
 
 
 def existing_first(drafts: Sequence[Draft]) -> tuple[list[Draft], Ints]:
