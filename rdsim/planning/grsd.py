@@ -65,7 +65,7 @@ def staff(
     if share:
         tours = remove_redundancy(sensors, [max(own) for own in held], total)
     else:
-        tours = even_dwells(sensors, total)
+        tours = _even_dwells(sensors, total)
     return [
         Draft(
             disk.x,
@@ -279,7 +279,7 @@ def assign_sectors(sectors: Sequence[Sequence[int]], total: int) -> list[list[in
     return sensors
 
 
-def even_dwells(sensors: Sequence[Sequence[int]], total: int) -> list[dict[int, int]]:
+def _even_dwells(sensors: Sequence[Sequence[int]], total: int) -> list[dict[int, int]]:
     """Each sensor's dwell by sector number, as step 3 leaves it: T/k for each of k sectors."""
     return [dict(zip(own, split_evenly(total, len(own)), strict=True)) for own in sensors]
 
@@ -295,7 +295,7 @@ def remove_redundancy(
     """
     keep = -(-sum(needs) // total)
     if keep == len(sensors):
-        return even_dwells(sensors, total)
+        return _even_dwells(sensors, total)
     by_load = sorted(sensors, key=lambda own: -sum(needs[sector] for sector in own))
     to_pour = [(sector, needs[sector]) for own in by_load[:-keep] for sector in own][::-1]
     remaining = []

@@ -59,17 +59,17 @@ def spanning_relays(sites: Floats, radio_range: float) -> Floats:
     """⌈q/r_c⌉ - 1 places, evenly spaced, on each tree edge of length q."""
     sites = np.unique(sites, axis=0)
     edges = spanning_tree(sites)
-    return along(sites[edges[:, 0]], sites[edges[:, 1]], radio_range)
+    return _along(sites[edges[:, 0]], sites[edges[:, 1]], radio_range)
 
 
-def relays_needed(length: Floats, radio_range: float) -> Floats:
+def _relays_needed(length: Floats, radio_range: float) -> Floats:
     needed: Floats = np.maximum(np.ceil((length - SLACK / 2) / radio_range) - 1, 0)
     return needed
 
 
-def along(starts: Floats, ends: Floats, radio_range: float) -> Floats:
+def _along(starts: Floats, ends: Floats, radio_range: float) -> Floats:
     """The places of the relays that link each start to its end."""
-    needed = relays_needed(lengths(ends - starts), radio_range)
+    needed = _relays_needed(lengths(ends - starts), radio_range)
     limits.RELAYS.check(needed.sum())
     counts = needed.astype(np.int64)
     edge, step = spread(counts)
@@ -83,7 +83,7 @@ def numbered_relays(places: Floats, taken: Container[str]) -> list[Relay]:
     return [Relay(next(ids), x, y) for x, y in places.tolist()]
 
 
-def link_graph(nodes: Floats, radio_range: float) -> "coo_array[np.float64]":
+def _link_graph(nodes: Floats, radio_range: float) -> "coo_array[np.float64]":
     """Each link once."""
     tree, reach = KDTree(nodes), radio_range + SLACK * 0.6
     limits.LINKS.check_pairs(nodes, nodes, reach)
@@ -94,7 +94,7 @@ def without_idle(sites: Floats, standing: Floats, relays: Floats, radio_range: f
     """The `relays` that a spanning tree needs to link the `sites`, helped by `standing` nodes."""
     nodes = np.vstack([sites, standing, relays])
     first = len(sites) + len(standing)
-    links = link_graph(nodes, radio_range)
+    links = _link_graph(nodes, radio_range)
     links.data = 1e-6 + (links.row >= first) + (links.col >= first)
     _, parent = breadth_first_order(minimum_spanning_tree(links), 0, directed=False)
     used = np.zeros(len(nodes), dtype=bool)
@@ -107,7 +107,7 @@ def without_idle(sites: Floats, standing: Floats, relays: Floats, radio_range: f
 
 def spanning_tree(sites: Floats) -> Ints:
     """The edges of a Euclidean minimum spanning tree of distinct sites."""
-    pairs = neighbour_pairs(sites)
+    pairs = _neighbour_pairs(sites)
     # SciPy reads a weight near 0 as no edge; adding a constant leaves the tree as it is.
     weight = _gaps(sites, pairs) + 1
     tree = minimum_spanning_tree(pair_graph(pairs, len(sites), weight)).tocoo()
@@ -118,7 +118,7 @@ def _gaps(sites: Floats, pairs: Ints) -> Floats:
     return lengths(sites[pairs[:, 0]] - sites[pairs[:, 1]])
 
 
-def neighbour_pairs(sites: Floats) -> Ints:
+def _neighbour_pairs(sites: Floats) -> Ints:
     """Edges of the Delaunay triangulation, which hold the spanning tree."""
     if len(sites) < 5:
         return np.column_stack(np.triu_indices(len(sites), 1)).astype(np.int64)
@@ -142,8 +142,8 @@ def thrifty_relays(sites: Floats, radio_range: float) -> Floats:
     that joins three groups with fewer than 2c relays is a gain.
     """
     sites = np.unique(sites, axis=0)
-    pairs = neighbour_pairs(sites)
-    costs = relays_needed(_gaps(sites, pairs), radio_range)
+    pairs = _neighbour_pairs(sites)
+    costs = _relays_needed(_gaps(sites, pairs), radio_range)
     triples = _triples(pairs[costs <= _MOST_ON_AN_EDGE + 1])
     groups = DisjointSet(range(len(sites)))
     junctions = []
@@ -186,7 +186,7 @@ def _cheapest_stars(corners: Floats, radio_range: float, hops: int) -> tuple[Flo
     radii = [radio_range * (1 - 1e-9) * (hop + 1) for hop in range(hops)]
     for (a, b), (near, far) in product(combinations(range(3), 2), product(radii, repeat=2)):
         for places in circle_crossings(corners[:, a], near, corners[:, b], far):
-            prices = 1 + relays_needed(lengths(corners - places[:, None]), radio_range).sum(axis=1)
+            prices = 1 + _relays_needed(lengths(corners - places[:, None]), radio_range).sum(axis=1)
             better = prices < price
             best[better], price[better] = places[better], prices[better]
     return best, price
@@ -214,7 +214,7 @@ class FreeGround:
 
     def chain(self, start: Floats, end: Floats) -> Floats | None:
         """Relays that link two places, or None if no way round the obstacles is found."""
-        straight = along(start[None], end[None], self.radio_range)
+        straight = _along(start[None], end[None], self.radio_range)
         if len(self.free(straight)) == len(straight):
             return straight
         for beside in self._beside(start, end, len(straight)) if self._taken is not None else ():
@@ -229,10 +229,10 @@ class FreeGround:
         """The relays that may stand, and others that close the gaps. The sink is `sites[0]`."""
         relays = self.free(relays)
         nodes = np.unique(np.vstack([sites, relays]), axis=0)
-        count, island = connected_components(link_graph(nodes, self.radio_range), directed=False)
+        count, island = connected_components(_link_graph(nodes, self.radio_range), directed=False)
         if count == 1:
             return relays
-        pairs = neighbour_pairs(nodes)
+        pairs = _neighbour_pairs(nodes)
         pairs = pairs[island[pairs[:, 0]] != island[pairs[:, 1]]]
         pairs = pairs[np.argsort(_gaps(nodes, pairs), kind="stable")]
         joined, tried, added = DisjointSet(range(count)), set(), [relays]
@@ -274,7 +274,7 @@ class FreeGround:
         # Finely drawn obstacles have far more corners than a radio can tell apart.
         outline = outline[np.unique(outline // (step / 8), axis=0, return_index=True)[1]]
         places = np.vstack([ends, self.free(np.vstack([grid, outline]))])
-        _, previous = breadth_first_order(link_graph(places, self.radio_range), 0, directed=False)
+        _, previous = breadth_first_order(_link_graph(places, self.radio_range), 0, directed=False)
         if previous[1] < 0:
             return None
         path = [previous[1]]
@@ -348,7 +348,7 @@ class _Cuts:
         owner, self._by_mount = np.arange(len(self._sites)), mounts is not None
         if mounts is not None:
             owner[site_of[1:]], owner[site_of[0]] = mounts, -1
-        links = link_graph(self._sites, radio_range)
+        links = _link_graph(self._sites, radio_range)
         graph, joint = joined(np.column_stack([links.row, links.col]), owner)
         self._graph, self._joint = graph, joint
         self._ends = np.unique(site_of[: len(sensors) + 1])
@@ -406,14 +406,14 @@ class _Cuts:
         nearby = np.column_stack(
             [np.repeat(np.arange(len(sites)), near.shape[1]), near.reshape(-1)]
         )
-        pairs = np.vstack([neighbour_pairs(sites), nearby])
+        pairs = np.vstack([_neighbour_pairs(sites), nearby])
         if self._by_mount:
             # A whole second line of relays takes fewer than a loop round each of the first.
             pairs = np.vstack(
-                [pairs, self._ends[neighbour_pairs(sites[self._ends])], *self._across()]
+                [pairs, self._ends[_neighbour_pairs(sites[self._ends])], *self._across()]
             )
         pairs = np.unique(np.sort(pairs, axis=1), axis=0)
-        costs = relays_needed(_gaps(sites, pairs), radio_range)
+        costs = _relays_needed(_gaps(sites, pairs), radio_range)
         reached, joint = self._cut_tree.depth, self._joint.tolist()
         return [
             (cost, first, second)

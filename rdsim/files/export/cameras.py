@@ -61,7 +61,7 @@ class Pans(NamedTuple):
     """By stop, where the written pan points in the plan's plane."""
 
 
-def pans_of(plan: Plan, plane: str | None, space: str) -> Iterator[Pans]:
+def _pans_of(plan: Plan, plane: str | None, space: str) -> Iterator[Pans]:
     ways = [[90.0, s.facing, *(_plain(stop.heading) for stop in s.stops)] for s in plan.sensors]
     rows = [(s.x, s.y, way) for s, own in zip(plan.sensors, ways, strict=True) for way in own]
     table = np.reshape(rows, (-1, 3))
@@ -167,7 +167,7 @@ class _Looks:
         )
 
 
-def ways_to_stay(
+def _ways_to_stay(
     sensor: Sensor, hardware: Hardware, planned: Tour, headings: Sequence[float]
 ) -> list[Stays]:
     """Stays that the firmware takes. The first keep the period best, and the last are not padded.
@@ -233,9 +233,9 @@ class Cameras(NamedTuple):
 def cameras_for(plan: Plan, plane: str | None, space: str | None) -> Cameras:
     """Pad each sensor's stays to keep the period, unless other stays serve more objects."""
     space = checks.choice("pan_space", "degrees" if space is None else space, PAN_SPACES)
-    pans = list(pans_of(plan, plane, space))
+    pans = list(_pans_of(plan, plane, space))
     sensors = zip(plan.sensors, hardware_of(plan), tours_of(plan), pans, strict=True)
-    ways = [ways_to_stay(sensor, own, tour, at.headings) for sensor, own, tour, at in sensors]
+    ways = [_ways_to_stay(sensor, own, tour, at.headings) for sensor, own, tour, at in sensors]
     served: list[dict[Stays, set[int]]] = [{} for _ in ways]
     # A camera serves an object alone or not at all, so one trial tries a way for each of them.
     while any(len(known) < len(set(own)) for own, known in zip(ways, served, strict=True)):
@@ -270,7 +270,7 @@ def lost_to_rounding(cameras: Cameras, digits: int) -> list[int]:
     return [item for item in range(len(plan.objects)) if item not in kept]
 
 
-def half_turns(plan: Plan) -> Iterator[tuple[int, int]]:
+def _half_turns(plan: Plan) -> Iterator[tuple[int, int]]:
     """(sensor, stop) before each sweep that a camera may make either way round."""
     for sensor, (own, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
         if own.sees_while_turning and own.pan_range is None:
@@ -301,7 +301,7 @@ def _on_cameras(plan: Plan, pans: Sequence[Pans], stays: Sequence[Stays]) -> Pla
 
 def _served_alone(plan: Plan) -> Iterator[set[int]]:
     """For each sensor, the objects for which its delivered looks are enough in every window."""
-    prepared, unsure = PreparedPlan(plan), set(half_turns(plan))
+    prepared, unsure = PreparedPlan(plan), set(_half_turns(plan))
     sweepers = {sensor for sensor, _ in unsure}
 
     def is_sure(sensor: int, tour: Tour, start: int) -> bool:
@@ -423,7 +423,7 @@ def _caveats(found: Judgement) -> Iterator[str]:
             "camera is enough alone, although no failure was found at the start times that were "
             "tried"
         )
-        if scanners := dict.fromkeys(plan.sensors[sensor].id for sensor, _ in half_turns(plan)):
+        if scanners := dict.fromkeys(plan.sensors[sensor].id for sensor, _ in _half_turns(plan)):
             yield (
                 f"a camera may make a move of 180° either way round, so what {listing(scanners)} "
                 "sweeps over in it is not guaranteed; add a stop within that move"

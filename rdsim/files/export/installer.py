@@ -79,7 +79,7 @@ def _further_columns(
     columns += [key for key in KEYS if key in settings]
     if any(aim.wait and aim.has_dwell_limits for aims in tours for aim in aims):
         columns.append("period_wait")
-    if not survives_rounding(plan, plane, tours, facings):
+    if not _survives_rounding(plan, plane, tours, facings):
         columns += (name for name in EXACT if faced or name != "exact_facing")
     return columns
 
@@ -195,7 +195,7 @@ def _places(plan: Plan, plane: str | None) -> Iterator[Row]:
     )
 
 
-def survives_rounding(
+def _survives_rounding(
     plan: Plan, plane: str | None, tours: Sequence[list[Aim]], facings: Sequence[float | None]
 ) -> bool:
     """Whether the rounded plan has the same views, moves and links.

@@ -133,7 +133,7 @@ def write_tours(
             for sensor in sensors
             for file in _files(cameras, tilts, sensor, presets, tilted, _SIGNS[reverse])
         )
-    write_folder(path, files)
+    _write_folder(path, files)
     for remark in (*_remarks(cameras, tilts), *tilts.remarks):
         notify(remark)
 
@@ -168,7 +168,7 @@ def _files(
         if presets:
             aim = f"pan {x}" + f", tilt {y}" * bool(tilted or tilts.limits)
             notes.append(f"Preset rdsim-{count}: {aim}.")
-            stem = f"{file_name(name).removesuffix('.xml')}.preset-{count}"
+            stem = f"{_file_name(name).removesuffix('.xml')}.preset-{count}"
             yield (
                 f"{stem}-move.xml",
                 _MOVE.format(namespaces=_NAMESPACES, mount=mount, position=position),
@@ -192,7 +192,7 @@ def _files(
         attributes=_attributes(own),
         spots="".join(spots),
     )
-    yield file_name(name), tour
+    yield _file_name(name), tour
 
 
 def _attributes(sensor: Sensor) -> str:
@@ -392,7 +392,7 @@ def _on_slow_moves(cameras: Cameras, degrees: list[dict[float, float]]) -> Itera
         )
 
 
-def file_name(id: str) -> str:
+def _file_name(id: str) -> str:
     """Safe on every system, and in lower case. It depends on no other id, so it never moves."""
     stem = re.sub(r"[^a-z0-9_-]+", "_", id.lower())[:40].strip("_-") or "sensor"
     if _WINDOWS_DEVICE.fullmatch(stem):
@@ -401,7 +401,7 @@ def file_name(id: str) -> str:
     return f"{stem}.xml" if stem == id else f"{stem}.{_checksum(id.encode())}.xml"
 
 
-def write_folder(path: StrPath, files: Mapping[str, str]) -> None:
+def _write_folder(path: StrPath, files: Mapping[str, str]) -> None:
     """Write each root element under its name, and remove the rest of an earlier export."""
     folder = Path(path)
     with all_or_nothing(folder):

@@ -214,7 +214,7 @@ def _warning(plan: Plan, plain: Digits, digits: Digits, loss: _Loss) -> str | No
 
 class _Rounding:
     def __init__(self, prepared: PreparedPlan, plane: str | None) -> None:
-        plan, self._handovers = prepared.plan, handovers_in(prepared)
+        plan, self._handovers = prepared.plan, _handovers_in(prepared)
         self._plan, self._aims = plan, list(aims_of(plan, plane))
         self._facings = facings_of(plan, plane)
         self._lonlat = None if plane is None else lonlat_in(plan, plane)
@@ -249,7 +249,7 @@ class _Rounding:
         )
         if not self._handovers:
             return rounded
-        offsets = rounded_offsets(self._handovers, tours_of(plan), tours_of(rounded), digits.time)
+        offsets = _rounded_offsets(self._handovers, tours_of(plan), tours_of(rounded), digits.time)
         starts = zip(rounded.sensors, offsets, strict=True)
         return quietly_replaced(rounded, sensors=[replace(s, offset=at) for s, at in starts])
 
@@ -341,7 +341,7 @@ def timed_sensors(prepared: PreparedPlan) -> set[int]:
     return found
 
 
-class Handover(NamedTuple):
+class _Handover(NamedTuple):
     """The `second` sensor's stop begins `gap` ticks after that of the `first` has ended.
 
     The gap is negative if the two overlap, and the second ends later.
@@ -354,7 +354,7 @@ class Handover(NamedTuple):
     gap: int
 
 
-def handovers_in(prepared: PreparedPlan) -> set[Handover]:
+def _handovers_in(prepared: PreparedPlan) -> set[_Handover]:
     """Between stops that take turns at an object with a demand. Planners leave no gap there."""
     tours, period, found = tours_of(prepared.plan), prepared.period, set()
     looks: dict[int, list[tuple[int, int]]] = {}
@@ -371,14 +371,14 @@ def handovers_in(prepared: PreparedPlan) -> set[Handover]:
             gap = (gap + TOLERANCE) % period - TOLERANCE
             dwells = one.ends[i] - one.starts[i], other.ends[j] - other.starts[j]
             if a != b and gap + sum(dwells) <= period + TOLERANCE:
-                found.add(Handover(a, i, b, j, max(gap, 0)))
+                found.add(_Handover(a, i, b, j, max(gap, 0)))
             elif a != b and is_tight and period - gap < min(dwells):
-                found.add(Handover(a, i, b, j, gap - period))
+                found.add(_Handover(a, i, b, j, gap - period))
     return found
 
 
-def rounded_offsets(
-    handovers: Collection[Handover], planned: Sequence[Tour], rounded: Sequence[Tour], digits: int
+def _rounded_offsets(
+    handovers: Collection[_Handover], planned: Sequence[Tour], rounded: Sequence[Tour], digits: int
 ) -> list[float]:
     """Seconds near the planned offsets at which the `rounded` tours still take turns, if any do."""
     step = SECOND // 10**digits

@@ -47,7 +47,7 @@ _TEMPORARY = re.compile(r"\.rdsim-[0-9a-f]{12}(\..*)?")
 
 
 # By name, the file that is to take it, or None if it is to go.
-Changes = Mapping[str, Path | None]
+_Changes = Mapping[str, Path | None]
 
 Row = Sequence[object]
 
@@ -68,7 +68,7 @@ class _Move(NamedTuple):
 
 class _Batch(NamedTuple):
     moves: list[_Move]
-    stand_in: "StandIn | None"
+    stand_in: "_StandIn | None"
 
     def place_for(self, target: Path) -> Path:
         """The folder for its temporary file."""
@@ -174,7 +174,7 @@ def all_or_nothing(folder: StrPath | None = None) -> Iterator[_Batch]:
         stand_in = None
         if folder is not None:
             real = Path(os.path.realpath(folder))
-            stand_in = stack.enter_context(stand_in_for(real, signals.let_through))
+            stand_in = stack.enter_context(_stand_in_for(real, signals.let_through))
         batch = _Batch([], stand_in)
         stack.callback(batch.drop)
         stack.callback(_batch.reset, _batch.set(batch))
@@ -296,14 +296,14 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell
 
 
-class StandIn:
+class _StandIn:
     def __init__(self, folder: Path, workshop: Path) -> None:
         self.folder, self._double = folder, workshop / "folder"
         self.drafts = workshop / "drafts"
         """Holds the new files, and a link to each file that `clear` need not save."""
         self._marks = count()
 
-    def apply(self, changes: Changes) -> bool:
+    def apply(self, changes: _Changes) -> bool:
         """Returns False, with the folder unchanged, where the system cannot do it in one step."""
         try:
             self._make_like_folder(self._double)
@@ -372,7 +372,7 @@ class StandIn:
 
 
 @contextmanager
-def stand_in_for(folder: Path, while_waiting: Callable[[], None]) -> Iterator[StandIn | None]:
+def _stand_in_for(folder: Path, while_waiting: Callable[[], None]) -> Iterator[_StandIn | None]:
     """None if there can be none. A second process that asks for it waits for the first."""
     digest = hashlib.sha256(os.fsencode(folder.name)).hexdigest()[:16]
     workshop, found = folder.parent / f".rdsim-{digest}", None
@@ -380,7 +380,7 @@ def stand_in_for(folder: Path, while_waiting: Callable[[], None]) -> Iterator[St
         with suppress(OSError):
             if sys.platform == "linux" and (not folder.exists() or _is_open_to_us(folder)):
                 stack.callback(os.close, _locked(workshop, while_waiting))
-                stand_in = StandIn(folder, workshop)
+                stand_in = _StandIn(folder, workshop)
                 stack.callback(_leave, stand_in, workshop)
                 stand_in.prepare()
                 found = stand_in
@@ -410,7 +410,7 @@ def _locked(workshop: Path, while_waiting: Callable[[], None]) -> int:
         time.sleep(0.05)
 
 
-def _leave(stand_in: StandIn, workshop: Path) -> None:
+def _leave(stand_in: _StandIn, workshop: Path) -> None:
     with suppress(OSError):
         stand_in.clear()
         workshop.rmdir()

@@ -36,7 +36,7 @@ COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _NO_SYSTEM = "{B286C06B-0879-11D2-AACA-00C04FA33C20}"
 
 # Each byte becomes the character of that number, so the bytes can be had back.
-BYTES_AS_THEY_ARE = "ISO-8859-1"
+_BYTES_AS_THEY_ARE = "ISO-8859-1"
 
 # Marks of language in a .dbf's header. Programs write these two whatever the text is in.
 _NO_MARK, _WINDOWS_MARK = b"\x00", b"\x57"
@@ -45,7 +45,7 @@ _ENCODING_CURE = "name its encoding with --encoding, such as cp1251, cp932 or gb
 _SHORTEST_CUT = 10
 
 
-class Records(NamedTuple):
+class _Records(NamedTuple):
     """A layer as GDAL gives it. `shapes` are WKB, and `columns` hold the values of each name."""
 
     shapes: Sequence[bytes | None]
@@ -72,7 +72,7 @@ def copies(format: str, files: Mapping[str, bytes]) -> Iterator[tuple[Any, Path]
             raise InputError(f"the {format} is damaged ({reason}); export it again") from None
 
 
-def records_in(pyogrio: Any, path: Path, layer: str, encoding: str | None = None) -> Records:
+def _records_in(pyogrio: Any, path: Path, layer: str, encoding: str | None = None) -> _Records:
     """Curves come as short straight edges. A table's key becomes its last column."""
     info = pyogrio.read_info(path, layer=layer, encoding=encoding, force_feature_count=True)
     limits.check_count(info["features"])
@@ -88,15 +88,15 @@ def records_in(pyogrio: Any, path: Path, layer: str, encoding: str | None = None
     if info["fid_column"] and info["fid_column"] not in names:
         names.append(info["fid_column"])
         columns.append(keys)
-    return Records(list(shapes), names, columns, named_system(meta["crs"]))
+    return _Records(list(shapes), names, columns, _named_system(meta["crs"]))
 
 
-def named_system(crs: str | None) -> str | None:
+def _named_system(crs: str | None) -> str | None:
     """None for the placeholders that a GeoPackage has in place of no system."""
     return None if crs is None or _PLACEHOLDER.match(crs) else crs
 
 
-def features_from(records: Records) -> list[Feature]:
+def _features_from(records: _Records) -> list[Feature]:
     features = []
     for number, (shape, *row) in enumerate(zip(records.shapes, *records.columns, strict=True), 1):
         attributes = dict(zip(records.names, map(cell_text, row), strict=True))
@@ -160,11 +160,11 @@ def geopackage_layer(
         _forget_counts(path, remarks)
         shapes = {layer: kind for layer, kind in pyogrio.list_layers(path) if kind}
         layer = chosen_layer(shapes, name, shape, remarks)
-        records = records_in(pyogrio, path, layer)
+        records = _records_in(pyogrio, path, layer)
         crs = records.crs or _unread_system(path, layer)
     if journals.get("-wal"):
         remarks.append("it was read with the edits in its -wal file")
-    return Layer(features_from(records), "GeoPackage", crs)
+    return Layer(_features_from(records), "GeoPackage", crs)
 
 
 def _settle(copy: Path) -> None:
@@ -211,17 +211,17 @@ def shapefile_layer(
     _check_parts(stem, parts)
     prj = prj_text(parts.get(".prj", b""))
     files = {f"layer{end}": parts[end] for end in (".shp", ".shx", ".dbf") if end in parts}
-    by_gdal = is_left_to_gdal(parts, encoding)
+    by_gdal = _is_left_to_gdal(parts, encoding)
     with copies("Shapefile", files) as (pyogrio, folder):
         path = folder / "layer.shp"
-        records = records_in(pyogrio, path, "layer", None if by_gdal else BYTES_AS_THEY_ARE)
+        records = _records_in(pyogrio, path, "layer", None if by_gdal else _BYTES_AS_THEY_ARE)
         if prj:
             # GDAL knows older forms of a .prj than PROJ does, but fails on a damaged one.
             path.with_suffix(".prj").write_bytes(prj.encode())
             with suppress(Exception):
-                prj = pyogrio.read_info(path, encoding=BYTES_AS_THEY_ARE)["crs"] or prj
+                prj = pyogrio.read_info(path, encoding=_BYTES_AS_THEY_ARE)["crs"] or prj
     if not by_gdal:
-        records = decoded_records(records, parts, encoding, remarks)
+        records = _decoded_records(records, parts, encoding, remarks)
     if ".dbf" not in parts:
         remarks.append(Caveat(f"left out all attributes, as {stem}.dbf is missing"))
     if (total := _shape_count(parts)) > len(records.shapes):
@@ -231,7 +231,7 @@ def shapefile_layer(
                 "which the .dbf marks as deleted"
             )
         )
-    return Layer(features_from(records), "Shapefile", named_system(prj))
+    return Layer(_features_from(records), "Shapefile", _named_system(prj))
 
 
 def prj_text(data: bytes) -> str | None:
@@ -274,14 +274,14 @@ def _shape_count(parts: Mapping[str, bytes]) -> int:
     return max(min(len(index), 2 * int.from_bytes(index[24:28], "big")) - 100, 0) // 8
 
 
-def is_left_to_gdal(parts: Mapping[str, bytes], asked: str | None) -> bool:
+def _is_left_to_gdal(parts: Mapping[str, bytes], asked: str | None) -> bool:
     """Whether only the mark of language tells the encoding. GDAL knows what each one means."""
     return not (asked or _declared(parts)) and _mark(parts) not in (b"", _NO_MARK, _WINDOWS_MARK)
 
 
-def decoded_records(
-    records: Records, parts: Mapping[str, bytes], asked: str | None, remarks: list[str]
-) -> Records:
+def _decoded_records(
+    records: _Records, parts: Mapping[str, bytes], asked: str | None, remarks: list[str]
+) -> _Records:
     """By the user's word, or the .cpg, or else as UTF-8 if it is that, or as Windows-1252."""
     # The user's word serves every file of a job, so it yields to UTF-8 that is declared and sound.
     if asked and codecs.lookup(_declared(parts) or "ascii").name == "utf-8":
@@ -320,7 +320,7 @@ def _declared(parts: Mapping[str, bytes]) -> str | None:
         return None
 
 
-def _decoded(records: Records, encoding: str, may_be_cut: bool = True) -> Records:
+def _decoded(records: _Records, encoding: str, may_be_cut: bool = True) -> _Records:
     def text(value: str, place: str) -> str:
         if value.isascii():
             return value

@@ -62,8 +62,8 @@ def geojson_layer(documents: Sequence[Document], remarks: list[str]) -> Layer:
         if document["type"] == "Topology":
             raise InputError(f"this is TopoJSON; {_CURE}")
         if document["type"] == "FeatureCollection":
-            members = list_of("features", document.get("features"))
-            remarks += cut_short(document, len(members))
+            members = _list_of("features", document.get("features"))
+            remarks += _cut_short(document, len(members))
             items += members
         else:
             items.append(document)
@@ -79,7 +79,7 @@ def geojson_layer(documents: Sequence[Document], remarks: list[str]) -> Layer:
     return Layer(features, "GeoJSON", crs, degrees_by_default=True)
 
 
-def cut_short(document: Document, count: int) -> list[str]:
+def _cut_short(document: Document, count: int) -> list[str]:
     """A caveat if a server says that it sent only the first page of the features."""
     properties = document.get("properties")
     flagged = [document, properties] if isinstance(properties, dict) else [document]
@@ -93,29 +93,29 @@ def cut_short(document: Document, count: int) -> list[str]:
     return [Caveat(f"the server that wrote it left out {rest}; download the whole layer")]
 
 
-def attributes_in(record: object) -> dict[str, str]:
+def _attributes_in(record: object) -> dict[str, str]:
     items = record.items() if isinstance(record, dict) else ()
     return {key: cell_text(value) for key, value in items}
 
 
-def list_of(key: str, value: object) -> list[Any]:
+def _list_of(key: str, value: object) -> list[Any]:
     if not isinstance(value, list):
         raise InputError(f"{key} is {shown(value)}; give a list in [ ]")
     return value
 
 
-def point_at(position: object) -> Piece:
+def _point_at(position: object) -> Piece:
     """Programs write a missing place as an empty list, or as a pair of nulls or NaNs."""
     if isinstance(position, list) and all(map(_is_missing, position[:2])):
         return EMPTY
-    return shapely.Point(positions_in(position, 0, "Point"))
+    return shapely.Point(_positions_in(position, 0, "Point"))
 
 
-def positions_in(value: object, depth: int, kind: str) -> list[Any]:
+def _positions_in(value: object, depth: int, kind: str) -> list[Any]:
     """The coordinates without heights. shapely alone would take text and NaN for numbers."""
     if isinstance(value, list):
         if depth:
-            return [positions_in(item, depth - 1, kind) for item in value]
+            return [_positions_in(item, depth - 1, kind) for item in value]
         if len(value) >= 2 and not isinstance(value[0], list):
             return [checks.number("x", value[0]), checks.number("y", value[1])]
     raise InputError(
@@ -144,7 +144,7 @@ def _named_crs(member: Any) -> str:
 def _geojson_feature(place: str, item: object) -> Feature:
     attributes = {}
     if isinstance(item, dict) and (item.get("type") == "Feature" or "geometry" in item):
-        attributes = attributes_in(item.get("properties"))
+        attributes = _attributes_in(item.get("properties"))
         attributes = with_defaults(attributes, id=cell_text(item.get("id")))
         item = item.get("geometry")
     found = feature(place, None, attributes)
@@ -159,7 +159,7 @@ def pieces_of(item: object) -> list[Piece]:
         return [Flaw(f"{shown(item)} in place of a geometry")]
     kind = str(item.get("type"))
     if kind == "GeometryCollection":
-        members = list_of("geometries", item.get("geometries") or [])
+        members = _list_of("geometries", item.get("geometries") or [])
         return [piece for member in members for piece in pieces_of(member)] or [EMPTY]
     if kind not in _DEPTHS:
         error = f"unknown type of geometry {kind[:60]!r}; {suggestion(kind, _DEPTHS)}"
@@ -170,13 +170,13 @@ def pieces_of(item: object) -> list[Piece]:
 
 
 def _built(kind: str, coordinates: Any) -> Iterator[Piece]:
-    for part in list_of("coordinates", coordinates) if "Multi" in kind else [coordinates]:
+    for part in _list_of("coordinates", coordinates) if "Multi" in kind else [coordinates]:
         if "Point" in kind:
-            yield point_at(part)
+            yield _point_at(part)
         elif "Line" in kind:
-            yield line(positions_in(part, 1, kind))
+            yield line(_positions_in(part, 1, kind))
         else:
-            yield polygon(positions_in(part, 2, kind))
+            yield polygon(_positions_in(part, 2, kind))
 
 
 def is_esri(document: Document) -> bool:
@@ -192,14 +192,14 @@ def esri_layer(document: Document, remarks: list[str]) -> Layer:
     """A feature set, a collection of one such set, or a bare geometry."""
     document = _feature_set(document)
     if "features" in document:
-        items = list_of("features", document["features"])
+        items = _list_of("features", document["features"])
     elif _ESRI_KINDS.keys() & document.keys():
         items = [{"geometry": document}]
     else:
         raise InputError(
             "this describes an ArcGIS layer, but holds no features; save the answer to a query"
         )
-    remarks += cut_short(document, len(items))
+    remarks += _cut_short(document, len(items))
     records = [item if isinstance(item, dict) else {} for item in items]
     transform = _transform(document.get("transform"))
     features = [_esri_feature(number, item, transform) for number, item in enumerate(records)]
@@ -213,7 +213,7 @@ def esri_layer(document: Document, remarks: list[str]) -> Layer:
 
 def _feature_set(document: Document) -> Document:
     if "layers" in document and "features" not in document:
-        layers = list_of("layers", document["layers"])
+        layers = _list_of("layers", document["layers"])
         if len(layers) != 1 or not isinstance(layers[0], dict):
             raise InputError(f"there are {len(layers)} layers; export the one that you need")
         document = layers[0]
@@ -238,7 +238,7 @@ def _transform(member: object) -> Any:
         raise InputError(f"the transform is {shown(member)}; download the layer again")
     scale, shift = (
         np.array(
-            [checks.number(key, value) for value in [*list_of(key, member.get(key)), 0, 0][:2]]
+            [checks.number(key, value) for value in [*_list_of(key, member.get(key)), 0, 0][:2]]
         )
         for key in ("scale", "translate")
     )
@@ -249,7 +249,7 @@ def _transform(member: object) -> Any:
 
 
 def _esri_feature(number: int, item: Document, transform: Any) -> Feature:
-    found = feature(f"features[{number}]", None, attributes_in(item.get("attributes")))
+    found = feature(f"features[{number}]", None, _attributes_in(item.get("attributes")))
     shape = item.get("geometry")
     if not isinstance(shape, dict) or not shape:
         return found
@@ -269,8 +269,8 @@ def _esri_pieces(key: str, shape: Document, transform: Any) -> Iterator[Piece]:
     if key in ("x", "points"):
         places = [[shape["x"], shape.get("y")]] if key == "x" else shape[key]
         if transform is not None:
-            places = _restored(positions_in(places, 1, "MultiPoint"), transform)
-        yield from map(point_at, list_of(key, places))
+            places = _restored(_positions_in(places, 1, "MultiPoint"), transform)
+        yield from map(_point_at, _list_of(key, places))
     elif key == "xmin":
         sides = ("xmin", "ymin", "xmax", "ymax")
         left, low, right, high = (checks.number(side, shape.get(side)) for side in sides)
@@ -281,14 +281,14 @@ def _esri_pieces(key: str, shape: Document, transform: Any) -> Iterator[Piece]:
 
 def _paths(key: str, shape: Document, transform: Any) -> list[list[Any]]:
     """The rings of a polygon, or the parts of a line."""
-    paths = [list_of(key, path) for path in list_of(key, shape[key])]
+    paths = [_list_of(key, path) for path in _list_of(key, shape[key])]
     if any(isinstance(step, dict) for path in paths for step in path):
         raise InputError(
             f"the {_ESRI_KINDS[key].lower()} has curved edges; densify the layer, export it as "
             "GeoJSON, or query it with returnTrueCurves=false"
         )
     kind = "MultiLineString" if _ESRI_KINDS[key] == "Line" else "Polygon"
-    return [_restored(path, transform) for path in positions_in(paths, 2, kind)]
+    return [_restored(path, transform) for path in _positions_in(paths, 2, kind)]
 
 
 def _restored(places: list[Any], transform: Any) -> list[Any]:
@@ -297,4 +297,4 @@ def _restored(places: list[Any], transform: Any) -> list[Any]:
         return places
     scale, shift = transform
     with np.errstate(all="ignore"):  # positions_in reports a number that is not finite
-        return positions_in((np.cumsum(places, axis=0) * scale + shift).tolist(), 1, "MultiPoint")
+        return _positions_in((np.cumsum(places, axis=0) * scale + shift).tolist(), 1, "MultiPoint")

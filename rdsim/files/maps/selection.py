@@ -79,7 +79,7 @@ def wanted_shapes(
 def repairs(kept: Sequence[tuple[Feature, BaseGeometry]]) -> list[str]:
     """A caveat for the polygons among them that have to be mended."""
     areas = [(item, shape) for item, shape in kept if isinstance(shape, shapely.Polygon)]
-    faults = [f"{item.place} has {fault}" for item, shape in areas if (fault := fault_of(shape))]
+    faults = [f"{item.place} has {fault}" for item, shape in areas if (fault := _fault_of(shape))]
     if not faults:
         return []
     return [
@@ -121,7 +121,7 @@ def _unfit(shape: BaseGeometry, wanted: str) -> str | None:
     return None
 
 
-def fault_of(shape: BaseGeometry) -> str | None:
+def _fault_of(shape: BaseGeometry) -> str | None:
     """A noun for the first fault, with its place in the shape's coordinates."""
     found = re.fullmatch(r"(.+)\[(\S+) (\S+).*\]", shapely.is_valid_reason(shape))
     if not found or _is_sound_across_the_date_line(shape):

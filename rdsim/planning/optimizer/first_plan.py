@@ -59,7 +59,7 @@ def first_plan(problem: Problem, deadline: float, halved: Container[int] = ()) -
     needs = [need._replace(times=1) if n in halved else need for n, need in enumerate(needs)]
     points, every = positions(problem.objects), np.arange(len(problem.objects))
     scheduler = Scheduler(dict(enumerate(points)), dict(enumerate(needs)), repertoire)
-    teams = new_teams(problem, scheduler, points, every)
+    teams = _new_teams(problem, scheduler, points, every)
     idle = list(repertoire.idle(problem))
     old = serve_by_existing(idle, scheduler, points, _lacking(teams, scheduler), deadline)
     teams += old.teams
@@ -68,7 +68,7 @@ def first_plan(problem: Problem, deadline: float, halved: Container[int] = ()) -
         present = present_teams(problem, scheduler, points)
         rest = np.setdiff1d(every, served_by(present))
         warm = (
-            present + new_teams(problem, scheduler, points, rest) if served_by(present) else teams
+            present + _new_teams(problem, scheduler, points, rest) if served_by(present) else teams
         )
         left = _lacking(warm, scheduler)
         if (_shortfall(left), price_of(warm)) <= (_shortfall(lacking), price_of(teams)):
@@ -103,7 +103,7 @@ def _shortfall(lacking: dict[int, Site | None]) -> tuple[int, int]:
     return len(lacking), sum(site is None for site in lacking.values())
 
 
-def new_teams(problem: Problem, scheduler: Scheduler, points: Floats, items: Ints) -> list[Team]:
+def _new_teams(problem: Problem, scheduler: Scheduler, points: Floats, items: Ints) -> list[Team]:
     """GRSD's plan where it applies, and else stacks for the `items` that new sensors can serve."""
     repertoire, sight = scheduler.repertoire, scheduler.repertoire.sight
     anywhere = problem.mounts is None and not sight.lines and sight.nearest <= sight.reach
@@ -135,7 +135,7 @@ def served_once(
         needs = (scheduler.needs[item].dwells for item in items.tolist())
         own = items[np.array([min(n[k] for k in by_sight[sight]) < NEVER for n in needs], bool)]
         free = partial(_is_free, scheduler.repertoire, mounts[own])
-        sites = a_site_for_each(points[own], sight, problem, free)
+        sites = _a_site_for_each(points[own], sight, problem, free)
         for (x, y), places in _busiest_first(sites, points[own], sight, free):
             teams += stack_at(Draft(x, y, ()), own[places].tolist(), scheduler)
         items = np.setdiff1d(items, served_by(teams))
@@ -146,7 +146,7 @@ def _is_free(repertoire: Repertoire, taken: Floats, sites: Floats, items: Ints) 
     return np.asarray((repertoire.mounts_at(sites) != taken[items]).any(axis=1))
 
 
-def a_site_for_each(
+def _a_site_for_each(
     points: Floats, sight: SafeSight, problem: Problem, is_free: _IsFree | None = None
 ) -> Floats:
     """A place from which a sensor sees each point, or NaN where none is found."""
@@ -232,7 +232,7 @@ def reasons(
     possible = set()
     for sight in dict.fromkeys(sights.values()):
         own = np.array([item for item in sights if sights[item] == sight])
-        sites = a_site_for_each(points[own], _without_margins(problem, sight), problem)
+        sites = _a_site_for_each(points[own], _without_margins(problem, sight), problem)
         possible.update(own[~np.isnan(sites[:, 0])].tolist())
     for item, site in lacking.items():
         name, point = problem.objects[item].id, points[[item]]

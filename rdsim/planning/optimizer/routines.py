@@ -228,22 +228,22 @@ def need_of(wish: Wish, routines: Sequence[Routine], times: int) -> Need:
     divisible = wish.demand > 0 and (wish.revisit is None or wish.revisit >= period)
     dwells = []
     for routine in routines:
-        dwell = dwell_for(wish, routine)
+        dwell = _dwell_for(wish, routine)
         partly = divisible and routine.shares
         dwells.append(dwell if partly or routine.fits([dwell], 0) else NEVER)
     return Need(wish.demand or SECOND, tuple(dwells), divisible, times, wish.revisit is not None)
 
 
-def shortest_look(hardware: Hardware) -> int:
+def _shortest_look(hardware: Hardware) -> int:
     """At an object that has only a revisit."""
     return to_ticks(hardware.min_dwell or 1)
 
 
-def dwell_for(wish: Wish, routine: Routine) -> int:
+def _dwell_for(wish: Wish, routine: Routine) -> int:
     """With which one sensor serves an object, whenever its tour begins."""
     cycle, swept = routine.cycle, 0
     if routine.sweeps:
-        swept = max(int(2 * swept_half(routine) / routine.hardware.speed * SECOND) - 2, 0)
+        swept = max(int(2 * _swept_half(routine) / routine.hardware.speed * SECOND) - 2, 0)
     # The poorest period has `cycles` looks, and perhaps the end of one more.
     cycles, rest = divmod(period_ticks(routine.hardware), cycle)
     dwell = -(-(wish.demand + cycle - rest) // (cycles + 1)) if wish.demand else 0
@@ -251,7 +251,7 @@ def dwell_for(wish: Wish, routine: Routine) -> int:
     if wish.revisit is not None:
         late = routine.grain if routine.repeats > 1 else 0
         look = max(
-            cycle + late - wish.revisit, 0 if wish.demand else shortest_look(routine.hardware)
+            cycle + late - wish.revisit, 0 if wish.demand else _shortest_look(routine.hardware)
         )
         # Between end stops, a sweep may come in two halves.
         unbroken = swept if routine.hardware.pan_range is None else swept // 2
@@ -262,7 +262,7 @@ def dwell_for(wish: Wish, routine: Routine) -> int:
     return max(min(dwell, cycle) if stands_still else dwell, 1)
 
 
-def swept_half(routine: Routine) -> float:
+def _swept_half(routine: Routine) -> float:
     """Degrees to each side that the margins leave of the sector, for all that a scanner sweeps."""
     sight = routine.sight
     half = sight.half_at(sight.nearest)
@@ -284,7 +284,7 @@ def routines_for(base: Routine, wishes: Collection[Wish], *, independent: bool) 
             found += (replace(kind, cycle=cycle) for cycle in sorted(set(_cycles(kind, wishes))))
         else:
             found += _in_step(kind, wishes, independent)
-    useful = (own for own in found[1:] if any(own.fits([dwell_for(w, own)], 0) for w in wishes))
+    useful = (own for own in found[1:] if any(own.fits([_dwell_for(w, own)], 0) for w in wishes))
     return list(dict.fromkeys([base, *useful]))
 
 
@@ -314,14 +314,14 @@ def _revisits(wishes: Collection[Wish]) -> list[int]:
 def _rounds(kind: Routine, wishes: Collection[Wish]) -> Iterator[int]:
     """Rounds in a period: as many as the shortest looks take, and one fewer with longer looks."""
     for revisit in _revisits(wishes):
-        rounds = -(-kind.cycle // (revisit + max(shortest_look(kind.hardware) - kind.grain, 1)))
+        rounds = -(-kind.cycle // (revisit + max(_shortest_look(kind.hardware) - kind.grain, 1)))
         yield from (rounds - 1, rounds)
 
 
 def _cycles(kind: Routine, wishes: Collection[Wish]) -> Iterator[int]:
     """For a sensor whose lap is its own."""
     for revisit in _revisits(wishes):
-        yield min(revisit + shortest_look(kind.hardware), _LONGEST_CYCLE)
+        yield min(revisit + _shortest_look(kind.hardware), _LONGEST_CYCLE)
         if kind.sweeps:
             yield max(min(revisit, _LONGEST_CYCLE), 1)
     if any(wish.demand for wish in wishes):
@@ -346,7 +346,7 @@ def _in_step(kind: Routine, wishes: Collection[Wish], independent: bool) -> Iter
         room = max(kind.total - kind.moving(1, 0), 1)
         counts = {n for n in rounds if 1 < n <= _MOST_COPIES}
         for wish in wishes:
-            if (dwell := dwell_for(wish, kind)) > room:
+            if (dwell := _dwell_for(wish, kind)) > room:
                 counts.add(min(-(-dwell // room), _MOST_COPIES))
         for count in sorted(counts):
             yield replace(alone, cycle=kind.cycle // count, copies=count, price=kind.price * count)

@@ -12,7 +12,7 @@ from rdsim.planning.optimizer.scheduler import Scheduler
 from rdsim.planning.optimizer.teams import Team
 
 
-def visits_from(seen: Floats, items: Sequence[int], dwells: Sequence[int]) -> tuple[Visit, ...]:
+def _visits_from(seen: Floats, items: Sequence[int], dwells: Sequence[int]) -> tuple[Visit, ...]:
     """Few sectors for objects that a site sees. `seen` has their bearings and half widths."""
     bearing, half = seen
     ordered = np.sort(bearing)
@@ -70,7 +70,7 @@ def _visits(
     (own,) = ((seen[1] >= 0) & (dwells < NEVER)).nonzero()
     if not len(own):
         return ()
-    return visits_from(seen[:, own], np.array(items)[own].tolist(), dwells[own].tolist())
+    return _visits_from(seen[:, own], np.array(items)[own].tolist(), dwells[own].tolist())
 
 
 def cut_to_fit(draft: Draft, scheduler: Scheduler) -> Draft:

@@ -116,7 +116,7 @@ def legend_below(ax: Axes, entries: Legend, **font: Any) -> None:
     if not entries:
         return
     size = style.type_size("legend.fontsize")
-    columns = columns_for([label for _, label in entries], 1.1 * size_in_points(ax)[0], size, font)
+    columns = _columns_for([label for _, label in entries], 1.1 * size_in_points(ax)[0], size, font)
     above = style.type_size("xtick.labelsize") + style.type_size("axes.labelsize")
     hang(draw_legend(ax, entries, columns, size, font), ax, 0, 14 + above)
 
@@ -173,14 +173,14 @@ def arranged(
     for share in (1, 2):
         most = (room - (share - 1) * _BETWEEN * size) / share - (_KEY + _AFTER + 0.8) * size
         wrapped = [wrap(label, most, size, **font) for label in labels]
-        columns = columns_for(wrapped, room / SAFETY + 0.4 * size, size, font)
+        columns = _columns_for(wrapped, room / SAFETY + 0.4 * size, size, font)
         lines = np.array_split([label.count("\n") + 1.3 for label in wrapped], columns)
         # Whole labels read better, so breaking them has to save more than a line.
         options.append((max(part.sum() for part in lines) + 1.5 * share, wrapped, columns))
     return min(options, key=lambda option: option[0])[1:]
 
 
-def columns_for(labels: Sequence[str], room: float, size: float, font: dict[str, Any]) -> int:
+def _columns_for(labels: Sequence[str], room: float, size: float, font: dict[str, Any]) -> int:
     """Columns for the fewest rows of entries that fit into `room` points."""
     widths = [
         max(text_width(line, size, **font) for line in label.split("\n"))

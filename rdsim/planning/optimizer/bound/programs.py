@@ -56,7 +56,7 @@ class Option(NamedTuple):
     stops: int | None = None
 
 
-class Offers(NamedTuple):
+class _Offers(NamedTuple):
     sensors: dict[int, Option]
     """By the variable that counts the new sensors with it."""
     met: dict[int, Terms]
@@ -65,7 +65,7 @@ class Offers(NamedTuple):
     """By object: they add up to the sensors that could see it."""
 
 
-def options_for(part: Part) -> list[Option]:
+def _options_for(part: Part) -> list[Option]:
     """Whatever a sensor could do, one of these is as good."""
     if part.kind == "time":
         return [option for model in part.places.models for option in _families(part, model)]
@@ -146,9 +146,9 @@ def apart(options: list[Option], objects: int) -> list[list[Option]]:
     return list(groups.values())
 
 
-def offer(program: Program, options: list[Option], shares: Floats, cost: float) -> Offers:
+def _offer(program: Program, options: list[Option], shares: Floats, cost: float) -> _Offers:
     """For each option: its sensors, at this `cost` for a price of 1, and what they meet."""
-    offers = Offers({}, defaultdict(list), defaultdict(list))
+    offers = _Offers({}, defaultdict(list), defaultdict(list))
     for option in options:
         sensors = program.variable(
             cost=cost * option.price, high=option.most, whole=bool(option.price)
@@ -162,7 +162,7 @@ def offer(program: Program, options: list[Option], shares: Floats, cost: float) 
     return offers
 
 
-def alike(offers: Offers, times: Ints) -> list[list[int]]:
+def _alike(offers: _Offers, times: Ints) -> list[list[int]]:
     """In groups whose objects are all served if one is, since only seeing them matters."""
     groups = defaultdict(list)
     for item, watchers in offers.watchers.items():
@@ -170,8 +170,8 @@ def alike(offers: Offers, times: Ints) -> list[list[int]]:
     return list(groups.values())
 
 
-def serve(
-    program: Program, offers: Offers, item: int, times: int, served: int | None = None
+def _serve(
+    program: Program, offers: _Offers, item: int, times: int, served: int | None = None
 ) -> None:
     """Require that an object be served, or as far as the variable `served` says."""
     met, watchers = offers.met.get(item), offers.watchers[item]
@@ -226,7 +226,7 @@ def solve_part(part: Part, *, second_pass: bool = False) -> tuple[int, bool]:
     if time.time() > part.deadline or (len(part.points) == 1 and part.quick):
         return part.quick, False
     part = part._replace(places=part.places.around(part.points))
-    groups = sorted(apart(options_for(part), len(part.points)), key=len)
+    groups = sorted(apart(_options_for(part), len(part.points)), key=len)
     found = [_solve_group(part, group, second_pass) for group in groups]
     return max(part.quick, sum(least for least, _ in found)), any(more for _, more in found)
 
@@ -235,9 +235,9 @@ def _solve_group(part: Part, options: list[Option], second_pass: bool) -> tuple[
     if len(options) == 1 and options[0].family is None:
         return options[0].price * int(part.times[options[0].items].max()), False
     program, unit = Program(), part.places.cheapest
-    offers = offer(program, options, part.shares, cost=1 / unit)
-    for item, *_ in alike(offers, part.times):
-        serve(program, offers, item, part.times[item])
+    offers = _offer(program, options, part.shares, cost=1 / unit)
+    for item, *_ in _alike(offers, part.times):
+        _serve(program, offers, item, part.times[item])
     easy = part.kind == "cover" and len(options) <= FEW_MOUNTS + 1
     larger = _SMALL[part.kind] if part.deadline == math.inf and not easy else _TIMED
     seconds = part.deadline - time.time()
@@ -322,15 +322,15 @@ def _solved(parts: list[Part], weights: Floats, price: int, deadline: float) -> 
     program, bought, free, unit = Program(), {}, weights.copy(), float(weights.max()) or 1.0
     for part in parts:
         part = part._replace(places=part.places.around(part.points))
-        offers = offer(program, options_for(part), part.shares, cost=0)
+        offers = _offer(program, _options_for(part), part.shares, cost=0)
         bought.update(offers.sensors)
         free[part.numbers] = 0
-        for item, *others in alike(offers, part.times):
+        for item, *others in _alike(offers, part.times):
             # Where time is shared out, a part of a demand is worth nothing.
             cost, whole = -weights[part.numbers[[item, *others]]].sum() / unit, part.kind == "time"
             whole |= bool(part.times[item] > 1)
             served = program.variable(cost=cost, high=1, whole=whole)
-            serve(program, offers, item, part.times[item], served)
+            _serve(program, offers, item, part.times[item], served)
     if not program.entries:
         return Ceiling(math.fsum(free), [])
     cheapest = parts[0].places.cheapest

@@ -49,12 +49,12 @@ def improve_cover(region: Region) -> Sequence[Team]:
     rows, settled = every.rows(), every.items[: every.heads[existing]]
     wanted = ~np.isin(every.items, settled)
     sets = uncut(every.sites, rows[wanted], every.items[wanted])
-    cover = new_cover(sets, objects, np.arange(existing, len(drafts)), new_dice(rng))
+    cover = _new_cover(sets, objects, np.arange(existing, len(drafts)), new_dice(rng))
     for done in range(0, region.steps, _CHUNK):
         if time.time() > region.deadline:
             break
         shrink(cover, min(_CHUNK, region.steps - done))
-    chosen = every.chosen(np.append(np.arange(existing), best_of(cover)))
+    chosen = every.chosen(np.append(np.arange(existing), _best_of(cover)))
     return min(teams_at(region, chosen, drafts[:existing]), region.teams, key=price_of)
 
 
@@ -124,7 +124,7 @@ class Cover(NamedTuple):
     dice: Ints
 
 
-def new_cover(sets: Layouts, objects: int, chosen: Ints, dice: Ints) -> Cover:
+def _new_cover(sets: Layouts, objects: int, chosen: Ints, dice: Ints) -> Cover:
     """The `chosen` sets must cover every object that any set holds."""
     by_set, by_object = (np.zeros((5, size), np.int64) for size in (len(sets.sites), objects))
     rows = sets.rows()
@@ -138,7 +138,7 @@ def new_cover(sets: Layouts, objects: int, chosen: Ints, dice: Ints) -> Cover:
     return Cover(sets.heads, sets.items, *sets.holders(objects), counts, by_set, by_object, dice)
 
 
-def best_of(cover: Cover) -> Ints:
+def _best_of(cover: Cover) -> Ints:
     return cover.by_set[_BEST_SETS, : cover.counts[_BEST]]
 
 

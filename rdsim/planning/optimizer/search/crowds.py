@@ -55,7 +55,7 @@ class Tiling(NamedTuple):
     dice: Ints
 
 
-def stack_height(need: Ints, total: int) -> int:
+def _stack_height(need: Ints, total: int) -> int:
     """The fewest sensors whose time is nearly used up by whole dwells for the most demanding."""
     longest = int(need.max())
     return min(range(1, _TALLEST + 1), key=lambda n: round(n * total % longest / (n * total), 1))
@@ -65,8 +65,8 @@ def improve_crowd(region: Region) -> Sequence[Team]:
     """Teams for the same objects, with no more sensors. There must be no existing ones."""
     rng, scheduler = np.random.default_rng(region.seed), region.scheduler()
     need = {item: own.ticks for item, own in scheduler.needs.items()}
-    total = stack_height(region.need, region.total) * region.total
-    present = stacks_of(region)
+    total = _stack_height(region.need, region.total) * region.total
+    present = _stacks_of(region)
     kept = [stack for stack in present if sum(map(dwell_of, stack.visits)) <= total]
     fresh = fresh_layouts(region, present, rng)
     room = max(-(-price_of(region.teams) * region.total // total) * 2, len(kept))
@@ -90,7 +90,7 @@ def _whole(drafts: list[Draft], need: dict[int, int]) -> list[Draft]:
     ]
 
 
-def stacks_of(region: Region) -> list[Draft]:
+def _stacks_of(region: Region) -> list[Draft]:
     """One draft for each site, in which each object has one visit for all that it needs."""
     by_site: dict[tuple[float, float], list[set[int]]] = defaultdict(list)
     need = dict(zip(region.objects, region.need.tolist(), strict=True))
@@ -110,7 +110,7 @@ def stacks_of(region: Region) -> list[Draft]:
 def tile_crowd(region: Region) -> Sequence[Team]:
     """Teams for the same objects, with no more sensors. There must be no existing ones."""
     rng, sight = np.random.default_rng(region.seed), region.sight
-    sectors = stack_height(region.need, region.total) * region.total // int(region.need.max())
+    sectors = _stack_height(region.need, region.total) * region.total // int(region.need.max())
     tiles = _tiles_of(region, sectors, rng)
     count, objects, half = len(tiles), len(region.points), math.radians(sight.angle / 2)
     tiling = Tiling(
@@ -144,7 +144,7 @@ def tile_crowd(region: Region) -> Sequence[Team]:
 
 def _tiles_of(region: Region, sectors: int, rng: np.random.Generator) -> Floats:
     points, tiles = dict(zip(region.objects, region.points, strict=True)), []
-    for stack in stacks_of(region):
+    for stack in _stacks_of(region):
         places = (np.array([points[item] for item, _ in visit]) for visit in stack.visits)
         headings = np.radians(
             sorted(region.sight.heading_for(np.array(stack[:2]), p) for p in places)

@@ -45,7 +45,7 @@ class Layouts(NamedTuple):
         return Layouts(
             self.sites[numbers],
             self.owners[numbers],
-            heads_of(counts),
+            _heads_of(counts),
             self.items[entries],
             self.sectors[entries],
             self.routines[numbers],
@@ -55,17 +55,17 @@ class Layouts(NamedTuple):
         """By object, the layouts that hold it, as heads and numbers. Those of new sensors lead."""
         rows = self.rows()
         order = np.argsort(2 * self.items + (self.owners[rows] != NEW), kind="stable")
-        return heads_of(np.bincount(self.items, minlength=objects)), rows[order]
+        return _heads_of(np.bincount(self.items, minlength=objects)), rows[order]
 
 
-def heads_of(counts: Ints | Sequence[int]) -> Ints:
+def _heads_of(counts: Ints | Sequence[int]) -> Ints:
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
 
 def joined(*parts: Layouts) -> Layouts:
     sites, owners, _, items, sectors, routines = map(np.concatenate, zip(*parts, strict=True))
     counts = np.concatenate([np.diff(part.heads) for part in parts])
-    return Layouts(sites, owners, heads_of(counts), items, sectors, routines)
+    return Layouts(sites, owners, _heads_of(counts), items, sectors, routines)
 
 
 def layouts_of(
@@ -79,7 +79,7 @@ def layouts_of(
         for item, _ in visit
     ]
     items, sectors = np.array(entries, dtype=np.int64).reshape(-1, 2).T.copy()
-    heads = heads_of([sum(map(len, draft.visits)) for draft in drafts])
+    heads = _heads_of([sum(map(len, draft.visits)) for draft in drafts])
     sites = np.array([draft[:2] for draft in drafts], dtype=float).reshape(-1, 2)
     routines = np.array([draft.routine for draft in drafts], dtype=np.int64)
     return Layouts(sites, np.array([*owners], dtype=np.int64), heads, items, sectors, routines)
@@ -87,7 +87,7 @@ def layouts_of(
 
 def uncut(sites: Floats, site: Ints, item: Ints) -> Layouts:
     """Each site's objects as if they shared one sector. The pairs must come by site."""
-    heads = heads_of(np.bincount(site, minlength=len(sites)))
+    heads = _heads_of(np.bincount(site, minlength=len(sites)))
     owners = np.full(len(sites), NEW)
     return Layouts(sites, owners, heads, item.copy(), np.zeros_like(item), np.zeros_like(owners))
 
@@ -100,10 +100,10 @@ def cut_layouts(
     counts = np.bincount(views.site, minlength=len(sites))
     items, sectors = np.empty((2, _CUTS * len(order)), dtype=np.int64)
     seen = (column[order] for column in views[1:])
-    _cut(heads_of(counts), *seen, new_dice(rng), items, sectors)
+    _cut(_heads_of(counts), *seen, new_dice(rng), items, sectors)
     site = np.repeat(np.arange(len(sites)), _CUTS)
     routines = np.full(len(site), routine)
-    return Layouts(sites[site], owners[site], heads_of(counts[site]), items, sectors, routines)
+    return Layouts(sites[site], owners[site], _heads_of(counts[site]), items, sectors, routines)
 
 
 def undominated(layouts: Layouts, objects: int, classes: Ints | None = None) -> Layouts:
@@ -117,7 +117,7 @@ def undominated(layouts: Layouts, objects: int, classes: Ints | None = None) -> 
     pairs = np.bincount(rows[opens], held * (held + 1) // 2, len(layouts.sites))
     order = np.argsort(-pairs, kind="stable")[: np.count_nonzero(pairs)]
     kept = np.zeros(len(pairs), dtype=bool)
-    slots = heads_of(np.bincount(layouts.items, minlength=objects))
+    slots = _heads_of(np.bincount(layouts.items, minlength=objects))
     blank = (np.zeros(size, dtype=np.int64) for size in (len(rows), len(pairs)))
     marks = np.full((5, max(objects, 1)), -1, dtype=np.int64)
     classes = layouts.owners if classes is None else classes

@@ -26,7 +26,7 @@ _DENSE, _MISSES = 7, 25
 # Mending a larger team, or timing it, would take longer than the search.
 _MENDED, _TIMED = 12, 40
 # The clock is read after so many steps.
-CHUNK = 1000
+_CHUNK = 1000
 
 # By price, the weight that is served, and the number of new sensors.
 Curve = dict[int, tuple[float, int]]
@@ -47,7 +47,7 @@ def descend(units: Units, region: Region, until: int, patience: int) -> Ints | N
     """The last plan that the compiled search saves on its way to that step."""
     counts, growth = units.counts, _GROWTH / float(region.need.mean())
     while counts[STEP] < until and time.time() < region.deadline:
-        goal = min(counts[STEP] + CHUNK, until)
+        goal = min(counts[STEP] + _CHUNK, until)
         steps.descend(*units.arguments, int(goal), patience, growth)
         if counts[STEP] < goal:
             break
@@ -125,7 +125,7 @@ class _Search:
             self._best = timed
 
 
-class Spending:
+class _Spending:
     """Begins from the region's teams, which need not serve all its objects."""
 
     def __init__(self, region: Region, weights: Floats, price: int, *, ample: bool) -> None:
@@ -177,11 +177,11 @@ class Spending:
         units.counts[ALLOWED] = price
         anneal(*units.arguments, 1, 0.0, 0.0)
         best = units.served(self._weights), units.present()
-        for done in range(0, count, CHUNK):
+        for done in range(0, count, _CHUNK):
             if time.time() > self._region.deadline:
                 break
             now, cooling = heat * (1 - done / count), heat / count
-            anneal(*units.arguments, min(CHUNK, count - done), now, cooling)
+            anneal(*units.arguments, min(_CHUNK, count - done), now, cooling)
             if (weight := units.served(self._weights)) >= best[0]:
                 best = weight, units.present()
         if units.served(self._weights) < best[0]:
@@ -196,13 +196,13 @@ class Spending:
 
 
 def improve_spending(region: Region, weights: Floats, price: int, ample: bool) -> list[Team]:
-    return Spending(region, weights, price, ample=ample).improved()
+    return _Spending(region, weights, price, ample=ample).improved()
 
 
 def sweep_spending(
     region: Region, weights: Floats, price: int, ample: bool
 ) -> tuple[list[Team], Curve]:
-    return Spending(region, weights, price, ample=ample).swept()
+    return _Spending(region, weights, price, ample=ample).swept()
 
 
 def teams_on(region: Region, sites: Sequence[tuple[float, float]]) -> list[Team]:

@@ -85,7 +85,7 @@ class State(NamedTuple):
 
 
 @inner
-def price_of(motors: Motors | None, layout: int) -> int:
+def _price_of(motors: Motors | None, layout: int) -> int:
     if motors is None:
         return 1
     price: int = motors.rules[motors.routines[layout], PRICE]
@@ -93,7 +93,7 @@ def price_of(motors: Motors | None, layout: int) -> int:
 
 
 @inner
-def cheapest(motors: Motors | None) -> int:
+def _cheapest(motors: Motors | None) -> int:
     return 1 if motors is None else motors.cheapest
 
 
@@ -141,7 +141,7 @@ def book(ground: Fixed, motors: Motors | None, state: State, row: int, sign: int
     unit, lack, lacking, counts = state.units[row], state.lack, state.lacking, state.counts
     change = 0.0
     if row >= ground.existing:
-        counts[SPENT] += sign * price_of(motors, unit[LAYOUT])
+        counts[SPENT] += sign * _price_of(motors, unit[LAYOUT])
     for at in range(ENTRIES, ENTRIES + 2 * unit[SIZE], 2):
         item = ground.items[unit[at]]
         before, given = lack[item], sign * _given(ground, motors, unit[LAYOUT], item, unit[at + 1])
@@ -158,7 +158,7 @@ def book(ground: Fixed, motors: Motors | None, state: State, row: int, sign: int
 
 
 @inner
-def copy(source: Ints, target: Ints) -> None:
+def _copy(source: Ints, target: Ints) -> None:
     for at in range(ENTRIES + 2 * source[SIZE]):
         target[at] = source[at]
 
@@ -170,12 +170,12 @@ def take_out(ground: Fixed, motors: Motors | None, state: State, row: int) -> fl
     state.units[row, SIZE] = 0
     if row >= ground.existing:
         state.counts[UNITS] -= 1
-        copy(state.units[state.counts[UNITS]], state.units[row])
+        _copy(state.units[state.counts[UNITS]], state.units[row])
     return change
 
 
 @inner
-def least_missed(
+def _least_missed(
     ground: Fixed, motors: Motors | None, state: State, near: int, spared_since: int
 ) -> int:
     """The row of a new unit: an old one, and one `near` that object, if there is such a one."""
@@ -198,7 +198,7 @@ def least_missed(
             lost += min(state.lack[item], 0)
             if ground.whole:
                 lost = ground.need[item] if lost > 0 >= state.lack[item] else 0
-            loss += max(lost, 0) * state.weight[item] / price_of(motors, layout)
+            loss += max(lost, 0) * state.weight[item] / _price_of(motors, layout)
         if loss < least:
             best, least = row, loss
     return best
@@ -314,7 +314,7 @@ def _spend_the_rest(ground: Fixed, motors: Motors | None, state: State, layout: 
 
 
 @inner
-def put_in(
+def _put_in(
     ground: Fixed,
     motors: Motors | None,
     state: State,
@@ -335,7 +335,7 @@ def put_in(
     for _ in range(count):
         place = (place + (stride if layout >= 0 else 1)) % count
         own = ground.holders[first + place]
-        price = price_of(motors, own) if owner == NEW else 1
+        price = _price_of(motors, own) if owner == NEW else 1
         if ground.owners[own] == owner and (owner != NEW or prices[0] <= price <= prices[1]):
             gain = _gain(ground, motors, state, own, most * price, _NO) / price
             if gain > most:
@@ -363,13 +363,13 @@ def put_in(
 
 
 @inner
-def owner_for(ground: Fixed, motors: Motors | None, state: State, item: int) -> int:
+def _owner_for(ground: Fixed, motors: Motors | None, state: State, item: int) -> int:
     """Who is to serve the object in this step: NEW, an existing sensor, or else -2 for nobody."""
     first, end = ground.holder_heads[item], ground.holder_heads[item + 1]
     owned = end
     while owned > first and ground.owners[ground.holders[owned - 1]] != NEW:
         owned -= 1
-    by_new = owned > first and state.counts[ALLOWED] >= cheapest(motors)
+    by_new = owned > first and state.counts[ALLOWED] >= _cheapest(motors)
     if owned == end or (by_new and roll(state.dice, 5) > 1):
         return NEW if by_new else -2
     owner: int = ground.owners[ground.holders[owned + roll(state.dice, end - owned)]]
@@ -387,7 +387,7 @@ def descend(
     until they outweigh those that are served. When none lacks, the plan is saved, and the next
     must cost less.
     """
-    counts, dice, least = state.counts, state.dice, cheapest(motors)
+    counts, dice, least = state.counts, state.dice, _cheapest(motors)
     while counts[STEP] < until and (
         counts[SAVED] < 0 or counts[STEP] < counts[SAVED_AT] + patience
     ):
@@ -395,35 +395,37 @@ def descend(
         near, spared_since = ANYWHERE, counts[STEP] - 1
         if not counts[LACKING] and counts[SPENT] <= counts[ALLOWED]:
             for row in range(counts[UNITS]):
-                copy(state.units[row], state.saved[row])
+                _copy(state.units[row], state.saved[row])
             counts[SAVED], counts[SAVED_AT] = counts[UNITS], counts[STEP]
             counts[ALLOWED] = counts[SPENT] - 1
         if counts[ALLOWED] < 0:
             return
         while counts[SPENT] > counts[ALLOWED]:
-            take_out(ground, motors, state, least_missed(ground, motors, state, near, until + 1))
+            take_out(ground, motors, state, _least_missed(ground, motors, state, near, until + 1))
         if not counts[LACKING]:
             continue
         item = state.lacking[roll(dice, counts[LACKING])]
-        owner = owner_for(ground, motors, state, item)
+        owner = _owner_for(ground, motors, state, item)
         full = counts[SPENT] + least > counts[ALLOWED] or counts[UNITS] == len(state.units)
         if owner >= 0:
             take_out(ground, motors, state, owner)
         elif owner == NEW and full:
             # Taking from nearby rearranges a neighbourhood; taking from anywhere feeds it.
             near = ANYWHERE if roll(dice, 4) else item
-            take_out(ground, motors, state, least_missed(ground, motors, state, near, spared_since))
+            take_out(
+                ground, motors, state, _least_missed(ground, motors, state, near, spared_since)
+            )
             other = state.lacking[roll(dice, counts[LACKING])]
-            if roll(dice, 2) and owner_for(ground, motors, state, other) == NEW:
+            if roll(dice, 2) and _owner_for(ground, motors, state, other) == NEW:
                 item = other
         if owner >= NEW:
             dearest = counts[ALLOWED]
             if motors is not None and motors.mixed and roll(dice, 2):
                 dearest -= counts[SPENT]
-            put_in(ground, motors, state, item, owner, _MOST_LAYOUTS, (least, dearest))
+            _put_in(ground, motors, state, item, owner, _MOST_LAYOUTS, (least, dearest))
         # A dear unit may take the place of several.
         while counts[SPENT] > counts[ALLOWED]:
-            row = least_missed(ground, motors, state, ANYWHERE, counts[STEP])
+            row = _least_missed(ground, motors, state, ANYWHERE, counts[STEP])
             take_out(ground, motors, state, row)
         for place in range(counts[LACKING]):
             item = state.lacking[place]
@@ -438,17 +440,17 @@ def anneal(
 
     A step replaces units, and is undone if it loses more than chance allows at this `heat`.
     """
-    counts, dice, units, least = state.counts, state.dice, state.units, cheapest(motors)
+    counts, dice, units, least = state.counts, state.dice, state.units, _cheapest(motors)
     for _ in range(steps):
         counts[STEP] += 1
         heat -= cooling
         while counts[SPENT] > counts[ALLOWED]:
-            row = least_missed(ground, motors, state, ANYWHERE, counts[STEP] + 1)
+            row = _least_missed(ground, motors, state, ANYWHERE, counts[STEP] + 1)
             take_out(ground, motors, state, row)
         if not counts[LACKING]:
             return
         item = state.lacking[roll(dice, counts[LACKING])]
-        owner = owner_for(ground, motors, state, item)
+        owner = _owner_for(ground, motors, state, item)
         if owner < NEW:
             continue
         price, taken, change = least, 0, 0.0
@@ -456,29 +458,31 @@ def anneal(
             first = ground.holder_heads[item]
             own = ground.holders[first + roll(dice, ground.holder_heads[item + 1] - first)]
             price = (
-                price_of(motors, own) if least < price_of(motors, own) <= counts[ALLOWED] else least
+                _price_of(motors, own)
+                if least < _price_of(motors, own) <= counts[ALLOWED]
+                else least
             )
         while counts[SPENT] + price > counts[ALLOWED] if owner == NEW else not taken:
             row = owner
             if owner == NEW:
                 near = item if roll(dice, 3) else ANYWHERE
-                row = least_missed(ground, motors, state, near, counts[STEP] + 1)
+                row = _least_missed(ground, motors, state, near, counts[STEP] + 1)
                 # Any unit may look for a better place among its own objects.
                 if not taken and not roll(dice, 3):
                     row = ground.existing + roll(dice, counts[UNITS] - ground.existing)
                     if units[row, SIZE]:
                         item = ground.items[units[row, ENTRIES + 2 * roll(dice, units[row, SIZE])]]
-            copy(units[row], state.saved[taken])
+            _copy(units[row], state.saved[taken])
             change, taken = change + take_out(ground, motors, state, row), taken + 1
         # Filling a unit greedily may miss its best use, so now and then it follows a whim.
         counts[WHIM], kept = 0 if roll(dice, 4) else roll(dice, 10**6), counts[UNITS]
-        change += put_in(ground, motors, state, item, owner, 1 + roll(dice, 12), (price, price))
+        change += _put_in(ground, motors, state, item, owner, 1 + roll(dice, 12), (price, price))
         if motors is not None and motors.mixed and owner == NEW and taken:
             # Several cheap units may take the place of a dear one.
             for at in range(ENTRIES, ENTRIES + 2 * state.saved[0, SIZE], 2):
                 item, left = ground.items[state.saved[0, at]], counts[ALLOWED] - counts[SPENT]
                 if state.lack[item] > 0 and left >= least:
-                    change += put_in(
+                    change += _put_in(
                         ground, motors, state, item, owner, roll(dice, 12) + 1, (least, left)
                     )
         if taken and change < heat * math.log((1 + roll(dice, 10**6)) / 10**6) - 1e-9:
@@ -489,5 +493,5 @@ def anneal(
             for saved in range(taken):
                 row = counts[UNITS] if owner == NEW else owner
                 counts[UNITS] += owner == NEW
-                copy(state.saved[saved], units[row])
+                _copy(state.saved[saved], units[row])
                 book(ground, motors, state, row, GIVE)

@@ -113,7 +113,7 @@ class Units:
         column = {item: place for place, item in enumerate(region.objects)}
         self._layouts = own = joined(layouts_of(drafts, column, existing_first(drafts)[1]), fresh)
         ideal = ample or region.repertoire.ideal
-        self.motors = None if ideal else motors_of(region, own, self._existing)
+        self.motors = None if ideal else _motors_of(region, own, self._existing)
         places = own.sites, np.ascontiguousarray(region.points), float(region.sight.reach)
         fixed = *own[1:5], *own.holders(objects), need, *places
         total = total or (region.total if region.repertoire.ideal else _ENDLESS)
@@ -195,7 +195,7 @@ def room_for(region: Region, drafts: Sequence[Draft], price: float) -> int:
     return existing + int(new)
 
 
-def motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> Motors:
+def _motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> Motors:
     repertoire, rows = region.repertoire, layouts.rows()
     routines = repertoire.routines
     has_pan = np.array([routine.hardware.pan_range is not None for routine in routines])
