@@ -24,7 +24,7 @@ from rdsim.planning.drafts import Draft, needs_of, split_evenly
 from rdsim.planning.safe_sight import SafeSight
 
 # Planning uses part of the simulator's slack against rounding, and leaves it the rest.
-_ROOM = SLACK / 2
+_LEEWAY = SLACK / 2
 # Pairs of neighbours in one sweep, which keeps dense fields within memory and the cache.
 _BATCH = 50_000
 
@@ -63,7 +63,7 @@ def staff(
     held = [[need[member] for member in sector.members] for sector in sectors]
     sensors = assign_sectors(held, total)
     if share:
-        tours = remove_redundancy(sensors, [max(own) for own in held], total)
+        tours = remove_redundancy(sensors, [max(needs) for needs in held], total)
     else:
         tours = _even_dwells(sensors, total)
     return [
@@ -111,7 +111,7 @@ def find_disks(points: Floats, weights: Ints, radius: float, hole: float = 0) ->
         negative_weight, anchor, x, y = entry = heapq.heappop(heap)
         if not unchecked[anchor]:
             continue
-        inside = np.array(tree.query_ball_point((x, y), radius + _ROOM))
+        inside = np.array(tree.query_ball_point((x, y), radius + _LEEWAY))
         # An entry that comes back unchanged is short only by rounding, and must not loop.
         if unchecked[inside].sum() < -negative_weight and doubted.pop(anchor, None) != entry:
             doubted[anchor] = entry
@@ -121,7 +121,7 @@ def find_disks(points: Floats, weights: Ints, radius: float, hole: float = 0) ->
         if hole:
             if places[anchor].tolist() == [x, y]:
                 x += (hole + radius) / 2
-            inside = inside[lengths(places[inside] - (x, y)) >= hole - _ROOM / 5]
+            inside = inside[lengths(places[inside] - (x, y)) >= hole - _LEEWAY / 5]
         disk_of[inside[unchecked[inside] > 0]] = len(centres)
         unchecked[inside] = 0
         centres.append((x, y))
@@ -142,7 +142,7 @@ def _best_through(
 ) -> list[tuple[int, int, float, float]]:
     """Heap entries (-weight, anchor, x, y) for the heaviest disk with each anchor on its rim."""
     near = KDTree(places[anchors]).sparse_distance_matrix(
-        tree, 2 * radius + _ROOM / 2, output_type="ndarray"
+        tree, 2 * radius + _LEEWAY / 2, output_type="ndarray"
     )
     near = near[near["j"] != anchors[near["i"]]]
     gain, centre = _sweep(places[anchors], near["i"], near["j"], places, weight, radius)
@@ -164,7 +164,7 @@ def _sweep(
     half_arc = np.arccos(np.minimum(lengths(vector) / (2 * radius), 1))
     enter = (np.arctan2(vector[:, 1], vector[:, 0]) - half_arc) % (2 * np.pi)
     # Arcs last a little longer, so that points which share a circle, as on a grid, all count.
-    leave = enter + 2 * half_arc + min(_ROOM / 2 / radius, 1e-3)
+    leave = enter + 2 * half_arc + min(_LEEWAY / 2 / radius, 1e-3)
     wraps = leave >= 2 * np.pi
     gained = weight[other]
     # An arc that weighs nothing offers its start as a candidate, but its end changes nothing.
@@ -273,15 +273,17 @@ def assign_sectors(sectors: Sequence[Sequence[int]], total: int) -> list[list[in
         left.sort(key=rank.__getitem__)
         # The best sector with the largest need is in some best set, so it can be taken first.
         left.sort(key=next(s for s in left if largest_in[s] == largest).__ne__)
-        room = total // largest
-        sensors.append(left[:room])
-        left = left[room:]
+        taken = total // largest
+        sensors.append(left[:taken])
+        left = left[taken:]
     return sensors
 
 
 def _even_dwells(sensors: Sequence[Sequence[int]], total: int) -> list[dict[int, int]]:
     """Each sensor's dwell by sector number, as step 3 leaves it: T/k for each of k sectors."""
-    return [dict(zip(own, split_evenly(total, len(own)), strict=True)) for own in sensors]
+    return [
+        dict(zip(sectors, split_evenly(total, len(sectors)), strict=True)) for sectors in sensors
+    ]
 
 
 def remove_redundancy(
@@ -296,11 +298,11 @@ def remove_redundancy(
     keep = -(-sum(needs) // total)
     if keep == len(sensors):
         return _even_dwells(sensors, total)
-    by_load = sorted(sensors, key=lambda own: -sum(needs[sector] for sector in own))
-    to_pour = [(sector, needs[sector]) for own in by_load[:-keep] for sector in own][::-1]
+    by_load = sorted(sensors, key=lambda sectors: -sum(needs[sector] for sector in sectors))
+    to_pour = [(sector, needs[sector]) for sectors in by_load[:-keep] for sector in sectors][::-1]
     remaining = []
-    for own in by_load[-keep:]:
-        dwells = {sector: needs[sector] for sector in own}
+    for sectors in by_load[-keep:]:
+        dwells = {sector: needs[sector] for sector in sectors}
         spare = total - sum(dwells.values())
         while spare and to_pour:
             sector, wanted = to_pour.pop()
@@ -308,7 +310,7 @@ def remove_redundancy(
             if wanted > spare:
                 to_pour.append((sector, wanted - spare))
             spare -= dwells[sector]
-        for sector, extra in zip(own, split_evenly(spare, len(own)), strict=True):
+        for sector, extra in zip(sectors, split_evenly(spare, len(sectors)), strict=True):
             dwells[sector] += extra
         remaining.append(dwells)
     return remaining

@@ -220,8 +220,8 @@ class FreeGround:
         for beside in self._beside(start, end, len(straight)) if self._taken is not None else ():
             if len(self.free(beside)) == len(beside):
                 return beside
-        for room in (1, 4, 16):
-            if (found := self._detour(np.array([start, end]), room * self.radio_range)) is not None:
+        for hops in (1, 4, 16):
+            if (found := self._detour(np.array([start, end]), hops * self.radio_range)) is not None:
                 return found
         return None
 
@@ -235,20 +235,20 @@ class FreeGround:
         pairs = _neighbour_pairs(nodes)
         pairs = pairs[island[pairs[:, 0]] != island[pairs[:, 1]]]
         pairs = pairs[np.argsort(_gaps(nodes, pairs), kind="stable")]
-        joined, tried, added = DisjointSet(range(count)), set(), [relays]
+        linked, tried, added = DisjointSet(range(count)), set(), [relays]
 
         def join(first: int, second: int) -> None:
-            ends = frozenset((joined[island[first]], joined[island[second]]))
+            ends = frozenset((linked[island[first]], linked[island[second]]))
             if len(ends) == 2 and ends not in tried:
                 tried.add(ends)
                 if (chain := self.chain(nodes[first], nodes[second])) is not None:
-                    joined.merge(*ends)
+                    linked.merge(*ends)
                     added.append(chain)
 
         for pair in pairs.tolist():
             join(*pair)
         # Groups may be neighbours only by way of one that is walled in, and link up round it.
-        group = np.array([joined[own] for own in island.tolist()])
+        group = np.array([linked[own] for own in island.tolist()])
         home = np.flatnonzero(group == group[lengths(nodes - sites[0]).argmin()])
         gaps, nearest = KDTree(nodes[home]).query(nodes)
         for node in np.argsort(gaps, kind="stable")[len(home) :].tolist():
@@ -264,12 +264,12 @@ class FreeGround:
             if lengths(np.diff(places, axis=0)).max() <= self.radio_range:
                 yield places[1:-1]
 
-    def _detour(self, ends: Floats, room: float) -> Floats | None:
-        """The fewest hops over a grid and the obstacles' outlines, within `room` of the ends."""
-        low, high = ends.min(axis=0) - room, ends.max(axis=0) + room
+    def _detour(self, ends: Floats, distance: float) -> Floats | None:
+        """The fewest hops over a grid and the obstacles' outlines, `distance` round the ends."""
+        low, high = ends.min(axis=0) - distance, ends.max(axis=0) + distance
         step = max(self.radio_range / 4, float(np.sqrt((high - low).prod() / _MOST_PLACES)))
         grid = np.mgrid[low[0] : high[0] : step, low[1] : high[1] : step].reshape(2, -1).T
-        outline = self._footprints.around(ends, room).outline(self._margin, step / 4)
+        outline = self._footprints.around(ends, distance).outline(self._margin, step / 4)
         outline = outline[((low <= outline) & (outline <= high)).all(axis=1)]
         # Finely drawn obstacles have far more corners than a radio can tell apart.
         outline = outline[np.unique(outline // (step / 8), axis=0, return_index=True)[1]]

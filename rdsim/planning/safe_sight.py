@@ -79,7 +79,7 @@ def _outlook(problem: Problem) -> Outlook:
         sites.append((node.x, node.y, height_of(problem, node.height)))
     sites += [(x, y, usual) for x, y in hilltops.tolist()]
     tables = np.array(sites, dtype=float).reshape(-1, 3), raised(objects_aloft(problem))
-    low, high = ([Heights.of(own, usual, highest=h) for own in tables] for h in (False, True))
+    low, high = ([Heights.of(table, usual, highest=h) for table in tables] for h in (False, True))
     safe = KnownLines(lines.walls, lines.roofs, lines.relief, sites=low[0], objects=low[1])
     if all(np.array_equal(a.metres, b.metres) for a, b in zip(low, high, strict=True)):
         return Outlook(safe, safe, hilltops)
@@ -91,7 +91,7 @@ def _hilltops(problem: Problem) -> Floats:
     relief = sight_lines_in(problem).relief
     if not relief or problem.mounts is not None:
         return np.empty((0, 2))
-    reach = max(own.reach for own in hardware_by_model(problem).values())
+    reach = max(hardware.reach for hardware in hardware_by_model(problem).values())
     tops, tree = relief.hilltops[: 20 * _MOST_HILLTOPS], tree_of(positions(problem.objects))
     tops = tops[tree.query(tops, distance_upper_bound=reach)[0] <= reach][:_MOST_HILLTOPS]
     pairs = np.cumsum(tree.query_ball_point(tops, reach, return_length=True))
@@ -119,18 +119,18 @@ def side_by_side(sector: Ints, bearing: Floats, half: Floats) -> Floats:
     """
     order = np.lexsort((bearing, sector))
     opens = np.flatnonzero(np.diff(sector, prepend=-1))
-    own = np.repeat(np.arange(len(opens)), np.diff(opens, append=len(sector)))
+    group = np.repeat(np.arange(len(opens)), np.diff(opens, append=len(sector)))
     # Lifted so far apart, the sectors do not disturb each other's running extremes.
-    lifted = bearing[order] + 2000.0 * own
+    lifted = bearing[order] + 2000.0 * group
     low, high = lifted - half[order], lifted + half[order]
     # What is left if the bearings before each one go a revolution on.
     before = np.concatenate([[-np.inf], np.maximum.accumulate(low)[:-1]])
-    first = np.maximum(np.maximum.reduceat(low, opens)[own], before + 360)
+    first = np.maximum(np.maximum.reduceat(low, opens)[group], before + 360)
     after = np.minimum.accumulate(high[::-1])[::-1]
-    last = np.minimum(after[opens][own] + 360, after)
-    cut = np.lexsort((first - last, own))[opens]
+    last = np.minimum(after[opens][group] + 360, after)
+    cut = np.lexsort((first - last, group))[opens]
     turned = bearing.copy()
-    turned[order[np.arange(len(order)) < cut[own]]] += 360
+    turned[order[np.arange(len(order)) < cut[group]]] += 360
     return turned
 
 
@@ -211,15 +211,15 @@ class SafeSight:
             half[distance < self.least - SLACK * 0.6] = -1
         return bearing, self._clear(sites, points, half, self.shift and self.shift + SLACK)
 
-    def _clear(self, sites: Floats, points: Floats, half: Floats, room: float) -> Floats:
-        """`half`, but negative where the line of sight does not hold if a site moves by `room`."""
+    def _clear(self, sites: Floats, points: Floats, half: Floats, shift: float) -> Floats:
+        """`half`, but negative where the line of sight does not hold if a site moves by `shift`."""
         if self.lines:
             sites, points = np.broadcast_arrays(sites, points)
             (seen,) = (half >= 0).nonzero()
             half[seen[self.lines.blocked(sites[seen], points[seen])]] = -1
-            if room:
+            if shift:
                 (seen,) = (half >= 0).nonzero()
-                half[seen[~self._bears(self.lines, sites[seen], points[seen], room)]] = -1
+                half[seen[~self._bears(self.lines, sites[seen], points[seen], shift)]] = -1
         return half
 
     def views(self, sites: Floats, points: Floats) -> Views:

@@ -201,10 +201,10 @@ def _ways_to_stay(
         steps = -(-max(ticks - slack, 0) // firmware.step)
         beyond.lengthen(stop, steps, up=True)
 
-    filled, room = _Looks(firmware, in_place.steps), planned.lap - sum(moves)
+    filled, available = _Looks(firmware, in_place.steps), planned.lap - sum(moves)
     # A slight excess comes off the end, as it does in the plan.
-    for stop in order if filled.ticks <= room else reversed(range(len(bare))):
-        steps = (room + slack - filled.ticks) // firmware.step
+    for stop in order if filled.ticks <= available else reversed(range(len(bare))):
+        steps = (available + slack - filled.ticks) // firmware.step
         if not steps or (steps < 0 and hardware.dwell_step):
             break
         filled.lengthen(stop, steps)
@@ -255,25 +255,27 @@ def cameras_for(plan: Plan, plane: str | None, space: str | None) -> Cameras:
 def lost_to_rounding(cameras: Cameras, digits: int) -> list[int]:
     """The objects that lose their guarantee if pans are set to so many decimals of a degree."""
     plan, pans = cameras.planned, []
-    for sensor, hardware, own in zip(plan.sensors, hardware_of(plan), cameras.pans, strict=True):
+    for sensor, hardware, written in zip(
+        plan.sensors, hardware_of(plan), cameras.pans, strict=True
+    ):
         half, rounded = (hardware.pan_range or 360) / 2, []
         pointing: dict[float, float] = {}  # spots with one pan have no move between them
-        for pan, heading in zip(own.values, own.headings, strict=True):
+        for pan, heading in zip(written.values, written.headings, strict=True):
             # The motor halts at its end stop.
-            degrees = min(max(round(pan * own.unit, digits), -half), half)
-            turned = heading + pan * own.unit - degrees
+            degrees = min(max(round(pan * written.unit, digits), -half), half)
+            turned = heading + pan * written.unit - degrees
             if hardware.pan_range is not None and abs(degrees) == half:
                 turned = sensor.facing - math.copysign(min(half, 180 - _HALF_TURN_SLACK), degrees)
             rounded.append(pointing.setdefault(degrees, turned % 360))
-        pans.append(own._replace(headings=tuple(rounded)))
+        pans.append(written._replace(headings=tuple(rounded)))
     kept = set(cameras.at_risk).union(*_served_alone(_on_cameras(plan, pans, cameras.stays)))
     return [item for item in range(len(plan.objects)) if item not in kept]
 
 
 def _half_turns(plan: Plan) -> Iterator[tuple[int, int]]:
     """(sensor, stop) before each sweep that a camera may make either way round."""
-    for sensor, (own, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
-        if own.sees_while_turning and own.pan_range is None:
+    for sensor, (hardware, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
+        if hardware.sees_while_turning and hardware.pan_range is None:
             for stop, turn in enumerate(tour.turns):
                 if abs(turn) > 180 - _HALF_TURN_SLACK:
                     yield sensor, stop
@@ -287,8 +289,8 @@ def quietly_replaced(plan: Plan, **changes: Any) -> Plan:
 
 def _on_cameras(plan: Plan, pans: Sequence[Pans], stays: Sequence[Stays]) -> Plan:
     sensors = []
-    for sensor, own, looks in zip(plan.sensors, pans, stays, strict=True):
-        stops = zip(own.headings, looks, strict=True)
+    for sensor, written, looks in zip(plan.sensors, pans, stays, strict=True):
+        stops = zip(written.headings, looks, strict=True)
         spots = [Stop(heading, to_seconds(stay)) for heading, look in stops for stay in look]
         sensors.append(replace(sensor, stops=spots))
     models = {

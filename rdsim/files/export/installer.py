@@ -69,7 +69,7 @@ def _further_columns(
 ) -> list[str]:
     """Those without which the table would read back as another plan."""
     kinds = set(hardware_of(plan))
-    settings = {key for own in kinds for key, _, _ in differences(own, Hardware())}
+    settings = {key for hardware in kinds for key, _, _ in differences(hardware, Hardware())}
     columns = []
     if used := {sensor.model for sensor in plan.sensors if sensor.model}:
         columns.append("model")
@@ -96,16 +96,16 @@ def _rows(
     for sensor, hardware, aims, facing in zip(
         plan.sensors, hardware_of(plan), tours, facings, strict=True
     ):
-        own = node(sensor.id, "sensor", sensor.existing, sensor.x, sensor.y)
-        own |= {key: _cell(getattr(hardware, key)) for key in KEYS}
-        own |= {"model": sensor.model, "turn_time": _turn_time(plan)}
+        shared = node(sensor.id, "sensor", sensor.existing, sensor.x, sensor.y)
+        shared |= {key: _cell(getattr(hardware, key)) for key in KEYS}
+        shared |= {"model": sensor.model, "turn_time": _turn_time(plan)}
         if facing is not None:
-            own |= {"facing": facing, "exact_facing": sensor.facing}
+            shared |= {"facing": facing, "exact_facing": sensor.facing}
         for aim in aims:
             stop = zip(
                 _STOP, (aim.number, aim.bearing, aim.dwell, aim.offset, aim.start), strict=True
             )
-            yield own | dict(stop, period_wait=aim.wait or None, exact_heading=aim.heading)
+            yield shared | dict(stop, period_wait=aim.wait or None, exact_heading=aim.heading)
     for relay in plan.relays:
         yield node(relay.id, "relay", relay.existing, relay.x, relay.y)
     if not plan.hardware.wired:
@@ -135,12 +135,12 @@ def _for_people(
     """The cells of those columns, row by row."""
     places, digits = (_place_text(place, plane) for place in settings.places), settings.digits
     sensors = zip(plan.sensors, hardware_of(plan), views, settings.sensors, strict=True)
-    for sensor, hardware, own, setting in sensors:
+    for sensor, hardware, stops, setting in sensors:
         shared = {"mount": sensor.mount, "height": sensor.height, "set_place": next(places)}
         shared[PLANNED_MOUNT] = sensor.mount
         shared["set_facing"] = setting.facing
         shared["set_offset"] = number(setting.sensor.offset, digits.time)
-        for view, bearing, dwell in zip(own, setting.bearings, setting.dwells, strict=True):
+        for view, bearing, dwell in zip(stops, setting.bearings, setting.dwells, strict=True):
             row = shared | {"set_bearing": bearing, "set_dwell": number(dwell, digits.time)}
             row |= {"objects": _listed(view.targets), "swept_objects": _listed(view.on_the_way)}
             if view.targets:
@@ -232,8 +232,10 @@ def _rounded(
 
 def _same_moves(plan: Plan, rounded: Plan) -> bool:
     """An error in a free-running lap adds up, and a scanner's view changes all through a move."""
-    for ours, theirs, own in zip(tours_of(plan), tours_of(rounded), hardware_of(plan), strict=True):
-        slack = 0 if own.free_running or own.sees_while_turning else TOLERANCE // 10
+    for ours, theirs, hardware in zip(
+        tours_of(plan), tours_of(rounded), hardware_of(plan), strict=True
+    ):
+        slack = 0 if hardware.free_running or hardware.sees_while_turning else TOLERANCE // 10
         times = zip((*ours.starts, ours.lap), (*theirs.starts, theirs.lap), strict=True)
         if any(abs(a - b) > slack for a, b in times):
             return False

@@ -109,13 +109,13 @@ def _features(plan: Plan, plane: str | None) -> Iterator[_Feature]:
 
 def _sensors(plan: Plan, plane: str | None) -> Iterator[_Feature]:
     mixed, raised = any(sensor.model for sensor in plan.sensors), has_heights(plan)
-    for sensor, own, facing in zip(
+    for sensor, hardware, facing in zip(
         plan.sensors, hardware_of(plan), facings_of(plan, plane), strict=True
     ):
         properties: Document = {"kind": "sensor", "id": sensor.id, "existing": sensor.existing}
         if mixed:
-            properties |= {"model": sensor.model, "reach": own.reach}
-            properties |= {"angle": own.angle, "speed": own.speed}
+            properties |= {"model": sensor.model, "reach": hardware.reach}
+            properties |= {"angle": hardware.angle, "speed": hardware.speed}
         if facing is not None:
             properties["facing"] = facing
         if sensor.mount is not None:
@@ -132,7 +132,7 @@ class _Areas:
         self._plan, self._walls = plan, walls
         has_roofs = len(walls) < len(plan.obstacles) and not plan.terrain
         tops = zip(plan.obstacles, plan.obstacle_heights, strict=False)
-        self._roofs = Shade([own for own in tops if own[1] is not None]) if has_roofs else None
+        self._roofs = Shade([roof for roof in tops if roof[1] is not None]) if has_roofs else None
         self._lowest = min(item.height or 0.0 for item in plan.objects)
 
     def sectors(self, stops: list[tuple[Aim, View]]) -> Iterator[_Feature]:
@@ -173,10 +173,10 @@ class _Areas:
 
 def _arc(aim: Aim, swept: bool) -> Arc:
     """What the sensor faces at a stop, or passes over in the move after it."""
-    own, at = aim.hardware, (0, aim.sensor.x, aim.sensor.y)
-    turn = aim.turn if swept or own.angle == 360 else 0
-    width = min(abs(turn) + own.angle, 360)
-    return Arc(*at, aim.heading + turn / 2, own.reach, width, own.min_range, swept)
+    hardware, at = aim.hardware, (0, aim.sensor.x, aim.sensor.y)
+    turn = aim.turn if swept or hardware.angle == 360 else 0
+    width = min(abs(turn) + hardware.angle, 360)
+    return Arc(*at, aim.heading + turn / 2, hardware.reach, width, hardware.min_range, swept)
 
 
 def _of_stop(kind: str, aim: Aim) -> Document:

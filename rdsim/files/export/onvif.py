@@ -141,8 +141,8 @@ def write_tours(
 def _files(
     cameras: Cameras, tilts: Tilts, sensor: int, presets: bool, tilted: bool, signs: tuple[int, int]
 ) -> Iterator[tuple[str, str]]:
-    own, pans = cameras.plan.sensors[sensor], cameras.pans[sensor].values
-    name, notes = own.id, _on_mounting(own)
+    camera, pans = cameras.plan.sensors[sensor], cameras.pans[sensor].values
+    name, notes = camera.id, _on_mounting(camera)
     mount = "".join(f"\n  <!-- {note} -->" for note in notes)
     pan_sign, tilt_sign = signs
     notes += _assumptions(cameras, sensor, pan_sign)
@@ -189,7 +189,7 @@ def _files(
         remark="\n       ".join(notes),
         # A parser would read a bare carriage return as a line feed.
         name=escape(name[:_LONGEST_NAME], {"\r": "&#13;"}),
-        attributes=_attributes(own),
+        attributes=_attributes(camera),
         spots="".join(spots),
     )
     yield _file_name(name), tour
@@ -256,15 +256,15 @@ def _remarks(cameras: Cameras, tilts: Tilts) -> Iterator[str]:
         yield "the plan has no sensors, so the folder has no tours"
         return
     long_ids, long_stays, fractions, turned, off_time = [], [], [], [], []
-    for sensor, (own, looks) in enumerate(zip(hardware_of(plan), cameras.stays, strict=True)):
+    for sensor, (hardware, looks) in enumerate(zip(hardware_of(plan), cameras.stays, strict=True)):
         name, stays = plan.sensors[sensor].id, [stay for look in looks for stay in look]
         if len(name) > _LONGEST_NAME:
             long_ids.append(repr(name))
-        if own.max_dwell is None and max(stays) > _USUAL_STAY * SECOND:
+        if hardware.max_dwell is None and max(stays) > _USUAL_STAY * SECOND:
             long_stays.append(repr(name))
-        if own.dwell_step is None and any(stay % SECOND for stay in stays):
+        if hardware.dwell_step is None and any(stay % SECOND for stay in stays):
             fractions.append(repr(name))
-        if own.pan_range is not None:
+        if hardware.pan_range is not None:
             turned.append(repr(name))
         lag = tours_of(plan)[sensor].lap - tours_of(cameras.planned)[sensor].lap
         if abs(lag) > TOLERANCE and not hardware_of(cameras.planned)[sensor].free_running:
@@ -323,18 +323,21 @@ def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:
         if cameras.space == "generic" and limits is None:
             raise InputError(
                 "the plan has heights, but a generic tilt has no unit; give the camera's lowest "
-                f"and highest tilt in degrees with --tilt-range, {_TILT_EXAMPLE}, or --pan-space degrees"
+                f"and highest tilt in degrees with --tilt-range, {_TILT_EXAMPLE}, "
+                "or --pan-space degrees"
             )
         wanted = list(_wanted(cameras, remarks))
     low, high = limits or (-90.0, 90.0)
-    degrees = [{pan: min(max(tilt, low), high) for pan, tilt in own.items()} for own in wanted]
+    degrees = [
+        {pan: min(max(tilt, low), high) for pan, tilt in by_pan.items()} for by_pan in wanted
+    ]
     names = [repr(sensor.id) for sensor in cameras.plan.sensors]
     if held := [name for name, a, b in zip(names, wanted, degrees, strict=True) if a != b]:
         remarks.append(
             f"some tilts of {listing(held, 3)} lie outside the range of {low:g}° to {high:g}°, "
             "and were set to its nearer end; check that the objects are still in the picture"
         )
-    upward = [name for name, own in zip(names, degrees, strict=True) if max(own.values()) > 0]
+    upward = [name for name, by_pan in zip(names, degrees, strict=True) if max(by_pan.values()) > 0]
     if upward and limits is None:
         remarks.append(
             "some cameras cannot look above the horizon, which is needed in the tour of "
@@ -360,9 +363,9 @@ def _checked(value: Any) -> TiltRange:
 def _wanted(cameras: Cameras, remarks: list[str]) -> Iterator[dict[float, float]]:
     views = views_of(cameras.plan, Sight(cameras.plan))
     remarks += tilt_remarks(cameras.plan, views)
-    for sensor, own in enumerate(views):
+    for sensor, spots in enumerate(views):
         pans = _pans_by_spot(cameras, sensor)
-        found = {pan: view.tilt.middle for pan, view in zip(pans, own, strict=True) if view.tilt}
+        found = {pan: view.tilt.middle for pan, view in zip(pans, spots, strict=True) if view.tilt}
         # A pan with nothing to see keeps the tilt before it, which costs no move.
         last = next((found[pan] for pan in reversed(pans) if pan in found), 0.0)
         for pan in pans:
@@ -378,10 +381,10 @@ def _pans_by_spot(cameras: Cameras, sensor: int) -> list[float]:
 def _on_slow_moves(cameras: Cameras, degrees: list[dict[float, float]]) -> Iterator[str]:
     """Both axes move at once, and the verdict times only the pan."""
     plan, delays = cameras.plan, {}
-    for sensor, (own, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
+    for sensor, (hardware, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
         tilts = [degrees[sensor][pan] for pan in _pans_by_spot(cameras, sensor)]
         moves = zip(pairwise([*tilts, tilts[0]]), tour.turns, strict=True)
-        delay = sum(max(abs(b - a) - abs(turn), 0) for (a, b), turn in moves) / own.speed
+        delay = sum(max(abs(b - a) - abs(turn), 0) for (a, b), turn in moves) / hardware.speed
         if delay > _SLIGHT_DELAY:
             delays[repr(plan.sensors[sensor].id)] = delay
     if delays:

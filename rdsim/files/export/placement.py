@@ -52,8 +52,8 @@ def plane_of(plan: Plan, crs: str | None, needed: bool) -> str | None:
     """The system of the plan's x and y, or None for plain metres, which `needed` makes opt-in."""
     if crs is not None and checks.identifier("crs", crs).strip().lower() == LOCAL:
         return None
-    own = None if plan.crs == LOCAL else plan.crs
-    plane = own or crs
+    stated = None if plan.crs == LOCAL else plan.crs
+    plane = stated or crs
     if plane is None:
         if needed:
             raise InputError(
@@ -62,7 +62,7 @@ def plane_of(plan: Plan, crs: str | None, needed: bool) -> str | None:
                 "or with --crs local for plain metres"
             )
         return None
-    if own and crs and not system(own).equals(system(crs)):
+    if stated and crs and not system(stated).equals(system(crs)):
         raise InputError(f"the plan already has a crs, which is not {crs[:80]!r}; leave out --crs")
     axis = system(plane).axis_info[0]
     if not system(plane).is_projected or axis.unit_conversion_factor != 1:
@@ -127,7 +127,7 @@ def aims_of(plan: Plan, plane: str | None) -> Iterator[list[Aim]]:
 def facings_of(plan: Plan, plane: str | None) -> list[float | None]:
     """The bearing of each sensor's `facing`. None where it has neither that nor end stops."""
     pairs = zip(plan.sensors, hardware_of(plan), strict=True)
-    matters = [bool(sensor.facing or own.pan_range) for sensor, own in pairs]
+    matters = [bool(sensor.facing or hardware.pan_range) for sensor, hardware in pairs]
     if not any(matters):
         return [None] * len(matters)
     headings = np.array([sensor.facing for sensor in plan.sensors])

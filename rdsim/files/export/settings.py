@@ -272,29 +272,35 @@ def _setting(aims: list[Aim], facing: float | None, digits: Digits) -> Setting:
         rounded = round(facing, digits.bearing) % 360
         middle = (middle + facing - rounded) % 360
     headings = list(_headings(aims, bearings, middle))
-    dwells = _dwells(aims, _room(aims[0], headings, middle), digits.time)
+    dwells = _dwells(aims, _time_for_dwells(aims[0], headings, middle), digits.time)
     offset = round(aims[0].offset, digits.time)
     stops = list(map(Stop, headings, dwells))
     return Setting(bearings, rounded, replace(sensor, stops=stops, offset=offset, facing=middle))
 
 
-def _room(aim: Aim, headings: list[float], middle: float) -> int | None:
+def _time_for_dwells(aim: Aim, headings: list[float], middle: float) -> int | None:
     """The ticks that the period leaves for dwells, after the moves between these headings."""
-    own = aim.hardware
-    if own.free_running:
+    hardware = aim.hardware
+    if hardware.free_running:
         return None
-    return period_ticks(own) - sum(Motor.of(own, middle).move_times([h % 360 for h in headings]))
+    return period_ticks(hardware) - sum(
+        Motor.of(hardware, middle).move_times([h % 360 for h in headings])
+    )
 
 
-def _dwells(aims: list[Aim], room: int | None, digits: int) -> list[float]:
-    """Each to the nearest step, unless together they would not fit into the `room`."""
+def _dwells(aims: list[Aim], available: int | None, digits: int) -> list[float]:
+    """Each to the nearest step, unless together they would not fit into the `available` ticks."""
     step, exact = SECOND // 10**digits, [to_ticks(stop.dwell) for stop in aims[0].sensor.stops]
     ticks = [round(dwell / step) * step for dwell in exact]
-    excess = 0 if room is None else -((room + _NOISE - sum(ticks)) // step)
+    excess = 0 if available is None else -((available + _NOISE - sum(ticks)) // step)
     if excess > 0:
         # A dwell that is round already is likely to be a demand, with nothing to spare.
         coarse = SECOND // 100
-        odd = [at for at, own in enumerate(exact) if min(own % coarse, -own % coarse) > _NOISE]
+        odd = [
+            at
+            for at, planned in enumerate(exact)
+            if min(planned % coarse, -planned % coarse) > _NOISE
+        ]
         givers = sorted(odd or range(len(exact)), key=lambda at: exact[at] - ticks[at])
         for rank, at in enumerate(givers):
             share = excess // len(givers) + (rank < excess % len(givers))

@@ -22,7 +22,7 @@ from rdsim.model.scenario import default_periods
 from rdsim.simulation import PreparedPlan, simulate
 
 # So many characters of objects, shared among a sensor's stops, leave its block within a page.
-_ROOM = 1800
+_MOST_CHARACTERS = 1800
 _WAYS = {
     "counterclockwise": "left (counterclockwise from above), once round",
     "clockwise": "right (clockwise from above), once round",
@@ -107,25 +107,31 @@ class _Sheet:
         yield "</header>"
 
     def _block(self, sensor: int) -> Iterator[str]:
-        own = self._plan.sensors[sensor]
+        node = self._plan.sensors[sensor]
         yield '<section class="sensor">'
-        yield f"<h2>Sensor {_name(own.id)}{' <small>existing</small>' * own.existing}</h2>"
+        yield f"<h2>Sensor {_name(node.id)}{' <small>existing</small>' * node.existing}</h2>"
         facts = (f"<div><dt>{k}</dt><dd>{_name(v)}</dd></div>" for k, v in self._facts(sensor))
         yield f"<dl>{''.join(facts)}</dl>"
-        heads = ["Stop", "Bearing", *["Tilt"] * self._tilted, "Dwell", f"What {_name(own.id)} sees"]
+        heads = [
+            "Stop",
+            "Bearing",
+            *["Tilt"] * self._tilted,
+            "Dwell",
+            f"What {_name(node.id)} sees",
+        ]
         yield _table("stops", heads, self._stops(sensor))
         yield "</section>"
 
     def _facts(self, sensor: int) -> Iterator[tuple[str, str]]:
-        own, hardware = self._plan.sensors[sensor], hardware_of(self._plan)[sensor]
+        node, hardware = self._plan.sensors[sensor], hardware_of(self._plan)[sensor]
         setting, digits = self._settings.sensors[sensor], self._settings.digits
         tour = tours_of(self._settings.plan or self._plan)[sensor]
-        if own.mount:
-            yield "Mount", own.mount
-        if own.model:
-            yield "Model", own.model
+        if node.mount:
+            yield "Mount", node.mount
+        if node.model:
+            yield "Model", node.model
         if self._tilted:
-            yield "Height", f"{number(own.height or 0, 3)} m above the ground"
+            yield "Height", f"{number(node.height or 0, 3)} m above the ground"
         yield from zip(self._axes, self._settings.places[sensor], strict=True)
         yield "Sector", f"{hardware.angle:g}° wide, to {distances(hardware.reach, hardware.reach)}"
         if hardware.pan_range is not None and setting.facing is not None:
@@ -149,7 +155,9 @@ class _Sheet:
 
     def _stops(self, sensor: int) -> Iterator[list[str]]:
         setting, views = self._settings.sensors[sensor], self._views[sensor]
-        room = _room([own for view in views for own in (view.targets, view.on_the_way)])
+        most = _most_names(
+            [targets for view in views for targets in (view.targets, view.on_the_way)]
+        )
         stops = zip(setting.bearings, setting.dwells, views, strict=True)
         for stop, (bearing, dwell, view) in enumerate(stops, 1):
             yield [
@@ -157,7 +165,7 @@ class _Sheet:
                 f"<b>{self._bearing(bearing)}</b>",
                 *[_tilt(view.tilt)] * self._tilted,
                 f"<b>{number(dwell, self._settings.digits.time)} s</b>",
-                _sights(view, room, hardware_of(self._plan)[sensor].angle),
+                _sights(view, most, hardware_of(self._plan)[sensor].angle),
             ]
 
     def _bearing(self, degrees: float) -> str:
@@ -206,28 +214,28 @@ class _Sheet:
             )
 
 
-def _room(lists: Sequence[Sequence[Target]]) -> int:
+def _most_names(lists: Sequence[Sequence[Target]]) -> int:
     """The most names in a list. Short lists leave their share to the long ones."""
     used = 0
     for count, rank in enumerate(zip_longest(*lists)):
-        used += sum(len(f"{own.name} ({about(own)}), ") for own in rank if own)
-        if used > _ROOM:
+        used += sum(len(f"{target.name} ({about(target)}), ") for target in rank if target)
+        if used > _MOST_CHARACTERS:
             return max(count, 1)
     return max(map(len, lists))
 
 
-def _sights(view: View, room: int, angle: float) -> str:
-    lines = [_listed(view.targets, room)] if view.targets else []
+def _sights(view: View, most: int, angle: float) -> str:
+    lines = [_listed(view.targets, most)] if view.targets else []
     if view.on_the_way:
-        lines.append(f"In the move that follows: {_listed(view.on_the_way, room)}")
+        lines.append(f"In the move that follows: {_listed(view.on_the_way, most)}")
     if view.tilt and view.tilt.too_wide:
         lines.append(f"<strong>Check the picture: {too_wide(view.tilt, angle)}.</strong>")
     return "<br>".join(lines) or "<small>nothing</small>"
 
 
-def _listed(targets: Sequence[Target], room: int) -> str:
-    names = [f"{_name(own.name)} <small>({about(own)})</small>" for own in targets[:room]]
-    if rest := targets[room:]:
+def _listed(targets: Sequence[Target], most: int) -> str:
+    names = [f"{_name(target.name)} <small>({about(target)})</small>" for target in targets[:most]]
+    if rest := targets[most:]:
         names.append(f"<i>and {the_rest(rest)}, listed in the CSV export</i>")
     return ", ".join(names)
 
@@ -235,7 +243,9 @@ def _listed(targets: Sequence[Target], room: int) -> str:
 def _tilt(tilt: Tilt | None) -> str:
     if tilt is None:
         return "<small>any</small>"
-    middle, low, high = (f"{own:+}°".replace("-", "−") if own else "0.0°" for own in tilt[:3])
+    middle, low, high = (
+        f"{degrees:+}°".replace("-", "−") if degrees else "0.0°" for degrees in tilt[:3]
+    )
     return f"<b>{middle}</b>" + f"<br><small>{low} to {high}</small>" * (low != high)
 
 
@@ -269,10 +279,10 @@ def _headline(result: Result, settings: Settings) -> str:
 def _not_as_asked(plan: Plan, result: Result) -> Iterator[str]:
     """A run passes an object that lacks only a margin or a spare sensor."""
     passed = {item.id for item in result.objects if item.ok}
-    left = [own for own in (plan.planning.unserved if plan.planning else ()) if own.id in passed]
+    left = [o for o in (plan.planning.unserved if plan.planning else ()) if o.id in passed]
     if left:
         yield (
-            f"the planner could not serve {listing(own.id for own in left)} as the settings ask, "
+            f"the planner could not serve {listing(o.id for o in left)} as the settings ask, "
             f"although this run passes. For {left[0].id}: {left[0].message}"
         )
 
@@ -288,9 +298,9 @@ def _failures(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
             for_budget[key] += 1
         elif found.failure:
             reasons.setdefault(key, []).append(found.failure.message)
-    for (name, is_shape), own in list(reasons.items())[:_MOST_FAILURES]:
-        share = f"{len(own):,} of {counted(sizes[name], 'point')}; the first: " * is_shape
-        yield name, share + own[0]
+    for (name, is_shape), messages in list(reasons.items())[:_MOST_FAILURES]:
+        share = f"{len(messages):,} of {counted(sizes[name], 'point')}; the first: " * is_shape
+        yield name, share + messages[0]
     if len(reasons) > _MOST_FAILURES:
         yield f"{len(reasons) - _MOST_FAILURES:,} more", "rdsim simulate --all-failures says why"
     if for_budget:

@@ -68,8 +68,8 @@ def decoded(data: bytes, source: str, asked: str | None = None) -> str:
 
 def _decoded(data: bytes, source: str, asked: str | None, cure: str) -> str:
     asked = asked and codecs.lookup(asked).name
-    own = _own_encoding(data, asked)
-    encoding = own or asked or _guess(data)
+    shown = _shown_encoding(data, asked)
+    encoding = shown or asked or _guess(data)
     try:
         text = data.decode(encoding)
     except UnicodeError as error:
@@ -84,15 +84,15 @@ def _decoded(data: bytes, source: str, asked: str | None, cure: str) -> str:
         raise InputError(_NOT_TEXT)
     if not text or text.isspace():
         raise InputError("the file is empty; check that it was saved")
-    if not (own or asked):
+    if not (shown or asked):
         notify(f"{source} is not UTF-8, and was read as Windows-1252; if that is wrong, {cure}")
     elif (
-        own
+        shown
         and asked
-        and not (own.startswith(asked) or asked.startswith(own))
+        and not (shown.startswith(asked) or asked.startswith(shown))
         and not text.isascii()
     ):
-        notify(f"{source} shows that it is {own}, and was read as that, not as {asked}")
+        notify(f"{source} shows that it is {shown}, and was read as that, not as {asked}")
     return text
 
 
@@ -129,7 +129,7 @@ def _known(name: str) -> str | None:
     return None
 
 
-def _own_encoding(data: bytes, asked: str | None) -> str | None:
+def _shown_encoding(data: bytes, asked: str | None) -> str | None:
     """The encoding that the file shows: by a mark, by being sound UTF-8, or by declaring it."""
     for mark, name in _MARKS:
         if data.startswith(mark):

@@ -298,7 +298,10 @@ def _decoded_records(
     if any(not text.encode("latin-1").decode("utf-8", "ignore").isascii() for text in texts):
         with suppress(InputError):
             return _decoded(records, "utf-8")
-    remark = f"the .dbf names no code page, and was read as Windows-1252; if that is wrong, {_ENCODING_CURE}"
+    remark = (
+        "the .dbf names no code page, and was read as Windows-1252; "
+        f"if that is wrong, {_ENCODING_CURE}"
+    )
     remarks.append(remark if _mark(parts) == _WINDOWS_MARK else Caveat(remark))
     return _decoded(records, "cp1252")
 

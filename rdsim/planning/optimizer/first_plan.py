@@ -182,13 +182,13 @@ def _a_site_for_each(
 
 
 def _busiest_first(
-    own: Floats, points: Floats, sight: SafeSight, is_free: _IsFree
+    homes: Floats, points: Floats, sight: SafeSight, is_free: _IsFree
 ) -> Iterator[tuple[list[float], list[int]]]:
-    """Of the points' `own` sites, again and again the one that sees most of those that are left."""
-    left = ~np.isnan(own[:, 0])
+    """Of the points' `homes`, again and again the one that sees most of those that are left."""
+    left = ~np.isnan(homes[:, 0])
     if not left.any():
         return
-    sites = np.unique(own[left], axis=0)
+    sites = np.unique(homes[left], axis=0)
     sites = sites[:: int(len(sites) * crowd(points, sight.reach) / _MOST_VIEWS) + 1]
     site, item, _, _ = sight.views(sites, points)
     free = is_free(sites[site], item)
@@ -203,7 +203,7 @@ def _busiest_first(
         elif len(items):
             heapq.heappush(waiting, (-len(items), number))
     for place in np.flatnonzero(left).tolist():
-        yield own[place].tolist(), [place]
+        yield homes[place].tolist(), [place]
 
 
 def _grsd_teams(problem: Problem) -> list[Team]:
@@ -264,7 +264,11 @@ def reasons(
 def _for_sale(scheduler: Scheduler, item: int) -> list[Routine]:
     """Those with which a new sensor could serve the object alone."""
     pairs = zip(scheduler.repertoire.routines, scheduler.needs[item].dwells, strict=True)
-    return [own for own, dwell in pairs if own.price and dwell < NEVER and own.fits([dwell], 0)]
+    return [
+        routine
+        for routine, dwell in pairs
+        if routine.price and dwell < NEVER and routine.fits([dwell], 0)
+    ]
 
 
 def _could_serve(scheduler: Scheduler, draft: Draft, item: int, point: Floats) -> bool:

@@ -98,18 +98,18 @@ def aimed(
     if not routine.sweeps:
         if max(headings) - min(headings) > allowed:
             reach = max(allowed, span) / 2
-            headings = [min(max(own, middle - reach), middle + reach) for own in headings]
+            headings = [min(max(heading, middle - reach), middle + reach) for heading in headings]
         middle = (min(headings) + max(headings)) / 2
     if routine.hardware.pan_range is None:
-        headings = [own % 360 for own in (*headings, *routine.waypoints)]
+        headings = [heading % 360 for heading in (*headings, *routine.waypoints)]
         backwards = routine.hardware.turning == "clockwise"
         order = sorted(range(len(headings)), key=headings.__getitem__, reverse=backwards)
         return Aim(headings, order, draft.facing)
     headings += [way + (0 if fixed else middle) for way in routine.waypoints]
     order = sorted(range(len(headings)), key=headings.__getitem__)
     if fixed:
-        return Aim([(own + draft.facing) % 360 for own in headings], order, draft.facing)
-    return Aim([own % 360 for own in headings], order, middle % 360)
+        return Aim([(heading + draft.facing) % 360 for heading in headings], order, draft.facing)
+    return Aim([heading % 360 for heading in headings], order, middle % 360)
 
 
 class Lap(NamedTuple):
@@ -120,8 +120,10 @@ class Lap(NamedTuple):
 
 def _lone_stop(routine: Routine, heading: float) -> Lap:
     """For a sensor that has no other stop to go to."""
-    room = min(monitor_ticks(routine.hardware), routine.total - routine.moving(1, 0), routine.most)
-    ticks = max(routine.rounded_down(max(room, 0)), routine.least)
+    longest = min(
+        monitor_ticks(routine.hardware), routine.total - routine.moving(1, 0), routine.most
+    )
+    ticks = max(routine.rounded_down(max(longest, 0)), routine.least)
     ticks = ticks or routine.step * routine.hardware.free_running
     return Lap((Stop(heading, to_seconds(ticks)),), {0: 0})
 

@@ -39,10 +39,11 @@ from rdsim.pool import Pool
 _SHARING = ((250, 40), (250, 100), (250, 300), (250, 400), (125, 300), (250, 600))
 _COVERING = ((6000, 3), (6000, 20), (6000, 80), (6000, 200), (6000, 400), (6000, 300))
 _TILING = ((6000, 100), (6000, 300), (6000, 400), (6000, 400), (6000, 400), (6000, 400))
+_STACKING = ((6000, 2), (6000, 3), (6000, 4), (6000, 4), (6000, 4), (6000, 4))
 # With so many objects in reach of a mean one, tiles are worth a try.
 _TILED = 16
+# Where time is ample and sensors serve more objects each than this, a step counts as several.
 _LIGHT = 20
-_STACKING = ((6000, 2), (6000, 3), (6000, 4), (6000, 4), (6000, 4), (6000, 4))
 
 # Called with the least price so far and the bound so far.
 Progress = Callable[[int, int], None]
@@ -153,19 +154,19 @@ def split(bundles: Sequence[list[Team]], size: int, rng: np.random.Generator) ->
     counts = np.array([len(served_by(teams)) for teams in bundles])
     groups: list[list[Team]] = []
 
-    def halve(own: Ints, parts: int) -> None:
-        if parts < 2 or len(own) < 4:
-            groups.append([team for number in own.tolist() for team in bundles[number]])
+    def halve(members: Ints, parts: int) -> None:
+        if parts < 2 or len(members) < 4:
+            groups.append([team for number in members.tolist() for team in bundles[number]])
             return
         # The widest of three random directions keeps regions compact without repeating a cut.
         angles = rng.uniform(0, np.pi, 3)
-        along = places[own, :1] * np.cos(angles) + places[own, 1:] * np.sin(angles)
-        own = own[np.argsort(along[:, along.std(axis=0).argmax()], kind="stable")]
+        along = places[members, :1] * np.cos(angles) + places[members, 1:] * np.sin(angles)
+        members = members[np.argsort(along[:, along.std(axis=0).argmax()], kind="stable")]
         first = int(rng.integers(max(parts // 3, 1), parts // 2 + 1))
-        held = np.cumsum(counts[own])
-        cut = int(np.clip(np.searchsorted(held, held[-1] * first / parts), 2, len(own) - 2))
-        halve(own[:cut], first)
-        halve(own[cut:], parts - first)
+        held = np.cumsum(counts[members])
+        cut = int(np.clip(np.searchsorted(held, held[-1] * first / parts), 2, len(members) - 2))
+        halve(members[:cut], first)
+        halve(members[cut:], parts - first)
 
     halve(np.arange(len(bundles)), round(int(counts.sum()) / size))
     return groups

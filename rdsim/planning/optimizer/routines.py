@@ -166,12 +166,12 @@ class Routine:
 
     def fits(self, dwells: list[int], span: float) -> bool:
         """Whether a round has time and stops for visits of at least these lengths."""
-        room = self.total - self.moving(len(dwells), span)
+        available = self.total - self.moving(len(dwells), span)
         if len(dwells) == 1 and self.holds:
-            return dwells[0] <= room
+            return dwells[0] <= available
         dwells = list(map(self.rounded_up, dwells))
         stops = sum(map(self.stops_for, dwells))
-        return span <= self.widest and sum(dwells) <= room and stops <= self.stops
+        return span <= self.widest and sum(dwells) <= available and stops <= self.stops
 
     def within_pan(self, bearing: Floats, half: Floats, facing: Floats | float) -> Floats:
         """The windows of headings that are left between the end stops of a sensor that stands.
@@ -284,7 +284,11 @@ def routines_for(base: Routine, wishes: Collection[Wish], *, independent: bool) 
             found += (replace(kind, cycle=cycle) for cycle in sorted(set(_cycles(kind, wishes))))
         else:
             found += _in_step(kind, wishes, independent)
-    useful = (own for own in found[1:] if any(own.fits([_dwell_for(w, own)], 0) for w in wishes))
+    useful = (
+        routine
+        for routine in found[1:]
+        if any(routine.fits([_dwell_for(w, routine)], 0) for w in wishes)
+    )
     return list(dict.fromkeys([base, *useful]))
 
 
@@ -343,10 +347,10 @@ def _in_step(kind: Routine, wishes: Collection[Wish], independent: bool) -> Iter
             yield replace(alone, cycle=kind.cycle // count, repeats=count)
     elif not independent:
         # Such a motor cannot come back within a lap, but another sensor can follow it.
-        room = max(kind.total - kind.moving(1, 0), 1)
+        available = max(kind.total - kind.moving(1, 0), 1)
         counts = {n for n in rounds if 1 < n <= _MOST_COPIES}
         for wish in wishes:
-            if (dwell := _dwell_for(wish, kind)) > room:
-                counts.add(min(-(-dwell // room), _MOST_COPIES))
+            if (dwell := _dwell_for(wish, kind)) > available:
+                counts.add(min(-(-dwell // available), _MOST_COPIES))
         for count in sorted(counts):
             yield replace(alone, cycle=kind.cycle // count, copies=count, price=kind.price * count)

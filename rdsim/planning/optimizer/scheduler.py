@@ -123,12 +123,12 @@ class Scheduler(Duties):
 
     def _timed(self, team: Team, dwells: Dwells, shares: Shares) -> Team | None:
         toured, firsts = [], []
-        for draft, own in zip(team, dwells, strict=True):
+        for draft, ticks_by_visit in zip(team, dwells, strict=True):
             routine = self.repertoire.routines[draft.routine]
-            if (aim := aimed(routine, draft, self.windows(draft), own)) is None:
+            if (aim := aimed(routine, draft, self.windows(draft), ticks_by_visit)) is None:
                 return None
             hurried = any(self.needs[item].waits for visit in draft.visits for item, _ in visit)
-            lap = lap_of(routine, aim, own, hurried=hurried)
+            lap = lap_of(routine, aim, ticks_by_visit, hurried=hurried)
             toured.append(draft._replace(stops=lap.stops, facing=aim.facing))
             firsts.append(lap.firsts)
         if len(team) == 1:
@@ -157,7 +157,7 @@ class Claim(NamedTuple):
     ticks: int
 
 
-class _Window(NamedTuple):
+class _OffsetRange(NamedTuple):
     """The offset of `second` less that of `first` is in [low, low + width], modulo the period."""
 
     first: int
@@ -170,7 +170,7 @@ def offsets_apart(shares: Iterable[Sequence[Claim]], sensors: int, period: int) 
     """Offsets at which no two claims on one object overlap, or None if none are found."""
     windows = sorted(
         {
-            _Window(
+            _OffsetRange(
                 a.sensor,
                 b.sensor,
                 (a.start + a.ticks - b.start) % period,
@@ -187,7 +187,7 @@ def offsets_apart(shares: Iterable[Sequence[Claim]], sensors: int, period: int) 
     return _solved(windows, sensors, period)
 
 
-def _one_after_another(windows: list[_Window], sensors: int) -> list[int]:
+def _one_after_another(windows: list[_OffsetRange], sensors: int) -> list[int]:
     """Enough for a forest, which most teams are."""
     shift = {(a, b): low for a, b, low, _ in windows} | {(b, a): -low for a, b, low, _ in windows}
     offsets = [0] * sensors
@@ -196,7 +196,7 @@ def _one_after_another(windows: list[_Window], sensors: int) -> list[int]:
     return offsets
 
 
-def _solved(windows: list[_Window], sensors: int, period: int) -> list[int] | None:
+def _solved(windows: list[_OffsetRange], sensors: int, period: int) -> list[int] | None:
     """HiGHS finds how many periods each window wraps. Shortest paths then give exact offsets."""
     program = Program()
     offsets = [program.variable(high=float(sensor > 0)) for sensor in range(sensors)]

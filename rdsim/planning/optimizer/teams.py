@@ -99,7 +99,9 @@ class Duties:
         short = set(objects_of(drafts))
         for item, offers in self._offers(drafts).items():
             need = self.needs[item]
-            given = [min(_sum(own), need.ticks) for own in self._by_holder(drafts, need, offers)]
+            given = [
+                min(_sum(holder), need.ticks) for holder in self._by_holder(drafts, need, offers)
+            ]
             # Rounding may cost a few ticks, and the verdict forgives a thousand.
             if sum(given) - max(given) * (need.times - 1) >= max(need.ticks - 100, 1):
                 short.remove(item)
@@ -132,7 +134,7 @@ class Duties:
         """Served twice, an object has all that it needs even without the holder that gives most."""
         accepted, wanted = [], need.ticks
         groups = self._by_holder(drafts, need, offers)
-        groups.sort(key=lambda own: -min(_sum(own), need.ticks))
+        groups.sort(key=lambda holder: -min(_sum(holder), need.ticks))
         wanted += min(_sum(groups[0]), need.ticks) * (need.times - 1)
         for group in groups:
             left = min(wanted, need.ticks)
@@ -148,8 +150,8 @@ class Duties:
     def _crews(self, drafts: Sequence[Draft], need: Need, offers: list[Offer]) -> list[list[Offer]]:
         """A holder that gives all that is needed takes turns with no other."""
         groups = self._by_holder(drafts, need, offers)
-        rest = [offer for own in groups if _sum(own) < need.ticks for offer in own]
-        return [own for own in groups if _sum(own) >= need.ticks] + [rest] * bool(rest)
+        rest = [offer for holder in groups if _sum(holder) < need.ticks for offer in holder]
+        return [holder for holder in groups if _sum(holder) >= need.ticks] + [rest] * bool(rest)
 
 
 def _sum(offers: list[Offer]) -> int:

@@ -166,22 +166,22 @@ def _spills(figure: Figure) -> bool:
 
 
 def arranged(
-    labels: Sequence[str], room: float, size: float, font: dict[str, Any]
+    labels: Sequence[str], width: float, size: float, font: dict[str, Any]
 ) -> tuple[list[str], int]:
-    """The labels and the number of columns, for the fewest lines within `room` points."""
+    """The labels and the number of columns, for the fewest lines within `width` points."""
     options = []
     for share in (1, 2):
-        most = (room - (share - 1) * _BETWEEN * size) / share - (_KEY + _AFTER + 0.8) * size
+        most = (width - (share - 1) * _BETWEEN * size) / share - (_KEY + _AFTER + 0.8) * size
         wrapped = [wrap(label, most, size, **font) for label in labels]
-        columns = _columns_for(wrapped, room / SAFETY + 0.4 * size, size, font)
+        columns = _columns_for(wrapped, width / SAFETY + 0.4 * size, size, font)
         lines = np.array_split([label.count("\n") + 1.3 for label in wrapped], columns)
         # Whole labels read better, so breaking them has to save more than a line.
         options.append((max(part.sum() for part in lines) + 1.5 * share, wrapped, columns))
     return min(options, key=lambda option: option[0])[1:]
 
 
-def _columns_for(labels: Sequence[str], room: float, size: float, font: dict[str, Any]) -> int:
-    """Columns for the fewest rows of entries that fit into `room` points."""
+def _columns_for(labels: Sequence[str], width: float, size: float, font: dict[str, Any]) -> int:
+    """Columns for the fewest rows of entries that fit into `width` points."""
     widths = [
         max(text_width(line, size, **font) for line in label.split("\n"))
         + (_KEY + _AFTER + _BETWEEN) * size
@@ -189,7 +189,7 @@ def _columns_for(labels: Sequence[str], room: float, size: float, font: dict[str
     ]
     for rows in range(1, len(widths)):
         columns = -(-len(widths) // rows)
-        if sum(part.max() for part in np.array_split(widths, columns)) <= room:
+        if sum(part.max() for part in np.array_split(widths, columns)) <= width:
             return columns
     return 1
 

@@ -64,7 +64,7 @@ def engine_of(ax: Axes) -> LayoutEngine | None:
     return engine if active and ax.get_subplotspec() else None
 
 
-def room_of(ax: Axes, homes: Mapping[Axes, Bbox], *, whole_gaps: bool = False) -> Bbox:
+def free_box(ax: Axes, homes: Mapping[Axes, Bbox], *, whole_gaps: bool = False) -> Bbox:
     """Out to the figure's edges, or to the axes' part of the gaps to their neighbours.
 
     `homes` has the positions that axes had before they were shrunk to fit.
@@ -144,7 +144,7 @@ class Fit:
     def shrink(self, homes: Mapping[Axes, Bbox]) -> None:
         """Move and shrink the axes from their home, no more than it takes."""
         managed = engine_of(self.ax) is not None
-        free, home = room_of(self.ax, homes, whole_gaps=managed), place_of(self.ax, self.home)
+        free, home = free_box(self.ax, homes, whole_gaps=managed), place_of(self.ax, self.home)
         span = self.span_under_an_engine() if managed else (free.x0, free.x1)
         move(self.ax, home)
         margins = np.zeros(4)
@@ -254,7 +254,7 @@ class Fit:
         hang(self._legend, self.ax, middle - centre, box.y0 - body.y0 + _SPACE)
 
 
-class Keeper(Artist):
+class Refitter(Artist):
     """It shows nothing. A figure draws it first of all, just after its layout engine has run."""
 
     zorder = -np.inf
@@ -265,9 +265,9 @@ class Keeper(Artist):
         self.fits: dict[Axes, Fit] = {}
         self._state: list[float] = []
 
-    def __reduce__(self) -> tuple[Callable[[], "Keeper"], tuple[Any, ...]]:
+    def __reduce__(self) -> tuple[Callable[[], "Refitter"], tuple[Any, ...]]:
         """A pickled figure keeps the fit that it has."""
-        return Keeper, ()
+        return Refitter, ()
 
     def homes(self) -> dict[Axes, Bbox]:
         self.fits = {ax: fit for ax, fit in self.fits.items() if fit.alive}
@@ -301,9 +301,9 @@ class Keeper(Artist):
         ]
 
 
-def keeper_of(ax: Axes) -> Keeper:
+def refitter_of(ax: Axes) -> Refitter:
     figure = ax.figure.figure
-    keeper = next((artist for artist in figure.artists if isinstance(artist, Keeper)), None)
-    if keeper is None:
-        figure.add_artist(keeper := Keeper())
-    return keeper
+    refitter = next((artist for artist in figure.artists if isinstance(artist, Refitter)), None)
+    if refitter is None:
+        figure.add_artist(refitter := Refitter())
+    return refitter

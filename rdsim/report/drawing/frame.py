@@ -17,10 +17,10 @@ from rdsim.report.drawing.fitting import (
     Detail,
     Fit,
     engine_of,
+    free_box,
     in_points,
-    keeper_of,
     place_of,
-    room_of,
+    refitter_of,
 )
 from rdsim.report.drawing.lettering import Spaced, thin, wrap
 from rdsim.report.drawing.style import NORMAL, TITLE
@@ -61,7 +61,7 @@ class Frame:
             if width is not None:
                 raise InputError("give ax or width, not both; your axes have a width already")
             self.ax = ax
-            self.width, self.height = map(float, room_of(ax, keeper_of(ax).homes()).size)
+            self.width, self.height = map(float, free_box(ax, refitter_of(ax).homes()).size)
         elif width is not None:
             self.width = 72 * checked_width(width)
         self._given, self.fitted = ax is not None, self.width < math.inf
@@ -150,15 +150,15 @@ class Frame:
             if panel.axison and not isinstance(panel.xaxis.get_major_locator(), Spaced):
                 panel.xaxis.set_major_locator(Spaced(panel.xaxis))
         size = style.type_size("legend.fontsize", NORMAL - self.narrow)
-        keeper = keeper_of(ax)
-        home = keeper.homes().get(ax, ax.get_position(original=True).frozen())
+        refitter = refitter_of(ax)
+        home = refitter.homes().get(ax, ax.get_position(original=True).frozen())
         fit = Fit(ax, self._heading, entries, size, font, self._details, home)
         if not self._given:
             fit.fill_figure(self._height)
         elif ax not in ax.figure.axes:
             fit.arrange((in_points(ax, ax.bbox).x0, in_points(ax, ax.bbox).x1))
         else:
-            keeper.fits[ax] = fit
+            refitter.fits[ax] = fit
             self._fit_given(fit)
         _tell_of(fit.draw_details())
         return ax
@@ -171,7 +171,7 @@ class Frame:
         if engine := engine_of(ax):
             fit.arrange(fit.span_under_an_engine())
             engine.execute(ax.figure.figure)
-        fit.shrink(keeper_of(ax).homes())
+        fit.shrink(refitter_of(ax).homes())
         width, height = place_of(ax).size
         if width <= SMALLEST + 1 or height <= max(SMALLEST + 1, self._least):
             notify(

@@ -28,15 +28,15 @@ def is_set(key: Any) -> bool:
     return bool(rcParams[key] != rcParamsDefault[key])
 
 
-def setting(key: Any, own: Any) -> Any:
-    return rcParams[key] if is_set(key) else own
+def setting(key: Any, default: Any) -> Any:
+    return rcParams[key] if is_set(key) else default
 
 
-def type_size(key: Any = "font.size", own: float = NORMAL) -> float:
+def type_size(key: Any = "font.size", default: float = NORMAL) -> float:
     """Points of the type that a setting such as `axes.titlesize` governs."""
     if is_set(key) or is_set("font.size"):
         return float(FontProperties(size=rcParams[key]).get_size_in_points())
-    return own
+    return default
 
 
 def small() -> float:

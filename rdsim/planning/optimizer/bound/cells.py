@@ -197,9 +197,9 @@ def _windows(vectors: Floats, radius: float, angle: float) -> tuple[Ints, Floats
     low, width = low[row], width[row]
     (split,) = wide[row].nonzero()
     nearest, other = spread.argmax(axis=1)[row[split]], np.arange(len(split)) % count
-    room = width[split, nearest] - sector
+    leeway = width[split, nearest] - sector
     turn = (low[split, other] + width[split, other] - low[split, nearest]) % 360
-    low[split, nearest] += np.where(other == nearest, room, np.minimum(turn, room))
+    low[split, nearest] += np.where(other == nearest, leeway, np.minimum(turn, leeway))
     width[split, nearest] = sector
     return row, low, width
 

@@ -59,7 +59,8 @@ def wants_of(problem: Problem, needs: Sequence[Need]) -> Wants:
     wishes, kinds = wishes_of(problem.objects, problem.hardware), hardware_by_model(problem)
     ticks = {
         wish: max(
-            wish.demand - TOLERANCE - 1, min(_for_revisit(wish, own) for own in kinds.values())
+            wish.demand - TOLERANCE - 1,
+            min(_for_revisit(wish, hardware) for hardware in kinds.values()),
         )
         for wish in set(wishes)
     }
@@ -138,15 +139,17 @@ class Places(NamedTuple):
     def of(cls, problem: Problem, repertoire: Repertoire) -> "Places":
         models: dict[str | None, Model] = {}
         for routine in repertoire.routines:
-            own, nodes = routine.hardware, existing_sensors(problem).values()
-            blind = routine.goes_round and not (own.free_running or own.sees_while_turning)
+            hardware, nodes = routine.hardware, existing_sensors(problem).values()
+            blind = routine.goes_round and not (
+                hardware.free_running or hardware.sees_while_turning
+            )
             models.setdefault(
                 routine.model,
                 Model(
-                    GenerousSight.of(problem, own),
+                    GenerousSight.of(problem, hardware),
                     routine.price,
-                    period_ticks(own) - routine.revolution * blind,
-                    None if own.sees_while_turning else own.max_stops,
+                    period_ticks(hardware) - routine.revolution * blind,
+                    None if hardware.sees_while_turning else hardware.max_stops,
                     positions(node for node in nodes if node.model == routine.model),
                 ),
             )
@@ -241,11 +244,13 @@ def parts_of(wants: Wants, places: Places, work: float, *, ample: bool = False) 
         pieces = (_by_cells if by_cells else _by_strips)(
             kind, points[wanted], shares[wanted], places, work
         )
-        for own, quick, cost in pieces:
-            own = wanted[own]
-            least = quick * places.cheapest * int(times[own].min())
+        for items, quick, cost in pieces:
+            items = wanted[items]
+            least = quick * places.cheapest * int(times[items].min())
             cost *= len(places.models)
-            found.append(Part(kind, own, points[own], shares[own], times[own], places, least, cost))
+            found.append(
+                Part(kind, items, points[items], shares[items], times[items], places, least, cost)
+            )
     return found
 
 
@@ -255,16 +260,16 @@ def _by_strips(
     waiting, most = [np.arange(len(points))], _MOST_ENTRIES[kind]
     few = kind == "cover" and places.mounts is not None and len(places.mounts) <= FEW_MOUNTS
     while waiting:
-        own = waiting.pop()
-        if not few and len(own) > _MOST_OBJECTS[kind]:
-            waiting += _halves(points, own, _apart(places))
+        items = waiting.pop()
+        if not few and len(items) > _MOST_OBJECTS[kind]:
+            waiting += _halves(points, items, _apart(places))
             continue
         # The most demanding stay, in an order that thins a crowd evenly.
-        own = own[np.random.default_rng(0).permutation(len(own))]
-        own = own[np.argsort(-shares[own], kind="stable")]
-        while (entries := _entries(kind, points[own], places)) > most and len(own) > 9:
-            own = own[: len(own) * 3 // 4]
-        yield np.sort(own), 0, len(own) + entries / (10 if kind == "time" else 100)
+        items = items[np.random.default_rng(0).permutation(len(items))]
+        items = items[np.argsort(-shares[items], kind="stable")]
+        while (entries := _entries(kind, points[items], places)) > most and len(items) > 9:
+            items = items[: len(items) * 3 // 4]
+        yield np.sort(items), 0, len(items) + entries / (10 if kind == "time" else 100)
 
 
 def _entries(kind: str, points: Floats, places: Places) -> float:
@@ -290,11 +295,11 @@ def _by_cells(
     alone = _spread_out(pairs, degree)
     alone[places.seen_by_existing(points) > 0] = 0
     while waiting:
-        own = waiting.pop()
-        if degree[own].sum() > 2 * _MOST_PAIRS:
-            waiting += _halves(points, own, apart)
+        items = waiting.pop()
+        if degree[items].sum() > 2 * _MOST_PAIRS:
+            waiting += _halves(points, items, apart)
         else:
-            yield kept[own], int(alone[own].sum()), float(_work(degree[own]).sum())
+            yield kept[items], int(alone[items].sum()), float(_work(degree[items]).sum())
 
 
 def _apart(places: Places) -> float:
@@ -302,13 +307,13 @@ def _apart(places: Places) -> float:
     return 2 * (max(places.sight.reach, 0) + 2 * SLACK)
 
 
-def _halves(points: Floats, own: Ints, apart: float) -> list[Ints]:
+def _halves(points: Floats, items: Ints, apart: float) -> list[Ints]:
     """Without a strip between them. Of a crowd that is all in the strip, half is kept."""
-    along = points[own, np.ptp(points[own], axis=0).argmax()]
+    along = points[items, np.ptp(points[items], axis=0).argmax()]
     middle = np.median(along)
-    halves = [own[along < middle - apart / 2], own[along > middle + apart / 2]]
-    if sum(map(len, halves)) < len(own) / 2:
-        return [own[::2]]
+    halves = [items[along < middle - apart / 2], items[along > middle + apart / 2]]
+    if sum(map(len, halves)) < len(items) / 2:
+        return [items[::2]]
     return [half for half in halves if len(half)]
 
 

@@ -38,7 +38,7 @@ _BRANCH_NODES = 300
 # Branching seldom raises a cover bound by more than this factor.
 _MOST_GAIN = 1.25
 
-# Branching is tried on programs with up to so many entries, without a time limit and with one.
+# The most entries with which a ceiling is branched on, without a time limit and with one.
 _CEILING_SMALL, _CEILING_TIMED = {"cover": 15_000, "shadows": 15_000, "time": 2500}, 100_000
 
 

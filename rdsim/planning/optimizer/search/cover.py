@@ -143,18 +143,18 @@ def _best_of(cover: Cover) -> Ints:
 
 
 @inner
-def _flip(cover: Cover, own: int, sign: int) -> None:
+def _flip(cover: Cover, flipped: int, sign: int) -> None:
     """Put a set in (1) or take it out (-1). Its own score stays: its gain becomes its loss."""
     counts, by_set, by_object = cover.counts, cover.by_set, cover.by_object
-    for entry in range(cover.heads[own], cover.heads[own + 1]):
+    for entry in range(cover.heads[flipped], cover.heads[flipped + 1]):
         item = cover.items[entry]
         weight, others = by_object[_WEIGHT, item], by_object[_COVERS, item] - (sign < 0)
         if others == 1:
-            by_set[_SCORE, by_object[_SUM_OF_COVERS, item] - own * (sign < 0)] -= sign * weight
+            by_set[_SCORE, by_object[_SUM_OF_COVERS, item] - flipped * (sign < 0)] -= sign * weight
         elif not others:
             for place in range(cover.holder_heads[item], cover.holder_heads[item + 1]):
                 other = cover.holders[place]
-                if other != own:
+                if other != flipped:
                     by_set[_SCORE, other] -= sign * weight
                     by_set[_BARRED, other] = 0
             counts[_BARE] -= sign
@@ -162,8 +162,8 @@ def _flip(cover: Cover, own: int, sign: int) -> None:
             place = by_object[_PLACE, item] if sign > 0 else counts[_BARE] - 1
             by_object[_BARE_OBJECTS, place], by_object[_PLACE, moved] = moved, place
         by_object[_COVERS, item] += sign
-        by_object[_SUM_OF_COVERS, item] += sign * own
-    by_set[_CHANGED_AT, own], by_set[_BARRED, own] = counts[_STEP], sign < 0
+        by_object[_SUM_OF_COVERS, item] += sign * flipped
+    by_set[_CHANGED_AT, flipped], by_set[_BARRED, flipped] = counts[_STEP], sign < 0
 
 
 @compiled
@@ -183,13 +183,14 @@ def shrink(cover: Cover, steps: int) -> None:
             cheapest, place = -1, roll(cover.dice, counts[_CHOSEN])
             for _ in range(min(counts[_CHOSEN], _MOST_SETS)):
                 place = place + 1 if place + 1 < counts[_CHOSEN] else 0
-                own, rival = chosen[place], chosen[max(cheapest, 0)]
+                candidate, rival = chosen[place], chosen[max(cheapest, 0)]
                 if (
                     cheapest < 0
                     or rival == counts[_NEWEST]
                     or (
-                        own != counts[_NEWEST]
-                        and (score[own], changed_at[own]) < (score[rival], changed_at[rival])
+                        candidate != counts[_NEWEST]
+                        and (score[candidate], changed_at[candidate])
+                        < (score[rival], changed_at[rival])
                     )
                 ):
                     cheapest = place
@@ -201,13 +202,17 @@ def shrink(cover: Cover, steps: int) -> None:
             return
         item, best = by_object[_BARE_OBJECTS, roll(cover.dice, counts[_BARE])], -1
         for place in range(cover.holder_heads[item], cover.holder_heads[item + 1]):
-            own = cover.holders[place]
-            if best < 0 or (by_set[_BARRED, own], -score[own], changed_at[own]) < (
+            candidate = cover.holders[place]
+            if best < 0 or (
+                by_set[_BARRED, candidate],
+                -score[candidate],
+                changed_at[candidate],
+            ) < (
                 by_set[_BARRED, best],
                 -score[best],
                 changed_at[best],
             ):
-                best = own
+                best = candidate
         _flip(cover, best, 1)
         chosen[counts[_CHOSEN]] = counts[_NEWEST] = best
         counts[_CHOSEN] += 1

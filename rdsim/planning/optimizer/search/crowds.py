@@ -16,7 +16,7 @@ import numpy as np
 from rdsim.model.compiling import compiled, inner
 from rdsim.model.geometry.plane import NEAR, Floats, Ints
 from rdsim.planning.drafts import Draft, dwell_of
-from rdsim.planning.optimizer.search.local_search import descend
+from rdsim.planning.optimizer.search.local_search import run_descent
 from rdsim.planning.optimizer.search.random_numbers import new_dice, roll
 from rdsim.planning.optimizer.search.region import Region
 from rdsim.planning.optimizer.search.steps import ALLOWED
@@ -24,8 +24,9 @@ from rdsim.planning.optimizer.search.units import Units, fresh_layouts
 from rdsim.planning.optimizer.stacks import stacked
 from rdsim.planning.optimizer.teams import Team, price_of
 
+# The most sensors in a stack.
 _TALLEST = 5
-
+# The clock is read after so many steps.
 _CHUNK = 20_000
 
 # A tile keeps a list of the objects within so many reaches of where it stood when that was made.
@@ -69,10 +70,10 @@ def improve_crowd(region: Region) -> Sequence[Team]:
     present = _stacks_of(region)
     kept = [stack for stack in present if sum(map(dwell_of, stack.visits)) <= total]
     fresh = fresh_layouts(region, present, rng)
-    room = max(-(-price_of(region.teams) * region.total // total) * 2, len(kept))
-    units = Units(region, kept, fresh, rng, room=room, total=total, whole=True, alone=True)
-    units.counts[ALLOWED] = room
-    rows = descend(units, region, region.steps, region.steps)
+    capacity = max(-(-price_of(region.teams) * region.total // total) * 2, len(kept))
+    units = Units(region, kept, fresh, rng, capacity=capacity, total=total, whole=True, alone=True)
+    units.counts[ALLOWED] = capacity
+    rows = run_descent(units, region, region.steps, region.steps)
     if rows is None:
         return region.teams
     offers = scheduler.teams_of(_whole(units.drafts(rows), need))

@@ -12,7 +12,7 @@ from rdsim.planning.optimizer.search.cover import fresh_sets, present_sets, sets
 from rdsim.planning.optimizer.search.layouts import NEW, joined
 from rdsim.planning.optimizer.search.region import CROWDED, Region, crowd
 from rdsim.planning.optimizer.search.steps import ALLOWED, SPENT, STEP, anneal
-from rdsim.planning.optimizer.search.units import Units, existing_first, fresh_layouts, room_for
+from rdsim.planning.optimizer.search.units import Units, capacity_for, existing_first, fresh_layouts
 from rdsim.planning.optimizer.stacks import stack_at
 from rdsim.planning.optimizer.teams import Team, price_of, untimed
 
@@ -33,7 +33,7 @@ Curve = dict[int, tuple[float, int]]
 
 # The curve has about so many points.
 _CURVE_POINTS = 40
-# At first a step may lose about this share of the weight of a mean object.
+# In spending a budget, a step may at first lose about this share of the weight of a mean object.
 _HEAT = 0.3
 _FEW_SENSORS = 6
 
@@ -43,7 +43,7 @@ def improve(region: Region) -> Sequence[Team]:
     return _Search(region).run()
 
 
-def descend(units: Units, region: Region, until: int, patience: int) -> Ints | None:
+def run_descent(units: Units, region: Region, until: int, patience: int) -> Ints | None:
     """The last plan that the compiled search saves on its way to that step."""
     counts, growth = units.counts, _GROWTH / float(region.need.mean())
     while counts[STEP] < until and time.time() < region.deadline:
@@ -65,10 +65,10 @@ class _Search:
         self._misses, self._known = 0, set(map(untimed, region.teams))
         drafts, _ = existing_first(region.drafts())
         fresh = fresh_layouts(region, drafts, self._rng)
-        room = room_for(region, drafts, price_of(region.teams))
+        capacity = capacity_for(region, drafts, price_of(region.teams))
         # Real sensors in a crowd would share too many objects to be timed, and have no stacks.
         alone = near > CROWDED and not region.repertoire.ideal
-        self._units = Units(region, drafts, fresh, self._rng, room=room, alone=alone)
+        self._units = Units(region, drafts, fresh, self._rng, capacity=capacity, alone=alone)
 
     def run(self) -> Sequence[Team]:
         region, units, counts = self._region, self._units, self._units.counts
@@ -76,13 +76,13 @@ class _Search:
         until = int(region.steps * (1 - _SIDEWAYS))
         patience = 0 if self._dense else region.steps // 4
         while (
-            rows := descend(units, region, until, patience)
+            rows := run_descent(units, region, until, patience)
         ) is not None and self._misses < _MISSES:
             self._keep(rows)
         counts[ALLOWED] = price_of(self._best)
         # Timing a plan costs as much as some twenty steps for each object.
         for _ in range(1 + min(region.steps // (100 * len(region.objects)), 4)):
-            rows = descend(units, region, region.steps, 0)
+            rows = run_descent(units, region, region.steps, 0)
             if rows is None or self._keep(rows):
                 break
         return self._best
@@ -138,8 +138,8 @@ class _Spending:
             fresh = joined(present, fresh_sets(region, present.sites[len(self._existing) :], rng))
         else:
             fresh = fresh_layouts(region, drafts, rng)
-        room = room_for(region, drafts, price)
-        self._units = Units(region, drafts, fresh, rng, room=room, whole=True, ample=ample)
+        capacity = capacity_for(region, drafts, price)
+        self._units = Units(region, drafts, fresh, rng, capacity=capacity, whole=True, ample=ample)
         # Objects of no weight are still served if that costs nothing.
         scaled = weights / (weights.max() or 1)
         self._units.state.weight[:] *= np.maximum(scaled, 1e-7)

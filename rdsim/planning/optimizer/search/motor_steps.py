@@ -105,8 +105,8 @@ def extension(
     )
     moving = tour[_MOVING] if dwell else _moving_with(motors, layout, entry)
     paid = _paid(motors, routine, dwell)
-    room = motors.rules[routine, _TOTAL] - moving - tour[_DWELT] + paid
-    if goal <= dwell or moving < 0 or room < 0:
+    available = motors.rules[routine, _TOTAL] - moving - tour[_DWELT] + paid
+    if goal <= dwell or moving < 0 or available < 0:
         return 0, 1
     if not _paid(motors, routine, goal):
         return SWEPT, 1
@@ -114,12 +114,12 @@ def extension(
     ticks = (goal + step - 1) // step * step
     ticks = max(ticks, (ticks + most - 1) // most * least)
     if tour[_VISITS] == (dwell > 0) and motors.rules[routine, _HOLDS]:
-        ticks = min(ticks, room)
+        ticks = min(ticks, available)
     else:
         free = motors.rules[routine, _STOPS] - tour[_USED_STOPS] + stops
-        room = free * most if free * float(most) < room else room
-        if ticks > room:
-            ticks = room // step * step
+        available = free * most if free * float(most) < available else available
+        if ticks > available:
+            ticks = available // step * step
             count = (ticks + most - 1) // most
             ticks = ticks if ticks >= count * least else (count - 1) * most
     if ticks <= dwell or (ticks < goal and not partly):

@@ -81,9 +81,9 @@ def ample_half(needs: Iterable[Need], repertoire: Repertoire) -> float:
         if routine.copies > 1 or routine.sight != repertoire.sight or dwell == NEVER:
             continue
         dwell, pan = routine.rounded_up(dwell), routine.hardware.pan_range
-        room = routine.total - routine.moving(0, 360)
+        available = routine.total - routine.moving(0, 360)
         visits = (
-            min(room // (dwell + routine.settle), routine.stops // routine.stops_for(dwell))
+            min(available // (dwell + routine.settle), routine.stops // routine.stops_for(dwell))
             if dwell
             else 10**6
         )

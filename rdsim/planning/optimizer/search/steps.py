@@ -103,13 +103,13 @@ def _may_divide(motors: Motors, layout: int, item: int) -> bool:
 
 
 @inner
-def _given(ground: Fixed, motors: Motors | None, layout: int, item: int, ticks: int) -> int:
-    need: int = ground.need[item]
+def _given(fixed: Fixed, motors: Motors | None, layout: int, item: int, ticks: int) -> int:
+    need: int = fixed.need[item]
     if motors is None:
-        return need if ticks >= need else 0 if ground.alone else ticks
+        return need if ticks >= need else 0 if fixed.alone else ticks
     if ticks >= motors.dwells[motors.routines[layout], item]:
         return need
-    return ticks if not ground.alone and _may_divide(motors, layout, item) else 0
+    return ticks if not fixed.alone and _may_divide(motors, layout, item) else 0
 
 
 @inner
@@ -136,18 +136,18 @@ def _counted(
 
 
 @compiled
-def book(ground: Fixed, motors: Motors | None, state: State, row: int, sign: int) -> float:
+def book(fixed: Fixed, motors: Motors | None, state: State, row: int, sign: int) -> float:
     """Give (1) or take back (-1) a unit's time. Returns the change in the weight served."""
     unit, lack, lacking, counts = state.units[row], state.lack, state.lacking, state.counts
     change = 0.0
-    if row >= ground.existing:
+    if row >= fixed.existing:
         counts[SPENT] += sign * _price_of(motors, unit[LAYOUT])
     for at in range(ENTRIES, ENTRIES + 2 * unit[SIZE], 2):
-        item = ground.items[unit[at]]
-        before, given = lack[item], sign * _given(ground, motors, unit[LAYOUT], item, unit[at + 1])
-        lack[item] -= _counted(motors, unit[at], item, ground.need[item], given, _YES)
+        item = fixed.items[unit[at]]
+        before, given = lack[item], sign * _given(fixed, motors, unit[LAYOUT], item, unit[at + 1])
+        lack[item] -= _counted(motors, unit[at], item, fixed.need[item], given, _YES)
         if (before > 0) != (lack[item] > 0):
-            change += sign * state.weight[item] * ground.need[item]
+            change += sign * state.weight[item] * fixed.need[item]
             counts[LACKING] -= sign
             if sign > 0:
                 lacking[state.place[item]] = lacking[counts[LACKING]]
@@ -164,11 +164,11 @@ def _copy(source: Ints, target: Ints) -> None:
 
 
 @compiled
-def take_out(ground: Fixed, motors: Motors | None, state: State, row: int) -> float:
+def take_out(fixed: Fixed, motors: Motors | None, state: State, row: int) -> float:
     """A new unit goes, and the last takes its row. An existing one only falls idle."""
-    change: float = book(ground, motors, state, row, TAKE)
+    change: float = book(fixed, motors, state, row, TAKE)
     state.units[row, SIZE] = 0
-    if row >= ground.existing:
+    if row >= fixed.existing:
         state.counts[UNITS] -= 1
         _copy(state.units[state.counts[UNITS]], state.units[row])
     return change
@@ -176,28 +176,28 @@ def take_out(ground: Fixed, motors: Motors | None, state: State, row: int) -> fl
 
 @inner
 def _least_missed(
-    ground: Fixed, motors: Motors | None, state: State, near: int, spared_since: int
+    fixed: Fixed, motors: Motors | None, state: State, near: int, spared_since: int
 ) -> int:
     """The row of a new unit: an old one, and one `near` that object, if there is such a one."""
-    count = state.counts[UNITS] - ground.existing
-    best, least, row = ground.existing, math.inf, ground.existing + roll(state.dice, count)
+    count = state.counts[UNITS] - fixed.existing
+    best, least, row = fixed.existing, math.inf, fixed.existing + roll(state.dice, count)
     for _ in range(min(count, _MOST_UNITS)):
-        row = row + 1 if row + 1 < state.counts[UNITS] else ground.existing
+        row = row + 1 if row + 1 < state.counts[UNITS] else fixed.existing
         layout = state.units[row, LAYOUT]
         loss = 1e200 if state.units[row, BORN] >= spared_since else 0.0
         if near >= 0:
-            east = ground.sites[layout, 0] - ground.points[near, 0]
-            north = ground.sites[layout, 1] - ground.points[near, 1]
-            loss += 1e100 if east**2 + north**2 > (3 * ground.reach) ** 2 else 0
+            east = fixed.sites[layout, 0] - fixed.points[near, 0]
+            north = fixed.sites[layout, 1] - fixed.points[near, 1]
+            loss += 1e100 if east**2 + north**2 > (3 * fixed.reach) ** 2 else 0
         for at in range(ENTRIES, ENTRIES + 2 * state.units[row, SIZE], 2):
             if loss >= least:
                 break
-            entry, item = state.units[row, at], ground.items[state.units[row, at]]
-            given = _given(ground, motors, layout, item, state.units[row, at + 1])
-            lost = -_counted(motors, entry, item, ground.need[item], -given, _NO)
+            entry, item = state.units[row, at], fixed.items[state.units[row, at]]
+            given = _given(fixed, motors, layout, item, state.units[row, at + 1])
+            lost = -_counted(motors, entry, item, fixed.need[item], -given, _NO)
             lost += min(state.lack[item], 0)
-            if ground.whole:
-                lost = ground.need[item] if lost > 0 >= state.lack[item] else 0
+            if fixed.whole:
+                lost = fixed.need[item] if lost > 0 >= state.lack[item] else 0
             loss += max(lost, 0) * state.weight[item] / _price_of(motors, layout)
         if loss < least:
             best, least = row, loss
@@ -205,26 +205,26 @@ def _least_missed(
 
 
 @inner
-def _levels(ground: Fixed, motors: Motors | None, state: State, layout: int) -> tuple[int, float]:
+def _levels(fixed: Fixed, motors: Motors | None, state: State, layout: int) -> tuple[int, float]:
     """Lists the levels of a layout's lacking objects. Returns their number and their worth."""
     rows, worth = state.levels, state.worth
     levels, opens, most = 0, 0, 0.0
-    for entry in range(ground.heads[layout], ground.heads[layout + 1]):
-        item, sector = ground.items[entry], ground.sectors[entry]
+    for entry in range(fixed.heads[layout], fixed.heads[layout + 1]):
+        item, sector = fixed.items[entry], fixed.sectors[entry]
         rows[_DWELL, sector] = 0
         lack = goal = state.lack[item]
         if lack <= 0:
             continue
-        own, rigid = state.weight[item] * (ground.need[item] if ground.whole else lack), False
+        value, rigid = state.weight[item] * (fixed.need[item] if fixed.whole else lack), False
         if motors is not None:
-            need = ground.need[item]
+            need = fixed.need[item]
             gain = min(lack, _counted(motors, entry, item, need, need, _NO))
             if gain <= 0:
                 continue
-            own *= gain / lack
+            value *= gain / lack
             held = motors.held[motors.pairs[entry]] if len(motors.pairs) else 0
             rigid, goal = True, motors.dwells[motors.routines[layout], item]
-            if not ground.alone and _may_divide(motors, layout, item):
+            if not fixed.alone and _may_divide(motors, layout, item):
                 rigid = len(motors.parts) > 0 and lack + min(motors.parts[item], need) > need
                 goal = need - held if rigid else min(lack, need - held)
         opens = opens if levels and rows[_SECTOR, levels - 1] == sector else levels
@@ -236,15 +236,15 @@ def _levels(ground: Fixed, motors: Motors | None, state: State, layout: int) -> 
             rows[_RIGID, level], rows[_ENTRY, level] = rigid, entry
             levels += 1
         if state.counts[WHIM]:
-            own *= (1 + ((state.counts[WHIM] * (2 * item + 1)) >> 12 & 15)) ** 3
-        worth[level] += own
-        most += own
+            value *= (1 + ((state.counts[WHIM] * (2 * item + 1)) >> 12 & 15)) ** 3
+        worth[level] += value
+        most += value
     return levels, most
 
 
 @inner
 def _gain(
-    ground: Fixed, motors: Motors | None, state: State, layout: int, to_beat: float, finish: bool
+    fixed: Fixed, motors: Motors | None, state: State, layout: int, to_beat: float, finish: bool
 ) -> float:
     """What a unit could make up with this layout. It leaves its dwells in `levels`.
 
@@ -252,8 +252,8 @@ def _gain(
     that serves no object wholly is spent.
     """
     rows = state.levels
-    levels, most = _levels(ground, motors, state, layout)
-    gain, left, whole = 0.0, ground.total, ground.whole
+    levels, most = _levels(fixed, motors, state, layout)
+    gain, left, whole = 0.0, fixed.total, fixed.whole
     if motors is not None:
         begin(motors)
     while left and most > to_beat:
@@ -283,7 +283,7 @@ def _gain(
                 extend(motors, layout, rows[_ENTRY, best], rows[_DWELL, sector], best_ticks)
             rows[_DWELL, sector] += best_ticks
             gain += best_gain
-        elif whole and finish and not ground.alone:
+        elif whole and finish and not fixed.alone:
             whole = False
         else:
             break
@@ -291,31 +291,31 @@ def _gain(
 
 
 @inner
-def _spend_the_rest(ground: Fixed, motors: Motors | None, state: State, layout: int) -> None:
+def _spend_the_rest(fixed: Fixed, motors: Motors | None, state: State, layout: int) -> None:
     """Time to spare goes to objects that others serve now, so that those others can move on."""
-    first, count = ground.heads[layout], ground.heads[layout + 1] - ground.heads[layout]
-    dwells, left, start = state.levels[_DWELL], ground.total, roll(state.dice, count)
-    for sector in range(ground.sectors[first + count - 1] + 1):
+    first, count = fixed.heads[layout], fixed.heads[layout + 1] - fixed.heads[layout]
+    dwells, left, start = state.levels[_DWELL], fixed.total, roll(state.dice, count)
+    for sector in range(fixed.sectors[first + count - 1] + 1):
         left -= dwells[sector]
     for step in range(count):
         entry = first + (start + step) % count
-        item, dwell = ground.items[entry], dwells[ground.sectors[entry]]
+        item, dwell = fixed.items[entry], dwells[fixed.sectors[entry]]
         if motors is None:
-            more = ground.need[item] - dwell
-            more = 0 if ground.alone and more > left else max(min(more, left), 0)
+            more = fixed.need[item] - dwell
+            more = 0 if fixed.alone and more > left else max(min(more, left), 0)
             left -= more
         else:
             goal = motors.dwells[motors.routines[layout], item]
-            partly = not ground.alone and _may_divide(motors, layout, item)
+            partly = not fixed.alone and _may_divide(motors, layout, item)
             more, _ = extension(motors, layout, entry, dwell, goal, partly)
             if more:
                 extend(motors, layout, entry, dwell, more)
-        dwells[ground.sectors[entry]] += more
+        dwells[fixed.sectors[entry]] += more
 
 
 @inner
 def _put_in(
-    ground: Fixed,
+    fixed: Fixed,
     motors: Motors | None,
     state: State,
     item: int,
@@ -327,58 +327,58 @@ def _put_in(
 
     A new unit is best for its price, which lies between the two `prices`. There may be none.
     """
-    first = ground.holder_heads[item]
-    count = ground.holder_heads[item + 1] - first
+    first = fixed.holder_heads[item]
+    count = fixed.holder_heads[item + 1] - first
     # Those of existing sensors are few, so all are tried.
     stride = max(count // tries, 1) if owner == NEW else 1
     layout, most, place, tried, ties = -1, -1.0, roll(state.dice, count), 0, 0
     for _ in range(count):
         place = (place + (stride if layout >= 0 else 1)) % count
-        own = ground.holders[first + place]
-        price = _price_of(motors, own) if owner == NEW else 1
-        if ground.owners[own] == owner and (owner != NEW or prices[0] <= price <= prices[1]):
-            gain = _gain(ground, motors, state, own, most * price, _NO) / price
+        candidate = fixed.holders[first + place]
+        price = _price_of(motors, candidate) if owner == NEW else 1
+        if fixed.owners[candidate] == owner and (owner != NEW or prices[0] <= price <= prices[1]):
+            gain = _gain(fixed, motors, state, candidate, most * price, _NO) / price
             if gain > most:
                 ties = 1 if gain > most * (1 + 3e-9) or layout < 0 else ties + 1
                 if not roll(state.dice, ties):
-                    layout, most = own, gain * (1 - 1e-9)
+                    layout, most = candidate, gain * (1 - 1e-9)
             tried += 1
             if tried == tries:
                 break
     row = state.counts[UNITS] if owner == NEW else owner
     if layout < 0 or row == len(state.units):
         return 0.0
-    _gain(ground, motors, state, layout, -1.0, _YES)
-    _spend_the_rest(ground, motors, state, layout)
+    _gain(fixed, motors, state, layout, -1.0, _YES)
+    _spend_the_rest(fixed, motors, state, layout)
     state.counts[UNITS] += owner == NEW
     unit, dwells = state.units[row], state.levels[_DWELL]
     unit[LAYOUT], unit[SIZE], unit[BORN] = layout, 0, state.counts[STEP]
-    for entry in range(ground.heads[layout], ground.heads[layout + 1]):
-        if dwells[ground.sectors[entry]]:
+    for entry in range(fixed.heads[layout], fixed.heads[layout + 1]):
+        if dwells[fixed.sectors[entry]]:
             at = ENTRIES + 2 * unit[SIZE]
-            unit[at], unit[at + 1] = entry, dwells[ground.sectors[entry]]
+            unit[at], unit[at + 1] = entry, dwells[fixed.sectors[entry]]
             unit[SIZE] += 1
-    change: float = book(ground, motors, state, row, GIVE)
+    change: float = book(fixed, motors, state, row, GIVE)
     return change
 
 
 @inner
-def _owner_for(ground: Fixed, motors: Motors | None, state: State, item: int) -> int:
+def _owner_for(fixed: Fixed, motors: Motors | None, state: State, item: int) -> int:
     """Who is to serve the object in this step: NEW, an existing sensor, or else -2 for nobody."""
-    first, end = ground.holder_heads[item], ground.holder_heads[item + 1]
+    first, end = fixed.holder_heads[item], fixed.holder_heads[item + 1]
     owned = end
-    while owned > first and ground.owners[ground.holders[owned - 1]] != NEW:
+    while owned > first and fixed.owners[fixed.holders[owned - 1]] != NEW:
         owned -= 1
     by_new = owned > first and state.counts[ALLOWED] >= _cheapest(motors)
     if owned == end or (by_new and roll(state.dice, 5) > 1):
         return NEW if by_new else -2
-    owner: int = ground.owners[ground.holders[owned + roll(state.dice, end - owned)]]
+    owner: int = fixed.owners[fixed.holders[owned + roll(state.dice, end - owned)]]
     return owner
 
 
 @compiled
 def descend(
-    ground: Fixed, motors: Motors | None, state: State, until: int, patience: int, growth: float
+    fixed: Fixed, motors: Motors | None, state: State, until: int, patience: int, growth: float
 ) -> None:
     """Local search with weights, until that step, or `patience` steps after a plan was saved.
 
@@ -401,40 +401,38 @@ def descend(
         if counts[ALLOWED] < 0:
             return
         while counts[SPENT] > counts[ALLOWED]:
-            take_out(ground, motors, state, _least_missed(ground, motors, state, near, until + 1))
+            take_out(fixed, motors, state, _least_missed(fixed, motors, state, near, until + 1))
         if not counts[LACKING]:
             continue
         item = state.lacking[roll(dice, counts[LACKING])]
-        owner = _owner_for(ground, motors, state, item)
+        owner = _owner_for(fixed, motors, state, item)
         full = counts[SPENT] + least > counts[ALLOWED] or counts[UNITS] == len(state.units)
         if owner >= 0:
-            take_out(ground, motors, state, owner)
+            take_out(fixed, motors, state, owner)
         elif owner == NEW and full:
             # Taking from nearby rearranges a neighbourhood; taking from anywhere feeds it.
             near = ANYWHERE if roll(dice, 4) else item
-            take_out(
-                ground, motors, state, _least_missed(ground, motors, state, near, spared_since)
-            )
+            take_out(fixed, motors, state, _least_missed(fixed, motors, state, near, spared_since))
             other = state.lacking[roll(dice, counts[LACKING])]
-            if roll(dice, 2) and _owner_for(ground, motors, state, other) == NEW:
+            if roll(dice, 2) and _owner_for(fixed, motors, state, other) == NEW:
                 item = other
         if owner >= NEW:
             dearest = counts[ALLOWED]
             if motors is not None and motors.mixed and roll(dice, 2):
                 dearest -= counts[SPENT]
-            _put_in(ground, motors, state, item, owner, _MOST_LAYOUTS, (least, dearest))
+            _put_in(fixed, motors, state, item, owner, _MOST_LAYOUTS, (least, dearest))
         # A dear unit may take the place of several.
         while counts[SPENT] > counts[ALLOWED]:
-            row = _least_missed(ground, motors, state, ANYWHERE, counts[STEP])
-            take_out(ground, motors, state, row)
+            row = _least_missed(fixed, motors, state, ANYWHERE, counts[STEP])
+            take_out(fixed, motors, state, row)
         for place in range(counts[LACKING]):
             item = state.lacking[place]
-            state.weight[item] += growth * state.lack[item] / ground.need[item]
+            state.weight[item] += growth * state.lack[item] / fixed.need[item]
 
 
 @compiled
 def anneal(
-    ground: Fixed, motors: Motors | None, state: State, steps: int, heat: float, cooling: float
+    fixed: Fixed, motors: Motors | None, state: State, steps: int, heat: float, cooling: float
 ) -> None:
     """Serve more weight for the price allowed. The weights stay as they are.
 
@@ -445,53 +443,53 @@ def anneal(
         counts[STEP] += 1
         heat -= cooling
         while counts[SPENT] > counts[ALLOWED]:
-            row = _least_missed(ground, motors, state, ANYWHERE, counts[STEP] + 1)
-            take_out(ground, motors, state, row)
+            row = _least_missed(fixed, motors, state, ANYWHERE, counts[STEP] + 1)
+            take_out(fixed, motors, state, row)
         if not counts[LACKING]:
             return
         item = state.lacking[roll(dice, counts[LACKING])]
-        owner = _owner_for(ground, motors, state, item)
+        owner = _owner_for(fixed, motors, state, item)
         if owner < NEW:
             continue
         price, taken, change = least, 0, 0.0
         if motors is not None and motors.mixed and owner == NEW:
-            first = ground.holder_heads[item]
-            own = ground.holders[first + roll(dice, ground.holder_heads[item + 1] - first)]
+            first = fixed.holder_heads[item]
+            layout = fixed.holders[first + roll(dice, fixed.holder_heads[item + 1] - first)]
             price = (
-                _price_of(motors, own)
-                if least < _price_of(motors, own) <= counts[ALLOWED]
+                _price_of(motors, layout)
+                if least < _price_of(motors, layout) <= counts[ALLOWED]
                 else least
             )
         while counts[SPENT] + price > counts[ALLOWED] if owner == NEW else not taken:
             row = owner
             if owner == NEW:
                 near = item if roll(dice, 3) else ANYWHERE
-                row = _least_missed(ground, motors, state, near, counts[STEP] + 1)
+                row = _least_missed(fixed, motors, state, near, counts[STEP] + 1)
                 # Any unit may look for a better place among its own objects.
                 if not taken and not roll(dice, 3):
-                    row = ground.existing + roll(dice, counts[UNITS] - ground.existing)
+                    row = fixed.existing + roll(dice, counts[UNITS] - fixed.existing)
                     if units[row, SIZE]:
-                        item = ground.items[units[row, ENTRIES + 2 * roll(dice, units[row, SIZE])]]
+                        item = fixed.items[units[row, ENTRIES + 2 * roll(dice, units[row, SIZE])]]
             _copy(units[row], state.saved[taken])
-            change, taken = change + take_out(ground, motors, state, row), taken + 1
+            change, taken = change + take_out(fixed, motors, state, row), taken + 1
         # Filling a unit greedily may miss its best use, so now and then it follows a whim.
         counts[WHIM], kept = 0 if roll(dice, 4) else roll(dice, 10**6), counts[UNITS]
-        change += _put_in(ground, motors, state, item, owner, 1 + roll(dice, 12), (price, price))
+        change += _put_in(fixed, motors, state, item, owner, 1 + roll(dice, 12), (price, price))
         if motors is not None and motors.mixed and owner == NEW and taken:
             # Several cheap units may take the place of a dear one.
             for at in range(ENTRIES, ENTRIES + 2 * state.saved[0, SIZE], 2):
-                item, left = ground.items[state.saved[0, at]], counts[ALLOWED] - counts[SPENT]
+                item, left = fixed.items[state.saved[0, at]], counts[ALLOWED] - counts[SPENT]
                 if state.lack[item] > 0 and left >= least:
                     change += _put_in(
-                        ground, motors, state, item, owner, roll(dice, 12) + 1, (least, left)
+                        fixed, motors, state, item, owner, roll(dice, 12) + 1, (least, left)
                     )
         if taken and change < heat * math.log((1 + roll(dice, 10**6)) / 10**6) - 1e-9:
             while counts[UNITS] > kept:
-                take_out(ground, motors, state, counts[UNITS] - 1)
+                take_out(fixed, motors, state, counts[UNITS] - 1)
             if owner >= 0:
-                book(ground, motors, state, owner, TAKE)
+                book(fixed, motors, state, owner, TAKE)
             for saved in range(taken):
                 row = counts[UNITS] if owner == NEW else owner
                 counts[UNITS] += owner == NEW
                 _copy(state.saved[saved], units[row])
-                book(ground, motors, state, row, GIVE)
+                book(fixed, motors, state, row, GIVE)

@@ -91,7 +91,7 @@ def existing_first(drafts: Sequence[Draft]) -> tuple[list[Draft], Ints]:
 class Units:
     """Begins with a unit for each of `drafts`, which come as from `existing_first`.
 
-    It may then use the `fresh` layouts too, and has `room` for so many units. Those of ideal
+    It may then use the `fresh` layouts too, and holds up to `capacity` units. Those of ideal
     sensors have `total` ticks. So have any where time is `ample`, as their motors do not matter.
     """
 
@@ -102,7 +102,7 @@ class Units:
         fresh: Layouts,
         rng: np.random.Generator,
         *,
-        room: int,
+        capacity: int,
         total: int = 0,
         whole: bool = False,
         alone: bool = False,
@@ -117,9 +117,9 @@ class Units:
         places = own.sites, np.ascontiguousarray(region.points), float(region.sight.reach)
         fixed = *own[1:5], *own.holders(objects), need, *places
         total = total or (region.total if region.repertoire.ideal else _ENDLESS)
-        self.ground = steps.Fixed(*fixed, total, len(self._existing), whole, alone)
+        self.fixed = steps.Fixed(*fixed, total, len(self._existing), whole, alone)
         width = int(np.diff(own.heads).max(initial=1))
-        units, saved = np.zeros((2, max(room, len(drafts)) + 1, ENTRIES + 2 * width), np.int64)
+        units, saved = np.zeros((2, max(capacity, len(drafts)) + 1, ENTRIES + 2 * width), np.int64)
         lacking, place = np.arange(objects), np.arange(objects)
         self.counts = np.array([0, objects, 0, 0, 0, -1, 0, 0], dtype=np.int64)
         self.state = steps.State(
@@ -146,7 +146,7 @@ class Units:
     @property
     def arguments(self) -> tuple[steps.Fixed, Motors | None, steps.State]:
         """The first of every compiled step."""
-        return self.ground, self.motors, self.state
+        return self.fixed, self.motors, self.state
 
     def load(self, rows: Ints) -> None:
         """These units, in place of the present ones."""
@@ -188,7 +188,7 @@ class Units:
         return found
 
 
-def room_for(region: Region, drafts: Sequence[Draft], price: float) -> int:
+def capacity_for(region: Region, drafts: Sequence[Draft], price: float) -> int:
     """The most units that a search could want for that price, beside the existing ones."""
     existing = sum(draft.existing >= 0 for draft in drafts)
     new = min(price // region.repertoire.cheapest, len(drafts) + 4 * len(region.objects))
