@@ -1,7 +1,7 @@
 """The installer's sheet: one HTML file to print, with a verdict and a block for each sensor."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
 from importlib.resources import files
 from itertools import zip_longest
@@ -13,6 +13,7 @@ from rdsim.files.export.wording import about, distances, number, the_rest, tilt_
 from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import write_text
 from rdsim.model.clock import duration_text, to_seconds
+from rdsim.model.display import html_table
 from rdsim.model.errors import counted, listing, notify, printable
 from rdsim.model.ground import has_heights
 from rdsim.model.plan import Plan, hardware_of, tours_of
@@ -119,7 +120,7 @@ class _Sheet:
             "Dwell",
             f"What {_name(node.id)} sees",
         ]
-        yield _table("stops", heads, self._stops(sensor))
+        yield html_table(heads, self._stops(sensor), 'class="stops"', "\n")
         yield "</section>"
 
     def _facts(self, sensor: int) -> Iterator[tuple[str, str]]:
@@ -183,7 +184,7 @@ class _Sheet:
         if rows:
             yield '<section class="network">'
             yield f"<h2>{'Relays and the sink' if plan.relays else 'The sink'}</h2>"
-            yield _table("nodes", ["Node", "Kind", *self._axes], rows)
+            yield html_table(["Node", "Kind", *self._axes], rows, 'class="nodes"', "\n")
             yield "</section>"
 
     def _legend(self) -> Iterator[str]:
@@ -247,13 +248,6 @@ def _tilt(tilt: Tilt | None) -> str:
         f"{degrees:+}°".replace("-", "−") if degrees else "0.0°" for degrees in tilt[:3]
     )
     return f"<b>{middle}</b>" + f"<br><small>{low} to {high}</small>" * (low != high)
-
-
-def _table(kind: str, heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """Of cells that are HTML already."""
-    head = "".join(f"<th>{cell}</th>" for cell in heads)
-    body = "\n".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>" for row in rows)
-    return f'<table class="{kind}"><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table>'
 
 
 def _name(text: str) -> str:
