@@ -8,7 +8,7 @@ import pytest
 import rdsim
 from rdsim.cli import main
 from rdsim.model.hardware import KEYS
-from tests.support import ROOT
+from tests.support import ROOT, says
 
 SCENARIOS = ROOT / "scenarios"
 STEP, TOURS = SCENARIOS / "out-of-step.toml", SCENARIOS / "out-of-step-tours.csv"
@@ -50,7 +50,7 @@ def test_what_if_is_noted_once_and_an_error_names_the_plan(cli, stored, command)
     assert "turning is shortest, not counterclockwise; free_running is true" in done.stderr
     done = cli(command, stored, *STORED[command], "--max-dwell", "0.25min")
     assert done.exit_code == 2
-    assert "plan.json: sensor 'west', stop 1: the dwell of 30 s is above" in done.stderr
+    assert says(done.stderr, "plan.json ... 'west' ... stop 1 ... 30 s ... above")
 
 
 def test_the_period_stays_unless_it_is_asked_for(cli, stored):

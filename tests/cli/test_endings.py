@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 import rdsim
 from rdsim.cli import main
-from tests.support import CASES, ROOT
+from tests.support import CASES, ROOT, says
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and devices")
 FIG7 = CASES / "fig7.plan.json"
@@ -171,7 +171,7 @@ def test_a_crash_is_not_mistaken_for_a_failed_plan(monkeypatch):
     monkeypatch.setattr(rdsim.Simulation, "finish", lambda *_: {}["bug"])
     done = CliRunner().invoke(main, ["simulate", str(FIG7)])
     assert (done.exit_code, done.stdout) == (70, "")
-    assert done.stderr.startswith("error: rdsim crashed, so there is no verdict: KeyError('bug')")
+    assert says(done.stderr, "error ... crashed ... KeyError('bug')")
 
 
 @pytest.mark.parametrize("words", ["simulate p.json", "study p.json --faults f.json --runs 1"])

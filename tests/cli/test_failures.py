@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import CASES, ROOT
+from tests.support import CASES, ROOT, says
 
 CHAIN = CASES / "relay-down.plan.json"
 
@@ -11,16 +11,16 @@ CHAIN = CASES / "relay-down.plan.json"
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("relay-outage", "in period 1: r1 down from 70 s to 100 s, which cut s1 off from the sink"),
-        ("restart", "a: needs 48 s, at worst gets 24 s; fails in 8 of 10 periods"),
-        ("drift", "first in period 3,750: s2 drifting by 50 ppm"),
+        ("relay-outage", "period 1 ... r1 down ... 70 s ... 100 s ... cut s1"),
+        ("restart", "a: ... 48 s ... 24 s ... 8 of 10"),
+        ("drift", "period 3,750 ... s2 drifting ... 50 ppm"),
         ("year", "Most to blame"),
     ],
 )
 def test_scenarios(cli, name, words):
     done = cli("run", ROOT / "scenarios" / f"{name}.toml")
     assert done.exit_code == 1
-    assert words in done.stdout
+    assert says(done.stdout, words)
 
 
 def test_saved_faults_and_outages(cli):

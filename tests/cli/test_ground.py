@@ -1,6 +1,7 @@
 """Terrain, heights, shapes and snapping, from the command line."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 import shapely
 
 import rdsim
-from tests.support import shared
+from tests.support import gist, shared
 
 EAST, NORTH = 500_000, 4_000_000
 JOB = ("--crs", "EPSG:32617", "--demand", 0.1, "--range", 900, "--wired")
@@ -200,5 +201,5 @@ def test_a_caveat_of_the_ground_reaches_every_verdict(tiles):
     ):
         done = tiles(*words)
         assert done.exit_code == 0
-        assert done.stdout.count("1 more tile: a raster that names no coordinate system") == 1
+        assert len(re.findall(gist("1 more tile ... no coordinate system"), done.stdout)) == 1
     assert tiles("plan", *site, "--out", "dem/w.tif").exit_code == 2

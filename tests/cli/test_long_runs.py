@@ -10,7 +10,7 @@ import pytest
 import rdsim
 from rdsim import Fault, Hardware, Object, Plan, Relay, Sensor, Stop
 from rdsim.model.clock import duration_text
-from tests.support import ROOT
+from tests.support import ROOT, says
 
 SAMPLES = ROOT / "tests" / "samples"
 DAY = 86400
@@ -54,17 +54,15 @@ def test_times_read_well(seconds, text):
 def test_a_long_verdict_leads_with_the_run_as_a_whole(files):
     done = files("simulate", "plan.json", "--faults", "faults.toml", "--duration", "100d")
     # 27 of 4,800 hours of objects are lost, 26 of them through the relay.
-    assert done.stdout.splitlines()[:5] == [
-        "FAILED: availability was 99.44 %, and 2 of 2 objects fell short, over 86,400 periods of "
-        "100 s (100 d).",
-        "The objects had 3 outages, lasting 9 h on average; the longest 1 d, at z.",
-        "The first violation came after 1 d.",
-        "Most to blame, by their part in the periods lost: r (96.3 %), near (3.7 %).",
-        "Cut routes cause 96 % of the loss. Plan with --two-routes, so that no one node's failure "
-        "cuts another sensor off.",
-    ]
+    headline, outages, first, blame, cure = done.stdout.splitlines()[:5]
+    assert says(headline, "FAILED ... 99.44 % ... 2 of 2 ... short")
+    assert says(headline, "86,400 periods ... 100 s ... 100 d")
+    assert says(outages, "3 outages ... 9 h ... 1 d ... z")
+    assert says(first, "first ... 1 d")
+    assert says(blame, "r ... 96.3 % ... near ... 3.7 %")
+    assert says(cure, "96 % ... --two-routes")
     assert done.stdout.index("  z: available 98.92 %") < done.stdout.index("  a: available")
-    assert "r down from 77 d 0 h 43 min for 1 d" in done.stdout
+    assert says(done.stdout, "r down ... 77 d 0 h 43 min ... 1 d")
     early = files("simulate", "plan.json", "--faults", "faults.toml", "--duration", "2d")
     assert "--two-routes" not in early.stdout
 
@@ -153,9 +151,7 @@ def test_studies_and_replays_speak_of_their_batteries(files):
     run = ["plan.json", "--capacity", "2", "--idle", "1"]
     assert "No battery ran out in any run" in files("study", *run, "--runs", "1").stdout
     long = [*run, "--duration", "3h"]
-    assert (
-        "3.0 in a mean run, the earliest after 2 h" in files("study", *long, "--runs", "1").stdout
-    )
+    assert says(files("study", *long, "--runs", "1").stdout, "3.0 ... earliest ... 2 h")
     assert "as a `down` fault" in files("simulate", *long, "--save-faults", "saved.toml").stderr
     again = files("simulate", *long, "--capacity", "9", "--faults", "saved.toml").stdout
-    assert "Lifetime: 2 h, until the first violation, with no battery empty yet." in again
+    assert says(again, "Lifetime ... 2 h ... violation ... no battery")

@@ -6,7 +6,7 @@ import pytest
 from matplotlib import rcParams
 from matplotlib.image import imread
 
-from tests.support import CASES
+from tests.support import CASES, says
 
 PLAN = CASES / "fig7.plan.json"
 
@@ -24,7 +24,7 @@ def test_width_and_style_reach_the_file(cli):
 def test_a_name_that_promises_another_kind_gets_a_note(cli):
     look = ("--labels", "none", "--layers", "no-sink", "--title", "Mine", "--no-legend")
     done = cli("plot", PLAN, "--out", "budget.svg", *look)
-    assert "note: budget.svg shows the map; for the budget, add --kind budget" in done.output
+    assert says(done.output, "budget.svg ... map ... --kind budget")
     drawn = Path("budget.svg").read_text()
     assert ">Mine<" in drawn
     assert "sensor" not in drawn

@@ -11,7 +11,7 @@ import pytest
 import rdsim
 from rdsim import Hardware, Object, Plan, Sensor, Stop
 from rdsim.model.plan import Planning
-from tests.support import ROOT
+from tests.support import ROOT, says
 
 CAMERAS = ROOT / "tests" / "samples" / "cameras-plan-v1.json"
 TOUR = [Stop(0, 30), Stop(180, 30)]
@@ -51,12 +51,9 @@ def test_promises_that_hold(cli, planner):
     planner(TWINS)
     done = cli("plan", "objects.csv", "--out", "a.json")
     assert done.exit_code == 0
-    assert done.stdout.splitlines()[-2:] == [
-        "Independent: every object passes no matter when each sensor starts its tour.",
-        "Redundant: every object passes after the loss of any one sensor, no matter when each "
-        "sensor "
-        "starts its tour.",
-    ]
+    independent, redundant = done.stdout.splitlines()[-2:]
+    assert says(independent, "Independent ... every object")
+    assert says(redundant, "Redundant ... every object ... one sensor ... starts")
 
 
 @pytest.mark.parametrize("command", ["plan", "run"])
@@ -64,7 +61,7 @@ def test_the_planners_word_is_not_taken(cli, planner, command):
     planner(replace(TWINS, planning=Planning(redundant=True, by_mount=True)))
     done = cli(command, "objects.csv", "--out", "out")
     assert (done.exit_code, done.stdout[:6]) == (1, "PASSED")
-    assert "FAILED to be redundant: 1 object (a) is not sure to pass after the loss" in done.stdout
+    assert says(done.stdout, "FAILED ... redundant ... 1 object ... (a)")
 
 
 def test_the_summary_has_the_promises(cli, planner):

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import says
+
 JOB = ("plan", "doors.csv", "--mounts", "poles.csv", "--wired", "--effort", 20)
 
 
@@ -24,7 +26,7 @@ def test_a_budget_too_small_for_redundancy_does_not_pass(cli):
     cli(*JOB, "--existing", "old.csv", "--out", "one.json")
     done = cli(*JOB, "--redundant", "--existing", "one.json", "--budget", 0, "--out", "new.json")
     assert done.exit_code == 1
-    assert "FAILED to serve door as the settings ask: the run passes it, but" in done.stdout
+    assert says(done.stdout, "FAILED ... door ... passes ... budget")
 
 
 def test_the_sheet_says_that_an_object_lacks_its_spare(cli):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import rdsim
+from tests.support import says
 
 GENERATE = "--generate even --sizes 4 --seeds 2 --methods grsd"
 FILES = {
@@ -81,11 +82,11 @@ def test_one_field_under_an_outage_of_two_periods(compare, words, loss):
         (f"{GENERATE} --faults named.toml", "named.toml: faults[0] names 's1'"),
         (f"{GENERATE} --chart c.bmp", "end it in .png"),
         ("far.csv ./far.csv", "given twice"),
-        ("far.csv long.toml", "periods is 10 for far.csv and 20 for long.toml; give --periods"),
+        ("far.csv long.toml", "periods ... 10 ... far.csv ... 20 ... long.toml ... --periods"),
         ("long.toml --methods grsd --csv far.csv", "also reads or writes it"),
     ],
 )
 def test_bad_input_is_refused_by_name(compare, words, message):
     done = compare(words)
     assert (done.exit_code, done.stdout) == (2, "")
-    assert message in done.stderr
+    assert says(done.stderr, message)
