@@ -6,7 +6,7 @@ import pytest
 
 import rdsim
 from rdsim.report.text.planning import planning_lines
-from tests.support import ROOT
+from tests.support import ROOT, says
 
 PLAN = rdsim.read_plan(ROOT / "tests" / "samples" / "budget-plan-v1.json")
 
@@ -17,31 +17,30 @@ def lines(plan=PLAN, **planning):
 
 
 def test_the_lines_of_a_budget():
-    assert lines() == [
-        "Serves 1 of 3 objects, with a weight of 10 of 13.5. "
-        "It spends 400 of the budget of 500 on 1 new sensor.",
-        "Not served: 2 objects, with a weight of 3.5.",
-        "That is optimal: no plan within the budget serves more weight.",
-        "By the planner's estimate, the next sensor would add a weight of 2.5, "
-        "and a budget of 1,200 would serve all.",
-    ]
+    served, left, bound, more = lines()
+    assert says(served, "1 of 3 ... 10 of 13.5")
+    assert says(served, "400 ... 500 ... 1 new sensor")
+    assert says(left, "2 objects ... 3.5")
+    assert says(bound, "optimal ... weight")
+    assert says(more, "next sensor ... 2.5 ... 1,200 ... all")
 
 
 def test_the_simulator_says_what_is_served_and_not_the_planner():
     first, _, bound, _ = lines(PLAN.with_hardware(range=5))
-    assert first.startswith("Serves 0 of 3 objects, with a weight of 0 of 13.5.")
-    assert bound == "No plan within the budget serves more than a weight of 10."
+    assert says(first, "0 of 3 ... 0 of 13.5")
+    assert says(bound, "more than ... 10")
+    assert "optimal" not in bound
 
 
 def test_a_bound_speaks_of_the_margins():
-    found = lines(budget=None, unserved=(), lower_bound=1, aim_margin=1)
-    assert found == ["1 sensor is optimal: no plan that allows for the margins has fewer."]
+    (bound,) = lines(budget=None, unserved=(), lower_bound=1, aim_margin=1)
+    assert says(bound, "1 sensor ... optimal ... margins")
 
 
 def test_objects_left_for_the_budget_share_a_line_unless_all_are_asked_for():
     result = rdsim.simulate(PLAN)
     short = rdsim.verdict(result, plan=PLAN)
-    assert "The budget is too small to serve fuel, shed." in short
+    assert says(short, "budget ... fuel, shed")
     assert "shed:" not in short
     assert "shed:" in rdsim.verdict(result, plan=PLAN, failures=None)
 

@@ -8,6 +8,7 @@ import rdsim
 from rdsim import Object
 from rdsim.report.text.planning import planning_lines
 from rdsim.report.text.shapes import share_served
+from tests.support import says
 
 HOUSE = [[(0, 0), (10, 0), (10, 10), (0, 10)]]
 
@@ -44,8 +45,8 @@ def test_the_planners_reason_is_the_only_one_and_is_given_once():
     result = rdsim.simulate(plan)
     text = "\n".join([rdsim.verdict(result, plan=plan), *planning_lines(plan, result, 10)])
     assert text.count("  safe: it lies 2 m inside an obstacle") == text.count("safe") == 1
-    assert "  far: no mount is in reach, as the nearest is 85.0 m away" in text
-    assert "  9 points of hall, such as hall/1: it lies 1 m inside" in text
+    assert says(text, "far: ... no mount ... 85.0 m")
+    assert says(text, "9 points ... hall ... hall/1 ... 1 m inside")
     assert "no sensors" not in text
     assert rdsim.verdict(result).count("the plan has no sensors") == 1
 

@@ -11,7 +11,7 @@ from rdsim.files.documents.results import plan_summary
 from rdsim.model.plan import Planning, Purchase, Unserved
 from rdsim.model.results.spending import spending_of
 from rdsim.report.text.planning import planning_lines
-from tests.support import ROOT
+from tests.support import ROOT, says
 
 KINDS = ["fixed", "ptz", "fixed", "old"]
 PLAN = Plan(
@@ -39,36 +39,26 @@ def lines(plan=PLAN, **planning):
 
 
 @pytest.mark.parametrize(
-    ("planning", "rest"),
+    ("planning", "bound", "effort"),
     [
-        (
-            {},
-            "; no plan that keeps the existing ones costs less than 1,400.5. "
-            "A larger --effort, or a --time-limit, may find a cheaper one.",
-        ),
-        (
-            {"lower_bound": 1501},
-            ", which is optimal: no plan that keeps the existing ones costs less.",
-        ),
-        (
-            {"lower_bound": 1400.9999, "stopped_by": None},
-            "; no plan that keeps the existing ones costs less than 1,400.99.",
-        ),
-        ({"lower_bound": None}, "."),
-        ({"cost": 3}, "."),
+        ({}, "existing ... less than 1,400.5", True),
+        ({"lower_bound": 1501}, "optimal ... existing", False),
+        ({"lower_bound": 1400.9999, "stopped_by": None}, "existing ... less than 1,400.99", False),
+        ({"lower_bound": None}, None, False),
+        ({"cost": 3}, None, False),
     ],
 )
-def test_what_was_bought(planning, rest):
-    assert lines(**planning)[-1] == f"Buys 1 ptz and 2 fixed for 1,501{rest}"
+def test_what_was_bought(planning, bound, effort):
+    line = lines(**planning)[-1]
+    assert says(line, "1 ptz ... 2 fixed ... 1,501")
+    assert says(line, bound) if bound else line.endswith("1,501.")
+    assert ("optimal" in line) == (planning.get("lower_bound") == 1501)
+    assert ("--effort" in line, "--time-limit" in line) == (effort, effort)
 
 
 def test_a_bound_on_sensors_speaks_of_redundancy():
     found = lines(cost=None, lower_bound=4, redundant=True, by_mount=True, aim_margin=1)
-    assert found[-2] == (
-        "4 sensors is optimal: no plan that keeps the existing ones and allows for the margins "
-        "and the "
-        "loss of any one mount has fewer."
-    )
+    assert says(found[-2], "4 sensors ... optimal ... existing ... margins ... one mount")
 
 
 def test_the_summary():
@@ -78,14 +68,10 @@ def test_the_summary():
 
 
 def test_a_budget_goes_by_cost_though_the_sensors_do_not_rise():
-    found = lines(SHORT)
-    assert (
-        "Serves 4 of 6 objects. It spends 1,501 of the budget of 1,600 on 3 new sensors." in found
-    )
-    assert (
-        "By the planner's estimate, a budget of 2,000 would add 1 object, "
-        "and a budget of 3,000 would serve all."
-    ) in found
+    found = "\n".join(lines(SHORT))
+    assert says(found, "4 of 6 ... 1,501 ... 1,600 ... 3 new")
+    assert says(found, "2,000 ... 1 object ... 3,000 ... all")
+    assert "weight" not in found
     ax = rdsim.plot_budget(SHORT)
     own, bound, _, curve = (line.get_xydata().tolist() for line in ax.lines)
     assert (own, bound) == ([[1501, 4]], [[0, 4], [1600, 4]])

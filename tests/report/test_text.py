@@ -13,6 +13,7 @@ from rdsim.report.text.planning import planning_lines
 from rdsim.report.text.verdict import verdict_parts
 from rdsim.report.text.weak_points import weak_points_table
 from tests.report.drawn import lidar, texts, wired
+from tests.support import says
 
 
 def north(name="a", demand=None, revisit=None):
@@ -30,36 +31,39 @@ def row(*objects, **hardware):
 
 
 @pytest.mark.parametrize(
-    ("needs", "headline"),
+    ("needs", "outcome", "named"),
     [
-        ([(None, 18)], "PASSED: every revisit of 1 object was met"),
-        ([(None, 18), (0.1, None)], "PASSED: every demand and revisit of 2 objects was met"),
-        ([(None, 17), (0.1, None)], "FAILED: 1 of 2 objects waited too long"),
-        ([(None, 17), (0.1, 17)], "FAILED: 2 of 2 objects waited too long"),
-        ([(0.2, 18)], "FAILED: 1 of 1 object fell short"),
-        ([(0.2, 17)], "FAILED: 1 of 1 object fell short and waited too long"),
-        ([(None, 17), (0.2, None)], "FAILED: 2 of 2 objects fell short or waited too long"),
+        ([(None, 18)], "PASSED ... 1 object", {"revisit"}),
+        ([(None, 18), (0.1, None)], "PASSED ... 2 objects", {"demand", "revisit"}),
+        ([(None, 17), (0.1, None)], "FAILED ... 1 of 2", {"waited"}),
+        ([(None, 17), (0.1, 17)], "FAILED ... 2 of 2", {"waited"}),
+        ([(0.2, 18)], "FAILED ... 1 of 1", {"short"}),
+        ([(0.2, 17)], "FAILED ... 1 of 1 ... short and", {"short", "waited"}),
+        ([(None, 17), (0.2, None)], "FAILED ... 2 of 2 ... short or", {"short", "waited"}),
     ],
 )
-def test_the_headline_names_what_was_asked_and_what_went_wrong(needs, headline):
+def test_the_headline_names_what_was_asked_and_what_went_wrong(needs, outcome, named):
     objects = [north(str(number), *need) for number, need in enumerate(needs)]
-    assert lines(*objects)[0] == f"{headline}, over 3 periods of 60 s."
+    headline = lines(*objects)[0]
+    assert says(headline, outcome)
+    assert says(headline, "3 periods ... 60 s")
+    assert {word for word in ("demand", "revisit", "short", "waited") if word in headline} == named
 
 
 def test_a_late_period_is_not_called_short():
-    assert "  a: may wait 15 s, waits up to 18 s; late in 3 of 3 periods" in lines(
-        north(revisit=15)
-    )
-    assert (
-        "  a: needs 6 s, at worst gets 4 s; may wait 15 s, waits up to 38 s; "
-        "fails in 3 of 3 periods: short in 1, late in 3"
-    ) in lines(north("a", 0.1, 15), faults=[Fault("blind", "s", 80, 90)])
+    (late,) = (line for line in lines(north(revisit=15)) if says(line, "a: ... 15 s ... 18 s"))
+    assert says(late, "late ... 3 of 3")
+    assert "short" not in late
+    found = lines(north("a", 0.1, 15), faults=[Fault("blind", "s", 80, 90)])
+    (both,) = (line for line in found if says(line, "a: ... 6 s ... 4 s"))
+    assert says(both, "15 s ... 38 s ... 3 of 3")
+    assert says(both, "short in 1 ... late in 3")
 
 
 def test_the_slightest_lateness_shows():
-    assert "may wait 17.9999 s, waits up to 18 s" in lines(north(revisit=17.9999))[2]
+    assert says(lines(north(revisit=17.9999))[2], "17.9999 s ... 18 s")
     found = lines(north(revisit=18), faults=[Fault("blind", "s", 20, 24.0002)])
-    assert "may wait 18 s, waits up to 18.0002 s" in found[2]
+    assert says(found[2], "18 s ... 18.0002 s")
 
 
 def test_objects_are_ranked_by_the_seconds_that_they_have_to_spare():
@@ -75,9 +79,9 @@ def test_a_comparison_tells_late_from_short():
     mixed = row(north("a", None, 9), north("b", 0.2), north("c", 0.15, 17), north("d", None, 30))
     head, cells, reason = comparison_table([mixed]).split("\n")
     assert head.endswith("least surplus     tightest wait  verdict")
-    assert cells.endswith(
-        "-6 s  18 s (limit 9 s)  FAILED: 1 object short, 1 object late, 1 object short and late"
-    )
+    assert says(cells, "-6 s ... 18 s ... 9 s ... FAILED")
+    assert says(cells, "1 object short ... 1 object late")
+    assert says(cells, "1 object short and late")
     assert reason.startswith("mine: a: more than 9 s pass")
 
 

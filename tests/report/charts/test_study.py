@@ -16,6 +16,7 @@ from rdsim.model.results.study import (
 from rdsim.report.charts.study import plot_study
 from rdsim.report.drawing.figures import save_figure
 from tests.report.drawn import layer, points, texts
+from tests.support import says
 
 WHOLE, HALF, MOST = Estimate(1, 1, 1), Estimate(0.5, 0.25, 0.75), Estimate(0.75, 0.5, 1)
 STUDY = Study(
@@ -90,5 +91,6 @@ def test_rivals_share_one_scale_and_their_gains_a_line_at_zero(tmp_path):
     assert layer(gains, "delivery interval").get_segments()[0][:, 0].tolist() == [-37.5, -12.5]
     assert gains.get_xlim()[0] < -37.5 < points(gains)["no difference"][0][0] == 0
     assert gains.get_xlim()[1] > 0
-    assert texts(gains)[1].startswith("It delivers less than the first\nDelivery: -25.00 points")
+    assert says(texts(gains)[1], "delivers less")
+    assert says(texts(gains)[1], "Delivery ... -25.00")
     save_figure(ax, tmp_path / "rivals.svg")

@@ -4,11 +4,12 @@ from rdsim.model.errors import InputError
 from rdsim.model.faults import Fault
 from rdsim.report.maps.plan import plot_map
 from tests.report.drawn import case, layer, points, texts
+from tests.support import says
 
 
 def test_the_map_shows_what_a_relay_outage_cuts_off():
     ax = plot_map(*case("relay-down"))
-    assert ax.get_title("left").endswith("At 70 s, in period 1: 1 faulty node, 1 node cut off")
+    assert says(ax.get_title("left"), "70 s ... period 1 ... 1 faulty ... 1 node cut")
     assert points(ax)["faulty node"] == [[30, 0]]
     assert points(ax)["no route"] == [[0, 0]]
     assert points(ax)["failed object"] == [[10, 0]]

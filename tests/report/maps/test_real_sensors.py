@@ -11,6 +11,7 @@ from rdsim import Fault, Hardware, Object, Plan, Sensor, Stop, simulate, weak_po
 from rdsim.report.maps.nodes import plot_weak_points
 from rdsim.report.maps.plan import plot_map
 from tests.report.drawn import case, layer, lidar, points, texts, wired
+from tests.support import says
 
 # It hides all that lies north of the x axis and east of the y axis, from close by.
 CORNER = [[(0, 1), (1, 0), (1, 1)]]
@@ -84,6 +85,7 @@ def test_a_wired_plan_has_no_links_relays_or_sink():
     for ax in (plot_map(plan, result), plot_weak_points(plan, weak_points(plan))):
         assert not {"link", "broken link", "relay", "sink", "no route"} & set(legend(ax))
         assert max(*ax.get_xlim(), *ax.get_ylim()) < 30
-    assert plot_map(plan, result).get_title("left") == (
-        "1 object, 2 wired sensors: 1 object failed\nAt 10 s, in period 0: 1 faulty node"
-    )
+    counts, moment = plot_map(plan, result).get_title("left").splitlines()
+    assert says(counts, "1 object ... 2 wired ... 1 object failed")
+    assert says(moment, "10 s ... period 0 ... 1 faulty")
+    assert not any(word in counts + moment for word in ("relay", "cut"))

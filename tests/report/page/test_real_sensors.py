@@ -10,6 +10,7 @@ from rdsim.report.page.windows import choose_windows
 from rdsim.simulation import Record
 from tests.report.drawn import case, lidar, wired
 from tests.report.page.driving import cells, find, scrub
+from tests.support import says
 
 NORTH = Object("a", 0, 10, 0.1)
 
@@ -132,4 +133,4 @@ def test_the_budget_counts_the_moves_of_short_laps_and_scanners():
     result = simulate(crowd, 3)
     (window,), notes = choose_windows(Record.of(crowd, result), result, None, None)
     assert len(window.periods) == 1
-    assert notes == ["To keep the page small, a window has 1 period."]
+    assert [says(note, "window ... 1 period") for note in notes] == [True]

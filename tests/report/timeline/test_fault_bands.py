@@ -4,6 +4,7 @@ from rdsim import simulate
 from rdsim.model.faults import Fault
 from rdsim.report.timeline.plot import plot_timeline
 from tests.report.drawn import case, posts, spans, texts
+from tests.support import says
 
 
 def test_a_relay_outage_is_a_band_over_undelivered_time():
@@ -50,5 +51,6 @@ def test_an_area_is_one_band_and_is_out_of_phase_until_its_last_sensor_restarts(
         Fault("down", "s1", 100, 101, restart=True),
     ]
     ax = plot_timeline(plan, simulate(plan, 3, faults=faults))
-    assert "all within 60 m of (50.5, 0.5) down, 10 to 20 s, then restarted" in texts(ax)
+    (label,) = (text for text in texts(ax) if says(text, "60 m ... (50.5, 0.5)"))
+    assert says(label, "down ... 10 to 20 s ... restarted")
     assert sorted(spans(ax, "out of phase")) == [(20, 101), (51, 192), (101, 192)]

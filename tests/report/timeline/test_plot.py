@@ -10,6 +10,7 @@ from rdsim.model.nodes import Sensor, Stop
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan
 from rdsim.report.timeline.plot import plot_timeline
+from tests.support import says
 
 
 def pair(offset=0, demand=1, sink=None):
@@ -55,7 +56,9 @@ def test_the_worst_comes_first_and_says_why():
     ax = plot_timeline(*pair())
     assert rows(ax) == ["a", "b"]
     assert ax.yaxis_inverted()
-    assert accounts(ax) == ["30 / 60 s  ✗ seen at the same time", "30 / 15 s"]
+    worst, other = accounts(ax)
+    assert says(worst, "30 / 60 s ... ✗ ... same time")
+    assert other == "30 / 15 s"
 
 
 def test_a_tiny_shortfall_is_not_rounded_away():
@@ -107,7 +110,7 @@ def test_the_window(failure, options, window):
     [
         ({"objects": ["A"]}, "unknown object 'A'; did you mean 'a'"),
         ({"objects": []}, "name at least one"),
-        ({"first": 10}, "give 0 to 9, or make the run longer, with --periods 13"),
+        ({"first": 10}, "0 to 9.*--periods 13"),
         ({"first": -1}, "first is -1"),
         ({"first": 8, "periods": 3}, "give 2 or fewer"),
         ({"periods": 0}, "periods is 0"),

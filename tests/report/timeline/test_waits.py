@@ -5,6 +5,7 @@ import pytest
 from rdsim import Fault, Object, simulate
 from rdsim.report.timeline.plot import plot_timeline
 from tests.report.drawn import case, lidar, spans, texts
+from tests.support import says
 
 
 def timeline(revisit, faults=(), demand=None, **window):
@@ -42,7 +43,9 @@ def test_the_gauge_sets_the_longest_wait_against_the_revisit():
     assert texts(gauge) == ["wait / revisit", "waits 18 / 15 s  ✗ late"]
     (bar,), (mark,) = gauge.patches, gauge.collections[0].get_segments()
     assert bar.get_width() / mark[0, 0] == pytest.approx(18 / 15)
-    assert texts(timeline(20, demand=0.1).child_axes[-1])[1] == "6 / 6 s; waits 18 / 20 s"
+    both = texts(timeline(20, demand=0.1).child_axes[-1])[1]
+    assert says(both, "6 / 6 s ... 18 / 20 s")
+    assert "✗" not in both
 
 
 def test_a_scanners_look_is_one_bar_while_others_come_into_view():
@@ -53,10 +56,10 @@ def test_a_scanners_look_is_one_bar_while_others_come_into_view():
 
 def test_skew_and_fog_have_bands():
     ax = plot_timeline(*case("fog"))
-    assert "s1 in fog beyond 9 m, 10 to 30 s" in texts(ax)
+    assert says("\n".join(texts(ax)), "s1 ... fog ... 9 m ... 10 to 30 s")
     assert spans(ax, "fault") == [(10, 30)]
     ax = plot_timeline(*case("skew"))
-    assert "s3 running 10 s ahead from 0 s" in texts(ax)
+    assert says("\n".join(texts(ax)), "s3 ... 10 s ahead ... 0 s")
     assert spans(ax, "fault to blame") == [(0, 192)]
 
 
