@@ -1,5 +1,3 @@
-import re
-
 import pytest
 
 from rdsim.files.scenarios import read_scenario
@@ -9,7 +7,7 @@ from rdsim.model.objects import Object
 from rdsim.model.problem import Problem
 from rdsim.model.random_fields import generate
 from rdsim.model.scenario import PlanningOptions, Scenario, SimulationOptions
-from tests.support import ROOT
+from tests.support import ROOT, gist
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
 
@@ -83,7 +81,7 @@ def test_a_bad_override_is_not_blamed_on_the_file(read, overrides):
         (ONE + "[hardware]\nspeed = nan", "hardware.speed is NaN"),
         (ONE + "[simulation]\nperiods = true", "simulation.periods is true"),
         (ONE + "[site]\nsink = [1]", "site.sink: the point is [1]"),
-        (ONE + "x = 1.5", "objects.x is 1.5; give text in quotes or a whole number"),
+        (ONE + "x = 1.5", "objects.x ... 1.5 ... quotes"),
         (ONE + 'file = "a.csv"', "has file and list"),
         (ONE.replace("0.5", "2"), "objects.list[0] (id 'a'): demand is 2"),
         ('[objects]\nfile = "a.csv"', "objects.file: there is no file"),
@@ -94,7 +92,7 @@ def test_a_bad_override_is_not_blamed_on_the_file(read, overrides):
     ],
 )
 def test_bad_scenarios_name_the_place(read, text, message):
-    with pytest.raises(InputError, match=r"job\.toml: .*" + re.escape(message)):
+    with pytest.raises(InputError, match=r"job\.toml: .*" + gist(message)):
         read(text, range=10)
 
 

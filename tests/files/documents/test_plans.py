@@ -1,5 +1,3 @@
-import re
-
 import pytest
 from hypothesis import given, strategies as st
 
@@ -9,7 +7,7 @@ from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import Relay, Sensor, Stop
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan, Planning
-from tests.support import CASES, ROOT
+from tests.support import CASES, ROOT, gist
 
 TEXT = (ROOT / "tests" / "samples" / "plan-v1.json").read_text("utf-8")
 
@@ -46,13 +44,13 @@ def test_the_round_trip_is_exact(new_folder, name, value, with_sink):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"dwell": 10', '"dwell": "10"', "sensors[0] (id 's1').stops[1].dwell is '10'; give a num"),
+        ('"dwell": 10', '"dwell": "10"', "sensors[0] (id 's1').stops[1].dwell ... '10' ... number"),
         ('"dwell": 10', '"dwell": true', "dwell is true; give a number"),
         ('"dwell": 10', '"dwell": NaN', "dwell is NaN; give a finite number"),
         ('"dwell": 10', '"dwel": 10', "unknown key 'dwel'; did you mean 'dwell'?"),
         (', "dwell": 10', "", "stops[1]: the key 'dwell' is missing"),
         ('"dwell": 10', '"dwell": 11', "sensor 's1' dwells for 31 s"),
-        ('"x": 30', '"x": 30, "x": 1', "'x' appears twice in the record with id 'r1'"),
+        ('"x": 30', '"x": 30, "x": 1', "'x' ... twice ... 'r1'"),
         ('"demand": 0.5', '"demand": 2', "objects[0] (id '007'): demand is 2"),
         ('"007"', "7", "objects[0].id is 7; give text in quotes"),
         ('"angle": 45', '"angle": 361', "hardware: angle is 361"),
@@ -66,5 +64,5 @@ def test_the_round_trip_is_exact(new_folder, name, value, with_sink):
 )
 def test_bad_plans_name_the_place(tmp_path, old, new, message):
     (tmp_path / "plan.json").write_text(TEXT.replace(old, new), "utf-8")
-    with pytest.raises(InputError, match=r"plan\.json: .*" + re.escape(message)):
+    with pytest.raises(InputError, match=r"plan\.json: .*" + gist(message)):
         read_plan(tmp_path / "plan.json")

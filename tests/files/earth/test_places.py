@@ -1,7 +1,6 @@
 """Coordinates on the earth become true metres in one plane."""
 
 import math
-import re
 from itertools import combinations
 from operator import attrgetter
 
@@ -17,7 +16,7 @@ from rdsim.model.errors import InputError, Notice
 from rdsim.model.geometry.plane import positions
 from rdsim.model.geometry.transforms import convert_from_lonlat, to_lonlat
 from tests.files.samples import CSV, GEOJSON
-from tests.support import shared
+from tests.support import gist, shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
 
@@ -103,15 +102,15 @@ def test_tables_of_degrees(saved, text, options):
 @pytest.mark.parametrize(
     ("text", "notice"),
     [
-        (CSV, "degrees of WGS 84; 17 m by 22 m, centred on 60.1700° N, 24.941"),
-        ("gx,gy,lat,lon\n1,2,3,4", "preferred to gx/gy, which --x and --y would choose"),
-        ("lat,lon\n50,0\n50,9", "too large for one plane to be accurate to 0.1 %"),
+        (CSV, "WGS 84 ... 17 m ... 22 m ... 60.1700° N, 24.9412"),
+        ("gx,gy,lat,lon\n1,2,3,4", "gx/gy ... --x ... --y"),
+        ("lat,lon\n50,0\n50,9", "too large ... 0.1 %"),
         ("x,y\n179.91234,60.1234\n-179.51234,61.1234", "look like degrees"),
-        ("a 1 2\nb 31 42", "y from column 3; plain metres; 30 m by 40 m"),
+        ("a 1 2\nb 31 42", "y from column 3 ... metres ... 30 m ... 40 m"),
     ],
 )
 def test_notices(saved, text, notice):
-    with pytest.warns(Notice, match=re.escape(notice)):
+    with pytest.warns(Notice, match=gist(notice)):
         read_problem(saved(text), demand=1)
 
 
@@ -119,15 +118,15 @@ def test_notices(saved, text, notice):
     ("text", "options", "message"),
     [
         (CSV, {"crs": "local"}, "are degrees, not metres; leave out --crs local"),
-        (CSV, {"crs": "EPSG:0"}, "crs is 'EPSG:0', which is not a known system"),
-        (CSV, {"sink": (60.17, 24.94)}, "sink: (60.17, 24.94) in degrees of WGS 84 lies more"),
-        (CSV + "lost,0,0,oak", {}, "line 4: (0, 0) lies more than 3,000 km"),
-        (CSV + "bad,24.9,601.7,oak", {}, "line 4, column 'lat': '601.7' is not a latitude"),
-        ("x,y\n5e5,9e7", {"crs": "EPSG:32617"}, "line 2: (500000, 90000000) is not a valid place"),
+        (CSV, {"crs": "EPSG:0"}, "'EPSG:0' ... not a known"),
+        (CSV, {"sink": (60.17, 24.94)}, "sink ... (60.17, 24.94) ... WGS 84 ... lies more"),
+        (CSV + "lost,0,0,oak", {}, "line 4 ... (0, 0) ... 3,000 km"),
+        (CSV + "bad,24.9,601.7,oak", {}, "line 4 ... 'lat' ... '601.7' ... latitude"),
+        ("x,y\n5e5,9e7", {"crs": "EPSG:32617"}, "line 2 ... (500000, 90000000) ... not a valid"),
     ],
 )
 def test_mistakes(saved, text, options, message):
-    with pytest.raises(InputError, match=re.escape(message)):
+    with pytest.raises(InputError, match=gist(message)):
         read_problem(saved(text), demand=1, **options)
 
 

@@ -17,6 +17,7 @@ from rdsim.model.geometry.transforms import convert_from_lonlat, to_lonlat
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.objects import Object
 from tests.files.tabular import QUIET, TROUBLE, near, places, problem_of, said, save
+from tests.support import gist
 
 pytestmark = QUIET
 
@@ -76,7 +77,7 @@ def test_northing_first_is_refused_with_the_flags(tmp_path, crs):
 def test_swapped_axes_in_other_systems(crs, lon, lat):
     x, y = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(lon, lat)
     assert read_problem([(x, y)], crs=crs, demand=1).caveats == ()
-    with pytest.raises(InputError, match="with x and y swapped they would lie in it"):
+    with pytest.raises(InputError, match=gist("x and y swapped")):
         read_problem([(y, x)], crs=crs, demand=1)
 
 

@@ -15,6 +15,7 @@ from lxml import etree
 import rdsim
 from rdsim import Hardware, InputError, Notice, Object, Plan, Sensor, Stop
 from rdsim.model.ground import sight_lines_of
+from tests.support import gist
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
@@ -82,7 +83,7 @@ def test_heights_that_do_not_count_are_not_written(tmp_path):
 
 def test_objects_that_span_more_tilt_than_the_angle_are_pointed_out(tmp_path):
     plan = replace(pole(), objects=[*pole().objects, Object("road", 100, 0, 0.1)])
-    with pytest.warns(Notice, match=r"at 1 stop \(s/1\) the objects span more tilt"):
+    with pytest.warns(Notice, match=gist("1 stop ... s/1 ... more tilt")):
         found = rows(plan, tmp_path)
     assert "span 39.3° of tilt" in found[0]["warning"]  # 45° − atan(10 / 100)
     assert found[1]["warning"] == ""

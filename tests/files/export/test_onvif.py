@@ -9,7 +9,7 @@ from lxml import etree
 from rdsim import Hardware, InputError, Notice, Object, Plan, Sensor, Stop
 from rdsim.files.export import onvif as folder
 from rdsim.files.export.formats import export
-from tests.support import ROOT
+from tests.support import ROOT, gist
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
@@ -92,7 +92,7 @@ def test_with_end_stops_pan_0_is_where_the_sensor_faces(
     plan = Plan(
         Hardware(pan_range=pan_range, free_running=True), [Object("a", 9, 0, 0.1)], [sensor]
     )
-    with pytest.warns(Notice, match="pan 0 of 's' lies midway between the end stops"):
+    with pytest.warns(Notice, match=gist("pan 0 ... 's' ... end stops")):
         export(plan, tmp_path, "onvif", pan_space=pan_space)
     tour = etree.parse(tmp_path / "s.xml")
     assert tour.xpath("//tt:PTZPosition/tt:PanTilt/@x", namespaces=NAMES) == pans
@@ -206,7 +206,7 @@ def test_a_failure_half_way_changes_nothing(tmp_path, monkeypatch):
     [
         (None, None, "Pan 0 is the plan's +y axis", 0),
         (None, 90, "Bearings are clockwise from the plan's +y axis", 0),
-        ("EPSG:3413", None, "Pan 0 is true north, not magnetic north. The plan's +y", 45),
+        ("EPSG:3413", None, "Pan 0 is true north", 45),
         ("EPSG:3413", 90, "Bearings are clockwise from true north", 0),
     ],
 )

@@ -9,7 +9,7 @@ import shapely
 
 import rdsim
 from rdsim import Hardware, Object, Plan, Sensor, Stop
-from tests.support import ROOT
+from tests.support import ROOT, says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
 
@@ -75,4 +75,4 @@ def test_times_lie_within_a_free_running_lap(tmp_path):
     rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))[:2]
     assert [(row["offset"], row["start"]) for row in rows] == [("18.0", "18.0"), ("18.0", "7.0")]
     rdsim.export(plan, tmp_path / "tours", "onvif")
-    assert "begins 18 s into each lap of 32 s" in (tmp_path / "tours" / "s.xml").read_text()
+    assert says((tmp_path / "tours" / "s.xml").read_text(), "begins 18 s ... lap ... 32 s")

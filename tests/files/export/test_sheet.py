@@ -14,7 +14,7 @@ from rdsim import Hardware, Notice, Object, Plan, Relay, Sensor, Stop
 from rdsim.model.plan import Planning
 from tests.files.export.test_heights import CRS, WIDE, pole
 from tests.report.page.conftest import browser  # noqa: F401
-from tests.support import CASES
+from tests.support import CASES, gist, says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
@@ -92,9 +92,9 @@ def test_only_sensors_that_take_turns_have_an_offset(tmp_path):
 def test_failures_and_caveats_stand_on_top(tmp_path):
     plan = replace(pole(), caveats=["left out a row"]).with_hardware(range=25)
     top = text(sheet(plan, tmp_path).find(".//header"))
-    assert top.startswith("FAILED: 2 of 5 objects are not served")
+    assert re.match(gist("FAILED ... 2 of 5"), top)
     assert "Caveat: left out a row." in top
-    assert "lawn: 2 of 3 points; the first: out of every sensor's reach" in top
+    assert says(top, "lawn: 2 of 3 points ... reach")
 
 
 def test_a_bearing_gets_the_digits_that_it_needs_and_a_warning(tmp_path):

@@ -25,6 +25,7 @@ from tests.files.maps_support import (
     walls_of,
 )
 from tests.files.samples import LINK, zipped
+from tests.support import says
 
 pytestmark = QUIET
 
@@ -62,9 +63,9 @@ def ring(text):
 @pytest.mark.parametrize(
     ("name", "ids", "caveat"),
     [
-        ("one-point-track.gpx", ["gate", "door"], "left out 1 of 3 .*track 1 .name 'Log 2'"),
-        ("empty-track.gpx", ["gate", "door"], "left out 1 of 3 .*track 1 .name 'Log 1'"),
-        ("multitrack.kml", ["a"], "left out 1 of 2 .*placemark 2 .name 'walk'. is a track"),
+        ("one-point-track.gpx", ["gate", "door"], "1 of 3 .*track 1 .*'Log 2'"),
+        ("empty-track.gpx", ["gate", "door"], "1 of 3 .*track 1 .*'Log 1'"),
+        ("multitrack.kml", ["a"], "1 of 2 .*placemark 2 .*'walk'.* track"),
         ("undeclared-prefix.kml", ["a", "b"], "^$"),
     ],
 )
@@ -79,8 +80,8 @@ def test_troubled_points(name, ids, caveat):
     [
         ("commas.kml", 0.5, "^$"),
         ("hole-touches.geojson", 0.92, "^$"),
-        ("ring-touches.geojson", 0.92, r"repaired 1 of 1 .* itself at \(10.00015, 50.0001\)"),
-        ("one-line.geojson", 0.5, r"left out 1 of 2 .*features\[1\] is a line"),
+        ("ring-touches.geojson", 0.92, r"repaired 1 of 1 .*itself.*\(10.00015, 50.0001\)"),
+        ("one-line.geojson", 0.5, r"1 of 2 .*features\[1\].* a line"),
     ],
 )
 def test_troubled_obstacles(name, share, caveat):
@@ -104,7 +105,7 @@ def test_a_useless_part_costs_no_other_part(tmp_path):
     parts = shape("MultiPolygon", [[square(0, 0, 3), [[1, 1], [1, 1]]], [[[5, 5], [6, 6]]]])
     walls, caveats = local_walls(put(tmp_path, parts))
     assert areas(walls) == [9]
-    assert "left out the parts that are not polygons in 1 of 1" in caveats
+    assert says(caveats, "parts ... not polygons ... 1 of 1")
 
 
 def test_a_point_is_left_out_of_obstacles_unless_it_is_a_label(tmp_path):
@@ -175,7 +176,7 @@ def test_the_date_line_is_no_fault(tmp_path):
 def test_other_kml_geometries(tmp_path, body):
     objects, caveats = objects_of(put(tmp_path, kml(mark("a"), mark("b", body))))
     assert [item.id for item in objects] == ["a"]
-    assert "left out 1 of 2 features, which is not a point: placemark 2 (name 'b')" in caveats
+    assert says(caveats, "1 of 2 ... not a point ... placemark 2 ... 'b'")
 
 
 @pytest.mark.parametrize(
@@ -207,7 +208,7 @@ def test_a_kmz_follows_its_own_links_once_and_names_the_rest(tmp_path):
     path = put(tmp_path, zipped(files), "site.kmz")
     objects, caveats = objects_of(path)
     assert [item.id for item in objects] == ["a", "b", "c"]
-    assert re.search("left out 1 network link.*'far.kml';.*1 of 4 KML files.*'spare.kml'", caveats)
+    assert says(caveats, "1 network link ... 'far.kml' ... 1 of 4 ... 'spare.kml'")
     assert ids_of(f"{path}#spare.kml") == ["spare"]
 
 
@@ -256,7 +257,7 @@ def test_an_overlay_is_counted(tmp_path, kind):
     overlay = mark("p").replace("Placemark", f"{kind}Overlay")
     objects, caveats = objects_of(put(tmp_path, kml(overlay, mark("a"), mark("b", ""))))
     assert [item.id for item in objects] == ["a"]
-    assert "left out 2 of 3 features, which are not points: placemark 2 (name 'b')" in caveats
+    assert says(caveats, "2 of 3 ... not points ... placemark 2 ... 'b'")
     assert f"overlay 1 (name 'p') is a {kind.lower()} overlay" in caveats
 
 

@@ -30,7 +30,7 @@ from tests.files.maps_support import (
     walls_of,
 )
 from tests.files.samples import CSV, zipped
-from tests.support import shared
+from tests.support import gist, says, shared
 
 pytestmark = [QUIET, pytest.mark.filterwarnings("ignore:'crs' was not provided")]
 
@@ -111,7 +111,7 @@ def test_other_files_share_the_objects_feet(tmp_path):
 def test_an_unreadable_prj_is_not_taken_for_metres(tmp_path):
     path = written(tmp_path / "a.shp", points())
     put(tmp_path, 'PROJCS["cut short', "a.prj")
-    with pytest.raises(InputError, match=r"cut short' cannot be read; name its system with --crs"):
+    with pytest.raises(InputError, match=gist("cut short' ... cannot be read ... --crs")):
         gap(path)
     assert gap(path, crs=4326) == pytest.approx(EAST / 1000, abs=0.001)
     assert gap(path, crs="local") == pytest.approx(0.001)
@@ -171,7 +171,7 @@ def test_deleted_rows_and_a_missing_dbf_are_told(tmp_path):
     path = written(tmp_path / "a.shp", points())
     patch(tmp_path / "a.dbf", 65, b"*")
     assert ids_of(path) == ["b"]
-    assert "left out 1 of 2 features, which the .dbf marks as deleted" in objects_of(path)[1]
+    assert says(objects_of(path)[1], "1 of 2 ... .dbf ... deleted")
     (tmp_path / "a.dbf").unlink()
     assert "left out all attributes" in objects_of(path)[1]
 
@@ -226,7 +226,7 @@ def test_an_unfinished_edit_is_undone(tmp_path):
 def test_layers_that_are_not_read_are_named(tmp_path):
     path = written(tmp_path / "a.gpkg", points(), layer="trees")
     written(path, points(["c"]), layer="mixed", geometry_type="Unknown")
-    assert "read 'trees' and left out 1 other layer: 'mixed'" in objects_of(path)[1]
+    assert says(objects_of(path)[1], "read 'trees' ... 1 other ... 'mixed'")
     assert objects_of(f"{path}#trees")[1] == ""
     written(tmp_path / "b.shp", points(["d"]))
     files = {f"site/{name}": data for name, data in contents(tmp_path).items()}

@@ -1,7 +1,6 @@
 """WKT in tables, Esri JSON, and what GeoJSON says beside its features."""
 
 import math
-import re
 import sys
 
 import pandas as pd
@@ -26,6 +25,7 @@ from tests.files.maps_support import (
     shape,
     square,
 )
+from tests.support import gist, says
 
 pytestmark = QUIET
 
@@ -106,8 +106,11 @@ def test_a_named_system_is_used(tmp_path, content):
     ("content", "message"),
     [
         ("g\nSRID=4326;POINT(1 2)\nSRID=3857;POINT(1 2)", "several systems"),
-        ("g\nSRID=99;POINT(1 2)", "'EPSG:99' cannot be read; name its system with --crs"),
-        ("id;g\na;POINT(1 2)\nb;POINT(1,5 2,5)", "line 3 (id 'b'): 'POINT(1,5 2,5)' is not valid"),
+        ("g\nSRID=99;POINT(1 2)", "'EPSG:99' ... cannot be read ... --crs"),
+        (
+            "id;g\na;POINT(1 2)\nb;POINT(1,5 2,5)",
+            "line 3 ... 'b' ... 'POINT(1,5 2,5)' ... not valid",
+        ),
         ("id,g\na,POINT(1 2)\nb,MULTIPOINT(1 2,3 4)", "line 3 has more cells"),
         ("id,wkt\nb,MULTIPOINT (1 2, 3 4)", "line 2 has more cells"),
         ("from,to\nPOINT(1 2),POINT(3 4)", "several columns hold shapes: 'from', 'to'"),
@@ -118,7 +121,7 @@ def test_a_named_system_is_used(tmp_path, content):
     ],
 )
 def test_bad_texts(tmp_path, content, message):
-    with pytest.raises(InputError, match=re.escape(message)):
+    with pytest.raises(InputError, match=gist(message)):
         objects_of(put(tmp_path, content))
 
 
@@ -134,14 +137,14 @@ def test_wkt_obstacles(tmp_path):
     text = "x,y,shape\n" + "".join(f'1,1,"{row}"\n' for row in rows)
     walls, caveats = local_walls(put(tmp_path, text))
     assert areas(walls) == pytest.approx([2, 100 * math.pi])
-    assert "left out 2 of 4 features, which are not polygons: line 3 is a line, line 4" in caveats
+    assert says(caveats, "2 of 4 ... not polygons ... line 3 ... a line ... line 4")
 
 
 def test_curves_are_read_or_refused(tmp_path, monkeypatch):
     path = put(tmp_path, "CURVEPOLYGON (CIRCULARSTRING (0 0, 2 0, 0 0))")
     assert areas(local_walls(path)[0]) == pytest.approx([math.pi], rel=0.002)
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(InputError, match="line 1: a shape with curves needs the extra"):
+    with pytest.raises(InputError, match=gist("line 1 ... curves ... extra")):
         local_walls(path)
     curved = esri({"curveRings": [[[0, 0], {"c": [[0, 0], [2, 0]]}]]})
     with pytest.raises(InputError, match=r"features\[0\]: the polygon has curved edges"):

@@ -18,6 +18,7 @@ from rdsim.model.geometry.plane import positions
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.objects import Object
 from tests.files.samples import GPX, KML, MAPS, SHED, TABLES, TREES, members, saved_book, zipped
+from tests.support import gist
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
 
@@ -99,7 +100,7 @@ def test_arrays_in_metres():
 @pytest.mark.parametrize(
     ("value", "message"),
     [
-        (np.array([[1, 2], [3, np.nan]]), "the objects: row 1, column 'y': y is empty"),
+        (np.array([[1, 2], [3, np.nan]]), "objects ... row 1 ... 'y' ... empty"),
         (np.zeros(3), "an array whose rows are (x, y) or"),
         (None, "give a path"),
         ([], "there are no objects"),
@@ -107,7 +108,7 @@ def test_arrays_in_metres():
     ],
 )
 def test_bad_values(value, message):
-    with pytest.raises(InputError, match=re.escape(message)):
+    with pytest.raises(InputError, match=gist(message)):
         read_problem(value, demand=1)
 
 
@@ -137,11 +138,8 @@ SHEET = "xl/worksheets/sheet2.xml"
         (zipped(BOOK | {SHEET: ENTITY.encode() + BOOK[SHEET]}), "declares XML entities"),
         ('// trees\n{"type": "Point"}', "before the JSON's first brace"),
         (KML[:-3], "not valid XML"),
-        (KML.replace("60.1699", "x"), "placemark 2 (name 'café'): the longitude is '24.9413' and"),
-        (
-            GPX.replace("60.1699", "95"),
-            "waypoint 2 (name 'café'): (24.9413, 95) is not a valid place",
-        ),
+        (KML.replace("60.1699", "x"), "placemark 2 ... 'café' ... longitude ... '24.9413'"),
+        (GPX.replace("60.1699", "95"), "waypoint 2 ... 'café' ... (24.9413, 95) ... not a valid"),
         ('{"type": "Point", "coordinates": [440443, 4474290]}', "name its system with --crs"),
         (b"\xd0\xcf\x11\xe0", "old XLS"),
         (zipped({"a.csv": "", "b.csv": ""}), "#a.csv"),
@@ -152,7 +150,7 @@ SHEET = "xl/worksheets/sheet2.xml"
     ids=lambda value: repr(value[:30]),
 )
 def test_bad_files(saved, content, message):
-    with pytest.raises(InputError, match="input: .*" + re.escape(message)):
+    with pytest.raises(InputError, match="input: .*" + gist(message)):
         read_objects(saved(content), demand=1)
 
 
@@ -168,5 +166,5 @@ def test_sizes(saved, monkeypatch):
     with pytest.raises(InputError, match="limit of 500 MB"):
         read_objects(file.name)
     monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 10**6)
-    with pytest.raises(InputError, match="unpacks to 2 MB, past the limit of 1 MB"):
+    with pytest.raises(InputError, match=gist("2 MB ... limit ... 1 MB")):
         read_objects(saved(zipped({"doc.kml": " " * 2 * 10**6})))

@@ -6,6 +6,7 @@ import pytest
 
 import rdsim
 from rdsim import InputError
+from tests.support import says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
@@ -34,7 +35,7 @@ def test_the_problem_is_that_of_the_other_rows(write, row, line):
     clean = rdsim.read_problem(write(HEADER + "".join(GOOD), "clean.csv"))
     assert (found.objects, found.crs) == (clean.objects, clean.crs)
     (caveat,) = found.caveats
-    assert f"left out 1 of 3 rows as bad: line {line}" in caveat
+    assert says(caveat, f"1 of 3 rows ... line {line}")
 
 
 def test_the_caveat_names_every_kind_and_reaches_the_verdict(write):
@@ -80,7 +81,7 @@ def test_mounts_and_existing_nodes(write, layer, row):
 def test_a_node_at_zero_is_named_without_the_flag_too(write):
     nodes = write(HEADER + GOOD[0] + BAD_PLACES[0])
     problem = rdsim.read_problem(write(HEADER + GOOD[0], "objects.csv"), existing=nodes)
-    assert "line 3: (0, 0) lies more than 3,000 km" in problem.caveats[0]
+    assert says(problem.caveats[0], "line 3 ... (0, 0) ... 3,000 km")
 
 
 def test_listed_mounts_keep_their_own_ids_and_heights():

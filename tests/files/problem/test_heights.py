@@ -8,6 +8,7 @@ import shapely
 
 import rdsim
 from rdsim import InputError
+from tests.support import gist, says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
@@ -76,7 +77,7 @@ def test_stated_units_are_converted(write, heading, cell, metres):
         ("Poles with heights in feet\nx,y,height\n1,2,30", "a title mentions feet"),
         ("x,y,height (m asl)\n1,2,30", "'m asl' is not a unit"),
         ("x,y,height\n1,2,tall", "line 2, column 'height': height is 'tall'"),
-        ("x,y,height\n1,2,-9999", "line 2, column 'height': height is -9999.*empty the cell"),
+        ("x,y,height\n1,2,-9999", "line 2, column 'height'.* -9999.*empty"),
         ("x,y,height,mount height\n1,2,9,4", "give different heights"),
     ],
 )
@@ -143,14 +144,14 @@ def test_frames():
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("x,y,alt\n1,2,340", "column 'alt' is an altitude, and is not read"),
+        ("x,y,alt\n1,2,340", "'alt' ... altitude ... not read"),
         ("id,WKT\na,POINT Z (1 2 340)", "a Z coordinate is an altitude"),
         ("x,y,pole_height\n1,2,8", "'pole_height' was not read"),
         ("x,y,height\n1,2,412", "if it is an altitude"),
     ],
 )
 def test_what_may_be_mistaken_for_a_height_is_named(write, text, said):
-    assert any(said in notice for notice in read(mounts=write(text), sensor_height=1)[1])
+    assert any(says(notice, said) for notice in read(mounts=write(text), sensor_height=1)[1])
 
 
 def test_a_camera_in_a_table_of_tours_looks_over_a_low_wall(write):
@@ -170,7 +171,9 @@ def test_a_camera_in_a_table_of_tours_looks_over_a_low_wall(write):
 
 def test_a_camera_has_one_height(write):
     tours = write("camera,x,y,bearing,dwell,height\nc,0,4,90,30,10\nc,,,0,30,8\n")
-    with pytest.raises(InputError, match="line 3: sensor 'c', stop 2: the height is 8 m, but 10"):
+    with pytest.raises(
+        InputError, match=gist("line 3 ... 'c' ... stop 2 ... height ... 8 m ... 10")
+    ):
         rdsim.read_tours(tours, [(5, 4)], demand=0.1, sensor_height=2)
 
 

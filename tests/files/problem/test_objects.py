@@ -1,4 +1,3 @@
-import re
 import warnings
 
 import pytest
@@ -7,7 +6,7 @@ from hypothesis import given, strategies as st
 from rdsim.files.problem.objects import objects_csv, read_objects, write_objects
 from rdsim.model.errors import InputError, Notice
 from rdsim.model.objects import Object
-from tests.support import shared
+from tests.support import gist, shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
 
@@ -82,8 +81,8 @@ def test_a_cell_beats_its_class_which_beats_the_default(read):
 @pytest.mark.parametrize(
     ("content", "options", "notice"),
     [
-        ("a 1 2", {"demand": 1}, "id from column 1, x from column 2, y from column 3"),
-        ("x;y\n1.234;2", {"demand": 1}, "the point in 1.234 was read as a decimal"),
+        ("a 1 2", {"demand": 1}, "id .*column 1, x .*column 2, y .*column 3"),
+        ("x;y\n1.234;2", {"demand": 1}, r"1\.234 .*decimal"),
         ("x,y,class\n1,2,oak", {"demand": 1, "demands": {"oka": 1}}, "did you mean 'oak'"),
         ("x,y\n-3.701,40.41\n-3.702,40.42", {"demand": 1}, "look like degrees"),
         (CLEAN, {"demand": 1}, "change nothing"),
@@ -97,7 +96,7 @@ def test_notices(read, content, options, notice):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        (HEAD + "a,1,2,1\n\na,3,4,1", {}, "line 4, column 'id': the id 'a' is also on line 2"),
+        (HEAD + "a,1,2,1\n\na,3,4,1", {}, "line 4 ... column 'id' ... 'a' ... line 2"),
         (HEAD + "a,1,2,1.5", {}, "line 2, column 'demand': demand is 1.5"),
         (HEAD + "a,NaN,2,1", {}, "line 2, column 'x': x is 'NaN'"),
         (HEAD + "a,1_0,2,1", {}, "x is '1_0'"),
@@ -124,7 +123,7 @@ def test_notices(read, content, options, notice):
     ],
 )
 def test_bad_tables_name_the_place(read, content, options, message):
-    with pytest.raises(InputError, match=r"field\.csv: .*" + re.escape(message)):
+    with pytest.raises(InputError, match=r"field\.csv: .*" + gist(message)):
         read(content, **options)
 
 

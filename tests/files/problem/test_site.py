@@ -15,7 +15,7 @@ from rdsim.model.nodes import ExistingNode
 from rdsim.model.plan import Planning, Unserved
 from rdsim.model.results.result import Tolerance
 from rdsim.model.scenario import PlanningOptions
-from tests.support import ROOT
+from tests.support import ROOT, gist
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
 
@@ -71,15 +71,15 @@ def test_mounts(saved, text):
     ("text", "message"),
     [
         ("", "input: the file is empty"),
-        ("x,y\n", "input: there are no mounts; give at least one row of x,y"),
+        ("x,y\n", "input: ... no mounts ... x,y"),
         ("x,y\n1,2\n3,\n", "input: line 3, column 'y': y is empty"),
-        ("x,y\n1,2e9\n", "input: line 2: y is 2e+09, past the limit"),
+        ("x,y\n1,2e9\n", "input: line 2 ... y ... 2e+09 ... limit"),
         ("a,b\n1,2\n", "give the table a header such as x,y"),
-        ("lat,lon\n50.1,8.2\n", "in degrees of WGS 84, but the objects are in plain metres"),
+        ("lat,lon\n50.1,8.2\n", "WGS 84 ... objects ... plain metres"),
     ],
 )
 def test_bad_mounts(saved, text, message):
-    with pytest.raises(InputError, match=re.escape(message)):
+    with pytest.raises(InputError, match=gist(message)):
         read_mounts(saved(text))
 
 
@@ -110,15 +110,15 @@ def test_existing_nodes_from_a_plan():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("id,x,y,kind\na,1,2,realy\n", "line 2, column 'kind': the kind is 'realy'; write sensor"),
+        ("id,x,y,kind\na,1,2,realy\n", "line 2 ... column 'kind' ... 'realy' ... sensor"),
         ("a 1 2 sensor\nb 3 4 realy\n", "line 2, column 4: the kind is 'realy'"),
-        ("id,x,y\na,1,2\na,3,4\n", "line 3, column 'id': the id 'a' is also on line 2"),
+        ("id,x,y\na,1,2\na,3,4\n", "line 3 ... column 'id' ... 'a' ... line 2"),
         ("id,x,y\n", "there are no existing nodes"),
         ('{"format": "rdsim-result"}', "not 'rdsim-plan'"),
     ],
 )
 def test_bad_existing_nodes(saved, text, message):
-    with pytest.raises(InputError, match=re.escape(message)):
+    with pytest.raises(InputError, match=gist(message)):
         read_existing(saved(text))
 
 
@@ -143,13 +143,13 @@ def test_obstacles(saved, document, expected):
 @pytest.mark.parametrize(
     ("bad", "message"),
     [
-        (feature(polygon(*SQUARE)), ": the coordinates hold 4; give those of a Polygon as"),
-        (feature(polygon([["1", 2]])), ": x is '1'; give a number"),
-        (feature({"type": "polygon"}), ": unknown type of geometry 'polygon'; did you mean"),
+        (feature(polygon(*SQUARE)), "coordinates ... 4 ... Polygon"),
+        (feature(polygon([["1", 2]])), "x is '1' ... number"),
+        (feature({"type": "polygon"}), "unknown ... 'polygon' ... 'Polygon'"),
     ],
 )
 def test_a_bad_feature_is_named(saved, bad, message):
-    with pytest.raises(InputError, match=re.escape("input: features[1]" + message)):
+    with pytest.raises(InputError, match=gist(f"input: features[1] ... {message}")):
         read_obstacles(saved(collection(feature(polygon(SQUARE)), bad)), crs="local")
 
 

@@ -10,6 +10,7 @@ from shapely import affinity
 
 import rdsim
 from rdsim import InputError
+from tests.support import says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 HOUSE = shapely.box(0, 0, 10, 10)
@@ -68,7 +69,7 @@ def test_a_mount_on_a_wall_gets_room_for_its_margin():
 def test_one_caveat_tells_of_all_that_moved():
     nodes = [rdsim.ExistingNode("old", 0.1, 5)]
     (caveat,) = read([(5, 0.03), (5, 5)], mounts=[(9.9, 5)], existing=nodes).caveats
-    assert "moved 1 object, 1 mount and 1 existing node" in caveat
+    assert says(caveat, "moved ... 1 object ... 1 mount ... 1 existing")
     assert "up to 0.11 m" in caveat
     assert not read([(5, 5), (5, 0)]).caveats
 

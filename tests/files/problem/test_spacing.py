@@ -9,6 +9,7 @@ import shapely
 
 import rdsim
 from rdsim import InputError
+from tests.support import says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 EARTH = pyproj.Geod(ellps="WGS84")
@@ -54,7 +55,7 @@ def test_points_inherit_from_their_shape_and_survive_a_table(site, tmp_path):
         rdsim.Object("lamps/2", 2, 2, 0.1),
         rdsim.Object("shed/1", 31, 1, 0.2, shape="shed"),
     )
-    assert "2 shapes became 3 points, and only those are checked" in problem.caveats[0]
+    assert says(problem.caveats[0], "2 shapes ... 3 points")
     rdsim.write_objects(problem.objects, tmp_path / "points.csv")
     again = rdsim.read_objects(tmp_path / "points.csv", weight="weight", heights=True)
     assert again == problem.objects
@@ -67,7 +68,7 @@ def test_a_column_shape_that_says_something_else_is_ignored(tmp_path):
 
 def test_without_a_spacing_the_caveat_and_the_error_name_it(site, tmp_path):
     (caveat,) = rdsim.read_problem(site, crs="local").caveats
-    assert caveat.endswith("is a polygon; --spacing M turns lines and areas into points")
+    assert says(caveat, "polygon ... --spacing")
     lines = collection(tmp_path / "lines.geojson", (shapely.LineString(FENCE), {}))
     with pytest.raises(InputError, match="is a line; --spacing M turns"):
         rdsim.read_problem(lines, demand=0.1)

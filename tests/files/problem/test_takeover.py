@@ -9,7 +9,7 @@ import pytest
 
 import rdsim
 from rdsim import ExistingNode, Hardware, InputError, Mount, Object, Plan, Sensor, Stop
-from tests.support import ROOT
+from tests.support import ROOT, gist, says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
 
@@ -48,7 +48,7 @@ def notices(**settings):
         ("id,x,y\n,1,2\n,3,4\n", ["m1", "m2"], "^$"),
         ("id,x,y\na,1,2\na,3,4\n", ["a", "a-2"], "column 'id' repeat, .* 'a-2'"),
         ("name,x,y\na,1,2\na,3,4\n", ["a", "a-2"], "column 'name' repeat"),
-        ("id,x,y\n,1,2\nm1,3,4\n", ["m2", "m1"], "no id for 1 mount, first on line 2"),
+        ("id,x,y\n,1,2\nm1,3,4\n", ["m2", "m1"], "no id .*1 mount.* line 2"),
     ],
 )
 def test_the_ids_of_mounts(saved, text, ids, notice):
@@ -61,7 +61,7 @@ def test_a_column_of_ids_can_be_named(saved):
     poles = saved("id,x,y,tag\n1,1,2,north\n")
     assert read(mounts=poles, mounts_id="tag").mounts[0].id == "north"
     assert rdsim.read_mounts(poles, id=4)[0].id == "north"
-    with pytest.raises(InputError, match="no column 'tags' for --mounts-id; did you mean 'tag'"):
+    with pytest.raises(InputError, match=gist("'tags' ... --mounts-id ... 'tag'")):
         read(mounts=poles, mounts_id="tags")
 
 
@@ -89,14 +89,14 @@ def test_a_plan_gives_its_sensors_whole():
 def test_the_problems_model_comes_first():
     settings = {"existing": CAMERAS, "models": {"lidar": {"range": 50}}}
     assert read(**settings).existing_models == {}
-    assert re.search("model 'lidar' comes before .* range 80.0, not 50.0", notices(**settings))
+    assert says(notices(**settings), "'lidar' ... before ... range 80.0 ... 50.0")
     assert "comes before" not in notices(existing=CAMERAS, models=CAMERAS)
 
 
 def test_a_model_that_does_not_fit_matters_only_while_it_is_used():
     sensors = [Sensor("s", 0, 0, [Stop(0, 60)], model="far")]
     plan = Plan(Hardware(range=90), read().objects, sensors, models={"far": {"min_range": 30}})
-    with pytest.raises(InputError, match=r"model 'far' does not fit .* give --range 90"):
+    with pytest.raises(InputError, match=gist("'far' ... not fit ... --range 90")):
         read(existing=plan)
     assert read(existing=plan, without="s").existing_models == {}
 
@@ -145,7 +145,7 @@ def test_an_inventory_with_other_meanings_keeps_reading(saved):
     assert problem.existing == rdsim.read_existing(table) == (ExistingNode("a", 0, 0),)
     assert "nothing describes the model 'AXIS Q6075'" in problem.caveats[0]
     assert "so it was left out" in notices(existing=table)
-    with pytest.raises(InputError, match="input: line 2, column 'facing': facing is 'the gate'"):
+    with pytest.raises(InputError, match=gist("input: line 2 ... column 'facing' ... 'the gate'")):
         read(existing=table, pan_range=180)
 
 

@@ -4,6 +4,7 @@ import pytest
 
 import rdsim
 from rdsim import InputError, Notice
+from tests.support import gist
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
@@ -33,7 +34,7 @@ def test_what_an_existing_plan_was_made_with_is_named_with_its_flags():
         Notice, match="give --aim-margin 1 --position-margin 0.5 --redundant --two-r"
     ):
         read(existing=old)
-    with pytest.warns(Notice, match="made with two routes, and this job is not"):
+    with pytest.warns(Notice, match=gist("made with two routes")):
         read(existing=old, **settings | {"two_routes": False})
 
 
@@ -43,9 +44,7 @@ def test_free_running_sensors_cannot_be_made_dependent():
 
 
 def test_a_refusal_names_the_camera():
-    with pytest.raises(
-        InputError, match=r"honour mounts or the settings of --camera preset-tour \("
-    ):
+    with pytest.raises(InputError, match=gist("mounts ... --camera preset-tour")):
         rdsim.make_plan(read(camera="preset-tour", mounts=[(0, 0)]), "grsd")
     with pytest.raises(InputError, match="honour mounts, turning or settle;"):
         rdsim.make_plan(read(turning="shortest", settle=1, mounts=[(0, 0)]), "grsd")

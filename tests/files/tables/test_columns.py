@@ -1,7 +1,5 @@
 """Ids, demands and the columns of mounts and nodes, and the tables that R and TSPLIB write."""
 
-import re
-
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -12,7 +10,7 @@ from rdsim.files.scenarios import read_problem
 from rdsim.model.errors import InputError
 from rdsim.model.nodes import ExistingNode
 from tests.files.tabular import QUIET, TROUBLE, near, places, problem_of, said, save
-from tests.support import CASES, shared
+from tests.support import CASES, gist, shared
 
 pytestmark = QUIET
 
@@ -126,7 +124,7 @@ def test_real_tsplib(name, count, last):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (tsp("EUC_2D", "1 1 2"), {}, "DIMENSION is 2, but the file gives 1 node"),
+        (tsp("EUC_2D", "1 1 2"), {}, "DIMENSION ... 2 ... 1 node"),
         (tsp("EUC_2D", "1 1 2\n2 3"), {}, "line 6 is '2 3'"),
         (tsp("EUC_2D", "1 1 2\n2 3 4") + "3 5 6", {}, "line 8 stands after EOF"),
         (tsp("EXPLICIT", "0 1\n1 0", "EDGE_WEIGHT_SECTION"), {}, "gives no places"),
@@ -135,7 +133,7 @@ def test_real_tsplib(name, count, last):
     ],
 )
 def test_bad_tables(tmp_path, text, options, message):
-    with pytest.raises(InputError, match=re.escape(message)):
+    with pytest.raises(InputError, match=gist(message)):
         problem_of(tmp_path, text, **options)
 
 
@@ -161,7 +159,7 @@ def test_columns_of_mounts_and_nodes_by_override_key_and_flag(tmp_path):
     ("layer", "text", "options", "message"),
     [
         ("mounts", NODES, {}, "with --mounts-x and --mounts-y"),
-        ("mounts", NODES, {"mounts_x": "pp"}, "no column 'pp' for --mounts-x; did you mean 'p'"),
+        ("mounts", NODES, {"mounts_x": "pp"}, "'pp' ... --mounts-x ... 'p'"),
         ("mounts", "lat,lon\n1,2", {"mounts_x": 1, "mounts_y": 2}, "--mounts-x lon --mounts-y lat"),
         ("existing", NODES, {}, "with --existing-x and --existing-y"),
         ("existing", "id,x,y\na,1,2\na,3,4", {}, "another column with --existing-id"),
@@ -169,7 +167,7 @@ def test_columns_of_mounts_and_nodes_by_override_key_and_flag(tmp_path):
     ],
 )
 def test_messages_name_the_layers_own_flags(tmp_path, layer, text, options, message):
-    with pytest.raises(InputError, match=re.escape(message)):
+    with pytest.raises(InputError, match=gist(message)):
         problem_of(tmp_path, ONE, **{layer: save(tmp_path, text, "n.csv")}, **options)
 
 

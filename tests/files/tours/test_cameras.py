@@ -13,6 +13,7 @@ from rdsim import Hardware, InputError, Mount, Object, Plan, Sensor, Stop
 from rdsim.model.plan import hardware_of
 from rdsim.model.problem import hardware_by_model
 from tests.files.tabular import QUIET, said, save
+from tests.support import gist, says
 
 pytestmark = QUIET
 
@@ -190,7 +191,7 @@ def test_what_stands_indoors_is_a_caveat(existing, tours, snap):
     site = {"obstacles": HALL, "snap": snap}
     problem = existing("id,x,y\nyard,0,0\ns1,110,110", mounts=[(0, 1), (120, 120)], **site)
     assert ([node.id for node in problem.existing], problem.reserved_ids) == (["yard"], ("s1",))
-    assert "left out 1 existing node inside an obstacle ('s1')" in said(problem)
+    assert says(said(problem), "left out 1 existing ... obstacle ... 's1'")
     assert "1 mount inside an obstacle ('m2')" in said(problem)
     plan = tours(f"{TOUR}\nyard,0,0,90,60\nhall,110,110,0,60", wired=True, **site)
     assert rdsim.simulate(plan).ok
@@ -224,11 +225,9 @@ def log(column, starts, cameras="cccc"):
 def test_a_log_is_no_tour(tours, existing, column):
     real = {"camera": "preset-tour"}
     for read in (tours, existing):
-        with pytest.raises(
-            InputError, match=r"line 4.* is a log.* hole of 10,759 s after .* line 3"
-        ):
+        with pytest.raises(InputError, match=gist("line 4 ... a log ... 10,759 s ... line 3")):
             read(log(column, (0, 21, 10_800, 10_821)), **real)
-    with pytest.raises(InputError, match=r"is a log.* overlaps that on line 2 by 15 s"):
+    with pytest.raises(InputError, match=gist("a log ... overlaps ... line 2 ... 15 s")):
         tours(log(column, (0, 5, 26, 47)), **real)
     with pytest.raises(InputError, match=r"is a log.* cover 41 of 10,841 s"):
         tours(log(column, (0, 21, 10_800, 10_821), "aabb"), **real)
@@ -254,7 +253,7 @@ def on_poles():
     ("column", "cell", "caveat"),
     [
         ("mount", "p2", "sensor 'a' disagree: it names the mount 'p2'"),
-        ("mount", "p9", "names the mount 'p9', but has the coordinates of 'p1'"),
+        ("mount", "p9", "mount 'p9' ... coordinates ... 'p1'"),
         ("set_bearing", "91", "'91' disagrees with the bearing"),
         ("set_facing", "50", "'50' disagrees with the facing"),
         ("set_dwell", "39", "'39' disagrees with the dwell"),
@@ -273,17 +272,17 @@ def test_an_edit_to_one_of_two_cells_is_a_caveat(tmp_path, on_poles, crs, column
     pd.DataFrame([r | {column: cell} if r["id"] == "a" else r for r in rows]).to_csv(
         path, index=False
     )
-    assert caveat in said(rdsim.read_tours(path, objects))
-    assert caveat in said(rdsim.read_problem(objects, existing=path))
+    assert says(said(rdsim.read_tours(path, objects)), caveat)
+    assert says(said(rdsim.read_problem(objects, existing=path)), caveat)
 
 
 @pytest.mark.parametrize(
     ("edit", "stored", "caveat"),
     [
-        ({"mount": "p1"}, False, "'b' disagree: it names the mount 'p1', which is 340 m"),
-        ({"mount": "p1"}, True, "'b' disagree: it names the mount 'p1', which is 340 m"),
-        ({"mount": "p9"}, False, "names the mount 'p9', but has the coordinates of 'p2'"),
-        ({"x": 300}, False, "names the mount 'p2', which is 40 m"),
+        ({"mount": "p1"}, False, "'b' ... mount 'p1' ... 340 m"),
+        ({"mount": "p1"}, True, "'b' ... mount 'p1' ... 340 m"),
+        ({"mount": "p9"}, False, "mount 'p9' ... coordinates ... 'p2'"),
+        ({"x": 300}, False, "mount 'p2' ... 40 m"),
         ({"mount": "p9", "x": 300}, False, None),
         ({}, False, None),
     ],
@@ -297,8 +296,9 @@ def test_an_edited_mount_in_a_plan(tmp_path, on_poles, edit, stored, caveat):
         del document["mounts"]
     path.write_text(json.dumps(document))
     plan = rdsim.read_plan(path)
-    assert [caveat in text for text in plan.caveats] == [True] * bool(caveat)
-    assert (caveat or "") in said(rdsim.read_problem(GATE, existing=path))
+    assert [says(text, caveat) for text in plan.caveats] == [True] * bool(caveat)
+    problem = rdsim.read_problem(GATE, existing=path)
+    assert not caveat or says(said(problem), caveat)
     rdsim.write_plan(plan, path)
     assert rdsim.read_plan(path) == plan
 

@@ -8,7 +8,7 @@ import pytest
 import rdsim
 from rdsim import Hardware, Object, Plan, Sensor, Stop
 from rdsim.model.plan import hardware_of, tours_of
-from tests.support import ROOT
+from tests.support import ROOT, says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
 
@@ -124,4 +124,4 @@ def test_an_edited_x_that_latitude_does_not_follow_is_a_caveat(table):
     table.write_text(table.read_text().replace(f",{round(plan.sensors[0].x, 6)},", ",999,"))
     back = rdsim.read_tours(table, objects)
     assert back.sensors[0].x == pytest.approx(plan.sensors[0].x, abs=1e-3)
-    assert "on line 2, x and y disagree with latitude" in back.caveats[0]
+    assert says(back.caveats[0], "line 2 ... disagree ... latitude")

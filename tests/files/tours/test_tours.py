@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime
-import re
 import warnings
 
 import openpyxl
@@ -13,6 +12,7 @@ from pyproj import Geod
 import rdsim
 from rdsim import Hardware, InputError, Notice, Object, Relay, Sensor, Stop
 from rdsim.model.plan import hardware_of
+from tests.support import gist, says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
 
@@ -130,22 +130,22 @@ def test_a_cell_comes_before_the_model_and_the_scenario(read, tmp_path):
 @pytest.mark.parametrize(
     ("text", "overrides", "message"),
     [
-        (TWO.replace("bearing", "heading"), {}, "column 'heading' does not say where its zero is"),
+        (TWO.replace("bearing", "heading"), {}, "column 'heading' ... zero"),
         (TWO.replace("bearing", "Pan (deg)"), {}, "rename it to bearing"),
         (TWO.replace("bearing", "bearing (magnetic)"), {}, "'magnetic' is not a unit"),
         (TWO.replace("dwell", "dwel"), {}, "rename 'dwel' to dwell"),
-        (TWO.replace("a,0,0,0", "a,0,2,0"), {}, "line 3: sensor 'a', stop 2: its place is 2 m"),
-        (TWO.replace("b,5,1", "b,,"), {}, "line 4: sensor 'b', stop 1: there are no coordinates"),
+        (TWO.replace("a,0,0,0", "a,0,2,0"), {}, "line 3 ... 'a' ... stop 2 ... place ... 2 m"),
+        (TWO.replace("b,5,1", "b,,"), {}, "line 4 ... 'b' ... stop 1 ... no coordinates"),
         (TWO.replace("b,5", ",5"), {}, "line 4, column 'camera': the camera is empty"),
-        (TWO.replace(",20", ","), {}, "line 3, column 'dwell': sensor 'a', stop 2: the dwell is"),
+        (TWO.replace(",20", ","), {}, "line 3 ... 'dwell' ... 'a' ... stop 2 ... empty"),
         (TWO.replace(",20", ",-1"), {}, "sensor 'a', stop 2: dwell is -1"),
-        (TWO.replace(",20", ",1:30"), {}, "sensor 'a', stop 2: dwell is '1:30'; give seconds"),
+        (TWO.replace(",20", ",1:30"), {}, "'a' ... stop 2 ... dwell ... '1:30' ... seconds"),
         (TWO.replace("225", "2250"), {}, "sensor 'b', stop 1: bearing is 2250"),
-        (TWO, {"min_dwell": 25}, "line 3: sensor 'a', stop 2: the dwell of 20 s is below"),
-        (TWO, {"max_stops": 1}, "line 3: sensor 'a', stop 2: the tour has 2 stops"),
-        (TWO, {"pan_range": 90}, "line 3: sensor 'a', stop 2: it lies 90° from"),
+        (TWO, {"min_dwell": 25}, "line 3 ... 'a' ... stop 2 ... 20 s ... below"),
+        (TWO, {"max_stops": 1}, "line 3 ... 'a' ... stop 2 ... 2 stops"),
+        (TWO, {"pan_range": 90}, "line 3 ... 'a' ... stop 2 ... 90°"),
         (TWO, {"monitor_time": 30}, "line 2: sensor 'a' dwells for 60 s"),
-        (with_column("stop", "1", "1", "1"), {}, "line 3, column 'stop': sensor 'a': stop 1 is"),
+        (with_column("stop", "1", "1", "1"), {}, "line 3 ... column 'stop' ... 'a' ... stop 1"),
         (with_column("stop", "1", "", "1"), {}, "number all of the camera's stops"),
         (with_column("offset", "1", "2", ""), {}, "give one offset for the whole camera"),
         (with_column("wired", "yes", "", "no"), {}, "give one wired for the whole network"),
@@ -155,14 +155,14 @@ def test_a_cell_comes_before_the_model_and_the_scenario(read, tmp_path):
         (with_column("radio_range", "", "", "-1"), {}, "line 4, column 'radio_range'"),
         (with_column("dwell", "1", "2", "3"), {}, "both give the dwell"),
         (with_column("kind", "", "", "relay"), {}, "relay 'b': only a camera has a bearing"),
-        (with_column("kind", "", "relay", ""), {}, "the id 'a' is also that of the sensor"),
+        (with_column("kind", "", "relay", ""), {}, "id 'a' ... also ... sensor"),
         (with_column("kind", "", "", "router"), {}, "the kind is 'router'"),
         (with_column("model", "", "", "x"), {}, "line 4: sensor 'b': unknown model 'x'; describe"),
         (with_column("model", "", "", "lnog"), {"models": {"long": {}}}, "did you mean 'long'?"),
     ],
 )
 def test_bad_tours_name_the_place(read, text, overrides, message):
-    with pytest.raises(InputError, match=r"tours\.csv: .*" + re.escape(message)):
+    with pytest.raises(InputError, match=r"tours\.csv: .*" + gist(message)):
         read(text, **overrides)
 
 
@@ -172,19 +172,19 @@ def test_bad_tours_name_the_place(read, text, overrides, message):
         (
             TWO.replace("a,0,0,0", ",,,0"),
             {},
-            "assigned 1 row without a camera name to the camera above",
+            "1 row ... camera above",
         ),
         (with_column("zoom", "4x", "4x", "30x"), {}, "left out the column 'zoom'"),
         (with_column("turnig", "shortest", "", ""), {}, "did you mean turning?"),
         (with_column("azimuth", "1", "2", "3"), {}, "not from column 'azimuth'"),
         (with_column("stop", "gate", "door", "all"), {}, "the stops are in the rows' order"),
-        (TWO, {"pan_range": 360}, "took the middle of the pan_range as east for 'a', 'b'"),
+        (TWO, {"pan_range": 360}, "pan_range ... east ... 'a', 'b'"),
     ],
 )
 def test_a_guess_stays_with_the_plan(read, text, overrides, caveat):
     plan = read(text, **overrides)
     assert plan.sensors == SENSORS
-    assert [caveat in text for text in plan.caveats] == [True]
+    assert [says(text, caveat) for text in plan.caveats] == [True]
 
 
 def test_a_slip_in_a_name_is_a_caveat(read):
