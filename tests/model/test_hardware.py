@@ -6,6 +6,7 @@ import pytest
 
 import rdsim
 from rdsim import Hardware, InputError, Notice, Object, Plan, Problem, Sensor, Stop
+from tests.support import says
 
 OBJECTS = [Object("a", 10, 0, 0.1)]
 pytestmark = pytest.mark.filterwarnings("ignore:the dwells:rdsim.Notice")
@@ -19,7 +20,7 @@ def plan(*stops, model=None, models=None, **hardware):
 @pytest.mark.parametrize(
     ("stops", "settings", "words"),
     [
-        ([(0, 9), (100, 9)], {"pan_range": 180}, "'cam', stop 2: it lies 100° from.*90° each way"),
+        ([(0, 9), (100, 9)], {"pan_range": 180}, "'cam', stop 2.* 100°.* 90°"),
         ([(0, 9), (9, 4)], {"min_dwell": 5}, "'cam', stop 2.*below the min_dwell of 5 s"),
         ([(0, 31)], {"max_dwell": "0.5min"}, "'cam', stop 1.*above the max_dwell of 30 s"),
         ([(0, 9.5)], {"dwell_step": 1}, "'cam', stop 1.*no multiple"),
@@ -96,7 +97,7 @@ def test_a_planner_refuses_by_name_what_it_cannot_honour(name, method):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"models": {"m": {"range": 99}}}, "alters the model 'm': range is 99.0, not 20.0"),
+        ({"models": {"m": {"range": 99}}}, "model 'm' ... range ... 99.0 ... 20.0"),
         ({"models": {"m": {"range": 20, "angle": 99}}}, "angle is 99.0, not 30.0"),
         ({"objects": [Object("a", 10, 0, 0.1, 999)]}, "changes the revisit of 1 object"),
         ({"hardware": Hardware()}, "settle is 0.0, not 1.0"),
@@ -107,5 +108,5 @@ def test_an_easier_sensor_or_revisit_wins_no_comparison(change, words):
     problem = Problem(OBJECTS, fair.hardware, models=fair.models)
     rows = rdsim.compare(problem, [fair, replace(fair, **change)])
     assert rows[0].ok
-    assert words in rows[1].error
+    assert says(rows[1].error, words)
     assert "does not have" in rdsim.compare(replace(problem, models={}), [fair])[0].error

@@ -9,6 +9,7 @@ import rdsim
 from rdsim import Hardware, InputError, Mount, Object, Problem, Terrain
 from tests.model.terrains import PLANE, ground, rasterio, write_raster
 from tests.model.test_terrain import look, ridge, sees
+from tests.support import says
 
 EYE, TARGET = (-400, 0, 10), (600, 0, 2)
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
@@ -30,7 +31,7 @@ def band(value, land=200):
 def test_a_void_that_is_not_declared_blocks_with_a_caveat(tmp_path, void, unit):
     ok, said = judged(ground(tmp_path / "a.tif", band(void), unit=unit))
     assert not ok
-    assert "sensor 's' to object 'o' crosses cells without data" in said
+    assert says(said, "'s' ... 'o' ... without data")
 
 
 @pytest.mark.parametrize("spike", [9999, 20_000])

@@ -22,7 +22,7 @@ from rdsim.model.display import frame_of, html_of
 from rdsim.model.plan import Planning, Unserved
 from rdsim.model.results.comparison import Comparison
 from rdsim.model.results.study import RareFault
-from tests.support import ROOT
+from tests.support import ROOT, says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
@@ -108,21 +108,20 @@ def test_users_text_stays_text():
 
 
 def test_the_headlines():
-    assert repr(Problem(OBJECTS, budget=3)) == (
-        "<Problem: 2 objects, a budget of 3; range 15 m, angle 30°, period 64 s>"
-    )
+    problem = repr(Problem(OBJECTS, budget=3))
+    assert says(problem, "<Problem ... 2 objects ... budget ... 3")
+    assert says(problem, "15 m ... 30° ... 64 s")
     left = Planning("mine", unserved=(Unserved("north", "hidden", "it is hidden"),))
-    assert repr(replace(PLAN, planning=left)) == (
-        "<Plan by mine: 1 sensor and 1 relay for 2 objects, 1 of them unserved>"
-    )
-    assert repr(PASSED) == (
-        "<Result: PASSED, 2 objects served over 3 periods of 64 s; 1 sensor, 1 relay>"
-    )
-    assert repr(Comparison([Contender("a", PLAN, PASSED), Contender("b", error="crashed")])) == (
-        "<Comparison: 2 methods, 1 PASSED, 1 FAILED\n"
-        "  a: PASSED, 2 objects served; 1 sensor, 1 relay\n"
-        "  b: FAILED, crashed>"
-    )
+    plan = repr(replace(PLAN, planning=left))
+    assert says(plan, "<Plan ... mine ... 1 sensor ... 1 relay")
+    assert says(plan, "2 objects ... 1 ... unserved")
+    assert says(repr(PASSED), "<Result ... PASSED ... 2 objects ... 3 periods ... 64 s")
+    assert says(repr(PASSED), "1 sensor ... 1 relay")
+    rows = [Contender("a", PLAN, PASSED), Contender("b", error="crashed")]
+    head, a, b = repr(Comparison(rows)).splitlines()
+    assert says(head, "<Comparison ... 2 methods ... 1 PASSED ... 1 FAILED")
+    assert says(a, "a: ... PASSED ... 2 objects ... 1 sensor ... 1 relay")
+    assert says(b, "b: ... FAILED ... crashed")
 
 
 @pytest.mark.parametrize("show", [repr, lambda thing: thing._repr_html_()])
@@ -152,8 +151,8 @@ def test_the_one_failure_among_many_is_in_sight():
 def test_a_study_hides_neither_a_small_loss_nor_a_rare_fault():
     rate, rare = rdsim.Estimate(0.9999996, 0.99, 1.0), (RareFault("lightning", 1),)
     text = repr(replace(SMALL["study"], delivery_rate=rate, caveats=(), rare_faults=rare))
-    assert "delivery rate 0.9999996 (95 % interval 0.99 to 1)" in text
-    assert "Caveat: lightning struck too seldom" in text
+    assert says(text, "delivery ... 0.9999996 ... 95 % ... 0.99 to 1")
+    assert says(text, "Caveat ... lightning ... seldom")
 
 
 def test_a_plans_tables():

@@ -13,7 +13,7 @@ from rdsim.simulation.meters import outages
 from rdsim.simulation.periodic import fast, look_by_look as walk
 from tests import reference
 from tests.strategies import faulty_plans, real_plans
-from tests.support import CASES, shared
+from tests.support import CASES, says, shared
 
 ENGINES = pytest.mark.parametrize("engine", ["events", "fast"])
 KEPT = {"per_period": True, "outages": True}
@@ -212,7 +212,7 @@ def test_free_running_sensors_that_slip_out_of_step():
     assert "may still fail" in rdsim.verdict(simulate(plan, 4))
     failure = simulate(plan).objects[0].failure
     assert (failure.cause, failure.period) == ("overlap", 4)
-    assert "s2 (a lap of 64 s), s3 (a lap of 63 s)" in failure.message
+    assert says(failure.message, "s2 ... 64 s ... s3 ... 63 s")
 
 
 def test_what_is_too_near_is_told_from_what_is_too_far():

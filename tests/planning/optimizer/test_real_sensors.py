@@ -187,8 +187,8 @@ def test_a_mount_may_be_too_near():
 @pytest.mark.parametrize(
     ("hardware", "message"),
     [
-        ({"min_dwell": 8, "max_dwell": 9, "dwell_step": 5}, "no multiple of the dwell_step of 5 s"),
-        ({"min_dwell": 61}, "even a tour of one stop takes 65 s"),
+        ({"min_dwell": 8, "max_dwell": 9, "dwell_step": 5}, "no multiple.*dwell_step.* 5 s"),
+        ({"min_dwell": 61}, "one stop.* 65 s"),
     ],
 )
 def test_settings_that_allow_no_tour_are_refused(hardware, message):

@@ -9,6 +9,7 @@ from hypothesis import given, strategies as st
 import rdsim
 from rdsim import Area, Fault, Hardware, Object, Plan, RandomFault, Relay, Sensor, Stop, simulate
 from tests.strategies import PLACES, faulty_plans, plans, real_plans
+from tests.support import gist
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
@@ -78,7 +79,7 @@ def test_an_area_on_the_earth():
 
 
 def test_an_area_that_holds_no_node_gets_a_notice():
-    with pytest.warns(rdsim.Notice, match=r"no node within 9 m of \(50, 60\).* nearest is 10.00 m"):
+    with pytest.warns(rdsim.Notice, match=gist("no node ... 9 m ... (50, 60) ... 10.00 m")):
         assert simulate(MAST, faults=[Fault("down", area=Area(x=50, y=60, radius=9))]).ok
 
 

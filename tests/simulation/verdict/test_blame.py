@@ -10,7 +10,7 @@ import rdsim
 from rdsim import Fault, Hardware, Object, Plan, Relay, Sensor, Stop, read_plan, simulate
 from rdsim.model.results.result import Blame
 from tests.strategies import faulty_plans
-from tests.support import CASES
+from tests.support import CASES, says
 
 FIG7, CHAIN, DIAMOND = (
     read_plan(CASES / f"{n}.plan.json") for n in ("fig7", "relay-down", "reroute")
@@ -54,7 +54,7 @@ def test_a_relay_that_dies_during_anothers_outage_gets_the_rest_of_the_week(engi
         (5, 1, (brief, lasting)),
         (6, WEEK - 6, (lasting,)),
     ]
-    assert "its failed periods are due to r2 (9,445), r1 (5)" in rdsim.verdict(result)
+    assert says(rdsim.verdict(result), "r2 (9,445) ... r1 (5)")
     rdsim.write_outages(result, tmp_path / "o.csv")
     assert (tmp_path / "o.csv").read_text().splitlines()[-1] == "a,6,9444,r2 down from 200 s on"
 

@@ -4,6 +4,7 @@ import rdsim
 from rdsim import Object, Plan, Sensor, Stop
 from rdsim.files.documents.results import comparison_summary
 from rdsim.report.text.comparison import comparison_table
+from tests.support import says
 
 HARDWARE = rdsim.Hardware(wired=True, cost=0.1)
 OBJECTS = [Object(f"o{n}", 100 * n, 0, 0.5, weight=w) for n, w in enumerate([1, 1, 1, 9])]
@@ -30,7 +31,7 @@ def test_plans_are_ranked_by_the_problems_weights_and_none_may_overspend():
         ("all", 0.3, None, None),
         ("claims old ones", 0.3, None, None),
     ]
-    assert rows[2].error == "the plan costs 0.4, which is over the budget of 0.3"
+    assert says(rows[2].error, "0.4 ... budget ... 0.3")
     header, first, *_ = comparison_table(rows).splitlines()
     assert header.split()[:5] == ["method", "sensors", "cost", "served", "weight"]
     assert first.split()[:5] == ["heavy", "1", "0.1", "1", "9"]

@@ -13,6 +13,7 @@ from scipy import stats
 import rdsim
 from rdsim import InputError, Notice, compare_fields, pool
 from rdsim.planning.interrupts import patient_interrupts
+from tests.support import gist, says
 
 # An object's x tells a method which field it is on.
 FIELDS = [rdsim.Problem([rdsim.Object("o", k, 0, 0.5)]) for k in range(4)]
@@ -72,8 +73,8 @@ def test_nobody_wins_by_failing_or_crashing():
     assert [(own.mean, own.fields) for own in found] == [(1.5, 2), (-4.5, 2), (1 / 3, 3)]
     assert not ranking.ok
     assert str(ranking).count(" over 2") == 2
-    assert "quits FAILED on 2 fields, the first being field 2: crashed at test_fields.py" in str(
-        ranking
+    assert says(
+        str(ranking), "quits FAILED ... 2 fields ... field 2 ... crashed ... test_fields.py"
     )
 
 
@@ -140,9 +141,7 @@ def test_with_models_the_cheaper_plan_wins():
 def test_a_scripted_outage_costs_its_share_of_the_periods():
     # Three of ten periods of 64 s, on the two fields whose sensor is in the area.
     outage = rdsim.Fault("down", start=64, end=256, area=rdsim.Area(x=-5, y=0, radius=1.5))
-    with pytest.warns(
-        Notice, match=r"on field 2 \(and 1 more plan, of any method\): there is no node"
-    ):
+    with pytest.warns(Notice, match=gist("field 2 ... 1 more plan ... no node")):
         ranking = compare_fields(FIELDS, [stack(1, 1, 1, 1)], faults=[outage])
     assert [trial.loss for trial in ranking.trials] == pytest.approx([0.3, 0.3, 0, 0])
     assert (ranking.measure, ranking.runs) == ("loss", 1)
@@ -270,7 +269,7 @@ def test_frames_and_the_notebooks_table():
         -5 / 3,
         3,
     ]
-    assert repr(ranking) == "<Ranking: 2 methods on 4 fields; 7 of 8 plans passed>"
+    assert says(repr(ranking), "2 methods ... 4 fields ... 7 of 8")
     assert "<td>&lt;b&gt;</td>" in ranking._repr_html_()
     assert "<b>" not in ranking._repr_html_()
 

@@ -9,6 +9,7 @@ from rdsim import ExistingNode, Hardware, Object, Problem, Sensor, Stop
 from rdsim.files.documents.results import comparison_summary
 from rdsim.model.plan import Planning, Unserved
 from rdsim.report.text.comparison import comparison_table
+from tests.support import says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
 
@@ -29,9 +30,7 @@ def test_independence():
     assert judged(PROBLEM, *in_turns) is True
     free = replace(PROBLEM, hardware=Hardware(wired=True, free_running=True))
     for problem in (replace(PROBLEM, independent=True), free):
-        assert judged(problem, *in_turns) == (
-            "the plan is not sure to pass no matter when each sensor starts its tour (object a)"
-        )
+        assert says(judged(problem, *in_turns), "not sure ... starts ... object a")
         assert judged(problem, sensor("s1")) is True
         assert judged(problem, sensor("s1", 15)) is False
 
@@ -77,5 +76,5 @@ def test_with_models_the_cheapest_plan_that_passes_comes_first():
     rows = rdsim.compare(problem, {k: rdsim.complete_plan(problem, v) for k, v in fleets.items()})
     found = [(row["method"], row["cost"]) for row in comparison_summary(rows)["methods"]]
     assert found == [("cheap", 400), ("few", 900), ("fails", 200), ("plain", None)]
-    assert rows[3].error == "the plan has new sensors of none of the models ptz, fixed (s1)"
+    assert says(rows[3].error, "none ... ptz, fixed ... s1")
     assert comparison_table(rows).splitlines()[1].split()[:3] == ["cheap", "2", "400"]

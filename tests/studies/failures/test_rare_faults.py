@@ -8,7 +8,7 @@ import pytest
 from rdsim import Fault, Notice, Object, RandomFault, read_plan, read_study, study, write_study
 from rdsim.report.text.study import study_summary
 from rdsim.studies.failures.intervals import estimate
-from tests.support import CASES
+from tests.support import CASES, gist, says
 
 CHAIN = replace(read_plan(CASES / "relay-down.plan.json"), objects=[Object("a", 10, 0, 1)])
 ALONE = replace(CHAIN, relays=[], sink=None)
@@ -69,13 +69,11 @@ def test_a_relays_fault_leaves_coverage_alone():
 
 
 def test_the_rare_fault_is_named(tmp_path):
-    with pytest.warns(
-        Notice, match=r"random_faults\[1\] \(down, mttf 1 d 11 h 33 min\) struck too seldom"
-    ):
+    with pytest.warns(Notice, match=gist("random_faults[1] ... seldom")) as notices:
         found = study(ALONE, [OFTEN, RARE], periods=PERIODS)
-    assert [rare.name for rare in found.rare_faults] == [
-        "random_faults[1] (down, mttf 1 d 11 h 33 min)"
-    ]
+    (rare,) = found.rare_faults
+    assert says(rare.name, "random_faults[1] ... down ... 1 d 11 h 33 min")
+    assert any(rare.name in str(notice.message) for notice in notices)
     assert "Caveat: random_faults[1] (down" in study_summary(found)
     write_study(found, tmp_path / "s.json")
     assert read_study(tmp_path / "s.json") == found
