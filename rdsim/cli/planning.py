@@ -143,8 +143,9 @@ def run(
 @options.method
 @options.tours
 @click.option("--out", type=options.PATH, required=True, help="The JSON file to write the plan to.")
+@options.all_failures
 @options.as_json
-def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
+def plan(source: Path, out: Path, all_failures: bool, as_json: bool, **overrides: Any) -> None:
     """Make a plan, and have the simulator judge it.
 
     INPUT is a scenario (.toml), or a table or map of the objects to watch. Flags override the
@@ -170,8 +171,8 @@ def plan(source: Path, out: Path, as_json: bool, **overrides: Any) -> None:
     if as_json:
         print_json(plan_summary(made, result, promises))
     else:
-        print_verdict(made, result, as_json=False)
-    _conclude(made, result, promises, as_json, str(out))
+        print_verdict(made, result, False, all_failures)
+    _conclude(made, result, promises, as_json, str(out), None if all_failures else 10)
 
 
 @click.command(cls=Sectioned)

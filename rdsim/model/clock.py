@@ -36,6 +36,11 @@ def to_seconds(ticks: int) -> float:
     return ticks / SECOND
 
 
+def exact_seconds(ticks: int) -> str:
+    """As text, since a float would lose the nanoseconds after about 100 days."""
+    return f"{ticks // SECOND}.{ticks % SECOND:09}".rstrip("0").rstrip(".")
+
+
 def seconds(name: str, value: object) -> float:
     """A number of seconds, or text with the unit s, min, h, d or y, which is 365 days."""
     if not isinstance(value, str):

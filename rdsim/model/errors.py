@@ -48,6 +48,14 @@ def located(place: object) -> Iterator[None]:
         raise InputError(str(error) if place is None else f"{place}: {error}") from None
 
 
+@contextmanager
+def without_notices() -> Iterator[None]:
+    """For building again what has given its notices already."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)
+        yield
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The cure for an unknown name: the nearest known one, or else some of them."""
     names = list(known)

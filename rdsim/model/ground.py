@@ -17,7 +17,7 @@ from rdsim.model.objects import Object
 from rdsim.model.plan import Plan, hardware_of
 from rdsim.model.terrain import Terrain, terrain_name
 
-_CURE = "add a tile with data there to --terrain, or fill the gap, with 0 only for the sea"
+GAP_CURE = "add a tile with data there to --terrain, or fill the gap, with 0 only for the sea"
 # Metres from the objects beyond which no ground is read for a sensor, unless it reaches farther.
 _FARTHEST = 50_000
 
@@ -93,7 +93,7 @@ def unknown_ground(lines: SightLines, point: Floats) -> str | None:
     """Why nothing can see an object, if the terrain has no height for it."""
     if not lines.relief or not np.isnan(lines.relief.ground(point)[0]):
         return None
-    return f"the terrain has no height at its place; move it, or {_CURE}"
+    return f"the terrain has no height at its place; move it, or {GAP_CURE}"
 
 
 def standing_caveats(plan: Plan) -> tuple[str, ...]:
@@ -102,7 +102,9 @@ def standing_caveats(plan: Plan) -> tuple[str, ...]:
         return tuple(plan.caveats)
     found = list(relief.caveats)
     if lost := _lost(relief, [f"object {o.id!r}" for o in plan.objects], positions(plan.objects)):
-        found.append(f"there is no height for {lost}, which no sensor can therefore see; {_CURE}")
+        found.append(
+            f"there is no height for {lost}, which no sensor can therefore see; {GAP_CURE}"
+        )
     names = [f"sensor {sensor.id!r}" for sensor in plan.sensors]
     reach = np.array([own.reach for own in hardware_of(plan)])
     return (
@@ -131,7 +133,9 @@ def line_caveats(
     near = lengths(points[item, :2] - eyes[eye, :2]) <= reach[eye] + SLACK
     in_play = np.unique(eye[near])
     if lost := _lost(relief, [names[number] for number in in_play], eyes[in_play]):
-        found.append(f"there is no height for {lost}, from which nothing counts as seen; {_CURE}")
+        found.append(
+            f"there is no height for {lost}, from which nothing counts as seen; {GAP_CURE}"
+        )
     near &= grounded[eye] & ~np.isnan(relief.ground(points))[item]
     eye, item = eye[near], item[near]
     ends = eyes[eye], points[item]
@@ -146,7 +150,7 @@ def line_caveats(
     gaps = np.zeros(len(eye), dtype=bool)
     if relief.has_gaps:
         gaps = relief.states(*ends, thorough=True) == NO_DATA
-        tell(gaps, f"crosses cells without data, and counts as blocked; {_CURE}")
+        tell(gaps, f"crosses cells without data, and counts as blocked; {GAP_CURE}")
     if fills:
         tell(
             relief.over_fills(*ends) & ~gaps,

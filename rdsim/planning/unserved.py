@@ -2,15 +2,24 @@
 
 import math
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from rdsim.model.geometry.mosaic import NO_DATA
 from rdsim.model.geometry.obstacles import footprints_of
-from rdsim.model.geometry.plane import Floats, lengths, positions
+from rdsim.model.geometry.plane import Bools, Floats, lengths, positions
 from rdsim.model.geometry.sight_lines import raised
-from rdsim.model.ground import unknown_ground
+from rdsim.model.ground import GAP_CURE, unknown_ground
 from rdsim.model.plan import Unserved
-from rdsim.model.problem import Problem, mount_places, objects_aloft, sight_lines_in
+from rdsim.model.problem import (
+    Problem,
+    height_of,
+    mount_places,
+    mounts_of,
+    objects_aloft,
+    sight_lines_in,
+)
 from rdsim.planning.safe_sight import SafeSight
 
 # So many of the nearest mounts are tried for a clear view.
@@ -30,7 +39,7 @@ def out_of_view(
     elif but_for_margins:
         why = "margin", _margin(problem, sight, point)
     else:
-        why = _no_view(problem, sight, point)
+        why = _no_view(problem, sight, aloft)
     return Unserved(problem.objects[item].id, *why)
 
 
@@ -62,7 +71,20 @@ def _margin(problem: Problem, sight: SafeSight, point: Floats) -> str:
     )
 
 
-def _no_view(problem: Problem, sight: SafeSight, point: Floats) -> tuple[str, str]:
+def _gaps(problem: Problem, point: Floats, usable: Bools) -> str | None:
+    """If missing heights are what hides it from some mount, no other mount need help."""
+    if not (relief := sight_lines_in(problem).relief) or not relief.has_gaps:
+        return None
+    mounts = compress(mounts_of(problem), usable)
+    eyes = np.array([(*mount, height_of(problem, mount.height)) for mount in mounts])
+    aloft = point.repeat(len(eyes), axis=0)
+    if not (relief.states(eyes, aloft, thorough=True) == NO_DATA).any():
+        return None
+    return f"the terrain has no data on the way from a mount in reach; {GAP_CURE}"
+
+
+def _no_view(problem: Problem, sight: SafeSight, aloft: Floats) -> tuple[str, str]:
+    point = aloft[:, :2]
     distance, least = lengths(mount_places(problem) - point), max(sight.least - sight.shift, 0)
     in_reach, cure = distance <= sight.reach + sight.shift, _cure(problem, sight, point)
     hide = "obstacles hide" if not problem.terrain else "the ground hides"
@@ -70,6 +92,8 @@ def _no_view(problem: Problem, sight: SafeSight, point: Floats) -> tuple[str, st
     if not problem.mounts:
         return "hidden", f"{hide} it from every place that was tried; {cure}"
     if (usable := in_reach & (distance >= least)).any():
+        if gaps := _gaps(problem, aloft, usable):
+            return "hidden", gaps
         nearest = f"the nearest is {distance[usable].min():,.1f} m away"
         return "hidden", f"{hide} it from every mount in reach, of which {nearest}; {cure}"
     if in_reach.any():

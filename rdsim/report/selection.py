@@ -1,7 +1,6 @@
 """What of a plan and its result a picture shows: which nodes, objects, shapes and periods."""
 
 import heapq
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rdsim.model import checks
-from rdsim.model.errors import InputError, Notice, counted, suggestion
+from rdsim.model.errors import InputError, counted, suggestion, without_notices
 from rdsim.model.geometry.plane import positions
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import ObjectResult, Result, fails_anyway, margin
@@ -33,8 +32,7 @@ def plan_in_use(plan: Plan) -> Plan:
     if not plan.hardware.wired or (not plan.relays and plan.sink is None):
         return plan
     first = plan.objects[0]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)  # the plan gave its notices when it was made
+    with without_notices():
         return replace(plan, relays=(), sink=None if plan.sensors else (first.x, first.y))
 
 

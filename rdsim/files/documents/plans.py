@@ -151,6 +151,17 @@ def off_their_mounts(sensors: Sequence[Sensor | ExistingNode], places: Places) -
     }
 
 
+def on_one_mount_apart(sensors: Sequence[Sensor | ExistingNode]) -> dict[str, str]:
+    """The same where only the sensors say where a mount is, so that either of two may be wrong."""
+    first = {sensor.mount: sensor.id for sensor in reversed(sensors)}
+    doubts = off_their_mounts(sensors, places_of_mounts(sensors))
+    return {
+        sensor.id: f"{doubts[sensor.id]} if {first[sensor.mount]!r} stands on that mount"
+        for sensor in sensors
+        if sensor.id in doubts
+    }
+
+
 def renamed_mount(name: str, planned: str) -> str:
     return f"names the mount {name!r}, but has the coordinates of {planned!r}"
 

@@ -9,7 +9,7 @@ from rdsim.files.documents.syntax import read_stamped, stamped_json, unstamped
 from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import check_target, write_csv, write_text
 from rdsim.model import checks
-from rdsim.model.clock import SECOND
+from rdsim.model.clock import exact_seconds
 from rdsim.model.errors import InputError, located
 from rdsim.model.plan import Plan, Planning, nodes_of, serves_all
 from rdsim.model.results.comparison import Contender
@@ -90,7 +90,7 @@ def write_trace(result: Result, path: StrPath) -> None:
     if result.trace is None:
         raise InputError("this result has no trace; simulate with trace=True")
     rows = (
-        (_seconds(item.time_ns), item.node, item.event, item.heading, joined(item.objects))
+        (exact_seconds(item.time_ns), item.node, item.event, item.heading, joined(item.objects))
         for item in result.trace
     )
     write_csv(path, list(TRACE), rows)
@@ -116,12 +116,6 @@ def write_outages(result: Result, path: StrPath) -> None:
 def _check(result: Result, path: StrPath) -> None:
     check_target(path)
     checks.instance("result", result, Result)
-
-
-def _seconds(ticks: int) -> str:
-    # A float would lose the nanoseconds after about 100 days.
-    whole, part = divmod(ticks, SECOND)
-    return f"{whole}.{part:09d}".rstrip("0").removesuffix(".")
 
 
 _STUDY_FORMAT = "rdsim-study"

@@ -6,7 +6,6 @@ padded. Times are ticks.
 """
 
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -19,7 +18,7 @@ from rdsim.files.earth import bearings_of
 from rdsim.files.export.placement import BEARING_DIGITS, lonlat_in, plane_of
 from rdsim.model import checks, limits
 from rdsim.model.clock import END_OF_TIME, SECOND, TOLERANCE, to_seconds, to_ticks
-from rdsim.model.errors import Notice, listing, notify
+from rdsim.model.errors import listing, notify, without_notices
 from rdsim.model.hardware import Hardware
 from rdsim.model.motor import Motor
 from rdsim.model.nodes import Sensor, Stop
@@ -282,8 +281,7 @@ def _half_turns(plan: Plan) -> Iterator[tuple[int, int]]:
 
 
 def quietly_replaced(plan: Plan, **changes: Any) -> Plan:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)  # given when the plan was first built
+    with without_notices():
         return replace(plan, **changes)
 
 

@@ -21,7 +21,7 @@ from rdsim.files.export.wording import number, tilt_remarks
 from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import all_or_nothing, explained, is_temporary, remove, write_text
 from rdsim.model import checks
-from rdsim.model.clock import SECOND, TOLERANCE
+from rdsim.model.clock import SECOND, TOLERANCE, exact_seconds
 from rdsim.model.errors import InputError, listing, located, notify
 from rdsim.model.ground import has_heights
 from rdsim.model.nodes import Sensor
@@ -180,7 +180,7 @@ def _files(
     speed = _decimal(1 if cameras.space == "generic" else hardware_of(cameras.plan)[sensor].speed)
     space = f"{_SPACES}/{_SPEED_SPACES[cameras.space]}"
     spots = (
-        _SPOT.format(place=places[pan], speed=speed, space=space, stay=_seconds(stay))
+        _SPOT.format(place=places[pan], speed=speed, space=space, stay=exact_seconds(stay))
         for pan, look in zip(pans, cameras.stays[sensor], strict=True)
         for stay in look
     )
@@ -243,9 +243,9 @@ def _assumptions(cameras: Cameras, sensor: int, pan_sign: int) -> list[str]:
             f"and speed 1 is {_decimal(hardware.speed)} degrees a second."
         )
     lines.append(
-        f"A lap takes {_seconds(lap)} s. In the plan, the first stop begins "
-        f"{_seconds(planned.offset)} s into each {'lap' if hardware.free_running else 'period'} "
-        f"of {_seconds(planned.lap)} s."
+        f"A lap takes {exact_seconds(lap)} s. In the plan, the first stop begins "
+        f"{exact_seconds(planned.offset)} s into each {'lap' if hardware.free_running else 'period'} "
+        f"of {exact_seconds(planned.lap)} s."
     )
     return lines
 
@@ -304,10 +304,6 @@ def _remarks(cameras: Cameras, tilts: Tilts) -> Iterator[str]:
             "pan_range, or of 360°, and speed 1 for the plan's speed; check both on the camera, "
             f"and {tilt}"
         )
-
-
-def _seconds(ticks: int) -> str:
-    return f"{ticks // SECOND}.{ticks % SECOND:09}".rstrip("0").rstrip(".")
 
 
 def _decimal(value: float) -> str:

@@ -42,10 +42,11 @@ def turns(cell: str) -> bool | None:
 
 
 def type_column(table: Table) -> int | None:
-    """One with a name such as `type`, if it says of some camera whether it turns."""
+    """One with a name such as `type`, if it names a housing, or says whether a camera turns."""
     for at in range(len(table.header)):
         named = _names_kinds(table, at) or plain(table.heading(at)) in ("mobility", "movement")
-        if named and any(turns(cell) is not None for cell in set(table.cells(at))):
+        cells = set(table.cells(at)) if named else ()
+        if any(turns(cell) is not None or _spelled(cell) in _HOUSINGS for cell in cells):
             return at
     return None
 

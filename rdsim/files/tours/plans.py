@@ -5,7 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rdsim.files.documents.plans import mount_caveats, off_their_mounts, places_of_mounts
+from rdsim.files.documents.plans import (
+    mount_caveats,
+    on_one_mount_apart,
+)
 from rdsim.files.io.remarks import Caveat, reading
 from rdsim.files.tours.cameras import Camera
 from rdsim.files.tours.fleet import check_model, modelled
@@ -42,7 +45,7 @@ def plan_of(
         if heights_count(problem) and not problem.sensor_height:
             remarks += _on_the_ground(sensors)
         sensors = [replace(own, height=height_of(problem, own.height)) for own in sensors]
-        remarks += mount_caveats(off_their_mounts(sensors, places_of_mounts(sensors)))
+        remarks += mount_caveats(on_one_mount_apart(sensors))
         remarks += _on_facing(tours.cameras, hardware)
         remarks += _on_precedence(tours, problem, written, given)
         stated = {*written, *given, *(key for model in models.values() for key in model)}

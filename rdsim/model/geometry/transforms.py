@@ -40,11 +40,6 @@ def convert_from_lonlat(crs: str, lonlat: Floats, anchor: Anchor | None = None) 
     return _applied(_operation(crs, anchor or centre_of(lonlat)), lonlat, "FORWARD")
 
 
-def convert(source: str, target: str, points: Floats) -> Floats:
-    """Rows of (x, y) in another system. A point that has no place there becomes infinite."""
-    return convert_from_lonlat(target, convert_to_lonlat(source, points))
-
-
 def anchor_of(crs: str, points: Floats) -> Anchor:
     """The middle of these points, to within the difference between operations."""
     return centre_of(points if crs == LONLAT else _applied(_transformer(crs), points, "INVERSE"))

@@ -1,12 +1,11 @@
 """From the teams that a search found to a plan that the simulator has judged."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 from rdsim.model.clock import to_seconds, to_ticks
-from rdsim.model.errors import Notice
+from rdsim.model.errors import without_notices
 from rdsim.model.nodes import Sensor
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.problem import Problem, existing_sensors
@@ -74,8 +73,7 @@ def with_present_tours(
     untouched = [as_they_are(team, problem, start.repertoire) for team in kept]
     while untouched != kept:
         sensors = sensors_in(untouched + changed, problem, start.repertoire)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Notice)  # the final plan gives its own
+        with without_notices():
             plan = completed(replace(problem, two_routes=False), sensors, record)
         failing = failing_in(plan, start)
         failing.update(_beyond_margins(plan, problem, served_by(kept)))

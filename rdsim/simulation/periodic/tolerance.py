@@ -107,7 +107,7 @@ def _spare_distances(prepared: PreparedPlan, sightings: _Sightings, aim: float) 
     )
     most = np.where(distance <= NEAR, NEAR - distance, sideways)
     most[np.isinf(spare)] = np.inf
-    return room_to_move(prepared, sightings.sensor, sightings.item, most)
+    return allowed_shifts(prepared, sightings.sensor, sightings.item, most)
 
 
 def _first_losses(
@@ -217,7 +217,7 @@ class SweptObjects:
             sensors, seen = np.array(pairs).T
             near = prepared.sight.between(sensors, seen)
             most = np.where(prepared.sight.angle[sensors] < 360, abs(near.distance - NEAR), np.inf)
-            room = room_to_move(prepared, sensors, seen, most)
+            room = allowed_shifts(prepared, sensors, seen, most)
             for row, (sensor, item) in enumerate(pairs):
                 self._watchers.setdefault(item, []).append((sensor, near.part([row]), room[row]))
 
@@ -267,7 +267,7 @@ class SweptObjects:
         return known
 
 
-def room_to_move(prepared: PreparedPlan, sensors: Ints, items: Ints, most: Floats) -> Floats:
+def allowed_shifts(prepared: PreparedPlan, sensors: Ints, items: Ints, most: Floats) -> Floats:
     """For pairs of a sensor and an object: the metres, up to `most`, within which the object stays
     in range and in sight, and the sensor keeps its route.
     """

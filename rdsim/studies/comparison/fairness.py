@@ -1,12 +1,11 @@
 """Whether a plan answers the problem that was set, and not an easier one."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
-from rdsim.model.errors import Notice, counted, listing
+from rdsim.model.errors import counted, listing, without_notices
 from rdsim.model.geometry.plane import SLACK
 from rdsim.model.hardware import Hardware, changed, differences
 from rdsim.model.nodes import Relay, Stop
@@ -33,8 +32,7 @@ def own_copy(problem: Problem) -> Problem:
 
 def revalidated(plan: Plan) -> Plan:
     """The plan built anew, since its maker may have altered it after its checks."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)  # given when the plan was first built
+    with without_notices():
         return Plan(
             _rebuilt(Hardware, plan.hardware),
             [_rebuilt(Object, item) for item in plan.objects],

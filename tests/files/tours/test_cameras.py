@@ -308,3 +308,14 @@ def test_an_existing_camera_keeps_the_mount_that_it_stands_on(existing, x, mount
     problem = existing(f"id,x,y,mount\ncam,{x},0,p1", mounts=[Mount(0, 0, "p1")])
     assert [node.mount for node in problem.existing] == [mount]
     assert ("340 m from its coordinates" in said(problem)) == (mount is None)
+
+
+@pytest.mark.parametrize("column", ["type", "device_type", "camera_type"])
+def test_an_inventory_of_only_bullets_is_not_turned_in_silence(existing, column):
+    assert says(" ".join(existing(f"id,x,y,{column}\nc,0,0,bullet").caveats), "'bullet' ... turn")
+
+
+def test_of_two_cameras_that_name_one_mount_from_afar_both_are_named(tmp_path):
+    table = save(tmp_path, f"{TOUR},mount\na,0,0,90,60,p2\nb,12,0,270,60,p2")
+    (caveat,) = rdsim.read_tours(table, GATE, wired=True).caveats
+    assert says(caveat, "'b' ... 'p2' ... 12 m ... 'a'")
