@@ -33,6 +33,21 @@ from rdsim.model.mounts import ONE_MOUNT, mounts_under
 from rdsim.model.nodes import Relay, Sensor, fresh_ids
 from rdsim.simulation import cut_tree_in, joined
 
+# Junctions are sought where the tree spends up to this many relays on an edge.
+_MOST_ON_AN_EDGE = 3
+_STARS_AT_ONCE = 20_000
+
+# A detour is sought among about this many places at the most.
+_MOST_PLACES = 20_000
+# Metres from other nodes, so that no rounding puts a relay on their mount.
+_APART = 1.5 * ONE_MOUNT
+
+# A loop is followed this far toward the sink. A longer one gains enough by then.
+_LONGEST_LOOP = 200
+_NEIGHBOURS = 8
+# Rounds of loops that may free no mount, before the rest are left as they are.
+_IDLE_ROUNDS = 2
+
 
 def central_site(sites: Floats) -> tuple[float, float]:
     """The site nearest to the centroid."""
@@ -44,17 +59,17 @@ def spanning_relays(sites: Floats, radio_range: float) -> Floats:
     """⌈q/r_c⌉ - 1 places, evenly spaced, on each tree edge of length q."""
     sites = np.unique(sites, axis=0)
     edges = spanning_tree(sites)
-    return along(sites[edges[:, 0]], sites[edges[:, 1]], radio_range)
+    return _along(sites[edges[:, 0]], sites[edges[:, 1]], radio_range)
 
 
-def relays_needed(length: Floats, radio_range: float) -> Floats:
+def _relays_needed(length: Floats, radio_range: float) -> Floats:
     needed: Floats = np.maximum(np.ceil((length - SLACK / 2) / radio_range) - 1, 0)
     return needed
 
 
-def along(starts: Floats, ends: Floats, radio_range: float) -> Floats:
+def _along(starts: Floats, ends: Floats, radio_range: float) -> Floats:
     """The places of the relays that link each start to its end."""
-    needed = relays_needed(lengths(ends - starts), radio_range)
+    needed = _relays_needed(lengths(ends - starts), radio_range)
     limits.RELAYS.check(needed.sum())
     counts = needed.astype(np.int64)
     edge, step = spread(counts)
@@ -68,7 +83,7 @@ def numbered_relays(places: Floats, taken: Container[str]) -> list[Relay]:
     return [Relay(next(ids), x, y) for x, y in places.tolist()]
 
 
-def link_graph(nodes: Floats, radio_range: float) -> "coo_array[np.float64]":
+def _link_graph(nodes: Floats, radio_range: float) -> "coo_array[np.float64]":
     """Each link once."""
     tree, reach = KDTree(nodes), radio_range + SLACK * 0.6
     limits.LINKS.check_pairs(nodes, nodes, reach)
@@ -79,7 +94,7 @@ def without_idle(sites: Floats, standing: Floats, relays: Floats, radio_range: f
     """The `relays` that a spanning tree needs to link the `sites`, helped by `standing` nodes."""
     nodes = np.vstack([sites, standing, relays])
     first = len(sites) + len(standing)
-    links = link_graph(nodes, radio_range)
+    links = _link_graph(nodes, radio_range)
     links.data = 1e-6 + (links.row >= first) + (links.col >= first)
     _, parent = breadth_first_order(minimum_spanning_tree(links), 0, directed=False)
     used = np.zeros(len(nodes), dtype=bool)
@@ -92,14 +107,18 @@ def without_idle(sites: Floats, standing: Floats, relays: Floats, radio_range: f
 
 def spanning_tree(sites: Floats) -> Ints:
     """The edges of a Euclidean minimum spanning tree of distinct sites."""
-    pairs = neighbour_pairs(sites)
+    pairs = _neighbour_pairs(sites)
     # SciPy reads a weight near 0 as no edge; adding a constant leaves the tree as it is.
-    weight = lengths(sites[pairs[:, 0]] - sites[pairs[:, 1]]) + 1
+    weight = _gaps(sites, pairs) + 1
     tree = minimum_spanning_tree(pair_graph(pairs, len(sites), weight)).tocoo()
     return np.column_stack([tree.row, tree.col]).astype(np.int64)
 
 
-def neighbour_pairs(sites: Floats) -> Ints:
+def _gaps(sites: Floats, pairs: Ints) -> Floats:
+    return lengths(sites[pairs[:, 0]] - sites[pairs[:, 1]])
+
+
+def _neighbour_pairs(sites: Floats) -> Ints:
     """Edges of the Delaunay triangulation, which hold the spanning tree."""
     if len(sites) < 5:
         return np.column_stack(np.triu_indices(len(sites), 1)).astype(np.int64)
@@ -116,11 +135,6 @@ def neighbour_pairs(sites: Floats) -> Ints:
     return np.column_stack(np.divmod(np.unique(pairs[:, 0] * len(sites) + pairs[:, 1]), len(sites)))
 
 
-# Junctions are sought where the tree spends up to this many relays on an edge.
-_LONGEST = 3
-_BATCH = 20_000
-
-
 def thrifty_relays(sites: Floats, radio_range: float) -> Floats:
     """Places of relays that link all sites: never more than the spanning tree takes.
 
@@ -128,18 +142,18 @@ def thrifty_relays(sites: Floats, radio_range: float) -> Floats:
     that joins three groups with fewer than 2c relays is a gain.
     """
     sites = np.unique(sites, axis=0)
-    pairs = neighbour_pairs(sites)
-    costs = relays_needed(lengths(sites[pairs[:, 0]] - sites[pairs[:, 1]]), radio_range)
-    triples = _triples(pairs[costs <= _LONGEST + 1])
+    pairs = _neighbour_pairs(sites)
+    costs = _relays_needed(_gaps(sites, pairs), radio_range)
+    triples = _triples(pairs[costs <= _MOST_ON_AN_EDGE + 1])
     groups = DisjointSet(range(len(sites)))
     junctions = []
-    for cost in range(1, _LONGEST + 1):
+    for cost in range(1, _MOST_ON_AN_EDGE + 1):
         for first, second in pairs[costs == cost - 1].tolist():
             groups.merge(first, second)
         held = np.sort(np.array([groups[site] for site in range(len(sites))])[triples], axis=1)
         triples = triples[(held[:, 0] < held[:, 1]) & (held[:, 1] < held[:, 2])]
         stars: list[tuple[float, list[int], list[float]]] = []
-        for batch in np.array_split(triples, len(triples) // _BATCH + 1):
+        for batch in np.array_split(triples, len(triples) // _STARS_AT_ONCE + 1):
             places, prices = _cheapest_stars(sites[batch], radio_range, min(cost, 2))
             good = prices < 2 * cost
             stars += zip(
@@ -172,16 +186,10 @@ def _cheapest_stars(corners: Floats, radio_range: float, hops: int) -> tuple[Flo
     radii = [radio_range * (1 - 1e-9) * (hop + 1) for hop in range(hops)]
     for (a, b), (near, far) in product(combinations(range(3), 2), product(radii, repeat=2)):
         for places in circle_crossings(corners[:, a], near, corners[:, b], far):
-            prices = 1 + relays_needed(lengths(corners - places[:, None]), radio_range).sum(axis=1)
+            prices = 1 + _relays_needed(lengths(corners - places[:, None]), radio_range).sum(axis=1)
             better = prices < price
             best[better], price[better] = places[better], prices[better]
     return best, price
-
-
-# A detour is sought among about this many places at the most.
-_MOST_PLACES = 20_000
-# Metres from other nodes, so that no rounding puts a relay on their mount.
-_APART = 1.5 * ONE_MOUNT
 
 
 class FreeGround:
@@ -206,14 +214,14 @@ class FreeGround:
 
     def chain(self, start: Floats, end: Floats) -> Floats | None:
         """Relays that link two places, or None if no way round the obstacles is found."""
-        straight = along(start[None], end[None], self.radio_range)
+        straight = _along(start[None], end[None], self.radio_range)
         if len(self.free(straight)) == len(straight):
             return straight
         for beside in self._beside(start, end, len(straight)) if self._taken is not None else ():
             if len(self.free(beside)) == len(beside):
                 return beside
-        for room in (1, 4, 16):
-            if (found := self._detour(np.array([start, end]), room * self.radio_range)) is not None:
+        for hops in (1, 4, 16):
+            if (found := self._detour(np.array([start, end]), hops * self.radio_range)) is not None:
                 return found
         return None
 
@@ -221,26 +229,26 @@ class FreeGround:
         """The relays that may stand, and others that close the gaps. The sink is `sites[0]`."""
         relays = self.free(relays)
         nodes = np.unique(np.vstack([sites, relays]), axis=0)
-        count, island = connected_components(link_graph(nodes, self.radio_range), directed=False)
+        count, island = connected_components(_link_graph(nodes, self.radio_range), directed=False)
         if count == 1:
             return relays
-        pairs = neighbour_pairs(nodes)
+        pairs = _neighbour_pairs(nodes)
         pairs = pairs[island[pairs[:, 0]] != island[pairs[:, 1]]]
-        pairs = pairs[np.argsort(lengths(nodes[pairs[:, 0]] - nodes[pairs[:, 1]]), kind="stable")]
-        joined, tried, added = DisjointSet(range(count)), set(), [relays]
+        pairs = pairs[np.argsort(_gaps(nodes, pairs), kind="stable")]
+        linked, tried, added = DisjointSet(range(count)), set(), [relays]
 
         def join(first: int, second: int) -> None:
-            ends = frozenset((joined[island[first]], joined[island[second]]))
+            ends = frozenset((linked[island[first]], linked[island[second]]))
             if len(ends) == 2 and ends not in tried:
                 tried.add(ends)
                 if (chain := self.chain(nodes[first], nodes[second])) is not None:
-                    joined.merge(*ends)
+                    linked.merge(*ends)
                     added.append(chain)
 
         for pair in pairs.tolist():
             join(*pair)
         # Groups may be neighbours only by way of one that is walled in, and link up round it.
-        group = np.array([joined[own] for own in island.tolist()])
+        group = np.array([linked[own] for own in island.tolist()])
         home = np.flatnonzero(group == group[lengths(nodes - sites[0]).argmin()])
         gaps, nearest = KDTree(nodes[home]).query(nodes)
         for node in np.argsort(gaps, kind="stable")[len(home) :].tolist():
@@ -256,30 +264,23 @@ class FreeGround:
             if lengths(np.diff(places, axis=0)).max() <= self.radio_range:
                 yield places[1:-1]
 
-    def _detour(self, ends: Floats, room: float) -> Floats | None:
-        """The fewest hops over a grid and the obstacles' outlines, within `room` of the ends."""
-        low, high = ends.min(axis=0) - room, ends.max(axis=0) + room
+    def _detour(self, ends: Floats, distance: float) -> Floats | None:
+        """The fewest hops over a grid and the obstacles' outlines, `distance` round the ends."""
+        low, high = ends.min(axis=0) - distance, ends.max(axis=0) + distance
         step = max(self.radio_range / 4, float(np.sqrt((high - low).prod() / _MOST_PLACES)))
         grid = np.mgrid[low[0] : high[0] : step, low[1] : high[1] : step].reshape(2, -1).T
-        outline = self._footprints.around(ends, room).outline(self._margin, step / 4)
+        outline = self._footprints.around(ends, distance).outline(self._margin, step / 4)
         outline = outline[((low <= outline) & (outline <= high)).all(axis=1)]
         # Finely drawn obstacles have far more corners than a radio can tell apart.
         outline = outline[np.unique(outline // (step / 8), axis=0, return_index=True)[1]]
         places = np.vstack([ends, self.free(np.vstack([grid, outline]))])
-        _, previous = breadth_first_order(link_graph(places, self.radio_range), 0, directed=False)
+        _, previous = breadth_first_order(_link_graph(places, self.radio_range), 0, directed=False)
         if previous[1] < 0:
             return None
         path = [previous[1]]
         while path[-1]:
             path.append(previous[path[-1]])
         return places[path[:-1]]
-
-
-# A loop is followed this far toward the sink. A longer one gains enough by then.
-_LONGEST_LOOP = 200
-_NEIGHBOURS = 8
-# Rounds of loops that may free no mount, before the rest are left as they are.
-_TRIES = 2
 
 
 def second_routes(sensors: Floats, relays: Floats, sink: Floats, ground: FreeGround) -> Floats:
@@ -311,7 +312,7 @@ def routes_round_mounts(
     added = best = relays[:0]
     fewest, idle = math.inf, 0
     # Links that are hardly longer than a mount is wide leave no room, and the search would be long.
-    while idle < _TRIES and ground.radio_range >= 3 * ONE_MOUNT:
+    while idle < _IDLE_ROUNDS and ground.radio_range >= 3 * ONE_MOUNT:
         every = np.vstack([relays, added])
         mounts = np.array(mounts_under(sensors, numbered_relays(every, ())))
         cuts = _Cuts(positions(sensors), every, sink, ground.radio_range, mounts)
@@ -347,7 +348,7 @@ class _Cuts:
         owner, self._by_mount = np.arange(len(self._sites)), mounts is not None
         if mounts is not None:
             owner[site_of[1:]], owner[site_of[0]] = mounts, -1
-        links = link_graph(self._sites, radio_range)
+        links = _link_graph(self._sites, radio_range)
         graph, joint = joined(np.column_stack([links.row, links.col]), owner)
         self._graph, self._joint = graph, joint
         self._ends = np.unique(site_of[: len(sensors) + 1])
@@ -405,14 +406,14 @@ class _Cuts:
         nearby = np.column_stack(
             [np.repeat(np.arange(len(sites)), near.shape[1]), near.reshape(-1)]
         )
-        pairs = np.vstack([neighbour_pairs(sites), nearby])
+        pairs = np.vstack([_neighbour_pairs(sites), nearby])
         if self._by_mount:
             # A whole second line of relays takes fewer than a loop round each of the first.
             pairs = np.vstack(
-                [pairs, self._ends[neighbour_pairs(sites[self._ends])], *self._across()]
+                [pairs, self._ends[_neighbour_pairs(sites[self._ends])], *self._across()]
             )
         pairs = np.unique(np.sort(pairs, axis=1), axis=0)
-        costs = relays_needed(lengths(sites[pairs[:, 0]] - sites[pairs[:, 1]]), radio_range)
+        costs = _relays_needed(_gaps(sites, pairs), radio_range)
         reached, joint = self._cut_tree.depth, self._joint.tolist()
         return [
             (cost, first, second)

@@ -6,9 +6,8 @@ padded. Times are ticks.
 """
 
 import math
-import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
@@ -19,7 +18,7 @@ from rdsim.files.earth import bearings_of
 from rdsim.files.export.placement import BEARING_DIGITS, lonlat_in, plane_of
 from rdsim.model import checks, limits
 from rdsim.model.clock import END_OF_TIME, SECOND, TOLERANCE, to_seconds, to_ticks
-from rdsim.model.errors import Notice, listing, notify
+from rdsim.model.errors import listing, notify, without_notices
 from rdsim.model.hardware import Hardware
 from rdsim.model.motor import Motor
 from rdsim.model.nodes import Sensor, Stop
@@ -32,6 +31,18 @@ from rdsim.simulation import PreparedPlan, suffices_alone, unlucky_starts
 PAN_SPACES = {"degrees": BEARING_DIGITS, "generic": 9}
 # Tours compare headings to this many decimals.
 _HEADING_DIGITS = 9
+
+# For each stop, the stays of the one or more tour spots at its heading.
+Stays = tuple[tuple[int, ...], ...]
+
+# Less time than this, saved in a move, comes of rounding the pans. It is also the shortest lap.
+_SLIGHT = SECOND // 1000
+
+_CAMERA_MOTOR: dict[str, Any] = {"turning": "shortest", "free_running": True}
+# No camera tells a move within these degrees of 180 from the same move the other way round.
+_HALF_TURN_SLACK = 1e-3
+
+_CAMERA_SETTINGS = ("pan_range", "settle", "min_dwell", "max_dwell", "dwell_step", "max_stops")
 
 
 class Pans(NamedTuple):
@@ -49,7 +60,7 @@ class Pans(NamedTuple):
     """By stop, where the written pan points in the plan's plane."""
 
 
-def pans_of(plan: Plan, plane: str | None, space: str) -> Iterator[Pans]:
+def _pans_of(plan: Plan, plane: str | None, space: str) -> Iterator[Pans]:
     ways = [[90.0, s.facing, *(_plain(stop.heading) for stop in s.stops)] for s in plan.sensors]
     rows = [(s.x, s.y, way) for s, own in zip(plan.sensors, ways, strict=True) for way in own]
     table = np.reshape(rows, (-1, 3))
@@ -106,13 +117,6 @@ def _plain(heading: float) -> float:
     return round(heading % 360, _HEADING_DIGITS) % 360
 
 
-# For each stop, the stays of the one or more tour spots at its heading.
-Stays = tuple[tuple[int, ...], ...]
-
-# Less time than this, saved in a move, comes of rounding the pans. It is also the shortest lap.
-_SLIGHT = SECOND // 1000
-
-
 class _Firmware:
     """The limits of a stay, counted in steps."""
 
@@ -162,7 +166,7 @@ class _Looks:
         )
 
 
-def ways_to_stay(
+def _ways_to_stay(
     sensor: Sensor, hardware: Hardware, planned: Tour, headings: Sequence[float]
 ) -> list[Stays]:
     """Stays that the firmware takes. The first keep the period best, and the last are not padded.
@@ -196,10 +200,10 @@ def ways_to_stay(
         steps = -(-max(ticks - slack, 0) // firmware.step)
         beyond.lengthen(stop, steps, up=True)
 
-    filled, room = _Looks(firmware, in_place.steps), planned.lap - sum(moves)
+    filled, available = _Looks(firmware, in_place.steps), planned.lap - sum(moves)
     # A slight excess comes off the end, as it does in the plan.
-    for stop in order if filled.ticks <= room else reversed(range(len(bare))):
-        steps = (room + slack - filled.ticks) // firmware.step
+    for stop in order if filled.ticks <= available else reversed(range(len(bare))):
+        steps = (available + slack - filled.ticks) // firmware.step
         if not steps or (steps < 0 and hardware.dwell_step):
             break
         filled.lengthen(stop, steps)
@@ -210,11 +214,6 @@ def _camera_moves(sensor: Sensor, hardware: Hardware, headings: Sequence[float])
     """The time from the end of each stay to the start of the next."""
     motor = Motor.of(hardware, sensor.facing)._replace(turning="shortest")
     return motor.move_times([heading % 360 for heading in headings])
-
-
-_MOTOR: dict[str, Any] = {"turning": "shortest", "free_running": True}
-# No camera tells a move within these degrees of 180 from the same move the other way round.
-_HALF_TURN_SLACK = 1e-3
 
 
 class Cameras(NamedTuple):
@@ -233,9 +232,9 @@ class Cameras(NamedTuple):
 def cameras_for(plan: Plan, plane: str | None, space: str | None) -> Cameras:
     """Pad each sensor's stays to keep the period, unless other stays serve more objects."""
     space = checks.choice("pan_space", "degrees" if space is None else space, PAN_SPACES)
-    pans = list(pans_of(plan, plane, space))
+    pans = list(_pans_of(plan, plane, space))
     sensors = zip(plan.sensors, hardware_of(plan), tours_of(plan), pans, strict=True)
-    ways = [ways_to_stay(sensor, own, tour, at.headings) for sensor, own, tour, at in sensors]
+    ways = [_ways_to_stay(sensor, own, tour, at.headings) for sensor, own, tour, at in sensors]
     served: list[dict[Stays, set[int]]] = [{} for _ in ways]
     # A camera serves an object alone or not at all, so one trial tries a way for each of them.
     while any(len(known) < len(set(own)) for own, known in zip(ways, served, strict=True)):
@@ -255,53 +254,54 @@ def cameras_for(plan: Plan, plane: str | None, space: str | None) -> Cameras:
 def lost_to_rounding(cameras: Cameras, digits: int) -> list[int]:
     """The objects that lose their guarantee if pans are set to so many decimals of a degree."""
     plan, pans = cameras.planned, []
-    for sensor, hardware, own in zip(plan.sensors, hardware_of(plan), cameras.pans, strict=True):
+    for sensor, hardware, written in zip(
+        plan.sensors, hardware_of(plan), cameras.pans, strict=True
+    ):
         half, rounded = (hardware.pan_range or 360) / 2, []
         pointing: dict[float, float] = {}  # spots with one pan have no move between them
-        for pan, heading in zip(own.values, own.headings, strict=True):
+        for pan, heading in zip(written.values, written.headings, strict=True):
             # The motor halts at its end stop.
-            degrees = min(max(round(pan * own.unit, digits), -half), half)
-            turned = heading + pan * own.unit - degrees
+            degrees = min(max(round(pan * written.unit, digits), -half), half)
+            turned = heading + pan * written.unit - degrees
             if hardware.pan_range is not None and abs(degrees) == half:
                 turned = sensor.facing - math.copysign(min(half, 180 - _HALF_TURN_SLACK), degrees)
             rounded.append(pointing.setdefault(degrees, turned % 360))
-        pans.append(own._replace(headings=tuple(rounded)))
+        pans.append(written._replace(headings=tuple(rounded)))
     kept = set(cameras.at_risk).union(*_served_alone(_on_cameras(plan, pans, cameras.stays)))
     return [item for item in range(len(plan.objects)) if item not in kept]
 
 
-def half_turns(plan: Plan) -> Iterator[tuple[int, int]]:
+def _half_turns(plan: Plan) -> Iterator[tuple[int, int]]:
     """(sensor, stop) before each sweep that a camera may make either way round."""
-    for sensor, (own, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
-        if own.sees_while_turning and own.pan_range is None:
+    for sensor, (hardware, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
+        if hardware.sees_while_turning and hardware.pan_range is None:
             for stop, turn in enumerate(tour.turns):
                 if abs(turn) > 180 - _HALF_TURN_SLACK:
                     yield sensor, stop
 
 
 def quietly_replaced(plan: Plan, **changes: Any) -> Plan:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)  # given when the plan was first built
+    with without_notices():
         return replace(plan, **changes)
 
 
 def _on_cameras(plan: Plan, pans: Sequence[Pans], stays: Sequence[Stays]) -> Plan:
     sensors = []
-    for sensor, own, looks in zip(plan.sensors, pans, stays, strict=True):
-        stops = zip(own.headings, looks, strict=True)
+    for sensor, written, looks in zip(plan.sensors, pans, stays, strict=True):
+        stops = zip(written.headings, looks, strict=True)
         spots = [Stop(heading, to_seconds(stay)) for heading, look in stops for stay in look]
         sensors.append(replace(sensor, stops=spots))
     models = {
-        name: {key: value for key, value in changes.items() if key not in _MOTOR}
+        name: {key: value for key, value in changes.items() if key not in _CAMERA_MOTOR}
         for name, changes in plan.models.items()
     }
-    hardware = replace(plan.hardware, **_MOTOR)
+    hardware = replace(plan.hardware, **_CAMERA_MOTOR)
     return quietly_replaced(plan, hardware=hardware, models=models, sensors=sensors)
 
 
 def _served_alone(plan: Plan) -> Iterator[set[int]]:
     """For each sensor, the objects for which its delivered looks are enough in every window."""
-    prepared, unsure = PreparedPlan(plan), set(half_turns(plan))
+    prepared, unsure = PreparedPlan(plan), set(_half_turns(plan))
     sweepers = {sensor for sensor, _ in unsure}
 
     def is_sure(sensor: int, tour: Tour, start: int) -> bool:
@@ -339,9 +339,6 @@ def _best(ways: Sequence[list[Stays]], served: Sequence[dict[Stays, set[int]]]) 
             stays[sensor] = way
             servers.update(known[way])
     return stays
-
-
-_OWN_SETTINGS = ("pan_range", "settle", "min_dwell", "max_dwell", "dwell_step", "max_stops")
 
 
 class Judgement(NamedTuple):
@@ -426,7 +423,7 @@ def _caveats(found: Judgement) -> Iterator[str]:
             "camera is enough alone, although no failure was found at the start times that were "
             "tried"
         )
-        if scanners := dict.fromkeys(plan.sensors[sensor].id for sensor, _ in half_turns(plan)):
+        if scanners := dict.fromkeys(plan.sensors[sensor].id for sensor, _ in _half_turns(plan)):
             yield (
                 f"a camera may make a move of 180° either way round, so what {listing(scanners)} "
                 "sweeps over in it is not guaranteed; add a stop within that move"
@@ -440,7 +437,7 @@ def _caveats(found: Judgement) -> Iterator[str]:
 
 
 def _flags(hardware: Hardware) -> str:
-    own: Mapping[str, float | None] = {key: getattr(hardware, key) for key in _OWN_SETTINGS}
-    flags = [f"--{key.replace('_', '-')} {value:.12g}" for key, value in own.items() if value]
+    values = {key: getattr(hardware, key) for key in _CAMERA_SETTINGS}
+    flags = [f"--{key.replace('_', '-')} {value:.12g}" for key, value in values.items() if value]
     scans = ["--sees-while-turning"] * hardware.sees_while_turning
     return " ".join(["--independent --turning shortest --free-running", *flags, *scans])

@@ -4,7 +4,6 @@ A planner may put an object on the very rim of a sector, and a relay at the very
 the table's digits are checked to give the plan back.
 """
 
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from rdsim.files.earth import headings_of
+from rdsim.files.export.cameras import quietly_replaced
 from rdsim.files.export.placement import (
     DEGREE_DIGITS,
     METRE_DIGITS,
@@ -20,6 +20,8 @@ from rdsim.files.export.placement import (
     aims_of,
     facings_of,
     lonlat_in,
+    nodes_and_sink,
+    rounded_points,
 )
 from rdsim.files.export.settings import Settings, links_of, settings_for
 from rdsim.files.export.views import Target, View, views_of
@@ -27,21 +29,20 @@ from rdsim.files.export.wording import about, metres, number, the_rest, tilt_rem
 from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import Row, write_csv
 from rdsim.files.problem.heights import TERRAIN_COLUMN
-from rdsim.files.tours.columns import PLANNED_MOUNT
+from rdsim.files.tours.columns import EXACT, PLANNED_MOUNT
 from rdsim.model.clock import TOLERANCE
-from rdsim.model.errors import InputError, Notice, notify
+from rdsim.model.errors import InputError, notify
 from rdsim.model.geometry.plane import positions
 from rdsim.model.ground import has_heights
 from rdsim.model.hardware import KEYS, Hardware, differences
 from rdsim.model.nodes import Stop
-from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of, tours_of
+from rdsim.model.plan import Plan, hardware_of, sink_of, tours_of
 from rdsim.model.scenario import default_periods
 from rdsim.model.terrain import terrain_name
 from rdsim.simulation import Network, PreparedPlan, Sight
 
 _PLACE = ("id", "kind", "existing", "x", "y", "latitude", "longitude")
 _STOP = ("stop", "bearing", "dwell", "offset", "start")
-_EXACT = ("exact_x", "exact_y", "exact_heading")
 # A spreadsheet's cell holds 32,767 units of UTF-16. This leaves room to count what is left out.
 _LONGEST_CELL = 32_000
 
@@ -68,7 +69,7 @@ def _further_columns(
 ) -> list[str]:
     """Those without which the table would read back as another plan."""
     kinds = set(hardware_of(plan))
-    settings = {key for own in kinds for key, _, _ in differences(own, Hardware())}
+    settings = {key for hardware in kinds for key, _, _ in differences(hardware, Hardware())}
     columns = []
     if used := {sensor.model for sensor in plan.sensors if sensor.model}:
         columns.append("model")
@@ -78,8 +79,8 @@ def _further_columns(
     columns += [key for key in KEYS if key in settings]
     if any(aim.wait and aim.has_dwell_limits for aims in tours for aim in aims):
         columns.append("period_wait")
-    if not survives_rounding(plan, plane, tours, facings):
-        columns += [*_EXACT, *["exact_facing"] * faced]
+    if not _survives_rounding(plan, plane, tours, facings):
+        columns += (name for name in EXACT if faced or name != "exact_facing")
     return columns
 
 
@@ -95,16 +96,16 @@ def _rows(
     for sensor, hardware, aims, facing in zip(
         plan.sensors, hardware_of(plan), tours, facings, strict=True
     ):
-        own = node(sensor.id, "sensor", sensor.existing, sensor.x, sensor.y)
-        own |= {key: _cell(getattr(hardware, key)) for key in KEYS}
-        own |= {"model": sensor.model, "turn_time": _turn_time(plan)}
+        shared = node(sensor.id, "sensor", sensor.existing, sensor.x, sensor.y)
+        shared |= {key: _cell(getattr(hardware, key)) for key in KEYS}
+        shared |= {"model": sensor.model, "turn_time": _turn_time(plan)}
         if facing is not None:
-            own |= {"facing": facing, "exact_facing": sensor.facing}
+            shared |= {"facing": facing, "exact_facing": sensor.facing}
         for aim in aims:
             stop = zip(
                 _STOP, (aim.number, aim.bearing, aim.dwell, aim.offset, aim.start), strict=True
             )
-            yield own | dict(stop, period_wait=aim.wait or None, exact_heading=aim.heading)
+            yield shared | dict(stop, period_wait=aim.wait or None, exact_heading=aim.heading)
     for relay in plan.relays:
         yield node(relay.id, "relay", relay.existing, relay.x, relay.y)
     if not plan.hardware.wired:
@@ -134,12 +135,12 @@ def _for_people(
     """The cells of those columns, row by row."""
     places, digits = (_place_text(place, plane) for place in settings.places), settings.digits
     sensors = zip(plan.sensors, hardware_of(plan), views, settings.sensors, strict=True)
-    for sensor, hardware, own, setting in sensors:
+    for sensor, hardware, stops, setting in sensors:
         shared = {"mount": sensor.mount, "height": sensor.height, "set_place": next(places)}
         shared[PLANNED_MOUNT] = sensor.mount
         shared["set_facing"] = setting.facing
         shared["set_offset"] = number(setting.sensor.offset, digits.time)
-        for view, bearing, dwell in zip(own, setting.bearings, setting.dwells, strict=True):
+        for view, bearing, dwell in zip(stops, setting.bearings, setting.dwells, strict=True):
             row = shared | {"set_bearing": bearing, "set_dwell": number(dwell, digits.time)}
             row |= {"objects": _listed(view.targets), "swept_objects": _listed(view.on_the_way)}
             if view.targets:
@@ -182,11 +183,11 @@ def _cell(value: object) -> object:
 
 
 def _places(plan: Plan, plane: str | None) -> Iterator[Row]:
-    points = np.vstack([positions(nodes_of(plan)), sink_of(plan)])
-    metres = (points.round(METRE_DIGITS) + 0.0).tolist()  # the sum turns -0.0 into 0.0
+    points = nodes_and_sink(plan)
+    metres = rounded_points(points, METRE_DIGITS).tolist()
     if plane is None:
         return ([x, y, None, None] for x, y in metres)
-    degrees = (lonlat_in(plan, plane)(points).round(DEGREE_DIGITS) + 0.0).tolist()
+    degrees = rounded_points(lonlat_in(plan, plane)(points), DEGREE_DIGITS).tolist()
     # As decimals, so that a place near Greenwich gets no exponent, which a GPS would not take.
     return (
         [x, y, Decimal(repr(lat)), Decimal(repr(lon))]
@@ -194,7 +195,7 @@ def _places(plan: Plan, plane: str | None) -> Iterator[Row]:
     )
 
 
-def survives_rounding(
+def _survives_rounding(
     plan: Plan, plane: str | None, tours: Sequence[list[Aim]], facings: Sequence[float | None]
 ) -> bool:
     """Whether the rounded plan has the same views, moves and links.
@@ -226,15 +227,15 @@ def _rounded(
     places = zip(plan.relays, positions(plan.relays).round(METRE_DIGITS).tolist(), strict=True)
     relays = [replace(relay, x=x, y=y) for relay, (x, y) in places]
     x, y = np.round(sink_of(plan), METRE_DIGITS).tolist()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)  # given when the plan was first built
-        return replace(plan, sensors=sensors, relays=relays, sink=(x, y))
+    return quietly_replaced(plan, sensors=sensors, relays=relays, sink=(x, y))
 
 
 def _same_moves(plan: Plan, rounded: Plan) -> bool:
     """An error in a free-running lap adds up, and a scanner's view changes all through a move."""
-    for ours, theirs, own in zip(tours_of(plan), tours_of(rounded), hardware_of(plan), strict=True):
-        slack = 0 if own.free_running or own.sees_while_turning else TOLERANCE // 10
+    for ours, theirs, hardware in zip(
+        tours_of(plan), tours_of(rounded), hardware_of(plan), strict=True
+    ):
+        slack = 0 if hardware.free_running or hardware.sees_while_turning else TOLERANCE // 10
         times = zip((*ours.starts, ours.lap), (*theirs.starts, theirs.lap), strict=True)
         if any(abs(a - b) > slack for a, b in times):
             return False

@@ -20,6 +20,7 @@ from rdsim.files.export.placement import (
     aims_of,
     facings_of,
     lonlat_in,
+    rounded_points,
 )
 from rdsim.files.export.views import View, views_of
 from rdsim.files.io.input import StrPath
@@ -41,6 +42,11 @@ _BATCH = 5_000
 _ARC_STEP = 1.0
 _UNCUT = "outline only: the ground and obstacles with a height hide parts of it"
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+# GeoJSON's edges are straight in degrees. Over these metres they stray less than a centimetre
+# from the plane's, up to latitude 88.
+_LONGEST_EDGE = 100
+_TYPES = ("Point", "LineString", "Polygon")
 
 
 def write_layer(plan: Plan, path: StrPath, plane: str | None) -> None:
@@ -103,13 +109,13 @@ def _features(plan: Plan, plane: str | None) -> Iterator[_Feature]:
 
 def _sensors(plan: Plan, plane: str | None) -> Iterator[_Feature]:
     mixed, raised = any(sensor.model for sensor in plan.sensors), has_heights(plan)
-    for sensor, own, facing in zip(
+    for sensor, hardware, facing in zip(
         plan.sensors, hardware_of(plan), facings_of(plan, plane), strict=True
     ):
         properties: Document = {"kind": "sensor", "id": sensor.id, "existing": sensor.existing}
         if mixed:
-            properties |= {"model": sensor.model, "reach": own.reach}
-            properties |= {"angle": own.angle, "speed": own.speed}
+            properties |= {"model": sensor.model, "reach": hardware.reach}
+            properties |= {"angle": hardware.angle, "speed": hardware.speed}
         if facing is not None:
             properties["facing"] = facing
         if sensor.mount is not None:
@@ -126,7 +132,7 @@ class _Areas:
         self._plan, self._walls = plan, walls
         has_roofs = len(walls) < len(plan.obstacles) and not plan.terrain
         tops = zip(plan.obstacles, plan.obstacle_heights, strict=False)
-        self._roofs = Shade([own for own in tops if own[1] is not None]) if has_roofs else None
+        self._roofs = Shade([roof for roof in tops if roof[1] is not None]) if has_roofs else None
         self._lowest = min(item.height or 0.0 for item in plan.objects)
 
     def sectors(self, stops: list[tuple[Aim, View]]) -> Iterator[_Feature]:
@@ -167,10 +173,10 @@ class _Areas:
 
 def _arc(aim: Aim, swept: bool) -> Arc:
     """What the sensor faces at a stop, or passes over in the move after it."""
-    own, at = aim.hardware, (0, aim.sensor.x, aim.sensor.y)
-    turn = aim.turn if swept or own.angle == 360 else 0
-    width = min(abs(turn) + own.angle, 360)
-    return Arc(*at, aim.heading + turn / 2, own.reach, width, own.min_range, swept)
+    hardware, at = aim.hardware, (0, aim.sensor.x, aim.sensor.y)
+    turn = aim.turn if swept or hardware.angle == 360 else 0
+    width = min(abs(turn) + hardware.angle, 360)
+    return Arc(*at, aim.heading + turn / 2, hardware.reach, width, hardware.min_range, swept)
 
 
 def _of_stop(kind: str, aim: Aim) -> Document:
@@ -197,12 +203,6 @@ def _links(plan: Plan) -> Iterator[_Feature]:
     for number, (first, second) in enumerate(map(sorted, pairs), 1):
         properties = {"kind": "link", "id": f"link{number}", "from": ids[first], "to": ids[second]}
         yield properties, shapely.LineString(places[[first, second]])
-
-
-# GeoJSON's edges are straight in degrees. Over these metres they stray less than a centimetre
-# from the plane's, up to latitude 88.
-_LONGEST_EDGE = 100
-_TYPES = ("Point", "LineString", "Polygon")
 
 
 def geometries(
@@ -244,7 +244,7 @@ def _geometry(shapes: list[BaseGeometry], digits: int) -> Document | None:
         areas = _parts([_rounded_area(part, digits) for part in parts], dimension)
         drawn: list[Any] = [_rings(area, digits) for area in areas]
     else:
-        lines = [_rounded(shapely.get_coordinates(part), digits).tolist() for part in parts]
+        lines = [rounded_points(shapely.get_coordinates(part), digits).tolist() for part in parts]
         drawn = lines if dimension else lines[0]
     if len(drawn) == 1:
         return {"type": _TYPES[dimension], "coordinates": drawn[0]}
@@ -258,7 +258,7 @@ def _parts(shapes: list[BaseGeometry], dimension: int) -> list[BaseGeometry]:
 
 
 def _rounded_area(area: BaseGeometry, digits: int) -> BaseGeometry:
-    rounded = shapely.transform(area, lambda points: _rounded(points, digits))
+    rounded = shapely.transform(area, lambda points: rounded_points(points, digits))
     if rounded.is_valid:
         return rounded
     # Rounding has made the edges of a thin part cross. Snapping is slower, but stays valid.
@@ -270,10 +270,6 @@ def _rings(area: BaseGeometry, digits: int) -> list[Any]:
     """The outer ring counterclockwise, and holes clockwise."""
     rings = []
     for number, ring in enumerate(shapely.get_rings(area)):
-        points = _rounded(shapely.get_coordinates(ring), digits).tolist()
+        points = rounded_points(shapely.get_coordinates(ring), digits).tolist()
         rings.append(points if shapely.is_ccw(ring) == (number == 0) else points[::-1])
     return rings
-
-
-def _rounded(points: Floats, digits: int) -> Floats:
-    return points.round(digits) + 0.0  # the sum turns -0.0 into 0.0

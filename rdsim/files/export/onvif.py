@@ -21,7 +21,7 @@ from rdsim.files.export.wording import number, tilt_remarks
 from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import all_or_nothing, explained, is_temporary, remove, write_text
 from rdsim.model import checks
-from rdsim.model.clock import SECOND, TOLERANCE
+from rdsim.model.clock import SECOND, TOLERANCE, exact_seconds
 from rdsim.model.errors import InputError, listing, located, notify
 from rdsim.model.ground import has_heights
 from rdsim.model.nodes import Sensor
@@ -95,6 +95,14 @@ _STORE = """\
 
 TiltRange = tuple[float, float]
 
+_TILT_EXAMPLE = "such as -90,15"
+# Seconds in a lap that are not worth a notice.
+_SLIGHT_DELAY = 0.05
+
+_XML_HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_CHECKSUM_MARK = "<!-- Written by rdsim export, checksum "
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
+
 
 class Tilts(NamedTuple):
     degrees: list[dict[float, float]]
@@ -125,7 +133,7 @@ def write_tours(
             for sensor in sensors
             for file in _files(cameras, tilts, sensor, presets, tilted, _SIGNS[reverse])
         )
-    write_folder(path, files)
+    _write_folder(path, files)
     for remark in (*_remarks(cameras, tilts), *tilts.remarks):
         notify(remark)
 
@@ -133,8 +141,8 @@ def write_tours(
 def _files(
     cameras: Cameras, tilts: Tilts, sensor: int, presets: bool, tilted: bool, signs: tuple[int, int]
 ) -> Iterator[tuple[str, str]]:
-    own, pans = cameras.plan.sensors[sensor], cameras.pans[sensor].values
-    name, notes = own.id, _on_mounting(own)
+    camera, pans = cameras.plan.sensors[sensor], cameras.pans[sensor].values
+    name, notes = camera.id, _on_mounting(camera)
     mount = "".join(f"\n  <!-- {note} -->" for note in notes)
     pan_sign, tilt_sign = signs
     notes += _assumptions(cameras, sensor, pan_sign)
@@ -160,7 +168,7 @@ def _files(
         if presets:
             aim = f"pan {x}" + f", tilt {y}" * bool(tilted or tilts.limits)
             notes.append(f"Preset rdsim-{count}: {aim}.")
-            stem = f"{file_name(name).removesuffix('.xml')}.preset-{count}"
+            stem = f"{_file_name(name).removesuffix('.xml')}.preset-{count}"
             yield (
                 f"{stem}-move.xml",
                 _MOVE.format(namespaces=_NAMESPACES, mount=mount, position=position),
@@ -172,7 +180,7 @@ def _files(
     speed = _decimal(1 if cameras.space == "generic" else hardware_of(cameras.plan)[sensor].speed)
     space = f"{_SPACES}/{_SPEED_SPACES[cameras.space]}"
     spots = (
-        _SPOT.format(place=places[pan], speed=speed, space=space, stay=_seconds(stay))
+        _SPOT.format(place=places[pan], speed=speed, space=space, stay=exact_seconds(stay))
         for pan, look in zip(pans, cameras.stays[sensor], strict=True)
         for stay in look
     )
@@ -181,10 +189,10 @@ def _files(
         remark="\n       ".join(notes),
         # A parser would read a bare carriage return as a line feed.
         name=escape(name[:_LONGEST_NAME], {"\r": "&#13;"}),
-        attributes=_attributes(own),
+        attributes=_attributes(camera),
         spots="".join(spots),
     )
-    yield file_name(name), tour
+    yield _file_name(name), tour
 
 
 def _attributes(sensor: Sensor) -> str:
@@ -235,9 +243,9 @@ def _assumptions(cameras: Cameras, sensor: int, pan_sign: int) -> list[str]:
             f"and speed 1 is {_decimal(hardware.speed)} degrees a second."
         )
     lines.append(
-        f"A lap takes {_seconds(lap)} s. In the plan, the first stop begins "
-        f"{_seconds(planned.offset)} s into each {'lap' if hardware.free_running else 'period'} "
-        f"of {_seconds(planned.lap)} s."
+        f"A lap takes {exact_seconds(lap)} s. In the plan, the first stop begins "
+        f"{exact_seconds(planned.offset)} s into each {'lap' if hardware.free_running else 'period'} "
+        f"of {exact_seconds(planned.lap)} s."
     )
     return lines
 
@@ -248,15 +256,15 @@ def _remarks(cameras: Cameras, tilts: Tilts) -> Iterator[str]:
         yield "the plan has no sensors, so the folder has no tours"
         return
     long_ids, long_stays, fractions, turned, off_time = [], [], [], [], []
-    for sensor, (own, looks) in enumerate(zip(hardware_of(plan), cameras.stays, strict=True)):
+    for sensor, (hardware, looks) in enumerate(zip(hardware_of(plan), cameras.stays, strict=True)):
         name, stays = plan.sensors[sensor].id, [stay for look in looks for stay in look]
         if len(name) > _LONGEST_NAME:
             long_ids.append(repr(name))
-        if own.max_dwell is None and max(stays) > _USUAL_STAY * SECOND:
+        if hardware.max_dwell is None and max(stays) > _USUAL_STAY * SECOND:
             long_stays.append(repr(name))
-        if own.dwell_step is None and any(stay % SECOND for stay in stays):
+        if hardware.dwell_step is None and any(stay % SECOND for stay in stays):
             fractions.append(repr(name))
-        if own.pan_range is not None:
+        if hardware.pan_range is not None:
             turned.append(repr(name))
         lag = tours_of(plan)[sensor].lap - tours_of(cameras.planned)[sensor].lap
         if abs(lag) > TOLERANCE and not hardware_of(cameras.planned)[sensor].free_running:
@@ -298,18 +306,9 @@ def _remarks(cameras: Cameras, tilts: Tilts) -> Iterator[str]:
         )
 
 
-def _seconds(ticks: int) -> str:
-    return f"{ticks // SECOND}.{ticks % SECOND:09}".rstrip("0").rstrip(".")
-
-
 def _decimal(value: float) -> str:
     """Every digit, and never an exponent."""
     return f"{Decimal(repr(value)):f}".removesuffix(".0")
-
-
-_EXAMPLE = "such as -90,15"
-# Seconds in a lap that are not worth a notice.
-_SLIGHT = 0.05
 
 
 def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:
@@ -320,18 +319,21 @@ def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:
         if cameras.space == "generic" and limits is None:
             raise InputError(
                 "the plan has heights, but a generic tilt has no unit; give the camera's lowest "
-                f"and highest tilt in degrees with --tilt-range, {_EXAMPLE}, or --pan-space degrees"
+                f"and highest tilt in degrees with --tilt-range, {_TILT_EXAMPLE}, "
+                "or --pan-space degrees"
             )
         wanted = list(_wanted(cameras, remarks))
     low, high = limits or (-90.0, 90.0)
-    degrees = [{pan: min(max(tilt, low), high) for pan, tilt in own.items()} for own in wanted]
+    degrees = [
+        {pan: min(max(tilt, low), high) for pan, tilt in by_pan.items()} for by_pan in wanted
+    ]
     names = [repr(sensor.id) for sensor in cameras.plan.sensors]
     if held := [name for name, a, b in zip(names, wanted, degrees, strict=True) if a != b]:
         remarks.append(
             f"some tilts of {listing(held, 3)} lie outside the range of {low:g}° to {high:g}°, "
             "and were set to its nearer end; check that the objects are still in the picture"
         )
-    upward = [name for name, own in zip(names, degrees, strict=True) if max(own.values()) > 0]
+    upward = [name for name, by_pan in zip(names, degrees, strict=True) if max(by_pan.values()) > 0]
     if upward and limits is None:
         remarks.append(
             "some cameras cannot look above the horizon, which is needed in the tour of "
@@ -341,7 +343,9 @@ def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:
 
 
 def _checked(value: Any) -> TiltRange:
-    cure = f"give the lowest and then the highest tilt, in degrees above the horizon, {_EXAMPLE}"
+    cure = (
+        f"give the lowest and then the highest tilt, in degrees above the horizon, {_TILT_EXAMPLE}"
+    )
     try:
         low, high = value
     except (TypeError, ValueError):
@@ -355,9 +359,9 @@ def _checked(value: Any) -> TiltRange:
 def _wanted(cameras: Cameras, remarks: list[str]) -> Iterator[dict[float, float]]:
     views = views_of(cameras.plan, Sight(cameras.plan))
     remarks += tilt_remarks(cameras.plan, views)
-    for sensor, own in enumerate(views):
+    for sensor, spots in enumerate(views):
         pans = _pans_by_spot(cameras, sensor)
-        found = {pan: view.tilt.middle for pan, view in zip(pans, own, strict=True) if view.tilt}
+        found = {pan: view.tilt.middle for pan, view in zip(pans, spots, strict=True) if view.tilt}
         # A pan with nothing to see keeps the tilt before it, which costs no move.
         last = next((found[pan] for pan in reversed(pans) if pan in found), 0.0)
         for pan in pans:
@@ -373,11 +377,11 @@ def _pans_by_spot(cameras: Cameras, sensor: int) -> list[float]:
 def _on_slow_moves(cameras: Cameras, degrees: list[dict[float, float]]) -> Iterator[str]:
     """Both axes move at once, and the verdict times only the pan."""
     plan, delays = cameras.plan, {}
-    for sensor, (own, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
+    for sensor, (hardware, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
         tilts = [degrees[sensor][pan] for pan in _pans_by_spot(cameras, sensor)]
         moves = zip(pairwise([*tilts, tilts[0]]), tour.turns, strict=True)
-        delay = sum(max(abs(b - a) - abs(turn), 0) for (a, b), turn in moves) / own.speed
-        if delay > _SLIGHT:
+        delay = sum(max(abs(b - a) - abs(turn), 0) for (a, b), turn in moves) / hardware.speed
+        if delay > _SLIGHT_DELAY:
             delays[repr(plan.sensors[sensor].id)] = delay
     if delays:
         yield (
@@ -387,12 +391,7 @@ def _on_slow_moves(cameras: Cameras, degrees: list[dict[float, float]]) -> Itera
         )
 
 
-_HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
-_MARK = "<!-- Written by rdsim export, checksum "
-_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
-
-
-def file_name(id: str) -> str:
+def _file_name(id: str) -> str:
     """Safe on every system, and in lower case. It depends on no other id, so it never moves."""
     stem = re.sub(r"[^a-z0-9_-]+", "_", id.lower())[:40].strip("_-") or "sensor"
     if _WINDOWS_DEVICE.fullmatch(stem):
@@ -401,7 +400,7 @@ def file_name(id: str) -> str:
     return f"{stem}.xml" if stem == id else f"{stem}.{_checksum(id.encode())}.xml"
 
 
-def write_folder(path: StrPath, files: Mapping[str, str]) -> None:
+def _write_folder(path: StrPath, files: Mapping[str, str]) -> None:
     """Write each root element under its name, and remove the rest of an earlier export."""
     folder = Path(path)
     with all_or_nothing(folder):
@@ -429,7 +428,7 @@ def _is_ours(file: Path, files: Mapping[str, str]) -> bool:
     text = content.split(b"\n", 2)[-1]
     if content == _stamp(file.name, text).encode() + text:
         return True
-    if _MARK.encode() in content:
+    if _CHECKSUM_MARK.encode() in content:
         reason = "this tour of an earlier export has been edited or renamed"
     elif file.name.lower() in files:
         reason = "a tour would replace this file, which rdsim did not write"
@@ -439,7 +438,7 @@ def _is_ours(file: Path, files: Mapping[str, str]) -> bool:
 
 
 def _stamp(name: str, text: bytes) -> str:
-    return f"{_HEAD}{_MARK}{_checksum(os.fsencode(name) + text)} -->\n"
+    return f"{_XML_HEAD}{_CHECKSUM_MARK}{_checksum(os.fsencode(name) + text)} -->\n"
 
 
 def _checksum(content: bytes) -> str:

@@ -12,16 +12,23 @@ from typing import NamedTuple
 import numpy as np
 
 from rdsim.files.export.cameras import Cameras, lost_to_rounding, quietly_replaced
-from rdsim.files.export.placement import Aim, aims_of, facings_of, lonlat_in
+from rdsim.files.export.placement import (
+    Aim,
+    aims_of,
+    facings_of,
+    lonlat_in,
+    nodes_and_sink,
+    rounded_points,
+)
 from rdsim.files.export.wording import number
 from rdsim.model.clock import SECOND, TOLERANCE, to_seconds, to_ticks
 from rdsim.model.errors import InputError, counted, listing
-from rdsim.model.geometry.plane import Floats, positions
+from rdsim.model.geometry.plane import Floats
 from rdsim.model.hardware import period_ticks
 from rdsim.model.motor import Motor
 from rdsim.model.mounts import mounts_under
 from rdsim.model.nodes import Sensor, Stop
-from rdsim.model.plan import Plan, Planning, nodes_of, sink_of, tours_of
+from rdsim.model.plan import Plan, Planning, nodes_of, tours_of
 from rdsim.model.results.result import Tolerance
 from rdsim.model.scenario import default_periods
 from rdsim.model.tour import Tour
@@ -35,8 +42,13 @@ _MORE_FOR_DEGREES = 5
 _SHARE_OF_MARGIN = 0.1
 # Degrees and metres.
 _FINEST_WORK = 0.1
-# Ticks by which two times may differ through floats alone.
+# Ticks by which two times may differ through floats alone, far below the verdict's tolerance.
 _NOISE = TOLERANCE // 20
+
+# Rounding takes less than this from an object.
+_SPARE = SECOND // 2
+# Teams are small, so delays that still grow after so many passes go round in a circle.
+_MOST_PASSES = 200
 
 
 class Digits(NamedTuple):
@@ -202,11 +214,11 @@ def _warning(plan: Plan, plain: Digits, digits: Digits, loss: _Loss) -> str | No
 
 class _Rounding:
     def __init__(self, prepared: PreparedPlan, plane: str | None) -> None:
-        plan, self._handovers = prepared.plan, handovers_in(prepared)
+        plan, self._handovers = prepared.plan, _handovers_in(prepared)
         self._plan, self._aims = plan, list(aims_of(plan, plane))
         self._facings = facings_of(plan, plane)
         self._lonlat = None if plane is None else lonlat_in(plan, plane)
-        self._points = np.vstack([positions(nodes_of(plan)), sink_of(plan)])
+        self._points = nodes_and_sink(plan)
         # A mount or an existing node stands where it stands, whatever digits name its place.
         fixed = {(node.x, node.y) for node in nodes_of(plan) if node.existing}
         fixed |= {(sensor.x, sensor.y) for sensor in plan.sensors if sensor.mount}
@@ -220,7 +232,7 @@ class _Rounding:
         points, count = self._points, digits.place
         if self._lonlat:
             points, count = self._lonlat(points)[:, ::-1], count + _MORE_FOR_DEGREES
-        rounded = (points.round(count) + 0.0).tolist()  # the sum turns -0.0 into 0.0
+        rounded = rounded_points(points, count).tolist()
         return [(f"{first:.{count}f}", f"{second:.{count}f}") for first, second in rounded]
 
     def plan(self, digits: Digits) -> Plan:
@@ -237,7 +249,7 @@ class _Rounding:
         )
         if not self._handovers:
             return rounded
-        offsets = rounded_offsets(self._handovers, tours_of(plan), tours_of(rounded), digits.time)
+        offsets = _rounded_offsets(self._handovers, tours_of(plan), tours_of(rounded), digits.time)
         starts = zip(rounded.sensors, offsets, strict=True)
         return quietly_replaced(rounded, sensors=[replace(s, offset=at) for s, at in starts])
 
@@ -260,29 +272,35 @@ def _setting(aims: list[Aim], facing: float | None, digits: Digits) -> Setting:
         rounded = round(facing, digits.bearing) % 360
         middle = (middle + facing - rounded) % 360
     headings = list(_headings(aims, bearings, middle))
-    dwells = _dwells(aims, _room(aims[0], headings, middle), digits.time)
+    dwells = _dwells(aims, _time_for_dwells(aims[0], headings, middle), digits.time)
     offset = round(aims[0].offset, digits.time)
     stops = list(map(Stop, headings, dwells))
     return Setting(bearings, rounded, replace(sensor, stops=stops, offset=offset, facing=middle))
 
 
-def _room(aim: Aim, headings: list[float], middle: float) -> int | None:
+def _time_for_dwells(aim: Aim, headings: list[float], middle: float) -> int | None:
     """The ticks that the period leaves for dwells, after the moves between these headings."""
-    own = aim.hardware
-    if own.free_running:
+    hardware = aim.hardware
+    if hardware.free_running:
         return None
-    return period_ticks(own) - sum(Motor.of(own, middle).move_times([h % 360 for h in headings]))
+    return period_ticks(hardware) - sum(
+        Motor.of(hardware, middle).move_times([h % 360 for h in headings])
+    )
 
 
-def _dwells(aims: list[Aim], room: int | None, digits: int) -> list[float]:
-    """Each to the nearest step, unless together they would not fit into the `room`."""
+def _dwells(aims: list[Aim], available: int | None, digits: int) -> list[float]:
+    """Each to the nearest step, unless together they would not fit into the `available` ticks."""
     step, exact = SECOND // 10**digits, [to_ticks(stop.dwell) for stop in aims[0].sensor.stops]
     ticks = [round(dwell / step) * step for dwell in exact]
-    excess = 0 if room is None else -((room + _NOISE - sum(ticks)) // step)
+    excess = 0 if available is None else -((available + _NOISE - sum(ticks)) // step)
     if excess > 0:
         # A dwell that is round already is likely to be a demand, with nothing to spare.
         coarse = SECOND // 100
-        odd = [at for at, own in enumerate(exact) if min(own % coarse, -own % coarse) > _NOISE]
+        odd = [
+            at
+            for at, planned in enumerate(exact)
+            if min(planned % coarse, -planned % coarse) > _NOISE
+        ]
         givers = sorted(odd or range(len(exact)), key=lambda at: exact[at] - ticks[at])
         for rank, at in enumerate(givers):
             share = excess // len(givers) + (rank < excess % len(givers))
@@ -308,14 +326,6 @@ def links_of(network: Network) -> set[frozenset[int]]:
     return {frozenset((first[a], first[b])) for a, b in network.radio_links.tolist()}
 
 
-# Ticks for which two looks may overlap. That is float noise, and far below the verdict's tolerance.
-_OVERLAP = TOLERANCE // 20
-# Rounding takes less than this from an object.
-_SPARE = SECOND // 2
-# Teams are small, so delays that still grow after so many passes go round in a circle.
-_MOST_PASSES = 200
-
-
 def timed_sensors(prepared: PreparedPlan) -> set[int]:
     """Those that look at an object which no one sensor serves whenever its tour began.
 
@@ -337,7 +347,7 @@ def timed_sensors(prepared: PreparedPlan) -> set[int]:
     return found
 
 
-class Handover(NamedTuple):
+class _Handover(NamedTuple):
     """The `second` sensor's stop begins `gap` ticks after that of the `first` has ended.
 
     The gap is negative if the two overlap, and the second ends later.
@@ -350,7 +360,7 @@ class Handover(NamedTuple):
     gap: int
 
 
-def handovers_in(prepared: PreparedPlan) -> set[Handover]:
+def _handovers_in(prepared: PreparedPlan) -> set[_Handover]:
     """Between stops that take turns at an object with a demand. Planners leave no gap there."""
     tours, period, found = tours_of(prepared.plan), prepared.period, set()
     looks: dict[int, list[tuple[int, int]]] = {}
@@ -367,14 +377,14 @@ def handovers_in(prepared: PreparedPlan) -> set[Handover]:
             gap = (gap + TOLERANCE) % period - TOLERANCE
             dwells = one.ends[i] - one.starts[i], other.ends[j] - other.starts[j]
             if a != b and gap + sum(dwells) <= period + TOLERANCE:
-                found.add(Handover(a, i, b, j, max(gap, 0)))
+                found.add(_Handover(a, i, b, j, max(gap, 0)))
             elif a != b and is_tight and period - gap < min(dwells):
-                found.add(Handover(a, i, b, j, gap - period))
+                found.add(_Handover(a, i, b, j, gap - period))
     return found
 
 
-def rounded_offsets(
-    handovers: Collection[Handover], planned: Sequence[Tour], rounded: Sequence[Tour], digits: int
+def _rounded_offsets(
+    handovers: Collection[_Handover], planned: Sequence[Tour], rounded: Sequence[Tour], digits: int
 ) -> list[float]:
     """Seconds near the planned offsets at which the `rounded` tours still take turns, if any do."""
     step = SECOND // 10**digits
@@ -387,7 +397,7 @@ def rounded_offsets(
             # Together they have to last as long as they did.
             later = rounded[a].starts[i] - planned[a].starts[i]
             earlier = planned[b].ends[j] - rounded[b].ends[j]
-        least = planned[b].offset - planned[a].offset - max(gap, 0) + later + earlier - _OVERLAP
+        least = planned[b].offset - planned[a].offset - max(gap, 0) + later + earlier - _NOISE
         leads.append((a, b, -(-least // step)))
     steps = _delayed(nearest, sorted(leads))
     # A start beyond the lap is named within it, unless that takes more digits.

@@ -24,8 +24,28 @@ from rdsim.model.errors import InputError, located
 ON_INVALID: Any = "ignore" if shapely.__version__.startswith("2.0.") else "fix"
 _PLACEHOLDER = re.compile(r'\w+\["(GCS_)?Undefined')
 
+GEOPACKAGE_MARK = b"SQLite format 3\x00"
+# While a GIS has the file open, SQLite keeps saved edits in the first of these, and in the second
+# what undoes a half-written one.
+JOURNALS = ("-wal", "-journal")
 
-class Records(NamedTuple):
+SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
+COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
+
+# What ArcGIS writes into the .prj for an unknown system.
+_NO_SYSTEM = "{B286C06B-0879-11D2-AACA-00C04FA33C20}"
+
+# Each byte becomes the character of that number, so the bytes can be had back.
+_BYTES_AS_THEY_ARE = "ISO-8859-1"
+
+# Marks of language in a .dbf's header. Programs write these two whatever the text is in.
+_NO_MARK, _WINDOWS_MARK = b"\x00", b"\x57"
+_ENCODING_CURE = "name its encoding with --encoding, such as cp1251, cp932 or gbk"
+# Bytes. A shorter text that ends in half a letter is in another encoding, such as "café".
+_SHORTEST_CUT = 10
+
+
+class _Records(NamedTuple):
     """A layer as GDAL gives it. `shapes` are WKB, and `columns` hold the values of each name."""
 
     shapes: Sequence[bytes | None]
@@ -52,7 +72,7 @@ def copies(format: str, files: Mapping[str, bytes]) -> Iterator[tuple[Any, Path]
             raise InputError(f"the {format} is damaged ({reason}); export it again") from None
 
 
-def records_in(pyogrio: Any, path: Path, layer: str, encoding: str | None = None) -> Records:
+def _records_in(pyogrio: Any, path: Path, layer: str, encoding: str | None = None) -> _Records:
     """Curves come as short straight edges. A table's key becomes its last column."""
     info = pyogrio.read_info(path, layer=layer, encoding=encoding, force_feature_count=True)
     limits.check_count(info["features"])
@@ -68,15 +88,15 @@ def records_in(pyogrio: Any, path: Path, layer: str, encoding: str | None = None
     if info["fid_column"] and info["fid_column"] not in names:
         names.append(info["fid_column"])
         columns.append(keys)
-    return Records(list(shapes), names, columns, named_system(meta["crs"]))
+    return _Records(list(shapes), names, columns, _named_system(meta["crs"]))
 
 
-def named_system(crs: str | None) -> str | None:
+def _named_system(crs: str | None) -> str | None:
     """None for the placeholders that a GeoPackage has in place of no system."""
     return None if crs is None or _PLACEHOLDER.match(crs) else crs
 
 
-def features_from(records: Records) -> list[Feature]:
+def _features_from(records: _Records) -> list[Feature]:
     features = []
     for number, (shape, *row) in enumerate(zip(records.shapes, *records.columns, strict=True), 1):
         attributes = dict(zip(records.names, map(cell_text, row), strict=True))
@@ -116,12 +136,6 @@ def _pyogrio(format: str) -> Any:
     return pyogrio
 
 
-GEOPACKAGE_MARK = b"SQLite format 3\x00"
-# While a GIS has the file open, SQLite keeps saved edits in the first of these, and in the second
-# what undoes a half-written one.
-JOURNALS = ("-wal", "-journal")
-
-
 def journals_beside(path: Path, data: bytes) -> dict[str, bytes]:
     """By suffix. `data` is what was read from `path` just before."""
     journals = {}
@@ -146,11 +160,11 @@ def geopackage_layer(
         _forget_counts(path, remarks)
         shapes = {layer: kind for layer, kind in pyogrio.list_layers(path) if kind}
         layer = chosen_layer(shapes, name, shape, remarks)
-        records = records_in(pyogrio, path, layer)
+        records = _records_in(pyogrio, path, layer)
         crs = records.crs or _unread_system(path, layer)
     if journals.get("-wal"):
         remarks.append("it was read with the edits in its -wal file")
-    return Layer(features_from(records), "GeoPackage", crs)
+    return Layer(_features_from(records), "GeoPackage", crs)
 
 
 def _settle(copy: Path) -> None:
@@ -190,13 +204,6 @@ def _query(copy: Path, statement: str, *values: str) -> list[Any]:
         return database.execute(statement, values).fetchall()
 
 
-SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
-COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
-
-# What ArcGIS writes into the .prj for an unknown system.
-_NO_SYSTEM = "{B286C06B-0879-11D2-AACA-00C04FA33C20}"
-
-
 def shapefile_layer(
     stem: str, parts: Mapping[str, bytes], encoding: str | None, remarks: list[str]
 ) -> Layer:
@@ -204,17 +211,17 @@ def shapefile_layer(
     _check_parts(stem, parts)
     prj = prj_text(parts.get(".prj", b""))
     files = {f"layer{end}": parts[end] for end in (".shp", ".shx", ".dbf") if end in parts}
-    by_gdal = is_left_to_gdal(parts, encoding)
+    by_gdal = _is_left_to_gdal(parts, encoding)
     with copies("Shapefile", files) as (pyogrio, folder):
         path = folder / "layer.shp"
-        records = records_in(pyogrio, path, "layer", None if by_gdal else BYTES_AS_THEY_ARE)
+        records = _records_in(pyogrio, path, "layer", None if by_gdal else _BYTES_AS_THEY_ARE)
         if prj:
             # GDAL knows older forms of a .prj than PROJ does, but fails on a damaged one.
             path.with_suffix(".prj").write_bytes(prj.encode())
             with suppress(Exception):
-                prj = pyogrio.read_info(path, encoding=BYTES_AS_THEY_ARE)["crs"] or prj
+                prj = pyogrio.read_info(path, encoding=_BYTES_AS_THEY_ARE)["crs"] or prj
     if not by_gdal:
-        records = decoded_records(records, parts, encoding, remarks)
+        records = _decoded_records(records, parts, encoding, remarks)
     if ".dbf" not in parts:
         remarks.append(Caveat(f"left out all attributes, as {stem}.dbf is missing"))
     if (total := _shape_count(parts)) > len(records.shapes):
@@ -224,7 +231,7 @@ def shapefile_layer(
                 "which the .dbf marks as deleted"
             )
         )
-    return Layer(features_from(records), "Shapefile", named_system(prj))
+    return Layer(_features_from(records), "Shapefile", _named_system(prj))
 
 
 def prj_text(data: bytes) -> str | None:
@@ -267,24 +274,14 @@ def _shape_count(parts: Mapping[str, bytes]) -> int:
     return max(min(len(index), 2 * int.from_bytes(index[24:28], "big")) - 100, 0) // 8
 
 
-# Each byte becomes the character of that number, so the bytes can be had back.
-BYTES_AS_THEY_ARE = "ISO-8859-1"
-
-# Marks of language in a .dbf's header. Programs write these two whatever the text is in.
-_NO_MARK, _WINDOWS_MARK = b"\x00", b"\x57"
-_CURE = "name its encoding with --encoding, such as cp1251, cp932 or gbk"
-# Bytes. A shorter text that ends in half a letter is in another encoding, such as "café".
-_SHORTEST_CUT = 10
-
-
-def is_left_to_gdal(parts: Mapping[str, bytes], asked: str | None) -> bool:
+def _is_left_to_gdal(parts: Mapping[str, bytes], asked: str | None) -> bool:
     """Whether only the mark of language tells the encoding. GDAL knows what each one means."""
     return not (asked or _declared(parts)) and _mark(parts) not in (b"", _NO_MARK, _WINDOWS_MARK)
 
 
-def decoded_records(
-    records: Records, parts: Mapping[str, bytes], asked: str | None, remarks: list[str]
-) -> Records:
+def _decoded_records(
+    records: _Records, parts: Mapping[str, bytes], asked: str | None, remarks: list[str]
+) -> _Records:
     """By the user's word, or the .cpg, or else as UTF-8 if it is that, or as Windows-1252."""
     # The user's word serves every file of a job, so it yields to UTF-8 that is declared and sound.
     if asked and codecs.lookup(_declared(parts) or "ascii").name == "utf-8":
@@ -301,7 +298,10 @@ def decoded_records(
     if any(not text.encode("latin-1").decode("utf-8", "ignore").isascii() for text in texts):
         with suppress(InputError):
             return _decoded(records, "utf-8")
-    remark = f"the .dbf names no code page, and was read as Windows-1252; if that is wrong, {_CURE}"
+    remark = (
+        "the .dbf names no code page, and was read as Windows-1252; "
+        f"if that is wrong, {_ENCODING_CURE}"
+    )
     remarks.append(remark if _mark(parts) == _WINDOWS_MARK else Caveat(remark))
     return _decoded(records, "cp1252")
 
@@ -323,7 +323,7 @@ def _declared(parts: Mapping[str, bytes]) -> str | None:
         return None
 
 
-def _decoded(records: Records, encoding: str, may_be_cut: bool = True) -> Records:
+def _decoded(records: _Records, encoding: str, may_be_cut: bool = True) -> _Records:
     def text(value: str, place: str) -> str:
         if value.isascii():
             return value
@@ -335,7 +335,9 @@ def _decoded(records: Records, encoding: str, may_be_cut: bool = True) -> Record
                 found += decoder.decode(b"", True)
             return found
         except (UnicodeError, LookupError):
-            raise InputError(f"{place}: the .dbf's text is not {encoding}; {_CURE}") from None
+            raise InputError(
+                f"{place}: the .dbf's text is not {encoding}; {_ENCODING_CURE}"
+            ) from None
 
     names = [text(name, f"the name of field {at}") for at, name in enumerate(records.names, 1)]
     columns: list[Sequence[object]] = [

@@ -21,6 +21,14 @@ _CURES = {
 _POINT, _LINE, _POLYGON = "a point", "a line", "a polygon"
 _SPACING = "--spacing M turns lines and areas into points"
 
+_FAULTS = {
+    "Self-intersection": "edges that cross",
+    "Ring Self-intersection": "an outline that touches itself",
+    "Hole lies outside shell": "a hole outside its outline",
+    "Holes are nested": "a hole inside a hole",
+    "Interior is disconnected": "holes that cut it apart",
+}
+
 
 def wanted_shapes(
     features: Sequence[Feature], subject: Subject, remarks: list[str]
@@ -71,7 +79,7 @@ def wanted_shapes(
 def repairs(kept: Sequence[tuple[Feature, BaseGeometry]]) -> list[str]:
     """A caveat for the polygons among them that have to be mended."""
     areas = [(item, shape) for item, shape in kept if isinstance(shape, shapely.Polygon)]
-    faults = [f"{item.place} has {fault}" for item, shape in areas if (fault := fault_of(shape))]
+    faults = [f"{item.place} has {fault}" for item, shape in areas if (fault := _fault_of(shape))]
     if not faults:
         return []
     return [
@@ -113,16 +121,7 @@ def _unfit(shape: BaseGeometry, wanted: str) -> str | None:
     return None
 
 
-_FAULTS = {
-    "Self-intersection": "edges that cross",
-    "Ring Self-intersection": "an outline that touches itself",
-    "Hole lies outside shell": "a hole outside its outline",
-    "Holes are nested": "a hole inside a hole",
-    "Interior is disconnected": "holes that cut it apart",
-}
-
-
-def fault_of(shape: BaseGeometry) -> str | None:
+def _fault_of(shape: BaseGeometry) -> str | None:
     """A noun for the first fault, with its place in the shape's coordinates."""
     found = re.fullmatch(r"(.+)\[(\S+) (\S+).*\]", shapely.is_valid_reason(shape))
     if not found or _is_sound_across_the_date_line(shape):

@@ -1,12 +1,11 @@
 """From the teams that a search found to a plan that the simulator has judged."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 from rdsim.model.clock import to_seconds, to_ticks
-from rdsim.model.errors import Notice
+from rdsim.model.errors import without_notices
 from rdsim.model.nodes import Sensor
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.problem import Problem, existing_sensors
@@ -38,13 +37,16 @@ def sensors_in(teams: Iterable[Team], problem: Problem, repertoire: Repertoire) 
     return sensors_of((own for team in teams for draft in team for own in copies(draft)), problem)
 
 
+def changed_tours(problem: Problem, sensors: Sequence[Sensor]) -> tuple[str, ...]:
+    """The ids of the existing sensors that have new tours. They come first among the `sensors`."""
+    pairs = zip(existing_sensors(problem).values(), sensors, strict=False)
+    return tuple(a.id for a, b in pairs if (a.stops, a.offset) != (b.stops, b.offset))
+
+
 def plan_of(problem: Problem, start: Start, teams: Sequence[Team], record: Planning) -> Plan:
     cost = cost_in(price_of(teams), start.repertoire.unit) if problem.models else None
-    sensors, old = sensors_in(teams, problem, start.repertoire), existing_sensors(problem).values()
-    # The existing sensors come first.
-    pairs = zip(old, sensors, strict=False)
-    changed = tuple(a.id for a, b in pairs if (a.stops, a.offset) != (b.stops, b.offset))
-    new_tours = changed if start.present else None
+    sensors = sensors_in(teams, problem, start.repertoire)
+    new_tours = changed_tours(problem, sensors) if start.present else None
     record = replace(record, unserved=start.unserved, cost=cost, new_tours=new_tours)
     return completed(problem, sensors, record, thrifty=True)
 
@@ -71,8 +73,7 @@ def with_present_tours(
     untouched = [as_they_are(team, problem, start.repertoire) for team in kept]
     while untouched != kept:
         sensors = sensors_in(untouched + changed, problem, start.repertoire)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Notice)  # the final plan gives its own
+        with without_notices():
             plan = completed(replace(problem, two_routes=False), sensors, record)
         failing = failing_in(plan, start)
         failing.update(_beyond_margins(plan, problem, served_by(kept)))

@@ -30,6 +30,14 @@ from rdsim.planning.safe_sight import SafeSight, outlook_of
 from rdsim.planning.timing import timed
 from rdsim.planning.unserved import out_of_view
 
+# Pairs of a site and an object that the first plan weighs.
+_MOST_VIEWS = 1_000_000
+
+# For pairs of a site and an object, whether the object may be served from there.
+_IsFree = Callable[[Floats, Ints], Bools]
+
+ONE_VIEW = "it is served from one place, and no other sees it; add a second mount near it"
+
 
 class Start(NamedTuple):
     repertoire: Repertoire
@@ -51,7 +59,7 @@ def first_plan(problem: Problem, deadline: float, halved: Container[int] = ()) -
     needs = [need._replace(times=1) if n in halved else need for n, need in enumerate(needs)]
     points, every = positions(problem.objects), np.arange(len(problem.objects))
     scheduler = Scheduler(dict(enumerate(points)), dict(enumerate(needs)), repertoire)
-    teams = new_teams(problem, scheduler, points, every)
+    teams = _new_teams(problem, scheduler, points, every)
     idle = list(repertoire.idle(problem))
     old = serve_by_existing(idle, scheduler, points, _lacking(teams, scheduler), deadline)
     teams += old.teams
@@ -60,7 +68,7 @@ def first_plan(problem: Problem, deadline: float, halved: Container[int] = ()) -
         present = present_teams(problem, scheduler, points)
         rest = np.setdiff1d(every, served_by(present))
         warm = (
-            present + new_teams(problem, scheduler, points, rest) if served_by(present) else teams
+            present + _new_teams(problem, scheduler, points, rest) if served_by(present) else teams
         )
         left = _lacking(warm, scheduler)
         if (_shortfall(left), price_of(warm)) <= (_shortfall(lacking), price_of(teams)):
@@ -69,11 +77,16 @@ def first_plan(problem: Problem, deadline: float, halved: Container[int] = ()) -
     once = {item for item, site in lacking.items() if site}
     # What cannot be served twice is still served once. A budget's search shares out the time of
     # full sensors anew, so it begins without the objects that they have no time for.
-    full = {item.id for item in unserved if item.reason == "existing_full"}
-    crowded = {n for n in once if problem.budget is not None and problem.objects[n].id in full}
+    crowded = set() if problem.budget is None else once & crowded_out_of(problem, unserved)
     single = once - crowded
     needs = [need._replace(times=1) if n in single else need for n, need in enumerate(needs)]
     return Start(repertoire, needs, scheduler.relieved(teams, crowded), unserved, present, once)
+
+
+def crowded_out_of(problem: Problem, unserved: Iterable[Unserved]) -> set[int]:
+    """The objects that existing sensors see, but have no time for."""
+    ids = {item.id for item in unserved if item.reason == "existing_full"}
+    return {number for number, item in enumerate(problem.objects) if item.id in ids}
 
 
 def _lacking(teams: Iterable[Team], scheduler: Scheduler) -> dict[int, Site | None]:
@@ -90,14 +103,7 @@ def _shortfall(lacking: dict[int, Site | None]) -> tuple[int, int]:
     return len(lacking), sum(site is None for site in lacking.values())
 
 
-# Pairs of a site and an object that the first plan weighs.
-_MOST_VIEWS = 1_000_000
-
-# For pairs of a site and an object, whether the object may be served from there.
-_IsFree = Callable[[Floats, Ints], Bools]
-
-
-def new_teams(problem: Problem, scheduler: Scheduler, points: Floats, items: Ints) -> list[Team]:
+def _new_teams(problem: Problem, scheduler: Scheduler, points: Floats, items: Ints) -> list[Team]:
     """GRSD's plan where it applies, and else stacks for the `items` that new sensors can serve."""
     repertoire, sight = scheduler.repertoire, scheduler.repertoire.sight
     anywhere = problem.mounts is None and not sight.lines and sight.nearest <= sight.reach
@@ -129,7 +135,7 @@ def served_once(
         needs = (scheduler.needs[item].dwells for item in items.tolist())
         own = items[np.array([min(n[k] for k in by_sight[sight]) < NEVER for n in needs], bool)]
         free = partial(_is_free, scheduler.repertoire, mounts[own])
-        sites = a_site_for_each(points[own], sight, problem, free)
+        sites = _a_site_for_each(points[own], sight, problem, free)
         for (x, y), places in _busiest_first(sites, points[own], sight, free):
             teams += stack_at(Draft(x, y, ()), own[places].tolist(), scheduler)
         items = np.setdiff1d(items, served_by(teams))
@@ -140,7 +146,7 @@ def _is_free(repertoire: Repertoire, taken: Floats, sites: Floats, items: Ints) 
     return np.asarray((repertoire.mounts_at(sites) != taken[items]).any(axis=1))
 
 
-def a_site_for_each(
+def _a_site_for_each(
     points: Floats, sight: SafeSight, problem: Problem, is_free: _IsFree | None = None
 ) -> Floats:
     """A place from which a sensor sees each point, or NaN where none is found."""
@@ -176,13 +182,13 @@ def a_site_for_each(
 
 
 def _busiest_first(
-    own: Floats, points: Floats, sight: SafeSight, is_free: _IsFree
+    homes: Floats, points: Floats, sight: SafeSight, is_free: _IsFree
 ) -> Iterator[tuple[list[float], list[int]]]:
-    """Of the points' `own` sites, again and again the one that sees most of those that are left."""
-    left = ~np.isnan(own[:, 0])
+    """Of the points' `homes`, again and again the one that sees most of those that are left."""
+    left = ~np.isnan(homes[:, 0])
     if not left.any():
         return
-    sites = np.unique(own[left], axis=0)
+    sites = np.unique(homes[left], axis=0)
     sites = sites[:: int(len(sites) * crowd(points, sight.reach) / _MOST_VIEWS) + 1]
     site, item, _, _ = sight.views(sites, points)
     free = is_free(sites[site], item)
@@ -197,15 +203,12 @@ def _busiest_first(
         elif len(items):
             heapq.heappush(waiting, (-len(items), number))
     for place in np.flatnonzero(left).tolist():
-        yield own[place].tolist(), [place]
+        yield homes[place].tolist(), [place]
 
 
 def _grsd_teams(problem: Problem) -> list[Team]:
     drafts = timed(grsd(problem), problem.hardware)
     return [tuple(disk) for _, disk in groupby(drafts, key=lambda draft: draft[:2])]
-
-
-ONE_VIEW = "it is served from one place, and no other sees it; add a second mount near it"
 
 
 def reasons(
@@ -229,7 +232,7 @@ def reasons(
     possible = set()
     for sight in dict.fromkeys(sights.values()):
         own = np.array([item for item in sights if sights[item] == sight])
-        sites = a_site_for_each(points[own], _without_margins(problem, sight), problem)
+        sites = _a_site_for_each(points[own], _without_margins(problem, sight), problem)
         possible.update(own[~np.isnan(sites[:, 0])].tolist())
     for item, site in lacking.items():
         name, point = problem.objects[item].id, points[[item]]
@@ -261,7 +264,11 @@ def reasons(
 def _for_sale(scheduler: Scheduler, item: int) -> list[Routine]:
     """Those with which a new sensor could serve the object alone."""
     pairs = zip(scheduler.repertoire.routines, scheduler.needs[item].dwells, strict=True)
-    return [own for own, dwell in pairs if own.price and dwell < NEVER and own.fits([dwell], 0)]
+    return [
+        routine
+        for routine, dwell in pairs
+        if routine.price and dwell < NEVER and routine.fits([dwell], 0)
+    ]
 
 
 def _could_serve(scheduler: Scheduler, draft: Draft, item: int, point: Floats) -> bool:

@@ -22,7 +22,7 @@ from rdsim.files.io.output import atomic
 from rdsim.model.errors import InputError
 from rdsim.report.drawing import style
 from rdsim.report.drawing.lettering import SAFETY, text_width, wrap
-from rdsim.report.drawing.style import NORMAL as NORMAL, SMALL as SMALL, TITLE as TITLE
+from rdsim.report.drawing.style import NORMAL as NORMAL
 
 # Dots to the inch of a picture of its own size, and of one whose size was chosen, as for print.
 _DPI, _PRINT_DPI = 200, 300
@@ -36,6 +36,14 @@ _METADATA: dict[str, dict[str, Any]] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
+
+Legend = list[tuple[Artist, str]]
+
+# In sizes of the type: a key, the space after it, and the space between columns.
+_KEY, _AFTER, _BETWEEN = 1.5, 0.5, 1.2
+
+# A screen shows 100 of its own pixels to the inch, and a sharp one twice as many.
+_NOTEBOOK_DPI, _SHARPNESS = 200, 2
 
 
 def new_axes(width: float, height: float, *, left: float, right: float) -> Axes:
@@ -103,12 +111,12 @@ def crowded(shapes: int) -> bool:
     return shapes > _MOST_VECTORS
 
 
-def legend_below(ax: Axes, entries: Sequence[tuple[Artist, str]], **font: Any) -> None:
+def legend_below(ax: Axes, entries: Legend, **font: Any) -> None:
     """A legend under the x label, where it can hide no data."""
     if not entries:
         return
     size = style.type_size("legend.fontsize")
-    columns = columns_for([label for _, label in entries], 1.1 * size_in_points(ax)[0], size, font)
+    columns = _columns_for([label for _, label in entries], 1.1 * size_in_points(ax)[0], size, font)
     above = style.type_size("xtick.labelsize") + style.type_size("axes.labelsize")
     hang(draw_legend(ax, entries, columns, size, font), ax, 0, 14 + above)
 
@@ -136,7 +144,7 @@ def save_figure(picture: Figure | Axes, path: str | PathLike[str]) -> None:
         InputError: If the name has another ending, or the file cannot be written.
     """
     kind = picture_format(path)
-    figure = picture if isinstance(picture, Figure) else picture.figure.figure
+    figure = _figure_of(picture)
     # These have no arguments of their own. Text stays text, and journals refuse Type 3 fonts.
     settings: dict[Any, Any] = {"svg.hashsalt": "rdsim", "svg.fonttype": "none", "pdf.fonttype": 42}
     ours = vars(figure).get(_CROPPED)
@@ -147,35 +155,33 @@ def save_figure(picture: Figure | Axes, path: str | PathLike[str]) -> None:
         figure.savefig(temporary, format=kind, dpi=dpi, metadata=_METADATA[kind])
 
 
+def _figure_of(picture: Figure | Axes) -> Figure:
+    return picture if isinstance(picture, Figure) else picture.figure.figure
+
+
 def _spills(figure: Figure) -> bool:
     figure.draw_without_rendering()
     content, sheet = figure.get_tightbbox(), figure.bbox_inches.padded(0.01)
     return not (sheet.contains(*content.min) and sheet.contains(*content.max))
 
 
-Legend = list[tuple[Artist, str]]
-
-# In sizes of the type: a key, the space after it, and the space between columns.
-_KEY, _AFTER, _BETWEEN = 1.5, 0.5, 1.2
-
-
 def arranged(
-    labels: Sequence[str], room: float, size: float, font: dict[str, Any]
+    labels: Sequence[str], width: float, size: float, font: dict[str, Any]
 ) -> tuple[list[str], int]:
-    """The labels and the number of columns, for the fewest lines within `room` points."""
+    """The labels and the number of columns, for the fewest lines within `width` points."""
     options = []
     for share in (1, 2):
-        most = (room - (share - 1) * _BETWEEN * size) / share - (_KEY + _AFTER + 0.8) * size
+        most = (width - (share - 1) * _BETWEEN * size) / share - (_KEY + _AFTER + 0.8) * size
         wrapped = [wrap(label, most, size, **font) for label in labels]
-        columns = columns_for(wrapped, room / SAFETY + 0.4 * size, size, font)
+        columns = _columns_for(wrapped, width / SAFETY + 0.4 * size, size, font)
         lines = np.array_split([label.count("\n") + 1.3 for label in wrapped], columns)
         # Whole labels read better, so breaking them has to save more than a line.
         options.append((max(part.sum() for part in lines) + 1.5 * share, wrapped, columns))
     return min(options, key=lambda option: option[0])[1:]
 
 
-def columns_for(labels: Sequence[str], room: float, size: float, font: dict[str, Any]) -> int:
-    """Columns for the fewest rows of entries that fit into `room` points."""
+def _columns_for(labels: Sequence[str], width: float, size: float, font: dict[str, Any]) -> int:
+    """Columns for the fewest rows of entries that fit into `width` points."""
     widths = [
         max(text_width(line, size, **font) for line in label.split("\n"))
         + (_KEY + _AFTER + _BETWEEN) * size
@@ -183,14 +189,14 @@ def columns_for(labels: Sequence[str], room: float, size: float, font: dict[str,
     ]
     for rows in range(1, len(widths)):
         columns = -(-len(widths) // rows)
-        if sum(part.max() for part in np.array_split(widths, columns)) <= room:
+        if sum(part.max() for part in np.array_split(widths, columns)) <= width:
             return columns
     return 1
 
 
 def draw_legend(
     ax: Axes,
-    entries: Sequence[tuple[Artist, str]],
+    entries: Legend,
     columns: int,
     size: float,
     font: dict[str, Any],
@@ -224,13 +230,9 @@ def hang(legend: Drawn, ax: Axes, aside: float, drop: float) -> None:
     legend.set_bbox_to_anchor((0.5, 0), shifted(ax, aside, -drop))
 
 
-# A screen shows 100 of its own pixels to the inch, and a sharp one twice as many.
-_NOTEBOOK_DPI, _SHARPNESS = 200, 2
-
-
 def show_in_notebooks(picture: Axes | Figure) -> None:
     """Give this one object the method that IPython asks for. Its type stays what it is."""
-    figure = picture if isinstance(picture, Figure) else picture.figure.figure
+    figure = _figure_of(picture)
     vars(picture)["_repr_png_"] = partial(_png, figure)
 
 

@@ -28,6 +28,19 @@ from rdsim.planning.optimizer.solver import Program
 
 Terms = list[tuple[int, float]]
 
+# Branching is tried on programs with up to so many entries: at once, and in a second pass. A time
+# limit can stop it, and so allows larger ones. Sharing out time makes a program much harder.
+_TINY, _TIMED = 1500, 150_000
+_SMALL = {"cover": 15_000, "shadows": 15_000, "time": 3000}
+# Seconds by which HiGHS may overrun its time.
+_OVERRUN = 0.5
+_BRANCH_NODES = 300
+# Branching seldom raises a cover bound by more than this factor.
+_MOST_GAIN = 1.25
+
+# The most entries with which a ceiling is branched on, without a time limit and with one.
+_CEILING_SMALL, _CEILING_TIMED = {"cover": 15_000, "shadows": 15_000, "time": 2500}, 100_000
+
 
 class Option(NamedTuple):
     """What a sensor could do at a site: serve any of `items`, as far as its `family` has time."""
@@ -43,7 +56,7 @@ class Option(NamedTuple):
     stops: int | None = None
 
 
-class Offers(NamedTuple):
+class _Offers(NamedTuple):
     sensors: dict[int, Option]
     """By the variable that counts the new sensors with it."""
     met: dict[int, Terms]
@@ -52,7 +65,7 @@ class Offers(NamedTuple):
     """By object: they add up to the sensors that could see it."""
 
 
-def options_for(part: Part) -> list[Option]:
+def _options_for(part: Part) -> list[Option]:
     """Whatever a sensor could do, one of these is as good."""
     if part.kind == "time":
         return [option for model in part.places.models for option in _families(part, model)]
@@ -79,10 +92,8 @@ def _families(part: Part, model: Model) -> list[Option]:
         areas = None if areas is None else shapely.transform(areas, lambda xy: xy - origin)
         cells = 20_000 + 400 * len(points)
         new = families_anywhere(points - origin, sight.reach, sight.widest, cells, halfway, areas)
-    old, limits = (
-        families_at(model.existing, points, sight),
-        (model.ticks / part.places.ticks, model.stops),
-    )
+    old = families_at(model.existing, points, sight)
+    limits = model.ticks / part.places.ticks, model.stops
     return [
         Option(list(bits(reduce(or_, family))), family, price, most, None, *limits)
         for families, price, most in ((old, 0, 1), (new, model.price, math.inf))
@@ -135,9 +146,9 @@ def apart(options: list[Option], objects: int) -> list[list[Option]]:
     return list(groups.values())
 
 
-def offer(program: Program, options: list[Option], shares: Floats, cost: float) -> Offers:
+def _offer(program: Program, options: list[Option], shares: Floats, cost: float) -> _Offers:
     """For each option: its sensors, at this `cost` for a price of 1, and what they meet."""
-    offers = Offers({}, defaultdict(list), defaultdict(list))
+    offers = _Offers({}, defaultdict(list), defaultdict(list))
     for option in options:
         sensors = program.variable(
             cost=cost * option.price, high=option.most, whole=bool(option.price)
@@ -151,7 +162,7 @@ def offer(program: Program, options: list[Option], shares: Floats, cost: float) 
     return offers
 
 
-def alike(offers: Offers, times: Ints) -> list[list[int]]:
+def _alike(offers: _Offers, times: Ints) -> list[list[int]]:
     """In groups whose objects are all served if one is, since only seeing them matters."""
     groups = defaultdict(list)
     for item, watchers in offers.watchers.items():
@@ -159,8 +170,8 @@ def alike(offers: Offers, times: Ints) -> list[list[int]]:
     return list(groups.values())
 
 
-def serve(
-    program: Program, offers: Offers, item: int, times: int, served: int | None = None
+def _serve(
+    program: Program, offers: _Offers, item: int, times: int, served: int | None = None
 ) -> None:
     """Require that an object be served, or as far as the variable `served` says."""
     met, watchers = offers.met.get(item), offers.watchers[item]
@@ -207,17 +218,6 @@ def _share_time(
     program.require(spent, high=0)
 
 
-# Branching is tried on programs with up to so many entries: at once, and in a second pass. A time
-# limit can stop it, and so allows larger ones. Sharing out time makes a program much harder.
-_TINY, _TIMED = 1500, 150_000
-_SMALL = {"cover": 15_000, "shadows": 15_000, "time": 3000}
-# Seconds by which HiGHS may overrun its time.
-_OVERRUN = 0.5
-_NODES = 300
-# Branching seldom raises a cover bound by more than this factor.
-_MOST_GAIN = 1.25
-
-
 def solve_part(part: Part, *, second_pass: bool = False) -> tuple[int, bool]:
     """The linear bound rounded up, or the integer bound where that is affordable.
 
@@ -226,7 +226,7 @@ def solve_part(part: Part, *, second_pass: bool = False) -> tuple[int, bool]:
     if time.time() > part.deadline or (len(part.points) == 1 and part.quick):
         return part.quick, False
     part = part._replace(places=part.places.around(part.points))
-    groups = sorted(apart(options_for(part), len(part.points)), key=len)
+    groups = sorted(apart(_options_for(part), len(part.points)), key=len)
     found = [_solve_group(part, group, second_pass) for group in groups]
     return max(part.quick, sum(least for least, _ in found)), any(more for _, more in found)
 
@@ -235,23 +235,22 @@ def _solve_group(part: Part, options: list[Option], second_pass: bool) -> tuple[
     if len(options) == 1 and options[0].family is None:
         return options[0].price * int(part.times[options[0].items].max()), False
     program, unit = Program(), part.places.cheapest
-    offers = offer(program, options, part.shares, cost=1 / unit)
-    for item, *_ in alike(offers, part.times):
-        serve(program, offers, item, part.times[item])
+    offers = _offer(program, options, part.shares, cost=1 / unit)
+    for item, *_ in _alike(offers, part.times):
+        _serve(program, offers, item, part.times[item])
     easy = part.kind == "cover" and len(options) <= FEW_MOUNTS + 1
     larger = _SMALL[part.kind] if part.deadline == math.inf and not easy else _TIMED
     seconds = part.deadline - time.time()
     branching = program.entries <= (larger if second_pass else _TINY)
     if branching:
         bound = program.solve(
-            nodes=_NODES, seconds=seconds - _OVERRUN * second_pass, bound_only=second_pass
+            nodes=_BRANCH_NODES, seconds=seconds - _OVERRUN * second_pass, bound_only=second_pass
         ).bound
     else:
         bound = program.solve(seconds=seconds, method="ipm").bound
     # The allowance is far wider than the solver's tolerances.
-    return math.ceil(
-        max(0, bound * (1 - 1e-5) - 1e-4) * unit
-    ), not branching and program.entries <= larger
+    least = math.ceil(max(0, bound * (1 - 1e-5) - 1e-4) * unit)
+    return least, not branching and program.entries <= larger
 
 
 class Tally:
@@ -296,10 +295,6 @@ def affordable(parts: Sequence[Part], work: float) -> list[int]:
     return chosen
 
 
-# Branching is tried on programs with up to so many entries, without a time limit and with one.
-_CEILING_SMALL, _CEILING_TIMED = {"cover": 15_000, "shadows": 15_000, "time": 2500}, 100_000
-
-
 class Ceiling(NamedTuple):
     weight: float
     sites: list[tuple[float, float]]
@@ -327,15 +322,15 @@ def _solved(parts: list[Part], weights: Floats, price: int, deadline: float) -> 
     program, bought, free, unit = Program(), {}, weights.copy(), float(weights.max()) or 1.0
     for part in parts:
         part = part._replace(places=part.places.around(part.points))
-        offers = offer(program, options_for(part), part.shares, cost=0)
+        offers = _offer(program, _options_for(part), part.shares, cost=0)
         bought.update(offers.sensors)
         free[part.numbers] = 0
-        for item, *others in alike(offers, part.times):
+        for item, *others in _alike(offers, part.times):
             # Where time is shared out, a part of a demand is worth nothing.
             cost, whole = -weights[part.numbers[[item, *others]]].sum() / unit, part.kind == "time"
             whole |= bool(part.times[item] > 1)
             served = program.variable(cost=cost, high=1, whole=whole)
-            serve(program, offers, item, part.times[item], served)
+            _serve(program, offers, item, part.times[item], served)
     if not program.entries:
         return Ceiling(math.fsum(free), [])
     cheapest = parts[0].places.cheapest
@@ -345,7 +340,7 @@ def _solved(parts: list[Part], weights: Floats, price: int, deadline: float) -> 
     if program.entries <= (
         _CEILING_SMALL[parts[0].kind] if deadline == math.inf and not easy else _CEILING_TIMED
     ):
-        values, tighter = program.solve(nodes=300, seconds=deadline - time.time())
+        values, tighter = program.solve(nodes=_BRANCH_NODES, seconds=deadline - time.time())
         bound = max(bound, tighter)
     sites = (
         [] if values is None else [o.site for v, o in bought.items() if o.site and values[v] > 0.5]

@@ -31,6 +31,13 @@ from rdsim.planning.optimizer.teams import Team, price_of
 _MOST_VIEWS = 2_000_000
 _CHUNK = 2000
 
+# The places of `Cover.counts`, and the rows of `by_set` and of `by_object`.
+_CHOSEN, _BARE, _STEP, _BEST, _NEWEST = range(5)
+_SCORE, _CHANGED_AT, _BARRED, _CHOSEN_SETS, _BEST_SETS = range(5)
+_WEIGHT, _COVERS, _SUM_OF_COVERS, _BARE_OBJECTS, _PLACE = range(5)
+# A step weighs only so many sets for taking out.
+_MOST_SETS = 400
+
 
 def improve_cover(region: Region) -> Sequence[Team]:
     """Teams for the same objects, with no more sensors."""
@@ -42,12 +49,12 @@ def improve_cover(region: Region) -> Sequence[Team]:
     rows, settled = every.rows(), every.items[: every.heads[existing]]
     wanted = ~np.isin(every.items, settled)
     sets = uncut(every.sites, rows[wanted], every.items[wanted])
-    cover = new_cover(sets, objects, np.arange(existing, len(drafts)), new_dice(rng))
+    cover = _new_cover(sets, objects, np.arange(existing, len(drafts)), new_dice(rng))
     for done in range(0, region.steps, _CHUNK):
         if time.time() > region.deadline:
             break
         shrink(cover, min(_CHUNK, region.steps - done))
-    chosen = every.chosen(np.append(np.arange(existing), best_of(cover)))
+    chosen = every.chosen(np.append(np.arange(existing), _best_of(cover)))
     return min(teams_at(region, chosen, drafts[:existing]), region.teams, key=price_of)
 
 
@@ -101,14 +108,6 @@ def teams_at(region: Region, sets: Layouts, existing: Sequence[Draft]) -> list[T
     return teams
 
 
-# The places of `Cover.counts`, and the rows of `by_set` and of `by_object`.
-_CHOSEN, _BARE, _STEP, _BEST, _NEWEST = range(5)
-_SCORE, _CHANGED_AT, _BARRED, _CHOSEN_SETS, _BEST_SETS = range(5)
-_WEIGHT, _COVERS, _SUM_OF_COVERS, _BARE_OBJECTS, _PLACE = range(5)
-# A step weighs only so many sets for taking out.
-_MOST_SETS = 400
-
-
 class Cover(NamedTuple):
     """A chosen set's score is the weight that only it covers, and another's what it could add.
 
@@ -125,7 +124,7 @@ class Cover(NamedTuple):
     dice: Ints
 
 
-def new_cover(sets: Layouts, objects: int, chosen: Ints, dice: Ints) -> Cover:
+def _new_cover(sets: Layouts, objects: int, chosen: Ints, dice: Ints) -> Cover:
     """The `chosen` sets must cover every object that any set holds."""
     by_set, by_object = (np.zeros((5, size), np.int64) for size in (len(sets.sites), objects))
     rows = sets.rows()
@@ -139,23 +138,23 @@ def new_cover(sets: Layouts, objects: int, chosen: Ints, dice: Ints) -> Cover:
     return Cover(sets.heads, sets.items, *sets.holders(objects), counts, by_set, by_object, dice)
 
 
-def best_of(cover: Cover) -> Ints:
+def _best_of(cover: Cover) -> Ints:
     return cover.by_set[_BEST_SETS, : cover.counts[_BEST]]
 
 
 @inner
-def _flip(cover: Cover, own: int, sign: int) -> None:
+def _flip(cover: Cover, flipped: int, sign: int) -> None:
     """Put a set in (1) or take it out (-1). Its own score stays: its gain becomes its loss."""
     counts, by_set, by_object = cover.counts, cover.by_set, cover.by_object
-    for entry in range(cover.heads[own], cover.heads[own + 1]):
+    for entry in range(cover.heads[flipped], cover.heads[flipped + 1]):
         item = cover.items[entry]
         weight, others = by_object[_WEIGHT, item], by_object[_COVERS, item] - (sign < 0)
         if others == 1:
-            by_set[_SCORE, by_object[_SUM_OF_COVERS, item] - own * (sign < 0)] -= sign * weight
+            by_set[_SCORE, by_object[_SUM_OF_COVERS, item] - flipped * (sign < 0)] -= sign * weight
         elif not others:
             for place in range(cover.holder_heads[item], cover.holder_heads[item + 1]):
                 other = cover.holders[place]
-                if other != own:
+                if other != flipped:
                     by_set[_SCORE, other] -= sign * weight
                     by_set[_BARRED, other] = 0
             counts[_BARE] -= sign
@@ -163,8 +162,8 @@ def _flip(cover: Cover, own: int, sign: int) -> None:
             place = by_object[_PLACE, item] if sign > 0 else counts[_BARE] - 1
             by_object[_BARE_OBJECTS, place], by_object[_PLACE, moved] = moved, place
         by_object[_COVERS, item] += sign
-        by_object[_SUM_OF_COVERS, item] += sign * own
-    by_set[_CHANGED_AT, own], by_set[_BARRED, own] = counts[_STEP], sign < 0
+        by_object[_SUM_OF_COVERS, item] += sign * flipped
+    by_set[_CHANGED_AT, flipped], by_set[_BARRED, flipped] = counts[_STEP], sign < 0
 
 
 @compiled
@@ -184,13 +183,14 @@ def shrink(cover: Cover, steps: int) -> None:
             cheapest, place = -1, roll(cover.dice, counts[_CHOSEN])
             for _ in range(min(counts[_CHOSEN], _MOST_SETS)):
                 place = place + 1 if place + 1 < counts[_CHOSEN] else 0
-                own, rival = chosen[place], chosen[max(cheapest, 0)]
+                candidate, rival = chosen[place], chosen[max(cheapest, 0)]
                 if (
                     cheapest < 0
                     or rival == counts[_NEWEST]
                     or (
-                        own != counts[_NEWEST]
-                        and (score[own], changed_at[own]) < (score[rival], changed_at[rival])
+                        candidate != counts[_NEWEST]
+                        and (score[candidate], changed_at[candidate])
+                        < (score[rival], changed_at[rival])
                     )
                 ):
                     cheapest = place
@@ -202,13 +202,17 @@ def shrink(cover: Cover, steps: int) -> None:
             return
         item, best = by_object[_BARE_OBJECTS, roll(cover.dice, counts[_BARE])], -1
         for place in range(cover.holder_heads[item], cover.holder_heads[item + 1]):
-            own = cover.holders[place]
-            if best < 0 or (by_set[_BARRED, own], -score[own], changed_at[own]) < (
+            candidate = cover.holders[place]
+            if best < 0 or (
+                by_set[_BARRED, candidate],
+                -score[candidate],
+                changed_at[candidate],
+            ) < (
                 by_set[_BARRED, best],
                 -score[best],
                 changed_at[best],
             ):
-                best = own
+                best = candidate
         _flip(cover, best, 1)
         chosen[counts[_CHOSEN]] = counts[_NEWEST] = best
         counts[_CHOSEN] += 1

@@ -16,7 +16,7 @@ import numpy as np
 from rdsim.model.compiling import compiled, inner
 from rdsim.model.geometry.plane import NEAR, Floats, Ints
 from rdsim.planning.drafts import Draft, dwell_of
-from rdsim.planning.optimizer.search.local_search import descend
+from rdsim.planning.optimizer.search.local_search import run_descent
 from rdsim.planning.optimizer.search.random_numbers import new_dice, roll
 from rdsim.planning.optimizer.search.region import Region
 from rdsim.planning.optimizer.search.steps import ALLOWED
@@ -24,7 +24,16 @@ from rdsim.planning.optimizer.search.units import Units, fresh_layouts
 from rdsim.planning.optimizer.stacks import stacked
 from rdsim.planning.optimizer.teams import Team, price_of
 
+# The most sensors in a stack.
 _TALLEST = 5
+# The clock is read after so many steps.
+_CHUNK = 20_000
+
+# A tile keeps a list of the objects within so many reaches of where it stood when that was made.
+_NEIGHBOURHOOD = 1.15
+# The weight that a step may lose by chance, that a bare object gains now and then, and the share of
+# its gains that an object then forgets.
+_HEAT, _GROWTH, _DECAY = 0.1, 0.2, 0.002
 
 
 class Tiling(NamedTuple):
@@ -47,7 +56,7 @@ class Tiling(NamedTuple):
     dice: Ints
 
 
-def stack_height(need: Ints, total: int) -> int:
+def _stack_height(need: Ints, total: int) -> int:
     """The fewest sensors whose time is nearly used up by whole dwells for the most demanding."""
     longest = int(need.max())
     return min(range(1, _TALLEST + 1), key=lambda n: round(n * total % longest / (n * total), 1))
@@ -57,14 +66,14 @@ def improve_crowd(region: Region) -> Sequence[Team]:
     """Teams for the same objects, with no more sensors. There must be no existing ones."""
     rng, scheduler = np.random.default_rng(region.seed), region.scheduler()
     need = {item: own.ticks for item, own in scheduler.needs.items()}
-    total = stack_height(region.need, region.total) * region.total
-    present = stacks_of(region)
+    total = _stack_height(region.need, region.total) * region.total
+    present = _stacks_of(region)
     kept = [stack for stack in present if sum(map(dwell_of, stack.visits)) <= total]
     fresh = fresh_layouts(region, present, rng)
-    room = max(-(-price_of(region.teams) * region.total // total) * 2, len(kept))
-    units = Units(region, kept, fresh, rng, room=room, total=total, whole=True, alone=True)
-    units.counts[ALLOWED] = room
-    rows = descend(units, region, region.steps, region.steps)
+    capacity = max(-(-price_of(region.teams) * region.total // total) * 2, len(kept))
+    units = Units(region, kept, fresh, rng, capacity=capacity, total=total, whole=True, alone=True)
+    units.counts[ALLOWED] = capacity
+    rows = run_descent(units, region, region.steps, region.steps)
     if rows is None:
         return region.teams
     offers = scheduler.teams_of(_whole(units.drafts(rows), need))
@@ -82,7 +91,7 @@ def _whole(drafts: list[Draft], need: dict[int, int]) -> list[Draft]:
     ]
 
 
-def stacks_of(region: Region) -> list[Draft]:
+def _stacks_of(region: Region) -> list[Draft]:
     """One draft for each site, in which each object has one visit for all that it needs."""
     by_site: dict[tuple[float, float], list[set[int]]] = defaultdict(list)
     need = dict(zip(region.objects, region.need.tolist(), strict=True))
@@ -99,13 +108,10 @@ def stacks_of(region: Region) -> list[Draft]:
     return stacks
 
 
-_CHUNK = 20_000
-
-
 def tile_crowd(region: Region) -> Sequence[Team]:
     """Teams for the same objects, with no more sensors. There must be no existing ones."""
     rng, sight = np.random.default_rng(region.seed), region.sight
-    sectors = stack_height(region.need, region.total) * region.total // int(region.need.max())
+    sectors = _stack_height(region.need, region.total) * region.total // int(region.need.max())
     tiles = _tiles_of(region, sectors, rng)
     count, objects, half = len(tiles), len(region.points), math.radians(sight.angle / 2)
     tiling = Tiling(
@@ -139,7 +145,7 @@ def tile_crowd(region: Region) -> Sequence[Team]:
 
 def _tiles_of(region: Region, sectors: int, rng: np.random.Generator) -> Floats:
     points, tiles = dict(zip(region.objects, region.points, strict=True)), []
-    for stack in stacks_of(region):
+    for stack in _stacks_of(region):
         places = (np.array([points[item] for item, _ in visit]) for visit in stack.visits)
         headings = np.radians(
             sorted(region.sight.heading_for(np.array(stack[:2]), p) for p in places)
@@ -165,27 +171,14 @@ def _drafts_of(region: Region, tiles: Floats, tiling: Tiling) -> list[Draft]:
     return [draft for draft in drafts if draft.visits]
 
 
-# A tile keeps a list of the objects within so many reaches of where it stood when that was made.
-_NEIGHBOURHOOD = 1.15
-# The weight that a step may lose by chance, that a bare object gains now and then, and the share of
-# its gains that an object then forgets.
-_HEAT, _GROWTH, _DECAY = 0.1, 0.2, 0.002
-
-
 @inner
 def _try(tiling: Tiling, tile: int, commit: bool) -> float:
     """The weight that would be gained if the tile on trial took this one's place. Or do that."""
-    trial, near, holds, covers = (
-        tiling.tiles[-1],
-        tiling.near[tile],
-        tiling.holds[tile],
-        tiling.covers,
-    )
+    trial, covers = tiling.tiles[-1], tiling.covers
+    near, holds = tiling.near[tile], tiling.holds[tile]
     for sector in range(len(trial) - 2):
-        tiling.aims[0, sector], tiling.aims[1, sector] = (
-            math.cos(trial[2 + sector]),
-            math.sin(trial[2 + sector]),
-        )
+        tiling.aims[0, sector] = math.cos(trial[2 + sector])
+        tiling.aims[1, sector] = math.sin(trial[2 + sector])
     gain = 0.0
     for place in range(1, near[0] + 1):
         item = near[place]

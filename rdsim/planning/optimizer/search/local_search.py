@@ -12,7 +12,7 @@ from rdsim.planning.optimizer.search.cover import fresh_sets, present_sets, sets
 from rdsim.planning.optimizer.search.layouts import NEW, joined
 from rdsim.planning.optimizer.search.region import CROWDED, Region, crowd
 from rdsim.planning.optimizer.search.steps import ALLOWED, SPENT, STEP, anneal
-from rdsim.planning.optimizer.search.units import Units, existing_first, fresh_layouts, room_for
+from rdsim.planning.optimizer.search.units import Units, capacity_for, existing_first, fresh_layouts
 from rdsim.planning.optimizer.stacks import stack_at
 from rdsim.planning.optimizer.teams import Team, price_of, untimed
 
@@ -26,7 +26,16 @@ _DENSE, _MISSES = 7, 25
 # Mending a larger team, or timing it, would take longer than the search.
 _MENDED, _TIMED = 12, 40
 # The clock is read after so many steps.
-CHUNK = 1000
+_CHUNK = 1000
+
+# By price, the weight that is served, and the number of new sensors.
+Curve = dict[int, tuple[float, int]]
+
+# The curve has about so many points.
+_CURVE_POINTS = 40
+# In spending a budget, a step may at first lose about this share of the weight of a mean object.
+_HEAT = 0.3
+_FEW_SENSORS = 6
 
 
 def improve(region: Region) -> Sequence[Team]:
@@ -34,11 +43,11 @@ def improve(region: Region) -> Sequence[Team]:
     return _Search(region).run()
 
 
-def descend(units: Units, region: Region, until: int, patience: int) -> Ints | None:
+def run_descent(units: Units, region: Region, until: int, patience: int) -> Ints | None:
     """The last plan that the compiled search saves on its way to that step."""
     counts, growth = units.counts, _GROWTH / float(region.need.mean())
     while counts[STEP] < until and time.time() < region.deadline:
-        goal = min(counts[STEP] + CHUNK, until)
+        goal = min(counts[STEP] + _CHUNK, until)
         steps.descend(*units.arguments, int(goal), patience, growth)
         if counts[STEP] < goal:
             break
@@ -56,10 +65,10 @@ class _Search:
         self._misses, self._known = 0, set(map(untimed, region.teams))
         drafts, _ = existing_first(region.drafts())
         fresh = fresh_layouts(region, drafts, self._rng)
-        room = room_for(region, drafts, price_of(region.teams))
+        capacity = capacity_for(region, drafts, price_of(region.teams))
         # Real sensors in a crowd would share too many objects to be timed, and have no stacks.
         alone = near > CROWDED and not region.repertoire.ideal
-        self._units = Units(region, drafts, fresh, self._rng, room=room, alone=alone)
+        self._units = Units(region, drafts, fresh, self._rng, capacity=capacity, alone=alone)
 
     def run(self) -> Sequence[Team]:
         region, units, counts = self._region, self._units, self._units.counts
@@ -67,13 +76,13 @@ class _Search:
         until = int(region.steps * (1 - _SIDEWAYS))
         patience = 0 if self._dense else region.steps // 4
         while (
-            rows := descend(units, region, until, patience)
+            rows := run_descent(units, region, until, patience)
         ) is not None and self._misses < _MISSES:
             self._keep(rows)
         counts[ALLOWED] = price_of(self._best)
         # Timing a plan costs as much as some twenty steps for each object.
         for _ in range(1 + min(region.steps // (100 * len(region.objects)), 4)):
-            rows = descend(units, region, region.steps, 0)
+            rows = run_descent(units, region, region.steps, 0)
             if rows is None or self._keep(rows):
                 break
         return self._best
@@ -116,17 +125,7 @@ class _Search:
             self._best = timed
 
 
-# By price, the weight that is served, and the number of new sensors.
-Curve = dict[int, tuple[float, int]]
-
-# The curve has about so many points.
-_POINTS = 40
-# At first a step may lose about this share of the weight of a mean object.
-_HEAT = 0.3
-_FEW = 6
-
-
-class Spending:
+class _Spending:
     """Begins from the region's teams, which need not serve all its objects."""
 
     def __init__(self, region: Region, weights: Floats, price: int, *, ample: bool) -> None:
@@ -139,8 +138,8 @@ class Spending:
             fresh = joined(present, fresh_sets(region, present.sites[len(self._existing) :], rng))
         else:
             fresh = fresh_layouts(region, drafts, rng)
-        room = room_for(region, drafts, price)
-        self._units = Units(region, drafts, fresh, rng, room=room, whole=True, ample=ample)
+        capacity = capacity_for(region, drafts, price)
+        self._units = Units(region, drafts, fresh, rng, capacity=capacity, whole=True, ample=ample)
         # Objects of no weight are still served if that costs nothing.
         scaled = weights / (weights.max() or 1)
         self._units.state.weight[:] *= np.maximum(scaled, 1e-7)
@@ -150,7 +149,7 @@ class Spending:
         """A few sensors are soon stuck, so they are heated anew again and again."""
         count = self._region.steps
         sensors = len(self._existing) + self._price // self._region.repertoire.cheapest
-        cycles = max(count // (40 * sensors + 1), 1) if sensors <= _FEW else 1
+        cycles = max(count // (40 * sensors + 1), 1) if sensors <= _FEW_SENSORS else 1
         for _ in range(cycles):
             heat = self._heat * (10 ** self._rng.uniform(0, 1.3) if cycles > 1 else 1)
             if time.time() < self._region.deadline:
@@ -162,7 +161,7 @@ class Spending:
         units, one = self._units, self._region.repertoire.cheapest
         most = int(units.counts[SPENT])
         near = range(self._price - 2 * one, min(self._price + 2 * one, most) + 1, one)
-        evenly = np.linspace(0, most // one, _POINTS).round().astype(int) * one
+        evenly = np.linspace(0, most // one, _CURVE_POINTS).round().astype(int) * one
         prices = {*evenly.tolist(), most, *(price for price in near if price >= 0)}
         curve, rows = {}, None
         for price in sorted(prices, reverse=True):
@@ -178,11 +177,11 @@ class Spending:
         units.counts[ALLOWED] = price
         anneal(*units.arguments, 1, 0.0, 0.0)
         best = units.served(self._weights), units.present()
-        for done in range(0, count, CHUNK):
+        for done in range(0, count, _CHUNK):
             if time.time() > self._region.deadline:
                 break
             now, cooling = heat * (1 - done / count), heat / count
-            anneal(*units.arguments, min(CHUNK, count - done), now, cooling)
+            anneal(*units.arguments, min(_CHUNK, count - done), now, cooling)
             if (weight := units.served(self._weights)) >= best[0]:
                 best = weight, units.present()
         if units.served(self._weights) < best[0]:
@@ -197,13 +196,13 @@ class Spending:
 
 
 def improve_spending(region: Region, weights: Floats, price: int, ample: bool) -> list[Team]:
-    return Spending(region, weights, price, ample=ample).improved()
+    return _Spending(region, weights, price, ample=ample).improved()
 
 
 def sweep_spending(
     region: Region, weights: Floats, price: int, ample: bool
 ) -> tuple[list[Team], Curve]:
-    return Spending(region, weights, price, ample=ample).swept()
+    return _Spending(region, weights, price, ample=ample).swept()
 
 
 def teams_on(region: Region, sites: Sequence[tuple[float, float]]) -> list[Team]:

@@ -22,6 +22,8 @@ from rdsim.planning.optimizer.search.region import Region, sites_for
 from rdsim.planning.optimizer.search.steps import ENTRIES, LAYOUT, SAVED, SIZE, UNITS
 from rdsim.planning.safe_sight import SafeSight, Views, side_by_side
 
+_ENDLESS = 2**61
+
 
 def fresh_layouts(region: Region, drafts: Sequence[Draft], rng: np.random.Generator) -> Layouts:
     """At places worth trying, and at those of the `drafts`, whose existing sensors come first."""
@@ -44,8 +46,7 @@ def fresh_layouts(region: Region, drafts: Sequence[Draft], rng: np.random.Genera
         if routine.hardware.pan_range is not None:
             views = _within_pan(routine, views, facings)
         kept = allowed[views.site] & servable[views.item] & (views.half >= 0)
-        views = Views(views.site[kept], views.item[kept], views.bearing[kept], views.half[kept])
-        layouts = cut_layouts(sites, owners, views, number, rng)
+        layouts = cut_layouts(sites, owners, views.rows(kept), number, rng)
         classes = _classes(layouts, region, routine)
         found.append(undominated(layouts, len(region.points), classes))
     return joined(*found)
@@ -80,9 +81,6 @@ def _classes(layouts: Layouts, region: Region, routine: Routine) -> Ints:
     return np.asarray(3 * classes + widths, dtype=np.int64)
 
 
-_ENDLESS = 2**61
-
-
 def existing_first(drafts: Sequence[Draft]) -> tuple[list[Draft], Ints]:
     """The drafts in the order of the rows, and the owner of each one's layout."""
     ordered = sorted(drafts, key=lambda draft: draft.existing < 0)
@@ -93,7 +91,7 @@ def existing_first(drafts: Sequence[Draft]) -> tuple[list[Draft], Ints]:
 class Units:
     """Begins with a unit for each of `drafts`, which come as from `existing_first`.
 
-    It may then use the `fresh` layouts too, and has `room` for so many units. Those of ideal
+    It may then use the `fresh` layouts too, and holds up to `capacity` units. Those of ideal
     sensors have `total` ticks. So have any where time is `ample`, as their motors do not matter.
     """
 
@@ -104,7 +102,7 @@ class Units:
         fresh: Layouts,
         rng: np.random.Generator,
         *,
-        room: int,
+        capacity: int,
         total: int = 0,
         whole: bool = False,
         alone: bool = False,
@@ -115,13 +113,13 @@ class Units:
         column = {item: place for place, item in enumerate(region.objects)}
         self._layouts = own = joined(layouts_of(drafts, column, existing_first(drafts)[1]), fresh)
         ideal = ample or region.repertoire.ideal
-        self.motors = None if ideal else motors_of(region, own, self._existing)
+        self.motors = None if ideal else _motors_of(region, own, self._existing)
         places = own.sites, np.ascontiguousarray(region.points), float(region.sight.reach)
         fixed = *own[1:5], *own.holders(objects), need, *places
         total = total or (region.total if region.repertoire.ideal else _ENDLESS)
-        self.ground = steps.Fixed(*fixed, total, len(self._existing), whole, alone)
+        self.fixed = steps.Fixed(*fixed, total, len(self._existing), whole, alone)
         width = int(np.diff(own.heads).max(initial=1))
-        units, saved = np.zeros((2, max(room, len(drafts)) + 1, ENTRIES + 2 * width), np.int64)
+        units, saved = np.zeros((2, max(capacity, len(drafts)) + 1, ENTRIES + 2 * width), np.int64)
         lacking, place = np.arange(objects), np.arange(objects)
         self.counts = np.array([0, objects, 0, 0, 0, -1, 0, 0], dtype=np.int64)
         self.state = steps.State(
@@ -148,7 +146,7 @@ class Units:
     @property
     def arguments(self) -> tuple[steps.Fixed, Motors | None, steps.State]:
         """The first of every compiled step."""
-        return self.ground, self.motors, self.state
+        return self.fixed, self.motors, self.state
 
     def load(self, rows: Ints) -> None:
         """These units, in place of the present ones."""
@@ -190,14 +188,14 @@ class Units:
         return found
 
 
-def room_for(region: Region, drafts: Sequence[Draft], price: float) -> int:
+def capacity_for(region: Region, drafts: Sequence[Draft], price: float) -> int:
     """The most units that a search could want for that price, beside the existing ones."""
     existing = sum(draft.existing >= 0 for draft in drafts)
     new = min(price // region.repertoire.cheapest, len(drafts) + 4 * len(region.objects))
     return existing + int(new)
 
 
-def motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> Motors:
+def _motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> Motors:
     repertoire, rows = region.repertoire, layouts.rows()
     routines = repertoire.routines
     has_pan = np.array([routine.hardware.pan_range is not None for routine in routines])
@@ -216,9 +214,8 @@ def motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> Mo
     wide = np.array([routine.sight.angle >= 180 for routine in routines])[layouts.routines] & ~fixed
     pairs = np.empty(0, dtype=np.int64)
     if repertoire.by_mount:
-        place = np.unique(repertoire.mounts_at(layouts.sites), axis=0, return_inverse=True)[
-            1
-        ].reshape(-1)
+        mounts = repertoire.mounts_at(layouts.sites)
+        place = np.unique(mounts, axis=0, return_inverse=True)[1].reshape(-1)
         pairs = np.unique(place[rows] * len(region.objects) + layouts.items, return_inverse=True)[1]
     return Motors(
         layouts.routines,
