@@ -6,6 +6,7 @@ from .files.documents.results import (
     read_rivalry as read_rivalry,
     read_study as read_study,
     write_outages as write_outages,
+    write_per_incident as write_per_incident,
     write_per_period as write_per_period,
     write_result as write_result,
     write_study as write_study,
@@ -13,6 +14,7 @@ from .files.documents.results import (
 )
 from .files.export.cameras import as_preset_tours as as_preset_tours
 from .files.export.formats import export as export
+from .files.incidents import read_incidents as read_incidents
 from .files.problem.existing import read_existing as read_existing
 from .files.problem.mounts import read_mounts as read_mounts
 from .files.problem.objects import read_objects as read_objects, write_objects as write_objects
@@ -27,6 +29,7 @@ from .model.errors import InputError as InputError, Notice as Notice
 from .model.faults import Fault as Fault, RandomFault as RandomFault
 from .model.geometry.areas import Area as Area
 from .model.hardware import Hardware as Hardware
+from .model.incidents import RandomIncident as RandomIncident
 from .model.mounts import Mount as Mount
 from .model.nodes import (
     ExistingNode as ExistingNode,
@@ -39,6 +42,7 @@ from .model.plan import Plan as Plan
 from .model.problem import Problem as Problem
 from .model.random_fields import generate as generate, generate_fields as generate_fields
 from .model.results.comparison import Contender as Contender
+from .model.results.incidents import IncidentResult as IncidentResult
 from .model.results.ranking import Ranking as Ranking
 from .model.results.result import (
     Availability as Availability,
@@ -56,6 +60,7 @@ from .model.results.study import (
     Study as Study,
 )
 from .model.scenario import Scenario as Scenario
+from .model.shapes import Shape as Shape
 from .model.terrain import Terrain as Terrain
 from .model.version import __version__ as __version__
 from .planning.completion import complete_plan as complete_plan
@@ -85,8 +90,3 @@ from .studies.comparison.fields import compare_fields as compare_fields
 from .studies.failures.rivals import study_rivals as study_rivals
 from .studies.failures.study import study as study
 from .studies.failures.sweep import SweepRow as SweepRow, sweep as sweep
-from .model.incidents import RandomIncident as RandomIncident
-from .model.shapes import Shape as Shape
-from .model.results.incidents import IncidentResult as IncidentResult
-from .files.incidents import read_incidents as read_incidents
-from .files.documents.results import write_per_incident as write_per_incident

@@ -13,7 +13,7 @@ from rdsim.cli.console import finish, print_json, progress_bar, say, stdout_to_s
 from rdsim.cli.help import Sectioned
 from rdsim.cli.inputs import failures_in
 from rdsim.cli.paths import check_outputs, spare_terrain
-from rdsim.cli.ranking import DEPENDENT_FLAGS, RANKING_FLAGS, rank, refuse_tours
+from rdsim.cli.ranking import DEPENDENT_FLAGS, RANKING_FLAGS, has_incidents, rank, refuse_tours
 
 
 def _sizes(_: click.Context, __: click.Parameter, text: str | None) -> list[int] | None:
@@ -69,8 +69,9 @@ def _for_many_inputs(command: click.Command) -> click.Command:
 @click.option(
     "--measure",
     metavar="NAME",
-    help="Rank by sensors, relays, nodes, cost, served, loss, mean_gap, longest_gap or "
-    "failed_objects.  [default: the first that applies of loss, served, cost and sensors]",
+    help="Rank by sensors, relays, nodes, cost, served, loss, mean_gap, longest_gap, "
+    "failed_objects, or the incidents' share or delay.  [default: the first that applies of "
+    "share, loss, served, cost and sensors]",
 )
 @click.option(
     "--by",
@@ -93,8 +94,8 @@ def compare(
     """Compare planning methods on one field or many.
 
     INPUT is a scenario (.toml) or a file of objects. Flags override the scenario. Every plan is
-    simulated. With several INPUTs, --generate or --faults, the methods are ranked by their means,
-    with 95 % intervals and differences from a baseline.
+    simulated. With several INPUTs, --generate, --faults or incidents, the methods are ranked by
+    their means, with 95 % intervals and differences from a baseline.
 
     \b
     Example:
@@ -103,15 +104,16 @@ def compare(
     """
     names = chain(RANKING_FLAGS, *DEPENDENT_FLAGS.values())
     flags = {name: value for name in names if (value := overrides.pop(name)) is not None}
+    tracked = has_incidents(sources, overrides)
     for needed, dependents in DEPENDENT_FLAGS.items():
         for name in dependents:
-            if name in flags and needed not in flags:
+            if name in flags and needed not in flags and not (needed == "faults" and tracked):
                 raise click.UsageError(f"--{name} needs --{needed}; add that, or leave it out.")
     if sources and "generate" in flags:
         raise click.UsageError("INPUT and --generate both give the fields; leave out one of them.")
     if not sources and "generate" not in flags:
         raise click.UsageError("Missing argument 'INPUT', or --generate for random fields.")
-    if flags or len(sources) > 1:
+    if flags or tracked or len(sources) > 1:
         rank(sources, methods, chart, as_json, flags, overrides)
     else:
         _side_by_side(sources[0], methods, chart, as_json, overrides)

@@ -1,6 +1,7 @@
 """From flags to a finished run."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,8 @@ import click
 
 from rdsim.cli.console import progress_bar
 from rdsim.cli.paths import spare_terrain
-from rdsim.model.errors import located, notify
+from rdsim.model.errors import InputError, located, notify
+from rdsim.model.incidents import DETECTION_KEYS, NO_INCIDENTS, Detection, Incidents, RandomIncident
 
 if TYPE_CHECKING:
     from rdsim.model.faults import AnyFault
@@ -68,62 +70,105 @@ def failures_in(scenario: "Scenario") -> str:
     return " and ".join(name for name, part in parts.items() if part)
 
 
+def incident_flags(settings: dict[str, Any]) -> dict[str, Any]:
+    """Take the incidents' flags out of a command's `settings`. Returns those that were given."""
+    names = ("incidents", "date_order", *DETECTION_KEYS)
+    return {key: value for key in names if (value := settings.pop(key, None)) is not None}
+
+
+def incidents_for(plan: "Plan", flags: dict[str, Any], **reading: Any) -> Incidents:
+    from rdsim.files.incidents import read_incidents
+
+    rule = Detection(**{key: flags[key] for key in DETECTION_KEYS if key in flags})
+    if "incidents" in flags:
+        order = flags.get("date_order")
+        return Incidents(
+            read_incidents(flags["incidents"], plan, date_order=order, **reading), (), rule
+        )
+    if "date_order" in flags:
+        raise InputError("--date-order is for a file of --incidents; give one, or leave it out")
+    return Incidents(rule=rule)
+
+
+def faults_in(path: Path | None, incidents: Incidents) -> "tuple[tuple[AnyFault, ...], Incidents]":
+    """The file's faults. Its random incidents, if it has any, replace those of `incidents`."""
+    from rdsim.files.documents.faults import read_faults
+
+    every = () if path is None else read_faults(path)
+    streams = tuple(own for own in every if isinstance(own, RandomIncident))
+    faults = tuple(own for own in every if not isinstance(own, RandomIncident))
+    return faults, replace(incidents, random=streams or incidents.random)
+
+
 def periods_for(plan: "Plan", given: dict[str, Any]) -> int:
-    from rdsim.model.scenario import DEFAULT_PERIODS, periods_in
+    from rdsim.model.scenario import DEFAULT_PERIODS
+    from rdsim.simulation import periods_with
 
-    return periods_in(plan, given.get("periods", DEFAULT_PERIODS), given.get("duration"))
+    length = given.get("periods", DEFAULT_PERIODS), given.get("duration")
+    return periods_with(plan, *length, given.get("incidents", NO_INCIDENTS))
 
 
-def faults_for(
+def checked_faults(
     plans: "Iterable[tuple[str | None, Plan]]",
     path: Path | None,
+    faults: "tuple[AnyFault, ...]",
     given: dict[str, Any],
     batteries: dict[str, float],
 ) -> "tuple[AnyFault, ...]":
-    """The file's faults, checked for a run of each named plan with the `given` settings.
+    """The faults of a file, checked for a run of each named plan with the `given` settings.
 
     The file's energy replaces one that is `given`, and the flags for `batteries` change it.
     """
-    from rdsim.files.documents.faults import places_of, read_faults
+    from rdsim.files.documents.faults import places_of
     from rdsim.model.energy import changed_energy
     from rdsim.model.faults import energy_in
-    from rdsim.simulation import check_faults, listed
+    from rdsim.simulation import check_faults, check_incidents, listed
 
-    faults = () if path is None else read_faults(path)
     for name, plan in plans:
         periods = periods_for(plan, given)
         with located(name), located(path):
             check_faults(plan, faults, periods, places_of(faults))
+            check_incidents(plan, given["incidents"], periods)
         # A pipe cannot be read twice.
         if path and path.is_file():
-            _notify_unread(path, plan, {"periods": periods, "seed": given.get("seed", 0)})
+            _notify_unread(
+                path,
+                plan,
+                {"periods": periods, "seed": given.get("seed", 0)} | vars(given["incidents"].rule),
+            )
     fallback = given.pop("energy", None)
     return listed(faults, changed_energy(energy_in(faults) or fallback, batteries))
 
 
-def _notify_unread(path: Path, plan: "Plan", used: dict[str, int]) -> None:
+def _notify_unread(path: Path, plan: "Plan", used: dict[str, Any]) -> None:
     from rdsim.files.documents.faults import unread_settings
 
     typed, written = click.get_current_context().params, unread_settings(path)
+    if typed.get("source") == path:  # the scenario of `run` has had its settings read
+        return
     if "duration" in written:
         with located(f"{path}: simulation"):
             written["periods"] = periods_for(plan, {"duration": written.pop("duration")})
     if typed.get("duration") is not None:
         written.pop("periods", None)
     for name, value in written.items():
-        if value != used[name] and typed.get(name) is None:
+        if value != used.get(name) and typed.get(name) is None:
+            now = f", so {name} is {used[name]:,}" if name in ("periods", "seed") else ""
+            shown = f"{value:,}" if now else f"{name} of {value}"
             notify(
-                f"{path}: --faults takes only the faults, so {name} is {used[name]:,}, "
-                f"not the file's {value:,}; give --{name} {value} to use that"
+                f"{path}: --faults takes only the faults{now}, not the file's {shown}; "
+                f"give --{name.replace('_', '-')} {value} to use that"
             )
 
 
-def judged(plan: "Plan", faults: Path | None, **settings: Any) -> "Result":
-    """Simulate with the flags that were given, under a progress bar."""
+def judged(
+    plan: "Plan", path: Path | None, faults: "tuple[AnyFault, ...]", **settings: Any
+) -> "Result":
+    """Simulate with the faults of the file at `path` and the flags given, under a progress bar."""
     from rdsim.simulation import simulate
 
     batteries = energy_flags(settings)
     given = {name: value for name, value in settings.items() if value is not None}
-    listed = faults_for([(None, plan)], faults, given, batteries)
+    listed = checked_faults([(None, plan)], path, faults, given, batteries)
     with progress_bar("periods") as progress:
         return simulate(plan, faults=listed, progress=progress, **given)

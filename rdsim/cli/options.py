@@ -12,6 +12,7 @@ from rdsim.model.clock import seconds
 from rdsim.model.energy import ENERGY_SETTINGS, Energy
 from rdsim.model.errors import InputError
 from rdsim.model.hardware import Hardware
+from rdsim.model.incidents import Detection
 from rdsim.model.settings import Setting, settings_of
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -99,7 +100,7 @@ length = _together(
         "--periods",
         type=int,
         help="How many periods to simulate. One lasts 64 s on the default hardware.  [default: "
-        "10, or more for a long revisit or lap]",
+        "10, or more for a long revisit or lap, and for incidents]",
     ),
     time("--duration", "How long to simulate, such as 30d or 1y, in place of --periods."),
 )
@@ -119,13 +120,29 @@ def flag_of(own: Setting, name: str | None = None, default: bool = True) -> Call
 
 
 energy = section("Batteries", *map(flag_of, settings_of(Energy), ENERGY_SETTINGS))
+incidents = section(
+    "Incidents",
+    click.option(
+        "--incidents",
+        type=PATH,
+        help="A table or GPX file of things to be noticed, with their times.",
+    ),
+    click.option(
+        "--date-order",
+        metavar="ORDER",
+        help="day-first or month-first, for dates such as 03/04/2026.",
+    ),
+    *map(flag_of, settings_of(Detection)),
+)
 seed = click.option("--seed", type=int, help="Seed of all that is random.  [default: 0]")
 engine = click.option(
     "--engine",
     metavar="NAME",
     help="auto, events or fast; all give the same result.  [default: auto]",
 )
-faults = click.option("--faults", type=PATH, help="A TOML or JSON file of faults.")
+faults = click.option(
+    "--faults", type=PATH, help="A TOML or JSON file of faults or random incidents."
+)
 run = click.option("--run", default=0, help="Which run of a study to draw faults for, from 0.")
 method = click.option(
     "--method",
@@ -150,6 +167,8 @@ def hardware(defaults: bool) -> Callable[[F], F]:
     )
 
 
+# All that says how to run a plan once.
+of_a_run = _together(length, faults, energy, incidents, seed, run, engine)
 what_if = hardware(defaults=False)
 models = click.option("--models", type=PATH, help="A TOML or JSON file with models of sensor.")
 tours = click.option("--tours", type=PATH, help="A table of tours to judge, in place of planning.")
@@ -268,6 +287,7 @@ problem = _together(
         ),
         click.option("--workers", type=int, help="optimize: processes.  [default: every core]"),
     ),
+    incidents,
     seed,
     length,
 )

@@ -11,7 +11,14 @@ import click
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_verdict, say
 from rdsim.cli.help import Sectioned
-from rdsim.cli.inputs import hardware_flags, judged, stored_plan
+from rdsim.cli.inputs import (
+    faults_in,
+    hardware_flags,
+    incident_flags,
+    incidents_for,
+    judged,
+    stored_plan,
+)
 from rdsim.cli.paths import check_outputs
 
 if TYPE_CHECKING:
@@ -149,12 +156,7 @@ def _draw(
     "further sensor buys.  "
     "[default: map; timeline with one of its flags, or with that word in the file's name]",
 )
-@options.length
-@options.faults
-@options.energy
-@options.seed
-@options.run
-@options.engine
+@options.of_a_run
 @options.time("--time", "Map: the moment shown, such as 90 or 2min.")
 @click.option(
     "--objects", metavar="A,B", callback=options.names, help="Timeline, outages: these ids."
@@ -220,7 +222,8 @@ def plot(
     from rdsim.report.selection import fits_a_timeline
 
     flags = {name: settings.pop(name) for name in _LOOKS}
-    check_outputs([source, faults], [out])
+    watched = incident_flags(settings)
+    check_outputs([source, faults, watched.get("incidents")], [out])
     page = _is_page(out)
     if page and any(flag is not None for flag in (kind, time, objects, rows)):
         raise click.UsageError(
@@ -246,7 +249,8 @@ def plot(
     arguments = _look(flags, drawn) | {name: v for name, v in own.items() if v is not None}
     with _styled(flags["style"]):
         plan = stored_plan(source, hardware_flags(settings))
-        result = judged(plan, faults, outages=page or kind == "outages", **settings)
+        listed, settings["incidents"] = faults_in(faults, incidents_for(plan, watched))
+        result = judged(plan, faults, listed, outages=page or kind == "outages", **settings)
         if page:
             write_report(plan, result, out, title=source.name, first=first, periods=window)
         else:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,7 @@ from rdsim.cli.console import (
     stdout_to_stderr,
 )
 from rdsim.cli.help import Sectioned
-from rdsim.cli.inputs import energy_flags, failures_in, judged
+from rdsim.cli.inputs import energy_flags, failures_in, faults_in, judged
 from rdsim.cli.paths import check_outputs, spare_terrain
 from rdsim.cli.pictures import write_pictures
 
@@ -57,7 +58,7 @@ def _plan(scenario: "Scenario") -> "Plan":
 
 
 def _site_files(overrides: dict[str, Any]) -> list[Path | None]:
-    names = ("mounts", "obstacles", "existing", "tours", "models")
+    names = ("mounts", "obstacles", "existing", "tours", "models", "incidents")
     return [overrides[name] for name in names]
 
 
@@ -122,12 +123,15 @@ def run(
     check_outputs([source, faults, *_site_files(overrides)], [out / "plan.json"])
     batteries = energy_flags(overrides)
     scenario = _read(source, overrides)
+    # The flag replaces the scenario's faults, as every flag replaces its setting.
+    listed, incidents = faults_in(faults, scenario.incidents)
+    scenario = replace(scenario, incidents=incidents)
+    if faults is None and (listed := (*scenario.faults, *scenario.random_faults)):
+        faults = source
     _outlast_an_interrupt(scenario)
     made = _plan(scenario)
-    # The flag replaces the scenario's faults, as every flag replaces its setting.
-    own = source if scenario.faults or scenario.random_faults else None
-    of_the_run = vars(scenario.simulation) | batteries
-    result = judged(made, faults or own, energy=scenario.energy, outages=True, **of_the_run)
+    of_the_run = vars(scenario.simulation) | batteries | {"incidents": incidents}
+    result = judged(made, faults, listed, energy=scenario.energy, outages=True, **of_the_run)
     with all_or_nothing(out):
         write_plan(made, out / "plan.json")
         write_result(result, out / "result.json")
@@ -165,7 +169,7 @@ def plan(source: Path, out: Path, all_failures: bool, as_json: bool, **overrides
     made = _plan(scenario)
     if left_out := failures_in(scenario):
         say(f"note: the plan is judged without the scenario's {left_out}; `rdsim run` applies them")
-    result = judged(made, None, **vars(scenario.simulation))
+    result = judged(made, None, (), incidents=scenario.incidents, **vars(scenario.simulation))
     promises = promises_of(made)
     write_plan(made, out)
     if as_json:

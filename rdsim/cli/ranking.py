@@ -3,15 +3,17 @@
 import os
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from rdsim.cli.console import finish, print_json_text, progress_bar, say, stdout_to_stderr
-from rdsim.cli.inputs import failures_in
+from rdsim.cli.inputs import failures_in, faults_in
 from rdsim.cli.paths import check_outputs
 from rdsim.model.errors import InputError, listing, located, notify
+from rdsim.model.incidents import NO_INCIDENTS, RandomIncident
 
 if TYPE_CHECKING:
     from rdsim.model.faults import AnyFault
@@ -25,7 +27,7 @@ DEPENDENT_FLAGS = {
     "generate": ("sizes", "seeds", "setting", "side", "mix"),
     "faults": ("runs", "engine"),
 }
-_SITE_FILES = ("mounts", "obstacles", "existing", "models")
+_SITE_FILES = ("mounts", "obstacles", "existing", "models", "incidents")
 
 
 def rank(
@@ -56,8 +58,15 @@ def rank(
         settings.pop("workers", None)
     if flags.get("by") == "none":
         settings["by"] = None
+    streams: tuple[RandomIncident, ...] = ()
     if "faults" in flags:
-        settings["faults"] = _faults(flags["faults"], scenarios, overrides)
+        settings["faults"], streams = _faults(flags["faults"], scenarios, overrides)
+    settings["incidents"] = {
+        name: replace(own.incidents, random=streams or own.incidents.random)
+        if name != str(flags.get("faults"))
+        else own.incidents
+        for name, own in scenarios.items()
+    }
     _remark_on_own_faults(scenarios, flags.get("faults"))
     problems = {name: scenario.problem for name, scenario in scenarios.items()}
     # Last, so that the user's files are found and shadow no library.
@@ -65,6 +74,17 @@ def rank(
     with stdout_to_stderr(), progress_bar("plans") as progress:
         ranking = compare_fields(problems, methods, progress=progress, **settings)
     _hand_over(ranking, as_json, chart, tables)
+
+
+def has_incidents(sources: Sequence[Path], overrides: dict[str, Any]) -> bool:
+    """Whether a flag or a scenario has anything to do with them."""
+    from rdsim.files.scenario_keys import INCIDENT_KEYS, written_settings
+
+    written = [written_settings(source) for source in sources if source.is_file()]
+    return any(overrides[key] is not None for key in INCIDENT_KEYS) or any(
+        own.get("random_incidents") or own.get("simulation", {}).keys() & INCIDENT_KEYS
+        for own in written
+    )
 
 
 def refuse_tours(source: Path, scenario: "Scenario") -> None:
@@ -160,23 +180,24 @@ def _setting(scenario: "Scenario", key: str) -> object:
 
 def _faults(
     path: Path, scenarios: dict[str, "Scenario"], overrides: dict[str, Any]
-) -> "tuple[AnyFault, ...]":
-    from rdsim.files.documents.faults import places_of, read_faults, unread_settings
+) -> "tuple[tuple[AnyFault, ...], tuple[RandomIncident, ...]]":
+    from rdsim.files.documents.faults import places_of, unread_settings
     from rdsim.studies.comparison.terms import check_shared_nodes
 
-    faults = read_faults(path)
+    faults, incidents = faults_in(path, NO_INCIDENTS)
     with located(path):
-        if not faults:
+        if not (faults or incidents):
             raise InputError("its list of faults is empty; add one, or leave out --faults")
         problems = {name: scenario.problem for name, scenario in scenarios.items()}
         check_shared_nodes(faults, problems, places_of(faults))
     # A pipe cannot be read twice, and an INPUT has had its settings read.
     if path.is_file() and str(path) not in scenarios:
         for name, value in unread_settings(path).items():
-            flags = ("seed",) if name == "seed" else ("periods", "duration")
+            flags = ("periods", "duration") if name in ("periods", "duration") else (name,)
             if all(overrides[flag] is None for flag in flags):
-                notify(f"{path}: --faults takes only the faults; give --{name} {value} to use that")
-    return faults
+                flag = f"--{name.replace('_', '-')} {value}"
+                notify(f"{path}: --faults takes only the faults; give {flag} to use that")
+    return faults, incidents.random
 
 
 def _remark_on_own_faults(scenarios: dict[str, "Scenario"], used: Path | None) -> None:

@@ -8,7 +8,14 @@ import click
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_json, print_verdict, say
 from rdsim.cli.help import Sectioned
-from rdsim.cli.inputs import hardware_flags, judged, stored_plan
+from rdsim.cli.inputs import (
+    faults_in,
+    hardware_flags,
+    incident_flags,
+    incidents_for,
+    judged,
+    stored_plan,
+)
 from rdsim.cli.paths import check_outputs, spare_terrain
 from rdsim.model.energy import ENERGY_SETTINGS
 from rdsim.model.errors import InputError
@@ -16,15 +23,20 @@ from rdsim.model.errors import InputError
 if TYPE_CHECKING:
     from rdsim.model.plan import Plan
 
+# These say how to read a file of incidents too.
+_OF_TRACKS = ("crs", "encoding")
 _RUN = ("periods", "duration", "seed", "run", "engine", *ENERGY_SETTINGS)
 
 
-def _plan(source: Path, changes: dict[str, Any], reading: dict[str, Any]) -> "Plan":
-    """From a plan's JSON, or from a table of tours with the flags for `reading` its objects."""
+def _plan(source: Path, changes: dict[str, Any], reading: dict[str, Any], tracked: bool) -> "Plan":
+    """From a plan's JSON, or from a table of tours with the flags for `reading` its objects.
+
+    If given incidents are `tracked`, a table needs no objects.
+    """
     from rdsim.files.documents.plans import is_plan
 
     given = {name: value for name, value in reading.items() if value is not None}
-    if "objects" in given and not is_plan(source):
+    if ("objects" in given or tracked) and not is_plan(source):
         from rdsim.files.scenarios import read_tours
 
         plan = read_tours(source, **given, **changes)
@@ -33,9 +45,9 @@ def _plan(source: Path, changes: dict[str, Any], reading: dict[str, Any]) -> "Pl
     if source.suffix.lower() in (".csv", ".tsv", ".xlsx") and not is_plan(source):
         raise InputError(
             f"{source}: this is not a plan; for a table of tours, name the objects with --objects "
-            "FILE, and for a table of objects, make a plan with `rdsim plan`"
+            "FILE or give --incidents, and for a table of objects, make a plan with `rdsim plan`"
         )
-    if given:
+    if given := {k: v for k, v in given.items() if not (tracked and k in _OF_TRACKS)}:
         flags = ", ".join(f"--{name.rstrip('_').replace('_', '-')}" for name in given)
         raise InputError(
             f"{source}: a plan has its own objects, models and site; leave out {flags}, or give a "
@@ -46,13 +58,11 @@ def _plan(source: Path, changes: dict[str, Any], reading: dict[str, Any]) -> "Pl
 
 @click.command(cls=Sectioned)
 @click.argument("source", metavar="PLAN|TOURS", type=options.PATH)
-@options.length
-@options.faults
-@options.energy
-@options.seed
-@options.run
-@options.engine
+@options.of_a_run
 @click.option("--per-period", type=options.PATH, help="CSV of each object's time in each period.")
+@click.option(
+    "--per-incident", type=options.PATH, help="CSV of each incident's delay, or cause of miss."
+)
 @click.option("--trace", type=options.PATH, help="CSV of every dwell, turn and fault.")
 @click.option("--outages", type=options.PATH, help="CSV of every outage and the faults behind it.")
 @click.option("--save-faults", type=options.PATH, help="Keep this run's faults, for --faults.")
@@ -73,31 +83,42 @@ def simulate(
     """Run any plan, whoever made it, and print the verdict.
 
     PLAN is a plan's JSON file. TOURS is a table with a row for each stop: the camera, its place,
-    the compass bearing and the seconds that it stays. A table needs --objects, and only a table
-    takes --models and the flags under "Objects and ground".
+    the compass bearing and the seconds that it stays. A table needs --objects or --incidents, and
+    only a table takes --models and the flags under "Objects and ground".
 
     \b
     Example:
       rdsim simulate plan.json --faults faults.toml --duration 30d
     """
     from rdsim.files.documents.faults import REPLAYED_BATTERIES, write_faults
-    from rdsim.files.documents.results import write_outages, write_per_period, write_trace
+    from rdsim.files.documents.results import (
+        write_outages,
+        write_per_incident,
+        write_per_period,
+        write_trace,
+    )
     from rdsim.files.io.output import all_or_nothing
     from rdsim.report.text.promises import promise_lines
     from rdsim.simulation import promises_of
 
     writers = {"per_period": write_per_period, "trace": write_trace, "outages": write_outages}
+    writers["per_incident"] = write_per_incident
     tables = {name: path for name in writers if (path := settings.pop(name))}
     changes, of_run = hardware_flags(settings), {name: settings.pop(name) for name in _RUN}
     others = [settings[name] for name in ("objects", "models", "obstacles")]
-    check_outputs([source, faults, *others], [*tables.values(), save_faults])
-    plan = _plan(source, changes, settings)
-    result = judged(plan, faults, **of_run, **dict.fromkeys(tables, True))
+    watched = incident_flags(settings)
+    check_outputs(
+        [source, faults, watched.get("incidents"), *others], [*tables.values(), save_faults]
+    )
+    plan = _plan(source, changes, settings, "incidents" in watched)
+    incidents = incidents_for(plan, watched, **{name: settings[name] for name in _OF_TRACKS})
+    listed, of_run["incidents"] = faults_in(faults, incidents)
+    result = judged(plan, faults, listed, **of_run, **dict.fromkeys(tables, True))
     with all_or_nothing():
         for name, path in tables.items():
             writers[name](result, path)
         if save_faults:
-            write_faults(result.faults, save_faults)
+            write_faults([*result.faults, *of_run["incidents"].random], save_faults)
     if save_faults and any(battery.empty_at is not None for battery in result.batteries):
         say(f"note: {save_faults}: {REPLAYED_BATTERIES}")
     print_verdict(plan, result, as_json, all_failures)

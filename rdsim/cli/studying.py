@@ -14,8 +14,11 @@ from rdsim.cli.paths import check_outputs
 
 @click.command(cls=Sectioned)
 @click.argument("sources", metavar="PLAN [RIVAL]...", type=options.PATH, nargs=-1, required=True)
-@click.option("--faults", type=options.PATH, help="TOML or JSON file with random_faults.")
+@click.option(
+    "--faults", type=options.PATH, help="TOML or JSON file with random faults or incidents."
+)
 @options.energy
+@options.incidents
 @click.option("--runs", type=int, help="Seeded runs.  [default: 20]")
 @options.length
 @options.seed
@@ -48,7 +51,15 @@ def study(
     Example:
       rdsim study plan.json rival.json --faults faults.toml --duration 30d
     """
-    from rdsim.cli.inputs import energy_flags, faults_for, hardware_flags, stored_plan
+    from rdsim.cli.inputs import (
+        checked_faults,
+        energy_flags,
+        faults_in,
+        hardware_flags,
+        incident_flags,
+        incidents_for,
+        stored_plan,
+    )
     from rdsim.files.documents.results import study_json
     from rdsim.model.results.study import Rivalry, Study
     from rdsim.report.text.rivals import rivalry_summary
@@ -57,9 +68,10 @@ def study(
     from rdsim.studies.failures.study import study as run_study
 
     changes, batteries = hardware_flags(settings), energy_flags(settings)
-    if faults is None and not batteries:
+    watched = incident_flags(settings)
+    if faults is None and not batteries and "incidents" not in watched:
         raise click.UsageError("Missing option '--faults', or --capacity for batteries alone.")
-    check_outputs([*sources, faults], [checkpoint, chart])
+    check_outputs([*sources, faults, watched.get("incidents")], [checkpoint, chart])
     if chart:
         from rdsim.report.drawing.figures import picture_format
 
@@ -67,7 +79,9 @@ def study(
     plans = dict(zip(_names(sources), (stored_plan(own, changes) for own in sources), strict=True))
     first, *rivals = plans.values()
     given = {name: value for name, value in settings.items() if value is not None}
-    listed = faults_for(plans.items() if rivals else [(None, first)], faults, given, batteries)
+    listed, given["incidents"] = faults_in(faults, incidents_for(first, watched))
+    named = plans.items() if rivals else [(None, first)]
+    listed = checked_faults(named, faults, listed, given, batteries)
     if checkpoint is None:
         if os.access(os.curdir, os.W_OK):
             checkpoint = Path()

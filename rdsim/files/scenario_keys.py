@@ -12,6 +12,7 @@ from rdsim.files.problem.ground import GROUND_KEYS
 from rdsim.files.problem.site import SITE_COLUMNS, SITE_FILES
 from rdsim.model.energy import ENERGY_SETTINGS
 from rdsim.model.errors import InputError, listing, located, suggestion
+from rdsim.model.incidents import DETECTION_KEYS, Detection, RandomIncident
 from rdsim.model.objects import Object
 from rdsim.model.problem import Problem
 from rdsim.model.random_fields import generate
@@ -27,7 +28,9 @@ _TABLE_KEYS = {
 }
 # The fields of Scenario that are dataclasses are sections; any other is a key at the top.
 PARTS = {
-    name: hint for name, hint in hints_of(Scenario).items() if name not in ("problem", "tours")
+    name: hint
+    for name, hint in hints_of(Scenario).items()
+    if name not in ("problem", "tours", "incidents")
 }
 OPTIONS = {name: hint for name, hint in PARTS.items() if dataclasses.is_dataclass(hint)}
 _SECTIONS = {
@@ -43,6 +46,9 @@ _SECTIONS = {
     **{name: hints_of(kind) for name, kind in OPTIONS.items()},
 }
 _SECTIONS["simulation"]["duration"] = str | float
+READING_KEYS = ("incidents", "date_order")
+INCIDENT_KEYS = (*READING_KEYS, *DETECTION_KEYS)
+_SECTIONS["simulation"] |= dict.fromkeys(READING_KEYS, str) | hints_of(Detection)
 # These are written under [planning], but bind any planner, so they belong to the problem.
 PROMISES = ("aim_margin", "position_margin", "two_routes", "budget", "independent", "redundant")
 _SECTIONS["planning"] |= {name: hints_of(Problem)[name] for name in PROMISES}
@@ -96,9 +102,12 @@ def _shape() -> Any:
         "list": cast(Any, list)[listed],
     }
     sections = _SECTIONS | {"objects": sources | _SECTIONS["objects"]}
+    sections["planning"] = sections["planning"] | {"catch": float}  # it is a demand too
     others = {name: hint for name, hint in PARTS.items() if name not in OPTIONS}
     return record(
-        {name: record(keys) for name, keys in sections.items()} | others | {"models": MODELS}
+        {name: record(keys) for name, keys in sections.items()}
+        | others
+        | {"models": MODELS, "random_incidents": list[RandomIncident]}
     )
 
 

@@ -7,27 +7,33 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from rdsim.files.documents.models import read_models
 from rdsim.files.documents.syntax import Document
-from rdsim.files.earth import Plane, checked_crs
+from rdsim.files.earth import Plane, checked_crs, is_degrees
+from rdsim.files.incidents import read_incidents
 from rdsim.files.io.input import StrPath, checked_encoding
 from rdsim.files.io.remarks import Caveat, collecting_caveats, reading, skipping_bad_rows
 from rdsim.files.problem.demands import class_demands, column_or_demand
 from rdsim.files.problem.ground import GROUND_KEYS, checked_ground, on_the_ground
 from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.listed import NEEDS, listed_objects, placed_objects
-from rdsim.files.problem.objects import objects_in
+from rdsim.files.problem.objects import Sited, objects_in
+from rdsim.files.problem.places import as_points
 from rdsim.files.problem.revisits import column_or_revisit
 from rdsim.files.problem.site import check_columns, read_site
-from rdsim.files.problem.sources import file_and_part
+from rdsim.files.problem.sources import Content, file_and_part
 from rdsim.files.problem.spacing import checked_spacing
 from rdsim.files.problem.takeover import removal_in
 from rdsim.files.scenario_keys import (
     FILES,
+    INCIDENT_KEYS,
     OPTIONS,
     PARTS,
     PLANNERS,
     PROMISES,
+    READING_KEYS,
     by_section,
     is_scenario,
     name_of,
@@ -37,11 +43,12 @@ from rdsim.files.scenario_keys import (
 )
 from rdsim.files.tours.fleet import shared_settings
 from rdsim.files.tours.plans import plan_of
-from rdsim.files.tours.table import open_tours, tours_in
+from rdsim.files.tours.table import open_tours, plane_of_tours, tours_in
 from rdsim.model.cameras import expanded
 from rdsim.model.energy import changed_energy
 from rdsim.model.errors import InputError, listing, located, notify
 from rdsim.model.hardware import Hardware, checked_models, hardware_from
+from rdsim.model.incidents import Detection, Incidents, RandomIncident
 from rdsim.model.objects import Object, checked_objects
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem, hardware_by_model
@@ -107,6 +114,9 @@ def read_problem(source: Any, **overrides: Any) -> Problem:
         Object(id='o2', x=10.0, y=5.0, demand=0.3, revisit=None)
     """
     document, given = written_settings(source), by_section(overrides)
+    if unused := given["simulation"].keys() & INCIDENT_KEYS:
+        raise InputError(f"{min(unused)} is no part of a problem; give it to make_plan or simulate")
+    _taken(document.get("simulation", {}), READING_KEYS)
     if "tours" in given["site"]:
         raise InputError("tours are no part of a problem; give them to read_tours")
     if document.get("site", {}).pop("tours", None) is not None:
@@ -114,7 +124,7 @@ def read_problem(source: Any, **overrides: Any) -> Problem:
     return _scenario(source, document, given).problem
 
 
-def read_tours(source: Any, objects: Any, **overrides: Any) -> Plan:
+def read_tours(source: Any, objects: Any = None, **overrides: Any) -> Plan:
     """Read tours that exist already, as a plan to simulate.
 
     Args:
@@ -122,7 +132,8 @@ def read_tours(source: Any, objects: Any, **overrides: Any) -> Plan:
             bearing and the dwell, and perhaps its height. The installer's table that `export`
             writes is one.
         objects: Anything that `read_problem` takes. Of a scenario, the objects, the hardware, the
-            models, the sink, the obstacles, the terrain and the heights apply.
+            models, the sink, the obstacles, the terrain and the heights apply. Without objects,
+            the plan can be run only with incidents.
         **overrides: As for `read_problem`, but none that only a planner or a run uses. A hardware
             setting also overrides the table's column of that name.
 
@@ -152,8 +163,8 @@ def read_tours(source: Any, objects: Any, **overrides: Any) -> Plan:
     unused = planners_keys(document)
     for name, keys in PLANNERS.items():
         _taken(document.get(name, {}), keys)
-    of_a_run = ("simulation", "faults", "random_faults", "energy")
-    unused += [name for name in of_a_run if document.get(name)]
+    of_a_run = ("simulation", "faults", "random_faults", "random_incidents", "energy")
+    unused += [name for name in of_a_run if document.pop(name, None)]
     if unused:
         ground = ", ground" * (not GROUND_KEYS.keys().isdisjoint(document.get("site", {})))
         notify(
@@ -189,6 +200,8 @@ def _assembled(
         return _taken(document.get(name, {}), keys), _taken(given[name], keys)
 
     promises = apart("planning", *PROMISES)
+    of_incidents = apart("simulation", *INCIDENT_KEYS)
+    of_incidents[0].update(apart("planning", "catch")[0])
     for_budget = any("budget" in keys for keys in promises)
     crs = _build(checked_crs, *apart("objects", "crs"), f"{source}: objects")
     encodings = apart("objects", "encoding")
@@ -211,19 +224,22 @@ def _assembled(
     heights = Heights(ground.heights_count, flat=ground.terrain is None)
     if is_toml:
         listed = document.get("objects", {})
-        objects, plane = _objects(
+        objects, plane, shapes = _objects(
             source, listed, given["objects"], crs, encoding, heights, for_budget
         )
     elif isinstance(path, list | tuple) and path and isinstance(path[0], Object):
         if given["objects"]:
             raise InputError(f"{', '.join(given['objects'])} needs a table, not a list of Object")
-        objects, plane = placed_objects(checked_objects(path), crs, "the objects")
+        objects, plane, shapes = Sited(*placed_objects(checked_objects(path), crs, "the objects"))
+    elif path is None and has_tours:
+        objects, plane, shapes = _no_objects(site["tours"], content, crs, given["objects"])
     else:
-        objects, plane = objects_in(
+        objects, plane, shapes = objects_in(
             path, crs, given["objects"], encoding, heights, for_budget=for_budget
         )
     table = document.get("objects", {}) | given["objects"]
-    if not for_budget and ("weight" in table or any(item.weight != 1 for item in objects)):
+    weighed = "weight" in table or any(item.weight != 1 for item in objects)
+    if weighed and not (for_budget or "random_incidents" in document):
         cure = "" if has_tours else "; give one with --budget"
         notify(f"without a budget every object must be served, so weights change nothing{cure}")
     columns = table.get("x"), table.get("y")
@@ -246,7 +262,7 @@ def _assembled(
     if not has_tours and "cost" not in stated:
         with reading(given["models"].get("models") or source or None, "model") as remarks:
             remarks += _unpriced(models)
-    build = partial(Problem, objects, hardware, crs=plane.crs, models=models)
+    build = partial(Problem, objects, hardware, crs=plane.crs, models=models, shapes=shapes)
     problem = _build(build, *promises, f"{source}: planning")
     if (promises[0] | promises[1]).get("independent") is False and all(
         own.free_running for own in hardware_by_model(problem).values()
@@ -270,9 +286,54 @@ def _assembled(
         problem = dataclasses.replace(problem, **values, caveats=caveats)
     if tours:
         parts["tours"] = plan_of(
-            table_of_tours, tours, problem, written, given["hardware"], caveats
+            table_of_tours, tours, problem, written, given["hardware"], caveats, bare=path is None
         )
+    streams = document.get("random_incidents", ())
+    parts["incidents"] = _incidents(source, *of_incidents, streams, problem, plane, encoding)
     return Scenario(problem, **parts)
+
+
+def _incidents(
+    source: str,
+    written: Document,
+    given: Document,
+    streams: Iterable[RandomIncident],
+    problem: Problem,
+    plane: Plane,
+    encoding: str | None,
+) -> Incidents:
+    """Tracks and lines are in the objects' own coordinates, unless they say otherwise."""
+    if "incidents" in written and "incidents" not in given:
+        written["incidents"] = _beside(source, "simulation.incidents", written["incidents"])
+    read = _taken(written, READING_KEYS) | _taken(given, READING_KEYS)
+    rule, tracks = _build(Detection, written, given, f"{source}: simulation"), None
+    if "incidents" in read:
+        crs = plane.setting or (None if is_degrees(plane.origin) else plane.origin)
+        order = read.get("date_order")
+        tracks = read_incidents(
+            read["incidents"], problem, date_order=order, crs=crs, encoding=encoding
+        )
+    elif read:
+        raise InputError("date_order is for a file of incidents; give one, or leave it out")
+    placed = []
+    for number, stream in enumerate(streams):
+        if not isinstance(stream.across, str | None):
+            with located(f"{source}: random_incidents[{number}]"):
+                line = np.array(stream.across) * plane.per_unit
+                line = plane.place(line, plane.origin, lambda at: f"point {at + 1}")
+            stream = dataclasses.replace(stream, across=as_points(line))
+        placed.append(stream)
+    return Incidents(tracks, tuple(placed), rule)
+
+
+def _no_objects(source: Any, content: Content, crs: str | None, keys: Document) -> Sited:
+    """The cameras' own places stand in for the objects, to give the site its plane and extent."""
+    if keys:
+        flag = "--" + next(iter(keys)).replace("_", "-")
+        raise InputError(f"{flag} is for the objects, and there are none; give them with --objects")
+    with reading(source, "tour"):
+        points, plane = plane_of_tours(content, crs)
+    return Sited(tuple(Object(f"o{n}", x, y, 1) for n, (x, y) in enumerate(points)), plane)
 
 
 def _length(written: Document, given: Document, source: str) -> Document:
@@ -378,7 +439,7 @@ def _objects(
     encoding: str | None,
     heights: Heights,
     for_budget: bool,
-) -> tuple[tuple[Object, ...], Plane]:
+) -> Sited:
     place = f"{source}: objects"
     chosen = [key for key in _SOURCES if key in written]
     if len(chosen) != 1:
@@ -414,4 +475,4 @@ def _objects(
             objects = generate(**written["generate"])
         if defaults:
             objects = tuple(dataclasses.replace(item, **defaults) for item in objects)
-    return placed_objects(objects, crs, place)
+    return Sited(*placed_objects(objects, crs, place))

@@ -178,7 +178,11 @@ class RandomIncident:
 
 def lifetime(stream: RandomIncident) -> float:
     """Seconds for which each of its incidents exists."""
-    return 2 * stream.depth / stream.speed if stream.depth and stream.speed else float(stream.lasts or 0)
+    return (
+        2 * stream.depth / stream.speed
+        if stream.depth and stream.speed
+        else float(stream.lasts or 0)
+    )
 
 
 def stream_name(stream: RandomIncident) -> str:

@@ -9,6 +9,7 @@ from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError
 from rdsim.model.faults import Fault, RandomFault
 from rdsim.model.hardware import Hardware, check_length, period_ticks
+from rdsim.model.incidents import NO_INCIDENTS, Incidents
 from rdsim.model.plan import Plan, tours_of
 from rdsim.model.problem import Problem, contents_text
 
@@ -130,6 +131,8 @@ class Scenario(Shown):
         tours: The plan that the scenario's own tours make, if it gives any. Nothing is then left
             to plan.
         energy: The nodes' batteries, if it gives any.
+        incidents: The given and the random incidents with what counts as detecting one, for the
+            argument `incidents` of `simulate` and `make_plan`. It is false if there are none.
     """
 
     problem: Problem
@@ -139,6 +142,7 @@ class Scenario(Shown):
     random_faults: tuple[RandomFault, ...] = ()
     tours: Plan | None = None
     energy: Energy | None = None
+    incidents: Incidents = NO_INCIDENTS
 
     def _view(self) -> View:
         tours = self.tours
@@ -146,6 +150,8 @@ class Scenario(Shown):
             "touring sensor": len(tours.sensors) if tours else 0,
             "fault": len(self.faults),
             "random fault": len(self.random_faults),
+            "given incident": len(self.incidents.given or ()),
+            "random incident": len(self.incidents.random),
         }
         method = self.planning.method
         job = [*some(counts), *["batteries"] * bool(self.energy), *[f"by {method}"] * bool(method)]

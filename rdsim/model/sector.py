@@ -10,7 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from rdsim.model.geometry.neighbours import spread
-from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints, directions, half_widths, lengths, polar, turn_between
+from rdsim.model.geometry.plane import (
+    SLACK,
+    Bools,
+    Floats,
+    Ints,
+    directions,
+    half_widths,
+    lengths,
+    polar,
+    turn_between,
+)
 from rdsim.model.motor import Move
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.tour import Tour
@@ -127,22 +137,37 @@ class Paths(NamedTuple):
         last = np.floor((np.maximum(before, after) + paths.half_width) / 360)
         at, more = spread(np.where(half < 180, last - first + 1, 1).astype(np.int64))
         row, start, end, before, after = (own[at] for own in (row, start, end, before, after))
-        middle, way, paths = 360 * (first[at] + more), np.where(before > after, -1, 1), paths.part(at)
+        middle, way, paths = (
+            360 * (first[at] + more),
+            np.where(before > after, -1, 1),
+            paths.part(at),
+        )
         found = [start.copy(), end.copy()]
-        for times, side in zip(found, (middle - way * half[at], middle + way * half[at]), strict=True):
+        for times, side in zip(
+            found, (middle - way * half[at], middle + way * half[at]), strict=True
+        ):
             (own,) = ((way * before < way * side) & (way * side < way * after)).nonzero()
             edge = heading[row[own]] + side[own]
-            times[own] = paths.part(own)._meeting(edge, spin[row[own]], way[own], start[own], end[own])
+            times[own] = paths.part(own)._meeting(
+                edge, spin[row[own]], way[own], start[own], end[own]
+            )
         return row, found[0], found[1]
 
-    def _meeting(self, edge: Floats, spin: Floats, way: Floats, low: Floats, high: Floats) -> Floats:
+    def _meeting(
+        self, edge: Floats, spin: Floats, way: Floats, low: Floats, high: Floats
+    ) -> Floats:
         """When a side of the sector, now at the heading `edge`, meets each."""
         with np.errstate(divide="ignore", invalid="ignore"):
             ahead = self.aside / np.tan(np.radians(edge - self.direction))
-            found = np.where(spin == 0, (ahead - self.ahead) / self.speed, (self.direction - edge) / spin)
+            found = np.where(
+                spin == 0, (ahead - self.ahead) / self.speed, (self.direction - edge) / spin
+            )
         found = np.clip(found, low, high)
         (both,) = ((spin != 0) & (self.speed > 0)).nonzero()  # where both move, there is no formula
-        paths, (edge, spin, way, low, high) = self.part(both), (a[both] for a in (edge, spin, way, low, high))
+        paths, (edge, spin, way, low, high) = (
+            self.part(both),
+            (a[both] for a in (edge, spin, way, low, high)),
+        )
         for _ in range(int((high - low).max(initial=0) * 1e9).bit_length()):
             middle = (low + high) / 2
             early = way * (paths.bearing(middle) - edge - spin * middle) < 0

@@ -92,7 +92,8 @@ def completed(
         crs=problem.crs,
         caveats=(*problem.caveats, *idle_mount_caveats(problem, sensors, planning)),
         models=all_models(problem),
-        terrain=problem.terrain, shapes=problem.shapes,
+        terrain=problem.terrain,
+        shapes=problem.shapes,
         obstacle_heights=problem.obstacle_heights if heights_count(problem) else (),
     )
 

@@ -6,7 +6,14 @@ This is its only door. The rest of rdsim imports these names, and no module behi
 from rdsim.simulation.faults.checks import check_faults, listed, notify_harmless, notify_too_short
 from rdsim.simulation.faults.sampling import draw_faults
 from rdsim.simulation.faults.targets import Targets
-from rdsim.simulation.incidents.run import ENOUGH_FOR_CATCH, happenings, judged_alone, periods_with, tracks_of
+from rdsim.simulation.incidents.run import (
+    ENOUGH_FOR_CATCH,
+    check_incidents,
+    happenings,
+    judged_alone,
+    periods_with,
+    tracks_of,
+)
 from rdsim.simulation.meters.recorder import Activity
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.periodic.promises import (
@@ -46,6 +53,7 @@ __all__ = [  # noqa: RUF022
     "notify_too_short",
     # Its incidents
     "happenings",
+    "check_incidents",
     "periods_with",
     "tracks_of",
     "judged_alone",

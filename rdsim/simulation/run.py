@@ -13,20 +13,25 @@ from rdsim.model.errors import InputError
 from rdsim.model.faults import AnyFault, Fault, energy_in
 from rdsim.model.hardware import period_ticks
 from rdsim.model.incidents import AnyIncidents, RandomIncident
-from rdsim.model.results.incidents import per_incident_of
-from rdsim.simulation.incidents.run import happenings, judged, notify_strays, periods_with, tracks_of
 from rdsim.model.plan import Plan
+from rdsim.model.results.incidents import per_incident_of
 from rdsim.model.results.result import Result
-from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions, periods_in
+from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
 from rdsim.simulation.faults.checks import (
     check_drifts,
-    listed,
     notify_absent,
     notify_harmless,
     notify_too_short,
 )
 from rdsim.simulation.faults.conditions import FaultSchedule
 from rdsim.simulation.faults.sampling import draw_faults
+from rdsim.simulation.incidents.run import (
+    happenings,
+    judged,
+    notify_strays,
+    periods_with,
+    tracks_of,
+)
 from rdsim.simulation.live.batteries import Batteries
 from rdsim.simulation.live.sensors import EventsEngine, Policy
 from rdsim.simulation.live.world import World
@@ -315,7 +320,9 @@ class Simulation:
         return result
 
     def _with_incidents(self, result: Result, world: World) -> Result:
-        found = judged(self._prepared, world.conditions.schedule, self._end, self._tracks, self._rule)
+        found = judged(
+            self._prepared, world.conditions.schedule, self._end, self._tracks, self._rule
+        )
         ids = [sensor.id for sensor in self._prepared.plan.sensors]
         return replace(
             result,

@@ -110,4 +110,6 @@ def _key(job: Job) -> str:
     """The engine is no part of it, since both give the same runs."""
     faults = ["model" if callable(fault) else to_document(fault) for fault in job.faults]
     facts = [to_document(job.plan), faults, job.periods, job.seed, job.rdsim_version]
+    if own := job.incidents:
+        facts += [own.given and own.given.digest(), to_document([*own.random, own.rule])]
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()

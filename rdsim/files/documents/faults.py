@@ -4,27 +4,28 @@ import json
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any, cast
 
 from rdsim.files.documents.results import FORMAT as RESULT_FORMAT, VERSION as RESULT_VERSION
-from rdsim.files.documents.schema import hints_of, record, to_document, validate
+from rdsim.files.documents.schema import record, to_document, validate
 from rdsim.files.documents.syntax import Document, listed_json, read_json_or_toml, unstamped
 from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import check_target, write_text
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, located, notify
 from rdsim.model.faults import AnyFault, Fault, RandomFault
-from rdsim.model.scenario import Scenario
+from rdsim.model.incidents import DETECTION_KEYS, RandomIncident
 
-_LISTS = {"faults": Fault, "random_faults": RandomFault}
+_LISTS = {"faults": Fault, "random_faults": RandomFault, "random_incidents": RandomIncident}
 _SCENARIO_SECTIONS = ("hardware", "models", "objects", "site", "planning", "simulation")
 REPLAYED_BATTERIES = (
     "it keeps each battery that ran out as a `down` fault, whatever batteries a later run has; "
     "to try other ones, give the first file of faults again"
 )
-_CURE = "give a file with a list `faults` or `random_faults`, or with `energy`"
+_CURE = "give a file with a list `faults`, `random_faults` or `random_incidents`, or with `energy`"
 
 
-def read_faults(path: StrPath) -> tuple[Fault | RandomFault | Energy, ...]:
+def read_faults(path: StrPath) -> tuple[Fault | RandomFault | RandomIncident | Energy, ...]:
     """Read faults.
 
     Args:
@@ -32,7 +33,8 @@ def read_faults(path: StrPath) -> tuple[Fault | RandomFault | Energy, ...]:
             run.
 
     Returns:
-        The scripted faults, then the random ones, and last the `Energy` if the file has one.
+        The scripted faults, then the random ones, then any `RandomIncident`, and last the `Energy`
+        if the file has one.
 
     Raises:
         InputError: If the file cannot be read, or is not a valid list of faults.
@@ -45,8 +47,8 @@ def read_faults(path: StrPath) -> tuple[Fault | RandomFault | Energy, ...]:
                 notify(f"{os.fspath(path)}: {REPLAYED_BATTERIES}")
             document = {"faults": document.get("faults", [])}
         own = {key: value for key, value in document.items() if key not in _SCENARIO_SECTIONS}
-        hints = hints_of(Scenario)
-        lists = validate(record({name: hints[name] for name in (*_LISTS, "energy")}), own)
+        hints = {name: cast(Any, list)[kind] for name, kind in _LISTS.items()}
+        lists = validate(record(hints | {"energy": Energy | None}), own)
         if not lists:
             raise InputError(f"there are no faults in this file; {_CURE}")
     energy = [lists["energy"]] if lists.get("energy") else []
@@ -69,16 +71,21 @@ def unread_settings(path: StrPath) -> Document:
     if not isinstance(section, dict):
         return {}
     # A result's faults are drawn already, so its seed no longer matters.
-    names = ("periods", "seed") if document.get("random_faults") else ("periods",)
+    names = (
+        ("periods", "seed") if {"random_faults", "random_incidents"} & {*document} else ("periods",)
+    )
     found = {name: section[name] for name in names if isinstance(section.get(name), int)}
-    return found | ({"duration": section["duration"]} if "duration" in section else {})
+    others = ("duration", "incidents", *DETECTION_KEYS) if "format" not in document else ()
+    return found | {name: section[name] for name in others if name in section}
 
 
-def write_faults(faults: Iterable[Fault | RandomFault | Energy], path: StrPath) -> None:
+def write_faults(
+    faults: Iterable[Fault | RandomFault | RandomIncident | Energy], path: StrPath
+) -> None:
     """Write faults. `read_faults` gives back equal faults.
 
     Args:
-        faults: Any of `Fault` and `RandomFault`, and at most one `Energy`.
+        faults: Any of `Fault`, `RandomFault` and `RandomIncident`, and at most one `Energy`.
         path: The file to write: TOML if it ends in .toml, and else JSON.
 
     Raises:
@@ -89,7 +96,7 @@ def write_faults(faults: Iterable[Fault | RandomFault | Energy], path: StrPath) 
         raise InputError(f"faults is a {type(faults).__name__}; give a list of faults")
     every = list(faults)
     for fault in every:
-        if not isinstance(fault, Fault | RandomFault | Energy):
+        if not isinstance(fault, Fault | RandomFault | RandomIncident | Energy):
             raise InputError(
                 f"a {type(fault).__name__} cannot be written as a fault; give Fault and "
                 "RandomFault, or for a failure model the faults of a result"

@@ -39,6 +39,8 @@ class Layer(NamedTuple):
     format: str
     crs: str | None = None
     degrees_by_default: bool = False
+    fixes: Callable[[], list[tuple[str, tuple[str, ...]]]] | None = None
+    """For GPX: each point of a track as messages call it, with its id, time, lon and lat."""
 
 
 def feature(place: str, geometry: BaseGeometry | None, attributes: dict[str, str]) -> Feature:

@@ -303,7 +303,23 @@ def gpx_layer(root: Element) -> Layer:
         for tag, noun in _GPX_NOUNS.items()
         for number, element in enumerate(root.iterfind(tag), 1)
     ]
-    return Layer(features, "GPX", LONLAT)
+    return Layer(features, "GPX", LONLAT, fixes=partial(_gpx_fixes, root))
+
+
+def _gpx_fixes(root: Element) -> list[tuple[str, tuple[str, ...]]]:
+    tracks = [] if root.find("trk//time") is None else root.findall("trk")
+    names = [text_of(track, "name") for track in tracks]
+    return [
+        (
+            f"track {number}, point {at}",
+            (
+                name if name and names.count(name) == 1 else f"{name or 'track'} {number}",
+                *(text_of(point, "time"), point.get("lon", ""), point.get("lat", "")),
+            ),
+        )
+        for number, (track, name) in enumerate(zip(tracks, names, strict=True), 1)
+        for at, point in enumerate(track.iter("trkpt"), 1)
+    ]
 
 
 def _gpx_feature(place: str, element: Element) -> Feature:

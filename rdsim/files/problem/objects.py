@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from rdsim.files.tables.table import ANY_SHAPE, Column, Subject
 from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
 from rdsim.model.objects import Object, objects_table
+from rdsim.model.shapes import Shape
 
 _HEADER = ("id", "x", "y", "demand")
 _OBJECTS = Subject(
@@ -34,6 +35,14 @@ _OBJECTS = Subject(
     kinds=("object",),
     layouts={2: ("x", "y"), 3: ("x", "y", "demand"), 4: _HEADER},
 )
+
+
+class Sited(NamedTuple):
+    """Objects in their plane, and the shapes for which some of them stand."""
+
+    objects: tuple[Object, ...]
+    plane: Plane
+    shapes: Sequence[Shape] = ()
 
 
 def read_objects(
@@ -82,7 +91,7 @@ def read_objects(
     keys |= {"revisit": revisit, "weight": weight, "spacing": spacing}
     encoding = checked_encoding(encoding)
     with skipping_bad_rows(skip_bad_rows):
-        objects, plane = objects_in(path, None, keys, encoding, Heights.on_request(heights))
+        objects, plane, _ = objects_in(path, None, keys, encoding, Heights.on_request(heights))
     if plane.crs is not None:
         notify(
             "read_objects gives metres from the site's centre; read_problem also keeps the plane"
@@ -98,7 +107,7 @@ def objects_in(
     heights: Heights,
     *,
     for_budget: bool = False,
-) -> tuple[tuple[Object, ...], Plane]:
+) -> Sited:
     """`keys` are those of a scenario's [objects], and `crs` is checked."""
     demand_name, default = column_or_demand(keys.get("demand"))
     revisit_name, revisit = column_or_revisit(keys.get("revisit"))
@@ -114,7 +123,7 @@ def objects_in(
         )
     subject = replace(_OBJECTS, shape=ANY_SHAPE) if spacing else _OBJECTS
 
-    def read(content: Content, remarks: list[str]) -> tuple[tuple[Object, ...], Plane] | None:
+    def read(content: Content, remarks: list[str]) -> Sited | None:
         rows = rows_of(content, subject, chosen["x"], chosen["y"], remarks)
         table, asked, demand_column = rows.table, dict(chosen), demand_name
         # `--demand 25` is more likely a percentage than a column, unless such a column is free.
@@ -161,15 +170,16 @@ def objects_in(
             except InputError as error:
                 faults[row] = error
         table.refuse(faults)
-        if spacing:
-            objects = with_samples(objects, places.shapes, spacing, table, remarks)
-        return tuple(objects), places.plane
+        if not spacing:
+            return Sited(tuple(objects), places.plane)
+        objects, kept = with_samples(objects, places.shapes, spacing, table, remarks)
+        return Sited(tuple(objects), places.plane, kept)
 
     with reading(source, _OBJECTS.noun) as remarks:
         found = from_sound_rows(open_source(source, subject, remarks, encoding), read, remarks)
     if found is None:
         demand_from(cast(int, demand_name))  # which refuses it, and does not blame the file
-    return cast(tuple[tuple[Object, ...], Plane], found)
+    return cast(Sited, found)
 
 
 def _places(

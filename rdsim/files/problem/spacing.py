@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any, cast
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -16,6 +17,7 @@ from rdsim.files.tables.table import Table
 from rdsim.model import checks, limits
 from rdsim.model.errors import InputError, counted
 from rdsim.model.objects import Object
+from rdsim.model.shapes import Shape
 
 NO_SHAPES = "there are no lines or areas among the objects, so --spacing changes nothing"
 # Metres. Below this, rounding would use up the room that the sampling leaves for it.
@@ -37,11 +39,11 @@ def with_samples(
     spacing: float,
     table: Table,
     remarks: list[str],
-) -> list[Object]:
+) -> tuple[list[Object], list[Shape]]:
     """There is an object for each row. Those of the rows with `shapes` give way to their points."""
     if not shapes:
         remarks.append(NO_SHAPES)
-        return list(objects)
+        return list(objects), []
     sound = {row: _sound(shape) for row, shape in shapes.items()}
     others = {item.id: row for row, item in enumerate(objects) if row not in shapes}
     check_size([*sound.values()], spacing, len(others))
@@ -66,7 +68,20 @@ def with_samples(
             f"checked; no part of a shape is more than {spacing:g} m from one"
         )
     )
-    return found
+    kept = (_kept(objects[row].id, shape) for row, shape in sound.items())
+    return found, [shape for shape in kept if shape]
+
+
+def _kept(name: str, shape: BaseGeometry) -> Shape | None:
+    """As a plan keeps it. None if it has no length."""
+    pieces = [piece for piece in parts(shape) if piece.length]
+    lines = [own.coords for own in pieces if isinstance(own, shapely.LineString)]
+    areas = [
+        [ring.coords[:-1] for ring in (own.exterior, *own.interiors)]
+        for own in pieces
+        if isinstance(own, shapely.Polygon)
+    ]
+    return Shape(name, cast(Any, lines), cast(Any, areas)) if pieces else None
 
 
 def shape_names(table: Table, ids: Sequence[str]) -> list[str | None]:

@@ -32,8 +32,13 @@ def plan_of(
     written: Mapping[str, Any],
     given: Mapping[str, Any],
     caveats: list[str],
+    *,
+    bare: bool,
 ) -> Plan:
-    """`written` is a scenario's hardware, and `given` the flags'. `caveats` is still collecting."""
+    """`written` is a scenario's hardware, and `given` the flags'. `caveats` is still collecting.
+
+    A `bare` plan has none of the problem's objects.
+    """
     with reading(source, "tour") as remarks:
         for camera in tours.cameras:
             check_model(camera, problem.models)
@@ -58,7 +63,7 @@ def plan_of(
     with reading(source, "tour") as remarks:
         plan = Plan(
             problem.hardware,
-            objects_aloft(problem),
+            () if bare else objects_aloft(problem),
             sensors,
             tours.relays,
             problem.sink or tours.sink,
@@ -66,7 +71,8 @@ def plan_of(
             crs=problem.crs,
             caveats=caveats,
             models=models,
-            terrain=problem.terrain, shapes=problem.shapes,
+            terrain=problem.terrain,
+            shapes=problem.shapes,
             obstacle_heights=problem.obstacle_heights if heights_count(problem) else (),
         )
         remarks += _on_routes(plan)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from rdsim.files.earth import Plane
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.heights import Heights, height_columns
-from rdsim.files.problem.places import layer_rows, rows_of
+from rdsim.files.problem.places import layer_rows, places_in, rows_of
 from rdsim.files.problem.sources import Content, open_source
 from rdsim.files.tables.coordinates import Point
 from rdsim.files.tables.table import Column, Subject
@@ -51,6 +51,17 @@ def open_tours(source: object, encoding: str | None, remarks: list[str]) -> tupl
         cells = "".join(cell for at in height_columns(table) for cell in table.cells(at))
         return content, any(map(str.isdigit, cells))
     return content, False
+
+
+def plane_of_tours(content: Content, crs: str | None) -> tuple[list[Point], Plane]:
+    """The places in a table of tours, and a plane round them."""
+    rows = rows_of(content, _PLACES, None, None, [])
+    asked: dict[str, Column | None] = {"x": None, "y": None}
+    if not rows.layer:
+        placed = placed_rows(rows, place_columns(rows.table, asked))
+        rows = replace(rows, table=rows.table.only([at for at, has in enumerate(placed) if has]))
+    places = places_in(rows, asked, crs, None, [])
+    return places.points, places.plane
 
 
 def tours_in(

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from pyproj import CRS, Transformer
 
 LONLAT = "EPSG:4326"
+# Metres.
+_FAR = 100_000
 Anchor = tuple[float, float]
 """A longitude and a latitude."""
 
@@ -38,6 +40,31 @@ def convert_to_lonlat(crs: str, points: Floats, anchor: Anchor | None = None) ->
 def convert_from_lonlat(crs: str, lonlat: Floats, anchor: Anchor | None = None) -> Floats:
     """Rows of (x, y) in `crs`. A point that has no place there becomes infinite."""
     return _applied(_operation(crs, anchor or centre_of(lonlat)), lonlat, "FORWARD")
+
+
+def placed_near(points: Floats, crs: str | None, site: Floats) -> Floats:
+    """Points that name no system, in the plane `crs`, whose `site` is some places.
+
+    They are longitude and latitude if those lie on the site, and else the plane's own metres.
+    """
+    if crs is None or not len(site):
+        return points
+
+    def gap(places: Floats) -> float:
+        beyond = np.maximum(site.min(axis=0) - places, places - site.max(axis=0)).max(axis=1)
+        return float(beyond.min())
+
+    if (np.abs(points) <= (180, 90)).all() and np.ptp(points, axis=0).max() < 5:
+        placed = convert_from_lonlat(crs, points)
+        if np.isfinite(placed).all() and gap(placed) < _FAR:
+            return placed
+    if gap(points) > _FAR:
+        raise InputError(
+            f"({points[0, 0]:.9g}, {points[0, 1]:.9g}) lies more than {_FAR // 1000} km from the "
+            "plan, so it is in another system; give longitude and latitude, or for a table name its "
+            "system with --crs"
+        )
+    return points
 
 
 def anchor_of(crs: str, points: Floats) -> Anchor:

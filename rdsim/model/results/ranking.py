@@ -24,9 +24,10 @@ class Ranking:
         baseline: The method against which the others are set.
         measure: What ranks the methods that pass equally often.
         measures: All that was measured: "sensors", "relays", "nodes", "mean_gap", "longest_gap"
-            and "failed_objects", and where they apply "cost", "served" and "loss".
+            and "failed_objects", and where they apply "cost", "served", "loss", and the incidents'
+            "share" and "delay".
         by: What the fields of a group have in common, such as "objects". None for one group.
-        runs: The runs of each plan under faults. None without faults.
+        runs: The runs of each plan under faults or incidents. None without either.
         seed: The seed that was given.
         standings: For each group, a record for each method, the best first. It has the `group`,
             the `rank` (None if no plan passed), the `method`, the number of `fields`, how many
@@ -93,12 +94,13 @@ class Ranking:
 
 def scale_of(measure: str) -> int:
     """Shares are shown in per cent."""
-    return 100 if measure in ("loss", "pass_rate") else 1
+    return 100 if measure in ("loss", "share", "pass_rate") else 1
 
 
 def _headline(ranking: Ranking) -> str:
     plans, methods = len(ranking.trials), len(ranking.methods)
-    faults = f", {counted(ranking.runs, 'run')} of each plan under faults" if ranking.runs else ""
+    under = "under faults" if "loss" in ranking.measures else "with incidents"
+    faults = f", {counted(ranking.runs, 'run')} of each plan {under}" if ranking.runs else ""
     passed = sum(trial.passed for trial in ranking.trials)
     return (
         f"{counted(methods, 'method')} on {counted(plans // methods, 'field')}{faults}; "
@@ -124,6 +126,8 @@ def _cells(ranking: Ranking, standing: Standing) -> dict[str, str]:
             standing.differences.get(measure), measure, standing.fields, sign="+"
         )
         cells["difference"] = "baseline" if standing.method == ranking.baseline else difference
+    for name in (own for own in ("share", "delay") if own in ranking.measures):
+        cells.setdefault(MEASURES[name], _estimate(standing.means.get(name), name, standing.fields))
     for name in ("sensors", "relays"):
         cells.setdefault(name, f"{standing.means[name].mean:.1f}" if standing.passed else "-")
     return cells | {"planning": "-" if standing.seconds is None else f"{standing.seconds:.2f} s"}
@@ -149,9 +153,11 @@ def _remarks(ranking: Ranking) -> list[str]:
         remarks.append(
             "The loss is the share of (object, period) pairs that fail under the faults."
         )
-    elif ranking.runs and ranking.measure.endswith("_gap"):
+    elif "loss" not in ranking.measures or ranking.measure in ("share", "delay"):
+        remarks += ["All methods meet the same incidents."] * ("share" in ranking.measures)
+    elif ranking.measure.endswith("_gap"):
         remarks.append("The gaps are those of a mean run under the faults.")
-    elif ranking.runs:
+    else:
         remarks.append("The faults have no part in this measure, only in the loss and the gaps.")
     if "served" in ranking.measures:
         remarks.append("With a budget, a plan may pass without serving every object.")

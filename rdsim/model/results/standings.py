@@ -3,7 +3,7 @@
 import dataclasses
 from dataclasses import dataclass
 
-# What is measured of a plan, with the words for it. Of all but `served`, less is better.
+# What is measured of a plan, with the words for it. Of most, less is better.
 MEASURES = {
     "sensors": "sensors",
     "relays": "relays",
@@ -14,7 +14,10 @@ MEASURES = {
     "mean_gap": "mean gap (s)",
     "longest_gap": "longest gap (s)",
     "failed_objects": "failed objects",
+    "share": "incidents detected (%)",
+    "delay": "mean delay (s)",
 }
+MORE_IS_BETTER = ("served", "share")
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +39,8 @@ class Trial:
     failed_objects: int | None = None
     seconds: float | None = dataclasses.field(default=None, compare=False)
     error: str | None = None
+    share: float | None = None
+    delay: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from rdsim.model.checks import OPTIONAL
 from rdsim.model.display import Shown, Table, View, chosen_frame, clipped, first_lines, table_of
 from rdsim.model.errors import InputError, counted
+from rdsim.model.incidents import Detection
 from rdsim.model.results.result import CutRoutes, anyway_text
 
 if TYPE_CHECKING:
@@ -94,6 +95,38 @@ class RareFault:
         )
 
 
+@dataclass(frozen=True, slots=True)
+class RunIncidents:
+    """Of one run. `delay` is the mean of the seconds after which they were detected."""
+
+    count: int
+    detected: int
+    delay: float | None = None
+    longest_delay: float | None = None
+
+    @property
+    def share(self) -> float | None:
+        return self.detected / self.count if self.count else None
+
+
+@dataclass(frozen=True)
+class IncidentRates:
+    """Over all runs. `share` is None without incidents, and `delay` if none was detected."""
+
+    count: int
+    detected: int
+    share: Estimate | None
+    delay: Estimate | None
+    per_run: tuple[RunIncidents, ...]
+    rule: Detection = field(default_factory=Detection, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True)
+class IncidentGain:
+    share: Estimate | None
+    delay: Estimate | None
+
+
 @dataclass(frozen=True)
 class Others:
     """A study's figures without the objects that fail even without faults."""
@@ -133,6 +166,8 @@ class Study(Shown):
             count them.
         others: The `coverage_rate`, `delivery_rate`, `first_violation`, `per_run` and `cut_routes`
             of the other objects. None unless some fail anyway, and some do not.
+        incidents: The `count` of all runs' incidents, how many were `detected`, their `share` and
+            mean `delay` in seconds with intervals, and the same `per_run`. None without incidents.
         caveats: The plan's caveats, and sentences on what the rates leave out.
         rdsim_version: The release that made the runs.
     """
@@ -152,6 +187,7 @@ class Study(Shown):
     empty_batteries: EmptyBatteries | None = None
     fail_anyway: tuple[str, ...] = field(default=(), metadata=OPTIONAL)
     others: Others | None = None
+    incidents: IncidentRates | None = None
     caveats: tuple[str, ...] = field(default=(), metadata=OPTIONAL)
     rdsim_version: str | None = None
 
@@ -191,6 +227,8 @@ class Difference:
         runs_worse: The runs in which it had the lower one.
         first_violation: Seconds by which its first violation came later. None unless every run of
             both plans had one.
+        incidents: The gain in the `share` of incidents detected, and the rise in their mean `delay`
+            in seconds. None without incidents.
     """
 
     plan: str
@@ -200,6 +238,7 @@ class Difference:
     runs_better: int
     runs_worse: int
     first_violation: Estimate | None = None
+    incidents: IncidentGain | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -292,16 +331,21 @@ def anyway_lines(study: Study) -> list[str]:
 
 def conclusion(difference: Difference) -> str:
     """`b.json delivers more than a.json`. It claims only what the whole interval supports."""
-    gain, plan, against = difference.delivery_rate, difference.plan, difference.against
+    gain, plan, against = _main_gain(difference), difference.plan, difference.against
+    verb = "delivers" if gain is difference.delivery_rate else "detects"
     if gain.low > 0 or gain.high < 0:
-        return f"{plan} delivers {'more' if gain.low > 0 else 'less'} than {against}"
+        return f"{plan} {verb} {'more' if gain.low > 0 else 'less'} than {against}"
     if gain.low == gain.high:
-        return f"{plan} delivers exactly as much as {against}"
+        return f"{plan} {verb} exactly as much as {against}"
     return f"These runs cannot tell {plan} from {against}"
 
 
+def _main_gain(difference: Difference) -> Estimate:
+    return (difference.incidents and difference.incidents.share) or difference.delivery_rate
+
+
 def _paired(difference: Difference) -> str:
-    mean, low, high = (f"{value:+.3g}" for value in _ends(difference.delivery_rate))
+    mean, low, high = (f"{value:+.3g}" for value in _ends(_main_gain(difference)))
     return f"{conclusion(difference)}: run by run, the rates differ by {mean} ({low} to {high})."
 
 
@@ -314,7 +358,9 @@ def _delivery(study: Study) -> str:
     mean, low, high = map(_share, (rate.mean, rate.low, rate.high))
     whose = "the others' " * bool(study.others)
     text = f"{whose}delivery rate {mean} (95 % interval {low} to {high})"
-    return "; ".join([*anyway_lines(study), text])
+    caught = study.incidents and study.incidents.share
+    detected = [f"share of incidents detected {_share(caught.mean)}"] if caught else []
+    return "; ".join([*detected, *anyway_lines(study), text])
 
 
 def _share(share: float) -> str:
@@ -331,6 +377,7 @@ _RUNS = {
     **{"run": "int64", "coverage_rate": "float64", "delivery_rate": "float64"},
     **{"faults": "int64", "first_violation": "float64"},
 }
+_INCIDENTS = {f"{of}{end}": "float64" for of in ("share", "delay") for end in ("", "_low", "_high")}
 _DIFFERENCES = {
     **{"plan": "str", "against": "str", **RATES, "runs_better": "int64", "runs_worse": "int64"},
     **{f"first_violation{end}": "float64" for end in ("", "_low", "_high")},
@@ -349,29 +396,43 @@ def _objects_table(objects: Sequence[ObjectRates]) -> Table:
     return Table({"id": "str"} | RATES, ((o.id, *_rates(o)) for o in objects), len(objects))
 
 
+def _of_incidents(found: IncidentRates | IncidentGain | None) -> tuple[float | None, ...]:
+    return (*_ends(found.share), *_ends(found.delay)) if found else ()
+
+
 def _runs_table(study: Study) -> Table:
-    rows = (
+    rows: list[tuple[object, ...]] = [
         (number, run.coverage_rate, run.delivery_rate, run.faults, run.first_violation)
         for number, run in enumerate(study.per_run)
-    )
-    return Table(_RUNS, rows, len(study.per_run))
+    ]
+    if not study.incidents:
+        return Table(_RUNS, rows, len(rows))
+    both = zip(rows, study.incidents.per_run, strict=True)
+    columns = _RUNS | {"incidents": "int64", "share": "float64", "delay": "float64"}
+    return Table(columns, [(*row, run.count, run.share, run.delay) for row, run in both], len(rows))
 
 
 def _plans_table(rivalry: Rivalry) -> Table:
     rows = (
-        (rival.name, rival.sensors, rival.relays, *_rates(study))
+        (rival.name, rival.sensors, rival.relays, *_rates(study), *_of_incidents(study.incidents))
         for rival, study in zip(rivalry.rivals, rivalry.plans, strict=True)
     )
     columns = {"name": "str", "sensors": "int64", "relays": "int64"} | RATES
-    return Table(columns, rows, len(rivalry.rivals))
+    return Table(
+        columns | (_INCIDENTS if rivalry.plans[0].incidents else {}), rows, len(rivalry.rivals)
+    )
 
 
 def _differences_table(rivalry: Rivalry) -> Table:
     rows = (
-        (d.plan, d.against, *_rates(d), d.runs_better, d.runs_worse, *_ends(d.first_violation))
+        (
+            *(d.plan, d.against, *_rates(d), d.runs_better, d.runs_worse),
+            *(*_ends(d.first_violation), *_of_incidents(d.incidents)),
+        )
         for d in rivalry.differences
     )
-    return Table(_DIFFERENCES, rows, len(rivalry.differences))
+    columns = _DIFFERENCES | (_INCIDENTS if rivalry.plans[0].incidents else {})
+    return Table(columns, rows, len(rivalry.differences))
 
 
 _STUDY_TABLES: dict[str, Callable[[Study], Table]] = {

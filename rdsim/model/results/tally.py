@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rdsim.model.faults import AnyFault
+from rdsim.model.incidents import NO_INCIDENTS, Incidents
 from rdsim.model.plan import Plan
 from rdsim.model.version import __version__
 
@@ -17,6 +18,7 @@ class Job:
     periods: int
     seed: int
     engine: str
+    incidents: Incidents = NO_INCIDENTS
     rdsim_version: str = __version__
 
 
@@ -56,3 +58,5 @@ class Tally(NamedTuple):
     """The first period in which another failed."""
     gaps: tuple[float, float]
     """The mean and the most of the objects' longest gaps, in seconds."""
+    incidents: tuple[int, int, float | None, float | None] | None = None
+    """Their count, those detected, and the mean and the longest delay."""

@@ -16,8 +16,9 @@ from rdsim.model.results.study import (
     conclusion,
     others_of_rivals,
 )
+from rdsim.report.text.incidents import rule_text
 from rdsim.report.text.long_runs import cut_route_lines
-from rdsim.report.text.study import empty_battery_lines, rate_text
+from rdsim.report.text.study import empty_battery_lines, mean_delay_text, rate_text
 from rdsim.report.text.verdict import caveat_lines
 
 
@@ -30,6 +31,7 @@ def rivalry_summary(rivalry: Rivalry) -> str:
         f"{counted(first.runs, 'run')} of {duration_text(first.periods * first.period)} for each "
         f"plan, under the same failures; seed {first.seed}.",
         *anyway,
+        *_incident_table(pairs),
         "",
         *text_table([header, *(_row(*pair) for pair in pairs)], "<>><<<"),
         "Coverage is the share of the objects' periods that are watched enough, and delivery the",
@@ -78,6 +80,17 @@ def gain_text(gain: Estimate) -> str:
     return f"{mean} points ({low} to {high})"
 
 
+def _incident_table(pairs: list[tuple[Rival, Study]]) -> list[str]:
+    rows = [
+        (rival.name, rate_text(found.share), mean_delay_text(found.delay))
+        for rival, study in pairs
+        if (found := study.incidents) and found.share
+    ]
+    rule = pairs[0][1].incidents and rule_text(pairs[0][1].incidents.rule)
+    header = ("Plan", f"incidents detected{rule}", "mean delay")
+    return ["", *text_table([header, *rows], "<<<")] if rows else []
+
+
 def _row(rival: Rival, study: Study) -> tuple[str, ...]:
     median = study.first_violation.median
     return (
@@ -92,6 +105,8 @@ def _row(rival: Rival, study: Study) -> tuple[str, ...]:
 
 def _against(difference: Difference, runs: int) -> Iterator[str]:
     yield f"{conclusion(difference)}."
+    if (found := difference.incidents) and found.share:
+        yield f"  Detected: {gain_text(found.share)}; mean delay {mean_delay_text(found.delay, '+')}."
     yield (
         f"  Delivery: {gain_text(difference.delivery_rate)}; better in "
         f"{difference.runs_better:,} of {counted(runs, 'run')}, worse in {difference.runs_worse:,}."

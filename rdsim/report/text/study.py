@@ -3,11 +3,13 @@
 import heapq
 import math
 from collections.abc import Iterator
+from dataclasses import astuple
 
 from rdsim.model.clock import duration_text
 from rdsim.model.display import text_table
 from rdsim.model.errors import counted, printable
-from rdsim.model.results.study import Estimate, Study, anyway_lines, others_in
+from rdsim.model.results.study import Estimate, IncidentRates, Study, anyway_lines, others_in
+from rdsim.report.text.incidents import rule_text
 from rdsim.report.text.long_runs import cut_route_lines
 from rdsim.report.text.verdict import caveat_lines
 
@@ -23,6 +25,7 @@ def study_summary(study: Study) -> str:
         f"{counted(study.runs, 'run')} of {counted(study.periods, 'period')} "
         f"({duration_text(study.periods * study.period)}), seed {study.seed}; "
         f"{faults:,.1f} faults in a mean run.",
+        *_incident_lines(study.incidents),
         *anyway,
         f"Coverage rate: {rate_text(study.coverage_rate)}",
         f"Delivery rate: {rate_text(study.delivery_rate)}",
@@ -55,6 +58,25 @@ def study_summary(study: Study) -> str:
     run = min(range(study.runs), key=lambda run: study.per_run[run].delivery_rate)
     replay = f"--periods {study.periods} --seed {study.seed} --run {run}"
     return "\n".join([*lines, "", f"To replay the worst run, simulate with {replay}"])
+
+
+def _incident_lines(found: IncidentRates | None) -> Iterator[str]:
+    if found and found.share:
+        count = counted(found.count, "incident")
+        yield f"Detected{rule_text(found.rule)}: {rate_text(found.share)} of {count}"
+        if found.delay:
+            yield f"Mean delay: {mean_delay_text(found.delay)}"
+        if (catch := found.rule.catch) is not None:
+            reached = sum((run.share or 0) >= catch for run in found.per_run)
+            yield f"{reached:,} of {counted(len(found.per_run), 'run')} reached {100 * catch:g} %."
+
+
+def mean_delay_text(delay: Estimate | None, sign: str = "") -> str:
+    if delay is None:
+        return "-"
+    digits = min(max(0, 1 - math.floor(math.log10(delay.high - delay.low or 0.1))), 6)
+    mean, low, high = (f"{value:{sign}z,.{digits}f}" for value in astuple(delay))
+    return f"{mean} s ({low} to {high})"
 
 
 def empty_battery_lines(study: Study) -> Iterator[str]:

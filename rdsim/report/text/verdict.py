@@ -19,6 +19,7 @@ from rdsim.model.results.result import (
 from rdsim.report.selection import severity, split_by_faults
 from rdsim.report.text.amounts import seconds
 from rdsim.report.text.failures import account, failure_lines
+from rdsim.report.text.incidents import incident_finding, incident_lines
 from rdsim.report.text.long_runs import availability_lines, battery_lines, percent
 from rdsim.report.text.shapes import names_by_shape
 from rdsim.report.text.tolerance import tolerance_line
@@ -72,8 +73,15 @@ def verdict_parts(result: Result, failures: int | None, plan: Plan | None = None
         lead = [f"Apart from {'those' if anyway[1:] else 'that'}, {finding}.", *lead]
         lead = lead if others.objects else [*battery_lines(result)]
         finding = printable(anyway_text(names_by_shape(anyway), len(anyway), len(result.objects)))
+    headline = f"{finding}, over {over}."
+    if found := result.incidents:
+        of_objects = [headline[0].upper() + headline[1:], *lead] if result.objects else []
+        lead, headline = [*incident_lines(found), *of_objects], f"{incident_finding(found)}."
+        if failed:  # the first line must say why the run failed
+            count = counted(len(result.objects), "object")
+            headline = f"{len(failed):,} of {count} failed, and {headline}"
     return VerdictParts(
-        f"{'FAILED' if failed else 'PASSED'}: {finding}, over {over}.",
+        f"{'FAILED' if failed or (found and not found.ok) else 'PASSED'}: {headline}",
         list(map(printable, lead)),
         _counts(result),
         caveat_lines(result.caveats),

@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
+from typing import TypeVar
 
 from rdsim.model import checks, limits
 from rdsim.model.clock import END_OF_TIME, LONG, duration_text
@@ -27,8 +28,10 @@ from rdsim.model.hardware import check_length, period_ticks
 from rdsim.model.plan import Plan
 from rdsim.simulation.faults.targets import Targets
 
+T = TypeVar("T")
 
-def listed(faults: Iterable[AnyFault], energy: Energy | None = None) -> tuple[AnyFault, ...]:
+
+def listed(faults: Iterable[T], energy: Energy | None = None) -> tuple[T | Energy, ...]:
     """With `energy` in place of any that the list has."""
     if isinstance(faults, str) or not isinstance(faults, Iterable):
         raise InputError(

@@ -91,7 +91,9 @@ class Judge:
         span = 2 * self._scene.period + self._needed
         while len(passes.start):
             horizon = tracks.starts + min(span, END_OF_TIME)
-            for looks in _in_parts(passes.cut(passes.start, horizon[passes.incident]), lookout.looks):
+            for looks in _in_parts(
+                passes.cut(passes.start, horizon[passes.incident]), lookout.looks
+            ):
                 self._take_in(looks, found)
             open_ = (found[_DETECTED] == _NEVER) & (horizon < tracks.ends)
             passes, span = rows(passes, open_[passes.incident]), 8 * span

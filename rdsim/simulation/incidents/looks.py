@@ -113,7 +113,9 @@ class Lookout:
             """Counted on through the laps, from the one in which the spell began."""
             elapsed = time - spells.start
             laps, phase = np.divmod(spells.phase + elapsed + _whole(elapsed * spells.drift), lap)
-            return np.asarray(laps * count + last_at_most(self._steps.start, low, high, phase) - low)
+            return np.asarray(
+                laps * count + last_at_most(self._steps.start, low, high, phase) - low
+            )
 
         # First each step once, since most never face the pass. The others come again in each lap.
         first, last = step_at(passes.start), step_at(passes.end)

@@ -25,6 +25,7 @@ from rdsim.model.incidents import (
     stream_name,
 )
 from rdsim.model.plan import Plan
+from rdsim.model.problem import Problem
 from rdsim.model.results.incidents import (
     CAUSES,
     DETECTED,
@@ -38,7 +39,7 @@ from rdsim.simulation.faults.checks import listed
 from rdsim.simulation.faults.conditions import FaultSchedule
 from rdsim.simulation.incidents.judge import Judge
 from rdsim.simulation.incidents.passes import near_any
-from rdsim.simulation.incidents.streams import draw_incidents
+from rdsim.simulation.incidents.streams import check_streams, draw_incidents
 from rdsim.simulation.scene import Scene
 
 # A run of no given length expects so many random incidents: as a rule, and to prove a `catch`.
@@ -48,14 +49,14 @@ _LONGEST_DEFAULT = 500_000
 
 
 def happenings(
-    plan: Plan,
+    site: Plan | Problem,
     faults: Iterable[AnyFault | RandomIncident],
     energy: Any,
     incidents: AnyIncidents,
     settings: Mapping[str, Any],
 ) -> tuple[tuple[AnyFault, ...], Incidents]:
     """From the arguments of a run to its faults with their batteries, and its incidents."""
-    every: tuple[Any, ...] = listed(faults, energy)  # type: ignore[arg-type]
+    every = listed(faults, energy)
     for name in settings:
         checks.choice("argument", name, (*DETECTION_KEYS, "random_incidents"))
     changes = {name: value for name, value in settings.items() if value is not None}
@@ -63,11 +64,13 @@ def happenings(
     streams += checks.instances(
         "random_incidents", changes.pop("random_incidents", ()), RandomIncident
     )
-    found = incidents if isinstance(incidents, Incidents) else _read(plan, incidents)
-    # A scenario has its random incidents both among its faults and with its incidents.
+    found = incidents if isinstance(incidents, Incidents) else _read(site, incidents)
+    # A scenario's come both from `read_faults` and with its `incidents`, and must not count twice.
     random = (*found.random, *(own for own in streams if own not in found.random))
     found = Incidents(found.given, random, replace(found.rule, **changes))
-    if not found and (unused := [k for k, v in vars(Detection()).items() if v != getattr(found.rule, k)]):
+    if not found and (
+        unused := [k for k, v in vars(Detection()).items() if v != getattr(found.rule, k)]
+    ):
         raise InputError(
             f"there are no incidents, so there is no use for {listing(unused)}; give --incidents, "
             "or [[random_incidents]] in the scenario or the file of faults"
@@ -75,7 +78,7 @@ def happenings(
     return tuple(own for own in every if not isinstance(own, RandomIncident)), found
 
 
-def _read(plan: Plan, incidents: AnyIncidents) -> Incidents:
+def _read(site: Plan | Problem, incidents: AnyIncidents) -> Incidents:
     streams: list[RandomIncident] = []
     if isinstance(incidents, list | tuple | RandomIncident):
         items = [incidents] if isinstance(incidents, RandomIncident) else incidents
@@ -87,7 +90,7 @@ def _read(plan: Plan, incidents: AnyIncidents) -> Incidents:
         # The simulator's one use of a reader, so that a file or a DataFrame can be given as it is.
         from rdsim.files.incidents import read_incidents
 
-        incidents = read_incidents(incidents, plan)
+        incidents = read_incidents(incidents, site)
     return Incidents(incidents, tuple(streams))
 
 
@@ -106,6 +109,12 @@ def periods_with(
         ticks = to_ticks(seconds + max(map(lifetime, incidents.random)))
         length = max(length, min(-(-ticks // period), _LONGEST_DEFAULT))
     return min(length, END_OF_TIME // period)
+
+
+def check_incidents(plan: Plan, incidents: Incidents, periods: int) -> None:
+    """Refuse those that do not fit the plan or the run, without drawing any."""
+    check_streams(incidents.random, periods * period_ticks(plan.hardware))
+    draw_incidents(plan, incidents.random, 0, "")
 
 
 def tracks_of(plan: Plan, incidents: Incidents, end: int, key: str) -> dict[str, Tracks]:
@@ -172,7 +181,10 @@ def _on_the_sample(result: IncidentResult, sources: Mapping[str, Tracks]) -> lis
         caveats.append(f"no incident {listing(empty)} ended within the run; give a longer one")
     # Clopper and Pearson's test would need SciPy. Wilson's is close, and also holds for a share of 1.
     if catch and result.share and result.ok and sources.keys() != {"given"}:
-        if result.share - catch < 1.96 * math.sqrt(catch * (1 - catch) / result.count) or catch == 1:
+        if (
+            result.share - catch < 1.96 * math.sqrt(catch * (1 - catch) / result.count)
+            or catch == 1
+        ):
             caveats.append(
                 f"{counted(result.count, 'random incident')} cannot prove that the share reaches "
                 f"{100 * catch:g} %, as chance may have helped; a longer run tells more"
@@ -202,5 +214,6 @@ def notify_strays(scene: Scene, sources: Mapping[str, Tracks]) -> None:
             notify(
                 f"{len(far):,} of {counted(len(tracks), which)}{f' {name}' * (name != 'given')} "
                 f"never come into the range of any sensor, such as {tracks.ids[far[0]]!r}"
-                + "; check their coordinates and their unit" * (len(far) == len(tracks))
+                + "; check their coordinates and their unit"
+                * (len(far) == len(tracks))
             )

@@ -39,7 +39,9 @@ def united(group: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints, Ints]:
     return groups[opens], times[opens], times[closes]
 
 
-def left_over(start: Ints, end: Ints, row: Ints, since: Ints, until: Ints) -> tuple[Ints, Ints, Ints]:
+def left_over(
+    start: Ints, end: Ints, row: Ints, since: Ints, until: Ints
+) -> tuple[Ints, Ints, Ints]:
     """What is left of each span without the holes [since, until) in some `row`, and its row."""
     since, until = (np.clip(own, start[row], end[row]) for own in (since, until))
     row, since, until = united(*(own[since < until] for own in (row, since, until)))

@@ -22,9 +22,15 @@ from rdsim.model.shapes import Line, Shape
 from rdsim.simulation.faults.sampling import stream_of
 
 
-def draw_incidents(plan: Plan, streams: Sequence[RandomIncident], end: int, key: str) -> list[Tracks]:
-    """For each stream, those that start before `end`. Each `key` gives others."""
+def check_streams(streams: Sequence[RandomIncident], end: int) -> None:
     limits.INCIDENTS.check(sum(end / SECOND / float(stream.every) for stream in streams))
+
+
+def draw_incidents(
+    plan: Plan, streams: Sequence[RandomIncident], end: int, key: str
+) -> list[Tracks]:
+    """For each stream, those that start before `end`. Each `key` gives others."""
+    check_streams(streams, end)
     drawn = []
     for number, stream in enumerate(streams):
         with located(f"random_incidents[{number}]"):

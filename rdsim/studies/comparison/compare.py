@@ -72,6 +72,8 @@ def compare(
     checks.instance("problem", problem, Problem)
     periods = periods_given(problem.hardware, periods, duration)
     for name in options:
+        if name == "incidents":
+            raise InputError("incidents need many runs; give the problem to compare_fields")
         checks.choice("option", name, ("offsets", "seed", *SEARCH_OPTIONS))
     PlanningOptions(**options)
     planners = entrants({None: problem}, methods, options)

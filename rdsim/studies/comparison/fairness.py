@@ -45,6 +45,7 @@ def revalidated(plan: Plan) -> Plan:
             plan.caveats,
             models=plan.models,
             terrain=plan.terrain,
+            shapes=plan.shapes,
             obstacle_heights=plan.obstacle_heights,
         )
 
@@ -81,6 +82,7 @@ def on_the_problem(problem: Problem, plan: Plan) -> Plan:
     own: dict[str, Any] = {
         "objects": objects_aloft(problem),
         "terrain": problem.terrain,
+        "shapes": problem.shapes,
         "obstacle_heights": problem.obstacle_heights if heights_count(problem) else (),
         "sink": problem.sink or plan.sink,
         "obstacles": problem.obstacles,

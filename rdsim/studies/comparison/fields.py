@@ -11,10 +11,11 @@ from rdsim.model import checks, limits
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, listing, located, notify
 from rdsim.model.faults import AnyFault, random_in
+from rdsim.model.incidents import DETECTION_KEYS, AnyIncidents, Incidents, RandomIncident
 from rdsim.model.problem import Problem
 from rdsim.model.results.ranking import Ranking
 from rdsim.model.scenario import DEFAULT_PERIODS, PlanningOptions, SimulationOptions, periods_given
-from rdsim.simulation import listed
+from rdsim.simulation import happenings, listed
 from rdsim.studies.comparison import terms
 from rdsim.studies.comparison.methods import Method, entrants
 from rdsim.studies.comparison.ranks import standings
@@ -31,11 +32,12 @@ def compare_fields(
     baseline: str | None = None,
     measure: str | None = None,
     by: str | None = "auto",
-    faults: Iterable[AnyFault] = (),
+    faults: Iterable[AnyFault | RandomIncident] = (),
     runs: int | None = None,
     periods: int = DEFAULT_PERIODS,
     duration: float | str | None = None,
     energy: Energy | None = None,
+    incidents: AnyIncidents = None,
     seed: int = 0,
     engine: str = "auto",
     workers: int = 1,
@@ -53,24 +55,27 @@ def compare_fields(
         problems: The fields, such as those of `generate_fields`. A mapping gives them names.
         methods: As for `compare`. A ready plan can join only if there is one field.
         baseline: The name of the method against which the others are set. The default is the first.
-        measure: One of those in `Ranking.measures`. The default is "loss" under faults, or else
-            "served" with a budget, "cost" with models, and otherwise "sensors".
+        measure: One of those in `Ranking.measures`. The default is "share" with incidents, or else
+            "loss" under faults, "served" with a budget, "cost" with models, and last "sensors".
         by: What groups the fields: "objects" for their size, a setting of the hardware such as
             "angle", or None for one group. "auto" is "objects" if every size has several fields.
         faults: As for `study`. Each plan that passes without them is then studied under them. Its
             loss is 1 less its delivery rate, and its gaps are those of a mean run. They may name
             only nodes that exist already.
-        runs: The runs of each plan under faults. The default is 20, or 1 if no fault is random.
+        runs: The runs of each plan under faults. The default is 20, or 1 if nothing is random.
         periods: The length of each run, in periods.
         duration: In place of `periods`, as for `simulate`.
         energy: As for `study`.
+        incidents: As for `study`, or a mapping with those of each field. Each plan that passes is
+            studied with them. With `catch`, one that detects a lower share has failed.
         seed: The seed of "optimize". Field k, counted from 0, has `seed + k` for its faults, and
             for the global generators of `random` and `numpy.random` while a method plans.
         engine: For the runs under faults, as for `study`.
         workers: The number of local processes. "optimize" uses one of them for each plan.
         scheduler: The address of a Dask cluster to use in place of `workers`.
         progress: Called with the plans done and the plans in all.
-        **options: `offsets`, `time_limit` and `effort`, for `make_plan`.
+        **options: `offsets`, `time_limit` and `effort` for `make_plan`, and what counts as
+            detecting an incident, as for `simulate`.
 
     Returns:
         The ranking. It keeps numbers, and no plans.
@@ -88,7 +93,16 @@ def compare_fields(
         >>> [(row.group, row.method) for row in ranking.standings if row.rank == 1]
         [(50, 'grsd'), (100, 'grsd')]
     """
-    named, given = terms.named_problems(problems), listed(faults, energy)
+    named, faults, watched = terms.named_problems(problems), listed(faults), {}
+    detection = {
+        key: options.pop(key) for key in (*DETECTION_KEYS, "random_incidents") if key in options
+    }
+    for name, problem in named.items():
+        theirs = incidents.get(name) if isinstance(incidents, Mapping) else incidents
+        with located(name if len(named) > 1 else None):
+            given, watched[name] = happenings(problem, faults, energy, theirs, detection)
+    if len(by_kind := {bool(own): name for name, own in watched.items()}) > 1:
+        raise InputError(f"{by_kind[True]} has incidents and {by_kind[False]} none; give all some")
     for name in options:
         checks.choice("option", name, ("offsets", "time_limit", "effort"))
     seed = SimulationOptions(seed=seed, engine=engine).seed
@@ -96,15 +110,15 @@ def compare_fields(
     planners = entrants(named, methods, options | {"seed": seed, "workers": 1})
     terms.check_planners(planners, len(named), options)
     terms.check_shared_nodes(given, named)
-    measures = terms.measures_of(named, bool(given))
+    measures = terms.measures_of(named, bool(given), True in by_kind)
     measure = terms.chosen_measure(measure, measures)
     baseline = terms.chosen_baseline(baseline, list(planners))
     by, fields = terms.grouping(by, named.values()), []
     for name, problem in named.items():
         with located(name):
             length = periods_given(problem.hardware, periods, duration)
-            fields.append(Field(name, terms.group_of(problem, by), problem, length))
-    runs = _runs(given, runs, engine)
+            fields.append(Field(name, terms.group_of(problem, by), problem, length, watched[name]))
+    runs = _runs(given, list(watched.values()), runs, engine)
     contest = Contest(tuple(fields), tuple(planners.items()), measures, given, runs, seed, engine)
     outcomes: list[Outcome] = []
     with closing(_make_trials(contest, workers, scheduler)) as made:
@@ -120,19 +134,21 @@ def compare_fields(
         measure=measure,
         measures=measures,
         by=by,
-        runs=runs if given else None,
+        runs=runs if given or True in by_kind else None,
         seed=seed,
         standings=tuple(standings(outcomes, measures, measure, baseline)),
         trials=tuple(outcome.trial for outcome in outcomes),
     )
 
 
-def _runs(faults: Sequence[AnyFault], runs: int | None, engine: str) -> int:
-    if not faults and (runs is not None or engine != "auto"):
+def _runs(
+    faults: Sequence[AnyFault], incidents: Sequence[Incidents], runs: int | None, engine: str
+) -> int:
+    if not (faults or any(incidents)) and (runs is not None or engine != "auto"):
         name = "engine" if runs is None else "runs"
         raise InputError(f"{name} is for a ranking under faults; give faults, or leave it out")
     if runs is None:
-        return DEFAULT_RUNS if random_in(faults) else 1
+        return DEFAULT_RUNS if random_in(faults) or any(own.random for own in incidents) else 1
     limits.RUNS.check(runs := checks.whole("runs", runs, 1))
     return runs
 

@@ -1,12 +1,13 @@
 """Means over fields, and paired differences, with their 95 % intervals."""
 
+import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import replace
 
 from rdsim.model.results.standings import Mean
 from rdsim.model.results.study import Estimate
-from rdsim.studies.comparison.trials import Losses, Outcome
+from rdsim.studies.comparison.trials import Outcome, OverRuns
 from rdsim.studies.failures.intervals import clopper_pearson, paired, student_half_width
 
 
@@ -26,15 +27,17 @@ def mean_of(outcomes: Sequence[Outcome], measure: str) -> Mean | None:
     if not values:
         return None
     found = _student(values)
-    if measure != "loss":
-        return _within(found, 0)
-    losses = [own.losses for own in outcomes if own.losses]
-    if losses and len(outcomes) == 1:
-        found = _widened(found, losses[0].estimate)
-    elif len(losses) > 1:
-        nothing = Losses((0.0,) * len(losses[0].by_run), Estimate(0, 0, 0), 0)
-        found = _widened(found, _over_runs([nothing] * len(losses), losses))
-    return _within(found, 0, 1)
+    runs = [own.over_runs[measure] for own in outcomes if measure in own.over_runs]
+    if runs and len(outcomes) == 1:
+        found = _widened(found, runs[0].estimate)
+    elif len(runs) > 1:
+        nothing = OverRuns((0.0,) * len(runs[0].by_run), Estimate(0, 0, 0))
+        found = _widened(found, _over_runs([nothing] * len(runs), runs))
+    return _within(found, 0, _most(measure))
+
+
+def _most(measure: str) -> float:
+    return 1 if measure in ("loss", "share") else math.inf
 
 
 def difference_of(
@@ -46,17 +49,15 @@ def difference_of(
         old, new = value_of(theirs, measure), value_of(ours, measure)
         if old is not None and new is not None:
             values.append(new - old)
-            if theirs.losses and ours.losses:
-                before.append(theirs.losses)
-                after.append(ours.losses)
+            if measure in theirs.over_runs and measure in ours.over_runs:
+                before.append(theirs.over_runs[measure])
+                after.append(ours.over_runs[measure])
     if not values:
         return None
     found = _student(values)
-    if measure != "loss":
-        return found
     if before and (len(values) > 1 or len(outcomes) == 1):
         found = _widened(found, _over_runs(before, after))
-    return _within(found, -1, 1)
+    return _within(found, -_most(measure), _most(measure))
 
 
 def _student(values: Sequence[float]) -> Mean:
@@ -67,8 +68,8 @@ def _student(values: Sequence[float]) -> Mean:
     return Mean(mean, mean - half, mean + half, len(values))
 
 
-def _over_runs(before: Sequence[Losses], after: Sequence[Losses]) -> Estimate:
-    """The rise in the loss, run by run, as `study_rivals` finds it for one field.
+def _over_runs(before: Sequence[OverRuns], after: Sequence[OverRuns]) -> Estimate:
+    """The rise in a measure, run by run, as `study_rivals` finds it for one field.
 
     Fields may agree only because the faults seldom struck, and then this is the wider interval.
     """
@@ -92,7 +93,7 @@ def _widened(found: Mean, other: Estimate) -> Mean:
     return replace(found, low=min(ends), high=max(ends))
 
 
-def _within(found: Mean, least: float, most: float = float("inf")) -> Mean:
+def _within(found: Mean, least: float, most: float) -> Mean:
     if found.low is None or found.high is None:
         return found
     return replace(found, low=float(max(found.low, least)), high=float(min(found.high, most)))

@@ -1,9 +1,10 @@
 """From trials to each method's standing in each group of fields."""
 
+import math
 import statistics
 from collections.abc import Iterator, Mapping, Sequence
 
-from rdsim.model.results.standings import Standing
+from rdsim.model.results.standings import MORE_IS_BETTER, Standing
 from rdsim.studies.comparison.means import difference_of, mean_of, pass_rate, value_of
 from rdsim.studies.comparison.trials import Outcome
 
@@ -51,9 +52,12 @@ def _key(group: ByMethod, method: str, measure: str) -> tuple[int, float]:
     """
     passed = _passed(group[method])
     peers = [own for own in group.values() if _passed(own) == passed]
+    if measure == "delay" and all(value_of(own, measure) is None for own in group[method]):
+        return -passed, math.inf  # it has detected nothing
+    peers = [own for own in peers if any(value_of(each, measure) is not None for each in own)]
     total = sum(
         value_of(outcome, measure) or 0
         for place, outcome in enumerate(group[method])
         if all(value_of(peer[place], measure) is not None for peer in peers)
     )
-    return -passed, -total if measure == "served" else total
+    return -passed, -total if measure in MORE_IS_BETTER else total

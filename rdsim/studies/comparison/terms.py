@@ -14,7 +14,13 @@ from rdsim.model.problem import Problem
 from rdsim.model.results.standings import MEASURES
 from rdsim.studies.comparison.methods import Planner, built_in
 
-_NEEDS = {"loss": "faults", "served": "a budget", "cost": "models or a budget"}
+_NEEDS = {
+    "share": "incidents",
+    "delay": "incidents",
+    "loss": "faults",
+    "served": "a budget",
+    "cost": "models or a budget",
+}
 
 
 def named_problems(
@@ -51,7 +57,9 @@ def group_of(problem: Problem, by: str | None) -> float | None:
     return value
 
 
-def measures_of(problems: Mapping[str, Problem], under_faults: bool) -> tuple[str, ...]:
+def measures_of(
+    problems: Mapping[str, Problem], under_faults: bool, with_incidents: bool
+) -> tuple[str, ...]:
     budgeted = [name for name, problem in problems.items() if problem.budget is not None]
     if budgeted and (free := [name for name in problems if name not in budgeted]):
         raise InputError(
@@ -60,6 +68,7 @@ def measures_of(problems: Mapping[str, Problem], under_faults: bool) -> tuple[st
         )
     priced = bool(budgeted) or any(problem.models for problem in problems.values())
     applies = {"loss": under_faults, "served": bool(budgeted), "cost": priced}
+    applies |= dict.fromkeys(("share", "delay"), with_incidents)
     return tuple(name for name in MEASURES if applies.get(name, True))
 
 

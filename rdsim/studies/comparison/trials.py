@@ -7,18 +7,19 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rdsim.model.errors import Notice, counted, located
 from rdsim.model.faults import AnyFault, random_in
+from rdsim.model.incidents import Incidents
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
 from rdsim.model.results.comparison import Contender
 from rdsim.model.results.spending import spending_of
 from rdsim.model.results.standings import Trial
-from rdsim.model.results.study import Estimate
+from rdsim.model.results.study import Estimate, IncidentRates
 from rdsim.model.version import __version__
 from rdsim.planning.interrupts import patient_interrupts
 from rdsim.studies.comparison.compare import contend
@@ -37,6 +38,7 @@ class Field(NamedTuple):
     group: float | None
     problem: Problem
     periods: int
+    incidents: Incidents
 
 
 @dataclass(frozen=True)
@@ -55,19 +57,19 @@ class Contest:
     rdsim_version: str = __version__
 
 
-class Losses(NamedTuple):
-    """What random faults cost one plan, as shares of its (object, period) pairs."""
+class OverRuns(NamedTuple):
+    """A measure of one plan that varies from run to run."""
 
     by_run: tuple[float, ...]
     estimate: Estimate
-    missed: float
+    missed: float = 0.0
     """What faults that struck too seldom may add."""
 
 
 class Outcome(NamedTuple):
     number: int
     trial: Trial
-    losses: Losses | None
+    over_runs: dict[str, OverRuns]
     notices: list[str]
 
 
@@ -77,18 +79,41 @@ def make_trial(contest: Contest, number: int) -> Outcome:
     place, entrant = divmod(number, len(contest.planners))
     field, (method, planner) = contest.fields[place], contest.planners[entrant]
     # A field's methods meet the same failures. Fields do not, or they would not be independent.
-    seed, losses = contest.seed + place, None
+    seed, found = contest.seed + place, {}
     with _ONE_AT_A_TIME, _notices_kept() as notices, located(f"{method} on {field.name}"):
         with _seeded(seed), _never_cut_short():
             row = contend(method, planner, field.problem, field.periods)
         trial = _measured(row, field, contest.measures)
-        if contest.faults and trial.passed and row.plan:
-            job = job_of(row.plan, contest.faults, field.periods, None, seed, contest.engine)
+        if (contest.faults or field.incidents) and trial.passed and row.plan:
+            given = contest.faults, field.incidents
+            job = job_of(row.plan, *given, field.periods, None, seed, contest.engine)
             studied = run_job(job, contest.runs, contest.workers, contest.scheduler, None, None)
-            found, (mean, longest) = _losses(studied), studied.gaps
-            trial = replace(trial, loss=found.estimate.mean, mean_gap=mean, longest_gap=longest)
-            losses = found if random_in(contest.faults) else None
-    return Outcome(number, trial, losses, notices)
+            found = _of_incidents(studied.study.incidents)
+            if contest.faults:
+                found["loss"], (mean, longest) = _losses(studied), studied.gaps
+                trial = replace(trial, mean_gap=mean, longest_gap=longest)
+            means: dict[str, Any] = {name: own.estimate.mean for name, own in found.items()}
+            trial = _caught(replace(trial, **means), field.incidents.rule.catch)
+    varies = {"loss": random_in(contest.faults)}
+    usually = varies["loss"] or field.incidents.random
+    return Outcome(number, trial, {n: found[n] for n in found if varies.get(n, usually)}, notices)
+
+
+def _caught(trial: Trial, catch: float | None) -> Trial:
+    if catch is None or (trial.share or 0) >= catch:
+        return trial
+    error = f"it detects {100 * (trial.share or 0):.4g} % of the incidents, not {100 * catch:g} %"
+    return replace(trial, passed=False, error=error)
+
+
+def _of_incidents(rates: IncidentRates | None) -> dict[str, OverRuns]:
+    """A run that has no value counts with the mean of the others."""
+    found = {}
+    for name in ("share", "delay"):
+        if rates and (whole := getattr(rates, name)):
+            values = (getattr(run, name) for run in rates.per_run)
+            found[name] = OverRuns(tuple(whole.mean if v is None else v for v in values), whole)
+    return found
 
 
 def _measured(row: Contender, field: Field, measures: tuple[str, ...]) -> Trial:
@@ -117,10 +142,10 @@ def _measured(row: Contender, field: Field, measures: tuple[str, ...]) -> Trial:
     )
 
 
-def _losses(studied: Studied) -> Losses:
+def _losses(studied: Studied) -> OverRuns:
     study, missed, _ = studied
     kept = study.delivery_rate
-    return Losses(
+    return OverRuns(
         tuple(1 - run.delivery_rate for run in study.per_run),
         Estimate(1 - kept.mean, 1 - kept.high, 1 - kept.low),
         float(missed.delivery[-1]),

@@ -15,14 +15,17 @@ from rdsim.model.results.study import (
     EmptyBatteries,
     Estimate,
     FirstViolation,
+    IncidentRates,
     NodeShare,
     ObjectRates,
     Others,
+    RunIncidents,
     RunSummary,
     Study,
 )
 from rdsim.model.results.tally import Job, Strikes, Tally
 from rdsim.simulation import PreparedPlan, caveats_of
+from rdsim.studies.failures.detections import incident_rates
 from rdsim.studies.failures.intervals import estimate
 from rdsim.studies.failures.rare_faults import Allowances, allowances
 
@@ -74,6 +77,7 @@ class Rates:
         self._longest, self._hits = [0] * random, [0] * random
         self._emptied, self._first_empty = 0, math.inf
         self._cut_off: list[tuple[int, int]] = []
+        self._incidents: dict[int, RunIncidents] = {}
         self._gaps: list[tuple[float, float]] = []
 
     def add(self, tally: Tally) -> None:
@@ -92,6 +96,8 @@ class Rates:
         if tally.cut_off is not None:
             self._cut_off.append(tally.cut_off)
         self._gaps.append(tally.gaps)
+        if tally.incidents:
+            self._incidents[tally.run] = RunIncidents(*tally.incidents)
         self._anyway.update(tally.anyway)
         for runs, apart, first in (
             (self.per_run, [], tally.first_failed_period),
@@ -118,6 +124,7 @@ class Rates:
         ranked = sorted((+self._blame).items(), key=lambda item: (-item[1], item[0]))
         blamed, others = self._blame.total(), len(objects) - len(self._anyway)
         empty = EmptyBatteries(self._emptied / runs, self._first_empty if self._emptied else None)
+        given = job.incidents.given
         found = Study(
             runs=runs,
             periods=job.periods,
@@ -132,11 +139,21 @@ class Rates:
             others=self._together(self._of_others, others, missed)
             if self._anyway and others
             else None,
-            caveats=caveats_of(prepared, passed=False),
+            incidents=self._of_incidents(missed) if job.incidents else None,
+            caveats=(*caveats_of(prepared, passed=False), *(given.caveats if given else ())),
             rdsim_version=job.rdsim_version,
         )
         mean_gap, longest_gap = map(statistics.fmean, zip(*self._gaps, strict=True))
         return Studied(found, missed, (mean_gap, longest_gap))
+
+    def _of_incidents(self, missed: Allowances) -> IncidentRates:
+        rates = incident_rates(
+            [self._incidents[run] for run in sorted(self._incidents)],
+            random_incidents=bool(self._job.incidents.random),
+            random_faults=bool(self._struck),
+            missed=missed.overall(len(self._job.plan.objects))[1],
+        )
+        return replace(rates, rule=self._job.incidents.rule)
 
     def _together(self, by_number: dict[int, _Run], objects: int, missed: Allowances) -> Others:
         """The figures of so many `objects` as a whole."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rdsim.files.documents.checkpoints import kept_together, numbered
 from rdsim.files.io.input import StrPath
@@ -11,11 +11,13 @@ from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, listing, located, notices_from
 from rdsim.model.faults import AnyFault, random_in
 from rdsim.model.geometry.plane import lengths, positions
+from rdsim.model.incidents import AnyIncidents, RandomIncident
 from rdsim.model.plan import Plan
 from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study, others_in
 from rdsim.model.results.tally import Job
-from rdsim.model.scenario import DEFAULT_PERIODS, default_periods, is_given
-from rdsim.simulation import listed
+from rdsim.model.scenario import DEFAULT_PERIODS, is_given
+from rdsim.simulation import happenings, periods_with
+from rdsim.studies.failures.detections import incident_gain
 from rdsim.studies.failures.intervals import paired
 from rdsim.studies.failures.rare_faults import Allowances
 from rdsim.studies.failures.study import DEFAULT_RUNS, job_of, run_job
@@ -33,22 +35,25 @@ class _Side(NamedTuple):
 
 def study_rivals(
     plans: Mapping[str, Plan] | Iterable[Plan],
-    faults: Iterable[AnyFault],
+    faults: Iterable[AnyFault | RandomIncident] = (),
     *,
     runs: int = DEFAULT_RUNS,
     periods: int = DEFAULT_PERIODS,
     duration: float | str | None = None,
     energy: Energy | None = None,
+    incidents: AnyIncidents = None,
     seed: int = 0,
     engine: str = "auto",
     workers: int = 1,
     scheduler: str | None = None,
     checkpoint: StrPath | None = None,
     progress: Callable[[int, int], None] | None = None,
+    **detection: Any,
 ) -> Rivalry:
     """Make a `study` of each plan under the same seeds, and set each later plan against the first.
 
-    In each run, all plans meet the same storms, and nodes with the same id fail at the same times.
+    In each run, all plans meet the same storms and incidents, and nodes with the same id fail at
+    the same times.
 
     Args:
         plans: Two or more plans for the same objects. A mapping gives them names.
@@ -57,12 +62,14 @@ def study_rivals(
         periods: The length of each run, in periods.
         duration: In place of `periods`. Plans whose periods differ need it.
         energy: As for `study`.
-        seed: It chooses the random faults.
+        incidents: As for `simulate`.
+        seed: It chooses the random faults and incidents.
         engine: As for `study`.
         workers: The number of local processes.
         scheduler: The address of a Dask cluster to use in place of `workers`.
         checkpoint: As for `study`. A file FILE serves the first plan, FILE.2 the second and so on.
         progress: Called with the runs done and the runs in all.
+        **detection: As for `simulate`.
 
     Returns:
         The studies, and the differences with their 95 % intervals.
@@ -79,14 +86,15 @@ def study_rivals(
         >>> round(gain.mean, 1), gain.low > 0
         (0.1, True)
     """
-    named, given = _named(plans), listed(faults, energy)
+    named = _named(plans)
+    given, incidents = happenings(next(iter(named.values())), faults, energy, incidents, detection)
     _check_rivals(named, same_period=duration is None)
     if not is_given(periods, duration):
-        periods = max(map(default_periods, named.values()))
+        periods = max(periods_with(plan, periods, None, incidents) for plan in named.values())
     jobs = {}
     for name, plan in named.items():
         with located(name):
-            jobs[name] = job_of(plan, given, periods, duration, seed, engine)
+            jobs[name] = job_of(plan, given, incidents, periods, duration, seed, engine)
     sides: list[_Side] = []
 
     def advance(done: int, each: int) -> None:
@@ -180,6 +188,9 @@ def _difference(first: _Side, second: _Side) -> Difference:
     if None not in (*before, *after):
         later = Estimate(*[after[0] - before[0]] * 3) if exact else paired(before, after)
     rates = list(zip(*column("delivery_rate"), strict=True))
+    detected = None
+    if (old := first.study.incidents) and (new := second.study.incidents):
+        detected = incident_gain(old, new, exact=same or (exact and not first.job.incidents.random))
     return Difference(
         plan=second.name,
         against=first.name,
@@ -188,4 +199,5 @@ def _difference(first: _Side, second: _Side) -> Difference:
         runs_better=sum(theirs < ours for theirs, ours in rates),
         runs_worse=sum(theirs > ours for theirs, ours in rates),
         first_violation=later,
+        incidents=detected,
     )

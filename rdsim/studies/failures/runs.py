@@ -27,8 +27,19 @@ def make_run(job: Job, run: int) -> Tally:
     # Not `simulate`, whose notices the study gives once for all its runs.
     faults, energy = chain.from_iterable(drawn), energy_in(job.faults)
     result = Simulation(
-        job.plan, job.periods, faults=faults, energy=energy, engine=job.engine
+        job.plan,
+        job.periods,
+        faults=faults,
+        energy=energy,
+        incidents=job.incidents,
+        seed=job.seed,
+        run=run,
+        engine=job.engine,
     ).finish()
+    found, incidents = result.incidents, None
+    if found:
+        delays = (found.delay.mean, found.delay.max) if found.delay else (None, None)
+        incidents = found.count, found.detected, *delays
     lost, cut_off = sum(item.periods_lost for item in result.objects), None
     if result.availability:
         cut = result.availability.cut_routes
@@ -49,6 +60,7 @@ def make_run(job: Job, run: int) -> Tally:
         [number for number, item in enumerate(result.objects) if fails_anyway(item)],
         min((period for period, anyway in failed if not anyway), default=None),
         (statistics.fmean(gaps), max(gaps)),
+        incidents,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from typing import Any
 
 from rdsim.files.documents.checkpoints import Checkpoint
 from rdsim.files.io.input import StrPath
@@ -9,11 +10,20 @@ from rdsim.model import checks, limits
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, notify
 from rdsim.model.faults import AnyFault, random_in
+from rdsim.model.hardware import period_ticks
+from rdsim.model.incidents import AnyIncidents, Incidents, RandomIncident
 from rdsim.model.plan import Plan
 from rdsim.model.results.study import Study
 from rdsim.model.results.tally import Job, Tally
-from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions, periods_in
-from rdsim.simulation import check_faults, listed, notify_harmless, notify_too_short
+from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
+from rdsim.simulation import (
+    check_faults,
+    check_incidents,
+    happenings,
+    notify_harmless,
+    notify_too_short,
+    periods_with,
+)
 from rdsim.studies.failures.cluster import on_cluster
 from rdsim.studies.failures.rates import Rates, Studied
 from rdsim.studies.failures.runs import digest_of, drawn_faults, make_run
@@ -24,18 +34,20 @@ DEFAULT_RUNS = 20
 
 def study(
     plan: Plan,
-    faults: Iterable[AnyFault],
+    faults: Iterable[AnyFault | RandomIncident] = (),
     *,
     runs: int = DEFAULT_RUNS,
     periods: int = DEFAULT_PERIODS,
     duration: float | str | None = None,
     energy: Energy | None = None,
+    incidents: AnyIncidents = None,
     seed: int = 0,
     engine: str = "auto",
     workers: int = 1,
     scheduler: str | None = None,
     checkpoint: StrPath | None = None,
     progress: Callable[[int, int], None] | None = None,
+    **detection: Any,
 ) -> Study:
     """Run a plan many times under random faults, and estimate how often objects are served.
 
@@ -49,13 +61,15 @@ def study(
         periods: The length of each run, in periods.
         duration: In place of `periods`, as for `simulate`.
         energy: As for `simulate`.
-        seed: It chooses the random faults.
+        incidents: As for `simulate`.
+        seed: It chooses the random faults and incidents.
         engine: As for `simulate`.
         workers: The number of local processes.
         scheduler: The address of a Dask cluster to use in place of `workers`.
         checkpoint: A file, or a folder for one, that keeps finished runs until the study is done.
             The same call goes on from them.
         progress: Called with the runs done and the runs in all.
+        **detection: As for `simulate`.
 
     Returns:
         The rates with their 95 % intervals, and the nodes to blame.
@@ -76,21 +90,26 @@ def study(
     """
     if isinstance(plan, list | tuple | dict):
         raise InputError("plan is several plans; give one, or call study_rivals")
-    job = job_of(plan, listed(faults, energy), periods, duration, seed, engine)
+    given = happenings(checks.instance("plan", plan, Plan), faults, energy, incidents, detection)
+    job = job_of(plan, *given, periods, duration, seed, engine)
     return run_job(job, runs, workers, scheduler, checkpoint, progress).study
 
 
 def job_of(
     plan: Plan,
     faults: Iterable[AnyFault],
+    incidents: Incidents,
     periods: int,
     duration: float | str | None,
     seed: int,
     engine: str,
 ) -> Job:
-    periods = periods_in(checks.instance("plan", plan, Plan), periods, duration)
+    if not plan.objects:
+        raise InputError("the plan has no objects, which a study needs; give at least one")
+    periods = periods_with(plan, periods, duration, incidents)
+    check_incidents(plan, incidents, periods)
     options = SimulationOptions(periods=periods, seed=seed, engine=engine)
-    return Job(plan, check_faults(plan, faults, periods), **vars(options))
+    return Job(plan, check_faults(plan, faults, periods), **vars(options), incidents=incidents)
 
 
 def check_scheduler(scheduler: str | None, workers: int) -> None:
@@ -111,7 +130,7 @@ def run_job(
     runs, workers = checks.whole("runs", runs, 1), checks.whole("workers", workers, 1)
     limits.RUNS.check(runs)
     check_scheduler(scheduler, workers)
-    if runs > 1 and not random_in(job.faults):
+    if runs > 1 and not (random_in(job.faults) or job.incidents.random):
         notify("no fault is random, so every run is the same; add random_faults to vary them")
     notify_harmless(job.plan, job.faults)
     rates = Rates(job)
@@ -128,6 +147,12 @@ def run_job(
                     progress(len(rates.per_run), runs)
         found = rates.study()
     notify_too_short(job.plan, job.faults, job.periods, rates.drawn)
+    if (rates_found := found.study.incidents) and job.incidents.given:
+        whole = job.incidents.given.ends <= job.periods * period_ticks(job.plan.hardware)
+        if cut := int((~whole).sum()):
+            notify(f"each run's end leaves out {counted(cut, 'given incident')}; give longer runs")
+    if rates_found and not rates_found.count:
+        notify("no incident ended within any run; give longer runs")
     for rare in found.study.rare_faults:
         notify(rare.message)
     return found

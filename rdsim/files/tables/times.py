@@ -1,0 +1,179 @@
+"""Moments in a table: seconds from a run's start, Unix times, or dates with the time of day."""
+
+import re
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from functools import cache
+from typing import NamedTuple
+
+from rdsim.files.tables.measures import TIME, measures_in, name_and_unit
+from rdsim.files.tables.table import Table
+from rdsim.model import checks
+from rdsim.model.clock import END_OF_TIME, SECOND, to_ticks
+from rdsim.model.errors import InputError
+
+DATE_ORDERS = ("day-first", "month-first")
+# A number from this on counts seconds since 1970, or from 1,000 times this on milliseconds, etc.
+_UNIX = 1e9
+_DAY = 86_400 * SECOND
+_EPOCH = date(1970, 1, 1)
+_DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}|\d\d?\.?[- ][^\W\d]{3,9}\.?[- ]\d{2,4}|[^\W\d]{3,9}\.? \d\d?,? \d{4}"
+_STAMP = re.compile(rf"(?:[^\W\d]{{3,9}},? )?({_DATE}|\d{{8}}(?=T))(?:(?:T|,? +|_)(.+))?")
+_CLOCK = re.compile(
+    r"(\d\d?)[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d{1,9})\d*)?)? ?([ap]\.?m\.?)? ?"
+    r"(z|utc|gmt|(?:utc|gmt)?([-+])(\d\d?):?(\d\d)?)?",
+    re.IGNORECASE,
+)
+_CURE = "give seconds, a time such as 2min, or a date and a time such as 2026-03-31 14:05:00"
+
+
+class Times(NamedTuple):
+    """For each column, each row's ticks, or None for an empty cell.
+
+    If they are `stamped`, they count from 1970, and otherwise from the start of the run.
+    """
+
+    columns: list[list[int | None]]
+    stamped: bool
+
+
+class _Stamp(NamedTuple):
+    day: str
+    ticks: int
+    """Since that day began in UTC, or in its own zone if it names none."""
+    zoned: bool
+
+
+def checked_date_order(order: object) -> str | None:
+    return None if order is None else checks.choice("date_order", order, DATE_ORDERS)
+
+
+def column_named(table: Table, names: Sequence[str], used: Collection[int] = ()) -> int | None:
+    """The first of the `names` that a column with any cells has, whatever its unit."""
+    known = {
+        re.sub("utc$|gmt$|local$", "", name_and_unit(heading, TIME)[0]) or "utc": at
+        for at, heading in reversed(list(enumerate(table.header)))
+        if at not in used and any(table.cells(at))
+    }
+    return next((known[name] for name in names if name in known), None)
+
+
+def times_in(
+    table: Table, columns: Sequence[tuple[int | None, int]], order: str | None, remarks: list[str]
+) -> Times:
+    """Each of the `columns` is that of the dates, if they stand apart, and that of the times."""
+    table.check_cells([at for pair in columns for at in pair if at is not None], remarks)
+    cells = [_joined(table, *pair) for pair in columns]
+    if not any(_STAMP.fullmatch(cell) for own in cells for cell in set(own)):
+        return _numbers(table, [at for _, at in columns])
+    stamps = []
+    for (_, at), own in zip(columns, cells, strict=True):
+        stamps.append([_stamp(cell) if cell else None for cell in own])
+        odd = (row for row, cell in enumerate(own) if cell and not stamps[-1][row])
+        fault = "others are dates with a time of day; write it as one, such as 2026-03-31 14:05:00"
+        table.refuse({row: f"the time is {own[row][:60]!r}, but {fault}" for row in odd}, at)
+    found = [
+        (stamp, row, at)
+        for (_, at), own in zip(columns, stamps, strict=True)
+        for row, stamp in enumerate(own)
+        if stamp
+    ]
+    if len(zones := {stamp.zoned: (row, at) for stamp, row, at in reversed(found)}) > 1:
+        raise InputError(
+            f"{table.place(*zones[False])}: this time names no zone, but that on "
+            f"{table.row(zones[True][0])} does; give all a zone such as +01:00, or none"
+        )
+    days = _days(table, {s.day: (row, at) for s, row, at in reversed(found)}, order, remarks)
+    return Times([[s and days[s.day] + s.ticks for s in own] for own in stamps], True)
+
+
+def _joined(table: Table, dates: int | None, times: int) -> list[str]:
+    if dates is None:
+        return table.cells(times)
+    days = (re.sub(r"[ T]00:00(:00)?$", "", cell) for cell in table.cells(dates))
+    pairs = zip(days, table.cells(times), strict=True)
+    return [f"{day} {time}" if time and not _STAMP.fullmatch(time) else time for day, time in pairs]
+
+
+def _numbers(table: Table, columns: Sequence[int]) -> Times:
+    found, kinds = [], {}
+    for at in columns:
+        try:
+            values = [float(cell) if cell else None for cell in table.cells(at)]
+            if name_and_unit(table.heading(at), TIME)[1] or table.printed or table.comma_locale:
+                raise ValueError
+        except ValueError:
+            values = measures_in(table, at, "the time", TIME._replace(cure=_CURE))
+        odd = (row for row, v in enumerate(values) if v is not None and not 0 <= v < 4e18)
+        fault = "the time is {:g}; give 0 or more, counted from the start of the run"
+        table.refuse({row: fault.format(values[row]) for row in odd}, at)
+        kinds |= {v > _UNIX: (row, at) for row, v in enumerate(values) if v is not None}
+        found.append([value if value is None else _ticks(value) for value in values])
+    if len(kinds) > 1:
+        raise InputError(
+            f"{table.place(*kinds[False])}: this time counts from the start of the run, but that on "
+            f"{table.row(kinds[True][0])} is a Unix time; give all times in one way"
+        )
+    return Times(found, True in kinds)
+
+
+@cache
+def _ticks(seconds: float) -> int:
+    while seconds > 1000 * _UNIX:
+        seconds /= 1000
+    # A float holds a Unix time only to a quarter of a microsecond.
+    return to_ticks(round(seconds, 6) if seconds > _UNIX else seconds)
+
+
+def _stamp(cell: str) -> _Stamp | None:
+    if not (found := _STAMP.fullmatch(cell)) or not (clock := _CLOCK.fullmatch(found[2] or "0:00")):
+        return None
+    hour, minute, second = (int(part or 0) for part in clock.group(1, 2, 3))
+    if minute > 59 or second > 60 or hour > (12 if clock[5] else 24):
+        return None
+    if clock[5]:
+        hour = hour % 12 + 12 * (clock[5][0] in "pP")
+    zone = (60 * int(clock[8] or 0) + int(clock[9] or 0)) * (-1 if clock[7] == "-" else 1)
+    seconds = 3600 * hour + 60 * (minute - zone) + second
+    return _Stamp(found[1], seconds * SECOND + int((clock[4] or "").ljust(9, "0")), bool(clock[6]))
+
+
+def _days(
+    table: Table, places: dict[str, tuple[int, int]], order: str | None, remarks: list[str]
+) -> dict[str, int]:
+    """The ticks from 1970 to each date. One date such as 31/03 tells how to read all others."""
+    readings = {way: {day: _day(day, way) for day in places} for way in DATE_ORDERS}
+    sound = [way for way in ([order] if order else DATE_ORDERS) if all(readings[way].values())]
+    if not sound:
+        way = order or max(DATE_ORDERS, key=lambda way: sum(map(bool, readings[way].values())))
+        day = min((day for day in places if not readings[way][day]), key=places.__getitem__)
+        raise InputError(
+            f"{table.place(*places[day])}: {day!r} is no date if it is read {way}, like the others; "
+            "correct it, or write all dates as 2026-03-31"
+        )
+    doubtful = [day for day in places if len({readings[way][day] for way in sound}) > 1]
+    if doubtful:
+        day = min(doubtful, key=places.__getitem__)
+        one, other = (f"{readings[way][day]:%d %B}".lstrip("0") for way in DATE_ORDERS)
+        if "." not in day:  # nobody who writes the month first parts it with dots
+            raise InputError(
+                f"{table.place(*places[day])}: {day!r} may be {one} or {other}; say which with "
+                "--date-order day-first or --date-order month-first"
+            )
+        remarks.append(f"{day!r} was read as {one}; if not, give --date-order month-first")
+    return {day: (own - _EPOCH).days * _DAY for day, own in readings[sound[0]].items() if own}
+
+
+def _day(text: str, order: str) -> date | None:
+    day, month = ("%d", "%m") if order == "day-first" else ("%m", "%d")
+    forms = ["%Y %m %d", "%Y%m%d", f"{day} {month} %Y", f"{day} {month} %y"]
+    forms += [
+        f"{start} {year}" for start in ("%d %b", "%d %B", "%b %d", "%B %d") for year in ("%Y", "%y")
+    ]
+    for form in forms:
+        with suppress(ValueError):
+            found = datetime.strptime(" ".join(re.findall(r"\w+", text)), form).date()
+            if timedelta() <= found - _EPOCH <= timedelta(seconds=2 * END_OF_TIME // SECOND):
+                return found
+    return None

@@ -1,0 +1,44 @@
+"""What became of the incidents, in words."""
+
+from collections.abc import Iterator
+
+from rdsim.model.clock import duration_text
+from rdsim.model.incidents import Detection
+from rdsim.model.results.incidents import CAUSES, IncidentResult, detected_text
+
+
+def delay_text(seconds: float) -> str:
+    return duration_text(float(f"{seconds:.3g}") if seconds < 120 else seconds)
+
+
+def rule_text(rule: Detection) -> str:
+    """` within 30 s, from 2 places`, or nothing if any look counts."""
+    parts = [
+        f"within {duration_text(rule.within or 0)}" * (rule.within is not None),
+        f"by a look of {duration_text(rule.detect_after)}" * bool(rule.detect_after),
+        f"from {rule.seen_by:,} places" * (rule.seen_by > 1),
+    ]
+    return f" {', '.join(filter(None, parts))}".rstrip()
+
+
+def incident_finding(found: IncidentResult) -> str:
+    """For the verdict's first line."""
+    text = detected_text(found) + rule_text(found.rule) * bool(found.count)
+    if (catch := found.rule.catch) is None:
+        return text
+    return f"{text}, {'which reaches' if found.ok else 'short of'} the {100 * catch:g} % asked for"
+
+
+def incident_lines(found: IncidentResult) -> Iterator[str]:
+    """How soon, why not, and where."""
+    if delay := found.delay:
+        median, p95, longest = map(delay_text, (delay.median, delay.p95, delay.max))
+        yield f"Of those, half were detected within {median}, 95 % within {p95} and all within {longest}."
+    if found.causes:
+        ranked = sorted(found.causes.items(), key=lambda item: -item[1])
+        yield f"Missed: {', '.join(f'{count:,} {CAUSES.get(name, name)}' for name, count in ranked)}."
+    if found.sources[1:]:
+        yield from (
+            f"  {own.name.capitalize()[0]}{own.name[1:]}: {detected_text(own)}."
+            for own in found.sources
+        )
