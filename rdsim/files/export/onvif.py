@@ -244,8 +244,8 @@ def _assumptions(cameras: Cameras, sensor: int, pan_sign: int) -> list[str]:
         )
     lines.append(
         f"A lap takes {exact_seconds(lap)} s. In the plan, the first stop begins "
-        f"{exact_seconds(planned.offset)} s into each {'lap' if hardware.free_running else 'period'} "
-        f"of {exact_seconds(planned.lap)} s."
+        f"{exact_seconds(planned.offset)} s into each "
+        f"{'lap' if hardware.free_running else 'period'} of {exact_seconds(planned.lap)} s."
     )
     return lines
 

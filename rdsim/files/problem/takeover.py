@@ -9,7 +9,11 @@ from operator import gt
 from statistics import mode
 from typing import Any, NamedTuple
 
-from rdsim.files.documents.plans import mount_caveats, off_their_mounts, places_of_mounts
+from rdsim.files.documents.plans import (
+    mount_caveats,
+    off_their_mounts,
+    on_one_mount_apart,
+)
 from rdsim.files.documents.syntax import Document
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.problem.installation import Installation
@@ -101,7 +105,7 @@ def taken_over(
     # A wrong name would join the sensor to a far mount, and send an installer there.
     nodes = tuple(replace(node, mount=None) if node.id in astray else node for node in nodes)
     if not found.plan:  # which was checked as it was read
-        astray |= off_their_mounts(nodes, places_of_mounts(nodes))
+        astray |= on_one_mount_apart(nodes)
     remarks += mount_caveats(astray)
     return {"existing": nodes, "existing_models": models}
 

@@ -143,7 +143,7 @@ def test_a_gap_in_the_terrain_is_not_explained_as_a_hill(tmp_path):
     raster = ground(tmp_path / "gap.tif", lambda x, y: np.where(abs(x - 300) < 50, np.nan, 9))
     objects = [Object("beyond", 600, 0, revisit=120), Object("near", -100, 0, revisit=120)]
     problem = Problem(objects, TOWER, mounts=[(0, 0)], sensor_height=9, terrain=raster, crs=PLANE)
-    (left,) = make_plan(problem, effort=5, workers=1).planning.unserved
+    (left,) = rdsim.make_plan(problem, effort=5, workers=1).planning.unserved
     assert (left.id, "no data" in left.message, "--terrain" in left.message) == (
         "beyond",
         True,
