@@ -162,13 +162,14 @@ def _notify_unread(path: Path, plan: "Plan", used: dict[str, Any]) -> None:
 
 
 def judged(
-    plan: "Plan", path: Path | None, faults: "tuple[AnyFault, ...]", **settings: Any
+    plan: "Plan", path: Path | None, faults: "tuple[AnyFault, ...]" = (), **settings: Any
 ) -> "Result":
     """Simulate with the faults of the file at `path` and the flags given, under a progress bar."""
     from rdsim.simulation import simulate
 
     batteries = energy_flags(settings)
     given = {name: value for name, value in settings.items() if value is not None}
+    given.setdefault("incidents", NO_INCIDENTS)
     listed = checked_faults([(None, plan)], path, faults, given, batteries)
     with progress_bar("periods") as progress:
         return simulate(plan, faults=listed, progress=progress, **given)

@@ -43,7 +43,7 @@ def _outlast_an_interrupt(scenario: "Scenario") -> None:
     from rdsim.planning.interrupts import patient_interrupts
     from rdsim.planning.methods import default_method
 
-    method = scenario.planning.method or default_method(scenario.problem)
+    method = scenario.planning.method or default_method(scenario.problem, scenario.incidents)
     if scenario.tours is None and method == "optimize":
         click.get_current_context().with_resource(patient_interrupts())
 
@@ -54,7 +54,8 @@ def _plan(scenario: "Scenario") -> "Plan":
     if scenario.tours is not None:
         return scenario.tours
     with stdout_to_stderr(), search_status(by_cost=bool(scenario.problem.models)) as progress:
-        return make_plan(scenario.problem, **vars(scenario.planning), progress=progress)
+        settings: dict[str, Any] = vars(scenario.planning) | {"incidents": scenario.incidents}
+        return make_plan(scenario.problem, **settings, progress=progress)
 
 
 def _site_files(overrides: dict[str, Any]) -> list[Path | None]:
@@ -146,10 +147,18 @@ def run(
 @options.problem
 @options.method
 @options.tours
+@click.option("--faults", type=options.PATH, help="A file of faults, for its random incidents.")
 @click.option("--out", type=options.PATH, required=True, help="The JSON file to write the plan to.")
 @options.all_failures
 @options.as_json
-def plan(source: Path, out: Path, all_failures: bool, as_json: bool, **overrides: Any) -> None:
+def plan(
+    source: Path,
+    out: Path,
+    faults: Path | None,
+    all_failures: bool,
+    as_json: bool,
+    **overrides: Any,
+) -> None:
     """Make a plan, and have the simulator judge it.
 
     INPUT is a scenario (.toml), or a table or map of the objects to watch. Flags override the
@@ -163,8 +172,12 @@ def plan(source: Path, out: Path, all_failures: bool, as_json: bool, **overrides
     from rdsim.files.documents.results import plan_summary
     from rdsim.simulation import promises_of
 
-    check_outputs([source, *_site_files(overrides)], [out])
+    check_outputs([source, faults, *_site_files(overrides)], [out])
     scenario = _read(source, overrides)
+    listed, incidents = faults_in(faults, scenario.incidents)
+    scenario = replace(scenario, incidents=incidents)
+    if listed:
+        say(f"note: the plan is judged without the faults of {faults}; `rdsim run` applies them")
     _outlast_an_interrupt(scenario)
     made = _plan(scenario)
     if left_out := failures_in(scenario):

@@ -118,7 +118,7 @@ def _tracks(
     numbers = {name: number for number, name in enumerate(dict.fromkeys(ids))}
     owner = np.array([numbers[name] for name in ids])[row]
     by_time = np.lexsort((times, owner))
-    row, times, places, owner = (own[by_time] for own in (row, times, places, owner))
+    row, times, places, owner = row[by_time], times[by_time], places[by_time], owner[by_time]
     again = np.append(False, (owner[1:] == owner[:-1]) & (times[1:] == times[:-1]))
     elsewhere = again & (np.abs(places - np.roll(places, 1, axis=0)).max(axis=1) > SLACK)
     for at in np.flatnonzero(elsewhere)[:1].tolist():
@@ -132,8 +132,8 @@ def _tracks(
         remarks.append(
             Caveat(
                 f"{counted(len(lone), 'incident')} with only one fix, such as "
-                f"{[*numbers][lone[0]][:60]!r}, can be seen only at that instant; add a fix, or give "
-                "a start and an end"
+                f"{[*numbers][lone[0]][:60]!r}, can be seen only at that instant; add a fix, or "
+                "give a start and an end"
             )
         )
         at = counts.cumsum()[lone] - 1
@@ -227,8 +227,8 @@ def _places(
         if own is not None or "but the objects are in" not in str(error):
             raise
         raise InputError(
-            f"{str(error).partition(', but')[0]}, but the plan is in {described(None)} and does not "
-            "say where it lies; give the incidents in its metres, or make the plan with --crs"
+            f"{str(error).partition(', but')[0]}, but the plan is in {described(None)} and does "
+            "not say where it lies; give the incidents in its metres, or make the plan with --crs"
         ) from None
     points = np.array(places.points)
     if (placed := placed_near(points, own, around)) is not points:

@@ -72,7 +72,7 @@ class Tracks(Shown):
             np.concatenate([part.places for part in parts]),
         )
 
-    def at(self, share: float) -> Floats:
+    def at(self, share: Floats | float) -> Floats:
         """Where each incident is when that `share` of its time has passed."""
         age = (self.times - self.starts[self.owners]) / (self.ends - self.starts)[self.owners]
         wanted, known = 2 * np.arange(len(self)) + share, 2 * self.owners + age

@@ -48,6 +48,18 @@ class Purchase:
 
 
 @dataclass(frozen=True)
+class Catch:
+    """So many new `sensors` detect this `share` of the planner's sample of the incidents.
+
+    `cost` is what they cost, where the planner chose among models.
+    """
+
+    sensors: int
+    share: float
+    cost: float | None = None
+
+
+@dataclass(frozen=True)
 class Planning:
     """How a plan was made. The simulator does not read it.
 
@@ -58,7 +70,8 @@ class Planning:
 
     With a `budget`, no plan within it serves more weight than `upper_bound`. `curve` has the
     planner's estimate of the weight served for several numbers of new sensors, in rising order,
-    or among models in the order of their cost.
+    or among models in the order of their cost. With `catch`, the share of incidents that it was to
+    detect, `catches` has the same for the share.
     """
 
     method: str | None = None
@@ -77,6 +90,8 @@ class Planning:
     by_mount: bool = field(default=False, metadata=OPTIONAL)
     cost: float | None = None
     new_tours: tuple[str, ...] | None = None
+    catch: float | None = None
+    catches: tuple[Catch, ...] = field(default=(), metadata=OPTIONAL)
 
 
 @dataclass(frozen=True, repr=False)

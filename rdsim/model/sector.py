@@ -123,7 +123,7 @@ class Paths(NamedTuple):
         """Each time that one is in a sector which turns from `heading` at `spin` degrees a second:
         its number, and when it enters and leaves.
         """
-        # Point and sector turn equally fast at two times at most. Between those, one gains steadily.
+        # Point and sector turn equally fast at two times at most. Between those, one gains.
         with np.errstate(divide="ignore", invalid="ignore"):
             even = np.sqrt(-self.aside * self.speed / np.radians(spin) - self.aside**2)
             cuts = [np.nan_to_num((side * even - self.ahead) / self.speed) for side in (-1, 1)]
@@ -136,19 +136,19 @@ class Paths(NamedTuple):
         first = np.ceil((np.minimum(before, after) - paths.half_width) / 360)
         last = np.floor((np.maximum(before, after) + paths.half_width) / 360)
         at, more = spread(np.where(half < 180, last - first + 1, 1).astype(np.int64))
-        row, start, end, before, after = (own[at] for own in (row, start, end, before, after))
+        row, (start, end, before, after) = row[at], (a[at] for a in (start, end, before, after))
         middle, way, paths = (
             360 * (first[at] + more),
             np.where(before > after, -1, 1),
             paths.part(at),
         )
         found = [start.copy(), end.copy()]
-        for times, side in zip(
+        for moments, side in zip(
             found, (middle - way * half[at], middle + way * half[at]), strict=True
         ):
             (own,) = ((way * before < way * side) & (way * side < way * after)).nonzero()
             edge = heading[row[own]] + side[own]
-            times[own] = paths.part(own)._meeting(
+            moments[own] = paths.part(own)._meeting(
                 edge, spin[row[own]], way[own], start[own], end[own]
             )
         return row, found[0], found[1]

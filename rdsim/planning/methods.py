@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from rdsim.model.cameras import CAMERAS
 from rdsim.model.errors import InputError, joined_with, notify
 from rdsim.model.geometry.plane import positions
 from rdsim.model.hardware import Hardware
+from rdsim.model.incidents import NO_INCIDENTS, AnyIncidents, Incidents
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.problem import (
     Problem,
@@ -32,6 +34,7 @@ from rdsim.planning.interrupts import patient_interrupts
 from rdsim.planning.safe_sight import SafeSight
 from rdsim.planning.timing import timed
 from rdsim.planning.unserved import out_of_view
+from rdsim.simulation import happenings
 
 _HEURISTICS: dict[str, Callable[[Problem], list[Draft]]] = {
     "grsd": grsd,
@@ -50,7 +53,9 @@ def make_plan(
     time_limit: float | None = None,
     effort: int | None = None,
     workers: int | None = None,
+    incidents: AnyIncidents = None,
     progress: Callable[[int, int], None] | None = None,
+    **detection: Any,
 ) -> Plan:
     """Plan sensors and relays for a problem. Only `simulate` can say that the plan is good.
 
@@ -66,8 +71,11 @@ def make_plan(
             Ctrl-C.
         effort: For "optimize": the most steps of search.
         workers: For "optimize": processes. The default is one for every core.
+        incidents: As for `simulate`. The planner reads them only with `catch`.
         progress: For "optimize": called with the fewest sensors so far and the bound so far. With
             `models`, both are costs of the new sensors, rounded.
+        **detection: As for `simulate`. With `catch`, "optimize" looks for a cheap plan that also
+            detects that share of the incidents, or with a budget as many as it can.
 
     Returns:
         The plan. Its `planning.unserved` lists the objects that could not be served.
@@ -81,8 +89,9 @@ def make_plan(
         76
     """
     checks.instance("problem", problem, Problem)
+    incidents = happenings(problem, (), None, incidents, detection)[1]
     if method is None:
-        method = default_method(problem)
+        method = default_method(problem, incidents)
     options = PlanningOptions(
         method=method,
         offsets=offsets,
@@ -95,6 +104,25 @@ def make_plan(
         raise InputError(reason)
     _remark_on_heights(problem)
     _remark_on_terrain(problem)
+    if incidents.rule.catch is None:
+        return _made(problem, options, progress)
+    if method != "optimize":
+        raise InputError(f"{method} cannot honour catch; use the method optimize")
+    from rdsim.planning.catching import plan_to_catch
+
+    def planner(own: Problem, seconds: float | None) -> Plan:
+        return _made(own, replace(options, time_limit=seconds), progress)
+
+    with patient_interrupts() as interrupts:
+        return plan_to_catch(
+            problem, incidents, planner, options.seed, options.time_limit, interrupts
+        )
+
+
+def _made(
+    problem: Problem, options: PlanningOptions, progress: Callable[[int, int], None] | None
+) -> Plan:
+    method = options.method or default_method(problem)
     record = Planning(
         method,
         options.seed,
@@ -149,8 +177,9 @@ def _remark_on_terrain(problem: Problem) -> None:
         )
 
 
-def default_method(problem: Problem) -> str:
-    return "optimize" if site_settings(problem) or real_settings(problem) else "grsd"
+def default_method(problem: Problem, incidents: Incidents = NO_INCIDENTS) -> str:
+    beyond_the_paper = site_settings(problem) or real_settings(problem) or incidents.rule.catch
+    return "optimize" if beyond_the_paper else "grsd"
 
 
 def refusal(problem: Problem, options: PlanningOptions) -> str | None:

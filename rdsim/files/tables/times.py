@@ -18,7 +18,10 @@ DATE_ORDERS = ("day-first", "month-first")
 _UNIX = 1e9
 _DAY = 86_400 * SECOND
 _EPOCH = date(1970, 1, 1)
-_DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}|\d\d?\.?[- ][^\W\d]{3,9}\.?[- ]\d{2,4}|[^\W\d]{3,9}\.? \d\d?,? \d{4}"
+_DATE = (
+    r"\d{1,4}[-./]\d\d?[-./]\d{1,4}"
+    r"|\d\d?\.?[- ][^\W\d]{3,9}\.?[- ]\d{2,4}|[^\W\d]{3,9}\.? \d\d?,? \d{4}"
+)
 _STAMP = re.compile(rf"(?:[^\W\d]{{3,9}},? )?({_DATE}|\d{{8}}(?=T))(?:(?:T|,? +|_)(.+))?")
 _CLOCK = re.compile(
     r"(\d\d?)[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d{1,9})\d*)?)? ?([ap]\.?m\.?)? ?"
@@ -97,7 +100,7 @@ def _joined(table: Table, dates: int | None, times: int) -> list[str]:
 
 
 def _numbers(table: Table, columns: Sequence[int]) -> Times:
-    found, kinds = [], {}
+    found, kinds = [], dict[bool, tuple[int, int]]()
     for at in columns:
         try:
             values = [float(cell) if cell else None for cell in table.cells(at)]
@@ -112,8 +115,8 @@ def _numbers(table: Table, columns: Sequence[int]) -> Times:
         found.append([value if value is None else _ticks(value) for value in values])
     if len(kinds) > 1:
         raise InputError(
-            f"{table.place(*kinds[False])}: this time counts from the start of the run, but that on "
-            f"{table.row(kinds[True][0])} is a Unix time; give all times in one way"
+            f"{table.place(*kinds[False])}: this time counts from the start of the run, but that "
+            f"on {table.row(kinds[True][0])} is a Unix time; give all times in one way"
         )
     return Times(found, True in kinds)
 
@@ -149,8 +152,8 @@ def _days(
         way = order or max(DATE_ORDERS, key=lambda way: sum(map(bool, readings[way].values())))
         day = min((day for day in places if not readings[way][day]), key=places.__getitem__)
         raise InputError(
-            f"{table.place(*places[day])}: {day!r} is no date if it is read {way}, like the others; "
-            "correct it, or write all dates as 2026-03-31"
+            f"{table.place(*places[day])}: {day!r} is no date if it is read {way}, like the "
+            "others; correct it, or write all dates as 2026-03-31"
         )
     doubtful = [day for day in places if len({readings[way][day] for way in sound}) > 1]
     if doubtful:

@@ -61,8 +61,8 @@ def placed_near(points: Floats, crs: str | None, site: Floats) -> Floats:
     if gap(points) > _FAR:
         raise InputError(
             f"({points[0, 0]:.9g}, {points[0, 1]:.9g}) lies more than {_FAR // 1000} km from the "
-            "plan, so it is in another system; give longitude and latitude, or for a table name its "
-            "system with --crs"
+            "plan, so it is in another system; give longitude and latitude, or for a table name "
+            "its system with --crs"
         )
     return points
 

@@ -126,7 +126,7 @@ def _cells(ranking: Ranking, standing: Standing) -> dict[str, str]:
             standing.differences.get(measure), measure, standing.fields, sign="+"
         )
         cells["difference"] = "baseline" if standing.method == ranking.baseline else difference
-    for name in (own for own in ("share", "delay") if own in ranking.measures):
+    for name in (own for own in ranking.measures if own in ("share", "delay")):
         cells.setdefault(MEASURES[name], _estimate(standing.means.get(name), name, standing.fields))
     for name in ("sensors", "relays"):
         cells.setdefault(name, f"{standing.means[name].mean:.1f}" if standing.passed else "-")

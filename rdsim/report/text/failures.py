@@ -23,6 +23,11 @@ def failure_lines(
     apart = {item.id for item in left} | reasons.keys()
     unserved = [item for item in failed if item.id in reasons]
     rest, lines = [item for item in failed if item.id not in apart], [*_shapes(result.shapes, most)]
+    if result.shapes and not result.incidents:
+        lines.append(
+            "A served point is looked at only now and then, so something may cross a shape unseen. "
+            "To learn how often, give incidents."
+        )
     if (result.faults or result.energy) and any(map(fails_anyway, failed)):
         struck = [item for item in rest if not fails_anyway(item)]
         lines += _others(result, struck, most, "Worst under the faults:")

@@ -33,12 +33,10 @@ def incident_lines(found: IncidentResult) -> Iterator[str]:
     """How soon, why not, and where."""
     if delay := found.delay:
         median, p95, longest = map(delay_text, (delay.median, delay.p95, delay.max))
-        yield f"Of those, half were detected within {median}, 95 % within {p95} and all within {longest}."
+        yield f"Half of those took up to {median}, 95 % up to {p95}, and the slowest {longest}."
     if found.causes:
         ranked = sorted(found.causes.items(), key=lambda item: -item[1])
-        yield f"Missed: {', '.join(f'{count:,} {CAUSES.get(name, name)}' for name, count in ranked)}."
+        causes = (f"{count:,} {CAUSES.get(name, name)}" for name, count in ranked)
+        yield f"Missed: {', '.join(causes)}."
     if found.sources[1:]:
-        yield from (
-            f"  {own.name.capitalize()[0]}{own.name[1:]}: {detected_text(own)}."
-            for own in found.sources
-        )
+        yield from (f"  {own.name}: {detected_text(own)}." for own in found.sources)

@@ -45,6 +45,7 @@ def planning_lines(
             if planning.cost is None
             else _purchase(plan, planning, planning.cost)
         ),
+        *_catches(planning),
         *_only_watched(planning, result),
         *promise_lines(plan, promises, binding=True),
         *_unserved(planning, most, unserved_failures(plan, result) if after_verdict else ()),
@@ -94,6 +95,8 @@ def _old_and_new(plan: Plan) -> Iterator[str]:
 def _bound(plan: Plan, planning: Planning) -> Iterator[str]:
     if planning.lower_bound is None or len(planning.unserved) == len(plan.objects):
         return
+    if planning.catch and planning.lower_bound < len(plan.sensors):
+        return  # the bound is for the objects alone
     sensors, rival = counted(len(plan.sensors), "sensor"), _rival(plan, planning)
     if planning.lower_bound == len(plan.sensors):
         yield f"{sensors} is optimal: {rival} has fewer."
@@ -119,6 +122,18 @@ def _purchase(plan: Plan, planning: Planning, planned_cost: float) -> Iterator[s
         advice = _STOPS.get(planning.stopped_by or "", "").format("a cheaper one")
         least = f"{_rival(plan, planning)} costs less than {amount_below(bound)}"
         yield f"{bought}; {least}. {advice}".rstrip()
+
+
+def _catches(planning: Planning) -> Iterator[str]:
+    """What each further sensor buys."""
+    if planning.catches:
+        first = planning.catches[0]
+        size = "new sensors" if first.cost is None else "cost"
+        points = (
+            f"{own.sensors if own.cost is None else amount(own.cost)}: {100 * own.share:.1f} %"
+            for own in planning.catches
+        )
+        yield f"Incidents detected in the planner's own sample, by {size}: {', '.join(points)}."
 
 
 def _rival(plan: Plan, planning: Planning) -> str:

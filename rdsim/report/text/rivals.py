@@ -106,7 +106,8 @@ def _row(rival: Rival, study: Study) -> tuple[str, ...]:
 def _against(difference: Difference, runs: int) -> Iterator[str]:
     yield f"{conclusion(difference)}."
     if (found := difference.incidents) and found.share:
-        yield f"  Detected: {gain_text(found.share)}; mean delay {mean_delay_text(found.delay, '+')}."
+        slower = mean_delay_text(found.delay, "+")
+        yield f"  Detected: {gain_text(found.share)}; mean delay {slower}."
     yield (
         f"  Delivery: {gain_text(difference.delivery_rate)}; better in "
         f"{difference.runs_better:,} of {counted(runs, 'run')}, worse in {difference.runs_worse:,}."

@@ -15,7 +15,7 @@ def share_served(served: int, points: int) -> str:
 
 def shape_line(shape: ShapeResult) -> str:
     points = f"{shape.served:,} of {counted(shape.points, 'point')}"
-    return f"{shape.name}: {share_served(shape.served, shape.points)} served ({points})"
+    return f"{shape.name}: {points} served ({share_served(shape.served, shape.points)})"
 
 
 def names_by_shape(objects: Iterable[ObjectResult]) -> list[str]:

@@ -98,7 +98,7 @@ def _in_range(tracks: Tracks, sight: Sight) -> Passes:
     (fix,) = (tracks.owners[:-1] == tracks.owners[1:]).nonzero()
     way, reach = tracks.places[fix + 1] - tracks.places[fix], sight.reach.max(initial=0) + SLACK
     middles, found = tracks.places[fix, :2] + way[:, :2] / 2, [np.empty((2, 0), dtype=np.int64)]
-    # Legs of about one length are searched together, so that a long one does not widen all searches.
+    # Legs of about one length are searched together, so that a long one widens no other's search.
     sizes = np.ceil(np.log2(np.maximum(lengths(way) / 2, reach / 8)))
     for size in np.unique(sizes).tolist():
         (own,) = (sizes == size).nonzero()

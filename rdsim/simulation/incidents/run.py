@@ -172,23 +172,25 @@ def judged_alone(plan: Plan, tracks: Tracks, rule: Detection) -> Outcomes:
 
 def _on_the_sample(result: IncidentResult, sources: Mapping[str, Tracks]) -> list[str]:
     caveats, catch = [], result.rule.catch
-    if "given" in sources and (cut := len(sources["given"]) - result.sources[0].count):
+    given = len(sources.get("given", ()))
+    if cut := given and given - result.sources[0].count:
         caveats.append(
-            f"the run's end leaves out {cut:,} of {counted(len(sources['given']), 'given incident')}"
-            "; give a longer run, or no length"
+            f"the run's end leaves out {cut:,} of {counted(given, 'given incident')}; give a "
+            "longer run, or no length"
         )
     if empty := [own.name for own in result.sources if not own.count and own.name != "given"]:
         caveats.append(f"no incident {listing(empty)} ended within the run; give a longer one")
-    # Clopper and Pearson's test would need SciPy. Wilson's is close, and also holds for a share of 1.
-    if catch and result.share and result.ok and sources.keys() != {"given"}:
-        if (
-            result.share - catch < 1.96 * math.sqrt(catch * (1 - catch) / result.count)
-            or catch == 1
-        ):
-            caveats.append(
-                f"{counted(result.count, 'random incident')} cannot prove that the share reaches "
-                f"{100 * catch:g} %, as chance may have helped; a longer run tells more"
-            )
+    drawn = catch and result.ok and sources.keys() != {"given"}
+    # This is Wilson's test, at 97.5 %.
+    if (
+        drawn
+        and catch
+        and (result.share or 0) <= catch + 1.96 * math.sqrt(catch * (1 - catch) / result.count)
+    ):
+        caveats.append(
+            f"{counted(result.count, 'random incident')} cannot prove that the share reaches "
+            f"{100 * catch:g} %, as chance may have helped; a longer run tells more"
+        )
     return caveats
 
 

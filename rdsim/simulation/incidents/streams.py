@@ -41,7 +41,7 @@ def draw_incidents(
         if stream.height is not None:
             ways[..., 2] = stream.height
         ids = [f"random{number + 1}-{at + 1}" for at in range(len(starts))]
-        times = (starts[:, None] + [0, to_ticks(lifetime(stream))]).ravel()
+        times = np.column_stack([starts, starts + to_ticks(lifetime(stream))]).ravel()
         drawn.append(Tracks(ids, np.arange(0, len(times) + 1, 2), times, ways.reshape(-1, 3)))
     return drawn
 
@@ -51,7 +51,7 @@ def _starts(every: float, end: int, key: str) -> Ints:
     mean = end / SECOND / every
     gaps = stream_of(key).exponential(every, int(mean + 10 * mean**0.5 + 30))
     seconds = gaps.cumsum()
-    return (seconds[seconds < end / SECOND] * 1e6).astype(np.int64) * 1000
+    return np.asarray((seconds[seconds < end / SECOND] * 1e6).astype(np.int64) * 1000)
 
 
 class _Site:

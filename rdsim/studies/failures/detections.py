@@ -17,7 +17,7 @@ def incident_rates(
     share = delay = None
     if count:
         mean, variance = _ratio([run.detected for run in runs], [run.count for run in runs])
-        # One fault hides many incidents, so they are worth as many trials as the runs' scatter says.
+        # One fault hides many incidents, so the runs' scatter says how many trials they are.
         trials = float(len(runs) if random_faults else count)
         if variance and random_faults:
             widening = float(stdtrit(len(runs) - 1, 0.975) / ndtri(0.975))

@@ -39,7 +39,7 @@ def make_run(job: Job, run: int) -> Tally:
     found, incidents = result.incidents, None
     if found:
         delays = (found.delay.mean, found.delay.max) if found.delay else (None, None)
-        incidents = found.count, found.detected, *delays
+        incidents = found.count, found.detected, delays[0], delays[1]
     lost, cut_off = sum(item.periods_lost for item in result.objects), None
     if result.availability:
         cut = result.availability.cut_routes
