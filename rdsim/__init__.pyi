@@ -70,6 +70,7 @@ from .report.charts.comparison import plot_comparison as plot_comparison
 from .report.charts.ranking import plot_ranking as plot_ranking
 from .report.charts.study import plot_study as plot_study
 from .report.drawing.figures import save_figure as save_figure
+from .report.incidents import plot_delays as plot_delays, plot_incidents as plot_incidents
 from .report.maps.nodes import (
     plot_batteries as plot_batteries,
     plot_weak_points as plot_weak_points,

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from rdsim.model.plan import Plan
     from rdsim.model.results.result import Result
 
-_KINDS = ("map", "timeline", "outages", "batteries", "budget")
+_KINDS = ("map", "timeline", "outages", "batteries", "budget", "incidents", "delays")
 # The flags that change how a picture looks, and the kinds that take each.
 _LOOKS = {
     "width": _KINDS,
@@ -35,8 +35,8 @@ _LOOKS = {
     "title": _KINDS,
     "no_title": _KINDS,
     "no_legend": _KINDS,
-    "labels": ("map", "batteries"),
-    "layers": ("map", "batteries"),
+    "labels": ("map", "batteries", "incidents"),
+    "layers": ("map", "batteries", "incidents"),
 }
 
 
@@ -47,6 +47,7 @@ def write_pictures(
     from rdsim.model.results.spending import left_for_budget
     from rdsim.report.charts.budget import plot_budget
     from rdsim.report.drawing.figures import save_figure
+    from rdsim.report.incidents import plot_delays, plot_incidents
     from rdsim.report.maps.nodes import plot_batteries
     from rdsim.report.maps.plan import plot_map
     from rdsim.report.selection import fits_a_timeline
@@ -54,12 +55,14 @@ def write_pictures(
     from rdsim.report.timeline.plot import plot_timeline
 
     save_figure(plot_map(plan, result, mounts=mounts), folder / "map.png")
-    save_figure(plot_timeline(plan, result), folder / "timeline.png")
-    names = ["map.png", "timeline.png"]
+    names = ["map.png"]
     left = left_for_budget(plan)
     failed = any(not item.ok and item.id not in left for item in result.objects)
-    budgeted = plan.planning is not None and plan.planning.budget is not None
+    budgeted = plan.planning and (plan.planning.budget is not None or plan.planning.catches)
     for name, draw, wanted in (
+        ("timeline.png", partial(plot_timeline, plan, result), plan.objects),
+        ("incidents.png", partial(plot_incidents, plan, result), result.incidents),
+        ("delays.png", partial(plot_delays, result), result.incidents),
         (
             "outages.png",
             partial(plot_outages, plan, result),
@@ -127,6 +130,7 @@ def _draw(
 ) -> "Axes":
     from rdsim.model.errors import located
     from rdsim.report.charts.budget import plot_budget
+    from rdsim.report.incidents import plot_delays, plot_incidents
     from rdsim.report.maps.nodes import plot_batteries
     from rdsim.report.maps.plan import plot_map
     from rdsim.report.timeline.outages import plot_outages
@@ -135,11 +139,14 @@ def _draw(
     if kind == "budget":
         with located(source):
             return plot_budget(plan, **arguments)
+    if kind == "delays":
+        return plot_delays(result, **arguments)
     plots: dict[str, Callable[..., Axes]] = {
         "map": plot_map,
         "timeline": plot_timeline,
         "outages": plot_outages,
         "batteries": plot_batteries,
+        "incidents": plot_incidents,
     }
     return plots[kind](plan, result, **arguments)
 
@@ -152,8 +159,8 @@ def _draw(
 @click.option(
     "--kind",
     type=click.Choice(_KINDS),
-    help="A timeline shows a few periods in detail, outages the whole run, and budget what each "
-    "further sensor buys.  "
+    help="A timeline shows a few periods in detail, outages the whole run, budget what each "
+    "further sensor buys, incidents where those are missed, and delays how soon they are detected.  "
     "[default: map; timeline with one of its flags, or with that word in the file's name]",
 )
 @options.of_a_run
@@ -237,9 +244,9 @@ def plot(
         raise click.UsageError(
             "--first and --window are for --kind timeline; --kind outages shows the whole run"
         )
-    if kind == "budget" and time is not None:
+    if kind in ("budget", "incidents", "delays") and time is not None:
         raise click.UsageError("--time is for --kind map")
-    if kind in ("map", "batteries", "budget") and chosen:
+    if kind not in (None, "timeline", "outages") and chosen:
         raise click.UsageError("--objects, --rows, --first and --window are for --kind timeline")
     timeline = kind == "timeline" or (kind is None and (chosen or "timeline" in out.stem.lower()))
     if timeline and time is not None:

@@ -222,7 +222,12 @@ def _assembled(
     typed = _taken(of_ground, given["site"])
     ground = _build(partial(checked_ground, crs=crs), of_ground, typed, f"{source}: site")
     heights = Heights(ground.heights_count, flat=ground.terrain is None)
-    if is_toml:
+    tracked = any("incidents" in keys for keys in of_incidents)
+    if bare := has_tours and (
+        path is None or (is_toml and tracked and not document.get("objects"))
+    ):
+        objects, plane, shapes = _no_objects(site["tours"], content, crs, given["objects"])
+    elif is_toml:
         listed = document.get("objects", {})
         objects, plane, shapes = _objects(
             source, listed, given["objects"], crs, encoding, heights, for_budget
@@ -231,8 +236,6 @@ def _assembled(
         if given["objects"]:
             raise InputError(f"{', '.join(given['objects'])} needs a table, not a list of Object")
         objects, plane, shapes = Sited(*placed_objects(checked_objects(path), crs, "the objects"))
-    elif path is None and has_tours:
-        objects, plane, shapes = _no_objects(site["tours"], content, crs, given["objects"])
     else:
         objects, plane, shapes = objects_in(
             path, crs, given["objects"], encoding, heights, for_budget=for_budget
@@ -243,7 +246,7 @@ def _assembled(
         cure = "" if has_tours else "; give one with --budget"
         notify(f"without a budget every object must be served, so weights change nothing{cure}")
     columns = table.get("x"), table.get("y")
-    sources = [document["objects"].get("file") if is_toml else path, *map(site.get, FILES)]
+    sources = [document.get("objects", {}).get("file") if is_toml else path, *map(site.get, FILES)]
     written, table_of_tours = document.get("hardware", {}), site.pop("tours", None)
     tours = None
     if hardware is None:
@@ -286,7 +289,7 @@ def _assembled(
         problem = dataclasses.replace(problem, **values, caveats=caveats)
     if tours:
         parts["tours"] = plan_of(
-            table_of_tours, tours, problem, written, given["hardware"], caveats, bare=path is None
+            table_of_tours, tours, problem, written, given["hardware"], caveats, bare=bare
         )
     streams = document.get("random_incidents", ())
     parts["incidents"] = _incidents(source, *of_incidents, streams, problem, plane, encoding)

@@ -17,6 +17,7 @@ from rdsim.model.geometry.plane import Bools, Floats, lengths, positions
 from rdsim.model.geometry.relief import Relief
 from rdsim.model.geometry.sight_lines import SightLines, raised, sight_lines_among
 from rdsim.model.ground import has_heights, relief_under, sight_lines_of
+from rdsim.model.incidents import Tracks
 from rdsim.model.outlines import Shade, outlines, polygons
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
 from rdsim.model.sector import Arc, planned_arcs
@@ -42,6 +43,15 @@ def widest_frame(plan: Plan) -> Floats:
     whole = not longest or (few and reach <= _WHOLE * longest)
     room = max(reach, longest / 4) if whole else _MARGIN * longest
     return np.array([low - room, high + room])
+
+
+def frame_of_tracks(plan: Plan, tracks: Tracks) -> Floats:
+    """The corners round the tracks, as far as those lie near the site."""
+    low, high = site_corners(plan)
+    reach = max((own.reach for own in hardware_of(plan)), default=0)
+    margin = max(reach, float((high - low).max()) / 4)
+    points = np.vstack([np.clip(tracks.places[:, :2], low - margin, high + margin), low, high])
+    return np.array([points.min(axis=0), points.max(axis=0)])
 
 
 def padded(points: Floats) -> tuple[Floats, Floats]:
@@ -150,7 +160,7 @@ def survey(plan: Plan) -> Land | None:
         return None
     objects = raised(plan.objects)
     counts = Counter(objects[:, 2].tolist())
-    height = max(sorted(counts), key=counts.__getitem__)
+    height = max(sorted(counts), key=counts.__getitem__, default=0.0)
     corners = np.array(padded(widest_frame(plan)))
     eyes = [
         Eye(sensor.x, sensor.y, sensor.height or 0, own.reach)

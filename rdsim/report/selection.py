@@ -10,7 +10,7 @@ import numpy as np
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted, suggestion, without_notices
-from rdsim.model.geometry.plane import positions
+from rdsim.model.geometry.plane import Ints, positions
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import ObjectResult, Result, fails_anyway, margin
 from rdsim.report.text.shapes import share_served
@@ -31,9 +31,9 @@ def plan_in_use(plan: Plan) -> Plan:
     """The sink goes to the first sensor's place, where it takes no room on a map."""
     if not plan.hardware.wired or (not plan.relays and plan.sink is None):
         return plan
-    first = plan.objects[0]
+    sink = None if plan.sensors else next(((o.x, o.y) for o in plan.objects), plan.sink)
     with without_notices():
-        return replace(plan, relays=(), sink=None if plan.sensors else (first.x, first.y))
+        return replace(plan, relays=(), sink=sink)
 
 
 def result_in_use(plan: Plan, result: Result) -> Result:
@@ -59,7 +59,7 @@ class Shape(NamedTuple):
 
     @property
     def account(self) -> str:
-        return f"{share_served(self.served, len(self.points))} served"
+        return f"{share_served(self.served, len(self.points))} of its points served"
 
 
 def shapes_of(plan: Plan, result: Result | None) -> list[Shape]:
@@ -75,6 +75,12 @@ def shapes_of(plan: Plan, result: Result | None) -> list[Shape]:
         Shape(name, own, sum(plan.objects[number].id not in left for number in own))
         for name, own in points.items()
     ]
+
+
+def some_of(numbers: Ints, most: int) -> Ints:
+    """At most so many, evenly from the first to the last."""
+    count = max(min(len(numbers), most), 0)
+    return numbers[np.linspace(0, len(numbers) - 1, count).round().astype(np.int64)]
 
 
 def spacing_of(plan: Plan) -> float | None:

@@ -113,7 +113,7 @@ class Record:
 
     def with_outages(self, result: Result) -> Result:
         """If the run did not keep its outages, it is repeated to find them."""
-        if result.outages is not None or result.ok:
+        if result.outages is not None or all(item.ok for item in result.objects):
             return replace(result, outages=result.outages or ())
         world = self._ran(0, result.periods * self.period, keep_outages=True)
         world.settle()

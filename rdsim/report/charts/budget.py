@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted
-from rdsim.model.plan import Plan, Purchase
-from rdsim.model.results.spending import Spending, is_within, price_of, spending_of
+from rdsim.model.plan import Plan, Planning, Purchase
+from rdsim.model.results.spending import Spending, is_within, new_cost, price_of, spending_of
 from rdsim.report.colours import BLUE, ORANGE, SKY
 from rdsim.report.drawing.figures import Legend, label_axes, style_axes
 from rdsim.report.drawing.frame import Frame
@@ -32,10 +32,11 @@ def plot_budget(
 
     The plan's own point comes from a run without faults. The other points are the planner's
     estimates, and a plan whose budget serves everything has none. Where the planner chose among
-    models, the chart goes by the sensors' cost instead of their number.
+    models, the chart goes by the sensors' cost instead of their number. For a plan that was made to
+    `catch` incidents, it shows the share that the planner's sample gives for each purchase.
 
     Args:
-        plan: A plan that was made for a budget.
+        plan: A plan that was made for a budget, or to catch incidents.
         ax: Matplotlib axes to draw on, which shrink if their labels need the room. Without them, a
             new figure is made.
         width: The width of a new figure in inches, with all its labels.
@@ -50,10 +51,12 @@ def plot_budget(
     """
     planning = checks.instance("plan", plan, Plan).planning
     frame = Frame(ax, width, title, legend)
+    if planning and planning.catches:
+        return _catches(plan, planning, frame)
     budgeted = planning is not None and planning.budget is not None
     spending = spending_of(plan, simulate(plan)) if budgeted else None
     if planning is None or spending is None:
-        raise InputError("the plan was not made for a budget; make one with --budget")
+        raise InputError("the plan was not made for a budget; make one with --budget or --catch")
     ax = frame.axes(5.4, 3.6 if frame.narrow else 3.0, left=0.9, right=0.9, keep_shape=True)
     noun = "weight" if spending.weighted else "objects"
     by_cost = planning.cost is not None or any(p.cost is not None for p in planning.curve)
@@ -80,6 +83,32 @@ def plot_budget(
     style_axes(ax)
     ax.spines[["top", "right"]].set_visible(False)
     return frame.finish(entries)
+
+
+def _catches(plan: Plan, planning: Planning, frame: Frame) -> Axes:
+    ax = frame.axes(5.4, 3.6 if frame.narrow else 3.0, left=0.9, right=0.3, keep_shape=True)
+    by_cost, catch = planning.catches[0].cost is not None, planning.catch or 1
+    spent, shares = np.array(
+        [(c.cost if by_cost else c.sensors, c.share) for c in planning.catches]
+    ).T
+    own = new_cost(plan) if by_cost else sum(not sensor.existing for sensor in plan.sensors)
+    (curve,) = ax.plot(spent, shares, color=BLUE, linewidth=line(1.2), marker=".")
+    (mark,) = ax.plot(own, np.interp(own, spent, shares), "o", color=ORANGE, mec=ink(), ms=7)
+    asked = ax.axhline(catch, color=ink(), linewidth=line(0.8), linestyle="--")
+    ax.set(
+        xlim=(spent[0] - 0.5 - 0.05 * np.ptp(spent), spent[-1] + 0.5 + 0.05 * np.ptp(spent)),
+        ylim=(0, 1.05),
+    )
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=not by_cost, min_n_ticks=1))
+    ax.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
+    label_axes(ax, "cost of the new sensors" if by_cost else "new sensors", "incidents detected")
+    frame.set_title(f"What {'more money' if by_cost else 'each further sensor'} buys")
+    style_axes(ax)
+    ax.spines[["top", "right"]].set_visible(False)
+    sampled = "other plans, on the planner's sample"
+    return frame.finish(
+        [(mark, "this plan"), (curve, sampled), (asked, f"{100 * catch:g} % asked for")]
+    )
 
 
 def _points(plan: Plan, curve: Sequence[Purchase], by_cost: bool) -> dict[float, float]:

@@ -193,7 +193,8 @@ def _title(plan: Plan, result: Result | None, damage: Damage | None) -> str:
     if result is None:
         return title
     failed = sum(not item.ok for item in result.objects)
-    title += f": {counted(failed, 'object')} failed" if failed else ": passed"
+    passed = ": passed" if result.ok else ": too few incidents were detected"
+    title += f": {counted(failed, 'object')} failed" if failed else passed
     if damage is None or damage.time is None:
         return title
     cut_off = "" if wired else f", {counted(int(damage.cut_off.sum()), 'node')} cut off"

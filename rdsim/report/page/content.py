@@ -14,6 +14,7 @@ from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Bools, Floats, Ints, positions
 from rdsim.model.outlines import polygons
 from rdsim.model.plan import Plan, hardware_of, nodes_of, tours_of
+from rdsim.model.results.incidents import CAUSES
 from rdsim.model.results.result import Result, Spread
 from rdsim.model.sector import swept_arc
 from rdsim.report import whole_run
@@ -21,6 +22,7 @@ from rdsim.report.land import (
     DARKEST,
     LIGHTEST,
     Land,
+    frame_of_tracks,
     height_text,
     hillshade,
     seen_in_a_lap,
@@ -58,6 +60,11 @@ def content(record: Record, result: Result, windows: list[Window]) -> dict[str, 
     packer = Packer(record, result)
     in_part, shapes = len(windows[0].periods) < result.periods, shapes_of(plan, result)
     recorded = [packer.pack(window) for window in windows]
+    frame, incidents = widest_frame(plan), None
+    if (found := result.incidents) and (outcomes := result._outcomes):
+        corners = frame_of_tracks(plan, outcomes.tracks)
+        missed, frame = found.count - found.detected, np.vstack([frame, corners])
+        incidents = {"missed": missed, "causes": CAUSES, "corners": corners.tolist()}
     return {
         "reach": max((own.reach for own in hardware_of(plan)), default=plan.hardware.reach),
         "wired": network.wired,
@@ -75,7 +82,8 @@ def content(record: Record, result: Result, windows: list[Window]) -> dict[str, 
         "sensors": len(plan.sensors),
         **_sensors(record, packer.views),
         "compass": compass_content(plan),
-        "frame": widest_frame(plan).tolist(),
+        "frame": [frame.min(axis=0).tolist(), frame.max(axis=0).tolist()],
+        "incidents": incidents,
         "land": land_content(plan),
         "nodes": {
             "id": [node.id for node in nodes],

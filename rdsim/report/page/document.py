@@ -44,6 +44,7 @@ _MODULES = (
     "land",
     "shadows",
     "sectors",
+    "incidents",
     "map",
     "timeline",
     "overview",

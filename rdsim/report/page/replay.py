@@ -11,13 +11,18 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from rdsim.model.clock import to_seconds, to_ticks
+from rdsim.model.clock import SECOND, to_seconds, to_ticks
 from rdsim.model.geometry.neighbours import pair_graph
 from rdsim.model.geometry.plane import Ints
+from rdsim.model.results.incidents import CAUSES, DETECTED
 from rdsim.model.results.result import Result
 from rdsim.report.page.windows import Window, broken_moment
+from rdsim.report.selection import some_of
 from rdsim.report.wording import battery_faults, condition_text, fault_text
 from rdsim.simulation import Activity, Moment, Network, Record
+
+# Of one incident, and of all.
+_MOST_FIXES, _FIXES_IN_A_WINDOW = 2_000, 100_000
 
 
 class Packer:
@@ -41,6 +46,7 @@ class Packer:
             "moves": self._moves(detail.activities, start),
             "moment": self._moment(window),
             "faults": self._faults(start, end),
+            "incidents": self._incidents(start, end),
             "routes": self._routes(moments),
             "impairments": _impairments(moments),
             "watched": detail.seconds.watched.tolist(),
@@ -61,10 +67,35 @@ class Packer:
     def _moment(self, window: Window) -> float | None:
         """When the map shows the failure for which the window was chosen."""
         if window.failure is None:
-            return None
+            return window.miss and to_seconds(
+                window.miss - window.periods.start * self._record.period
+            )
         length = self._record.period
         moment = broken_moment(self._result, window.failure, length)
         return to_seconds(moment - window.periods.start * length)
+
+    def _incidents(self, start: int, end: int) -> list[dict[str, Any]]:
+        """Those under way in the window. Of very many, the misses come first."""
+        if (outcomes := self._result._outcomes) is None:
+            return []
+        tracks, causes = outcomes.tracks, [*CAUSES, None]
+        (present,) = ((tracks.starts < end) & (tracks.ends > start)).nonzero()
+        present = present[np.argsort(outcomes.causes[present] == DETECTED, kind="stable")]
+        fixes = np.minimum(np.diff(tracks.bounds)[present], _MOST_FIXES).cumsum()
+        found = []
+        for number in np.sort(present[fixes <= _FIXES_IN_A_WINDOW]).tolist():
+            own = some_of(np.arange(*tracks.bounds[number : number + 2]), _MOST_FIXES)
+            x, y, _ = tracks.places[own].round(2).T.tolist()
+            times, delay = (
+                ((tracks.times[own] - start) / SECOND).round(3).tolist(),
+                outcomes.delays[number],
+            )
+            found.append(
+                {"number": number, "id": tracks.ids[number], "t": times, "x": x, "y": y}
+                | {"detected": None if delay < 0 else round(times[0] + delay / SECOND, 3)}
+                | {"cause": causes[outcomes.causes[number]]}
+            )
+        return found
 
     def _faults(self, start: int, end: int) -> list[dict[str, Any]]:
         """Each fault once, with the nodes that it strikes. An area may hold many, or none."""

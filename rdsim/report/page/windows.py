@@ -4,11 +4,14 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import accumulate
 
+import numpy as np
+
 from rdsim.model.clock import to_ticks
 from rdsim.model.errors import counted
 from rdsim.model.faults import Fault
+from rdsim.model.results.incidents import DETECTED
 from rdsim.model.results.result import Result
-from rdsim.report.selection import choose_periods, first_failures, severity
+from rdsim.report.selection import choose_periods, first_failures, severity, some_of
 from rdsim.simulation import Record
 
 # The weight of a period is its moves and objects. All windows share this much.
@@ -20,7 +23,7 @@ _NUMBERS_IN_A_MOVE = 6
 _WHOLE_RUN = 6
 _FAILURES = ("First violation", "Worst period", "Most first failures")
 # Each window takes time to replay, so room in the budget is not the only limit.
-_MOST_OUTAGES = 12
+_MOST_OUTAGES, _MOST_MISSES = 12, 24
 
 
 @dataclass
@@ -29,6 +32,8 @@ class Window:
     names: list[str] = field(default_factory=list)
     failure: int | None = None
     """The failed period for which it was chosen."""
+    miss: int | None = None
+    """The tick at which the missed incident for which it was chosen is under way."""
 
 
 def first_violation(result: Result) -> int | None:
@@ -78,6 +83,7 @@ def choose_windows(
                 window.failure = period
     if first is None:
         _add_outages(windows, result, count, min(room // count - len(windows), _MOST_OUTAGES))
+        _add_misses(windows, record, result, count, min(room // count - len(windows), _MOST_MISSES))
         windows.sort(key=lambda window: window.periods.start)
     return windows, notes
 
@@ -90,12 +96,31 @@ def _around(period: int, count: int, result: Result) -> range:
 def _add_outages(windows: list[Window], result: Result, count: int, most: int) -> None:
     """Up to `most` more windows of `count` periods, for outages that none shows yet."""
     full = len(windows) + most
-    for period in incident_periods(result, most) if most > 0 else ():
+    for period in harmed_periods(result, most) if most > 0 else ():
         window = next((w for w in windows if period in w.periods), None)
         if window is None and len(windows) < full:
             windows.append(window := Window(_around(period, count, result), ["Outage"]))
         if window and window.failure is None:
             window.failure = period
+
+
+def _add_misses(
+    windows: list[Window], record: Record, result: Result, count: int, most: int
+) -> None:
+    """Up to `most` more windows, for misses of each cause and all over the run."""
+    if (outcomes := result._outcomes) is None:
+        return
+    (missed,) = (outcomes.causes != DETECTED).nonzero()
+    rare = missed[np.unique(outcomes.causes[missed], return_index=True)[1]]
+    # A run without misses still shows some of its incidents.
+    chosen = [*rare, *some_of(missed, most)] or some_of(np.arange(len(outcomes.causes)), 3)
+    full, tracks = len(windows) + most, outcomes.tracks
+    for number in chosen:
+        moment = int(tracks.starts[number] + tracks.ends[number]) // 2
+        period = moment // record.period
+        if len(windows) < full and not any(period in window.periods for window in windows):
+            name = "Missed incident" if len(missed) else "Incident"
+            windows.append(Window(_around(period, count, result), [name], miss=moment))
 
 
 def _violation(result: Result) -> dict[str, int]:
@@ -123,7 +148,7 @@ def _other_moments(result: Result) -> dict[str, int]:
     return moments
 
 
-def incident_periods(result: Result, stretches: int) -> list[int]:
+def harmed_periods(result: Result, stretches: int) -> list[int]:
     """For each fault that did harm, the period in which it first did.
 
     The costliest fault of each of so many equal `stretches` of the run comes first, so that a few

@@ -22,6 +22,7 @@ export class Camera {
     nodes.site.slice(0, data.sensors).forEach((site, sensor) => {
       include(sites.x[site], sites.y[site], modelOf(data, sensor).reach);
     });
+    for (const corner of data.incidents?.corners ?? []) include(...corner, 0);
     const [[left, low], [right, high]] = data.frame;
     this.box = {
       left: Math.max(box.left, left),

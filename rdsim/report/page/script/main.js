@@ -2,6 +2,7 @@
 
 import { details, presentState } from "./details.js";
 import { onKeys, steer, ZOOM_STEP } from "./gestures.js";
+import { drawIncidents, isDetected, Misses, underWay } from "./incidents.js";
 import { FieldMap } from "./map.js";
 import { Overview } from "./overview.js";
 import { Player } from "./player.js";
@@ -29,6 +30,7 @@ class Page {
     this.search = new Search(data, this.actions.select);
     this.overview = data.overview && new Overview(data, (number) => this.openOnFailure(number));
     byId("legend").append(...legend(data));
+    if (data.incidents) new Misses(data, (...miss) => this.showMiss(...miss));
     this.bindMap();
     this.bindSearch();
     this.bindWindows();
@@ -91,6 +93,7 @@ class Page {
   open(number) {
     byId("window").selectedIndex = number;
     this.replay = new Replay(this.data, number);
+    this.miss = null;
     this.player.load(this.replay.length);
     this.overview?.show(number);
     this.select(this.selection);
@@ -100,7 +103,14 @@ class Page {
   openFirst() {
     const { violation, windows, asAWhole } = this.data;
     const worst = windows.findIndex(({ names }) => names.includes("Worst period"));
-    if (violation === null || windows[0].names.includes("Chosen")) this.open(0);
+    if (windows[0].names.includes("Chosen")) this.open(0);
+    else if (violation === null)
+      this.openOnFailure(
+        Math.max(
+          windows.findIndex(({ moment }) => moment !== null),
+          0,
+        ),
+      );
     else this.openOnFailure(asAWhole && worst >= 0 ? worst : this.violationWindow());
   }
 
@@ -124,6 +134,15 @@ class Page {
   jump() {
     this.openOnFailure(this.violationWindow());
     this.visit({ kind: "object", number: this.data.violation });
+  }
+
+  showMiss(window, incident, time, place) {
+    this.open(window);
+    this.miss = incident;
+    this.player.pause();
+    this.player.seek(time);
+    this.map.camera.visit(...place);
+    this.map.canvas.scrollIntoView({ block: "nearest" });
   }
 
   /** Selects, and brings the map there. */
@@ -167,6 +186,7 @@ class Page {
     this.due = false;
     replay.seek(this.player.time);
     this.map.draw(replay, selection);
+    drawIncidents(this.map, replay, this.miss);
     const clock = `${clockTime(replay.start + replay.time, 1, tenths.format)} · period ${figure(replay.first + replay.period)}`;
     byId("clock").textContent = clock;
     byId("scrubber").setAttribute("aria-valuetext", clock);
@@ -181,8 +201,12 @@ class Page {
     const faulty = new Set(active.flatMap((fault) => fault.nodes)).size;
     const empty = active.filter((fault) => fault.empty).length;
     const areas = active.filter((fault) => fault.area).length;
+    const present = underWay(this.replay);
+    const detected = present.filter((incident) => isDetected(incident, this.replay.time));
     return [
-      `${figure(litCount)} of ${figure(lit.length)} watched`,
+      lit.length && `${figure(litCount)} of ${figure(lit.length)} watched`,
+      this.data.incidents &&
+        `${counted(present.length, "incident")} under way, ${figure(detected.length)} detected`,
       failing[period].size && `${figure(failing[period].size)} failing in this period`,
       areas && `${counted(areas, "area")} struck`,
       faulty &&

@@ -84,6 +84,13 @@ const SYMBOLS = {
   ],
   unwatched: ["not watched", disc(3.2), { fill: "white", stroke: COLOURS.grey, width: 1.25 }],
   failing: ["fails in this period", disc(8), alarm],
+  unnoticed: [
+    "incident, not yet detected",
+    regular(4, 5.5),
+    { fill: "white", stroke: COLOURS.ink },
+  ],
+  detected: ["incident, detected", regular(4, 5.5), { fill: COLOURS.green, stroke: "white" }],
+  missed: ["incident that is missed", regular(8, 7.5, 0, 0.45), { fill: COLOURS.failed }],
   hidden: ["", strokes([-4.5, -4.5, 4.5, 4.5], [-4.5, 4.5, 4.5, -4.5]), { ...alarm, width: 3.5 }],
   inside_obstacle: ["", regular(4, 6.5, 0.5), { fill: COLOURS.failed }],
   no_mount: ["", regular(3, 7.5, 0.75), { fill: COLOURS.failed }],
@@ -155,6 +162,11 @@ export function legend(data) {
   const reasons = new Set(Object.values(data.objects.reason));
   const absent = {
     undelivered: !unrouted && !data.windows.some(({ moves }) => moves.routed.includes(0)),
+    delivered: !data.objects.id.length,
+    unwatched: !data.objects.id.length,
+    unnoticed: !data.incidents,
+    detected: !data.incidents,
+    missed: !data.incidents?.missed,
     sink: data.wired,
     swept: !data.tours.swept.some(Boolean),
     endStops: data.models.every((model) => model.panRange === null),
