@@ -11,6 +11,11 @@ from fractions import Fraction as F
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+import shapely
+
+from rdsim import Object
+
 
 class Piece(NamedTuple):
     """A part of a lap. The heading changes by `spin` degrees a second."""
@@ -240,3 +245,59 @@ def received(plan, periods, faults=()):
         )
         for name, (watched, delivered, gaps, waits, late, seldom) in found.items()
     }
+
+
+def place_at(fixes, now):
+    """`fixes` are rows of time, x and y."""
+    times, *axes = zip(*fixes, strict=True)
+    return Object("incident", *(float(np.interp(now, times, axis)) for axis in axes), 1)
+
+
+def looks_at(plan, faults, fixes, facing, also=()):
+    """Stretches of an incident's life as (start, end, the ids of those who see it, and of those
+    among them that have a route). `facing(sensor, now)` gives a heading or None.
+
+    It is tested every 0.1 s and `also` at some moments, and each change is found by halving.
+    """
+    walls = shapely.union_all([shapely.Polygon(rings[0]) for rings in plan.obstacles])
+
+    def state(now):
+        item, found = place_at(fixes, now), set()
+        for s in plan.sensors:
+            fog = min((f.range for f in own(s, faults, now, "fog")), default=math.inf)
+            heading, line = facing(s, now), shapely.LineString([(s.x, s.y), (item.x, item.y)])
+            if heading is not None and sees(s, heading, item, hardware_of(plan, s), fog):
+                found |= set() if walls.intersects(line) else {s.id}
+        silent = {f.node for f in in_force(faults, now, "down", "mute")}
+        return found, found and found & routed(plan, silent)
+
+    def changes(low, before, high, after):
+        if before != after and high - low < 1e-5:
+            yield high, after
+        elif before != after:
+            between = state(middle := (low + high) / 2)
+            yield from changes(low, before, middle, between)
+            yield from changes(middle, between, high, after)
+
+    start, end = fixes[0][0], fixes[-1][0]
+    tests = [(t, state(t)) for t in sorted({*np.arange(start + 1e-6, end, 0.1), end - 1e-6, *also})]
+    edges = [(start, tests[0][1]), *(c for a, b in pairwise(tests) for c in changes(*a, *b))]
+    return [(a, b, *who) for (a, who), (b, _) in pairwise([*edges, (end, None)])]
+
+
+def on_tours(plan, faults):
+    period = period_of(plan.hardware)
+    laps = {s.id: lap_of(s, hardware_of(plan, s), period) for s in plan.sensors}
+    return lambda sensor, now: watching(sensor, laps[sensor.id], faults, exact(now))
+
+
+def detected_at(plan, looks, detect_after=0, seen_by=1):
+    """The first moment at which enough sensors with a route have seen it for long enough."""
+    place = {s.id: (s.x, s.y) if seen_by > 1 else None for s in plan.sensors}
+    since, done = {}, {}
+    for start, end, _, ids in looks:
+        since = {place[name]: since.get(place[name], start) for name in ids}
+        for where, begin in since.items():
+            if end - begin >= detect_after:
+                done.setdefault(where, begin + detect_after)
+    return sorted([*done.values(), *[math.inf] * seen_by])[seen_by - 1]

@@ -55,7 +55,8 @@ def sight_lines_of(plan: Plan, beyond: float = 0) -> SightLines:
 
 def places_in_play(site: Site, eyes: Floats, reach: float) -> Floats:
     """The objects and the eyes, but for strays, which would stretch the box beyond its limits."""
-    objects = positions(site.objects)
+    if not len(objects := positions(site.objects)):
+        return eyes
     low, high = np.reshape(box_round(objects, max(reach + 1, _FARTHEST)), (2, 2))
     return np.vstack([objects, eyes[((low <= eyes) & (eyes <= high)).all(axis=1)]])
 
@@ -74,8 +75,10 @@ def relief_under(site: Site, places: Floats, beyond: float) -> Relief:
             and min(y) <= high
         ):
             corners += ring
-    box, objects = box_round(np.array(corners), 1), box_round(positions(site.objects))
-    return relief_of(cast(Terrain, site.terrain), site.crs, box, objects)
+    objects = box_round(positions(site.objects) if site.objects else places)
+    return relief_of(
+        cast(Terrain, site.terrain), site.crs, box_round(np.array(corners), 1), objects
+    )
 
 
 def check_ground(relief: Relief, objects: Sequence[Object], mounts: Floats | None = None) -> None:
