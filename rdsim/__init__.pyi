@@ -81,6 +81,7 @@ from .report.text.verdict import verdict as verdict
 from .report.timeline.outages import plot_outages as plot_outages
 from .report.timeline.plot import plot_timeline as plot_timeline
 from .simulation import (
+    LiveSensor as LiveSensor,
     Simulation as Simulation,
     Snapshot as Snapshot,
     simulate as simulate,

@@ -74,4 +74,11 @@ TRACK_STEPS = Limit(
     200_000_000, "steps along tracks among roofs or on terrain", "give shorter tracks"
 )
 LOOKS = Limit(5_000_000, "looks at one incident before it is detected", "give a shorter incident")
+POLICY_STEPS = Limit(
+    100_000,
+    "steps of a policy in a second of the run",
+    "let each loop wait, as with `yield sensor.dwell(1)`",
+)
+MESSAGES = Limit(1_000_000, "messages under way", "send fewer, or give a shorter latency")
+UNREAD = Limit(10_000, "unread messages for a sensor", "the oldest are then dropped, with a caveat")
 RUNS = Limit(1_000_000, "runs in a study", "give fewer runs")

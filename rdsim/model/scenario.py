@@ -110,8 +110,12 @@ class SimulationOptions:
     periods: int = DEFAULT_PERIODS
     seed: int = 0
     engine: str = "auto"
+    latency: float | str = field(default=0.0, metadata=checks.TIME)
 
     def __post_init__(self) -> None:
+        checks.settle(
+            self, latency=checks.not_negative("latency", seconds("latency", self.latency))
+        )
         checks.choice("engine", self.engine, ENGINES)
         if not isinstance(self.periods, _Default):
             checks.settle(self, periods=checks.whole("periods", self.periods, 1))
@@ -125,7 +129,7 @@ class Scenario(Shown):
     Args:
         problem: What is to be planned.
         planning: The keyword arguments for `make_plan`, as attributes.
-        simulation: The `periods`, `seed` and `engine` for `simulate`, as attributes.
+        simulation: The `periods`, `seed`, `engine` and `latency` for `simulate`, as attributes.
         faults: The scripted faults.
         random_faults: The random faults.
         tours: The plan that the scenario's own tours make, if it gives any. Nothing is then left

@@ -14,7 +14,7 @@ from rdsim.simulation.incidents.run import (
     periods_with,
     tracks_of,
 )
-from rdsim.simulation.meters.recorder import Activity
+from rdsim.simulation.meters.recorder import Activity, Message
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.periodic.promises import (
     caveats_of,
@@ -36,8 +36,10 @@ from rdsim.simulation.radio.cut_nodes import (
 )
 from rdsim.simulation.radio.network import Network
 from rdsim.simulation.record import LateWait, Moment, Record, Snapshot, Window
+from rdsim.simulation.result import steered_caveats
 from rdsim.simulation.run import Simulation, simulate
 from rdsim.simulation.sight import Sight
+from rdsim.simulation.steering.policies import AnyPolicy, LiveSensor, notify_needless, policies_of
 
 __all__ = [  # noqa: RUF022
     # Running a plan
@@ -58,11 +60,18 @@ __all__ = [  # noqa: RUF022
     "tracks_of",
     "judged_alone",
     "ENOUGH_FOR_CATCH",
+    # Its policies
+    "LiveSensor",
+    "AnyPolicy",
+    "policies_of",
+    "notify_needless",
+    "steered_caveats",
     # What happened in a run
     "Record",
     "Window",
     "Moment",
     "Activity",
+    "Message",
     "LateWait",
     # What a plan's tours see and promise, without a run
     "Sight",

@@ -23,7 +23,7 @@ from rdsim.simulation.faults.conditions import Conditions, FaultSchedule, Sensor
 from rdsim.simulation.live.sensors import EventsEngine
 from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts
-from rdsim.simulation.meters.recorder import Activity, Recorder, Tape
+from rdsim.simulation.meters.recorder import Activity, Message, Recorder, Tape
 from rdsim.simulation.meters.waits import Meter, Waits
 from rdsim.simulation.periodic.fast import FastEngine
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
@@ -117,7 +117,6 @@ class Record:
             return replace(result, outages=result.outages or ())
         world = self._ran(0, result.periods * self.period, keep_outages=True)
         world.settle()
-        world.tape = self._tape
         again = result_of(self._prepared, world, seed=0, run=0, outages=True)
         if [o.periods_lost for o in again.objects] != [o.periods_lost for o in result.objects]:
             raise InputError(
@@ -139,6 +138,11 @@ class Record:
             }
             states, silent = tuple(conditions.states), frozenset(conditions.silent)
             yield Moment(now, by_node, states, silent, np.array(routes.routed, dtype=bool))
+
+    def messages(self, periods: range) -> list[Message]:
+        """Those between policies that arrived in these periods, or were lost in them."""
+        times = periods.start * self.period, periods.stop * self.period
+        return self._tape.messages_in(*times) if self._tape else []
 
     def moment(self, time: int) -> Moment:
         return next(self.moments(time, time))
@@ -246,7 +250,9 @@ class Record:
         accounts = Accounts(self._prepared, first, **kept)
         world: World
         if recorder or self._tape:
-            world = EventsEngine(self._prepared, self._schedule, accounts, recorder=recorder)
+            world = EventsEngine(
+                self._prepared, self._schedule, accounts, None, recorder, self._tape
+            )
             if self._tape:
                 world.play_back(self._tape)
         else:

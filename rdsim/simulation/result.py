@@ -105,8 +105,8 @@ def result_of(
         faults=schedule.begun_before(world.now),
         tolerance=None if steered else tolerance_of(prepared),
         blame=findings.blame,
-        caveats=_steered_caveats(plan, steered)
-        if steered
+        caveats=(*steered_caveats(plan, steered), *world.tape.caveats)
+        if world.tape
         else caveats_of(prepared, passed=not findings.failures, strikes=schedule.strikes),
         steered=steered,
         _tape=world.tape,
@@ -118,7 +118,7 @@ def result_of(
     )
 
 
-def _steered_caveats(plan: Plan, steered: Sequence[str]) -> tuple[str, ...]:
+def steered_caveats(plan: Plan, steered: Sequence[str]) -> tuple[str, ...]:
     return (
         *standing_caveats(plan),
         f"{listing(steered)} did not keep to the planned tours, so the verdict holds for this run "

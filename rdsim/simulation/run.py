@@ -1,7 +1,7 @@
 """Runs a plan, at one go or step by step."""
 
 import gc
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
@@ -33,14 +33,16 @@ from rdsim.simulation.incidents.run import (
     tracks_of,
 )
 from rdsim.simulation.live.batteries import Batteries
-from rdsim.simulation.live.sensors import EventsEngine, Policy
+from rdsim.simulation.live.sensors import EventsEngine
 from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts
-from rdsim.simulation.meters.recorder import Recorder
+from rdsim.simulation.meters.recorder import Recorder, Tape
 from rdsim.simulation.periodic.fast import FastEngine, check_drifting, dwells_in
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.record import Record, Snapshot
 from rdsim.simulation.result import result_of
+from rdsim.simulation.steering.eye import Sights
+from rdsim.simulation.steering.policies import AnyPolicy, notify_needless, policies_of, steer
 
 Progress = Callable[[int, int], None]
 
@@ -56,6 +58,8 @@ def simulate(
     faults: Iterable[AnyFault | RandomIncident] = (),
     energy: Energy | None = None,
     incidents: AnyIncidents = None,
+    policy: AnyPolicy = None,
+    latency: float | str = 0.0,
     seed: int = 0,
     run: int = 0,
     engine: str = "auto",
@@ -82,7 +86,11 @@ def simulate(
         incidents: Things to be noticed: anything that `read_incidents` takes or gives, a list of
             `RandomIncident`, or a scenario's `incidents`. Random ones may also stand among the
             `faults`, as `read_faults` gives them.
-        seed: With `run`, it chooses the random faults and incidents.
+        policy: A generator function that steers each sensor in place of its tour, and gets a
+            `LiveSensor`. A mapping from sensors' ids to such functions leaves the others on their
+            tours. The text "FILE.py:NAME" loads either from a file.
+        latency: The time that a message from one policy to another takes.
+        seed: With `run`, it chooses the random faults and incidents, and the policies' `rng`.
         run: Which run of a study with this `seed` to repeat, from 0.
         engine: "events" executes every dwell and turn, and "fast" only the faults. Both give the
             same result, and "auto" takes the quicker.
@@ -99,7 +107,8 @@ def simulate(
         The result.
 
     Raises:
-        InputError: If a fault does not fit the plan, or the run is past a limit of size.
+        InputError: If a fault does not fit the plan, the run is past a limit of size, or a policy
+            fails. An exception of the policy's own is then its `__cause__`.
 
     Warns:
         Notice: If a fault never strikes.
@@ -120,6 +129,8 @@ def simulate(
         duration=duration,
         faults=faults,
         incidents=incidents,
+        policy=policy,
+        latency=latency,
         per_incident=per_incident,
         seed=seed,
         run=run,
@@ -129,6 +140,7 @@ def simulate(
         outages=outages,
     )
     result = simulation.finish(progress)
+    notify_needless(policy, simulation._options.latency)
     if faults:
         notify_harmless(plan, faults)
     notify_too_short(plan, faults, result.periods, [sum(simulation._random_strikes)])
@@ -140,7 +152,8 @@ def simulate(
 class Simulation:
     """A run that can stop, be inspected and take new faults.
 
-    Its result is that of an unbroken run with the same faults.
+    Its result is that of an unbroken run with the same faults. With a policy it cannot go on after
+    an exception such as Ctrl-C, since that would run the policy's code a second time.
 
     Args:
         plan: The plan to run.
@@ -149,6 +162,8 @@ class Simulation:
         faults: As for `simulate`.
         energy: As for `simulate`.
         incidents: As for `simulate`.
+        policy: As for `simulate`.
+        latency: As for `simulate`.
         seed: As for `simulate`.
         run: As for `simulate`.
         engine: As for `simulate`.
@@ -182,6 +197,8 @@ class Simulation:
         faults: Iterable[AnyFault | RandomIncident] = (),
         energy: Energy | None = None,
         incidents: AnyIncidents = None,
+        policy: AnyPolicy = None,
+        latency: float | str = 0.0,
         seed: int = 0,
         run: int = 0,
         engine: str = "auto",
@@ -198,7 +215,10 @@ class Simulation:
         if not (plan.objects or incidents):
             raise InputError("the plan has no objects; give at least one, or incidents")
         periods = periods_with(plan, periods, duration, incidents)
-        self._options = SimulationOptions(periods=periods, seed=seed, engine=engine)
+        self._options = SimulationOptions(
+            periods=periods, seed=seed, engine=engine, latency=latency
+        )
+        self._policies = policies_of(plan, policy, engine)
         self._run = checks.whole("run", run, 0)
         self._outages = outages
         self._end = periods * period_ticks(plan.hardware)
@@ -206,7 +226,8 @@ class Simulation:
             raise InputError(
                 "the fast engine has no events to trace; use the engine events or auto"
             )
-        _check_work(plan, periods, events=engine == "events", trace=trace, per_period=per_period)
+        by_events = engine == "events" or bool(self._policies)
+        _check_work(plan, periods, events=by_events, trace=trace, per_period=per_period)
         self._tracks = tracks_of(plan, incidents, self._end, f"{self._options.seed} {self._run}")
         self._rule, self._lists_incidents = incidents.rule, per_incident
         drawn = draw_faults(plan, faults, periods, self._options.seed, self._run)
@@ -219,17 +240,11 @@ class Simulation:
         struck_by = self._targets.struck_by
         self._random_strikes = [sum(bool(struck_by(f)) for f in group) for group in drawn[1:]]
         small = dwells_in(plan, periods) <= _FEW_DWELLS and len(schedule.strikes) <= 10
-        self._by_events = engine == "events" or (engine == "auto" and (trace or small))
+        self._by_events = by_events or (engine == "auto" and (trace or small))
         self._keeps_rows, self._traces = per_period, trace
         self._now = 0
-        self._policies: dict[int, Policy] = {}
         self._recorder: Recorder | None = None
         self._world: World | None = self._new_world(schedule)
-
-    def _steer(self, policies: Mapping[str, Policy]) -> None:
-        """Before the run begins: by their ids, the sensors that leave their tours."""
-        self._policies = {self._targets.ids.index(name): own for name, own in policies.items()}
-        self._by_events, self._world = True, None
 
     @property
     def time(self) -> float:
@@ -320,9 +335,7 @@ class Simulation:
         return result
 
     def _with_incidents(self, result: Result, world: World) -> Result:
-        found = judged(
-            self._prepared, world.conditions.schedule, self._end, self._tracks, self._rule
-        )
+        found = judged(world, self._tracks, self._rule)
         ids = [sensor.id for sensor in self._prepared.plan.sensors]
         return replace(
             result,
@@ -340,6 +353,11 @@ class Simulation:
         A new one starts from the beginning, and gives the same run.
         """
         world, self._world = self._world, None
+        if world is None and self._policies:
+            raise InputError(
+                "this run was broken off, and going on would run its policy from the start again; "
+                "make a new Simulation"
+            )
         world = world or self._new_world(FaultSchedule(self._prepared.plan, self._struck))
         boundary = target - target % self._prepared.period
         if settled and boundary >= world.now:
@@ -362,9 +380,12 @@ class Simulation:
         if not self._by_events:
             return FastEngine(prepared, schedule, accounts, batteries)
         self._recorder = Recorder(prepared.plan) if self._traces else None
-        world = EventsEngine(prepared, schedule, accounts, batteries, self._recorder)
-        if steered:
-            world.steer(self._policies)
+        tape = Tape(self._policies) if steered else None
+        world = EventsEngine(prepared, schedule, accounts, batteries, self._recorder, tape)
+        if tape:
+            tracks, key = [*self._tracks.values()], f"{self._options.seed} {self._run}"
+            sights = Sights(prepared, tracks, to_ticks(self._rule.detect_after))
+            steer(world, tape, self._policies, sights, to_ticks(float(self._options.latency)), key)
         return world
 
 

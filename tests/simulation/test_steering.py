@@ -32,9 +32,7 @@ def back_and_forth(sensor):
 
 
 def steered(policy=back_and_forth, periods=3, plan=PLAN, **settings):
-    run = Simulation(plan, periods, **settings)
-    run._steer({"s": policy})
-    return run
+    return Simulation(plan, periods, policy=policy, **settings)
 
 
 def story(result):

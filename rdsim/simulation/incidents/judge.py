@@ -11,13 +11,12 @@ from rdsim.model.clock import END_OF_TIME, TOLERANCE, to_ticks
 from rdsim.model.geometry.neighbours import batches
 from rdsim.model.geometry.plane import Ints
 from rdsim.model.geometry.sight_lines import SightLines
-from rdsim.model.ground import sight_lines_of
 from rdsim.model.incidents import Detection, Tracks
 from rdsim.model.mounts import mounts_under
 from rdsim.model.results.incidents import CAUSES, DETECTED, Outcomes
 from rdsim.simulation.faults.conditions import FaultSchedule
-from rdsim.simulation.incidents.looks import Lookout, Looks, TooMany
-from rdsim.simulation.incidents.passes import Passes, passes_of
+from rdsim.simulation.incidents.looks import Aims, Lookout, Looks, TooMany
+from rdsim.simulation.incidents.passes import Passes, lines_in_reach, passes_of
 from rdsim.simulation.incidents.spans import firsts, rows, united
 from rdsim.simulation.scene import Scene
 
@@ -31,18 +30,28 @@ _DETECTED, _UNROUTED, _FROM_ONE_PLACE, _LOOKED_AT, _SENSOR = range(5)
 
 
 class Judge:
-    """Of the incidents in a run that ends at `end`, with the faults of a `schedule`."""
+    """Of the incidents in a run that ends at `end`, with the faults of a `schedule`.
 
-    def __init__(self, scene: Scene, schedule: FaultSchedule, end: int, rule: Detection) -> None:
+    `aims` are those of its steered sensors, which make the same moves without faults.
+    """
+
+    def __init__(
+        self,
+        scene: Scene,
+        schedule: FaultSchedule,
+        end: int,
+        rule: Detection,
+        aims: tuple[Aims, Aims] = ({}, {}),
+    ) -> None:
+        self._aims, self._any_aims = aims
         self._scene, self._schedule, self._end, self._rule = scene, schedule, end, rule
-        self._lookout = Lookout(scene, schedule, end)
+        self._lookout = Lookout(scene, schedule, end, self._aims)
         self._needed = to_ticks(rule.detect_after)
         self._within = END_OF_TIME if rule.within is None else to_ticks(rule.within) + TOLERANCE
 
     @cached_property
     def lines(self) -> SightLines:
-        """Unlike the objects, incidents may be anywhere in the sensors' reach."""
-        return sight_lines_of(self._scene.plan, float(self._scene.sight.reach.max(initial=0)))
+        return lines_in_reach(self._scene)
 
     def outcomes(self, tracks: Tracks, *, causes: bool = True) -> Outcomes:
         """Without `causes`, which is quicker, every miss has the first."""
@@ -61,7 +70,7 @@ class Judge:
             if self._schedule.strikes:
                 healthy = self._watched(self._without_faults, tracks, passes)
             faced = np.zeros(len(tracks), dtype=bool)
-            for some in _in_parts(passes, self._without_faults.ever_faced):
+            for some in _in_parts(passes, self._at_any_time.ever_faced):
                 faced[some] = True
             holds = {
                 "too_late": seen[_DETECTED],
@@ -79,7 +88,11 @@ class Judge:
     def _without_faults(self) -> Lookout:
         if not self._schedule.strikes:
             return self._lookout
-        return Lookout(self._scene, FaultSchedule(self._scene.plan), self._end)
+        return Lookout(self._scene, FaultSchedule(self._scene.plan), self._end, self._aims)
+
+    @cached_property
+    def _at_any_time(self) -> Lookout:
+        return Lookout(self._scene, FaultSchedule(self._scene.plan), 0, self._any_aims)
 
     @cached_property
     def _places(self) -> Ints:

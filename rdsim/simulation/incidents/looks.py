@@ -1,5 +1,8 @@
-"""When a sensor's sector holds an incident that passes it, as its tour and its faults have it."""
+"""When a sensor's sector holds an incident that passes it, as its moves and its faults have it."""
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -7,13 +10,20 @@ import numpy as np
 from rdsim.model.clock import END_OF_TIME, SECOND
 from rdsim.model.geometry.neighbours import spread
 from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints
+from rdsim.model.incidents import Tracks
+from rdsim.model.motor import Move
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.sector import Paths
 from rdsim.simulation.faults.conditions import RATE_UNIT, Conditions, FaultSchedule
 from rdsim.simulation.incidents.passes import Passes
-from rdsim.simulation.incidents.spans import last_at_most, rows, stacked
+from rdsim.simulation.incidents.spans import last_at_most, rows, stacked, united
+from rdsim.simulation.meters.recorder import Tape
 from rdsim.simulation.radio.network import Routes
 from rdsim.simulation.scene import Scene
+
+# From when until when a steered sensor sees, its heading at first, and the degrees that it turns.
+Aim = tuple[int, int, float, float]
+Aims = dict[int, list[Aim]]
 
 
 class Looks(NamedTuple):
@@ -60,10 +70,13 @@ class _Spells(NamedTuple):
 class Lookout:
     """What the sensors face in a run with the faults of a `schedule`."""
 
-    def __init__(self, scene: Scene, schedule: FaultSchedule, end: int) -> None:
+    def __init__(self, scene: Scene, schedule: FaultSchedule, end: int, aims: Aims) -> None:
+        """The steps of a steered sensor are its `aims`, in one lap that never ends."""
         self._angle, every = scene.sight.angle, np.arange(len(scene.plan.sensors) + 1)
         self._laps = np.array([tour.lap for tour in tours_of(scene.plan)], dtype=np.int64)
-        self._steps, self._spells = _steps_of(scene.plan), _spells_of(scene, schedule, end)
+        self._laps[[*aims]] = END_OF_TIME
+        self._steps = _steps_of(scene.plan, aims)
+        self._spells = _spells_of(scene, schedule, end, aims)
         self._step_bounds = np.searchsorted(self._steps.sensor, every)
         self._spell_bounds = np.searchsorted(self._spells.sensor, every)
         is_last = np.diff(self._spells.sensor, append=-1) != 0
@@ -76,8 +89,8 @@ class Lookout:
         held, theirs = rows(passes, stuck), rows(spells, stuck)
         aims = theirs.stuck_at + theirs.misaim, np.zeros(len(held.start))
         return stacked(
-            self._faced(held, *aims, theirs.routed),
-            self._faced(*self._by_step(rows(passes, ~stuck), rows(spells, ~stuck), most)),
+            faced(held, *aims, theirs.routed, self._angle),
+            faced(*self._by_step(rows(passes, ~stuck), rows(spells, ~stuck), most), self._angle),
         )
 
     def ever_faced(self, passes: Passes, most: int) -> Ints:
@@ -142,20 +155,49 @@ class Lookout:
         return passes, heading[kept], spin[kept], spells.routed[kept]
 
     def _may_face(self, passes: Passes, row: Ints, heading: Floats, turn: Floats) -> Bools:
-        middle, half = self._paths(passes).span((passes.end - passes.start) / SECOND)
+        middle, half = _paths(passes, self._angle).span((passes.end - passes.start) / SECOND)
         apart = np.abs((middle[row] - heading - turn / 2 + 180) % 360 - 180)
         return np.asarray(apart <= half[row] + np.abs(turn) / 2)
 
-    def _faced(self, passes: Passes, heading: Floats, spin: Floats, routed: Bools) -> Looks:
-        lasting = (passes.end - passes.start) / SECOND
-        row, enters, leaves = self._paths(passes).faced(heading, spin, lasting)
-        own = rows(passes, row)
-        own = own._replace(since=own.start)
-        start, end = own.ticks(enters), np.where(leaves < lasting[row], own.ticks(leaves), own.end)
-        return rows(Looks(own.incident, own.sensor, start, end, routed[row]), start < end)
 
-    def _paths(self, passes: Passes) -> Paths:
-        return Paths.of(passes.at(passes.start), passes.velocity, self._angle[passes.sensor])
+def faced(passes: Passes, heading: Floats, spin: Floats, routed: Bools, angles: Floats) -> Looks:
+    """Each pass is met by a sector that turns from its `heading` at `spin` degrees a second."""
+    lasting = (passes.end - passes.start) / SECOND
+    row, enters, leaves = _paths(passes, angles).faced(heading, spin, lasting)
+    own = rows(passes, row)
+    own = own._replace(since=own.start)
+    start, end = own.ticks(enters), np.where(leaves < lasting[row], own.ticks(leaves), own.end)
+    return rows(Looks(own.incident, own.sensor, start, end, routed[row]), start < end)
+
+
+def _paths(passes: Passes, angles: Floats) -> Paths:
+    return Paths.of(passes.at(passes.start), passes.velocity, angles[passes.sensor])
+
+
+def aims_in(course: Move, since: int, until: int, scans: bool) -> Iterator[Aim]:
+    """The parts of [since, until) in which a sensor sees on its course."""
+    if scans and since < (end := min(course.arrival, until)):
+        yield since, end, course.heading_at(since), course.spin_at(since) * (end - since) / SECOND
+    if (start := max(since, course.settled)) < until:
+        yield start, until, course.target, 0.0
+
+
+def aims_on(tape: Tape, scans: Sequence[bool], tracks: Tracks, end: int) -> tuple[Aims, Aims]:
+    """Those while any incident is under way, and one of all others for each whole degree."""
+    _, *spans = united(np.zeros(len(tracks), dtype=np.int64), tracks.starts, tracks.ends)
+    starts, ends = (own.tolist() for own in spans)
+    found: Aims = {sensor: [] for sensor in tape.sensors}
+    kinds: dict[int, dict[tuple[int, int], Aim]] = {sensor: {} for sensor in tape.sensors}
+    held: dict[int, tuple[int, Move]] = {}
+    closing = [(end, sensor, Move.standing(end, 0)) for sensor in tape.sensors]
+    for time, sensor, course in chain(tape.since(0), closing):
+        since, last = held.get(sensor, (time, course))
+        held[sensor] = time, course
+        for aim in aims_in(last, since, min(time, end), scans[sensor]):
+            kinds[sensor].setdefault((round(aim[2]), round(aim[3])), aim)
+            if bisect_right(ends, aim[0]) < bisect_left(starts, aim[1]):
+                found[sensor].append(aim)
+    return found, {sensor: list(own.values()) for sensor, own in kinds.items()}
 
 
 def _spread(counts: Ints, most: int) -> tuple[Ints, Ints]:
@@ -168,9 +210,12 @@ def _whole(ticks: Floats) -> Ints:
     return np.rint(ticks).astype(np.int64)
 
 
-def _steps_of(plan: Plan) -> _Steps:
+def _steps_of(plan: Plan, aims: Aims) -> _Steps:
     found: list[tuple[int, int, int, float, float]] = []
     for sensor, (tour, own) in enumerate(zip(tours_of(plan), hardware_of(plan), strict=True)):
+        if sensor in aims:
+            found += [(sensor, *aim) for aim in aims[sensor]]
+            continue
         for start, move in zip(tour.starts, tour.moves(), strict=True):
             found.append((sensor, start, move.start, move.heading, 0.0))
             if own.sees_while_turning:
@@ -180,7 +225,7 @@ def _steps_of(plan: Plan) -> _Steps:
     return _Steps(*(table[name].copy() for name in table.dtype.names or ()))
 
 
-def _spells_of(scene: Scene, schedule: FaultSchedule, end: int) -> _Spells:
+def _spells_of(scene: Scene, schedule: FaultSchedule, end: int, steered: Aims) -> _Spells:
     conditions, routes = Conditions(scene.plan, schedule), Routes(scene.network)
     laps, found = [tour.lap for tour in tours_of(scene.plan)], []
 
@@ -188,6 +233,8 @@ def _spells_of(scene: Scene, schedule: FaultSchedule, end: int) -> _Spells:
         state = conditions.states[sensor]
         clock = state.clock.reading(now) % laps[sensor], state.clock.drift / RATE_UNIT
         stuck_at = np.nan if state.stuck_at is None else state.stuck_at
+        if sensor in steered:  # its aims hold all that its clock and its motor did
+            clock, stuck_at = (now, 0.0), np.nan
         fog = -1.0 if state.sightless else state.fog
         found.append((sensor, now, *clock, stuck_at, state.misaim, fog, routes.routed[sensor]))
 

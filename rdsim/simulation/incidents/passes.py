@@ -13,8 +13,10 @@ from rdsim.model.geometry.neighbours import batches, pairs_within, spread
 from rdsim.model.geometry.obstacles import Footprints
 from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints, lengths
 from rdsim.model.geometry.sight_lines import SightLines
+from rdsim.model.ground import sight_lines_of
 from rdsim.model.incidents import Tracks
 from rdsim.simulation.incidents.spans import left_over, rows, stacked
+from rdsim.simulation.scene import Scene
 from rdsim.simulation.sight import Sight
 
 # Metres between two tests among roofs. Over terrain alone, it is a part of a cell.
@@ -66,6 +68,11 @@ class Passes(NamedTuple):
             half = np.where(square > 0, np.sqrt((metres**2 - gap**2) / square), np.inf)
         half = np.where(gap <= metres, half, 0)
         return self.ticks(nearest - half), self.ticks(nearest + half)
+
+
+def lines_in_reach(scene: Scene) -> SightLines:
+    """Unlike the objects, incidents may be anywhere in the sensors' reach."""
+    return sight_lines_of(scene.plan, float(scene.sight.reach.max(initial=0)))
 
 
 def passes_of(tracks: Tracks, sight: Sight, lines: SightLines) -> Passes:

@@ -38,8 +38,10 @@ from rdsim.model.scenario import is_given, periods_in
 from rdsim.simulation.faults.checks import listed
 from rdsim.simulation.faults.conditions import FaultSchedule
 from rdsim.simulation.incidents.judge import Judge
+from rdsim.simulation.incidents.looks import aims_on
 from rdsim.simulation.incidents.passes import near_any
 from rdsim.simulation.incidents.streams import check_streams, draw_incidents
+from rdsim.simulation.live.world import World
 from rdsim.simulation.scene import Scene
 
 # A run of no given length expects so many random incidents: as a rule, and to prove a `catch`.
@@ -133,12 +135,14 @@ class Judged(NamedTuple):
     caveats: tuple[str, ...]
 
 
-def judged(
-    scene: Scene, schedule: FaultSchedule, end: int, sources: Mapping[str, Tracks], rule: Detection
-) -> Judged:
+def judged(world: World, sources: Mapping[str, Tracks], rule: Detection) -> Judged:
+    """At the end of a run."""
+    scene, end = world.scene, world.now
     parts = [tracks.only(np.flatnonzero(tracks.ends <= end)) for tracks in sources.values()]
-    judge = Judge(scene, schedule, end, rule)
-    outcomes = judge.outcomes(Tracks.together(parts))
+    tracks = Tracks.together(parts)
+    aims = aims_on(world.tape, scene.sight.scans, tracks, end) if world.tape else ({}, {})
+    judge = Judge(scene, world.conditions.schedule, end, rule, aims)
+    outcomes = judge.outcomes(tracks)
     hit = outcomes.causes == DETECTED
     delays, by_source = outcomes.delays[hit] / SECOND, np.split(hit, np.cumsum([*map(len, parts)]))
     misses = np.bincount(outcomes.causes[~hit], minlength=len(CAUSES)).tolist()

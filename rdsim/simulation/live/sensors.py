@@ -3,28 +3,26 @@
 1. **Dwell.** It faces a heading, and sees the objects in that sector of θ degrees.
 2. **Turn.** It turns to another at v degrees a second, and sees nothing on the way unless it is a
    scanner. A real camera then needs a moment to settle.
-3. **Interrupt.** A fault that starts or ends interrupts it, as does a command, and losing or
-   regaining its route.
-4. **Resume.** It goes on with its *course*, as far as its faults allow.
+3. **Interrupt.** A fault that starts or ends interrupts it, as does losing or regaining its route.
+4. **Resume.** It goes on with its tour, as far as its faults allow.
 
-Its course is at first the planned tour, which runs on the sensor's own clock. The paper's sensor
-dwells for T in all and turns once round, so its lap is T + 360/v. A command sets another course:
-one move from wherever the motor points, after which the sensor dwells until the next command.
+The tour runs on the sensor's own clock. The paper's sensor dwells for T in all and turns once
+round, so its lap is T + 360/v. A *steered* sensor has no tour but a *course*: one move from
+wherever its motor points, after which it dwells until a policy or a log gives it the next.
 
 Meters add up the time in which at least one sensor sees each object, and are read at the end of
 every period. An object with the demand δ must get δ·T of it. The letters are those of Wang and
 Hsu's paper, and time is whole nanoseconds, called ticks.
 """
 
-from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Container, Generator, Iterator
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import simpy
 
-from rdsim.model.clock import END_OF_TIME, to_ticks
-from rdsim.model.motor import Motor, Move
+from rdsim.model.clock import END_OF_TIME
+from rdsim.model.motor import Move
 from rdsim.model.plan import hardware_of, tours_of
 from rdsim.model.sector import Sweep
 from rdsim.simulation.faults.conditions import RATE_UNIT, Clock, FaultSchedule, SensorState
@@ -35,11 +33,25 @@ from rdsim.simulation.meters.recorder import Activity, Recorder, Tape
 from rdsim.simulation.scene import Scene
 from rdsim.simulation.sight import changes_of_view
 
-Process = Generator[simpy.Event, object, None]
-Policy = Callable[["LiveSensor"], Process]
+Process = Generator[simpy.Event, Any, None]
 
 # No clock ever shows this, however fast it runs.
 _FOR_GOOD = 10**40
+# At one instant SimPy goes by rank. Faults have 1, and each steered sensor has three from _SENSORS.
+MESSAGES, _SENSORS = 2, 4
+_REMEMBERED = 1_000
+
+
+class Alarm(simpy.Event):
+    """A `Timeout` with a rank. One that lies beyond all time never rings."""
+
+    callbacks: list[Callable[[Any], None]]
+    value: Any
+
+    def __init__(self, env: simpy.Environment, delay: int, rank: Any, value: object = None) -> None:
+        self.env, self.callbacks, self._ok, self._value = env, [], True, value
+        if delay <= END_OF_TIME:
+            env.schedule(self, rank, delay)
 
 
 class Step(NamedTuple):
@@ -60,27 +72,52 @@ def _steps_of(move: Move, swept: list[Sweep]) -> Iterator[Step]:
         yield Step("settle", move.settled, move.target)
 
 
-class LiveSensor:
+class _Sensor:
     def __init__(self, world: World, number: int, meters: Meters) -> None:
-        plan = world.scene.plan
-        self._world, self._number, self._meters = world, number, meters
-        self._tour = tours_of(plan)[number]
-        self._motor = Motor.of(hardware_of(plan)[number], plan.sensors[number].facing)
-        # The move that the motor makes or has made, or None while it keeps its tour.
-        self._course: Move | None = None
-        # The last move that was asked for. It differs from the course while the motor is stuck.
-        self._command: Move | None = None
-        self._policy: Policy | None = None
-        self._obeying: simpy.Process | None = None
+        self.world, self.number, self._meters = world, number, meters
+        self._tour = tours_of(world.scene.plan)[number]
         self.watchers: list[Callable[[Activity], None]] = []
-        self._process = world.env.process(self._life())
+
+    @property
+    def state(self) -> SensorState:
+        return self.world.conditions.states[self.number]
+
+    def pose(self, time: int) -> tuple[float, float]:
+        """Where the motor points, and its degrees a second, counterclockwise.
+
+        A tour's clock runs on through a fault, so a touring motor jumps when it is free again.
+        """
+        state = self.state
+        if state.stuck_at is not None:
+            return state.stuck_at, 0.0
+        move, phase = self._tour.move_at(state.clock.reading(time))
+        return move.heading_at(phase), move.spin_at(phase) * (1 + state.clock.drift / RATE_UNIT)
+
+    def heading(self, time: int) -> float:
+        """Where it looks, which a misaim turns away from its motor."""
+        return (self.pose(time)[0] + self.state.misaim) % 360
+
+    def _tell(
+        self, action: str, now: int, until: int, target: float, seen: tuple[int, ...], routed: bool
+    ) -> None:
+        heading, target = self.heading(now), (target + self.state.misaim) % 360
+        spin = self.pose(now)[1] if action == "turn" else 0.0
+        activity = Activity(self.number, now, until, action, heading, spin, target, seen, routed)
+        for watcher in self.watchers:
+            watcher(activity)
+
+
+class TouringSensor(_Sensor):
+    def __init__(self, world: World, number: int, meters: Meters) -> None:
+        super().__init__(world, number, meters)
+        self.disturb = world.env.process(self._life()).interrupt
 
     def _life(self) -> Process:
         """Step after step, until something interrupts the sensor and it resumes."""
-        world, watchers = self._world, self.watchers
+        world, watchers = self.world, self.watchers
         wait, watched, delivered = world.env.timeout, self._meters.watched, self._meters.delivered
         while True:
-            routed, (clock, lap, steps) = world.routed[self._number], self._resume()
+            routed, (clock, lap, steps) = world.routed[self.number], self._resume()
             now, network_time = world.now, clock.converter()
             try:
                 for lap_start in count(clock.reading(now) // lap * lap, lap):
@@ -103,115 +140,90 @@ class LiveSensor:
                 delivered.end(seen if routed else (), world.now)
 
     def _resume(self) -> tuple[Clock, int, list[Step]]:
-        """The steps of the sensor's course, which come round after so many ticks of a clock."""
-        number, state, sight, tour = self._number, self._state, self._world.scene.sight, self._tour
-        move, now = self._course, self._world.now
-        if move is None and (state.down or state.stuck):
-            move = Move.standing(now, self.pose(now)[0])
-        if move is not None:
-            (swept,), seen = (
-                sight.swept(number, [move], state),
-                sight.seen(number, move.target, state),
-            )
-            rest = Step("idle" if state.down else "dwell", _FOR_GOOD, move.target, seen)
-            clock = state.clock if self._course is None else Clock(0)
-            return clock, _FOR_GOOD, [*_steps_of(move, swept), rest]
+        """The sensor's steps, which come round after so many ticks of its clock."""
+        number, state, sight, tour = self.number, self.state, self.world.scene.sight, self._tour
+        if state.down or state.stuck:
+            heading, action = self.pose(self.world.now)[0], "idle" if state.down else "dwell"
+            rest = Step(action, _FOR_GOOD, heading, sight.seen(number, heading, state))
+            return state.clock, _FOR_GOOD, [rest]
         steps, moves = [], tour.moves()
         views = sight.by_stop(number, state), sight.swept(number, moves, state)
         for move, seen, swept in zip(moves, *views, strict=True):
             steps += [Step("dwell", move.start, move.heading, seen), *_steps_of(move, swept)]
         return state.clock, tour.lap, steps
 
-    # Its pose
 
-    @property
-    def _state(self) -> SensorState:
-        return self._world.conditions.states[self._number]
+class SteeredSensor(_Sensor):
+    """It starts where its tour has it.
+
+    Each command would interrupt a process, at twice the cost of all else. So it sets alarms.
+    """
+
+    def __init__(self, world: World, number: int, meters: Meters) -> None:
+        super().__init__(world, number, meters)
+        self.rank = _SENSORS + 3 * number
+        self.course = Move.standing(world.now, super().pose(world.now)[0])
+        self.scans = world.scene.sight.scans[number]
+        self.alarm: Alarm | None = None
+        self.until = 0
+        """The end of its present step, for which the alarm is set."""
+        self._steps: list[Step] = []
+        self._seen: tuple[int, ...] = ()
+        self._routed = False
+        self._views: dict[float, tuple[int, ...]] = {}
 
     def pose(self, time: int) -> tuple[float, float]:
-        """Where the motor points, and its degrees a second, counterclockwise.
+        return self.course.heading_at(time), self.course.spin_at(time)
 
-        A tour's clock runs on through a fault, so a touring motor jumps when it is free again.
-        """
-        state = self._state
-        if self._course is not None:
-            return self._course.heading_at(time), self._course.spin_at(time)
-        if state.stuck_at is not None:
-            return state.stuck_at, 0.0
-        move, phase = self._tour.move_at(state.clock.reading(time))
-        return move.heading_at(phase), move.spin_at(phase) * (1 + state.clock.drift / RATE_UNIT)
-
-    def heading(self, time: int) -> float:
-        """Where it looks, which a misaim turns away from its motor."""
-        return (self.pose(time)[0] + self._state.misaim) % 360
-
-    def _tell(
-        self, action: str, now: int, until: int, target: float, seen: tuple[int, ...], routed: bool
-    ) -> None:
-        heading, target = self.heading(now), (target + self._state.misaim) % 360
-        spin = self.pose(now)[1] if action == "turn" else 0.0
-        activity = Activity(self._number, now, until, action, heading, spin, target, seen, routed)
-        for watcher in self.watchers:
-            watcher(activity)
-
-    # Its commands
-
-    def steer(self, policy: Policy) -> None:
-        """From now on it stands where it is, and moves only as the `policy` commands."""
-        now = self._world.now
-        self._policy, self._command = policy, Move.standing(now, self.pose(now)[0])
-        self.take(self._command)
-        self._obeying = self._world.env.process(self._obey(policy))
-
-    def turn_to(self, heading: float) -> simpy.Event:
-        """Cuts the last move short. A stuck motor does not follow, but the time passes alike."""
-        assert self._command is not None
-        now = self._world.now
-        self._command = self._motor.move(now, self._command.heading_at(now), heading % 360)
-        if not self._state.stuck:
-            self.take(self._command)
-        return self._world.env.timeout(self._command.settled - now)
-
-    def dwell(self, seconds: float) -> simpy.Event:
-        return self._world.env.timeout(to_ticks(seconds))
-
-    def take(self, course: Move) -> None:
-        self._course = course
-        if self._world.tape:
-            self._world.tape.add(self._world.now, self._number, course)
-        self._process.interrupt()
-
-    def _obey(self, policy: Policy) -> Process:
-        with suppress(simpy.Interrupt):
-            yield self._world.env.timeout(0)  # the faults of this instant come first
-            yield from policy(self)
-
-    # Its faults
+    def take(self, course: Move, now: int) -> None:
+        self.course = course
+        if self.scans or self.watchers:
+            sight = self.world.scene.sight
+            swept = sight.swept(self.number, [course], self.state)[0] if self.scans else []
+            self._steps = [*_steps_of(course, swept)][::-1]
+        self._step(now)
 
     def disturb(self) -> None:
         """Its faults or its route have changed."""
-        if self._policy is None or self._command is None:
-            return self._process.interrupt()
-        state, now = self._state, self._world.now
-        heading, _ = self.pose(now)
-        if state.down:
-            self._command = Move.standing(now, heading)
-            if self._obeying and self._obeying.is_alive:
-                self._obeying.interrupt()
-            self._obeying = None
-        elif self._obeying is None:
-            self._obeying = self._world.env.process(self._obey(self._policy))
-        if state.down or state.stuck:
-            self.take(Move.standing(now, heading))
-        elif self._course is not self._command:  # the motor is free again, and catches up
-            self._command = self._motor.move(now, heading, self._command.target)
-            self.take(self._command)
-        else:
-            self._process.interrupt()
+        self._views.clear()
+        self.take(self.course, self.world.now)
+
+    def _step(self, now: int) -> None:
+        meters, course, steps = self._meters, self.course, self._steps
+        if seen := self._seen:
+            meters.watched.end(seen, now)
+            meters.delivered.end(seen if self._routed else (), now)
+        if now >= course.settled:
+            action, until, self.alarm = "dwell", _FOR_GOOD, None
+            if (view := self._views.get(course.target)) is None:
+                view = self._view(course.target)
+        else:  # if nobody is told, turning and settling are one step
+            while steps and steps[-1].end <= now:
+                steps.pop()
+            action, until, _, view = steps[-1] if steps else ("", course.settled, 0, ())
+            self.alarm, self.until = Alarm(self.world.env, until - now, self.rank), until
+            self.alarm.callbacks.append(self._wake)
+        self._seen, self._routed = view, self.world.routed[self.number]
+        if self.watchers:
+            action = "idle" if self.state.down else action
+            self._tell(action, now, until, course.target, view, self._routed)
+        if view:
+            meters.watched.begin(view, now)
+            meters.delivered.begin(view if self._routed else (), now)
+
+    def _wake(self, alarm: Alarm) -> None:
+        if alarm is self.alarm:
+            self._step(self.until)
+
+    def _view(self, heading: float) -> tuple[int, ...]:
+        if len(self._views) > _REMEMBERED:
+            self._views.clear()
+        self._views[heading] = self.world.scene.sight.seen(self.number, heading, self.state)
+        return self._views[heading]
 
 
 class EventsEngine(World):
-    """A world with a `LiveSensor` for each sensor. It is the reference for the fast engine."""
+    """A world in which each sensor lives. It is the reference for the fast engine."""
 
     def __init__(
         self,
@@ -220,33 +232,36 @@ class EventsEngine(World):
         accounts: Accounts,
         batteries: Batteries | None = None,
         recorder: Recorder | None = None,
+        tape: Tape | None = None,
     ) -> None:
         super().__init__(scene, schedule, accounts, batteries)
         self._meters, self._recorder = Meters(accounts, self.now), recorder
         self.env.process(self._periods())
-        self.sensors = [LiveSensor(self, n, self._meters) for n in range(len(scene.plan.sensors))]
-        if recorder:
-            for sensor in self.sensors:
-                sensor.watchers.append(recorder.add)
-
-    def steer(self, policies: Mapping[int, Policy]) -> None:
-        """Hand these sensors to their policies, and put their moves on a tape."""
-        self.tape = Tape(policies)
-        for number, policy in policies.items():
-            sensor = self.sensors[number]
-            sensor.watchers += [self.draw_for] if self.batteries else []
-            if any(own.decay for own in hardware_of(self.scene.plan)):
-                sensor.watchers.append(self.accounts.note_sightings)
-            sensor.steer(policy)
+        self.tape, plan = tape, scene.plan
+        steered: Container[int] = tape.sensors if tape else ()
+        self.sensors: list[TouringSensor | SteeredSensor] = [
+            (SteeredSensor if n in steered else TouringSensor)(self, n, self._meters)
+            for n in range(len(plan.sensors))
+        ]
+        self.steered = {own.number: own for own in self.sensors if isinstance(own, SteeredSensor)}
+        self.disturbed: Callable[[int], None] = lambda _: None
+        """It is told the number of each steered sensor whose faults or route have changed."""
+        for sensor in self.sensors:
+            sensor.watchers += [recorder.add] if recorder else []
+        for sensor in self.steered.values():
+            sensor.watchers += [self.draw_for] if batteries else []
+            if hardware_of(plan)[sensor.number].decay:
+                sensor.watchers.append(accounts.note_sightings)
+            sensor.disturb()
 
     def play_back(self, tape: Tape) -> None:
-        """The steered sensors of an earlier run make the moves that they made then."""
+        """The steered sensors make the moves that are on a tape."""
 
         def moves() -> Process:
             for time, number, course in tape.since(self.now):
                 if time > self.now:
                     yield self.env.timeout(time - self.now)
-                self.sensors[number].take(course)
+                self.steered[number].take(course, self.now)
 
         self.env.process(moves())
 
@@ -261,6 +276,8 @@ class EventsEngine(World):
         for node in sorted({*struck, *rerouted}):
             if node < len(self.sensors):
                 self.sensors[node].disturb()
+            if node in self.steered:
+                self.disturbed(node)
 
     def settle(self) -> None:
         self._meters.settle(self.now)

@@ -1,10 +1,11 @@
 """Writes down what the sensors do. Times are ticks, and nodes are numbered as in the plan."""
 
-import pickle
+import marshal
 import weakref
 import zlib
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from itertools import chain, takewhile
 from tempfile import SpooledTemporaryFile
 from typing import Any, NamedTuple
 
@@ -79,19 +80,23 @@ class Recorder:
         )
 
 
-class Tape:
-    """The courses that steered sensors took, from which any part of their run can be repeated.
+class Message(NamedTuple):
+    """What sensor number `sender` sent, in a few words. At `time` it arrived, or was lost."""
 
-    So a picture never runs a policy again. A long tape lies in a temporary file, in blocks, and
-    memory does not grow with the run.
-    """
+    time: int
+    sent: int
+    sender: int
+    reached: tuple[int, ...]
+    missed: tuple[int, ...]
+    text: str
 
-    def __init__(self, sensors: Iterable[int]) -> None:
-        self.sensors = frozenset(sensors)
-        self.moves = 0
-        self._latest: dict[int, Move] = {}
-        self._block: list[tuple[Any, ...]] = []
-        # For each full block: the time of its last entry, and where it ends in the file.
+
+class Spool:
+    """Rows that begin with a time. Most lie in a temporary file, so that memory does not grow."""
+
+    def __init__(self) -> None:
+        self.block: list[tuple[Any, ...]] = []
+        # For each full block: the time of its last row, and where it ends in the file.
         self._times: list[int] = []
         self._ends = [0]
         self._open(b"")
@@ -101,40 +106,25 @@ class Tape:
         self._file.write(content)
         weakref.finalize(self, self._file.close)
 
-    def add(self, now: int, sensor: int, course: Move) -> None:
-        self.moves += 1
-        self._latest[sensor] = course
-        self._block.append((now, sensor, *course))
-        if len(self._block) >= _BLOCK + 4 * len(self.sensors):
-            self._file.seek(self._ends[-1])
-            size = self._file.write(zlib.compress(pickle.dumps(self._block), 1))
-            self._times.append(now)
-            self._ends.append(self._ends[-1] + size)
-            # Each block begins with every sensor's course, so that it can be read alone.
-            self._block = [(now, number, *own) for number, own in self._latest.items()]
+    def add(self, row: tuple[Any, ...]) -> None:
+        self.block.append(row)
+        if len(self.block) >= _BLOCK:
+            self.flush()
 
-    def since(self, start: int) -> Iterator[tuple[int, int, Move]]:
-        """(time, sensor, course), beginning with each sensor's course at the time `start`."""
-        entries, held = self._entries(bisect_right(self._times, start)), dict[int, Any]()
-        for entry in entries:
-            if entry[0] > start:
-                yield from held.values()
-                yield entry
-                yield from entries
-                return
-            held[entry[1]] = entry
-        yield from held.values()
+    def flush(self) -> None:
+        self._file.seek(self._ends[-1])
+        size = self._file.write(zlib.compress(marshal.dumps(self.block), 1))
+        self._times.append(self.block[-1][0])
+        self._ends.append(self._ends[-1] + size)
+        self.block = []
 
-    def _entries(self, first: int) -> Iterator[tuple[int, int, Move]]:
-        for number in range(first, len(self._times) + 1):
-            block = self._block
-            if number < len(self._times):
-                self._file.seek(self._ends[number])
-                packed = self._file.read(self._ends[number + 1] - self._ends[number])
-                block = pickle.loads(zlib.decompress(packed))
-            repeated = len(self.sensors) if number > first else 0
-            for time, sensor, *course in block[repeated:]:
-                yield time, sensor, Move(*course)
+    def blocks(self, after: int) -> Iterator[list[tuple[Any, ...]]]:
+        """From the first that has a row `after` some time."""
+        for number in range(bisect_right(self._times, after), len(self._times)):
+            self._file.seek(self._ends[number])
+            packed = self._file.read(self._ends[number + 1] - self._ends[number])
+            yield marshal.loads(zlib.decompress(packed))
+        yield self.block
 
     def __getstate__(self) -> dict[str, Any]:
         self._file.seek(0)
@@ -143,3 +133,48 @@ class Tape:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._open(state["_file"])
+
+
+class Tape:
+    """The courses that steered sensors took, from which any part of their run can be repeated.
+
+    So a picture never runs a policy again.
+    """
+
+    def __init__(self, sensors: Iterable[int]) -> None:
+        self.sensors = frozenset(sensors)
+        self.moves = 0
+        self.messages = Spool()
+        self.drew = False
+        """Whether a policy used its random stream."""
+        self.caveats: list[str] = []
+        self._latest: dict[int, tuple[Any, ...]] = {}
+        self._courses, self._full = Spool(), _BLOCK + 4 * len(self.sensors)
+
+    def add(self, now: int, sensor: int, course: Move) -> None:
+        self.moves += 1
+        row = self._latest[sensor] = (now, sensor, *course)
+        (block := self._courses.block).append(row)
+        if len(block) >= self._full:
+            self._courses.flush()
+            # Each block begins with every sensor's course, so that it can be read alone.
+            self._courses.block = [(now, *own[1:]) for own in self._latest.values()]
+
+    def since(self, start: int) -> Iterator[tuple[int, int, Move]]:
+        """(time, sensor, course), beginning with each sensor's course at the time `start`."""
+        held: dict[int, tuple[int, int, Move]] = {}
+        for number, block in enumerate(self._courses.blocks(start)):
+            for time, sensor, *course in block[len(self.sensors) * bool(number) :]:
+                if time <= start:
+                    held[sensor] = time, sensor, Move(*course)
+                else:
+                    while held:
+                        yield held.popitem()[1]
+                    yield time, sensor, Move(*course)
+        yield from held.values()
+
+    def messages_in(self, start: int, end: int) -> list[Message]:
+        rows = chain.from_iterable(self.messages.blocks(start - 1))
+        return [
+            Message(*own) for own in takewhile(lambda row: row[0] < end, rows) if own[0] >= start
+        ]

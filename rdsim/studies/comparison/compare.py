@@ -2,9 +2,7 @@
 
 import math
 import time
-import traceback
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 from rdsim.model import checks
@@ -24,8 +22,7 @@ from rdsim.simulation import simulate
 from rdsim.studies.comparison.fairness import departures, on_the_problem, own_copy, revalidated
 from rdsim.studies.comparison.methods import Method, Planner, entrants
 from rdsim.studies.comparison.site_checks import broken_promises, cost_for
-
-_PACKAGE = str(Path(__file__).parents[2])
+from rdsim.user_code import own_frames, place_in
 
 
 def compare(
@@ -123,16 +120,6 @@ def contend(name: str, planner: Planner | Plan, problem: Problem, periods: int) 
     return Contender(name, plan, simulate(plan, periods), seconds, cost=cost)
 
 
-def _home(frame: traceback.FrameSummary) -> str:
-    """A notebook runs each cell from a temporary file, whose name says nothing."""
-    path = Path(frame.filename)
-    return f"the cell of {frame.name}()" if path.parent.name.startswith("ipykernel") else path.name
-
-
 def _crash(error: BaseException) -> str:
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [f for f in frames if not f.filename.startswith((_PACKAGE, "<"))]
-    # The innermost frame of the user's own file says more than one deep in a library.
-    theirs = [f for f in theirs if f.filename == theirs[0].filename][-1:]
-    place = f" at {_home(theirs[0])}, line {theirs[0].lineno}" if theirs else ""
-    return f"crashed{place}: {type(error).__name__}: {error}"
+    place = place_in(own_frames(error))
+    return f"crashed{f' at {place}' * bool(place)}: {type(error).__name__}: {error}"

@@ -1,11 +1,8 @@
 """What may join a comparison: a method's name, a callable, `module:function`, or a plan."""
 
-import importlib
 import os
-import runpy
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from rdsim.files.documents.plans import read_plan
@@ -14,6 +11,7 @@ from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
 from rdsim.model.scenario import METHOD_NAMES, SEARCH_OPTIONS, PlanningOptions
 from rdsim.planning.methods import make_plan, refusal
+from rdsim.user_code import imported
 
 Planner = Callable[[Problem], Plan]
 Method = str | os.PathLike[str] | Plan | Planner
@@ -94,23 +92,10 @@ def _resolve(
 
 
 def _imported(spec: str) -> Planner:
-    home, _, name = spec.rpartition(":")
-    try:
-        if home.endswith(".py"):
-            names = runpy.run_path(home, run_name=Path(home).stem)
-        else:
-            names = vars(importlib.import_module(home))
-    except (Exception, SystemExit) as error:
-        raise InputError(
-            f"{spec}: cannot import {home!r} ({type(error).__name__}: {error}); "
-            "give a module that imports from this folder, or the path of a .py file"
-        ) from None
-    if name not in names:
-        functions = [key for key, value in names.items() if callable(value)]
-        raise InputError(f"{spec}: {home!r} has no {name!r}; {suggestion(name, functions)}")
-    if not callable(names[name]):
+    planner: Planner = imported(spec)
+    if not callable(planner):
+        name = spec.rpartition(":")[2]
         raise InputError(f"{spec}: {name!r} is not callable; give a function of a problem")
-    planner: Planner = names[name]
     return planner
 
 

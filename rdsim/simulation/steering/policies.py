@@ -1,0 +1,465 @@
+"""A policy at work: the sensor as its code knows it, its messages, and what happens if it fails."""
+
+import math
+import reprlib
+import traceback
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+import simpy
+
+from rdsim.model import checks, limits
+from rdsim.model.clock import SECOND, seconds as as_seconds, to_ticks
+from rdsim.model.errors import InputError, notify, suggestion
+from rdsim.model.hardware import Hardware
+from rdsim.model.motor import DEGREE
+from rdsim.model.nodes import Stop
+from rdsim.model.plan import Plan, hardware_of
+from rdsim.simulation.faults.sampling import stream_of
+from rdsim.simulation.live.sensors import MESSAGES, Alarm, EventsEngine, Process, SteeredSensor
+from rdsim.simulation.meters.recorder import Tape
+from rdsim.simulation.steering.driver import Driver
+from rdsim.simulation.steering.eye import Eye, Seen, Sights
+from rdsim.user_code import imported, own_frames, place_in
+
+Policy = Callable[["LiveSensor"], Process]
+AnyPolicy = Policy | Mapping[str, Policy | None] | str | None
+
+_A_GENERATOR = "give a function of a sensor that yields events, such as sensor.dwell(10)"
+_MOST_STEPS = limits.POLICY_STEPS.most
+
+
+def policies_of(plan: Plan, policy: AnyPolicy, engine: str = "auto") -> dict[int, Policy]:
+    """By the sensors' numbers."""
+    if policy is None:
+        return {}
+    if engine == "fast":
+        raise InputError(
+            "the fast engine runs only fixed tours, not a policy; use the engine events or auto"
+        )
+    given: Any = imported(policy) if isinstance(policy, str) else policy
+    numbers = {sensor.id: number for number, sensor in enumerate(plan.sensors)}
+    by_id = given if isinstance(given, Mapping) else dict.fromkeys(numbers, given)
+    for name, own in by_id.items():
+        if name not in numbers:
+            cure = suggestion(str(name), numbers)
+            raise InputError(f"policy: the plan has no sensor {name!r}; {cure}")
+        if own is not None and not callable(own):
+            raise InputError(
+                f"the policy of sensor {name!r} is {reprlib.repr(own)}; {_A_GENERATOR}"
+            )
+    return {number: by_id[name] for name, number in numbers.items() if by_id.get(name) is not None}
+
+
+def notify_needless(policy: object, latency: float | str) -> None:
+    if latency and policy is None:
+        notify("there is no policy and so no message, and the latency changes nothing")
+
+
+def steer(
+    world: EventsEngine,
+    tape: Tape,
+    policies: Mapping[int, Policy],
+    sights: Sights,
+    latency: int,
+    key: str,
+) -> None:
+    """Before the run begins. Each `key` gives the sensors other random streams."""
+    post = _Post(world, tape, latency)
+    for number, policy in policies.items():
+        post.sensors[number] = LiveSensor()
+        post.sensors[number]._take_over(world.steered[number], policy, post, sights, key)
+    world.disturbed = lambda number: post.sensors[number]._disturb()
+
+
+class _Over(simpy.Event):
+    """It has happened already."""
+
+    def __init__(self, env: simpy.Environment) -> None:
+        self.env, self.callbacks, self._ok, self._value = env, None, True, None  # type: ignore[assignment]
+
+
+class Received(NamedTuple):
+    sender: str
+    message: Any
+
+
+class _Post:
+    def __init__(self, world: EventsEngine, tape: Tape, latency: int) -> None:
+        self.world, self.tape, self._latency = world, tape, latency
+        self.sensors: dict[int, LiveSensor] = {}
+        self._numbers = {own.id: number for number, own in enumerate(world.scene.plan.sensors)}
+        self._under_way = 0
+
+    def send(self, sender: int, message: object, to: str | None) -> None:
+        if to is not None and not (isinstance(to, str) and to in self._numbers):
+            cure = suggestion(str(to), self._numbers)
+            raise InputError(f"there is no sensor {reprlib.repr(to)} to send to; {cure}")
+        others = [n for n in self.sensors if n != sender] if to is None else [self._numbers[to]]
+        self._under_way += 1
+        limits.MESSAGES.check(self._under_way)
+        letter = self.world.now, sender, self.world.routed[sender], others, message
+        Alarm(self.world.env, self._latency, MESSAGES, letter).callbacks.append(self._arrive)
+
+    def _arrive(self, alarm: Alarm) -> None:
+        """The sender needs a route when it sends, and the receiver when the message arrives."""
+        (sent, sender, left, others, message), routed = alarm.value, self.world.routed
+        self._under_way -= 1
+        reached = tuple(number for number in others if left and routed[number])
+        missed = tuple(number for number in others if not (left and routed[number]))
+        self.tape.messages.add((self.world.now, sent, sender, reached, missed, _words(message)))
+        received = Received(self.sensors[sender].id, message)
+        for number in filter(self.sensors.__contains__, reached):
+            self.sensors[number]._deliver(received)
+
+
+def _words(message: object) -> str:
+    """For pictures. The repr of a user's object may differ from run to run."""
+    if isinstance(message, tuple | list) and message and isinstance(message[0], str):
+        return f"{message[0][:60]}, …"
+    return str(message)[:60] if type(message) in (str, int, float) else type(message).__name__
+
+
+class LiveSensor:
+    """What a policy gets: one sensor during a run. You do not make one yourself.
+
+    A policy is a generator that yields the events of this class. They combine with `|` and `&`, as
+    in SimPy. Headings are degrees counterclockwise from +x. Whatever it sees comes as a record of
+    `id`, `x`, `y` and the `heading` at which that lies.
+
+    Examples:
+        >>> def back_and_forth(sensor):
+        ...     while True:
+        ...         for heading in (0, 180):
+        ...             yield sensor.turn_to(heading)
+        ...             yield sensor.dwell(30)
+        >>> plan = rdsim.make_plan(rdsim.Problem([rdsim.Object("gate", 10, 0, demand=0.5)]))
+        >>> rdsim.simulate(plan, policy=back_and_forth).steered
+        ('s1',)
+    """
+
+    def _take_over(
+        self, body: SteeredSensor, policy: Policy, post: _Post, sights: Sights, key: str
+    ) -> None:
+        self._body, self._policy, self._post, self._key = body, policy, post, key
+        self._world, self._env = post.world, post.world.env
+        self._driver = Driver(self._body, self._post.tape)
+        self._eye = Eye(body, sights) if sights.sources else None
+        if self._eye:
+            self._driver.on_move = self._look_out
+        self._down = False
+        self._steps, self._counted_at = 0, 0
+        self._running: Process | None = None
+        self._awaited: Any = None
+        self._receiving: simpy.Event | None = None
+        self._detecting: simpy.Event | None = None
+        self._begin()
+
+    # What it knows
+
+    @cached_property
+    def id(self) -> str:
+        """The sensor's id."""
+        return self.plan.sensors[self._body.number].id
+
+    @property
+    def plan(self) -> Plan:
+        """The plan that is run."""
+        return self._world.scene.plan
+
+    @cached_property
+    def hardware(self) -> Hardware:
+        """The sensor's own hardware, with the changes of its model."""
+        return hardware_of(self.plan)[self._body.number]
+
+    @property
+    def now(self) -> float:
+        """The network's time in seconds."""
+        return self._env.now / SECOND
+
+    @property
+    def heading(self) -> float:
+        """Where its commands have brought it. It knows of no `stuck` or `misaim` fault."""
+        return self._driver.command.heading_at(self._world.now)
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The sensor's own NumPy random generator, which follows the run's seed."""
+        self._post.tape.drew = True
+        return stream_of(f"policy {self._key} {self.id}")
+
+    @property
+    def objects(self) -> list[Seen]:
+        """The objects that it sees now."""
+        body, now = self._body, self._world.now
+        if not (now >= body.course.settled or (body.scans and now < body.course.arrival)):
+            return []
+        seen = self._world.scene.sight.seen(body.number, body.pose(now)[0], body.state)
+        return [self._around[item] for item in seen]
+
+    @property
+    def in_reach(self) -> list[Seen]:
+        """The objects that it could see by turning, if it had no fault."""
+        items, near = self._world.scene.sight.around(self._body.number)
+        best = np.array([self.clamp(bearing) for bearing in near.bearing.tolist()])
+        return [self._around[item] for item in items[near.faced(best)].tolist()]
+
+    @property
+    def incidents(self) -> list[Seen]:
+        """The incidents that it sees now."""
+        return self._eye.in_view(self._world.now) if self._eye else []
+
+    @cached_property
+    def _around(self) -> dict[int, Seen]:
+        items, near = self._world.scene.sight.around(self._body.number)
+        pairs = zip(items.tolist(), near.bearing.tolist(), strict=True)
+        objects = self.plan.objects
+        return {n: Seen(objects[n].id, objects[n].x, objects[n].y, way) for n, way in pairs}
+
+    def clamp(self, heading: float) -> float:
+        """Keep a heading within the sensor's end stops.
+
+        Args:
+            heading: Any heading.
+
+        Returns:
+            The same, or the end stop that is nearer to it.
+        """
+        motor = self._driver.motor
+        if motor.reaches(heading := checks.number("heading", heading)):
+            return heading % 360
+        pan = math.copysign((motor.pan_range or 0) / 2, motor.pan(heading) / DEGREE)
+        return (motor.facing + pan) % 360
+
+    # What it can do
+
+    def turn_to(self, heading: float) -> simpy.Event:
+        """Turn as fast as the motor can. This cuts the last move short, and ends a tour.
+
+        Args:
+            heading: Where to. The present heading takes no time.
+
+        Returns:
+            An event for when the sensor has arrived and settled.
+        """
+        self._count()
+        if type(heading) is not float or heading - heading:
+            heading = checks.number("heading", heading)
+        now: Any = self._env.now
+        if (over := self._driver.turn_to(heading, now)) == now:
+            return _Over(self._env)
+        body = self._body
+        return (
+            body.alarm
+            if body.alarm and body.until == over
+            else Alarm(self._env, over - now, body.rank)
+        )
+
+    def dwell(self, seconds: float | str) -> simpy.Event:
+        """Let time pass. A move or a tour that is under way goes on, so it serves as a timer too.
+
+        Args:
+            seconds: How long, perhaps as text such as "2min".
+
+        Returns:
+            An event for when that time is over.
+        """
+        self._count()
+        if type(seconds) is float and 0 <= seconds < 1e5:  # the usual case, made quick
+            return Alarm(self._env, round(seconds * SECOND), self._body.rank)
+        if seconds == math.inf:
+            return self._env.event()
+        ticks = to_ticks(checks.not_negative("dwell", as_seconds("dwell", seconds)))
+        return Alarm(self._env, ticks, self._body.rank)
+
+    def tour(self, stops: Iterable[Stop | tuple[float, float]] | None = None) -> simpy.Event:
+        """Keep a tour until the next `turn_to` or `tour`.
+
+        Args:
+            stops: `Stop`s or pairs of a heading and a dwell, which it runs from the first, lap
+                after lap. Without them it rejoins its planned tour, at the first stop that it can
+                reach before the tour leaves there.
+
+        Returns:
+            An event that never happens.
+        """
+        self._count()
+        if stops is None:
+            self._driver.rejoin(self._world.now)
+            return self._env.event()
+        given = list(stops) if isinstance(stops, Iterable) else []
+        if not given or not all(isinstance(own, Stop) or np.shape(own) == (2,) for own in given):
+            raise InputError(
+                f"stops is {reprlib.repr(stops)}; give a list of (heading, dwell) with at least one"
+            )
+        self._driver.tour([s if isinstance(s, Stop) else Stop(*s) for s in given], self._world.now)
+        return self._env.event()
+
+    def detection(self) -> simpy.Event:
+        """Wait until this sensor has itself seen an incident for the run's `detect_after`.
+
+        Each incident comes once. One that came while the policy waited for something else counts
+        only if it is still in view.
+
+        Returns:
+            An event whose value is the incident.
+        """
+        self._count()
+        self._detecting = self._detecting or self._env.event()
+        return self._detecting
+
+    def send(self, message: object, to: str | None = None) -> None:
+        """Send at once. It arrives after the run's `latency` if both have a route, or is lost.
+
+        Args:
+            message: Anything. It is not copied.
+            to: A sensor's id. By default it goes to all others.
+        """
+        self._count()
+        self._post.send(self._body.number, message, to)
+
+    def receive(self) -> simpy.Event:
+        """Wait for the oldest unread message. A wait that something else ends loses none.
+
+        Returns:
+            An event whose value has the `sender`'s id and the `message`.
+        """
+        self._count()
+        self._receiving = self._receiving or self._env.event()
+        return self._receiving
+
+    # How its policy is run
+
+    def _begin(self) -> None:
+        self._inbox: deque[Received] = deque(maxlen=limits.UNREAD.most)
+        self._lookout: Alarm | None = None
+        self._awaited = Alarm(self._env, 0, self._body.rank)
+        self._awaited.callbacks.append(self._resume)
+
+    def _resume(self, event: Any) -> None:
+        """As a SimPy process would, but this can be stopped at once, and name a user's line."""
+        try:
+            running = self._running or self._start()
+            while True:
+                event = running.send(event._value)
+                if not isinstance(event, simpy.Event) or event.env is not self._env:
+                    hint = ", and send() is not yielded" * (event is None)
+                    raise InputError(
+                        f"the policy yields {reprlib.repr(event)}; yield an event, such as "
+                        f"sensor.dwell(10){hint}"
+                    )
+                if event.callbacks is not None:
+                    break
+                self._count()
+        except StopIteration:
+            self._driver.leave_tour()
+            self._inbox, self._awaited = deque(maxlen=0), None
+            return
+        except (Exception, SystemExit) as error:
+            self._fail(error)
+        self._awaited = event
+        event.callbacks.append(self._resume)
+        if self._inbox and self._receiving:
+            self._ring()
+        if self._detecting:
+            self._await_detection()
+
+    def _start(self) -> Process:
+        running = self._policy(self)
+        if not isinstance(running, Generator):
+            raise InputError(f"the policy is no generator, as it has no yield; {_A_GENERATOR}")
+        self._running = running
+        return running
+
+    def _count(self) -> None:
+        self._steps += 1
+        if self._steps > _MOST_STEPS:
+            if self._world.now - self._counted_at < SECOND:
+                _, what, cure = limits.POLICY_STEPS
+                raise InputError(
+                    f"the policy does not let time pass, and is past {_MOST_STEPS:,} {what}; {cure}"
+                )
+            self._steps, self._counted_at = 0, self._world.now
+
+    def _fail(self, error: BaseException) -> NoReturn:
+        frames, running = own_frames(error), self._running
+        while not own_frames(error) and (frame := getattr(running, "gi_frame", None)):
+            frames += traceback.extract_stack(frame, 1)
+            running = getattr(running, "gi_yieldfrom", None)
+        if not frames and (code := getattr(self._policy, "__code__", None)):
+            frames = [traceback.FrameSummary(code.co_filename, code.co_firstlineno, code.co_name)]
+        place = f"sensor {self.id!r} at {self.now:,.12g} s, {place_in(frames)}".removesuffix(", ")
+        if isinstance(error, InputError):
+            raise InputError(f"{place}: {error}") from None
+        story = "".join([*traceback.format_list(frames), *traceback.format_exception_only(error)])
+        raise InputError(
+            f"{place}: the policy failed\nTraceback (most recent call last):\n{story.rstrip()}"
+        ) from error
+
+    def _disturb(self) -> None:
+        was_down, self._down = self._down, self._body.state.down
+        if self._down and not was_down:
+            self._stop()
+        self._driver.disturb(self._world.now)
+        if was_down and not self._down:
+            self._begin()
+        if self._eye:
+            self._look_out()
+
+    def _stop(self) -> None:
+        if self._awaited:
+            self._awaited.callbacks.remove(self._resume)
+        try:
+            if self._running:
+                self._running.close()
+        except (Exception, SystemExit) as error:
+            self._fail(error)
+        self._running = self._awaited = self._receiving = self._detecting = None
+
+    # An event takes a message or an incident only while the policy is waiting for it.
+
+    def _deliver(self, received: Received) -> None:
+        if len(self._inbox) == limits.UNREAD.most and not self._post.tape.caveats:
+            self._post.tape.caveats.append(
+                f"{self.id} had {len(self._inbox):,} unread messages at {self.now:,.12g} s, so the "
+                "oldest were dropped, perhaps for other sensors too"
+            )
+        self._inbox.append(received)
+        if self._receiving and len(self._inbox) == 1:
+            self._ring()
+
+    def _ring(self) -> None:
+        Alarm(self._env, 0, self._body.rank - 1).callbacks.append(self._hand_over)
+
+    def _hand_over(self, _: Alarm) -> None:
+        if self._inbox and (event := self._receiving) and event.callbacks:
+            self._receiving = None
+            event.succeed(self._inbox.popleft())
+
+    def _look_out(self) -> None:
+        assert self._eye
+        self._eye.note()
+        if self._detecting:
+            self._await_detection()
+
+    def _await_detection(self) -> None:
+        if self._eye and self._detecting and self._detecting.callbacks:
+            found = self._eye.next_detection(now := self._world.now)
+            if not (self._lookout and self._lookout.value == found):
+                self._lookout = Alarm(self._env, found[0] - now, self._body.rank - 1, found)
+                self._lookout.callbacks.append(self._detect)
+        else:
+            self._lookout = None
+
+    def _detect(self, alarm: Alarm) -> None:
+        if alarm is self._lookout:
+            (now, incident), self._lookout = alarm.value, None
+            if incident is None or not (
+                self._eye and self._detecting and self._detecting.callbacks
+            ):
+                return self._await_detection()
+            event, self._detecting = self._detecting, None
+            event.succeed(self._eye.detect(incident, now))
