@@ -15,6 +15,7 @@ SCRIPTS = (
     "optimizer",
     "rivals",
     "terrain",
+    "incidents",
     "scale",
     "growth",
     "page",
@@ -25,7 +26,7 @@ SCRIPTS = (
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trees", help="the table of trees; see docs/benchmarks.md")
-    parser.add_argument("--data", help="the folder of inputs for rivals and terrain")
+    parser.add_argument("--data", help="the folder of inputs for rivals, terrain and incidents")
     given = parser.parse_args()
     trees = given.trees
     for name in SCRIPTS:
@@ -35,6 +36,8 @@ def main():
             if not given.data:
                 print("left out; it needs --data", flush=True)
                 continue
+            more = ["--data", given.data]
+        if name == "incidents" and given.data:
             more = ["--data", given.data]
         script = Path(__file__).with_name(f"{name}.py")
         subprocess.run([sys.executable, script, "--docs", *more], check=True)
