@@ -23,6 +23,7 @@ nav:
       - sites.md
       - wildfire.md
       - campus.md
+      - incidents.md
   - Reference:
       - commands.md
       - flags.md

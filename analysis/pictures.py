@@ -15,8 +15,8 @@ import rdsim
 def run(name, **settings):
     scenario = rdsim.read_scenario(DOCS.parent / "scenarios" / f"{name}.toml", **settings)
     plan = rdsim.make_plan(scenario.problem, **vars(scenario.planning))
-    faults = scenario.random_faults
-    return scenario, plan, rdsim.simulate(plan, faults=faults, **vars(scenario.simulation))
+    events = {"faults": scenario.random_faults, "incidents": scenario.incidents}
+    return scenario, plan, rdsim.simulate(plan, **events, **vars(scenario.simulation))
 
 
 def save(ax, name):
@@ -27,6 +27,7 @@ warnings.simplefilter("ignore", rdsim.Notice)
 for name in ("wildfire", "campus"):
     scenario, plan, result = run(name)
     save(rdsim.plot_map(plan, result, mounts=scenario.problem.mounts), name)
+save(rdsim.plot_incidents(*run("campus")[1:]), "incidents")
 save(rdsim.plot_outages(*run("year")[1:]), "outages")
 with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
     path = Path(folder, "report.html")
