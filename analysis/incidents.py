@@ -115,13 +115,16 @@ def year(counts=(10_000, 100_000, 1_000_000)):
         for count in counts
     )
     (plain, _), *runs = in_turns(run, *(partial(run, incidents=[own]) for own in streams))
-    rows, before = [["None", "-", f"{plain:.2f} s", "-", "-"]], None
+    rows, before = [[0, f"{plain:.2f} s", "-", "-"]], None
     for seconds, result in runs:
-        found, growth = result.incidents, f"{seconds / before:.1f}" if before else "-"
-        share, ratio = f"{100 * found.share:.1f} %", f"{seconds / plain:.1f}"
-        rows.append([f"{found.count:,}", share, f"{seconds:.2f} s", ratio, growth])
+        took, added = f"{seconds:.2f} s", f"{seconds - plain:.2f} s"
+        if before:
+            took += f" (\N{MULTIPLICATION SIGN}{seconds / before:.1f})"
+        if before and before > plain:
+            added += f" (\N{MULTIPLICATION SIGN}{(seconds - plain) / (before - plain):.1f})"
+        rows.append([f"{result.incidents.count:,}", took, f"{seconds / plain:.1f}", added])
         before = seconds
-    return table(["Incidents", "Detected", "Took", "Against none", "Against a tenth"], rows)
+    return table(["Incidents", "Took", "Ratio to none", "Added by the incidents"], rows)
 
 
 def campus(catch=0.95):
