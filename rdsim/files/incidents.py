@@ -1,6 +1,8 @@
 """Given incidents, from a table of fixes, a map of points or the tracks of a GPX file."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -180,6 +182,8 @@ def _times(
     ):
         if start is None and end is None and time is not None:
             fixes.append((row, time))
+        elif "start" not in moments:
+            faults[row] = "the time is empty; fill it in, or remove this fix"
         elif start is None or end is None or time not in (None, start):
             faults[row] = "give this row either a time, or both a start and an end"
         elif end < start:
@@ -203,10 +207,19 @@ def _ids(table: Table, used: set[int], moving: bool, remarks: list[str]) -> Sequ
         remarks.append(Caveat("there is no column id, so all rows were taken as one track"))
         return ["i1"] * len(table.rows)
     used.add(at)
-    ids = [unguarded(cell).encode(errors="backslashreplace").decode() for cell in table.cells(at)]
+    cells = (unicodedata.normalize("NFC", unguarded(cell)) for cell in table.cells(at))
+    ids = [cell.encode(errors="backslashreplace").decode() for cell in cells]
     table.refuse(
         {row: "the id is empty; fill it in" for row, name in enumerate(ids) if not name}, at
     )
+    if not moving and len(rows := Counter(ids)) < len(ids):
+        name, count = rows.most_common(1)[0]
+        remarks.append(
+            Caveat(
+                f"rows with the same id, such as the {count:,} of {name[:60]!r}, are one incident "
+                "from its first start to its last end; to count them apart, give each its own id"
+            )
+        )
     if names[at] != "id":
         remarks.append(f"ids from {table.name(at)}")
     return ids
@@ -226,6 +239,8 @@ def _places(
     except InputError as error:
         if own is not None or "but the objects are in" not in str(error):
             raise
+        if site is None:
+            raise InputError(f"{str(error).partition(', but')[0]}; give the plan as site") from None
         raise InputError(
             f"{str(error).partition(', but')[0]}, but the plan is in {described(None)} and does "
             "not say where it lies; give the incidents in its metres, or make the plan with --crs"

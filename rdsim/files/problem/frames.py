@@ -1,6 +1,6 @@
 """Arrays, DataFrames and GeoDataFrames, known by their methods so that pandas is never loaded."""
 
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Mapping, Sized
 from typing import Any
 
 from rdsim.files.io import limits
@@ -17,6 +17,9 @@ def in_memory(value: Any, subject: Subject) -> Table | Layer:
     if hasattr(value, "itertuples"):
         return _frame(value, subject)
     names = getattr(getattr(value, "dtype", None), "names", None)
+    if isinstance(value, list | tuple) and value and all(isinstance(r, Mapping) for r in value):
+        names = tuple(dict.fromkeys(key for row in value for key in row))
+        return _table(subject, _cells(names), [_cells(map(row.get, names)) for row in value])
     try:
         rows = [_cells(row) for row in value]
     except TypeError:
@@ -25,7 +28,9 @@ def in_memory(value: Any, subject: Subject) -> Table | Layer:
     if rows is None or len(widths) > 1 or not (names or widths <= subject.layouts.keys()):
         layouts = " or ".join(f"({', '.join(roles)})" for roles in subject.layouts.values())
         raise InputError(f"give a path, a DataFrame, or an array whose rows are {layouts}")
-    return _table(subject, names or subject.layouts[max(widths, default=2)], rows)
+    return _table(
+        subject, names or subject.layouts[max(widths, default=min(subject.layouts))], rows
+    )
 
 
 def _frame(frame: Any, subject: Subject) -> Table | Layer:

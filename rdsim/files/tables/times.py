@@ -16,6 +16,8 @@ from rdsim.model.errors import InputError
 DATE_ORDERS = ("day-first", "month-first")
 # A number from this on counts seconds since 1970, or from 1,000 times this on milliseconds, etc.
 _UNIX = 1e9
+# A spreadsheet counts days from its own epoch. These are the years 2000 to 2100.
+_SHEET_EPOCH, _SHEET_DAYS = date(1899, 12, 30), range(36_526, 73_051)
 _DAY = 86_400 * SECOND
 _EPOCH = date(1970, 1, 1)
 _DATE = (
@@ -23,6 +25,8 @@ _DATE = (
     r"|\d\d?\.?[- ][^\W\d]{3,9}\.?[- ]\d{2,4}|[^\W\d]{3,9}\.? \d\d?,? \d{4}"
 )
 _STAMP = re.compile(rf"(?:[^\W\d]{{3,9}},? )?({_DATE}|\d{{8}}(?=T))(?:(?:T|,? +|_)(.+))?")
+# A date without separators, perhaps with its time. As a Unix time it would lie centuries ahead.
+_PACKED = re.compile(r"(20\d\d)(0[1-9]|1[0-2])([0-3]\d)(\d{4}|\d{6})?")
 _CLOCK = re.compile(
     r"(\d\d?)[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d{1,9})\d*)?)? ?([ap]\.?m\.?)? ?"
     r"(z|utc|gmt|(?:utc|gmt)?([-+])(\d\d?):?(\d\d)?)?",
@@ -69,13 +73,20 @@ def times_in(
     table.check_cells([at for pair in columns for at in pair if at is not None], remarks)
     cells = [_joined(table, *pair) for pair in columns]
     if not any(_STAMP.fullmatch(cell) for own in cells for cell in set(own)):
-        return _numbers(table, [at for _, at in columns])
+        numbers = _numbers(table, [at for _, at in columns])
+        for dates, _ in columns:
+            if dates is not None and not numbers.stamped and len({*table.cells(dates)}) > 1:
+                raise InputError(
+                    f"{table.place(0, dates)}: {table.cells(dates)[0][:60]!r} is no date; write it "
+                    "as 2026-03-31, or remove the column if the times count from the run's start"
+                )
+        return numbers
     stamps = []
     for (_, at), own in zip(columns, cells, strict=True):
         stamps.append([_stamp(cell) if cell else None for cell in own])
         odd = (row for row, cell in enumerate(own) if cell and not stamps[-1][row])
-        fault = "others are dates with a time of day; write it as one, such as 2026-03-31 14:05:00"
-        table.refuse({row: f"the time is {own[row][:60]!r}, but {fault}" for row in odd}, at)
+        fault = "give a date and a time such as 2026-03-31 14:05:00, and any zone as +01:00"
+        table.refuse({row: f"the time is {own[row].strip()[:60]!r}; {fault}" for row in odd}, at)
     found = [
         (stamp, row, at)
         for (_, at), own in zip(columns, stamps, strict=True)
@@ -92,11 +103,28 @@ def times_in(
 
 
 def _joined(table: Table, dates: int | None, times: int) -> list[str]:
+    cells, (name, unit) = table.cells(times), name_and_unit(table.heading(times), TIME)
     if dates is None:
-        return table.cells(times)
-    days = (re.sub(r"[ T]00:00(:00)?$", "", cell) for cell in table.cells(dates))
-    pairs = zip(days, table.cells(times), strict=True)
-    return [f"{day} {time}" if time and not _STAMP.fullmatch(time) else time for day, time in pairs]
+        # Eight digits alone may be seconds.
+        packed = (_PACKED.fullmatch(cell) for cell in cells if cell)
+        if not unit and all(found and (found[4] or "date" in name) for found in packed):
+            return list(map(_spelled, cells))
+        return cells
+    return [
+        time
+        if re.fullmatch(r"|\d{10,}([.,]\d*)?", time) or _STAMP.fullmatch(time)
+        else f"{re.sub(r'[ T]00:00(:00)?$', '', _spelled(day))} {time}"
+        for day, time in zip(table.cells(dates), cells, strict=True)
+    ]
+
+
+@cache
+def _spelled(cell: str) -> str:
+    """20260331, or a spreadsheet's 46112, as 2026-03-31."""
+    if packed := _PACKED.fullmatch(cell):
+        return f"{packed[1]}-{packed[2]}-{packed[3]} {packed[4] or ''}".rstrip()
+    is_serial = re.fullmatch(r"[0-9]{5}", cell) and int(cell) in _SHEET_DAYS
+    return str(_SHEET_EPOCH + timedelta(int(cell))) if is_serial else cell
 
 
 def _numbers(table: Table, columns: Sequence[int]) -> Times:
@@ -111,6 +139,7 @@ def _numbers(table: Table, columns: Sequence[int]) -> Times:
         odd = (row for row, v in enumerate(values) if v is not None and not 0 <= v < 4e18)
         fault = "the time is {:g}; give 0 or more, counted from the start of the run"
         table.refuse({row: fault.format(values[row]) for row in odd}, at)
+        _refuse_days(table, at, [value for value in values if value is not None])
         kinds |= {v > _UNIX: (row, at) for row, v in enumerate(values) if v is not None}
         found.append([value if value is None else _ticks(value) for value in values])
     if len(kinds) > 1:
@@ -119,6 +148,18 @@ def _numbers(table: Table, columns: Sequence[int]) -> Times:
             f"on {table.row(kinds[True][0])} is a Unix time; give all times in one way"
         )
     return Times(found, True in kinds)
+
+
+def _refuse_days(table: Table, at: int, values: Sequence[float]) -> None:
+    """A spreadsheet's dates that have lost their format must not pass for seconds."""
+    name, unit = name_and_unit(table.heading(at), TIME)
+    if unit or not all(int(value) in _SHEET_DAYS for value in values):
+        return
+    if "date" in name or any(round(value, 3) != value for value in values):
+        raise InputError(
+            f"{table.place(0, at)}: {values[0]:.12g} may be a spreadsheet's count of days; format "
+            "the cells as dates, or if they are seconds, name the column time (s)"
+        )
 
 
 @cache
@@ -151,9 +192,17 @@ def _days(
     if not sound:
         way = order or max(DATE_ORDERS, key=lambda way: sum(map(bool, readings[way].values())))
         day = min((day for day in places if not readings[way][day]), key=places.__getitem__)
+        other_way = any(own[day] for own in readings.values())
+        why = f"if it is read {way}" if other_way else "between 1970 and 2200"
         raise InputError(
-            f"{table.place(*places[day])}: {day!r} is no date if it is read {way}, like the "
-            "others; correct it, or write all dates as 2026-03-31"
+            f"{table.place(*places[day])}: {day!r} is no date {why}; correct it, or write all "
+            "dates as 2026-03-31"
+        )
+    if not order and all(re.fullmatch(r"\d\d-(0\d|1[0-2])-[0-3]\d", day) for day in places):
+        day = min(places, key=places.__getitem__)
+        raise InputError(
+            f"{table.place(*places[day])}: {day!r} may begin or end with its year; write years in "
+            "full, or give --date-order day-first or --date-order month-first"
         )
     doubtful = [day for day in places if len({readings[way][day] for way in sound}) > 1]
     if doubtful:
