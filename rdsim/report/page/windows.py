@@ -56,7 +56,7 @@ def choose_windows(
     weight, once = activities + len(result.objects), in_view // _NUMBERS_IN_A_MOVE
     if weight + once > _HEAVIEST:
         return [], ["The plan is too large to replay in a browser, so this page has no map."]
-    room = max(1, _BUDGET // weight)
+    room = max(1, _BUDGET // max(weight, 1))
     violation, others = _violation(result), _other_moments(result)
     if first is None and periods is None and result.periods <= min(room, _WHOLE_RUN):
         return [Window(range(result.periods), ["Whole run"], violation.get("First violation"))], []

@@ -51,18 +51,36 @@ export function drawIncidents(map, replay, chosen) {
 export class Misses {
   /** `show` gets a window's number, the incident, a time at which it is under way, and its place. */
   constructor(data, show) {
-    const listed = new Map();
+    const known = new Map();
     data.windows.forEach((window, number) => {
       for (const incident of window.incidents)
-        if (incident.cause && !listed.has(incident.number))
-          listed.set(incident.number, this.entry(data, number, incident, show));
+        if (incident.cause && !known.has(incident.number))
+          known.set(incident.number, { number, incident, start: window.start + incident.t[0] });
     });
+    Object.assign(this, { data, show });
+    this.known = [...known.values()].sort((one, other) => one.start - other.start);
+    this.list("");
+  }
+
+  /** Those whose id holds the query in any letter case, in the order of their starts. */
+  list(query) {
+    const { data, known, show } = this;
+    const wanted = query.toLowerCase();
+    const found = known.filter(({ incident }) => incident.id.toLowerCase().includes(wanted));
+    const shown = found.slice(0, MOST_MISSES);
     const { missed } = data.incidents;
-    const shown = [...listed.values()].slice(0, MOST_MISSES);
     const part = shown.length < missed ? `${figure(shown.length)} of ` : "";
     byId("missed").textContent = `Missed incidents (${part}${figure(missed)})`;
-    byId("misses").append(...shown);
-    byId("incidents").hidden = !missed;
+    byId("misses").replaceChildren(
+      ...shown.map(({ number, incident }) => this.entry(data, number, incident, show)),
+    );
+    byId("incidents").hidden = !shown.length;
+  }
+
+  /** Forgets which was chosen. */
+  clear() {
+    byId("misses").querySelector("[aria-current]")?.removeAttribute("aria-current");
+    byId("miss").textContent = "";
   }
 
   entry(data, number, incident, show) {
@@ -73,11 +91,10 @@ export class Misses {
     const made = button(
       "",
       () => {
-        byId("misses").querySelector("[aria-current]")?.removeAttribute("aria-current");
+        show(number, incident, time, placeAt(incident, time));
         made.setAttribute("aria-current", "true");
         byId("miss").textContent =
           `${id} began at ${clockTime(start + t[0], 1, (value) => figure(value, 1))} and lasted ${seconds(t.at(-1) - t[0], 1)}: ${words}.`;
-        show(number, incident, time, placeAt(incident, time));
       },
       element("span", "name", id),
       element("span", "remark failed", cause.replaceAll("_", " ")),

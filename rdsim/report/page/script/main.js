@@ -30,7 +30,7 @@ class Page {
     this.search = new Search(data, this.actions.select);
     this.overview = data.overview && new Overview(data, (number) => this.openOnFailure(number));
     byId("legend").append(...legend(data));
-    if (data.incidents) new Misses(data, (...miss) => this.showMiss(...miss));
+    this.misses = data.incidents && new Misses(data, (...miss) => this.showMiss(...miss));
     this.bindMap();
     this.bindSearch();
     this.bindWindows();
@@ -67,12 +67,20 @@ class Page {
     const field = byId("search");
     field.addEventListener("input", () => {
       this.search.list(field.value);
+      this.misses?.list(field.value);
       if (this.selection) this.select(null);
     });
     onKeys(field, {
-      Enter: () => this.search.matches.length && this.visit(this.search.matches[0]),
+      Enter: () =>
+        this.search.matches.length
+          ? this.visit(this.search.matches[0])
+          : byId("misses").querySelector("button")?.click(),
     });
-    document.addEventListener("keydown", (event) => event.key === "Escape" && this.select(null));
+    document.addEventListener("keydown", (event) => {
+      if (event.key !== "Escape") return;
+      this.forgetMiss();
+      this.select(null);
+    });
   }
 
   bindWindows() {
@@ -93,7 +101,7 @@ class Page {
   open(number) {
     byId("window").selectedIndex = number;
     this.replay = new Replay(this.data, number);
-    this.miss = null;
+    this.forgetMiss();
     this.player.load(this.replay.length);
     this.overview?.show(number);
     this.select(this.selection);
@@ -134,6 +142,11 @@ class Page {
   jump() {
     this.openOnFailure(this.violationWindow());
     this.visit({ kind: "object", number: this.data.violation });
+  }
+
+  forgetMiss() {
+    this.miss = null;
+    this.misses?.clear();
   }
 
   showMiss(window, incident, time, place) {

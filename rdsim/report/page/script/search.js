@@ -55,10 +55,12 @@ export class Search {
     this.matches = query ? this.find(query) : [...listed].map((number) => this.whole(number));
     const rank = violation === null ? "Tightest" : "Worst";
     const count = this.matches.length;
-    const found = count === 1 ? "1 match" : `${count ? figure(count) : "No"} matches`;
+    const among = this.data.incidents ? " among objects and nodes" : "";
+    const found = (count === 1 ? "1 match" : `${count ? figure(count) : "No"} matches`) + among;
     byId("found").textContent = query
       ? found + (count > MOST_MATCHES ? `; the first ${MOST_MATCHES}` : "")
       : `${shapes.length ? `Shapes, then the ${rank.toLowerCase()}` : rank} objects${asAWhole ? ": time lost" : ", each at its worst"}`;
+    byId("found").hidden = !(query || count);
     byId("matches").replaceChildren(
       ...this.matches.slice(0, MOST_MATCHES).map((match) => this.entry(match)),
     );
