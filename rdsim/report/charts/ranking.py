@@ -217,5 +217,6 @@ def _title(ranking: Ranking) -> str:
         fields = counted(most, "field") if fewest == most else f"{fewest} to {most} fields"
         return f"Means of {fields}, 95 % intervals"
     if any(mean.low is not None for own in ranking.standings for mean in own.means.values()):
-        return "One field; the loss has intervals over runs"
+        subject = "with" if "share" in ranking.measures else "the loss has"
+        return f"One field; {subject} intervals over runs"
     return "One field, so no intervals"

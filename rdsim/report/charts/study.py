@@ -18,6 +18,8 @@ from rdsim.model.errors import counted
 from rdsim.model.results.study import (
     Difference,
     Estimate,
+    IncidentGain,
+    IncidentRates,
     NodeShare,
     ObjectRates,
     Rival,
@@ -28,13 +30,14 @@ from rdsim.model.results.study import (
     others_in,
     others_of_rivals,
 )
-from rdsim.report.colours import BLUE, FAILED, ORANGE
+from rdsim.report.colours import BLUE, FAILED, GREEN, ORANGE
 from rdsim.report.drawing import figures
 from rdsim.report.drawing.figures import Legend
 from rdsim.report.drawing.frame import Frame, name_rows
 from rdsim.report.drawing.lettering import Lettering, height_of, text_width, thin
 from rdsim.report.drawing.style import ink, is_set, line, neutral, paper, plain, type_size
 from rdsim.report.text.rivals import gain_text
+from rdsim.report.text.study import detection_lines
 from rdsim.report.wording import unit_for
 
 _MOST_OBJECTS, _MOST_NODES = 12, 6
@@ -56,7 +59,8 @@ def plot_study(
 
     For rival plans, draw all their rates on one scale, and each plan's gain over the first. A
     coverage rate is left out where no coverage was lost. In a narrow picture, the panels stand
-    under each other.
+    under each other. The share of incidents that were detected stands in a study's title, and
+    among the rates of rivals.
 
     Args:
         study: What `study` or `study_rivals` returned.
@@ -111,7 +115,7 @@ def plot_study(
     frame.set_title(
         f"{counted(study.runs, 'run')} of {counted(study.periods, 'period')} "
         f"({study.periods * study.period / factor:,.4g} {unit}), seed {study.seed}"
-        + "".join(f"\n{line}" for line in anyway),
+        + "".join(f"\n{line}" for line in (*detection_lines(study.incidents), *anyway)),
         pad=22,
         **(lettering.font if anyway else {}),
     )
@@ -227,7 +231,8 @@ def draw_rivalry(rivalry: Rivalry, frame: Frame) -> Axes:
         pad=22,
     )
     coverage = [study.coverage_rate for study in rivalry.plans]
-    legend = draw_rates(rates, coverage, [study.delivery_rate for study in rivalry.plans])
+    delivery = [study.delivery_rate for study in rivalry.plans]
+    legend = draw_rates(rates, coverage, delivery, [_share(own.incidents) for own in rivalry.plans])
     name_rows(frame, rates, range(len(names)), names, lettering.font)
     _draw_gains(gains, rivalry, with_coverage=any(rate.mean < 1 for rate in coverage), under=stack)
     _draw_accounts(frame, gains, accounts, under=stack)
@@ -237,6 +242,10 @@ def draw_rivalry(rivalry: Rivalry, frame: Frame) -> Axes:
         for row in range(1, len(names)):
             each.axhline(row - 0.5, color=neutral() if row == 1 else neutral("#e5e5e5"), lw=0.4)
     return frame.finish(legend, under=rates)
+
+
+def _share(found: IncidentRates | IncidentGain | None) -> Estimate | None:
+    return found.share if found else None
 
 
 def _name(rival: Rival, study: Study, lettering: Lettering) -> str:
@@ -250,9 +259,13 @@ def _name(rival: Rival, study: Study, lettering: Lettering) -> str:
 def _draw_gains(ax: Axes, rivalry: Rivalry, *, with_coverage: bool, under: bool) -> None:
     coverage = [None, *(d.coverage_rate if with_coverage else None for d in rivalry.differences)]
     delivery = [None, *(difference.delivery_rate for difference in rivalry.differences)]
-    draw_estimates(ax, coverage, delivery, lift=0.32 * under)
+    shares = [None, *(_share(difference.incidents) for difference in rivalry.differences)]
+    draw_estimates(ax, coverage, delivery, shares, lift=0.32 * under)
     ax.axvline(0, color=ink(), linewidth=line(0.8), label="no difference", zorder=1)
-    ends = [0, *(100 * end for g in (*coverage, *delivery) if g for end in (g.low, g.high))]
+    ends = [
+        0,
+        *(100 * end for g in (*coverage, *delivery, *shares) if g for end in (g.low, g.high)),
+    ]
     margin = 0.08 * (max(ends) - min(ends)) or 1.0
     ax.set(xlim=(min(ends) - margin, max(ends) + margin), yticks=[])
     ax.spines["left"].set_visible(False)
@@ -287,6 +300,8 @@ def _signed(value: float, _place: int) -> str:
 
 def _gain_account(difference: Difference) -> str:
     said = conclusion(replace(difference, plan="it", against="the first"))
+    if share := _share(difference.incidents):
+        return f"{said.capitalize()}\nDetected: {gain_text(share)}"
     return f"{said.capitalize()}\nDelivery: {gain_text(difference.delivery_rate)}"
 
 
@@ -333,22 +348,28 @@ def _place(
     return place.transformed(ax.figure.transSubfigure.inverted())
 
 
-def draw_rates(ax: Axes, coverage: Sequence[Estimate], delivery: Sequence[Estimate]) -> Legend:
+def draw_rates(
+    ax: Axes,
+    coverage: Sequence[Estimate],
+    delivery: Sequence[Estimate],
+    shares: Sequence[Estimate | None] = (),
+) -> Legend:
     """A row for each pair of rates, on an axis that ends at 100 %.
 
     A coverage that was never lost is left out. Its interval, which allows for unseen losses, would
     dwarf the real ones.
     """
     telling = [rate if rate.mean < 1 else None for rate in coverage]
-    legend = draw_estimates(ax, telling, delivery)
+    legend = draw_estimates(ax, telling, delivery, shares)
     if any(telling) and not all(telling):
         legend[0] = (legend[0][0], "coverage, where any was lost")
     elif not any(telling):
         legend[0] = (legend[0][0], "delivery; no coverage was lost")
-    least = 100 * min(rate.low for rate in (*telling, *delivery) if rate)
+    least = 100 * min(rate.low for rate in (*telling, *delivery, *shares) if rate)
     span = 100 - least or 1.0
     ax.set_xlim(100 - 1.04 * span, 100 + 0.04 * span)
-    figures.label_axes(ax, x="periods in which an object's needs are met (%)")
+    met = "periods in which an object's needs are met (%)"
+    figures.label_axes(ax, x="share of periods, or of incidents (%)" if any(shares) else met)
     return legend
 
 
@@ -356,6 +377,7 @@ def draw_estimates(
     ax: Axes,
     coverage: Sequence[Estimate | None],
     delivery: Sequence[Estimate | None],
+    shares: Sequence[Estimate | None] = (),
     lift: float = 0,
 ) -> Legend:
     """A dot on its interval for each, in hundredths. The rows run downwards.
@@ -364,9 +386,11 @@ def draw_estimates(
     """
     legend: Legend = []
     apart = (0.06 if lift else 0.16) if any(coverage) else 0
+    third = (0.1 if lift else 0.26) * any(shares)
     for label, estimates, colour, marker, shift in (
-        ("coverage", coverage, BLUE, "o", -apart),
-        ("delivery", delivery, ORANGE, "s", apart),
+        ("coverage", coverage, BLUE, "o", -(third or apart)),
+        ("delivery", delivery, ORANGE, "s", 0 if third else apart),
+        ("incidents detected", shares, GREEN, "D", third),
     ):
         if drawn := [
             (row + shift - lift, 100 * rate.low, 100 * rate.mean, 100 * rate.high)

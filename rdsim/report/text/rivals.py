@@ -124,12 +124,12 @@ def _against(difference: Difference, runs: int) -> Iterator[str]:
 
 def _best_of_many(rivalry: Rivalry) -> list[str]:
     """Only the differences from the first plan have intervals, so another's lead is not proved."""
-    rates = [study.delivery_rate.mean for study in rivalry.plans]
+    shares = [own.incidents.share for own in rivalry.plans if own.incidents and own.incidents.share]
+    by_share = len(shares) == len(rivalry.plans)
+    rates = [own.mean for own in (shares if by_share else (s.delivery_rate for s in rivalry.plans))]
     best = rates.index(max(rates))
     if len(rates) < 3 or not best:
         return []
     name = rivalry.rivals[best].name
-    return [
-        "",
-        f"{name} has the highest delivery. To test it against each other plan, name it first.",
-    ]
+    lead = "detects the most" if by_share else "has the highest delivery"
+    return ["", f"{name} {lead}. To test it against each other plan, name it first."]

@@ -25,7 +25,7 @@ def study_summary(study: Study) -> str:
         f"{counted(study.runs, 'run')} of {counted(study.periods, 'period')} "
         f"({duration_text(study.periods * study.period)}), seed {study.seed}; "
         f"{faults:,.1f} faults in a mean run.",
-        *_incident_lines(study.incidents),
+        *detection_lines(study.incidents),
         *anyway,
         f"Coverage rate: {rate_text(study.coverage_rate)}",
         f"Delivery rate: {rate_text(study.delivery_rate)}",
@@ -60,9 +60,9 @@ def study_summary(study: Study) -> str:
     return "\n".join([*lines, "", f"To replay the worst run, simulate with {replay}"])
 
 
-def _incident_lines(found: IncidentRates | None) -> Iterator[str]:
+def detection_lines(found: IncidentRates | None) -> Iterator[str]:
     if found and found.share:
-        count = counted(found.count, "incident")
+        count = counted(found.count, "incident") + " in all runs" * (len(found.per_run) > 1)
         yield f"Detected{rule_text(found.rule)}: {rate_text(found.share)} of {count}"
         if found.delay:
             yield f"Mean delay: {mean_delay_text(found.delay)}"

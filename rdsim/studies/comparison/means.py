@@ -32,7 +32,7 @@ def mean_of(outcomes: Sequence[Outcome], measure: str) -> Mean | None:
         found = _widened(found, runs[0].estimate)
     elif len(runs) > 1:
         nothing = OverRuns((0.0,) * len(runs[0].by_run), Estimate(0, 0, 0))
-        found = _widened(found, _over_runs([nothing] * len(runs), runs))
+        found = _widened(found, _over_runs([nothing] * len(runs), runs, measure))
     return _within(found, 0, _most(measure))
 
 
@@ -56,7 +56,7 @@ def difference_of(
         return None
     found = _student(values)
     if before and (len(values) > 1 or len(outcomes) == 1):
-        found = _widened(found, _over_runs(before, after))
+        found = _widened(found, _over_runs(before, after, measure))
     return _within(found, -_most(measure), _most(measure))
 
 
@@ -68,13 +68,14 @@ def _student(values: Sequence[float]) -> Mean:
     return Mean(mean, mean - half, mean + half, len(values))
 
 
-def _over_runs(before: Sequence[OverRuns], after: Sequence[OverRuns]) -> Estimate:
+def _over_runs(before: Sequence[OverRuns], after: Sequence[OverRuns], measure: str) -> Estimate:
     """The rise in a measure, run by run, as `study_rivals` finds it for one field.
 
     Fields may agree only because the faults seldom struck, and then this is the wider interval.
     """
     pairs = list(zip(before, after, strict=True))
-    runs = paired(*([loss for own in side for loss in own.by_run] for side in (before, after)))
+    series = ([value for own in side for value in own.by_run] for side in (before, after))
+    runs = paired(*series, steady=measure != "loss")
     if runs is None:
         return Estimate(
             statistics.fmean(new.estimate.mean - old.estimate.mean for old, new in pairs),

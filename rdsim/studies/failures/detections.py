@@ -51,9 +51,10 @@ def incident_gain(before: IncidentRates, after: IncidentRates, *, exact: bool) -
         both = zip(before.per_run, after.per_run, strict=True)
         pairs = [(getattr(one, name), getattr(other, name)) for one, other in both]
         pairs = [pair for pair in pairs if None not in pair]
-        if pairs and (runs := paired(*zip(*pairs, strict=True))):
+        if pairs and (runs := paired(*zip(*pairs, strict=True), steady=True)):
             low, high = runs.low, runs.high
-        return Estimate(mean, min(low, mean), max(high, mean))
+        most = 1.0 if name == "share" else math.inf
+        return Estimate(mean, max(min(low, mean), -most), min(max(high, mean), most))
 
     return IncidentGain(gain("share"), gain("delay"))
 

@@ -52,12 +52,15 @@ def student_half_width(values: Sequence[float]) -> float:
     return -float(stdtrit(count - 1, _TAIL)) * statistics.stdev(values) / math.sqrt(count)
 
 
-def paired(first: Sequence[float], second: Sequence[float]) -> Estimate | None:
+def paired(
+    first: Sequence[float], second: Sequence[float], *, steady: bool = False
+) -> Estimate | None:
     """The mean of `second` less `first`, run by run, with Student's interval.
 
     Where few runs differ, their scatter says too little, so the interval also allows for the
     differences that may have been missed. Each is taken to be as large as the largest seen, or as
     the scatter of either series. None if nothing varies, so that nothing tells their size.
+    If the series have a `steady` difference even without faults, only departures from that count.
     """
     gains = [after - before for before, after in zip(first, second, strict=True)]
     runs, mean = len(gains), statistics.fmean(gains)
@@ -65,6 +68,8 @@ def paired(first: Sequence[float], second: Sequence[float]) -> Estimate | None:
     if not scatter:
         return None
     half = student_half_width(gains)
-    unseen = UNSEEN_STRIKES * max(1 - sum(map(bool, gains)) / ENOUGH_STRIKES, 0)
-    half += unseen * max(scatter, *map(abs, gains)) / runs
+    usual = statistics.median_low(gains) if steady else 0
+    departures = [abs(gain - usual) for gain in gains]
+    unseen = UNSEEN_STRIKES * max(1 - sum(map(bool, departures)) / ENOUGH_STRIKES, 0)
+    half += unseen * max(scatter, *departures) / runs
     return Estimate(mean, mean - half, mean + half)
