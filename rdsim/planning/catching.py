@@ -165,11 +165,10 @@ class _Search:
         """The plans that serve the objects, and detect more than any cheaper one."""
         points: list[Catch] = []
         for own in sorted(self._tried.values(), key=lambda own: (own.cost, -own.share)):
-            if own.lost <= 0 and (not points or own.share > points[-1].share):
+            share = round(own.share, 6)
+            if own.lost <= 0 and (not points or share > points[-1].share):
                 new = sum(not sensor.existing for sensor in own.plan.sensors)
-                points.append(
-                    Catch(new, round(own.share, 6), own.cost if self._problem.models else None)
-                )
+                points.append(Catch(new, share, own.cost if self._problem.models else None))
         return tuple(points)
 
     def _plan(self, pace: float, budget: float | None = None) -> _Candidate:

@@ -113,8 +113,8 @@ def _purchase(plan: Plan, planning: Planning, planned_cost: float) -> Iterator[s
         return
     bought = joined_with("and", (f"{count:,} {name}" for name, count in counts.items()))
     bought = f"Buys {bought} for {amount(cost)}"
-    # At other prices than the planner's, its bound says nothing.
-    if bound is None or not math.isclose(cost, planned_cost, rel_tol=1e-6):
+    # At other prices than the planner's, its bound says nothing. It is for the objects alone.
+    if bound is None or planning.catch or not math.isclose(cost, planned_cost, rel_tol=1e-6):
         yield f"{bought}."
     elif is_within(cost, bound):
         yield f"{bought}, which is optimal: {_rival(plan, planning)} costs less."
@@ -130,7 +130,8 @@ def _catches(planning: Planning) -> Iterator[str]:
         first = planning.catches[0]
         size = "new sensors" if first.cost is None else "cost"
         points = (
-            f"{own.sensors if own.cost is None else amount(own.cost)}: {100 * own.share:.1f} %"
+            f"{own.sensors if own.cost is None else amount(own.cost)}: "
+            f"{int(1000 * own.share + 1e-6) / 10:.1f} %"
             for own in planning.catches
         )
         yield f"Incidents detected in the planner's own sample, by {size}: {', '.join(points)}."
