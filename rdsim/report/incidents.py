@@ -1,6 +1,7 @@
 """A run's incidents in pictures: where they are missed, and how soon they are detected."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +12,7 @@ from matplotlib.ticker import PercentFormatter
 from rdsim.model import checks
 from rdsim.model.clock import SECOND, duration_text
 from rdsim.model.errors import InputError
-from rdsim.model.geometry.plane import Ints, positions
+from rdsim.model.geometry.plane import positions
 from rdsim.model.incidents import Tracks
 from rdsim.model.plan import Plan
 from rdsim.model.results.incidents import CAUSES, DETECTED, IncidentResult, Outcomes, detected_text
@@ -85,16 +86,11 @@ def plot_incidents(
     for cause, label, colour in kinds:
         # A rare cause is shown too.
         own = np.union1d(drawn, np.flatnonzero(outcomes.causes == cause)[:3])
-        own, layer = (
-            own[outcomes.causes[own] == cause],
-            base.LINKS + 0.4 + 0.1 * (cause != DETECTED),
-        )
-        entries += _draw_tracks(ax, outcomes.tracks, own, label, colour, layer)
+        tracks = outcomes.tracks.only(own[outcomes.causes[own] == cause])
+        entries += _draw_tracks(ax, tracks, label, colour, missed=cause != DETECTED)
     if "sensors" in shown:
-        sensors, across = (
-            positions(plan.sensors),
-            1.15 * base.marker_size(ax, 60 * len(plan.sensors) + 1),
-        )
+        sensors = positions(plan.sensors)
+        across = 1.15 * base.marker_size(ax, 60 * len(sensors))
         entries += base.draw_points(
             ax, sensors, "sensor", base.SENSOR_SHAPE, across, base.MARKS, color=ink()
         )
@@ -110,24 +106,26 @@ def plot_incidents(
     return frame.finish(entries)
 
 
-def _draw_tracks(
-    ax: Axes, tracks: Tracks, numbers: Ints, label: str, colour: str, layer: float
-) -> Legend:
-    """Those that stand are dots."""
-    if not len(numbers):
+def _draw_tracks(ax: Axes, tracks: Tracks, label: str, colour: str, *, missed: bool) -> Legend:
+    """One that stands is a dot, or if it was missed a cross, which no object looks like."""
+    if not len(tracks):
         return []
-    own = tracks.only(numbers)
-    paths = np.split(own.places[:, :2], own.bounds[1:-1])
+    paths = np.split(tracks.places[:, :2], tracks.bounds[1:-1])
     moves = np.array([bool(np.ptp(path, axis=0).any()) for path in paths])
-    style = {"color": colour, "alpha": 0.7, "zorder": layer, "rasterized": crowded(len(own.times))}
+    style: dict[str, Any] = {"color": colour, "zorder": base.LINKS + 0.4 + 0.1 * missed}
+    style |= {"label": label, "alpha": 0.8, "rasterized": crowded(len(tracks.times))}
     lines = [path for path, moving in zip(paths, moves, strict=True) if moving]
-    ax.add_collection(
-        LineCollection(lines, linewidths=line(0.7), label=label, **style), autolim=False
-    )  # type: ignore[arg-type]
-    spots = own.places[own.bounds[:-1]][~moves]
-    ax.plot(spots[:, 0], spots[:, 1], "o", markersize=3, markeredgewidth=0, **style)  # type: ignore[arg-type]
-    marks = {"marker": "" if moves.all() else "o", "linestyle": "-" if moves.any() else "none"}
-    return [(Line2D([], [], color=colour, markersize=4, **marks), label)]  # type: ignore[arg-type]
+    ax.add_collection(LineCollection(lines, linewidths=line(0.7), **style), autolim=False)
+    spots = tracks.places[tracks.bounds[:-1]][~moves]
+    mark: dict[str, Any] = {
+        "marker": "",
+        "markersize": 5 if missed else 3,
+        "mew": missed * line(1.2),
+    }
+    if len(spots):
+        mark["marker"] = "x" if missed else "o"
+        ax.plot(spots[:, 0], spots[:, 1], linestyle="none", **mark, **style)
+    return [(Line2D([], [], color=colour, linestyle="-" if lines else "none", **mark), label)]
 
 
 def plot_delays(

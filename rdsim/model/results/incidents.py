@@ -16,7 +16,7 @@ from rdsim.model.incidents import Detection, Tracks
 CAUSES = {
     "too_late": "detected too late",
     "no_route": "seen only by sensors without a route",
-    "fault": "missed because of a fault",
+    "fault": "lost to a fault",
     "too_few": "seen from too few places",
     "too_brief": "seen too briefly",
     "between_looks": "passed between two looks",

@@ -33,7 +33,10 @@ def incident_lines(found: IncidentResult) -> Iterator[str]:
     """How soon, why not, and where."""
     if delay := found.delay:
         median, p95, longest = map(delay_text, (delay.median, delay.p95, delay.max))
-        yield f"Half of those took up to {median}, 95 % up to {p95}, and the slowest {longest}."
+        if found.detected == 1:
+            yield f"That took {longest}."
+        else:
+            yield f"Half of those took up to {median}, 95 % up to {p95}, and the slowest {longest}."
     if found.causes:
         ranked = sorted(found.causes.items(), key=lambda item: -item[1])
         causes = (f"{count:,} {CAUSES.get(name, name)}" for name, count in ranked)
