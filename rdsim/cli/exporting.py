@@ -11,7 +11,7 @@ from rdsim.cli.console import finish, print_verdict, say
 from rdsim.cli.help import Sectioned
 from rdsim.cli.inputs import hardware_flags, judged, stored_plan
 from rdsim.cli.paths import check_outputs
-from rdsim.model.errors import counted, located
+from rdsim.model.errors import InputError, counted, located
 
 if TYPE_CHECKING:
     from rdsim.files.export.cameras import Judgement
@@ -90,6 +90,8 @@ def export(
     formats.check_onvif_only(format, given)
     plan = stored_plan(source, hardware_flags(settings))
     with located(source):
+        if not plan.objects:
+            raise InputError("an export is judged by the plan's objects, and it has none; add some")
         plane = plane_of(plan, crs, needed=format == "geojson")
     if format != "onvif":
         result = judged(plan, None)

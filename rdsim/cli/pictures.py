@@ -160,8 +160,8 @@ def _draw(
     "--kind",
     type=click.Choice(_KINDS),
     help="A timeline shows a few periods in detail, outages the whole run, budget what each "
-    "further sensor buys, incidents where those are missed, and delays how soon they are detected.  "
-    "[default: map; timeline with one of its flags, or with that word in the file's name]",
+    "further sensor buys, incidents where those are missed, and delays how soon they are detected."
+    "  [default: map; timeline with one of its flags, or with that word in the file's name]",
 )
 @options.of_a_run
 @options.time("--time", "Map: the moment shown, such as 90 or 2min.")

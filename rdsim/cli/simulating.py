@@ -1,5 +1,6 @@
 """The commands that run a plan."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ from rdsim.cli.inputs import (
 from rdsim.cli.paths import check_outputs, spare_terrain
 from rdsim.model.energy import ENERGY_SETTINGS
 from rdsim.model.errors import InputError
+from rdsim.model.incidents import NO_INCIDENTS
 
 if TYPE_CHECKING:
     from rdsim.model.plan import Plan
@@ -28,15 +30,17 @@ _OF_TRACKS = ("crs", "encoding")
 _RUN = ("periods", "duration", "seed", "run", "engine", *ENERGY_SETTINGS)
 
 
-def _plan(source: Path, changes: dict[str, Any], reading: dict[str, Any], tracked: bool) -> "Plan":
+def _plan(
+    source: Path, changes: dict[str, Any], reading: dict[str, Any], tracked: bool, drawn: bool
+) -> "Plan":
     """From a plan's JSON, or from a table of tours with the flags for `reading` its objects.
 
-    If given incidents are `tracked`, a table needs no objects.
+    If incidents are `tracked` in a file or `drawn` at random, a table needs no objects.
     """
     from rdsim.files.documents.plans import is_plan
 
     given = {name: value for name, value in reading.items() if value is not None}
-    if ("objects" in given or tracked) and not is_plan(source):
+    if ("objects" in given or tracked or drawn) and not is_plan(source):
         from rdsim.files.scenarios import read_tours
 
         plan = read_tours(source, **given, **changes)
@@ -110,9 +114,10 @@ def simulate(
     check_outputs(
         [source, faults, watched.get("incidents"), *others], [*tables.values(), save_faults]
     )
-    plan = _plan(source, changes, settings, "incidents" in watched)
+    listed, drawn = faults_in(faults, NO_INCIDENTS)
+    plan = _plan(source, changes, settings, "incidents" in watched, bool(drawn))
     incidents = incidents_for(plan, watched, **{name: settings[name] for name in _OF_TRACKS})
-    listed, of_run["incidents"] = faults_in(faults, incidents)
+    of_run["incidents"] = replace(incidents, random=drawn.random)
     result = judged(plan, faults, listed, **of_run, **dict.fromkeys(tables, True))
     with all_or_nothing():
         for name, path in tables.items():

@@ -222,7 +222,7 @@ def _assembled(
     typed = _taken(of_ground, given["site"])
     ground = _build(partial(checked_ground, crs=crs), of_ground, typed, f"{source}: site")
     heights = Heights(ground.heights_count, flat=ground.terrain is None)
-    tracked = any("incidents" in keys for keys in of_incidents)
+    tracked = "random_incidents" in document or any("incidents" in keys for keys in of_incidents)
     if bare := has_tours and (
         path is None or (is_toml and tracked and not document.get("objects"))
     ):

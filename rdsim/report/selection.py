@@ -162,7 +162,8 @@ def choose_objects(
     Each of the `shapes` counts once, by its worst point. Its name stands for that point.
     """
     rows = checks.whole("rows", rows, 1)
-    every = result.objects
+    if not (every := result.objects):
+        raise InputError("this picture is of the objects, and there are none; draw the incidents")
     if (names := checked_names(named)) is None:
         candidates = one_per_shape(result, shapes)
         chosen = heapq.nsmallest(rows, candidates, key=lambda n: severity(every[n]))

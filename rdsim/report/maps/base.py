@@ -103,7 +103,9 @@ def shrinkage(ax: Axes) -> float:
 def marker_size(ax: Axes, count: int) -> float:
     """Points across, so that markers cover only a small part of the map."""
     width, height = figures.size_in_points(ax)
-    return float(np.clip(0.25 * np.sqrt(width * height / count), 0.6, _MARKER * shrinkage(ax)))
+    return float(
+        np.clip(0.25 * np.sqrt(width * height / max(count, 1)), 0.6, _MARKER * shrinkage(ax))
+    )
 
 
 def mark_size(ax: Axes, size: float, count: int) -> float:
