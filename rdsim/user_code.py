@@ -7,15 +7,18 @@ import site
 import sysconfig
 import traceback
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import count
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from rdsim.model.errors import InputError, suggestion
+
+T = TypeVar("T")
 
 _PACKAGE = str(Path(__file__).parent / "_")[:-1]
 _LIBRARIES = (_PACKAGE, sysconfig.get_path("stdlib"), *site.getsitepackages())
@@ -40,6 +43,15 @@ def imported(spec: str) -> Any:
         functions = [key for key, value in names.items() if callable(value)]
         raise InputError(f"{spec}: {home!r} has no {name!r}; {suggestion(name, functions)}")
     return names[name]
+
+
+def named_apart(pairs: Iterable[tuple[str, T]]) -> dict[str, T]:
+    """A name that comes again gets a number."""
+    found: dict[str, T] = {}
+    for name, thing in pairs:
+        names = (f"{name} ({copy})" if copy > 1 else name for copy in count(1))
+        found[next(own for own in names if own not in found)] = thing
+    return found
 
 
 def own_frames(error: BaseException) -> list[traceback.FrameSummary]:

@@ -65,6 +65,7 @@ def _for_many_inputs(command: click.Command) -> click.Command:
 @click.option("--faults", type=options.PATH, help="Rank by the loss under this file's faults.")
 @click.option("--runs", type=int, help="Runs of each plan under random faults.  [default: 20]")
 @options.engine
+@options.latency
 @click.option("--baseline", metavar="NAME", help="Method to subtract.  [default: the first]")
 @click.option(
     "--measure",
@@ -152,6 +153,7 @@ def _side_by_side(
             scenario.problem,
             methods,
             periods=scenario.simulation.periods,
+            latency=scenario.simulation.latency,
             progress=progress,
             **settings,
         )

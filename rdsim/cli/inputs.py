@@ -1,13 +1,14 @@
 """From flags to a finished run."""
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from rdsim.cli.console import progress_bar
+from rdsim.cli.console import progress_bar, stdout_to_stderr
 from rdsim.cli.paths import spare_terrain
 from rdsim.model.errors import InputError, located, notify
 from rdsim.model.incidents import DETECTION_KEYS, NO_INCIDENTS, Detection, Incidents, RandomIncident
@@ -171,5 +172,7 @@ def judged(
     given = {name: value for name, value in settings.items() if value is not None}
     given.setdefault("incidents", NO_INCIDENTS)
     listed = checked_faults([(None, plan)], path, faults, given, batteries)
-    with progress_bar("periods") as progress:
+    # What a policy prints must not get into the verdict's JSON.
+    aside = stdout_to_stderr() if "policy" in given else nullcontext()
+    with aside, progress_bar("periods") as progress:
         return simulate(plan, faults=listed, progress=progress, **given)

@@ -1,5 +1,7 @@
 """Flags that several commands share."""
 
+import os
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -134,6 +136,25 @@ incidents = section(
     ),
     *map(flag_of, settings_of(Detection)),
 )
+
+
+def _own_code(context: click.Context, parameter: click.Parameter, text: str | None) -> Any:
+    if text is not None:
+        sys.path.append(
+            os.getcwd()
+        )  # last, so that the user's files are found and shadow no library
+    return names(context, parameter, text) if parameter.name == "policies" else text
+
+
+def own_code(flag: str, metavar: str, text: str) -> Callable[[F], F]:
+    return click.option(flag, metavar=metavar, callback=_own_code, help=text)
+
+
+latency = time("--latency", "How long a message between policies takes.  [default: 0]")
+policy = _together(
+    own_code("--policy", "FILE.py:NAME", "Your code that steers the sensors in place of tours."),
+    latency,
+)
 seed = click.option("--seed", type=int, help="Seed of all that is random.  [default: 0]")
 engine = click.option(
     "--engine",
@@ -168,7 +189,7 @@ def hardware(defaults: bool) -> Callable[[F], F]:
 
 
 # All that says how to run a plan once.
-of_a_run = _together(length, faults, energy, incidents, seed, run, engine)
+of_a_run = _together(length, faults, energy, incidents, policy, seed, run, engine)
 what_if = hardware(defaults=False)
 models = click.option("--models", type=PATH, help="A TOML or JSON file with models of sensor.")
 tours = click.option("--tours", type=PATH, help="A table of tours to judge, in place of planning.")

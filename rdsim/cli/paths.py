@@ -50,3 +50,8 @@ def spare_terrain(terrain: "Terrain | None") -> None:
             raise InputError(
                 f"{path}: writing there could replace the terrain {raster}; choose another name"
             )
+
+
+def code_file(spec: str | None) -> Path | None:
+    """That of `FILE.py:NAME`."""
+    return Path(spec.rpartition(":")[0] or spec) if spec else None

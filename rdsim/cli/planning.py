@@ -94,6 +94,7 @@ def _conclude(
 )
 @options.faults
 @options.energy
+@options.policy
 @options.engine
 @options.all_failures
 @options.as_json
@@ -101,6 +102,7 @@ def run(
     source: Path,
     out: Path,
     faults: Path | None,
+    policy: str | None,
     all_failures: bool,
     as_json: bool,
     **overrides: Any,
@@ -131,7 +133,7 @@ def run(
         faults = source
     _outlast_an_interrupt(scenario)
     made = _plan(scenario)
-    of_the_run = vars(scenario.simulation) | batteries | {"incidents": incidents}
+    of_the_run = vars(scenario.simulation) | batteries | {"incidents": incidents, "policy": policy}
     result = judged(made, faults, listed, energy=scenario.energy, outages=True, **of_the_run)
     with all_or_nothing(out):
         write_plan(made, out / "plan.json")
@@ -140,7 +142,8 @@ def run(
         write_report(made, result, out / "report.html", title=source.name)
     print_verdict(made, result, as_json, all_failures)
     wrote = f"plan.json, result.json, {', '.join(pictures)} and report.html to {out}"
-    _conclude(made, result, promises_of(made), as_json, wrote, None if all_failures else 10)
+    promises = () if result.steered else promises_of(made)
+    _conclude(made, result, promises, as_json, wrote, None if all_failures else 10)
 
 
 @click.command(cls=Sectioned)
@@ -182,7 +185,13 @@ def plan(
     made = _plan(scenario)
     if left_out := failures_in(scenario):
         say(f"note: the plan is judged without the scenario's {left_out}; `rdsim run` applies them")
-    result = judged(made, None, (), incidents=scenario.incidents, **vars(scenario.simulation))
+    result = judged(
+        made,
+        None,
+        (),
+        incidents=scenario.incidents,
+        **vars(scenario.simulation) | {"latency": None},
+    )
     promises = promises_of(made)
     write_plan(made, out)
     if as_json:

@@ -11,7 +11,7 @@ import click
 
 from rdsim.cli.console import finish, print_json_text, progress_bar, say, stdout_to_stderr
 from rdsim.cli.inputs import failures_in, faults_in
-from rdsim.cli.paths import check_outputs
+from rdsim.cli.paths import check_outputs, code_file
 from rdsim.model.errors import InputError, listing, located, notify
 from rdsim.model.incidents import NO_INCIDENTS, RandomIncident
 
@@ -48,7 +48,7 @@ def rank(
 
         picture_format(chart)
     scenarios = _read(sources, overrides) if sources else _generated(flags, overrides)
-    code = [Path(name.rpartition(":")[0] or name) for name in methods or ()]
+    code = map(code_file, methods or ())
     inputs = [*_files_read(sources, overrides), *code, flags.get("faults")]
     terrains = {scenario.problem.terrain for scenario in scenarios.values()}
     inputs += (Path(file) for own in terrains if own for file in files_of(own))
@@ -151,12 +151,12 @@ def _settings(
     from rdsim.model.scenario import METHOD_NAMES
 
     chosen = set(methods or METHOD_NAMES)
-    useful = {"seed", "workers", "periods"}
+    useful = {"seed", "workers", "periods", "latency"}
     useful |= {"effort", "time_limit"} if "optimize" in chosen else set()
     useful |= {"offsets"} if chosen & set(METHOD_NAMES) else set()
     if overrides["duration"] is not None:
         useful.remove("periods")
-    keys = ("periods", "duration", "seed", "workers", "offsets", "effort", "time_limit")
+    keys = ("periods", "duration", "latency", "seed", "workers", "offsets", "effort", "time_limit")
     settings = {key: overrides[key] for key in keys if overrides[key] is not None}
     for key in (key for key in keys if key in useful and key not in settings):
         values = {name: _setting(own, key) for name, own in scenarios.items()}
@@ -175,7 +175,7 @@ def _settings(
 def _setting(scenario: "Scenario", key: str) -> object:
     if key == "seed":  # one seed serves both the faults and the search
         return scenario.simulation.seed or scenario.planning.seed
-    return getattr(scenario.simulation if key == "periods" else scenario.planning, key)
+    return getattr(scenario.simulation if key in ("periods", "latency") else scenario.planning, key)
 
 
 def _faults(

@@ -17,7 +17,7 @@ from rdsim.cli.inputs import (
     judged,
     stored_plan,
 )
-from rdsim.cli.paths import check_outputs, spare_terrain
+from rdsim.cli.paths import check_outputs, code_file, spare_terrain
 from rdsim.model.energy import ENERGY_SETTINGS
 from rdsim.model.errors import InputError
 from rdsim.model.incidents import NO_INCIDENTS
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 # These say how to read a file of incidents too.
 _OF_TRACKS = ("crs", "encoding")
-_RUN = ("periods", "duration", "seed", "run", "engine", *ENERGY_SETTINGS)
+_RUN = ("periods", "duration", "seed", "run", "engine", "policy", "latency", *ENERGY_SETTINGS)
 
 
 def _plan(
@@ -112,7 +112,8 @@ def simulate(
     others = [settings[name] for name in ("objects", "models", "obstacles")]
     watched = incident_flags(settings)
     check_outputs(
-        [source, faults, watched.get("incidents"), *others], [*tables.values(), save_faults]
+        [source, faults, watched.get("incidents"), code_file(of_run["policy"]), *others],
+        [*tables.values(), save_faults],
     )
     listed, drawn = faults_in(faults, NO_INCIDENTS)
     plan = _plan(source, changes, settings, "incidents" in watched, bool(drawn))
@@ -128,7 +129,7 @@ def simulate(
         say(f"note: {save_faults}: {REPLAYED_BATTERIES}")
     print_verdict(plan, result, as_json, all_failures)
     # For information only, since the verdict rests on the plan's tours and the faults alone.
-    for line in promise_lines(plan, promises_of(plan), binding=False):
+    for line in promise_lines(plan, () if result.steered else promises_of(plan), binding=False):
         (say if as_json else click.echo)(line)
     finish(result.ok)
 

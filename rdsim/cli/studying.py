@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import print_json_text, progress_bar, say
+from rdsim.cli.console import print_json_text, progress_bar, say, stdout_to_stderr
 from rdsim.cli.help import Sectioned
-from rdsim.cli.paths import check_outputs
+from rdsim.cli.paths import check_outputs, code_file
 
 
 @click.command(cls=Sectioned)
@@ -19,6 +19,10 @@ from rdsim.cli.paths import check_outputs
 )
 @options.energy
 @options.incidents
+@options.policy
+@options.own_code(
+    "--policies", "A,B", "Policies to compare, as tour,FILE.py:NAME. tour means none."
+)
 @click.option("--runs", type=int, help="Seeded runs.  [default: 20]")
 @options.length
 @options.seed
@@ -44,8 +48,8 @@ def study(
     """Run plans many times under random faults.
 
     It gives the share of periods that pass, with 95 % intervals. Several plans for the same objects
-    all meet the same failures, and each is compared with the first. Ctrl-C keeps the finished runs,
-    and the same command goes on from them.
+    all meet the same failures, and each is compared with the first. So do --policies. Ctrl-C keeps
+    the finished runs, and the same command goes on from them.
 
     \b
     Example:
@@ -69,9 +73,11 @@ def study(
 
     changes, batteries = hardware_flags(settings), energy_flags(settings)
     watched = incident_flags(settings)
-    if faults is None and not batteries and "incidents" not in watched:
+    policies = settings["policies"]
+    if not (faults or batteries or "incidents" in watched or settings["policy"] or policies):
         raise click.UsageError("Missing option '--faults', or --capacity for batteries alone.")
-    check_outputs([*sources, faults, watched.get("incidents")], [checkpoint, chart])
+    code = map(code_file, policies or [settings["policy"]])
+    check_outputs([*sources, faults, watched.get("incidents"), *code], [checkpoint, chart])
     if chart:
         from rdsim.report.drawing.figures import picture_format
 
@@ -87,10 +93,12 @@ def study(
             checkpoint = Path()
         else:
             say("note: this folder is read-only, so Ctrl-C keeps no runs; give --checkpoint")
-    with progress_bar("runs") as progress:
+    with stdout_to_stderr(), progress_bar("runs") as progress:
         given |= {"checkpoint": checkpoint, "progress": progress}
         found: Study | Rivalry = (
-            study_rivals(plans, listed, **given) if rivals else run_study(first, listed, **given)
+            study_rivals(plans, listed, **given)
+            if rivals or policies
+            else run_study(first, listed, **given)
         )
     # Before the chart, so that a chart that cannot be written does not cost the study.
     if as_json:

@@ -15,6 +15,7 @@ from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import explained
 from rdsim.model.errors import InputError
 from rdsim.model.results.tally import Job, Tally
+from rdsim.user_code import fingerprint
 
 _OPENING = b'{"format": "rdsim-checkpoint"'
 
@@ -70,8 +71,8 @@ class Checkpoint:
                     )
                 if not header.startswith(found):
                     raise InputError(
-                        f"{self.path}: this is no checkpoint of this plan, faults, periods, seed "
-                        "and version of rdsim; choose another name, or delete the file"
+                        f"{self.path}: this is no checkpoint of this plan, faults, policy, "
+                        "periods, seed and version of rdsim; choose another name, or delete the file"
                     )
                 stream.write(header[len(found) :])
 
@@ -112,4 +113,6 @@ def _key(job: Job) -> str:
     facts = [to_document(job.plan), faults, job.periods, job.seed, job.rdsim_version]
     if own := job.incidents:
         facts += [own.given and own.given.digest(), to_document([*own.random, own.rule])]
+    if job.policy:
+        facts += [fingerprint(job.policy), job.latency]
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rdsim.model.display import Records, Row, Shown, Table, View, clipped, first_lines
 from rdsim.model.errors import counted
@@ -32,6 +32,7 @@ class Contender(Shown):
         planning_time: Wall-clock seconds that it took. None for a plan that came ready made.
         error: What ruled the plan out, such as a crash or a change to the problem.
         cost: What its new sensors cost, if the problem has models and the plan was admitted.
+        policy: The policy that it brought with its plan, if any.
     """
 
     method: str
@@ -40,6 +41,7 @@ class Contender(Shown):
     planning_time: float | None = None
     error: str | None = None
     cost: float | None = None
+    policy: Any = None
 
     @property
     def ok(self) -> bool:

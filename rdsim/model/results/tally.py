@@ -1,7 +1,8 @@
 """What a study asks of each run, and what it keeps of it."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rdsim.model.faults import AnyFault
 from rdsim.model.incidents import NO_INCIDENTS, Incidents
@@ -19,6 +20,9 @@ class Job:
     seed: int
     engine: str
     incidents: Incidents = NO_INCIDENTS
+    policy: Mapping[str, Callable[..., Any]] | None = None
+    """By the ids of the steered sensors."""
+    latency: float = 0.0
     rdsim_version: str = __version__
 
 
@@ -60,3 +64,7 @@ class Tally(NamedTuple):
     """The mean and the most of the objects' longest gaps, in seconds."""
     incidents: tuple[int, int, float | None, float | None] | None = None
     """Their count, those detected, and the mean and the longest delay."""
+    drew: bool = False
+    """Whether a policy used its random stream."""
+    caveats: tuple[str, ...] = ()
+    """Of its policies."""

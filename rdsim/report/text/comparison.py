@@ -54,6 +54,8 @@ def comparison_table(rows: Sequence[Contender]) -> str:
 
 
 def outcome(row: Contender) -> str:
+    if row.result is None and row.policy:
+        return "FAILED: its policy"
     if row.result is None:
         return "FAILED: no plan" if row.plan is None else "FAILED: changes the problem"
     counts = Counter(map(_way, row.failed))

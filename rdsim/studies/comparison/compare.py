@@ -15,10 +15,11 @@ from rdsim.model.scenario import (
     DEFAULT_PERIODS,
     SEARCH_OPTIONS,
     PlanningOptions,
+    SimulationOptions,
     periods_given,
     periods_in,
 )
-from rdsim.simulation import simulate
+from rdsim.simulation import notify_needless, simulate
 from rdsim.studies.comparison.fairness import departures, on_the_problem, own_copy, revalidated
 from rdsim.studies.comparison.methods import Method, Planner, entrants
 from rdsim.studies.comparison.site_checks import broken_promises, cost_for
@@ -31,6 +32,7 @@ def compare(
     *,
     periods: int = DEFAULT_PERIODS,
     duration: float | str | None = None,
+    latency: float | str = 0.0,
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
 ) -> Comparison:
@@ -43,9 +45,11 @@ def compare(
         problem: What is to be planned.
         methods: Each is a name, a function from a `Problem` to a `Plan`, the text
             "module:function", a `Plan` or a plan's file. A mapping gives the rows their names. The
-            default is all of rdsim's own that can honour the problem.
+            default is all of rdsim's own that can honour the problem. A function may return a pair
+            of a plan and a policy, which then steers as in `simulate`.
         periods: The periods for which each plan is run.
         duration: In place of `periods`, as for `simulate`.
+        latency: For policies, as for `simulate`.
         progress: Called with the methods done and the methods in all.
         **options: `offsets`, `seed`, `time_limit`, `effort` and `workers`, for `make_plan`.
 
@@ -73,12 +77,14 @@ def compare(
             raise InputError("incidents need many runs; give the problem to compare_fields")
         checks.choice("option", name, ("offsets", "seed", *SEARCH_OPTIONS))
     PlanningOptions(**options)
+    run = SimulationOptions(periods, options.get("seed") or 0, latency=latency)
     planners = entrants({None: problem}, methods, options)
     rows = []
     for name, planner in planners.items():
-        rows.append(contend(name, planner, problem, periods))
+        rows.append(contend(name, planner, problem, run))
         if progress:
             progress(len(rows), len(planners))
+    notify_needless(next((row.policy for row in rows if row.policy), None), run.latency)
     return Comparison(sorted(rows, key=_rank))
 
 
@@ -90,10 +96,12 @@ def _rank(row: Contender) -> tuple[float, float]:
     return (math.inf, 0) if row.cost is None else (len(row.failed), row.cost)
 
 
-def contend(name: str, planner: Planner | Plan, problem: Problem, periods: int) -> Contender:
+def contend(
+    name: str, planner: Planner | Plan, problem: Problem, run: SimulationOptions
+) -> Contender:
     """One method's plan for the problem, checked for fairness and simulated."""
     plan: object = planner
-    seconds = None
+    seconds = policy = None
     if callable(planner):
         copy = own_copy(problem)
         start = time.perf_counter()
@@ -102,6 +110,8 @@ def contend(name: str, planner: Planner | Plan, problem: Problem, periods: int) 
         except (Exception, SystemExit) as error:
             return Contender(name, error=_crash(error))
         seconds = time.perf_counter() - start
+    if isinstance(plan, tuple) and len(plan) == 2 and isinstance(plan[0], Plan):
+        plan, policy = plan
     if not isinstance(plan, Plan):
         what = "nothing" if plan is None else f"a {type(plan).__name__}"
         returned = f"returned {what}, not a Plan; rdsim.complete_plan makes one"
@@ -113,11 +123,19 @@ def contend(name: str, planner: Planner | Plan, problem: Problem, periods: int) 
     if changes := departures(problem, plan):
         return Contender(name, plan, None, seconds, f"the plan {'; '.join(changes)}")
     plan = on_the_problem(problem, plan)
-    periods = periods_in(plan, periods)
+    periods = periods_in(plan, run.periods)
     if broken := list(broken_promises(problem, plan, periods)):
         return Contender(name, plan, None, seconds, f"the plan {'; '.join(broken)}")
     cost = cost_for(problem, plan) if problem.models else None
-    return Contender(name, plan, simulate(plan, periods), seconds, cost=cost)
+    steering: dict[str, Any] = {"policy": policy, "latency": run.latency, "seed": run.seed}
+    try:
+        result = simulate(plan, periods, **(steering if policy else {}))
+    except InputError as error:
+        if policy is None:
+            raise
+        first, *story = str(error).splitlines()
+        return Contender(name, plan, None, seconds, ": ".join([first, *story[-1:]]), policy=policy)
+    return Contender(name, plan, result, seconds, cost=cost, policy=policy)
 
 
 def _crash(error: BaseException) -> str:

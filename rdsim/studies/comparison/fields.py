@@ -38,6 +38,7 @@ def compare_fields(
     duration: float | str | None = None,
     energy: Energy | None = None,
     incidents: AnyIncidents = None,
+    latency: float | str = 0.0,
     seed: int = 0,
     engine: str = "auto",
     workers: int = 1,
@@ -68,6 +69,7 @@ def compare_fields(
         energy: As for `study`.
         incidents: As for `study`, or a mapping with those of each field. Each plan that passes is
             studied with them. With `catch`, one that detects a lower share has failed.
+        latency: For the policies that methods bring, as for `simulate`.
         seed: The seed of "optimize". Field k, counted from 0, has `seed + k` for its faults, and
             for the global generators of `random` and `numpy.random` while a method plans.
         engine: For the runs under faults, as for `study`.
@@ -105,7 +107,8 @@ def compare_fields(
         raise InputError(f"{by_kind[True]} has incidents and {by_kind[False]} none; give all some")
     for name in options:
         checks.choice("option", name, ("offsets", "time_limit", "effort"))
-    seed = SimulationOptions(seed=seed, engine=engine).seed
+    run = SimulationOptions(seed=seed, engine=engine, latency=latency)
+    seed, latency = run.seed, float(run.latency)
     PlanningOptions(**options)
     planners = entrants(named, methods, options | {"seed": seed, "workers": 1})
     terms.check_planners(planners, len(named), options)
@@ -119,7 +122,8 @@ def compare_fields(
             length = periods_given(problem.hardware, periods, duration)
             fields.append(Field(name, terms.group_of(problem, by), problem, length, watched[name]))
     runs = _runs(given, list(watched.values()), runs, engine)
-    contest = Contest(tuple(fields), tuple(planners.items()), measures, given, runs, seed, engine)
+    how = measures, given, runs, seed, engine, latency
+    contest = Contest(tuple(fields), tuple(planners.items()), *how)
     outcomes: list[Outcome] = []
     with closing(_make_trials(contest, workers, scheduler)) as made:
         for outcome in made:

@@ -11,9 +11,10 @@ from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
 from rdsim.model.scenario import METHOD_NAMES, SEARCH_OPTIONS, PlanningOptions
 from rdsim.planning.methods import make_plan, refusal
-from rdsim.user_code import imported
+from rdsim.simulation import AnyPolicy
+from rdsim.user_code import imported, named_apart
 
-Planner = Callable[[Problem], Plan]
+Planner = Callable[[Problem], Plan | tuple[Plan, AnyPolicy]]
 Method = str | os.PathLike[str] | Plan | Planner
 
 
@@ -36,13 +37,7 @@ def entrants(
     if not isinstance(methods, Mapping):
         methods = [own for m in methods for own in (_all(problems, options) if m == "all" else [m])]
     named = methods.items() if isinstance(methods, Mapping) else [(_name(m), m) for m in methods]
-    found: dict[str, Planner | Plan] = {}
-    for name, method in named:
-        unused, copy = name, 1
-        while unused in found:
-            copy += 1
-            unused = f"{name} ({copy})"
-        found[unused] = _resolve(problems, method, options)
+    found = named_apart((name, _resolve(problems, method, options)) for name, method in named)
     if not found:
         raise InputError("there are no methods to compare; give at least one")
     return found

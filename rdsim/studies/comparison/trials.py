@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rdsim.model.errors import Notice, counted, located
-from rdsim.model.faults import AnyFault, random_in
+from rdsim.model.faults import AnyFault
 from rdsim.model.incidents import Incidents
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
@@ -20,6 +20,7 @@ from rdsim.model.results.comparison import Contender
 from rdsim.model.results.spending import spending_of
 from rdsim.model.results.standings import Trial
 from rdsim.model.results.study import Estimate, IncidentRates
+from rdsim.model.scenario import SimulationOptions
 from rdsim.model.version import __version__
 from rdsim.planning.interrupts import patient_interrupts
 from rdsim.studies.comparison.compare import contend
@@ -52,6 +53,7 @@ class Contest:
     runs: int
     seed: int
     engine: str
+    latency: float = 0.0
     workers: int = 1
     scheduler: str | None = None
     rdsim_version: str = __version__
@@ -82,11 +84,13 @@ def make_trial(contest: Contest, number: int) -> Outcome:
     seed, found = contest.seed + place, {}
     with _ONE_AT_A_TIME, _notices_kept() as notices, located(f"{method} on {field.name}"):
         with _seeded(seed), _never_cut_short():
-            row = contend(method, planner, field.problem, field.periods)
+            run = SimulationOptions(field.periods, seed, latency=contest.latency)
+            row = contend(method, planner, field.problem, run)
         trial = _measured(row, field, contest.measures)
         if (contest.faults or field.incidents) and trial.passed and row.plan:
             given = contest.faults, field.incidents
-            job = job_of(row.plan, *given, field.periods, None, seed, contest.engine)
+            how = seed, contest.engine, row.policy, contest.latency
+            job = job_of(row.plan, *given, field.periods, None, *how)
             studied = run_job(job, contest.runs, contest.workers, contest.scheduler, None, None)
             found = _of_incidents(studied.study.incidents)
             if contest.faults:
@@ -94,7 +98,7 @@ def make_trial(contest: Contest, number: int) -> Outcome:
                 trial = replace(trial, mean_gap=mean, longest_gap=longest)
             means: dict[str, Any] = {name: own.estimate.mean for name, own in found.items()}
             trial = _caught(replace(trial, **means), field.incidents.rule.catch)
-    varies = {"loss": random_in(contest.faults)}
+    varies = {"loss": bool(found) and studied.by_chance}
     usually = varies["loss"] or field.incidents.random
     return Outcome(number, trial, {n: found[n] for n in found if varies.get(n, usually)}, notices)
 
@@ -143,7 +147,7 @@ def _measured(row: Contender, field: Field, measures: tuple[str, ...]) -> Trial:
 
 
 def _losses(studied: Studied) -> OverRuns:
-    study, missed, _ = studied
+    study, missed = studied[:2]
     kept = study.delivery_rate
     return OverRuns(
         tuple(1 - run.delivery_rate for run in study.per_run),

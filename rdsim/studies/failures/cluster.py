@@ -27,7 +27,8 @@ _QUEUED_PER_THREAD = 4
 
 def on_cluster(job: Job, runs: Sequence[int], address: str) -> Generator[Tally, None, None]:
     """Yields the runs as they finish. The scheduler repeats those of a worker that it loses."""
-    return map_on_cluster(partial(make_run, job), runs, address, "failure model")
+    code = "policy or failure model" if job.policy else "failure model"
+    return map_on_cluster(partial(make_run, job), runs, address, code)
 
 
 def map_on_cluster(

@@ -24,7 +24,7 @@ from rdsim.model.results.study import (
     Study,
 )
 from rdsim.model.results.tally import Job, Strikes, Tally
-from rdsim.simulation import PreparedPlan, caveats_of
+from rdsim.simulation import PreparedPlan, caveats_of, steered_caveats
 from rdsim.studies.failures.detections import incident_rates
 from rdsim.studies.failures.intervals import estimate
 from rdsim.studies.failures.rare_faults import Allowances, allowances
@@ -35,6 +35,8 @@ class Studied(NamedTuple):
     missed: Allowances
     gaps: tuple[float, float]
     """Of a mean run: the mean and the most of the objects' longest gaps."""
+    by_chance: bool
+    """Whether chance has a part in what the objects get."""
 
 
 class _Run(NamedTuple):
@@ -79,6 +81,8 @@ class Rates:
         self._cut_off: list[tuple[int, int]] = []
         self._incidents: dict[int, RunIncidents] = {}
         self._gaps: list[tuple[float, float]] = []
+        self._by_chance = bool(random or (job.policy and job.incidents.random))
+        self._caveats: dict[int, tuple[str, ...]] = {}
 
     def add(self, tally: Tally) -> None:
         if tally.run in self.per_run:
@@ -96,6 +100,10 @@ class Rates:
         if tally.cut_off is not None:
             self._cut_off.append(tally.cut_off)
         self._gaps.append(tally.gaps)
+        # A policy may also draw from a generator of its own.
+        self._by_chance |= tally.drew or (bool(self._job.policy) and tally.gaps != self._gaps[0])
+        if tally.caveats:
+            self._caveats[tally.run] = tally.caveats
         if tally.incidents:
             self._incidents[tally.run] = RunIncidents(*tally.incidents)
         self._anyway.update(tally.anyway)
@@ -124,7 +132,10 @@ class Rates:
         ranked = sorted((+self._blame).items(), key=lambda item: (-item[1], item[0]))
         blamed, others = self._blame.total(), len(objects) - len(self._anyway)
         empty = EmptyBatteries(self._emptied / runs, self._first_empty if self._emptied else None)
-        given = job.incidents.given
+        given, caveats = job.incidents.given, caveats_of(prepared, passed=False)
+        if job.policy:
+            first = self._caveats[min(self._caveats)] if self._caveats else ()
+            caveats = *steered_caveats(job.plan, [*job.policy]), *first
         found = Study(
             runs=runs,
             periods=job.periods,
@@ -140,17 +151,17 @@ class Rates:
             if self._anyway and others
             else None,
             incidents=self._of_incidents(missed) if job.incidents else None,
-            caveats=(*caveats_of(prepared, passed=False), *(given.caveats if given else ())),
+            caveats=(*caveats, *(given.caveats if given else ())),
             rdsim_version=job.rdsim_version,
         )
         mean_gap, longest_gap = map(statistics.fmean, zip(*self._gaps, strict=True))
-        return Studied(found, missed, (mean_gap, longest_gap))
+        return Studied(found, missed, (mean_gap, longest_gap), self._by_chance)
 
     def _of_incidents(self, missed: Allowances) -> IncidentRates:
         rates = incident_rates(
             [self._incidents[run] for run in sorted(self._incidents)],
             random_incidents=bool(self._job.incidents.random),
-            random_faults=bool(self._struck),
+            random_faults=self._by_chance,
             missed=missed.overall(len(self._job.plan.objects))[1],
         )
         return replace(rates, rule=self._job.incidents.rule)
@@ -189,7 +200,7 @@ class Rates:
     def _estimate(self, pairs: int, lost: int, squares: int, missed: float) -> Estimate:
         runs = len(self.per_run)
         found = estimate(lost, squares, runs, pairs)
-        if not self._struck:  # nothing is random, so the rates are exact
+        if not self._by_chance:  # the rates are exact
             return Estimate(found.mean, found.mean, found.mean)
         # Runs that all agree have the interval of one trial each, which allows for anything.
         return (

@@ -1,4 +1,4 @@
-"""Several plans for the same objects, under the same failures."""
+"""Several plans or policies for the same objects, under the same failures."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -9,18 +9,19 @@ from rdsim.files.io.input import StrPath
 from rdsim.model import checks
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, listing, located, notices_from
-from rdsim.model.faults import AnyFault, random_in
+from rdsim.model.faults import AnyFault
 from rdsim.model.geometry.plane import lengths, positions
 from rdsim.model.incidents import AnyIncidents, RandomIncident
 from rdsim.model.plan import Plan
 from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study, others_in
 from rdsim.model.results.tally import Job
 from rdsim.model.scenario import DEFAULT_PERIODS, is_given
-from rdsim.simulation import happenings, periods_with
+from rdsim.simulation import AnyPolicy, happenings, notify_needless, periods_with
 from rdsim.studies.failures.detections import incident_gain
 from rdsim.studies.failures.intervals import paired
 from rdsim.studies.failures.rare_faults import Allowances
 from rdsim.studies.failures.study import DEFAULT_RUNS, job_of, run_job
+from rdsim.user_code import named_apart
 
 # Metres by which the same object may lie apart in two plans, as after a table's rounding.
 _SAME_PLACE = 0.01
@@ -31,10 +32,11 @@ class _Side(NamedTuple):
     job: Job
     study: Study
     missed: Allowances
+    by_chance: bool
 
 
 def study_rivals(
-    plans: Mapping[str, Plan] | Iterable[Plan],
+    plans: Mapping[str, Plan] | Iterable[Plan] | Plan,
     faults: Iterable[AnyFault | RandomIncident] = (),
     *,
     runs: int = DEFAULT_RUNS,
@@ -42,6 +44,9 @@ def study_rivals(
     duration: float | str | None = None,
     energy: Energy | None = None,
     incidents: AnyIncidents = None,
+    policy: AnyPolicy = None,
+    policies: Mapping[str, AnyPolicy] | Iterable[AnyPolicy] | None = None,
+    latency: float | str = 0.0,
     seed: int = 0,
     engine: str = "auto",
     workers: int = 1,
@@ -56,13 +61,18 @@ def study_rivals(
     the same times.
 
     Args:
-        plans: Two or more plans for the same objects. A mapping gives them names.
+        plans: Two or more plans for the same objects. A mapping gives them names. With
+            `policies`, one is enough.
         faults: As for `study`.
         runs: The number of runs of each plan.
         periods: The length of each run, in periods.
         duration: In place of `periods`. Plans whose periods differ need it.
         energy: As for `study`.
         incidents: As for `simulate`.
+        policy: As for `study`, for every plan.
+        policies: In place of `policy`: several, each of which is a rival on each plan. None and
+            "tour" stand for the planned tours. A mapping gives them names.
+        latency: As for `simulate`.
         seed: It chooses the random faults and incidents.
         engine: As for `study`.
         workers: The number of local processes.
@@ -86,7 +96,7 @@ def study_rivals(
         >>> round(gain.mean, 1), gain.low > 0
         (0.1, True)
     """
-    named = _named(plans)
+    named, steering = _with_policies(plans, policy, policies)
     given, incidents = happenings(next(iter(named.values())), faults, energy, incidents, detection)
     _check_rivals(named, same_period=duration is None)
     if not is_given(periods, duration):
@@ -94,7 +104,9 @@ def study_rivals(
     jobs = {}
     for name, plan in named.items():
         with located(name):
-            jobs[name] = job_of(plan, given, incidents, periods, duration, seed, engine)
+            how = seed, engine, steering[name], latency
+            jobs[name] = job_of(plan, given, incidents, periods, duration, *how)
+    notify_needless(policies or policy, jobs[name].latency)
     sides: list[_Side] = []
 
     def advance(done: int, each: int) -> None:
@@ -106,7 +118,7 @@ def study_rivals(
             place = checkpoint and numbered(checkpoint, len(sides) + 1)
             with notices_from(name):
                 found = run_job(job, runs, workers, scheduler, place, advance)
-            sides.append(_Side(name, job, found.study, found.missed))
+            sides.append(_Side(name, job, found.study, found.missed, found.by_chance))
     alike = len({frozenset(side.study.fail_anyway) for side in sides}) == 1
     others = [s._replace(study=others_in(s.study)) for s in sides if alike and s.study.others]
     return Rivalry(
@@ -117,16 +129,40 @@ def study_rivals(
     )
 
 
-def _named(plans: Mapping[str, Plan] | Iterable[Plan]) -> dict[str, Plan]:
+def _with_policies(
+    plans: Any, policy: AnyPolicy, policies: Any
+) -> tuple[dict[str, Plan], dict[str, AnyPolicy]]:
+    """Each rival's plan and its policy, by its name."""
     if not isinstance(plans, Mapping):
-        every = checks.instances("plans", plans, Plan)
+        every = [plans] if isinstance(plans, Plan) else checks.instances("plans", plans, Plan)
         plans = {f"plan {number}": plan for number, plan in enumerate(every, 1)}
-    if len(plans) < 2:
-        raise InputError(f"plans has {counted(len(plans), 'plan')}; give two or more")
-    return {
-        checks.identifier("a plan's name", name): checks.instance(name, plan, Plan)
+    for name, plan in plans.items():
+        checks.instance(checks.identifier("a plan's name", name), plan, Plan)
+    if policies is None:
+        if len(plans) < 2:
+            raise InputError(f"plans has {counted(len(plans), 'plan')}; give two or more")
+        return dict(plans), dict.fromkeys(plans, policy)
+    if policy is not None:
+        raise InputError("policy and policies both say what steers; leave out one of them")
+    if isinstance(policies, str) or not isinstance(policies, Iterable):
+        raise InputError(f"policies is {policies!r}; give a list, such as [None, my_policy]")
+    if not isinstance(policies, Mapping):
+        policies = named_apart((_name_of(own), own) for own in policies)
+    rivals = {
+        checks.identifier("a policy's name", f"{name}, {way}" if len(plans) > 1 else way): pair
         for name, plan in plans.items()
+        for way, own in policies.items()
+        for pair in [(plan, None if own == "tour" else own)]
     }
+    if len(rivals) < 2:
+        raise InputError("there is no rival; give two or more policies, of which one may be tour")
+    return {n: pair[0] for n, pair in rivals.items()}, {n: pair[1] for n, pair in rivals.items()}
+
+
+def _name_of(policy: AnyPolicy) -> str:
+    if policy is None or isinstance(policy, str):
+        return (policy or "tour").rpartition(":")[2]
+    return str(getattr(getattr(policy, "func", policy), "__name__", "policy"))
 
 
 def _check_rivals(plans: dict[str, Plan], *, same_period: bool) -> None:
@@ -166,7 +202,8 @@ def _difference(first: _Side, second: _Side) -> Difference:
         return [[getattr(run, key) for run in side.study.per_run] for side in (first, second)]
 
     same = replace(second.job.plan, planning=first.job.plan.planning) == first.job.plan
-    exact = same or not random_in(first.job.faults)
+    same &= first.job.policy == second.job.policy
+    exact = same or not (first.by_chance or second.by_chance)
 
     def gain(rate: str) -> Estimate:
         before, after = (getattr(side.study, f"{rate}_rate") for side in (first, second))

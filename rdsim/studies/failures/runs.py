@@ -6,7 +6,7 @@ import statistics
 from collections import Counter
 from itertools import chain
 
-from rdsim.model.errors import InputError
+from rdsim.model.errors import InputError, located
 from rdsim.model.faults import Fault, energy_in
 from rdsim.model.results.result import fails_anyway
 from rdsim.model.results.tally import Job, Strikes, Tally
@@ -26,16 +26,20 @@ def make_run(job: Job, run: int) -> Tally:
     drawn = drawn_faults(job, run)
     # Not `simulate`, whose notices the study gives once for all its runs.
     faults, energy = chain.from_iterable(drawn), energy_in(job.faults)
-    result = Simulation(
+    simulation = Simulation(
         job.plan,
         job.periods,
         faults=faults,
         energy=energy,
         incidents=job.incidents,
+        policy=job.policy,
+        latency=job.latency,
         seed=job.seed,
         run=run,
         engine=job.engine,
-    ).finish()
+    )
+    with located(f"run {run}" if job.policy else None):
+        result = simulation.finish()
     found, incidents = result.incidents, None
     if found:
         delays = (found.delay.mean, found.delay.max) if found.delay else (None, None)
@@ -61,6 +65,7 @@ def make_run(job: Job, run: int) -> Tally:
         min((period for period, anyway in failed if not anyway), default=None),
         (statistics.fmean(gaps), max(gaps)),
         incidents,
+        *((result._tape.drew, tuple(result._tape.caveats)) if result._tape else (False, ())),
     )
 
 

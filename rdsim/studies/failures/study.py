@@ -17,12 +17,15 @@ from rdsim.model.results.study import Study
 from rdsim.model.results.tally import Job, Tally
 from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
 from rdsim.simulation import (
+    AnyPolicy,
     check_faults,
     check_incidents,
     happenings,
     notify_harmless,
+    notify_needless,
     notify_too_short,
     periods_with,
+    policies_of,
 )
 from rdsim.studies.failures.cluster import on_cluster
 from rdsim.studies.failures.rates import Rates, Studied
@@ -41,6 +44,8 @@ def study(
     duration: float | str | None = None,
     energy: Energy | None = None,
     incidents: AnyIncidents = None,
+    policy: AnyPolicy = None,
+    latency: float | str = 0.0,
     seed: int = 0,
     engine: str = "auto",
     workers: int = 1,
@@ -62,6 +67,8 @@ def study(
         duration: In place of `periods`, as for `simulate`.
         energy: As for `simulate`.
         incidents: As for `simulate`.
+        policy: As for `simulate`. It should keep no state from one run to the next.
+        latency: As for `simulate`.
         seed: It chooses the random faults and incidents.
         engine: As for `simulate`.
         workers: The number of local processes.
@@ -91,7 +98,8 @@ def study(
     if isinstance(plan, list | tuple | dict):
         raise InputError("plan is several plans; give one, or call study_rivals")
     given = happenings(checks.instance("plan", plan, Plan), faults, energy, incidents, detection)
-    job = job_of(plan, *given, periods, duration, seed, engine)
+    job = job_of(plan, *given, periods, duration, seed, engine, policy, latency)
+    notify_needless(policy, job.latency)
     return run_job(job, runs, workers, scheduler, checkpoint, progress).study
 
 
@@ -103,13 +111,17 @@ def job_of(
     duration: float | str | None,
     seed: int,
     engine: str,
+    policy: AnyPolicy = None,
+    latency: float | str = 0.0,
 ) -> Job:
     if not plan.objects:
         raise InputError("the plan has no objects, which a study needs; give at least one")
     periods = periods_with(plan, periods, duration, incidents)
     check_incidents(plan, incidents, periods)
-    options = SimulationOptions(periods=periods, seed=seed, engine=engine)
-    return Job(plan, check_faults(plan, faults, periods), **vars(options), incidents=incidents)
+    options = SimulationOptions(periods=periods, seed=seed, engine=engine, latency=latency)
+    steered = {plan.sensors[n].id: own for n, own in policies_of(plan, policy, engine).items()}
+    faults = check_faults(plan, faults, periods)
+    return Job(plan, faults, **vars(options), incidents=incidents, policy=steered or None)
 
 
 def check_scheduler(scheduler: str | None, workers: int) -> None:
@@ -130,7 +142,7 @@ def run_job(
     runs, workers = checks.whole("runs", runs, 1), checks.whole("workers", workers, 1)
     limits.RUNS.check(runs)
     check_scheduler(scheduler, workers)
-    if runs > 1 and not (random_in(job.faults) or job.incidents.random):
+    if runs > 1 and not (random_in(job.faults) or job.incidents.random or job.policy):
         notify("no fault is random, so every run is the same; add random_faults to vary them")
     notify_harmless(job.plan, job.faults)
     rates = Rates(job)

@@ -94,18 +94,19 @@ def sweep(
         raise InputError("mttfs is empty; give at least one mean time to failure")
     if methods is None:
         methods = [name for name in METHOD_NAMES if name != "optimize"]
-    plans = {}
+    plans, steering = {}, {}
     for contender in compare(problem, methods, periods=1):
         if contender.error or contender.plan is None:
             raise InputError(f"{contender.method}: {contender.error}")
         plans[contender.method] = contender.plan
+        steering[contender.method] = {"policy": contender.policy} if contender.policy else {}
     rows: list[SweepRow] = []
     place = settings.pop("checkpoint", None)
     with kept_together():
         for (method, plan), varied in product(plans.items(), faults):
             own = place and numbered(place, len(rows) + 1)
             with located(method):
-                found = study(plan, [varied], checkpoint=own, **settings)
+                found = study(plan, [varied], checkpoint=own, **settings | steering[method])
             for line in anyway_lines(found) if varied is faults[0] else ():
                 notify(f"{method}: {line}; its rates count that")
             rates = (*astuple(found.coverage_rate), *astuple(found.delivery_rate))

@@ -17,10 +17,11 @@ Answer = TypeVar("Answer")
 
 def on_workers(job: Job, runs: Sequence[int], workers: int) -> Generator[Tally, None, None]:
     """Yields the runs as they finish. Closing it ends the workers at once."""
-    for model in filter(callable, job.faults):
-        if not reaches_workers(model):
+    code = [("failure model", own) for own in job.faults if callable(own)]
+    for kind, own in (*code, *(("policy", own) for own in (job.policy or {}).values())):
+        if not reaches_workers(own):
             raise InputError(
-                f"the failure model {getattr(model, '__name__', model)} cannot be sent to workers; "
+                f"the {kind} {getattr(own, '__name__', own)} cannot be sent to workers; "
                 "define it with def at the top of a module, or give workers=1"
             )
     return map_on_workers(partial(make_run, job), runs, workers)
