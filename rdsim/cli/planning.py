@@ -190,7 +190,7 @@ def plan(
         None,
         (),
         incidents=scenario.incidents,
-        **vars(scenario.simulation) | {"latency": None},
+        **vars(scenario.simulation),
     )
     promises = promises_of(made)
     write_plan(made, out)

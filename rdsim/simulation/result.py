@@ -121,8 +121,8 @@ def result_of(
 def steered_caveats(plan: Plan, steered: Sequence[str]) -> tuple[str, ...]:
     return (
         *standing_caveats(plan),
-        f"{listing(steered)} did not keep to the planned tours, so this holds only for the time that "
-        "was run, and leaves out what rests on tours: tolerance, promises and blame",
+        f"{listing(steered)} did not keep to the planned tours, so this holds only for the time "
+        "that was run, and leaves out what rests on tours: tolerance, promises and blame",
     )
 
 

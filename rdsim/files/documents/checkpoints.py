@@ -72,7 +72,8 @@ class Checkpoint:
                 if not header.startswith(found):
                     raise InputError(
                         f"{self.path}: this is no checkpoint of this plan, faults, policy, "
-                        "periods, seed and version of rdsim; choose another name, or delete the file"
+                        "periods, seed and version of rdsim; choose another name, or "
+                        "delete the file"
                     )
                 stream.write(header[len(found) :])
 

@@ -77,7 +77,7 @@ def compare(
             raise InputError("incidents need many runs; give the problem to compare_fields")
         checks.choice("option", name, ("offsets", "seed", *SEARCH_OPTIONS))
     PlanningOptions(**options)
-    run = SimulationOptions(periods, options.get("seed") or 0, latency=latency)
+    run = SimulationOptions(periods=periods, seed=options.get("seed") or 0, latency=latency)
     planners = entrants({None: problem}, methods, options)
     rows = []
     for name, planner in planners.items():

@@ -84,13 +84,14 @@ def make_trial(contest: Contest, number: int) -> Outcome:
     seed, found = contest.seed + place, {}
     with _ONE_AT_A_TIME, _notices_kept() as notices, located(f"{method} on {field.name}"):
         with _seeded(seed), _never_cut_short():
-            run = SimulationOptions(field.periods, seed, latency=contest.latency)
+            run = SimulationOptions(periods=field.periods, seed=seed, latency=contest.latency)
             row = contend(method, planner, field.problem, run)
         trial = _measured(row, field, contest.measures)
         if (contest.faults or field.incidents) and trial.passed and row.plan:
             given = contest.faults, field.incidents
-            how = seed, contest.engine, row.policy, contest.latency
-            job = job_of(row.plan, *given, field.periods, None, *how)
+            job = job_of(
+                row.plan, *given, field.periods, None, seed, contest.engine, row.policy, run.latency
+            )
             studied = run_job(job, contest.runs, contest.workers, contest.scheduler, None, None)
             found = _of_incidents(studied.study.incidents)
             if contest.faults:
