@@ -24,6 +24,7 @@ from rdsim.simulation.scene import Scene
 # From when until when a steered sensor sees, its heading at first, and the degrees that it turns.
 Aim = tuple[int, int, float, float]
 Aims = dict[int, list[Aim]]
+_GLANCE = 10
 
 
 class Looks(NamedTuple):
@@ -192,8 +193,10 @@ def aims_on(tape: Tape, scans: Sequence[bool], tracks: Tracks, end: int) -> tupl
     closing = [(end, sensor, Move.standing(end, 0)) for sensor in tape.sensors]
     for time, sensor, course in chain(tape.since(0), closing):
         since, last = held.get(sensor, (time, course))
-        held[sensor] = time, course
-        for aim in aims_in(last, since, min(time, end), scans[sensor]):
+        # A sensor that turns the moment it detects must still have had a look of some length.
+        until = max(time + _GLANCE * ((sensor, time) in tape.detections), since)
+        held[sensor] = until, course
+        for aim in aims_in(last, since, min(until, end), scans[sensor]):
             kinds[sensor].setdefault((round(aim[2]), round(aim[3])), aim)
             if bisect_right(ends, aim[0]) < bisect_left(starts, aim[1]):
                 found[sensor].append(aim)

@@ -145,6 +145,8 @@ class Tape:
         self.sensors = frozenset(sensors)
         self.moves = 0
         self.messages = Spool()
+        self.detections: set[tuple[int, int]] = set()
+        """The sensor and the time of each that a policy was told of."""
         self.drew = False
         """Whether a policy used its random stream."""
         self.caveats: list[str] = []

@@ -462,4 +462,5 @@ class LiveSensor:
             ):
                 return self._await_detection()
             event, self._detecting = self._detecting, None
+            self._post.tape.detections.add((self._body.number, now))
             event.succeed(self._eye.detect(incident, now))

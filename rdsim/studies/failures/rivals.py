@@ -116,7 +116,7 @@ def study_rivals(
     with kept_together():
         for name, job in jobs.items():
             place = checkpoint and numbered(checkpoint, len(sides) + 1)
-            with notices_from(name):
+            with notices_from(name), located(name if job.policy else None):
                 found = run_job(job, runs, workers, scheduler, place, advance)
             sides.append(_Side(name, job, found.study, found.missed, found.by_chance))
     alike = len({frozenset(side.study.fail_anyway) for side in sides}) == 1
