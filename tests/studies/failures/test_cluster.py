@@ -77,6 +77,13 @@ def test_a_cluster_from_no_workers_to_no_scheduler(dask, monkeypatch):
     assert study_rivals(rivals, FAULTS, scheduler=dask.address, **run) == study_rivals(
         rivals, FAULTS, **run
     )
+
+    def wander(sensor):
+        while True:
+            yield sensor.turn_to(sensor.rng.uniform(0, 360)) & sensor.dwell(20)
+
+    run = {"runs": 3, "policy": wander}
+    assert study(PLAN, FAULTS, scheduler=dask.address, **run) == study(PLAN, FAULTS, **run)
     with pytest.raises(InputError, match="connection was lost"):
         on_dask(victim=dask.scheduler)
 
