@@ -133,7 +133,7 @@ class _Areas:
         has_roofs = len(walls) < len(plan.obstacles) and not plan.terrain
         tops = zip(plan.obstacles, plan.obstacle_heights, strict=False)
         self._roofs = Shade([roof for roof in tops if roof[1] is not None]) if has_roofs else None
-        self._lowest = min(item.height or 0.0 for item in plan.objects)
+        self._lowest = min((item.height or 0.0 for item in plan.objects), default=0.0)
 
     def sectors(self, stops: list[tuple[Aim, View]]) -> Iterator[_Feature]:
         areas = outlines([_arc(aim, False) for aim, _ in stops], self._walls, _ARC_STEP)

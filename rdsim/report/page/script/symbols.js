@@ -161,7 +161,9 @@ export function legend(data) {
   const unrouted = states.some((state) => state.unrouted.length);
   const reasons = new Set(Object.values(data.objects.reason));
   const absent = {
-    undelivered: !unrouted && !data.windows.some(({ moves }) => moves.routed.includes(0)),
+    undelivered:
+      !data.objects.id.length ||
+      (!unrouted && !data.windows.some(({ moves }) => moves.routed.includes(0))),
     delivered: !data.objects.id.length,
     unwatched: !data.objects.id.length,
     unnoticed: !data.incidents,
