@@ -39,7 +39,7 @@ def show(browser, tmp_path):
         page.on("pageerror", lambda error: trouble.append(error))
         page.on("request", lambda r: r.url == path.as_uri() or trouble.append(r.url))
         page.goto(path.as_uri())
-        page.wait_for_selector("#rows button")
+        page.wait_for_selector("#rows button, #misses button")
         return page
 
     yield opened
