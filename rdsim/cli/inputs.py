@@ -77,10 +77,10 @@ def incident_flags(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def incidents_for(plan: "Plan", flags: dict[str, Any], **reading: Any) -> Incidents:
-    from rdsim.files.incidents import read_incidents
-
     rule = Detection(**{key: flags[key] for key in DETECTION_KEYS if key in flags})
     if "incidents" in flags:
+        from rdsim.files.incidents import read_incidents
+
         order = flags.get("date_order")
         return Incidents(
             read_incidents(flags["incidents"], plan, date_order=order, **reading), (), rule

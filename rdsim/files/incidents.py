@@ -78,7 +78,8 @@ def read_incidents(
         Notice: To say how the source was read.
 
     Examples:
-        >>> plan = rdsim.make_plan(rdsim.Problem([rdsim.Object("gate", 10, 0, demand=0.5)]))
+        >>> camera = rdsim.Sensor("cam", 0, 0, [rdsim.Stop(0, 60)])
+        >>> plan = rdsim.Plan(rdsim.Hardware(), [], [camera])
         >>> walk = rdsim.read_incidents([("ann", 0, 10, -20), ("ann", 40, 10, 20)], plan)
         >>> rdsim.simulate(plan, incidents=walk).incidents.detected
         1

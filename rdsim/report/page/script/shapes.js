@@ -26,7 +26,7 @@ export function shapeSummary(data, item, actions) {
     "p",
     "name",
     element("strong", "", shapeText(shape)),
-    `, ${figure(shape.served)} of its ${figure(shape.points)} points. `,
+    ` (${figure(shape.served)} of ${figure(shape.points)}). `,
     item === shape.worst
       ? `This is the ${shape.ok ? "tightest" : "worst"}.`
       : button("plain", toWorst, `Go to the ${shape.ok ? "tightest" : "worst"}`),
