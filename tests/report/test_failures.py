@@ -32,7 +32,7 @@ def test_a_stored_result_speaks_of_the_shape_and_not_of_each_point(fence, tmp_pa
     result = rdsim.read_result(tmp_path / "result.json")
     assert result.shapes == (rdsim.ShapeResult("fence", 300, 150),)
     text = rdsim.verdict(result)
-    assert "fence: 50 % served (150 of 300 points)." in text
+    assert "fence: 150 of 300 points served (50 %)." in text
     assert "the worst of 150 points" in text
     assert len(text.splitlines()) < 10
     assert rdsim.verdict(result, failures=None).count("fails in") == 150

@@ -7,7 +7,7 @@ from rdsim.report.selection import Shape
 from tests.report.drawn import texts
 from tests.report.sites import yard
 
-PARK = "car park: 96 % served (worst: 25)"
+PARK = "car park: 96 % of its points served (worst: 25)"
 
 
 def rows(ax):
@@ -26,12 +26,14 @@ def rows(ax):
     ],
 )
 def test_a_share_is_never_rounded_to_all_or_nothing(served, of, text):
-    assert Shape("a", list(range(of)), served).account == f"{text} % served"
+    assert Shape("a", list(range(of)), served).account == f"{text} % of its points served"
 
 
 def test_a_map_has_one_label_for_a_shape():
     labels = texts(plot_map(yard(), simulate(yard(), 1)))
-    assert [text for text in labels if "car park" in text] == ["car park: 96 % served"]
+    assert [text for text in labels if "car park" in text] == [
+        "car park: 96 % of its points served"
+    ]
 
 
 @pytest.mark.parametrize("plot", [plot_timeline, plot_outages])

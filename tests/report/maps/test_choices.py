@@ -30,7 +30,10 @@ def test_labels_by_kind_and_by_id(labels, shown):
 
 
 def test_a_shape_is_labelled_once_and_a_weak_point_with_its_damage():
-    assert texts(plot_map(yard(), labels="objects"))[:2] == ["car park: 100 % served", "in ✗"]
+    assert texts(plot_map(yard(), labels="objects"))[:2] == [
+        "car park: 100 % of its points served",
+        "in ✗",
+    ]
     weak = [WeakPoint("r1", 0, 1, 1), WeakPoint("s1", 0, 0, 0)]
     assert texts(plot_weak_points(PLAN, weak, labels=["s1"])) == ["s1: 0"]
 

@@ -102,12 +102,16 @@ def test_the_planners_reason_comes_first(show):
 
 def test_a_shape_is_listed_once(show):
     page = show(yard(), simulate(yard(), 1))
-    expect(page.locator("#matches li", has_text="car park")).to_have_text(["car park96 % served"])
+    expect(page.locator("#matches li", has_text="car park")).to_have_text(
+        ["car park96 % of its points served"]
+    )
     expect(page.locator("#rows button", has_text="car park")).to_have_count(1)
-    assert "car park: 96 % served" in [row[0] for row in cells(page, "failures")]
+    assert "car park: 96 % of its points served" in [row[0] for row in cells(page, "failures")]
     find(page, "car park")
     expect(page.locator("h2")).to_have_text("car park/25")
-    expect(page.locator("#shape")).to_contain_text("car park: 96 % served, 24 of its 25 points.")
+    expect(page.locator("#shape")).to_contain_text(
+        "car park: 96 % of its points served (24 of 25)."
+    )
     find(page, "car park/3")
     expect(page.locator("#rows button", has_text="car park")).to_have_text(["car park/3"])
     find(page, "s")
