@@ -42,6 +42,7 @@ _HEURISTICS: dict[str, Callable[[Problem], list[Draft]]] = {
     "mcd": mcd,
     "dod": dod,
 }
+_STEPS_FOR_A_PROBE = 20
 
 
 def make_plan(
@@ -111,7 +112,9 @@ def make_plan(
     from rdsim.planning.catching import plan_to_catch
 
     def planner(own: Problem, seconds: float | None) -> Plan:
-        return _made(own, replace(options, time_limit=seconds), progress)
+        # The plans with probes are many, so by default each gets a small part of the usual effort.
+        brief = None if seconds or own is problem else _STEPS_FOR_A_PROBE * len(own.objects)
+        return _made(own, replace(options, time_limit=seconds, effort=effort or brief), progress)
 
     with patient_interrupts() as interrupts:
         return plan_to_catch(

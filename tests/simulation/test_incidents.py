@@ -235,3 +235,10 @@ def test_neither_the_engine_nor_the_size_of_a_batch_changes_an_outcome(case, eve
         patch.setattr(judge, "_FIXES", 5)
         patch.setattr(judge, "_LOOKS", 3)
         assert outcomes("fast") == whole
+
+
+def test_a_plan_without_objects_runs_for_long_and_under_random_faults():
+    wear = rdsim.RandomFault(kind="down", mttf="9h", mttr="1h")
+    stream = RandomIncident(across=[(10, -5), (10, 5)], speed=2, depth=2, every="5min")
+    result = rdsim.simulate(staring((0, 0, 0)), duration="300d", faults=[wear], incidents=[stream])
+    assert result.incidents.share == pytest.approx(0.9, abs=0.02)

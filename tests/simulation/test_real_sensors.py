@@ -251,3 +251,15 @@ def test_grsds_plan_on_cameras_that_take_the_short_way(settle, failing):
     plan = rdsim.make_plan(rdsim.read_problem(shared("cases/fields/even1-500.csv")))
     real = plan.with_hardware(turning="shortest", free_running=True, settle=settle)
     assert sum(not item.ok for item in simulate(real, 100).objects) == failing
+
+
+def test_the_room_of_a_sensor_on_its_object_ends_short_of_where_the_bearing_jumps():
+    plan = rdsim.Plan(
+        rdsim.Hardware(),
+        [Object("o", 4, 4, 0.5)],
+        [rdsim.Sensor("s", 4, 4, [rdsim.Stop(0, 60)])],
+        sink=(4, 4),
+    )
+    room = simulate(plan).tolerance.position
+    assert room == pytest.approx(0.001, rel=0.01)
+    assert simulate(replace(plan, sensors=[replace(plan.sensors[0], x=4 + room)])).ok

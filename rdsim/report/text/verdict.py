@@ -66,6 +66,8 @@ def verdict_parts(result: Result, failures: int | None, plan: Plan | None = None
     if length >= LONG:
         over += f" ({duration_text(length)})"
     finding, whole = _finding(others.objects), others.availability
+    if result.incidents and all(o.periods_lost in (0, result.periods) for o in others.objects):
+        whole = None  # the run is long only for the incidents' sake, and nothing changed in it
     if whole:
         finding = f"availability was {percent(whole.rate)}, and {finding}"
     lead = [*(availability_lines(others, whole) if whole else ()), *battery_lines(others)]
@@ -76,10 +78,15 @@ def verdict_parts(result: Result, failures: int | None, plan: Plan | None = None
     headline = f"{finding}, over {over}."
     if found := result.incidents:
         of_objects = [headline[0].upper() + headline[1:], *lead] if result.objects else []
+        if failed and not (whole or anyway):  # the first line says all of that
+            of_objects = [f"The run had {over}.", *lead]
         lead, headline = [*incident_lines(found), *of_objects], f"{incident_finding(found)}."
         if failed:  # the first line must say why the run failed
-            count = counted(len(result.objects), "object")
-            headline = f"{len(failed):,} of {count} failed, and {headline}"
+            headline = f"{_finding(result.objects)}, and {headline}"
+        elif found.rule.catch is None and found.detected < found.count:
+            lead.append(
+                "No share of the incidents was asked for, so the misses fail nothing; see --catch."
+            )
     return VerdictParts(
         f"{'FAILED' if failed or (found and not found.ok) else 'PASSED'}: {headline}",
         list(map(printable, lead)),

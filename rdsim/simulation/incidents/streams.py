@@ -107,6 +107,8 @@ def _spots(site: _Site, stream: RandomIncident, dice: Floats, key: str) -> Float
     }
     groups = [site.points[n] if at in shapes else [objects[n]] for at, n in enumerate(named)]
     weights = np.array([sum(item.weight for item in group) for group in groups])
+    if not named:
+        raise InputError('the plan has no objects for at = "objects"; give some, or use across')
     if not weights.any():
         raise InputError("no object that it names has any weight; give one a weight above 0")
     chosen = _by_weight(weights, dice[:, 0])

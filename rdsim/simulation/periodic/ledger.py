@@ -222,5 +222,5 @@ class Ledger:
 
 def _parts_joined(runs: Ints) -> Ints:
     """Runs of one object that begin with the same period are parts of that period."""
-    new = np.flatnonzero(np.append(True, (runs[:2, 1:] != runs[:2, :-1]).any(axis=0)))
+    new = np.flatnonzero(np.diff(runs[:2], prepend=-1).any(axis=0))
     return np.vstack([runs[:3, new], np.add.reduceat(runs[3:], new, axis=1)])

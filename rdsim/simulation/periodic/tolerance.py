@@ -103,11 +103,16 @@ def _spare_distances(prepared: PreparedPlan, sightings: _Sightings, aim: float) 
     distance, spare = sightings.distance, sightings.spare_angle - aim
     # With a right angle to spare, a sensor loses an object only by moving past it.
     sideways = np.where(
-        spare < 90, distance * np.sin(np.radians(spare.clip(0, 90))), distance - NEAR
+        spare < 90, distance * np.sin(np.radians(spare.clip(0, 90))), _to_near(distance)
     )
-    most = np.where(distance <= NEAR, NEAR - distance, sideways)
+    most = np.where(distance <= NEAR, _to_near(distance), sideways)
     most[np.isinf(spare)] = np.inf
     return allowed_shifts(prepared, sightings.sensor, sightings.item, most)
+
+
+def _to_near(distance: Floats) -> Floats:
+    """Metres until an object's bearing becomes 0 by rule, or ceases to, less room for rounding."""
+    return np.maximum(np.abs(distance - NEAR) - SLACK, 0)
 
 
 def _first_losses(
@@ -216,7 +221,7 @@ class SweptObjects:
         if pairs := [(s, item) for item in self.items for s in prepared.delivering(item)]:
             sensors, seen = np.array(pairs).T
             near = prepared.sight.between(sensors, seen)
-            most = np.where(prepared.sight.angle[sensors] < 360, abs(near.distance - NEAR), np.inf)
+            most = np.where(prepared.sight.angle[sensors] < 360, _to_near(near.distance), np.inf)
             room = allowed_shifts(prepared, sensors, seen, most)
             for row, (sensor, item) in enumerate(pairs):
                 self._watchers.setdefault(item, []).append((sensor, near.part([row]), room[row]))
