@@ -186,7 +186,7 @@ def test_the_square_agrees_with_stone_soup_but_for_looks_shorter_than_its_step()
 
 @st.composite
 def tracks(draw, grid=False):
-    """On the sensors' `grid` they run through sensors and along sides, where any answer is right."""
+    """On the `grid` they pass through sensors and along sides, where any answer holds."""
     axis = st.integers(-4, 4).map(lambda k: 4 * k + (0 if grid else draw(st.floats(0.3, 1.7))))
     fixes = [(draw(st.integers(0, 200)) + 0.37 * (not grid), draw(axis), draw(axis))]
     for _ in range(draw(st.integers(1, 3))):

@@ -261,5 +261,5 @@ def test_the_room_of_a_sensor_on_its_object_ends_short_of_where_the_bearing_jump
         sink=(4, 4),
     )
     room = simulate(plan).tolerance.position
-    assert room == pytest.approx(0.001, rel=0.01)
+    assert 0.0009 <= room < 0.001
     assert simulate(replace(plan, sensors=[replace(plan.sensors[0], x=4 + room)])).ok
