@@ -186,7 +186,7 @@ def test_the_square_agrees_with_stone_soup_but_for_looks_shorter_than_its_step()
 
 @st.composite
 def tracks(draw, grid=False):
-    """On the sensors' `grid` they run through sensors and along sides, where any answer is right."""
+    """On the `grid` they pass through sensors and along sides, where any answer holds."""
     axis = st.integers(-4, 4).map(lambda k: 4 * k + (0 if grid else draw(st.floats(0.3, 1.7))))
     fixes = [(draw(st.integers(0, 200)) + 0.37 * (not grid), draw(axis), draw(axis))]
     for _ in range(draw(st.integers(1, 3))):
@@ -235,3 +235,10 @@ def test_neither_the_engine_nor_the_size_of_a_batch_changes_an_outcome(case, eve
         patch.setattr(judge, "_FIXES", 5)
         patch.setattr(judge, "_LOOKS", 3)
         assert outcomes("fast") == whole
+
+
+def test_a_plan_without_objects_runs_for_long_and_under_random_faults():
+    wear = rdsim.RandomFault(kind="down", mttf="9h", mttr="1h")
+    stream = RandomIncident(across=[(10, -5), (10, 5)], speed=2, depth=2, every="5min")
+    result = rdsim.simulate(staring((0, 0, 0)), duration="300d", faults=[wear], incidents=[stream])
+    assert result.incidents.share == pytest.approx(0.9, abs=0.02)
