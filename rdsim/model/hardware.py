@@ -6,17 +6,34 @@ from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
+
 from rdsim.model import checks
 from rdsim.model.cameras import expanded, naming_the_camera
 from rdsim.model.clock import END_OF_TIME, to_seconds, to_ticks
 from rdsim.model.errors import InputError, located
+from rdsim.model.lens import Optics
 from rdsim.model.settings import check_settings, setting, switch
 
 _SHORTEST_TIME = 1e-3
 _LONGEST_TIME = 1e6
+# Degrees by which a table's rounding may put a stop beyond its tilt or its zoom.
+_ROUNDING = 2e-6
 TURNINGS = ("counterclockwise", "clockwise", "shortest")
 # These are the same for every sensor, whatever its model.
 NETWORK_KEYS = ("monitor_time", "turn_time", "radio_range", "wired")
+LENS_KEYS = ("aspect", "min_angle", "tilt_range", "tilt_speed", "zoom_time")
+
+
+def _tilts(name: str, value: Any) -> tuple[float, float]:
+    if isinstance(value, str) or np.shape(value) != (2,):
+        raise InputError(f"{name} is {value!r}; give the lowest and the highest tilt, as [-90, 20]")
+    low, high = (checks.number(name, own) for own in value)
+    if not -90 <= low <= high <= 90:
+        raise InputError(
+            f"{name} is {low:g},{high:g}; give the lowest tilt and then the highest, from -90 to 90"
+        )
+    return low, high
 
 
 @dataclass(frozen=True)
@@ -51,6 +68,14 @@ class Hardware:
         sees_while_turning: Whether a sensor is a scanner, which also sees what it sweeps over.
         min_range: Metres within which a sensor sees nothing.
         wired: Whether each sensor reaches the sink by itself, without relays or links.
+        pixels: The picture's width in pixels. With it, a sensor sees what a pinhole camera does,
+            and `angle` is its widest zoom.
+        aspect: The picture's width over its height.
+        min_angle: The narrowest horizontal angle to which it can zoom. Without it, it has no zoom.
+        tilt_range: The lowest and the highest tilt, in degrees above the horizontal. The default is
+            -90,90.
+        tilt_speed: Degrees a second at which it tilts. The default is `speed`.
+        zoom_time: Seconds that it takes to zoom from `angle` to `min_angle`.
         cost: What a sensor costs, in any unit. The simulator does not read it.
 
     Raises:
@@ -81,6 +106,12 @@ class Hardware:
     sees_while_turning: bool = switch()
     min_range: float = setting(0.0, "M", checks.not_negative)
     wired: bool = switch()
+    pixels: int | None = setting(None, "N", partial(checks.whole, least=1))
+    aspect: float = setting(16 / 9, "RATIO")
+    min_angle: float | None = setting(None, "DEG")
+    tilt_range: tuple[float, float] | None = setting(None, "LOW,HIGH", _tilts)
+    tilt_speed: float | None = setting(None, "DEG/S")
+    zoom_time: float = setting(0.0, "TIME", checks.not_negative)
     cost: float = setting(1.0, "PRICE")
 
     def __post_init__(self) -> None:
@@ -103,6 +134,7 @@ class Hardware:
         if self.min_probability is not None and self.min_probability >= 1:
             raise InputError(f"min_probability is {self.min_probability:g}; give a number below 1")
         self._check_motor()
+        self._check_lens()
         if self.min_range and self.min_range >= self.reach:
             raise InputError(
                 f"min_range is {self.min_range:g}, so the sensor would see nothing; "
@@ -110,7 +142,7 @@ class Hardware:
             )
 
     def _check_motor(self) -> None:
-        for name in ("settle", "turn_time", "min_dwell", "dwell_step"):
+        for name in ("settle", "turn_time", "min_dwell", "dwell_step", "zoom_time"):
             if (getattr(self, name) or 0) > _LONGEST_TIME:
                 raise InputError(
                     f"{name} is {getattr(self, name):g}; give {_LONGEST_TIME:,.0f} seconds or fewer"
@@ -131,6 +163,30 @@ class Hardware:
             raise InputError(
                 f"settle is {self.settle:g}, but a sensor that sees while turning has no need to "
                 "settle; leave out settle or sees_while_turning"
+            )
+
+    def _check_lens(self) -> None:
+        if self.pixels is None:
+            for name in (key for key in LENS_KEYS if getattr(self, key) != getattr(Hardware, key)):
+                raise InputError(
+                    f"{name} is for a lens, but there are no pixels; give --pixels too"
+                )
+            return
+        if self.angle >= 180:
+            raise InputError(f"angle is {self.angle:g}, but a lens with pixels has less than 180°")
+        if (self.min_angle or 0) > self.angle:
+            raise InputError(
+                f"min_angle is {self.min_angle:g}, above the angle of {self.angle:g}, which is the "
+                "widest; change one of them"
+            )
+        if self.sees_while_turning:
+            raise InputError(
+                "a camera with pixels sees only while it stands; leave out pixels or "
+                "sees_while_turning"
+            )
+        if 360 / (self.tilt_speed or self.speed) > _LONGEST_TIME:
+            raise InputError(
+                f"tilt_speed is {self.tilt_speed:g}; give {360 / _LONGEST_TIME} or more"
             )
 
     @cached_property
@@ -159,6 +215,32 @@ def differences(found: Hardware, wanted: Hardware) -> list[tuple[str, object, ob
     """(name, found, wanted) for each setting in which two differ."""
     pairs = ((key, getattr(found, key), getattr(wanted, key)) for key in KEYS)
     return [pair for pair in pairs if pair[1] != pair[2]]
+
+
+def tilts_of(hardware: Hardware) -> tuple[float, float]:
+    return hardware.tilt_range or (-90.0, 90.0)
+
+
+def optics_of(hardware: Hardware, tilt: float = 0.0, angle: float | None = None) -> Optics | None:
+    """None without pixels. Raises InputError for what the camera cannot reach."""
+    if hardware.pixels is None:
+        if tilt or angle not in (None, hardware.angle):
+            raise InputError(
+                "it has a tilt or an angle, but the hardware has no pixels; give --pixels"
+            )
+        return None
+    (low, high), narrowest = tilts_of(hardware), hardware.min_angle or hardware.angle
+    if not low - _ROUNDING <= tilt <= high + _ROUNDING:
+        raise InputError(
+            f"the tilt of {tilt:g}° is beyond the tilt_range of {low:g} to {high:g}; change either"
+        )
+    if angle is not None and not narrowest - _ROUNDING <= angle <= hardware.angle + _ROUNDING:
+        zoom = f"zooms from {hardware.angle:g}° to {narrowest:g}°" if hardware.min_angle else ""
+        raise InputError(
+            f"the angle of {angle:g}° is beyond the lens, which "
+            f"{zoom or f'has {narrowest:g}° and no zoom'}; change it, or angle or min_angle"
+        )
+    return tilt, hardware.angle if angle is None else angle
 
 
 def monitor_ticks(hardware: Hardware) -> int:

@@ -14,6 +14,7 @@ from rdsim.model.display import Shown, Table, View, frame_of_columns
 from rdsim.model.errors import InputError, counted
 from rdsim.model.geometry.neighbours import spread
 from rdsim.model.geometry.plane import Floats, Ints
+from rdsim.model.lens import checked_density
 from rdsim.model.settings import check_settings, setting, settings_of
 from rdsim.model.shapes import Line, checked_line
 
@@ -38,6 +39,8 @@ class Tracks(Shown):
     places: Floats
     """Rows of x, y and the height above the ground."""
     caveats: tuple[str, ...] = ()
+    densities: Floats | None = None
+    """The pixels per metre that each needs, or 0. None stands for all 0."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -60,7 +63,12 @@ class Tracks(Shown):
         owner, step = spread(counts)
         fixes = self.bounds[numbers][owner] + step
         ids = [self.ids[number] for number in numbers.tolist()]
-        return Tracks(ids, np.append(0, counts.cumsum()), self.times[fixes], self.places[fixes])
+        path = np.append(0, counts.cumsum()), self.times[fixes], self.places[fixes]
+        return Tracks(ids, *path, densities=self.needed[numbers])
+
+    @cached_property
+    def needed(self) -> Floats:
+        return np.zeros(len(self)) if self.densities is None else self.densities
 
     @classmethod
     def together(cls, parts: Sequence["Tracks"]) -> "Tracks":
@@ -70,6 +78,7 @@ class Tracks(Shown):
             counts.cumsum(),
             np.concatenate([part.times for part in parts]),
             np.concatenate([part.places for part in parts]),
+            densities=np.concatenate([part.needed for part in parts]),
         )
 
     def at(self, share: Floats | float) -> Floats:
@@ -79,7 +88,7 @@ class Tracks(Shown):
         return np.column_stack([np.interp(wanted, known, axis) for axis in self.places.T])
 
     def digest(self) -> str:
-        arrays = (self.bounds, self.times, self.places)
+        arrays = (self.bounds, self.times, self.places, self.needed)
         return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()
 
     def to_frame(self) -> "pd.DataFrame":
@@ -131,6 +140,7 @@ class RandomIncident:
         speed: For `across`: metres a second.
         depth: For `across`: the metres that each walks on either side of the line.
         height: Metres above the ground. The default is that of the object or the shape.
+        density: The pixels per metre that each needs to be seen, or the name of a level.
 
     Raises:
         InputError: If a value is missing or out of its range, or belongs to the other kind.
@@ -151,6 +161,7 @@ class RandomIncident:
     speed: float | None = setting(None, "M/S")
     depth: float | None = setting(None, "M")
     height: float | None = setting(None, "M", checks.height)
+    density: float | str | None = setting(None, "PX/M", checked_density)
 
     def __post_init__(self) -> None:
         check_settings(self)

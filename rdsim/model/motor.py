@@ -6,8 +6,9 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from rdsim.model.clock import SECOND, to_ticks
+from rdsim.model.clock import END_OF_TIME, SECOND, to_ticks
 from rdsim.model.hardware import Hardware
+from rdsim.model.lens import Optics
 
 # Headings are compared in whole billionths of a degree, so that 0.1 and 360.1 are one heading.
 DEGREE = 10**9
@@ -20,7 +21,8 @@ class Move(NamedTuple):
     """From `start` until `arrival`, a motor turns from `heading` to `target`. It then settles.
 
     `turn` is the way there in degrees, counterclockwise if positive, and `speed` is in degrees a
-    second. Before and after, the motor stands still.
+    second. Before and after, the motor stands still. A camera with a lens has its `optics` before
+    and after the move, and all its axes arrive together.
     """
 
     start: int
@@ -30,10 +32,21 @@ class Move(NamedTuple):
     target: float
     turn: float = 0.0
     speed: float = 0.0
+    optics: tuple[Optics, Optics] | None = None
 
     @classmethod
-    def standing(cls, since: int, heading: float) -> "Move":
-        return cls(since, since, since, heading, heading)
+    def standing(cls, since: int, heading: float, optics: Optics | None = None) -> "Move":
+        return cls(since, since, since, heading, heading, optics=optics and (optics, optics))
+
+    def halted(self, time: int) -> "Move":
+        return self.standing(time, self.heading_at(time), self.optics_at(time))
+
+    def optics_at(self, time: int = END_OF_TIME) -> Optics | None:
+        if self.optics is None or time >= self.arrival:
+            return self.optics and self.optics[1]
+        done = max(time - self.start, 0) / max(self.arrival - self.start, 1)
+        tilt, angle = (a + done * (b - a) for a, b in zip(*self.optics, strict=True))
+        return tilt, angle
 
     def spin_at(self, time: int) -> float:
         """Degrees a second, counterclockwise."""
@@ -55,11 +68,18 @@ class Motor(NamedTuple):
     turning: str
     pan_range: float | None
     facing: float
+    per_tilt: float
+    per_zoom: float
+    """Ticks for a degree of each."""
 
     @classmethod
     def of(cls, hardware: Hardware, facing: float = 0.0) -> "Motor":
-        settle = to_ticks(hardware.settle)
-        return cls(hardware.speed, settle, hardware.turning, hardware.pan_range, facing)
+        settle, zoom = to_ticks(hardware.settle), hardware.angle - (hardware.min_angle or 0)
+        lens = (
+            SECOND / (hardware.tilt_speed or hardware.speed),
+            zoom and SECOND * hardware.zoom_time / zoom,
+        )
+        return cls(hardware.speed, settle, hardware.turning, hardware.pan_range, facing, *lens)
 
     @property
     def goes_round(self) -> bool:
@@ -86,12 +106,21 @@ class Motor(NamedTuple):
         ticks, parts = _revolution(self.speed)
         return (abs(turn) * ticks + parts * REVOLUTION // 2) // (parts * REVOLUTION)
 
-    def move(self, start: int, heading: float, target: float) -> Move:
-        if not (turn := self.turn(heading, target)):
-            return Move.standing(start, target)
-        arrival = start + self.turning_ticks(turn)
-        settled = arrival + self.settle
-        return Move(start, arrival, settled, heading, target, turn / DEGREE, self.speed)
+    def lens_ticks(self, before: Optics, after: Optics) -> int:
+        """A move that changes either takes at least a tick."""
+        tilt, zoom = abs(after[0] - before[0]), abs(after[1] - before[1])
+        return max(round(max(tilt * self.per_tilt, zoom * self.per_zoom)), max(tilt, zoom) > 1e-9)
+
+    def move(
+        self, start: int, heading: float, target: float, optics: tuple[Optics, Optics] | None = None
+    ) -> Move:
+        turn = self.turn(heading, target)
+        ticks = max(self.turning_ticks(turn), self.lens_ticks(*optics) if optics else 0)
+        if not (turn or ticks):
+            return Move.standing(start, target, optics and optics[1])
+        speed = abs(turn) / DEGREE * SECOND / ticks if optics and ticks else self.speed
+        times = start, start + ticks, start + ticks + self.settle
+        return Move(*times, heading, target, turn / DEGREE, speed, optics)
 
     def turns(self, headings: Sequence[float]) -> list[int]:
         """The turn after each stop of a lap."""
@@ -110,11 +139,17 @@ class Motor(NamedTuple):
             sums = list(map(self.turning_ticks, angles))
         return [after - before for before, after in pairwise([0, *sums])]
 
-    def move_times(self, headings: Sequence[float]) -> list[int]:
+    def legs(self, turns: Sequence[int], optics: Sequence[Optics] = ()) -> list[tuple[int, int]]:
+        """The ticks of moving and of settling after each stop of a lap."""
+        lens = [self.lens_ticks(*pair) for pair in pairwise([*optics, *optics[:1]])] or [0] * len(
+            turns
+        )
+        every = zip(turns, self.turning_times(turns), lens, strict=True)
+        return [(max(pan, own), self.settle * bool(turn or own)) for turn, pan, own in every]
+
+    def move_times(self, headings: Sequence[float], optics: Sequence[Optics] = ()) -> list[int]:
         """The ticks from the end of each stop of a lap to the start of the next."""
-        turns = self.turns(headings)
-        pairs = zip(turns, self.turning_times(turns), strict=True)
-        return [ticks + self.settle * bool(turn) for turn, ticks in pairs]
+        return list(map(sum, self.legs(self.turns(headings), optics)))
 
 
 @lru_cache(maxsize=64)

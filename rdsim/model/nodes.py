@@ -16,6 +16,8 @@ class Stop:
     Args:
         heading: The middle of the sector, in degrees counterclockwise from +x.
         dwell: Seconds for which the sensor stays there.
+        tilt: For hardware with `pixels`: degrees above the horizontal.
+        angle: For such hardware: the horizontal angle of its zoom. The default is the widest.
 
     Raises:
         InputError: If a value is of the wrong type or out of its range.
@@ -23,12 +25,16 @@ class Stop:
 
     heading: float
     dwell: float
+    tilt: float = field(default=0.0, metadata=OPTIONAL, kw_only=True, repr=False)
+    angle: float | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         checks.settle(
             self,
             heading=checks.number("heading", self.heading),
             dwell=checks.not_negative("dwell", self.dwell),
+            tilt=checks.number("tilt", self.tilt),
+            angle=None if self.angle is None else checks.positive("angle", self.angle),
         )
 
 

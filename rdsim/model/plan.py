@@ -13,7 +13,7 @@ from rdsim.model.errors import InputError, counted, listing, notify, suggestion
 from rdsim.model.geometry.obstacles import Polygon, checked_heights, checked_obstacles
 from rdsim.model.hardware import Hardware, changed, checked_models
 from rdsim.model.nodes import Relay, Sensor
-from rdsim.model.objects import Object, checked_objects, objects_table
+from rdsim.model.objects import Object, check_pixels, checked_objects, objects_table
 from rdsim.model.shapes import Shape, checked_shapes
 from rdsim.model.terrain import Terrain, checked_terrain
 from rdsim.model.tour import Tour, make_tours, waits_needlessly
@@ -27,7 +27,7 @@ class Unserved:
     """An object that the planner had to leave, and a `message` with the reason and the cure.
 
     `reason` is `inside_obstacle`, `no_mount`, `hidden`, `margin`, `no_tour`, `one_mount`,
-    `existing_full` or `budget`.
+    `existing_full`, `budget`, `too_small`, `wrong_side` or `out_of_frame`.
     """
 
     id: str
@@ -168,6 +168,7 @@ class Plan(Shown):
             raise InputError("the plan has no sensors and no sink; give at least one sensor")
         checks.unique("nodes", (node.id for node in nodes_of(self)))
         checks.settle(self, _hardware=self._hardware_by_sensor())
+        check_pixels(self.objects, [self.hardware, *self._kinds().values()])
         checks.settle(self, _tours=make_tours(self.sensors, self._hardware))
         self._remark()
 
@@ -218,8 +219,11 @@ class Plan(Shown):
             headline += f", {len(planning.unserved):,} of them unserved"
         return View(headline, _sensors_table(self), self.caveats)
 
+    def _kinds(self) -> dict[str, Hardware]:
+        return {name: changed(self.hardware, changes) for name, changes in self.models.items()}
+
     def _hardware_by_sensor(self) -> tuple[Hardware, ...]:
-        kinds = {name: changed(self.hardware, changes) for name, changes in self.models.items()}
+        kinds = self._kinds()
         for sensor in self.sensors:
             if sensor.model is not None and sensor.model not in kinds:
                 cure = suggestion(sensor.model, kinds) if kinds else "describe it under models"

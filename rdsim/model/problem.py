@@ -21,7 +21,7 @@ from rdsim.model.ground import check_ground, places_in_play, relief_under
 from rdsim.model.hardware import Hardware, changed, checked_models
 from rdsim.model.mounts import Mount, checked_mounts
 from rdsim.model.nodes import ExistingNode
-from rdsim.model.objects import Object, checked_objects, objects_table
+from rdsim.model.objects import Object, check_pixels, checked_objects, objects_table
 from rdsim.model.shapes import Shape, checked_shapes
 from rdsim.model.terrain import Terrain, checked_terrain
 
@@ -135,6 +135,7 @@ class Problem(Shown):
             if node.model is not None and node.model not in known:
                 cure = suggestion(node.model, known) if known else "describe it under models"
                 raise InputError(f"existing node {node.id!r}: unknown model {node.model!r}; {cure}")
+        check_pixels(self.objects, hardware_by_model(self).values())
         widest = max(own.angle for own in hardware_by_model(self).values())
         if self.aim_margin >= widest / 2:
             raise InputError(
@@ -262,6 +263,10 @@ def hardware_by_model(problem: Problem) -> dict[str | None, Hardware]:
         name: problem.hardware if name is None else changed(problem.hardware, changes[name])
         for name in dict.fromkeys(names)
     }
+
+
+def has_lens(problem: Problem) -> bool:
+    return any(own.pixels for own in hardware_by_model(problem).values())
 
 
 def must_be_independent(problem: Problem) -> bool:

@@ -21,6 +21,7 @@ from rdsim.model.geometry.plane import (
     polar,
     turn_between,
 )
+from rdsim.model.lens import Optics
 from rdsim.model.motor import Move
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.tour import Tour
@@ -177,7 +178,10 @@ class Paths(NamedTuple):
 
 
 class Arc(NamedTuple):
-    """The ground that sensor number `sensor` faces at a stop, or has `swept` as a scanner."""
+    """The ground that sensor number `sensor` faces at a stop, or has `swept` as a scanner.
+
+    With a lens it has a `tilt`, and `width` is the angle of its zoom.
+    """
 
     sensor: int
     x: float
@@ -187,18 +191,22 @@ class Arc(NamedTuple):
     width: float
     min_range: float
     swept: bool = False
+    tilt: float | None = None
+
+    def with_optics(self, optics: Optics | None) -> "Arc":
+        return self._replace(tilt=optics[0], width=optics[1]) if optics else self
 
 
 def planned_arcs(plan: Plan) -> Iterator[Arc]:
     every = zip(plan.sensors, tours_of(plan), hardware_of(plan), strict=True)
     for number, (sensor, tour, own) in enumerate(every):
         arc = Arc(number, sensor.x, sensor.y, 0, own.reach, own.angle, own.min_range)
-        stops = zip(tour.headings, tour.starts, tour.ends, strict=True)
-        headings = [heading for heading, start, end in stops if start < end]
+        stops = [k for k, start in enumerate(tour.starts) if start < tour.ends[k]]
         if own.angle == 360:
-            yield from [arc] if headings or own.sees_while_turning else ()
+            yield from [arc] if stops or own.sees_while_turning else ()
             continue
-        yield from (arc._replace(heading=heading) for heading in headings)
+        for stop in stops:
+            yield arc._replace(heading=tour.headings[stop]).with_optics(tour.optics_at(stop))
         if own.sees_while_turning and any(tour.turns):
             middle, width = swept_arc(tour, own.angle)
             yield arc._replace(heading=middle, width=width, swept=True)

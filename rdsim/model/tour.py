@@ -7,8 +7,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from rdsim.model.clock import END_OF_TIME, SECOND, TOLERANCE, to_seconds, to_ticks
-from rdsim.model.errors import InputError, counted
-from rdsim.model.hardware import Hardware, monitor_ticks, period_ticks
+from rdsim.model.errors import InputError, counted, located
+from rdsim.model.hardware import Hardware, monitor_ticks, optics_of, period_ticks
+from rdsim.model.lens import Optics
 from rdsim.model.motor import DEGREE, REVOLUTION, Motor, Move
 from rdsim.model.nodes import Sensor
 
@@ -35,6 +36,11 @@ class Tour(NamedTuple):
     speed: float
     padding: int
     """Ticks for which the sensor waits at its last stop until the period is full."""
+    optics: tuple[Optics, ...] = ()
+    """The tilt and the angle at each stop, if the hardware has pixels."""
+
+    def optics_at(self, stop: int) -> Optics | None:
+        return self.optics[stop] if self.optics else None
 
     def stop_at(self, phase: int) -> int:
         """The last stop that has begun, `phase` ticks into a lap."""
@@ -44,7 +50,11 @@ class Tour(NamedTuple):
         """The move after a stop."""
         after = (stop + 1) % len(self.starts)
         times = self.ends[stop], self.arrivals[stop], self.starts[after] if after else self.lap
-        return Move(*times, self.headings[stop], self.headings[after], self.turns[stop], self.speed)
+        way = self.headings[stop], self.headings[after], self.turns[stop]
+        if not self.optics:
+            return Move(*times, *way, self.speed)
+        speed = abs(way[2]) * SECOND / max(times[1] - times[0], 1)
+        return Move(*times, *way, speed, (self.optics[stop], self.optics[after]))
 
     def moves(self) -> list[Move]:
         return list(map(self.move, range(len(self.starts))))
@@ -79,29 +89,39 @@ def make_tour(sensor: Sensor, hardware: Hardware) -> Tour:
     headings = tuple(stop.heading % 360 for stop in sensor.stops)
     motor = Motor.of(hardware, sensor.facing)
     turns = _checked_turns(sensor, headings, motor)
-    turned, settle = list(accumulate(motor.turning_times(turns))), motor.settle
-    moving = turned[-1] + settle * sum(map(bool, turns))
+    optics = _checked_optics(sensor, hardware)
+    legs = motor.legs(turns, optics)
+    moving = sum(map(sum, legs))
     dwells = [to_ticks(stop.dwell) for stop in sensor.stops]
     lap = _lap(sensor, hardware, sum(dwells), moving)
     padding = max(lap - moving - sum(dwells), 0)
     dwells[-1] += padding
     starts, ends, arrivals = [], [], []
-    dwelt = moved = settled = 0
-    for dwell, turn, total in zip(dwells, turns, turned, strict=True):
-        starts.append(min(dwelt + moved + settled, lap))
+    dwelt = moved = 0
+    for dwell, (move, settle) in zip(dwells, legs, strict=True):
+        starts.append(min(dwelt + moved, lap))
         dwelt = min(dwelt + dwell, max(lap - moving, 0))  # a slight excess comes off the end
-        ends.append(min(dwelt + moved + settled, lap))
-        moved = total
-        arrivals.append(min(dwelt + moved + settled, lap))
-        settled += settle if turn else 0
+        ends.append(min(dwelt + moved, lap))
+        arrivals.append(min(dwelt + moved + move, lap))
+        moved += move + settle
     degrees = tuple(turn / DEGREE for turn in turns)
     times = tuple(starts), tuple(ends), degrees, tuple(arrivals)
-    return Tour(headings, *times, lap, to_ticks(sensor.offset) % lap, hardware.speed, padding)
+    offset = to_ticks(sensor.offset) % lap
+    return Tour(headings, *times, lap, offset, hardware.speed, padding, optics)
+
+
+def _checked_optics(sensor: Sensor, hardware: Hardware) -> tuple[Optics, ...]:
+    found = []
+    for number, stop in enumerate(sensor.stops, 1):
+        if hardware.pixels or stop.tilt or stop.angle:
+            with located(f"sensor {sensor.id!r}, stop {number}"):
+                found.append(optics_of(hardware, stop.tilt, stop.angle))
+    return tuple(filter(None, found))
 
 
 def waits_needlessly(sensor: Sensor, hardware: Hardware, tour: Tour) -> bool:
     """Whether the last stop gets time that the firmware would let the dwells have instead."""
-    if tour.padding <= TOLERANCE or not any(tour.turns):
+    if tour.padding <= TOLERANCE or not (any(tour.turns) or len({*tour.optics}) > 1):
         return False
     step = to_ticks(hardware.dwell_step or 0) or 1
     dwelt = sum(to_ticks(stop.dwell) for stop in sensor.stops)

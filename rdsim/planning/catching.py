@@ -242,6 +242,7 @@ class _Probes(NamedTuple):
     """For which its incident can be detected."""
     counts: Ints
     """The incidents of the sample for which it stands."""
+    densities: Floats
 
 
 def _probes(problem: Problem, sample: Tracks, rule: Detection) -> _Probes:
@@ -253,15 +254,16 @@ def _probes(problem: Problem, sample: Tracks, rule: Detection) -> _Probes:
         if open_.any():
             open_[open_] = ~_in_sight(problem, places[open_])
     places, seconds = places[~open_], np.maximum(usable[~open_] - rule.detect_after, 0.1)
+    densities = sample.needed[~open_]
     # The finest grid with few enough cells. Each has one probe for incidents that are alike.
     cell, most = 0.1, max(_PROBES, 2 * len(problem.objects))
     while True:
         keys = np.column_stack(
-            [(places - places.min(axis=0, initial=0)) // cell, np.log2(seconds) // 1]
+            [(places - places.min(axis=0, initial=0)) // cell, np.log2(seconds) // 1, densities]
         )
         _, first, counts = np.unique(keys, axis=0, return_index=True, return_counts=True)
         if len(first) <= most:
-            return _Probes(places[first], seconds[first], counts)
+            return _Probes(places[first], seconds[first], counts, densities[first])
         cell *= 1.25
 
 
@@ -300,8 +302,9 @@ def _with_probes(
             pace * seconds or None,
             weight=weight * count,
             height=height if heights_count(problem) else None,
+            density=density or None,
         )
-        for number, ((x, y, height), seconds, count) in enumerate(
+        for number, ((x, y, height), seconds, count, density) in enumerate(
             zip(*(column.tolist() for column in probes), strict=True)
         )
     )

@@ -19,6 +19,7 @@ from rdsim.model.problem import (
     Problem,
     existing_sensors,
     hardware_by_model,
+    has_lens,
     height_of,
     heights_count,
     models_for_sale,
@@ -26,6 +27,7 @@ from rdsim.model.problem import (
     objects_aloft,
     sight_lines_in,
 )
+from rdsim.planning.safe_lens import SafeLens
 
 # Hilltops are proposed up to this number, and up to so many pairs with an object in reach.
 _MOST_HILLTOPS, _MOST_PAIRS = 3000, 500_000
@@ -40,6 +42,7 @@ class Outlook(NamedTuple):
     safe: SightLines
     generous: SightLines
     hilltops: Floats
+    sites: tuple[Heights, Heights]
 
 
 def outlook_of(problem: Problem) -> Outlook:
@@ -69,22 +72,23 @@ def idle_mount_caveats(
 
 def _outlook(problem: Problem) -> Outlook:
     lines, hilltops = sight_lines_in(problem), _hilltops(problem)
-    if not (lines and heights_count(problem)):
-        return Outlook(lines, lines, hilltops)
     usual = problem.sensor_height or 0.0
     sites = [
-        (*place, height_of(problem, m.height)) for place, m in mounts_by_place(problem).items()
+        (*place, height_of(problem, m.height) or 0) for place, m in mounts_by_place(problem).items()
     ]
     for node in existing_sensors(problem).values():
-        sites.append((node.x, node.y, height_of(problem, node.height)))
+        sites.append((node.x, node.y, height_of(problem, node.height) or 0))
     sites += [(x, y, usual) for x, y in hilltops.tolist()]
     tables = np.array(sites, dtype=float).reshape(-1, 3), raised(objects_aloft(problem))
     low, high = ([Heights.of(table, usual, highest=h) for table in tables] for h in (False, True))
+    eyes = low[0], high[0]
+    if not (lines and heights_count(problem)):
+        return Outlook(lines, lines, hilltops, eyes)
     safe = KnownLines(lines.walls, lines.roofs, lines.relief, sites=low[0], objects=low[1])
     if all(np.array_equal(a.metres, b.metres) for a, b in zip(low, high, strict=True)):
-        return Outlook(safe, safe, hilltops)
+        return Outlook(safe, safe, hilltops, eyes)
     generous = KnownLines(lines.walls, lines.roofs, lines.relief, sites=high[0], objects=high[1])
-    return Outlook(safe, generous, hilltops)
+    return Outlook(safe, generous, hilltops, eyes)
 
 
 def _hilltops(problem: Problem) -> Floats:
@@ -139,6 +143,9 @@ class SafeSight:
     """`reach` and `angle` are what the margins leave of the hardware's. `shift` is the position
     margin, which also narrows the sector, and the more the nearer an object is. Nothing nearer
     than `least` is sure to be seen. A full circle has no sides, so no margin narrows it.
+
+    If any model has pixels, each has a `lens`. Where that is `framed`, a window is only the
+    object's bearing, and the lens says which objects fit one picture.
     """
 
     reach: float
@@ -146,18 +153,28 @@ class SafeSight:
     shift: float = 0.0
     lines: SightLines | None = None
     least: float = 0.0
+    lens: SafeLens | None = None
 
     @classmethod
     def of(cls, problem: Problem, hardware: Hardware | None = None) -> Self:
         """For the problem's own hardware, unless that of a model is given."""
-        hardware = hardware or problem.hardware
+        hardware, lens = hardware or problem.hardware, None
+        if has_lens(problem):
+            lens = SafeLens.of(
+                problem, hardware, sight_lines_in(problem), outlook_of(problem).sites
+            )
         return cls(
             hardware.reach - problem.position_margin,
             hardware.angle - 2 * problem.aim_margin * (hardware.angle < 360),
             problem.position_margin,
             cls._lines_in(outlook_of(problem)) or None,
             hardware.min_range and hardware.min_range + problem.position_margin,
+            lens,
         )
+
+    @property
+    def framed(self) -> SafeLens | None:
+        return self.lens if self.lens and self.lens.hardware.pixels else None
 
     @staticmethod
     def _lines_in(outlook: Outlook) -> SightLines:
@@ -176,7 +193,7 @@ class SafeSight:
         """From nearer than this, an object is too near, or a shift could turn it out of view."""
         if self.angle <= 0:
             return math.inf
-        if not self.shift or self.all_round:
+        if not self.shift or self.all_round or self.framed:
             return self.least
         turned_out = self.shift / math.sin(math.radians(min(self.angle / 2, 90)))
         return max(turned_out, self.shift + NEAR, self.least) + SLACK
@@ -190,7 +207,7 @@ class SafeSight:
     @property
     def is_disk(self) -> bool:
         """Whether every site within reach of a point sees it, and in a sector of full width."""
-        return not (self.lines or self.shift or self.least)
+        return not (self.lines or self.shift or self.least or self.lens)
 
     @property
     def unhindered(self) -> Self:
@@ -204,11 +221,15 @@ class SafeSight:
         distance, bearing = polar(points - sites)
         # Part of the simulator's slack is used against rounding, and the rest is left to it.
         half = np.where(distance <= self.reach + SLACK * 0.6, self.angle / 2 + 4e-10, -1.0)
-        if self.shift and not self.all_round:
+        if self.framed:
+            half = half.clip(max=0)
+        elif self.shift and not self.all_round:
             half -= np.degrees(np.arcsin(self.shift / np.maximum(distance, self.shift)))
             half[distance <= self.shift + NEAR + SLACK / 2] = -1
         if self.least:
             half[distance < self.least - SLACK * 0.6] = -1
+        if self.lens:
+            half[np.any([*self.lens.flaws(sites, points).values()], axis=0)] = -1
         return bearing, self._clear(sites, points, half, self.shift and self.shift + SLACK)
 
     def _clear(self, sites: Floats, points: Floats, half: Floats, shift: float) -> Floats:

@@ -8,9 +8,11 @@ import numpy as np
 
 from rdsim.model.geometry.mosaic import NO_DATA
 from rdsim.model.geometry.obstacles import footprints_of
-from rdsim.model.geometry.plane import Bools, Floats, lengths, positions
+from rdsim.model.geometry.plane import Bools, Floats, directions, lengths, positions
 from rdsim.model.geometry.sight_lines import raised
 from rdsim.model.ground import GAP_CURE, unknown_ground
+from rdsim.model.hardware import tilts_of
+from rdsim.model.lens import off_face, widest_for
 from rdsim.model.plan import Unserved
 from rdsim.model.problem import (
     Problem,
@@ -20,6 +22,7 @@ from rdsim.model.problem import (
     objects_aloft,
     sight_lines_in,
 )
+from rdsim.planning.safe_lens import sharpest
 from rdsim.planning.safe_sight import SafeSight
 
 # So many of the nearest mounts are tried for a clear view.
@@ -39,7 +42,7 @@ def out_of_view(
     elif but_for_margins:
         why = "margin", _margin(problem, sight, point)
     else:
-        why = _no_view(problem, sight, aloft)
+        why = _by_the_lens(problem, sight, point) or _no_view(problem, sight, aloft)
     return Unserved(problem.objects[item].id, *why)
 
 
@@ -68,6 +71,47 @@ def _margin(problem: Problem, sight: SafeSight, point: Floats) -> str:
         f"the margins are too wide: sensors must be {sight.nearest:.3g} to {sight.reach:.4g} m "
         "from it, with room round its line of sight; lower --position-margin"
         + (f", or {_cure(problem, sight, point)}" if problem.mounts else "")
+    )
+
+
+def _by_the_lens(problem: Problem, sight: SafeSight, point: Floats) -> tuple[str, str] | None:
+    """If some place has a clear view of it, what the best of those lacks."""
+    if not sight.lens:
+        return None
+    lens, own, sites = sight.lens.without_margins(), sight.lens.hardware, mount_places(problem)
+    if problem.mounts is None:
+        radii = np.geomspace(max(sight.least, sight.reach / 500), sight.reach, 30)[:, None, None]
+        sites = point + (radii * directions(np.radians(np.arange(0, 360, 5)))).reshape(-1, 2)
+    sites = sites[replace(sight, lens=None).windows(sites, point)[1] >= 0]
+    if not len(sites):
+        return None
+    (ways, _, needs), flaws = lens.lying(sites, point), lens.flaws(sites, point)
+    where = "mount" if problem.mounts else "place"
+    if flaws["wrong_side"].all():
+        off = math.ceil(off_face(ways, needs.faces).min())
+        return "wrong_side", (
+            f"every {where} that sees it stands more than {needs.max_incidence[0]:g}° off the way "
+            f"that it faces; add a mount in front of it, or give a max_incidence of {off}"
+        )
+    if not (sharp := ~flaws["wrong_side"] & ~flaws["too_small"]).any():
+        distance, needed = (
+            np.linalg.norm(ways[~flaws["wrong_side"]], axis=1).min(),
+            needs.density[0],
+        )
+        if not own.pixels:
+            return "too_small", "it has a density, and no model for sale has pixels; give one some"
+        angle, given = widest_for(own.pixels, needed, distance), sharpest(own) / distance
+        return "too_small", (
+            f"the nearest {where} that sees it, {distance:,.1f} m away, gives it "
+            f"{math.floor(given):,} of the {needed:g} pixels per metre that it needs; give "
+            f"--min-angle {math.floor(100 * angle) / 100:g} or --pixels "
+            f"{math.ceil(own.pixels * needed / given)}, or add a mount nearer to it"
+        )
+    tilts = np.degrees(np.arctan2(ways[sharp, 2], lengths(ways[sharp])))
+    tilt = tilts[np.abs(tilts - np.clip(tilts, *tilts_of(own))).argmin()]
+    return "out_of_frame", (
+        f"no {where} can tilt to it, as it lies at a tilt of {tilt:.3g}° at best; give a wider "
+        "--tilt-range, or add a mount farther from it"
     )
 
 

@@ -31,7 +31,13 @@ from rdsim.report.selection import check_pair, plan_in_use, some_of
 from rdsim.report.text.incidents import rule_text
 from rdsim.report.wording import unit_for
 
-_COLOURS = dict(zip(CAUSES, (ORANGE, AREA, PINK, GREEN, "#8c6d31", FAILED, INK), strict=True))
+_COLOURS = dict(
+    zip(
+        CAUSES,
+        (ORANGE, AREA, PINK, GREEN, "#8c6d31", FAILED, "#6b4c9a", "#b5a000", INK),
+        strict=True,
+    )
+)
 # More tracks than these would be one blot.
 _MOST_TRACKS = 2_000
 _MOST_NAMED = 20

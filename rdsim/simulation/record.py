@@ -194,7 +194,8 @@ class Record:
                 turn = own.spin * to_seconds(own.end - own.start)
                 middle, width = own.heading + turn / 2, min(hardware.angle + abs(turn), 360)
                 at = own.sensor, place.x, place.y
-                yield Arc(*at, middle, reach, width, hardware.min_range, swept=bool(turn))
+                arc = Arc(*at, middle, reach, width, hardware.min_range, swept=bool(turn))
+                yield arc.with_optics(own.optics)
 
     def size(self) -> tuple[int, int]:
         """About how many activities and late waits a period has, and how many objects all the

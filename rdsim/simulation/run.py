@@ -101,7 +101,8 @@ def simulate(
         progress: Called with the periods done and the periods in all.
         **detection: What counts as detecting an incident. It must be seen for `detect_after`
             seconds without a break, from `seen_by` different places, and `within` so many seconds
-            of its start. With `catch`, a run that detects a lower share is not `ok`.
+            of its start. With `catch`, a run that detects a lower share is not `ok`. `density` is
+            for the incidents that have none of their own.
 
     Returns:
         The result.

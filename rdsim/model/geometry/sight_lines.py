@@ -104,12 +104,21 @@ class SightLines:
         ground = self.relief.ground(points) if self.relief else 0
         return np.column_stack([points[:, :2], heights + ground])
 
+    def ways(self, sites: Floats, points: Floats) -> Floats:
+        """Metres east, north and up from each site to its point. On terrain the earth curves."""
+        way = self.aloft(points) - self.aloft(sites)
+        way[:, 2] -= lengths(way) ** 2 / (2 * EARTH) if self.relief else 0
+        return way
+
     def tilts(self, sites: Floats, points: Floats) -> Floats:
         """Degrees above the horizontal at which each site sees its point."""
-        way = self.aloft(points) - self.aloft(sites)
-        distance = lengths(way)
-        drop = distance**2 / (2 * EARTH) if self.relief else 0
-        return np.asarray(np.degrees(np.arctan2(way[:, 2] - drop, distance)))
+        way = self.ways(sites, points)
+        return np.asarray(np.degrees(np.arctan2(way[:, 2], lengths(way))))
+
+    def slopes(self, sites: Floats, shift: Floats) -> Floats:
+        """The steepest that the ground is within the `shift` of each site."""
+        shift = np.maximum(shift, 1e-3)
+        return np.nan_to_num(self.relief.fall(sites, shift) / shift) if self.relief else 0 * shift
 
     def clearance(self, sites: Floats, points: Floats, most: Floats) -> Floats:
         """How far each site, which sees its point, can move any way and still see it, up to `most`.

@@ -20,6 +20,8 @@ CAUSES = {
     "too_few": "seen from too few places",
     "too_brief": "seen too briefly",
     "between_looks": "passed between two looks",
+    "too_small": "too small in the picture",
+    "out_of_frame": "above or below the picture",
     "never_in_view": "in the view of no stop or sweep",
 }
 DETECTED = -1

@@ -53,7 +53,7 @@ class Failure:
 
     Args:
         cause: "out_of_reach", "no_sector", "hidden", "short_dwell", "overlap", "no_route",
-            "late" or "fault".
+            "late", "fault", "steered", "out_of_frame", "too_small" or "wrong_side".
         period: The number of that period, from 0.
         sensors: The ids of the sensors concerned.
         message: The cause as a sentence.

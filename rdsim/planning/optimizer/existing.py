@@ -6,6 +6,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from rdsim.model.clock import to_ticks
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.neighbours import pairs_within
 from rdsim.model.geometry.plane import SLACK, Floats, Ints, positions, turn_between
+from rdsim.model.nodes import Stop
 from rdsim.model.problem import Problem
 from rdsim.planning.drafts import Draft, Site, Visit, dwell_of, objects_of
 from rdsim.planning.optimizer.laps import is_fixed, seen_from
@@ -273,21 +275,24 @@ def _as_it_tours(
 ) -> Draft:
     """Under the routine in which its dwells are worth most."""
     repertoire, node = scheduler.repertoire, problem.existing[idle.existing]
-    dwells: Counter[float] = Counter()
+    dwells: Counter[Stop] = Counter()
     for stop in node.stops:
-        dwells[stop.heading % 360] += to_ticks(stop.dwell)
+        dwells[replace(stop, heading=stop.heading % 360, dwell=0)] += to_ticks(stop.dwell)
     best, most = idle, 0.0
     for number in repertoire.open_to(idle):
         routine, visits, worth = repertoire.routines[number], list[Visit](), dict[int, float]()
         bearing, half = seen_from(routine, idle, points[near])
         bearing += idle.facing * is_fixed(routine, idle)
-        offers = [*dwells.most_common(), *((own, 1) for own in bearing.tolist() * routine.sweeps)]
-        for heading, ticks in offers:
+        swept = ((Stop(own, 0), 1) for own in bearing.tolist() * routine.sweeps)
+        for stop, ticks in (*dwells.most_common(), *swept):
+            held = turn_between(bearing, stop.heading) <= half + 1e-9
+            if lens := routine.sight.framed:
+                held = (half >= 0) & lens.holds(np.array(idle[:2]), points[near], stop)
             ticks = max(ticks // routine.repeats, 1)
             if len(dwells) == 1 and routine.holds:
                 ticks = routine.total - routine.moving(1, 0)
             visit = []
-            for item in near[turn_between(bearing, heading) <= half + 1e-9].tolist():
+            for item in near[held].tolist():
                 need = scheduler.needs[item]
                 if item not in worth and (given := need.given(number, routine, ticks)):
                     visit.append((item, min(ticks, need.dwells[number])))

@@ -26,6 +26,7 @@ from rdsim.planning.optimizer.scheduler import Scheduler
 from rdsim.planning.optimizer.search.region import crowd
 from rdsim.planning.optimizer.stacks import stack_at
 from rdsim.planning.optimizer.teams import Team, price_of, served_by
+from rdsim.planning.safe_lens import sharpest
 from rdsim.planning.safe_sight import SafeSight, outlook_of
 from rdsim.planning.timing import timed
 from rdsim.planning.unserved import out_of_view
@@ -227,7 +228,9 @@ def reasons(
         watchers[items.item(place)].append(existing[number])
     able = {item: _for_sale(scheduler, item) for item in lacking}
     sights = {
-        item: max(own, key=lambda r: r.sight.reach).sight for item, own in able.items() if own
+        item: max(own, key=lambda r: (sharpest(r.hardware), r.sight.reach)).sight
+        for item, own in able.items()
+        if own
     }
     possible = set()
     for sight in dict.fromkeys(sights.values()):
@@ -282,9 +285,8 @@ def _could_serve(scheduler: Scheduler, draft: Draft, item: int, point: Floats) -
 
 def _without_margins(problem: Problem, sight: SafeSight) -> SafeSight:
     reach, angle = sight.reach + sight.shift, min(sight.angle + 2 * problem.aim_margin, 360)
-    return replace(
-        sight, reach=reach, angle=angle, shift=0.0, least=max(sight.least - sight.shift, 0)
-    )
+    least, lens = max(sight.least - sight.shift, 0), sight.lens and sight.lens.without_margins()
+    return replace(sight, reach=reach, angle=angle, shift=0.0, least=least, lens=lens)
 
 
 def _no_tour(scheduler: Scheduler) -> str:

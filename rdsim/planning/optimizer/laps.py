@@ -1,7 +1,7 @@
 """From one sensor's visits to the stops of its lap, within its end stops and its firmware."""
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +9,12 @@ import numpy as np
 from rdsim.model.clock import to_seconds
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.hardware import monitor_ticks, period_ticks
+from rdsim.model.lens import Optics
 from rdsim.model.motor import Motor
 from rdsim.model.nodes import Stop
 from rdsim.planning.drafts import Draft, split_evenly
 from rdsim.planning.optimizer.routines import Routine
+from rdsim.planning.safe_lens import Pose
 from rdsim.planning.safe_sight import side_by_side
 
 # The first and the last heading at which a visit's objects are all seen. For a scanner that must
@@ -25,6 +27,11 @@ class Aim(NamedTuple):
     """By visit, and then for the routine's waypoints."""
     order: list[int]
     facing: float
+    optics: Sequence[Optics] = ()
+
+    def stop(self, visit: int, ticks: int) -> Stop:
+        tilt, angle = self.optics[visit] if self.optics else (0.0, None)
+        return Stop(self.headings[visit], to_seconds(ticks), tilt=tilt, angle=angle)
 
 
 def is_fixed(routine: Routine, draft: Draft) -> bool:
@@ -39,6 +46,29 @@ def seen_from(routine: Routine, draft: Draft, points: Floats, *, in_view: bool =
     if is_fixed(routine, draft):
         return routine.within_pan(bearing, half, draft.facing)
     return np.array([bearing, half])
+
+
+def poses_of(routine: Routine, draft: Draft, points: Floats) -> list[Pose | None]:
+    """For each visit of a camera with a lens. Between fixed end stops, a heading is a pan."""
+    lens, found = routine.sight.framed, []
+    assert lens
+    disks = lens.disks(np.array(draft[:2]), points)
+    for first, end in pairwise(accumulate(map(len, draft.visits), initial=0)):
+        pose = lens.pose(disks.rows(slice(first, end)))
+        if pose and is_fixed(routine, draft):
+            pan = (pose.heading - draft.facing + 180) % 360 - 180
+            pose = pose._replace(heading=pan) if abs(pan) <= routine.widest / 2 + 1e-9 else None
+        found.append(pose)
+    return found
+
+
+def lens_ticks(routine: Routine, optics: Sequence[Optics]) -> int:
+    """The most that a move between any two of them takes."""
+    if not optics:
+        return 0
+    tilts, angles = zip(*optics, strict=True)
+    ends = (min(tilts), min(angles)), (max(tilts), max(angles))
+    return Motor.of(routine.hardware).lens_ticks(*ends)
 
 
 def windows_of(routine: Routine, draft: Draft, points: Floats) -> list[Window]:
@@ -78,13 +108,17 @@ def span_of(windows: Sequence[Window]) -> float:
 
 
 def aimed(
-    routine: Routine, draft: Draft, windows: Sequence[Window], dwells: list[int]
+    routine: Routine,
+    draft: Draft,
+    windows: Sequence[Window],
+    dwells: list[int],
+    optics: Sequence[Optics] = (),
 ) -> Aim | None:
     """Each heading is as near the middle of its window as can be. None if no tour fits."""
     fixed = is_fixed(routine, draft)
     windows = narrowest(routine, windows, fixed)
     span = span_of(windows)
-    if not routine.fits(dwells, span):
+    if not routine.fits(dwells, span, lens_ticks(routine, optics)):
         return None
     headings = [(low + high) / 2 for low, high in windows]
     allowed = routine.widest
@@ -104,12 +138,14 @@ def aimed(
         headings = [heading % 360 for heading in (*headings, *routine.waypoints)]
         backwards = routine.hardware.turning == "clockwise"
         order = sorted(range(len(headings)), key=headings.__getitem__, reverse=backwards)
-        return Aim(headings, order, draft.facing)
+        return Aim(headings, order, draft.facing, optics)
     headings += [way + (0 if fixed else middle) for way in routine.waypoints]
     order = sorted(range(len(headings)), key=headings.__getitem__)
     if fixed:
-        return Aim([(heading + draft.facing) % 360 for heading in headings], order, draft.facing)
-    return Aim([heading % 360 for heading in headings], order, middle % 360)
+        return Aim(
+            [(heading + draft.facing) % 360 for heading in headings], order, draft.facing, optics
+        )
+    return Aim([heading % 360 for heading in headings], order, middle % 360, optics)
 
 
 class Lap(NamedTuple):
@@ -118,14 +154,14 @@ class Lap(NamedTuple):
     """By visit, the number of its first stop."""
 
 
-def _lone_stop(routine: Routine, heading: float) -> Lap:
+def _lone_stop(routine: Routine, aim: Aim) -> Lap:
     """For a sensor that has no other stop to go to."""
     longest = min(
         monitor_ticks(routine.hardware), routine.total - routine.moving(1, 0), routine.most
     )
     ticks = max(routine.rounded_down(max(longest, 0)), routine.least)
     ticks = ticks or routine.step * routine.hardware.free_running
-    return Lap((Stop(heading, to_seconds(ticks)),), {0: 0})
+    return Lap((aim.stop(0, ticks),), {0: 0})
 
 
 def lap_of(routine: Routine, aim: Aim, dwells: Sequence[int], *, hurried: bool) -> Lap:
@@ -139,7 +175,7 @@ def lap_of(routine: Routine, aim: Aim, dwells: Sequence[int], *, hurried: bool) 
             not (routine.goes_round and routine.holds)
             or routine.stops_for(routine.total) > routine.stops
         ):
-            return _lone_stop(routine, aim.headings[0])
+            return _lone_stop(routine, aim)
         dwells = [1]
     needed = [*map(routine.rounded_up, dwells), *[routine.least] * len(routine.waypoints)]
     # A sector that is swept needs no stop. A waypoint does, even if it has no dwell.
@@ -160,16 +196,16 @@ def lap_of(routine: Routine, aim: Aim, dwells: Sequence[int], *, hurried: bool) 
             parts = split_evenly(
                 lengths[visit] // routine.step, routine.stops_for(lengths[visit]) or 1
             )
-            stops += (Stop(aim.headings[visit], to_seconds(n * routine.step)) for n in parts)
+            stops += (aim.stop(visit, n * routine.step) for n in parts)
     return Lap(tuple(stops), firsts)
 
 
 def _moving(routine: Routine, aim: Aim, order: list[int]) -> int:
     """Ticks of turning and settling in one round."""
-    if routine.goes_round and not routine.settle:
+    if routine.goes_round and not (routine.settle or aim.optics):
         return routine.revolution
     moves = Motor.of(routine.hardware, aim.facing).move_times(
-        [aim.headings[v] % 360 for v in order]
+        [aim.headings[v] % 360 for v in order], aim.optics and [aim.optics[v] for v in order]
     )
     return sum(moves) + (routine.repeats > 1)
 

@@ -9,15 +9,17 @@ from functools import partial
 import numpy as np
 
 from rdsim.model.compiling import is_on_disk
-from rdsim.model.errors import counted, notify
+from rdsim.model.errors import counted, notify, without_notices
 from rdsim.model.plan import Plan, Planning
 from rdsim.model.problem import (
     Problem,
     existing_sensors,
     hardware_by_model,
+    has_lens,
     height_of,
     models_for_sale,
     mounts_of,
+    objects_aloft,
     sight_lines_in,
 )
 from rdsim.model.scenario import PlanningOptions
@@ -43,6 +45,7 @@ from rdsim.planning.optimizer.search.motor_steps import Motors
 from rdsim.planning.optimizer.search.steps import anneal, descend
 from rdsim.planning.optimizer.solver import own_threads
 from rdsim.planning.optimizer.teams import Team, price_of, served_by
+from rdsim.planning.safe_lens import told_apart
 from rdsim.pool import Pool, available_cores
 
 # Placing relays and judging the plan take about this many times as long as making its sensors.
@@ -61,6 +64,10 @@ def optimize(
     begun: float,
 ) -> Plan:
     """Starts from a plan that holds, and only ever lowers its price. It was asked at `begun`."""
+    if has_lens(problem) and (apart := told_apart(problem)) is not problem:
+        plan = optimize(apart, options, record, progress, interrupts, begun)
+        with without_notices():
+            return replace(plan, objects=objects_aloft(problem))
     limit = begun + (options.time_limit or math.inf)
     eyes = [(*mount, height_of(problem, mount.height) or 0) for mount in mounts_of(problem)]
     if inside := int(sight_lines_in(problem).buried(np.reshape(eyes, (-1, 3))).sum()):

@@ -157,16 +157,20 @@ class Routine:
     def stops_for(self, ticks: int) -> int:
         return -(-ticks // self.most)
 
-    def moving(self, visits: int, span: float) -> int:
-        """Ticks of settling and turning beyond the `overhead`, for headings over `span` degrees."""
+    def moving(self, visits: int, span: float, lens: int = 0) -> int:
+        """Ticks of moving and settling beyond the `overhead`, for headings over `span` degrees.
+
+        No move tilts or zooms for longer than `lens` ticks. At worst, all panning falls into two.
+        """
         settling = self.settle * visits if visits > 1 or self.goes_round else 0
         if span <= 0 or not self.per_degree:
-            return settling
-        return settling + min(math.ceil(span * self.per_degree) + 1, self.longest_turning)
+            return settling + lens * visits
+        turning = min(math.ceil(span * self.per_degree) + 1, self.longest_turning)
+        return settling + lens * visits + max(turning - 2 * lens, 0)
 
-    def fits(self, dwells: list[int], span: float) -> bool:
+    def fits(self, dwells: list[int], span: float, lens: int = 0) -> bool:
         """Whether a round has time and stops for visits of at least these lengths."""
-        available = self.total - self.moving(len(dwells), span)
+        available = self.total - self.moving(len(dwells), span, lens)
         if len(dwells) == 1 and self.holds:
             return dwells[0] <= available
         dwells = list(map(self.rounded_up, dwells))

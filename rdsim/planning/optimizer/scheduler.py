@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, takewhile
 from typing import NamedTuple
 
 import networkx as nx
@@ -10,9 +10,10 @@ import numpy as np
 
 from rdsim.model.clock import TOLERANCE, to_seconds
 from rdsim.model.geometry.plane import Floats
-from rdsim.model.hardware import period_ticks
+from rdsim.model.hardware import period_ticks, tilts_of
+from rdsim.model.lens import Optics
 from rdsim.planning.drafts import Draft, dwell_of, objects_of, split_evenly
-from rdsim.planning.optimizer.laps import Aim, Window, aimed, lap_of, windows_of
+from rdsim.planning.optimizer.laps import Aim, Window, aimed, lap_of, poses_of, windows_of
 from rdsim.planning.optimizer.repertoire import Repertoire
 from rdsim.planning.optimizer.routines import Need
 from rdsim.planning.optimizer.solver import Program
@@ -43,8 +44,10 @@ class Scheduler(Duties):
         """Tours in which each sensor spreads its spare time evenly, if offsets exist for them."""
         if not team[0].visits:  # an existing sensor that nothing needs
             idle = self.repertoire.draft(team[0], self.repertoire.open_to(team[0])[0], ())
-            aim = Aim([idle.facing % 360], [0], idle.facing)
-            lap = lap_of(self.repertoire.routines[idle.routine], aim, [0], hurried=False)
+            routine = self.repertoire.routines[idle.routine]
+            level = float(np.clip(0, *tilts_of(routine.hardware))), routine.hardware.angle
+            aim = Aim([idle.facing % 360], [0], idle.facing, [level] * bool(routine.sight.framed))
+            lap = lap_of(routine, aim, [0], hurried=False)
             return (idle._replace(stops=lap.stops),)
         if team not in self._plain:
             dwells = [[dwell_of(visit) for visit in draft.visits] for draft in team]
@@ -91,9 +94,14 @@ class Scheduler(Duties):
                 return tours
         return timed
 
-    def windows(self, draft: Draft) -> list[Window]:
+    def windows(self, draft: Draft) -> tuple[list[Window], list[Optics]]:
+        """For each visit, and with a lens its optics. They end at one that fits no picture."""
         points = np.array([self.points[item] for visit in draft.visits for item, _ in visit])
-        return windows_of(self.repertoire.routines[draft.routine], draft, points)
+        routine = self.repertoire.routines[draft.routine]
+        if not routine.sight.framed:
+            return windows_of(routine, draft, points), []
+        poses = list(filter(None, takewhile(bool, poses_of(routine, draft, points))))
+        return [(own.heading, own.heading) for own in poses], [own[1:] for own in poses]
 
     def _filled(self, dwells: list[int]) -> list[int]:
         extras = split_evenly(self._total - sum(dwells), len(dwells))
@@ -125,7 +133,10 @@ class Scheduler(Duties):
         toured, firsts = [], []
         for draft, ticks_by_visit in zip(team, dwells, strict=True):
             routine = self.repertoire.routines[draft.routine]
-            if (aim := aimed(routine, draft, self.windows(draft), ticks_by_visit)) is None:
+            windows, optics = self.windows(draft)
+            if len(windows) < len(draft.visits):
+                return None
+            if (aim := aimed(routine, draft, windows, ticks_by_visit, optics)) is None:
                 return None
             hurried = any(self.needs[item].waits for visit in draft.visits for item, _ in visit)
             lap = lap_of(routine, aim, ticks_by_visit, hurried=hurried)

@@ -6,9 +6,10 @@ import numpy as np
 
 from rdsim.model.geometry.plane import Floats
 from rdsim.planning.drafts import Draft, Visit, dwell_of, objects_of
-from rdsim.planning.optimizer.laps import is_fixed, narrowest, seen_from, span_of
+from rdsim.planning.optimizer.laps import is_fixed, lens_ticks, narrowest, seen_from, span_of
 from rdsim.planning.optimizer.routines import NEVER
 from rdsim.planning.optimizer.scheduler import Scheduler
+from rdsim.planning.optimizer.search.pictures import cut_into_pictures
 from rdsim.planning.optimizer.teams import Team
 
 
@@ -70,6 +71,11 @@ def _visits(
     (own,) = ((seen[1] >= 0) & (dwells < NEVER)).nonzero()
     if not len(own):
         return ()
+    if lens := repertoire.routines[number].sight.framed:
+        disks, heads = lens.disks(np.array(base[:2]), points[own]), np.array([0, len(own)])
+        rows, sectors = cut_into_pictures(lens, disks, heads, 1, np.random.default_rng(0))
+        pictures = (own[rows[sectors == sector]].tolist() for sector in range(sectors[-1] + 1))
+        return tuple(tuple((items[n], dwells.item(n)) for n in held) for held in pictures)
     return _visits_from(seen[:, own], np.array(items)[own].tolist(), dwells[own].tolist())
 
 
@@ -77,12 +83,18 @@ def cut_to_fit(draft: Draft, scheduler: Scheduler) -> Draft:
     """With as many of its visits as fit, those first that serve most for their time."""
     if not draft.visits:
         return draft
-    routine, windows = scheduler.repertoire.routines[draft.routine], scheduler.windows(draft)
+    routine = scheduler.repertoire.routines[draft.routine]
+    windows, optics = scheduler.windows(draft)
+    if (odd := len(windows)) < len(draft.visits):  # no picture holds that visit, so it is halved
+        visit, others = draft.visits[odd], draft.visits[:odd] + draft.visits[odd + 1 :]
+        halves = (visit[::2], visit[1::2]) if visit[1:] else ()
+        return cut_to_fit(draft._replace(visits=others + halves), scheduler)
     dwells = list(map(dwell_of, draft.visits))
 
     def fits(visits: list[int]) -> bool:
         own = narrowest(routine, [windows[n] for n in visits], is_fixed(routine, draft))
-        return routine.fits([dwells[n] for n in visits], span_of(own))
+        lens = lens_ticks(routine, optics and [optics[n] for n in visits])
+        return routine.fits([dwells[n] for n in visits], span_of(own), lens)
 
     every, kept = list(range(len(dwells))), list[int]()
     if fits(every):

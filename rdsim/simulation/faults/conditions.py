@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rdsim.model import limits
 from rdsim.model.clock import END_OF_TIME, to_ticks
 from rdsim.model.faults import SILENCING, Fault, in_order
+from rdsim.model.lens import Optics
 from rdsim.model.plan import Plan, tours_of
 from rdsim.simulation.faults.targets import Targets
 
@@ -47,6 +48,7 @@ class SensorState(NamedTuple):
     misaim: float = 0.0
     fog: float = math.inf
     """Metres beyond which it sees nothing."""
+    stuck_optics: Optics | None = None
 
     @property
     def stuck(self) -> bool:
@@ -175,9 +177,11 @@ class Conditions:
             elif fault.range is not None:
                 fog = min(fog, fault.range)
         clock = Clock((self.origins[sensor] - skew) % tour.lap, drift, drift * now - gained)
-        stuck_at = before.stuck_at if "stuck" in kinds else None
+        stuck_at, optics = (
+            (before.stuck_at, before.stuck_optics) if "stuck" in kinds else (None, None)
+        )
         if "stuck" in kinds and stuck_at is None:
             move, phase = tour.move_at(clock.reading(now))
-            stuck_at = move.heading_at(phase)
+            stuck_at, optics = move.heading_at(phase), move.optics_at(phase)
         misaim = sum(degrees) % 360
-        return SensorState(clock, "down" in kinds, "blind" in kinds, stuck_at, misaim, fog)
+        return SensorState(clock, "down" in kinds, "blind" in kinds, stuck_at, misaim, fog, optics)

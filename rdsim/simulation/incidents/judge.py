@@ -1,5 +1,6 @@
 """From the looks at each incident to its detection, or to the cause for which it was missed."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TypeVar
@@ -9,7 +10,7 @@ import numpy as np
 from rdsim.model import limits
 from rdsim.model.clock import END_OF_TIME, TOLERANCE, to_ticks
 from rdsim.model.geometry.neighbours import batches
-from rdsim.model.geometry.plane import Ints
+from rdsim.model.geometry.plane import Bools, Ints
 from rdsim.model.geometry.sight_lines import SightLines
 from rdsim.model.incidents import Detection, Tracks
 from rdsim.model.mounts import mounts_under
@@ -69,19 +70,19 @@ class Judge:
             healthy = found
             if self._schedule.strikes:
                 healthy = self._watched(self._without_faults, tracks, passes)
-            faced = np.zeros(len(tracks), dtype=bool)
-            for some in _in_parts(passes, self._at_any_time.ever_faced):
-                faced[some] = True
+            faced = defaultdict[str, Bools](lambda: np.zeros(len(tracks), dtype=bool))
+            for by_cause in _in_parts(passes, self._at_any_time.ever_faced):
+                for name, some in by_cause.items():
+                    faced[name][some] = True
             holds = {
                 "too_late": seen[_DETECTED],
                 "no_route": seen[_UNROUTED],
                 "fault": healthy[_DETECTED] - tracks.starts <= self._within,
                 "too_few": seen[_FROM_ONE_PLACE],
                 "too_brief": seen[_LOOKED_AT],
-                "between_looks": faced,
                 "never_in_view": missed,
             }
-            cause[missed] = np.argmax([holds[name] for name in CAUSES], axis=0)[missed]
+            cause[missed] = np.argmax([(faced | holds)[name] for name in CAUSES], axis=0)[missed]
         return np.array([np.where(missed, -1, delay), np.where(missed, -1, found[_SENSOR]), cause])
 
     @cached_property

@@ -30,7 +30,8 @@ class Passes(NamedTuple):
     """In [start, end), an incident moves straight past a sensor, or stands.
 
     At the time `since` it is at `place`, whose x and y count from the sensor. `place` also has its
-    height, and `velocity` is in metres a second.
+    height, which for a sensor with a lens counts from the sensor too. `velocity` is in metres a
+    second, and `density` is the one that the incident needs.
     """
 
     incident: Ints
@@ -40,6 +41,7 @@ class Passes(NamedTuple):
     since: Ints
     place: Floats
     velocity: Floats
+    density: Floats
 
     def at(self, time: Ints) -> Floats:
         return self.place + self.velocity * ((time - self.since) / SECOND)[:, None]
@@ -58,13 +60,13 @@ class Passes(NamedTuple):
         row, start, end = left_over(self.start, self.end, row, since, until)
         return rows(self, row, start=start, end=end)
 
-    def within(self, metres: Floats) -> tuple[Ints, Ints]:
-        """From when until when each is at most so far from its sensor."""
-        place, way = self.place[:, :2], self.velocity[:, :2]
+    def within(self, metres: Floats, axes: int = 2) -> tuple[Ints, Ints]:
+        """From when until when each is at most so far from its sensor, in the plane or in space."""
+        place, way = self.place[:, :axes], self.velocity[:, :axes]
         square = (way**2).sum(axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
             nearest = np.where(square > 0, -(place * way).sum(axis=1) / square, 0)
-            gap = lengths(place + nearest[:, None] * way)
+            gap = np.linalg.norm(place + nearest[:, None] * way, axis=1)
             half = np.where(square > 0, np.sqrt((metres**2 - gap**2) / square), np.inf)
         half = np.where(gap <= metres, half, 0)
         return self.ticks(nearest - half), self.ticks(nearest + half)
@@ -76,7 +78,34 @@ def lines_in_reach(scene: Scene) -> SightLines:
 
 
 def passes_of(tracks: Tracks, sight: Sight, lines: SightLines) -> Passes:
-    passes = _in_range(tracks, sight)
+    passes = _in_sight(_in_range(tracks, sight), sight, lines)
+    framed = sight.pixels[passes.sensor] > 0
+    plain = rows(passes, ~framed & (passes.density == 0))
+    return (
+        stacked(plain, _from_the_lens(rows(passes, framed), sight, lines))
+        if framed.any()
+        else plain
+    )
+
+
+def _from_the_lens(passes: Passes, sight: Sight, lines: SightLines) -> Passes:
+    """Over terrain they are cut into steps, along which the ground is taken to be straight."""
+    ticks = passes.end - passes.start
+    metres = lengths(passes.velocity) * ticks / SECOND
+    steps = np.ceil(metres / (_OF_A_CELL * lines.relief.cell)) if lines.relief else 0 * ticks
+    limits.PASSES.check(steps.sum())
+    row, step = spread(steps := np.clip(steps, 1, ticks).astype(np.int64))
+    own, length = rows(passes, row), ticks[row] // steps[row]
+    start = own.start + step * length
+    end = np.where(step + 1 == steps[row], own.end, start + length)
+    eyes = sight.raised_sensors[own.sensor] * (1, 1, 0)
+    first, last = (sight.ways_to(own.sensor, own.at(time) + eyes, lines) for time in (start, end))
+    climb = (last - first)[:, 2] * SECOND / (end - start)
+    velocity = np.column_stack([own.velocity[:, :2], climb])
+    return own._replace(start=start, end=end, since=start, place=first, velocity=velocity)
+
+
+def _in_sight(passes: Passes, sight: Sight, lines: SightLines) -> Passes:
     if not lines:
         return passes
     moving = passes.velocity.any(axis=1)
@@ -116,7 +145,8 @@ def _in_range(tracks: Tracks, sight: Sight) -> Passes:
     start, end = tracks.times[fix[leg]], tracks.times[fix[leg] + 1]
     place = tracks.places[fix[leg]] - sight.raised_sensors[sensor] * (1, 1, 0)
     velocity = way[leg] / ((end - start) / SECOND)[:, None]
-    passes = Passes(tracks.owners[fix[leg]], sensor, start, end, start, place, velocity)
+    owner = tracks.owners[fix[leg]]
+    passes = Passes(owner, sensor, start, end, start, place, velocity, tracks.needed[owner])
     passes = passes.cut(*passes.within(sight.reach[sensor] + SLACK))
     if not sight.min_range.any():
         return passes

@@ -24,8 +24,9 @@ from rdsim.model.incidents import (
     lifetime,
     stream_name,
 )
-from rdsim.model.plan import Plan
-from rdsim.model.problem import Problem
+from rdsim.model.lens import checked_density
+from rdsim.model.plan import Plan, hardware_of
+from rdsim.model.problem import Problem, hardware_by_model
 from rdsim.model.results.incidents import (
     CAUSES,
     DETECTED,
@@ -60,7 +61,7 @@ def happenings(
     """From the arguments of a run to its faults with their batteries, and its incidents."""
     every = listed(faults, energy)
     for name in settings:
-        checks.choice("argument", name, (*DETECTION_KEYS, "random_incidents"))
+        checks.choice("argument", name, (*DETECTION_KEYS, "random_incidents", "density"))
     changes = {name: value for name, value in settings.items() if value is not None}
     streams = [own for own in every if isinstance(own, RandomIncident)]
     streams += checks.instances(
@@ -69,7 +70,10 @@ def happenings(
     found = incidents if isinstance(incidents, Incidents) else _read(site, incidents)
     # A scenario's come both from `read_faults` and with its `incidents`, and must not count twice.
     random = (*found.random, *(own for own in streams if own not in found.random))
-    found = Incidents(found.given, random, replace(found.rule, **changes))
+    density = changes.pop("density", None)
+    found = _with_density(
+        site, Incidents(found.given, random, replace(found.rule, **changes)), density
+    )
     if not found and (
         unused := [k for k, v in vars(Detection()).items() if v != getattr(found.rule, k)]
     ):
@@ -78,6 +82,25 @@ def happenings(
             "or [[random_incidents]] in the scenario or the file of faults"
         )
     return tuple(own for own in every if not isinstance(own, RandomIncident)), found
+
+
+def _with_density(site: Plan | Problem, incidents: Incidents, density: object) -> Incidents:
+    """For those that have none."""
+    given, random = incidents.given, incidents.random
+    if density is not None:
+        if not incidents:
+            raise InputError("there are no incidents, so there is no use for density; give some")
+        needed = checked_density("density", density)
+        given = given and replace(given, densities=np.where(given.needed, given.needed, needed))
+        random = tuple(replace(own, density=own.density or needed) for own in random)
+    kinds = [*hardware_by_model(site).values()] if isinstance(site, Problem) else hardware_of(site)
+    wanted = (given and given.needed.any()) or any(own.density for own in random)
+    if wanted and kinds and not any(own.pixels for own in kinds):
+        raise InputError(
+            "incidents have a density, but no hardware has pixels; give the picture's width with "
+            "--pixels"
+        )
+    return Incidents(given, random, incidents.rule)
 
 
 def _read(site: Plan | Problem, incidents: AnyIncidents) -> Incidents:

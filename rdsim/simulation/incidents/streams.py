@@ -42,7 +42,8 @@ def draw_incidents(
             ways[..., 2] = stream.height
         ids = [f"random{number + 1}-{at + 1}" for at in range(len(starts))]
         times = np.column_stack([starts, starts + to_ticks(lifetime(stream))]).ravel()
-        drawn.append(Tracks(ids, np.arange(0, len(times) + 1, 2), times, ways.reshape(-1, 3)))
+        path = np.arange(0, len(times) + 1, 2), times, ways.reshape(-1, 3)
+        drawn.append(Tracks(ids, *path, densities=np.full(len(ids), float(stream.density or 0))))
     return drawn
 
 

@@ -22,6 +22,7 @@ from typing import Any, NamedTuple
 import simpy
 
 from rdsim.model.clock import END_OF_TIME
+from rdsim.model.lens import Optics
 from rdsim.model.motor import Move
 from rdsim.model.plan import hardware_of, tours_of
 from rdsim.model.sector import Sweep
@@ -93,6 +94,12 @@ class _Sensor:
         move, phase = self._tour.move_at(state.clock.reading(time))
         return move.heading_at(phase), move.spin_at(phase) * (1 + state.clock.drift / RATE_UNIT)
 
+    def optics(self, time: int) -> Optics | None:
+        if not self._tour.optics or self.state.stuck:
+            return self.state.stuck_optics
+        move, phase = self._tour.move_at(self.state.clock.reading(time))
+        return move.optics_at(phase)
+
     def heading(self, time: int) -> float:
         """Where it looks, which a misaim turns away from its motor."""
         return (self.pose(time)[0] + self.state.misaim) % 360
@@ -102,7 +109,8 @@ class _Sensor:
     ) -> None:
         heading, target = self.heading(now), (target + self.state.misaim) % 360
         spin = self.pose(now)[1] if action == "turn" else 0.0
-        activity = Activity(self.number, now, until, action, heading, spin, target, seen, routed)
+        done = action, heading, spin, target, seen, routed, self.optics(now)
+        activity = Activity(self.number, now, until, *done)
         for watcher in self.watchers:
             watcher(activity)
 
@@ -144,7 +152,8 @@ class TouringSensor(_Sensor):
         number, state, sight, tour = self.number, self.state, self.world.scene.sight, self._tour
         if state.down or state.stuck:
             heading, action = self.pose(self.world.now)[0], "idle" if state.down else "dwell"
-            rest = Step(action, _FOR_GOOD, heading, sight.seen(number, heading, state))
+            seen = sight.seen(number, heading, state, state.stuck_optics)
+            rest = Step(action, _FOR_GOOD, heading, seen)
             return state.clock, _FOR_GOOD, [rest]
         steps, moves = [], tour.moves()
         views = sight.by_stop(number, state), sight.swept(number, moves, state)
@@ -162,7 +171,9 @@ class SteeredSensor(_Sensor):
     def __init__(self, world: World, number: int, meters: Meters) -> None:
         super().__init__(world, number, meters)
         self.rank = _SENSORS + 3 * number
-        self.course = Move.standing(world.now, super().pose(world.now)[0])
+        self.course = Move.standing(
+            world.now, super().pose(world.now)[0], super().optics(world.now)
+        )
         self.scans = world.scene.sight.scans[number]
         self.alarm: Alarm | None = None
         self.until = 0
@@ -170,10 +181,13 @@ class SteeredSensor(_Sensor):
         self._steps: list[Step] = []
         self._seen: tuple[int, ...] = ()
         self._routed = False
-        self._views: dict[float, tuple[int, ...]] = {}
+        self._views: dict[object, tuple[int, ...]] = {}
 
     def pose(self, time: int) -> tuple[float, float]:
         return self.course.heading_at(time), self.course.spin_at(time)
+
+    def optics(self, time: int) -> Optics | None:
+        return self.course.optics_at(time)
 
     def take(self, course: Move, now: int) -> None:
         self.course = course
@@ -195,8 +209,9 @@ class SteeredSensor(_Sensor):
             meters.delivered.end(seen if self._routed else (), now)
         if now >= course.settled:
             action, until, self.alarm = "dwell", _FOR_GOOD, None
-            if (view := self._views.get(course.target)) is None:
-                view = self._view(course.target)
+            pose = (course.target, course.optics[1]) if course.optics else course.target
+            if (view := self._views.get(pose)) is None:
+                view = self._views[pose] = self._view()
         else:  # if nobody is told, turning and settling are one step
             while steps and steps[-1].end <= now:
                 steps.pop()
@@ -215,11 +230,11 @@ class SteeredSensor(_Sensor):
         if alarm is self.alarm:
             self._step(self.until)
 
-    def _view(self, heading: float) -> tuple[int, ...]:
+    def _view(self) -> tuple[int, ...]:
         if len(self._views) > _REMEMBERED:
             self._views.clear()
-        self._views[heading] = self.world.scene.sight.seen(self.number, heading, self.state)
-        return self._views[heading]
+        course, sight = self.course, self.world.scene.sight
+        return sight.seen(self.number, course.target, self.state, course.optics_at())
 
 
 class EventsEngine(World):

@@ -9,6 +9,7 @@ from itertools import chain, takewhile
 from tempfile import SpooledTemporaryFile
 from typing import Any, NamedTuple
 
+from rdsim.model.lens import Optics
 from rdsim.model.motor import Move
 from rdsim.model.plan import Plan, nodes_of
 from rdsim.model.results.records import Trace, TraceEvent
@@ -35,6 +36,8 @@ class Activity(NamedTuple):
     target: float
     objects: tuple[int, ...]
     routed: bool
+    optics: Optics | None = None
+    """Its tilt and its angle at the start, if it has a lens."""
 
 
 class Recorder:

@@ -12,6 +12,7 @@ from rdsim.model.geometry.neighbours import nearest
 from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.geometry.plane import Ints, lengths
 from rdsim.model.ground import unknown_ground
+from rdsim.model.lens import Picture, off_face, widest_for
 from rdsim.model.plan import hardware_of, tours_of
 from rdsim.model.results.result import Failure
 from rdsim.model.sector import sweeps
@@ -72,6 +73,8 @@ class Causes:
         if too_little(dwelt) and (facing or (hidden and not self._sight.in_reach[item])):
             sensors = facing or hidden
             return "hidden", sensors, self._hidden(item, sensors)
+        if not all_looks and self._sight.has_lens and (found := self._by_the_lens(item)):
+            return found
         if not self._sight.in_reach[item]:
             return "out_of_reach", *self._nearest(item)
         if not all_looks:
@@ -95,6 +98,57 @@ class Causes:
         sensors = [sensor for sensor in sensors if not self._network.routed[sensor]]
         message = f"no route to the sink from {self._ids(sensors)}; add relays or radio range"
         return "no_route", sensors, message
+
+    def _by_the_lens(self, item: int) -> tuple[str, list[int], str] | None:
+        """For an object that no stop sees, the flaw of the stop that comes nearest to it."""
+        sight, needed = self._sight, self._sight.sharpness.density[item]
+        small, askew = [], []
+        for sensor in (own for own in sight.in_reach[item] if sight.pixels[own]):
+            picture, way = self._pictures(sensor), sight.ways(sensor, item)
+            (aside, off), held = picture.overshoot(way), picture.holds(way)
+            given = picture.density(np.linalg.norm(way))
+            small += [(own, sensor, np.linalg.norm(way)) for own in given[held].tolist()]
+            askew += [(own, sensor) for own in off[(aside <= 0) & ~held].tolist()]
+        if small:
+            given, sensor, distance = max(small)
+            angle = math.floor(100 * widest_for(sight.pixels[sensor], needed, distance)) / 100
+            pixels = math.ceil(sight.pixels[sensor] * needed / given)
+            message = (
+                f"too small: {self._ids([sensor])} gives it {math.floor(10 * given) / 10:g} of the "
+                f"{needed:g} pixels per metre that it needs; zoom to {angle:g}°, or use {pixels:,} "
+                "pixels"
+            )
+            return "too_small", [sensor], message
+        unfit = sight.unfit_for(item)
+        facing = [sensor for sensor in unfit if self._miss(sensor, item) <= 0]
+        if askew and not facing:
+            off, sensor = min(askew)
+            way = sight.ways(sensor, item)
+            message = (
+                f"out of frame: the picture of {self._ids([sensor])} misses it by {abs(off):.4g}°, "
+                f"as it lies at a tilt of {np.degrees(np.arctan2(way[0, 2], lengths(way)[0])):.4g}°"
+            )
+            return "out_of_frame", [sensor], message
+        if not (sensors := facing or ([] if sight.in_reach[item] else unfit)):
+            return None
+        _, faces, most = (own[item] for own in sight.sharpness)
+        offs = off_face(sight.ways(np.array(sensors), item), faces)
+        off, sensor = offs.min(), sensors[offs.argmin()]
+        if off <= most:
+            return "too_small", [sensor], f"it has a density, and {self._ids([sensor])} no pixels"
+        message = (
+            f"seen from the wrong side: {self._ids([sensor])} stands {off:.4g}° off the way that "
+            f"it faces, which is {off - most:.4g}° more than its max_incidence of {most:g}°"
+        )
+        return "wrong_side", [sensor], message
+
+    def _pictures(self, sensor: int) -> Picture:
+        """Those of the stops that have a dwell."""
+        tour = tours_of(self._plan)[sensor]
+        stops = np.array(tour.ends) > tour.starts
+        return self._sight.picture(
+            sensor, np.array(tour.headings)[stops], np.array(tour.optics)[stops]
+        )
 
     def _hidden(self, item: int, sensors: list[int]) -> str:
         lines, point = self._sight.lines, self._sight.raised_objects[[item]]
@@ -166,12 +220,14 @@ class Causes:
     def _passes(self, sensor: int, item: int) -> bool:
         """For an object that it never sees: whether the sensor never halts, or faces it once."""
         tour = tours_of(self._plan)[sensor]
-        facing = (self._sight.seen(sensor, heading) for heading in tour.headings)
-        return tour.starts == tour.ends or any(item in seen for seen in facing)
+        return tour.starts == tour.ends or any(item in own for own in self._sight.planned[sensor])
 
     def _miss(self, sensor: int, item: int) -> float:
         """Degrees from the object to the nearest of the sensor's sectors."""
         tour = tours_of(self._plan)[sensor]
+        if tour.optics:
+            aside, _ = self._pictures(sensor).overshoot(self._sight.ways(sensor, item))
+            return float(aside.min(initial=180))
         near = self._sight.between(sensor, item)
         half, scans = self._sight.angle[sensor] / 2, self._sight.scans[sensor]
         if scans and any(sweeps(move, near.bearing[None], half) for move in tour.moves()):

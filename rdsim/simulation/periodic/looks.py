@@ -64,7 +64,8 @@ class LookTable:
         if state.sightless:
             return {}
         if state.stuck_at is not None:
-            return dict.fromkeys(self._sight.seen(sensor, state.stuck_at, state), self._always)
+            seen = self._sight.seen(sensor, state.stuck_at, state, state.stuck_optics)
+            return dict.fromkeys(seen, self._always)
         tour, scans = self._tours[sensor], self._sight.scans[sensor]
         spans: dict[int, list[tuple[int, int]]] = {}
         stops = zip(tour.starts, tour.ends, self._sight.by_stop(sensor, state), strict=True)

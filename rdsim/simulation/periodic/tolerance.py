@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -12,10 +13,12 @@ from rdsim.model.geometry.neighbours import FEW_PAIRS, pair_graph
 from rdsim.model.geometry.plane import (
     NEAR,
     SLACK,
+    Bools,
     Floats,
     Ints,
     lengths,
 )
+from rdsim.model.lens import Picture
 from rdsim.model.plan import tours_of
 from rdsim.model.results.result import Tolerance
 from rdsim.model.sector import Bearings, sweeps
@@ -45,7 +48,7 @@ class _Sightings(NamedTuple):
 def tolerance_of(prepared: PreparedPlan) -> Tolerance | None:
     """None if no object both passes as planned and could fail."""
     sightings = _sightings(prepared)
-    spare = _spare_distances(prepared, sightings, 0)
+    spare = _spare_distances(prepared, sightings, 0.0)
     position = next(_first_losses(prepared, sightings, spare), (math.inf, 0))
     aim = math.inf, 0
     for at_least, item in _first_losses(prepared, sightings, sightings.spare_angle.clip(max=180)):
@@ -95,7 +98,30 @@ def _sightings(prepared: PreparedPlan) -> _Sightings:
     table = np.array(rows, dtype=float).reshape(-1, 4)
     sensor, stop, item = table[:, :3].astype(np.int64).T
     near = prepared.sight.between(sensor, item)
-    return _Sightings(sensor, stop, item, near.distance, near.spare_angle(table[:, 3]))
+    spare, (framed,) = near.spare_angle(table[:, 3]), prepared.sight.pixels[sensor].nonzero()
+    if len(framed):
+        pictures = _pictures(prepared, sensor[framed], stop[framed])
+        edges = pictures.pan_edges(prepared.sight.ways(sensor[framed], item[framed]))
+        spare[framed] = np.fmin.reduce(np.abs(edges), axis=1, initial=np.inf)
+    return _Sightings(sensor, stop, item, near.distance, spare)
+
+
+def _pictures(prepared: PreparedPlan, sensors: Ints, stops: Ints) -> Picture:
+    tours, pairs = tours_of(prepared.plan), zip(sensors.tolist(), stops.tolist(), strict=True)
+    poses = np.array([(tours[s].headings[k], *tours[s].optics[k]) for s, k in pairs])
+    return prepared.sight.picture(sensors, poses[:, 0], poses[:, 1:])
+
+
+def _in_picture(
+    prepared: PreparedPlan, sensors: Ints, stops: Ints, items: Ints, aim: float
+) -> Floats:
+    """The metres by which each camera can move, and a stop keep its object sharp and in frame."""
+    sight, pictures = prepared.sight, _pictures(prepared, sensors, stops)
+    shift = partial(
+        pictures.spare_shift, sight.ways(sensors, items), sight.sharpness.density[items], aim
+    )
+    on_level_ground = shift(np.zeros(len(sensors)))
+    return shift(sight.lines.slopes(sight.raised_sensors[sensors], on_level_ground))
 
 
 def _spare_distances(prepared: PreparedPlan, sightings: _Sightings, aim: float) -> Floats:
@@ -107,6 +133,9 @@ def _spare_distances(prepared: PreparedPlan, sightings: _Sightings, aim: float) 
     )
     most = np.where(distance <= NEAR, _to_near(distance), sideways)
     most[np.isinf(spare)] = np.inf
+    if len(framed := prepared.sight.pixels[sightings.sensor].nonzero()[0]):
+        sensors, stops, items = (own[framed] for own in sightings[:3])
+        most[framed] = _in_picture(prepared, sensors, stops, items, aim)
     return allowed_shifts(prepared, sightings.sensor, sightings.item, most)
 
 
@@ -160,12 +189,9 @@ def _aim_borne(prepared: PreparedPlan, item: int, at_least: float) -> float:
     changes = []
     options: dict[int, set[tuple[tuple[int, int], ...]]] = {}
     for sensor in sensors:
-        near = prepared.sight.between(sensor, item)
-        headings = np.array(tours_of(prepared.plan)[sensor].headings)
-        off, half = near.bearing - headings, near.half_width
-        edges = (np.concatenate([off - half, off + half]) + 180) % 360 - 180
+        edges, seeing = _under_misaim(prepared, sensor, item)
         for error in [0.0, *(edges + np.copysign(1e-7, edges)).tolist()]:
-            stops = np.flatnonzero(near.faced(headings + error)).tolist()
+            stops = np.flatnonzero(seeing(error)).tolist()
             changes.append((abs(error), sensor, tuple((sensor, stop) for stop in stops)))
     for error, sensor, looks in sorted(changes):
         own = options.setdefault(sensor, set())
@@ -179,6 +205,24 @@ def _aim_borne(prepared: PreparedPlan, item: int, at_least: float) -> float:
                 if _fails(prepared, item, [stop for stops in chosen for stop in stops]):
                     return error
     return 180.0
+
+
+def _under_misaim(
+    prepared: PreparedPlan, sensor: int, item: int
+) -> tuple[Floats, Callable[[float], Bools]]:
+    """The errors at which a stop gains or loses the object, and the stops that see it at any."""
+    sight, tour = prepared.sight, tours_of(prepared.plan)[sensor]
+    headings = np.array(tour.headings)
+    if tour.optics:
+        way, density = sight.ways(sensor, item), sight.sharpness.density[item]
+        edges = sight.picture(sensor, headings, tour.optics).pan_edges(way)
+        return edges[~np.isnan(edges)], lambda error: sight.picture(
+            sensor, headings + error, tour.optics
+        ).holds(way, density)
+    near = sight.between(sensor, item)
+    off, half = near.bearing - headings, near.half_width
+    edges = (np.concatenate([off - half, off + half]) + 180) % 360 - 180
+    return edges, lambda error: near.faced(headings + error)
 
 
 # An error, and the number of the object that sets it.
@@ -221,7 +265,10 @@ class SweptObjects:
         if pairs := [(s, item) for item in self.items for s in prepared.delivering(item)]:
             sensors, seen = np.array(pairs).T
             near = prepared.sight.between(sensors, seen)
-            most = np.where(prepared.sight.angle[sensors] < 360, _to_near(near.distance), np.inf)
+            sided = (prepared.sight.angle[sensors] < 360) & (prepared.sight.pixels[sensors] == 0)
+            most = np.where(
+                sided, _to_near(near.distance), near.distance + prepared.sight.reach[sensors]
+            )
             room = allowed_shifts(prepared, sensors, seen, most)
             for row, (sensor, item) in enumerate(pairs):
                 self._watchers.setdefault(item, []).append((sensor, near.part([row]), room[row]))
@@ -242,12 +289,22 @@ class SweptObjects:
             distance = near.distance.item()
             if position > room:
                 continue
+            if self._prepared.sight.pixels[sensor]:
+                sure[sensor] = self._framed_looks(sensor, item, aim, position)
+                continue
             error = 0.0  # none turns an object out of a full circle
             if self._prepared.sight.angle[sensor] < 360:
                 turned = math.degrees(math.asin(position / distance)) if distance > NEAR else 0
                 error = aim + turned
             sure[sensor] = self._sure_looks(sensor, near, error)
         return {sensor: looks for sensor, looks in sure.items() if looks.spans}
+
+    def _framed_looks(self, sensor: int, item: int, aim: float, position: float) -> Looks:
+        tour = tours_of(self._prepared.plan)[sensor]
+        (stops,) = (np.array(tour.starts) < tour.ends).nonzero()
+        room = _in_picture(self._prepared, 0 * stops + sensor, stops, 0 * stops + item, aim)
+        spans = ((tour.starts[k], tour.ends[k]) for k in stops[room >= position].tolist())
+        return Looks(Clock(tour.offset), tour.lap, tuple(spans))
 
     def _sure_looks(self, sensor: int, near: Bearings, error: float) -> Looks:
         sight, tour = self._prepared.sight, tours_of(self._prepared.plan)[sensor]
@@ -280,6 +337,8 @@ def allowed_shifts(prepared: PreparedPlan, sensors: Ints, items: Ints, most: Flo
     sites, points = sight.raised_sensors[sensors], sight.raised_objects[items]
     near = sight.between(sensors, items)
     limits = [most, near.spare_range(sight.reach[sensors], sight.min_range[sensors])]
+    if sight.has_lens:
+        limits.append(sight.spare_side(points - sites, items))
     if not prepared.network.wired:
         limits.append(_spare_routes(prepared)[prepared.network.site_of[sensors]])
     return sight.lines.clearance(sites, points, np.maximum(np.minimum.reduce(limits), 0))

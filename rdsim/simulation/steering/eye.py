@@ -1,5 +1,6 @@
 """What a steered sensor sees of the incidents while the run goes on. Times are ticks."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from functools import cached_property
@@ -8,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rdsim.model.clock import END_OF_TIME, SECOND, TOLERANCE
-from rdsim.model.geometry.plane import SLACK, Ints, polar
+from rdsim.model.geometry.plane import SLACK, Floats, Ints, polar
+from rdsim.model.geometry.sight_lines import SightLines
 from rdsim.model.incidents import Tracks
 from rdsim.model.motor import Move
 from rdsim.model.sector import Bearings
@@ -24,12 +26,19 @@ _AHEAD = 60 * SECOND
 
 
 class Seen(NamedTuple):
-    """An object or an incident, its place in metres, and the heading at which it lies."""
+    """An object or an incident, its place in metres, and the heading and tilt at which it lies."""
 
     id: str
     x: float
     y: float
     heading: float
+    tilt: float
+
+    @classmethod
+    def at(cls, name: str, place: Sequence[float], way: Floats) -> "Seen":
+        distance, heading = polar(way[:2])
+        tilt = math.degrees(math.atan2(way[2], distance))
+        return cls(name, float(place[0]), float(place[1]), float(heading), tilt)
 
 
 class Sights:
@@ -43,8 +52,12 @@ class Sights:
         return Tracks.together(self.sources)
 
     @cached_property
+    def lines(self) -> SightLines:
+        return lines_in_reach(self.scene)
+
+    @cached_property
     def passes(self) -> Passes:
-        found = passes_of(self.tracks, self.scene.sight, lines_in_reach(self.scene))
+        found = passes_of(self.tracks, self.scene.sight, self.lines)
         return rows(found, np.lexsort((found.start, found.sensor)))
 
 
@@ -77,12 +90,15 @@ class Eye:
     def in_view(self, now: int) -> list[Seen]:
         """A microsecond on, so that one that comes into view right now is among them."""
         sensor, then = self._sensor, now + TOLERANCE
-        course, state, angle = sensor.course, sensor.state, self._sights.scene.sight.angle
+        course, state, sight = sensor.course, sensor.state, self._sights.scene.sight
         if state.sightless or not any(aims_in(course, now, now + 1, sensor.scans)):
             return []
         near = self._during(then, then + 1)
-        lying = Bearings.of(near.at(near.start)[:, :2], angle[sensor.number])
-        seen = lying.faced(sensor.heading(then)) & (lying.spare_range(state.fog) >= 0)
+        ways, heading = near.at(near.start), sensor.heading(then)
+        lying, optics = Bearings.of(ways[:, :2], sight.angle[sensor.number]), sensor.optics(then)
+        picture = optics and sight.picture(sensor.number, heading, optics)
+        seen = picture.holds(ways, near.density) if picture else lying.faced(heading)
+        seen &= lying.spare_range(state.fog) >= 0
         return [self._seen(incident, now) for incident in np.unique(near.incident[seen]).tolist()]
 
     def next_detection(self, now: int) -> tuple[int, int | None]:
@@ -100,13 +116,14 @@ class Eye:
         untils = [*(own[0] for own in self._history), horizon][1:]
         for (since, course, state), until in zip(self._history, untils, strict=True):
             aims = aims_in(course, since, until, self._sensor.scans) if not state.sightless else ()
-            for start, end, heading, turn in aims:
+            for start, end, heading, turn, *optics in aims:
                 own = near.cut(np.full_like(near.start, start), np.full_like(near.end, end))
                 if state.fog < np.inf:
                     own = own.cut(*own.within(np.full(len(own.start), state.fog + SLACK)))
                 spin = np.full(len(own.start), turn * SECOND / (end - start))
                 headings = heading + state.misaim + spin * ((own.start - start) / SECOND)
-                looks = faced(own, headings, spin, own.start >= 0, self._sights.scene.sight.angle)
+                lens = np.tile(optics, (len(spin), 1))
+                looks = faced(own, headings, spin, lens, own.start >= 0, self._sights.scene.sight)
                 spans.append(np.array([looks.incident, looks.start, looks.end + TOLERANCE]))
         incident, begins, ends = united(*np.hstack(spans))
         due = np.maximum(begins + needed, now)
@@ -133,6 +150,7 @@ class Eye:
     def _seen(self, incident: int, now: int) -> Seen:
         tracks = self._sights.tracks
         fixes = slice(*tracks.bounds[incident : incident + 2])
-        x, y = (np.interp(0, tracks.times[fixes] - now, own) for own in tracks.places[fixes, :2].T)
-        _, heading = polar(np.array([x, y]) - self._sights.scene.sight.sensors[self._sensor.number])
-        return Seen(tracks.ids[incident], float(x), float(y), float(heading))
+        place = [np.interp(0, tracks.times[fixes] - now, own) for own in tracks.places[fixes].T]
+        sensor, sight = np.array([self._sensor.number]), self._sights.scene.sight
+        (way,) = sight.ways_to(sensor, np.array([place]), self._sights.lines)
+        return Seen.at(tracks.ids[incident], place, way)

@@ -14,7 +14,8 @@ import simpy
 from rdsim.model import checks, limits
 from rdsim.model.clock import SECOND, seconds as as_seconds, to_ticks
 from rdsim.model.errors import InputError, notify, suggestion
-from rdsim.model.hardware import Hardware
+from rdsim.model.hardware import Hardware, optics_of, tilts_of
+from rdsim.model.lens import widest_for
 from rdsim.model.motor import DEGREE
 from rdsim.model.nodes import Stop
 from rdsim.model.plan import Plan, hardware_of
@@ -128,7 +129,7 @@ class LiveSensor:
 
     A policy is a generator that yields the events of this class. They combine with `|` and `&`, as
     in SimPy. Headings are degrees counterclockwise from +x. Whatever it sees comes as a record of
-    `id`, `x`, `y` and the `heading` at which that lies.
+    `id`, `x`, `y` and the `heading` and the `tilt` at which that lies.
 
     Examples:
         >>> def back_and_forth(sensor):
@@ -185,6 +186,16 @@ class LiveSensor:
         """Where its commands have brought it. It knows of no `stuck` or `misaim` fault."""
         return self._driver.command.heading_at(self._world.now)
 
+    @property
+    def tilt(self) -> float:
+        """Degrees above the horizontal, like `heading`. It is 0 without `pixels`."""
+        return (self._driver.command.optics_at(self._world.now) or (0.0,))[0]
+
+    @property
+    def angle(self) -> float:
+        """The horizontal angle to which it has zoomed."""
+        return (self._driver.command.optics_at(self._world.now) or (0, self.hardware.angle))[1]
+
     @cached_property
     def rng(self) -> np.random.Generator:
         """The sensor's own NumPy random generator, which follows the run's seed."""
@@ -197,15 +208,24 @@ class LiveSensor:
         body, now = self._body, self._world.now
         if not (now >= body.course.settled or (body.scans and now < body.course.arrival)):
             return []
-        seen = self._world.scene.sight.seen(body.number, body.pose(now)[0], body.state)
+        sight = self._world.scene.sight
+        seen = sight.seen(body.number, body.pose(now)[0], body.state, body.optics(now))
         return [self._around[item] for item in seen]
 
     @property
     def in_reach(self) -> list[Seen]:
         """The objects that it could see by turning, if it had no fault."""
-        items, near = self._world.scene.sight.around(self._body.number)
+        sight, number, own = self._world.scene.sight, self._body.number, self.hardware
+        items, near = sight.around(number)
         best = np.array([self.clamp(bearing) for bearing in near.bearing.tolist()])
-        return [self._around[item] for item in items[near.faced(best)].tolist()]
+        seen = near.faced(best)
+        if own.pixels:
+            ways, density = sight.ways(number, items), sight.sharpness.density[items]
+            tilts = np.clip([self._around[item].tilt for item in items.tolist()], *tilts_of(own))
+            widest = widest_for(own.pixels, density, np.linalg.norm(ways, axis=1))
+            optics = np.column_stack([tilts, widest.clip(own.min_angle or own.angle, own.angle)])
+            seen = sight.picture(number, best, optics).holds(ways, density)
+        return [self._around[item] for item in items[seen].tolist()]
 
     @property
     def incidents(self) -> list[Seen]:
@@ -214,10 +234,10 @@ class LiveSensor:
 
     @cached_property
     def _around(self) -> dict[int, Seen]:
-        items, near = self._world.scene.sight.around(self._body.number)
-        pairs = zip(items.tolist(), near.bearing.tolist(), strict=True)
-        objects = self.plan.objects
-        return {n: Seen(objects[n].id, objects[n].x, objects[n].y, way) for n, way in pairs}
+        sight, number = self._world.scene.sight, self._body.number
+        items, _ = sight.around(number)
+        pairs = zip(items.tolist(), sight.ways(number, items), strict=True)
+        return {n: Seen.at(self.plan.objects[n].id, sight.objects[n], way) for n, way in pairs}
 
     def clamp(self, heading: float) -> float:
         """Keep a heading within the sensor's end stops.
@@ -236,11 +256,13 @@ class LiveSensor:
 
     # What it can do
 
-    def turn_to(self, heading: float) -> simpy.Event:
+    def turn_to(self, heading: float, tilt: Any = ..., angle: Any = ...) -> simpy.Event:
         """Turn as fast as the motor can. This cuts the last move short, and ends a tour.
 
         Args:
             heading: Where to. The present heading takes no time.
+            tilt: For hardware with `pixels`, as in a `Stop`. If it is left out, it stays as it is.
+            angle: The same.
 
         Returns:
             An event for when the sensor has arrived and settled.
@@ -249,7 +271,16 @@ class LiveSensor:
         if type(heading) is not float or heading - heading:
             heading = checks.number("heading", heading)
         now: Any = self._env.now
-        if (over := self._driver.turn_to(heading, now)) == now:
+        optics = None
+        if tilt is not ... or angle is not ... or self._driver.command.optics:
+            stop = Stop(
+                0,
+                0,
+                tilt=self.tilt if tilt is ... else tilt,
+                angle=self.angle if angle is ... else angle,
+            )
+            optics = optics_of(self.hardware, stop.tilt, stop.angle)
+        if (over := self._driver.turn_to(heading, optics, now)) == now:
             return _Over(self._env)
         body = self._body
         return (

@@ -97,7 +97,9 @@ def compare_fields(
     """
     named, faults, watched = terms.named_problems(problems), listed(faults), {}
     detection = {
-        key: options.pop(key) for key in (*DETECTION_KEYS, "random_incidents") if key in options
+        key: options.pop(key)
+        for key in (*DETECTION_KEYS, "random_incidents", "density")
+        if key in options
     }
     for name, problem in named.items():
         theirs = incidents.get(name) if isinstance(incidents, Mapping) else incidents

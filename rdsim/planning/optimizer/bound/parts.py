@@ -85,9 +85,12 @@ class GenerousSight(SafeSight):
     def windows(self, sites: Floats, points: Floats) -> tuple[Floats, Floats]:
         distance, bearing = polar(points - sites)
         half = half_widths(distance, self.angle) + 1e-7
+        if self.lens:
+            by_lens = self.lens.generous_halves(sites, points)
+            half = by_lens if self.framed else np.minimum(half, by_lens)
         half[distance > self.reach + 1.5 * SLACK] = -1
         shift = max(self.shift - 2 * SLACK, 0)
-        if shift > NEAR and not self.all_round:
+        if shift > NEAR and not (self.all_round or self.framed):
             half -= np.degrees(np.arcsin(shift / np.maximum(distance, shift)))
         half[distance < self.least - 3 * SLACK] = -1
         return bearing, self._clear(sites, points, half, shift)
@@ -104,6 +107,8 @@ class GenerousSight(SafeSight):
     @property
     def widest(self) -> float:
         """Degrees of the sector that the margins leave at the farthest."""
+        if self.framed:  # a picture that is tilted far enough holds every bearing
+            return 360.0
         shift = self.shift - 2 * SLACK if self.shift > 2 * NEAR and not self.all_round else 0
         return self.angle - 2 * math.degrees(math.asin(min(shift / max(self.reach, NEAR), 1)))
 

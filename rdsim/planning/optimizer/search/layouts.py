@@ -9,7 +9,9 @@ from rdsim.model.compiling import compiled
 from rdsim.model.geometry.neighbours import spread
 from rdsim.model.geometry.plane import Bools, Floats, Ints
 from rdsim.planning.drafts import Draft
+from rdsim.planning.optimizer.search.pictures import cut_into_pictures
 from rdsim.planning.optimizer.search.random_numbers import new_dice, roll
+from rdsim.planning.safe_lens import Disks, SafeLens
 from rdsim.planning.safe_sight import Views
 
 NEW = -1
@@ -93,14 +95,26 @@ def uncut(sites: Floats, site: Ints, item: Ints) -> Layouts:
 
 
 def cut_layouts(
-    sites: Floats, owners: Ints, views: Views, routine: int, rng: np.random.Generator
+    sites: Floats,
+    owners: Ints,
+    views: Views,
+    routine: int,
+    rng: np.random.Generator,
+    lens: tuple[SafeLens, Disks] | None = None,
 ) -> Layouts:
-    """Three cuts of each site's objects: both ways round from the widest gap, and one by chance."""
-    order = np.argsort(views.site * 512 + views.bearing, kind="stable")
+    """Three cuts of each site's objects: both ways round from the widest gap, and one by chance.
+
+    A `lens`, with the disk of each view, cuts them into pictures.
+    """
     counts = np.bincount(views.site, minlength=len(sites))
-    items, sectors = np.empty((2, _CUTS * len(order)), dtype=np.int64)
-    seen = (column[order] for column in views[1:])
-    _cut(_heads_of(counts), *seen, new_dice(rng), items, sectors)
+    if lens:
+        rows, sectors = cut_into_pictures(*lens, _heads_of(counts), _CUTS, rng)
+        items = views.item[rows]
+    else:
+        order = np.argsort(views.site * 512 + views.bearing, kind="stable")
+        items, sectors = np.empty((2, _CUTS * len(order)), dtype=np.int64)
+        seen = (column[order] for column in views[1:])
+        _cut(_heads_of(counts), *seen, new_dice(rng), items, sectors)
     site = np.repeat(np.arange(len(sites)), _CUTS)
     routines = np.full(len(site), routine)
     return Layouts(sites[site], owners[site], _heads_of(counts[site]), items, sectors, routines)

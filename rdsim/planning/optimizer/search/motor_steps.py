@@ -36,7 +36,9 @@ class Motors(NamedTuple):
     """By routine and object, the dwell that serves it once."""
     divisible: Bools
     windows: Floats
-    """By entry of the layouts, the `Window` of its sector."""
+    """By entry of the layouts, the `Window` of its sector. With a lens, there follow its tilt
+    and its angle, as the ticks that it takes to get there from 0.
+    """
     pairs: Ints
     """By entry, a number for its site and its object. It is empty if mounts do not matter."""
     held: Ints
@@ -49,7 +51,7 @@ class Motors(NamedTuple):
     tour: Ints
     """Room to work in, for the tour that is being made up."""
     arc: Floats
-    """Its first and last heading."""
+    """Its first and last heading, and likewise for its tilts and its angles."""
 
 
 @inner
@@ -78,10 +80,18 @@ def _moving_with(motors: Motors, layout: int, entry: int) -> int:
     ticks: int = motors.rules[routine, _SETTLE] * visits
     if visits == 1 and not motors.rules[routine, _GOES_ROUND]:
         return 0
+    lens = 0
+    for axis in range(2, motors.windows.shape[1] if visits > 1 else 0):
+        place, low, high = (
+            motors.windows[entry, axis],
+            motors.arc[2 * axis - 2],
+            motors.arc[2 * axis - 1],
+        )
+        lens = max(lens, int(max(high, place) - min(low, place)))
     if last > first - 1e-9 and motors.turning[routine, _PER_DEGREE]:
         turning = (last - first + 2e-9) * motors.turning[routine, _PER_DEGREE] + 3
-        ticks += int(min(turning, motors.rules[routine, _LONGEST_TURNING]))
-    return ticks
+        ticks += max(int(min(turning, motors.rules[routine, _LONGEST_TURNING])) - 2 * lens, 0)
+    return ticks + lens * int(visits)
 
 
 @inner
@@ -137,6 +147,10 @@ def extend(motors: Motors, layout: int, entry: int, dwell: int, ticks: int) -> N
     if not dwell:
         tour[_MOVING] = _moving_with(motors, layout, entry)
         motors.arc[0], motors.arc[1] = _arc_with(motors, layout, entry)
+        for axis in range(2, motors.windows.shape[1]):
+            place, low = motors.windows[entry, axis], 2 * axis - 2
+            motors.arc[low] = min(motors.arc[low], place) if tour[_VISITS] else place
+            motors.arc[low + 1] = max(motors.arc[low + 1], place) if tour[_VISITS] else place
         tour[_VISITS] += 1
     before, after = _paid(motors, routine, dwell), _paid(motors, routine, dwell + ticks)
     most = motors.rules[routine, _MOST]

@@ -74,7 +74,8 @@ def crowd(points: Floats, reach: float) -> float:
 def ample_half(needs: Iterable[Need], repertoire: Repertoire) -> float:
     """A sensor has time for any objects whose windows reach so many degrees to each side."""
     distinct, best = set(needs), math.inf
-    if repertoire.redundant or len({routine.model for routine in repertoire.routines}) > 1:
+    models = {routine.model for routine in repertoire.routines}
+    if repertoire.redundant or len(models) > 1 or repertoire.sight.lens:
         return best
     for number, routine in enumerate(repertoire.routines):
         dwell = max(need.dwells[number] for need in distinct)

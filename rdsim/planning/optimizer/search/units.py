@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rdsim.model.geometry.plane import Bools, Floats, Ints, positions
+from rdsim.model.motor import Motor
 from rdsim.planning.drafts import Draft, Visit, dwell_of
 from rdsim.planning.optimizer.routines import NEVER, Routine
 from rdsim.planning.optimizer.search import steps
@@ -45,8 +46,10 @@ def fresh_layouts(region: Region, drafts: Sequence[Draft], rng: np.random.Genera
         servable = np.array([need.dwells[number] < NEVER for need in region.needs])
         if routine.hardware.pan_range is not None:
             views = _within_pan(routine, views, facings)
-        kept = allowed[views.site] & servable[views.item] & (views.half >= 0)
-        layouts = cut_layouts(sites, owners, views.rows(kept), number, rng)
+        views = views.rows(allowed[views.site] & servable[views.item] & (views.half >= 0))
+        lens = routine.sight.framed
+        disks = (lens, lens.disks(sites[views.site], region.points[views.item])) if lens else None
+        layouts = cut_layouts(sites, owners, views, number, rng, disks)
         classes = _classes(layouts, region, routine)
         found.append(undominated(layouts, len(region.points), classes))
     return joined(*found)
@@ -200,8 +203,10 @@ def _motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> M
     routines = repertoire.routines
     has_pan = np.array([routine.hardware.pan_range is not None for routine in routines])
     fixed = has_pan[layouts.routines] & (layouts.owners != NEW)
+    wide = np.array([routine.sight.angle >= 180 for routine in routines])[layouts.routines] & ~fixed
     facings = np.array([*(draft.facing for draft in existing), 0])[layouts.owners]
-    bearing, half = np.zeros((2, len(rows)))
+    bearing, half, tilting, zooming = np.zeros((4, len(rows)))
+    opens = layouts.opens()
     for number, routine in enumerate(routines):
         (own,) = (layouts.routines[rows] == number).nonzero()
         ends = layouts.sites[rows[own]], region.points[layouts.items[own]]
@@ -211,7 +216,20 @@ def _motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> M
             bearing[held], half[held] = routine.within_pan(*seen)
         if routine.sweeps and has_pan[number]:
             half[own] = 0
-    wide = np.array([routine.sight.angle >= 180 for routine in routines])[layouts.routines] & ~fixed
+        if (lens := routine.sight.framed) and len(own):
+            (firsts,), motor = np.isin(own, opens).nonzero(), Motor.of(routine.hardware)
+            poses = np.repeat(
+                lens.rough_poses(lens.disks(*ends), firsts),
+                np.diff(firsts, append=len(own)),
+                axis=1,
+            )
+            tilting[own], zooming[own] = poses[0] * motor.per_tilt, poses[1] * motor.per_zoom
+    windows = _windows(opens, bearing, half, wide[rows])
+    if repertoire.sight.lens:
+        # With a lens, a sector has one heading, in the middle of its objects.
+        framed = np.array([bool(own.sight.framed) for own in routines])[layouts.routines[rows]]
+        windows[framed] = windows[framed].mean(axis=1, keepdims=True)
+        windows = np.column_stack([windows, tilting, zooming])
     pairs = np.empty(0, dtype=np.int64)
     if repertoire.by_mount:
         mounts = repertoire.mounts_at(layouts.sites)
@@ -224,14 +242,14 @@ def _motors_of(region: Region, layouts: Layouts, existing: Sequence[Draft]) -> M
         np.array([[getattr(own, name) for name in TURNING] for own in routines], dtype=float),
         np.array([need.dwells for need in region.needs], dtype=np.int64).T.copy(),
         np.array([need.divisible for need in region.needs]),
-        _windows(layouts.opens(), bearing, half, wide[rows]),
+        windows,
         pairs,
         np.zeros(len(pairs), dtype=np.int64),
         np.zeros(len(region.objects) * repertoire.redundant, dtype=np.int64),
         repertoire.cheapest,
         len({routines[number].price for number in repertoire.for_sale}) > 1,
         np.zeros(4, dtype=np.int64),
-        np.zeros(2),
+        np.zeros(6),
     )
 
 
