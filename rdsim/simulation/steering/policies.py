@@ -234,6 +234,18 @@ class LiveSensor:
         pan = math.copysign((motor.pan_range or 0) / 2, motor.pan(heading) / DEGREE)
         return (motor.facing + pan) % 360
 
+    def turning_time(self, headings: Iterable[float]) -> float:
+        """Tell how much of a lap its motor would take.
+
+        Args:
+            headings: Those of a tour's stops, in their order.
+
+        Returns:
+            The seconds of turning and settling in one lap, with the move back to the first.
+        """
+        ways = [checks.number("heading", heading) % 360 for heading in headings]
+        return sum(self._driver.motor.move_times(ways)) / SECOND if ways else 0.0
+
     # What it can do
 
     def turn_to(self, heading: float) -> simpy.Event:
