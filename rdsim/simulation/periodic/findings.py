@@ -46,6 +46,9 @@ def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
     def faults_of(cause: int) -> tuple[Fault, ...]:
         return in_order(_distinct(every[n].fault for n in charges.causes[cause]))
 
+    by_node = defaultdict(list)
+    for strike in every if steered else ():
+        by_node[strike.node].append(strike)
     causes, failures = Causes(prepared), {}
     for earliest in np.unique(items, return_index=True)[1].tolist():
         item, first, cause = (int(own[earliest]) for own in (items, charges.first, charges.cause))
@@ -58,8 +61,10 @@ def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
             steered.intersection(prepared.sight.in_reach[item]) or prepared.doomed(item) is None
         ):
             ids = tuple(names[sensor] for sensor in prepared.sight.in_reach[item])
-            message = f"first in period {first:,}; it is in reach of {listing(ids)}"
-            failures[item] = Failure("steered", first, ids, message)
+            opens, closes = first * prepared.period, (first + 1) * prepared.period
+            near = (own for sensor in prepared.sight.in_reach[item] for own in by_node[sensor])
+            then = in_order({own.fault for own in near if own.start < closes and own.end > opens})
+            failures[item] = _while_steered(first, ids, then)
         else:
             failures[item] = causes.explain(item, first)
     total: Counter[int] = Counter()
@@ -116,6 +121,14 @@ def _distinct(faults: Iterable[Fault]) -> Iterable[Fault]:
 
 def _ranked(lost: Mapping[str, int]) -> list[str]:
     return sorted(lost, key=lambda node: (-lost[node], node))
+
+
+def _while_steered(period: int, ids: tuple[str, ...], faults: tuple[Fault, ...]) -> Failure:
+    """The `faults` act in that period on the sensors `ids`, and may or may not be to blame."""
+    during = f", with {listing(map(describe, faults), 3)}" if faults else ""
+    sensors = f"{'only ' * (len(ids) == 1)}{listing(ids)}"
+    message = f"first in period {period:,}{during}; {sensors} can turn to it"
+    return Failure("steered", period, ids, message)
 
 
 def _by_faults(
