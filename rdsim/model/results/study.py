@@ -168,6 +168,7 @@ class Study(Shown):
             of the other objects. None unless some fail anyway, and some do not.
         incidents: The `count` of all runs' incidents, how many were `detected`, their `share` and
             mean `delay` in seconds with intervals, and the same `per_run`. None without incidents.
+        steered: The ids of the sensors that a policy steered. With any, there is no `blame`.
         caveats: The plan's caveats, and sentences on what the rates leave out.
         rdsim_version: The release that made the runs.
     """
@@ -188,6 +189,7 @@ class Study(Shown):
     fail_anyway: tuple[str, ...] = field(default=(), metadata=OPTIONAL)
     others: Others | None = None
     incidents: IncidentRates | None = None
+    steered: tuple[str, ...] = field(default=(), metadata=OPTIONAL)
     caveats: tuple[str, ...] = field(default=(), metadata=OPTIONAL)
     rdsim_version: str | None = None
 
@@ -294,12 +296,17 @@ class Rivalry(Shown):
         rare = (f"{clipped(r.name)}: {fault.message}" for r, s in pairs for fault in s.rare_faults)
         paired = list(map(_paired, self.differences[:3]))
         return View(
-            f"Rivalry: {counted(count, 'plan')} over {_length(self.plans[0])}",
+            f"Rivalry: {counted(count, rival_noun(self))} over {_length(self.plans[0])}",
             _plans_table(self),
             [*shared, *rare],
             [*first_lines(lines, count), *paired],
             " ".join([*paired, 'to_frame("differences") has all paired differences.']),
         )
+
+
+def rival_noun(rivalry: Rivalry) -> str:
+    """What the rivals are called. With policies, they may all have the same plan."""
+    return "rival" if any(study.steered for study in rivalry.plans) else "plan"
 
 
 def others_in(study: Study) -> Study:

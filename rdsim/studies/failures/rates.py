@@ -151,6 +151,7 @@ class Rates:
             if self._anyway and others
             else None,
             incidents=self._of_incidents(missed) if job.incidents else None,
+            steered=tuple(job.policy or ()),
             caveats=(*caveats, *(given.caveats if given else ())),
             rdsim_version=job.rdsim_version,
         )
