@@ -26,4 +26,5 @@ def examples(folder: Path) -> None:
     for name, shows in write_examples(folder).items():
         click.echo(f"{name}: {shows}")
     click.echo("heuristic.ipynb: A notebook that goes from a frame through a heuristic to a figure")
+    click.echo("take_over.py, follow.py: Two policies that steer the sensors, for --policy")
     say(f"Wrote them to {folder}. Try: rdsim run {folder / 'fig7.toml'}")
