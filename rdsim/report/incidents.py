@@ -94,12 +94,12 @@ def plot_incidents(
         entries += base.draw_points(
             ax, sensors, "sensor", base.SENSOR_SHAPE, across, base.MARKS, color=ink()
         )
-    entries += draw_backdrop(ax, plan, size, shown)
+    # Steered sensors have no sectors that hold for the whole run.
+    entries += draw_backdrop(ax, plan, size, shown - {"seen"} if result.steered else shown)
     if "sectors" in shown:
-        land = survey(plan)
-        faced, none = (
-            faced_by(own, () if land else plan.obstacles) for own in (planned_arcs(plan), ())
-        )
+        land, steered = survey(plan), set(result.steered)
+        arcs = [arc for arc in planned_arcs(plan) if plan.sensors[arc.sensor].id not in steered]
+        faced, none = (faced_by(own, () if land else plan.obstacles) for own in (arcs, ()))
         entries += draw_faced(ax, faced, none, size, cut=land is None)
     named = [sensor.id for sensor in plan.sensors] * (len(plan.sensors) <= _MOST_NAMED)
     label_nodes(frame, plan, shown, wanted, dict.fromkeys(named, ""), named, insistent=False)

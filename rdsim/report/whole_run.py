@@ -37,7 +37,7 @@ class Grid(NamedTuple):
     share: Floats
     """The share of a cell's (object, period) pairs that failed."""
     culprit: Ints
-    """The number of the culprit that has the largest part in them."""
+    """The number of the culprit with the largest part in them, or one past the last for none."""
 
 
 def failed_objects(result: Result, shapes: Sequence[Shape] = ()) -> list[int]:
@@ -69,7 +69,10 @@ def grouped(objects: Sequence[int], most: int) -> list[Sequence[int]]:
 
 
 def find_culprits(result: Result, most: int = len(_COLOURS)) -> list[Culprit]:
-    """The `most` nodes or areas that cost most, the other areas, the other nodes, and no fault."""
+    """The `most` nodes or areas that cost most, the other areas, the other nodes, and no fault.
+
+    A steered run blames nothing. It has the nodes and areas with the most faults, and no more.
+    """
     losses: Counter[tuple[Fault, ...]] = Counter()
     for outage in result.outages or ():
         losses[outage.faults] += outage.periods
@@ -80,6 +83,8 @@ def find_culprits(result: Result, most: int = len(_COLOURS)) -> list[Culprit]:
     costs: Counter[object] = Counter()
     for faults, lost in losses.items():
         costs.update({fault.node or fault.area: lost for fault in faults})
+    if result.steered:
+        costs.update({key: len(faults) for key, faults in own.items()})
     named = [
         Culprit(subject(own[key][0]), colour, own.pop(key), lost, isinstance(key, str))
         for (key, lost), colour in zip(costs.most_common(most), _COLOURS, strict=False)
@@ -91,14 +96,15 @@ def find_culprits(result: Result, most: int = len(_COLOURS)) -> list[Culprit]:
             lost = sum(n for fs, n in losses.items() if any((f.node or f.area) in rest for f in fs))
             other = any(culprit.is_node == of_nodes for culprit in named)
             others.append(Culprit(f"other {noun}" if other else noun, colour, listed, lost))
-    blameless = [Culprit("no fault", FAILED, [], losses[()])] if losses[()] else []
+    unaided = 0 if result.steered else losses[()]
+    blameless = [Culprit("no fault", FAILED, [], unaided)] if unaided else []
     return [*named, *others, *blameless]
 
 
 def culprit_account(culprit: Culprit, result: Result) -> str:
     """`9.25 %: 14 faults`, with its part in the periods lost."""
     lost = sum(item.periods_lost for item in result.objects)
-    parts = [f"{100 * culprit.lost / lost:.3g} %"] if lost else []
+    parts = [f"{100 * culprit.lost / lost:.3g} %"] if lost and not result.steered else []
     if len(culprit.faults) == 1:
         parts.append(condition_text(culprit.faults[0], battery_faults(result)))
     elif culprit.faults:
@@ -115,14 +121,15 @@ def outage_grid(
     row_of = {result.objects[item].id: row for row, items in enumerate(rows) for item in items}
     rank = {fault: n for n, culprit in enumerate(culprits) for fault in culprit.faults}
     shown = [outage for outage in result.outages or () if outage.object in row_of]
+    blameless = len(culprits) - (not result.steered)
     chief = {
-        faults: min((rank[fault] for fault in faults), default=len(culprits) - 1)
+        faults: min((rank[fault] for fault in faults), default=blameless)
         for faults in dict.fromkeys(outage.faults for outage in shown)
     }
     records = [(chief[o.faults], row_of[o.object], o.first_period, o.periods) for o in shown]
     who, row, first, periods = np.array(records, dtype=np.int64).reshape(-1, 4).T
     # From its start on an outage adds a period to each period, and its end takes that back.
-    changes = np.zeros((max(len(culprits), 1), len(rows), len(widths) + 2), dtype=np.int64)
+    changes = np.zeros((max(blameless + 1, 1), len(rows), len(widths) + 2), dtype=np.int64)
     for edge, sign in ((first, 1), (first + periods, -1)):
         column, into = np.divmod(edge, step)
         np.add.at(changes, (who, row, column), sign * (step - into))

@@ -43,6 +43,25 @@ def posts(count):
     return Plan(Hardware(wired=True), objects, sensors)
 
 
+def chatty(count=1):
+    """s0 sends at 10 s, and at 30 s as it turns. That takes 2 s, and s1 is down from 20 s."""
+
+    def talk(sensor):
+        yield sensor.dwell(10)
+        for _ in range(count - 1):
+            sensor.send("again")
+            yield sensor.dwell(0.001)
+        sensor.send("<b>$hi$")
+        yield sensor.dwell(20)
+        if count == 1:
+            sensor.send("<b>$hi$")
+        yield sensor.turn_to(90)
+
+    plan, faults = posts(2), [Fault("down", "s1", 20)]
+    policy = {"s0": talk, "s1": lambda sensor: (yield sensor.dwell(64))}
+    return plan, simulate(plan, 1, faults=faults, policy=policy, latency=2)
+
+
 def points(ax):
     return {line.get_label(): line.get_xydata().tolist() for line in ax.lines}
 

@@ -13,7 +13,6 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Bbox
 
 from rdsim.model import checks
-from rdsim.model.clock import duration_text
 from rdsim.model.errors import counted
 from rdsim.model.results.study import (
     Difference,
@@ -29,6 +28,7 @@ from rdsim.model.results.study import (
     conclusion,
     others_in,
     others_of_rivals,
+    rival_noun,
 )
 from rdsim.report.colours import BLUE, FAILED, GREEN, ORANGE
 from rdsim.report.drawing import figures
@@ -36,7 +36,7 @@ from rdsim.report.drawing.figures import Legend
 from rdsim.report.drawing.frame import Frame, name_rows
 from rdsim.report.drawing.lettering import Lettering, height_of, text_width, thin
 from rdsim.report.drawing.style import ink, is_set, line, neutral, paper, plain, type_size
-from rdsim.report.text.rivals import gain_text
+from rdsim.report.text.rivals import gain_text, terms_text
 from rdsim.report.text.study import detection_lines
 from rdsim.report.wording import unit_for
 
@@ -123,7 +123,10 @@ def plot_study(
     name_rows(frame, rates, range(len(names)), names, lettering.font)
     rates.get_yticklabels()[0].set_fontweight("bold")
     _draw_violations(violations, study)
-    _draw_blame(frame, blame, blamed, nodes, lettering)
+    if study.steered:
+        _say(blame, "not known for steered sensors")
+    else:
+        _draw_blame(frame, blame, blamed, nodes, lettering)
     return frame.finish(entries, under=rates)
 
 
@@ -200,33 +203,32 @@ def _say(ax: Axes, text: str) -> None:
 _LINE = 36
 # Inches of one plan's row.
 _ROW = 0.52
-_GAINS = "Gain over the first plan, run by run"
 
 
 def draw_rivalry(rivalry: Rivalry, frame: Frame) -> Axes:
     apart = len(rivalry.plans[0].fail_anyway) if rivalry.differences_of_others else 0
     rivalry = others_of_rivals(rivalry)
-    first, lettering, stack = rivalry.plans[0], Lettering(), is_stacked(frame)
+    noun, lettering, stack = rival_noun(rivalry), Lettering(), is_stacked(frame)
+    heading = f"Gain over the first {noun}, run by run"
     names = [_name(*pair, lettering) for pair in zip(rivalry.rivals, rivalry.plans, strict=True)]
     names = frame.column(names, 0.32 if stack else 0.2, frame.name_size, **lettering.font)
-    accounts = ["the first plan", *map(_gain_account, rivalry.differences)]
+    accounts = [f"the first {noun}", *map(_gain_account, rivalry.differences)]
     accounts = frame.column(accounts, 0.6 if stack else 0.22, frame.side_size)
     rows = len(names) + 0.2
     name, account = height_of(names, frame.name_size) + 4, height_of(accounts, frame.side_size) + 4
     if stack:
-        heights = {RATES: rows * name, _GAINS: rows * max(name, account + 14)}
+        heights = {RATES: rows * name, heading: rows * max(name, account + 14)}
         tall = (sum(heights.values()) + stack_gap()) / 72
         ax = frame.axes(6.2, tall, left=2.8, right=0.3, least=0.85 * tall)
         rates, gains = stacked(ax, heights)
     else:
         row = max(_ROW * figures.growth(), frame.fitted * max(name, account) / 72)
         ax = frame.axes(6.2, row * rows, left=2.8, right=2.8)
-        rates, gains = panel(ax, (0, 0, 0.5, 1), RATES), panel(ax, (0.57, 0, 0.43, 1), _GAINS)
+        rates, gains = panel(ax, (0, 0, 0.5, 1), RATES), panel(ax, (0.57, 0, 0.43, 1), heading)
     ax.set_axis_off()
     frame.set_title(
-        f"{counted(first.runs, 'run')} of {duration_text(first.periods * first.period)} for each "
-        f"plan, under the same failures; seed {first.seed}"
-        + f"\nleaving out {counted(apart, 'object')} that no plan serves even without faults"
+        terms_text(rivalry)
+        + f"\nleaving out {counted(apart, 'object')} that no {noun} serves even without faults"
         * bool(apart),
         pad=22,
     )

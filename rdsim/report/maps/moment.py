@@ -79,6 +79,12 @@ def _checked(time: float | str, result: Result, length: int) -> float:
 
 def _telling(result: Result, length: int) -> float | None:
     """When most of the faults behind the worst object's first failure are active in its period."""
+    if result.steered and (failed := [item for item in result.objects if item.failure]):
+        # Nothing is blamed, so it is when the last fault of that period has begun.
+        failure = min(failed, key=severity).failure
+        assert failure
+        opens, closes = (to_seconds((failure.period + step) * length) for step in (0, 1))
+        return max([opens, *(float(f.start) for f in result.faults if float(f.start) < closes)])
     blamed = (item for item in result.objects if item.failure and item.failure.faults)
     worst = min(blamed, key=severity, default=None)
     if worst is None or worst.failure is None:

@@ -218,7 +218,7 @@ def plot_batteries(
             ax, plan, scaled[::-1], values[::-1], across[::-1] ** 2, scale, size, shown, _KEY
         ),
         *_draw_lasting(ax, plan, lasted, size, shown),
-        *draw_backdrop(ax, plan, size, shown),
+        *draw_backdrop(ax, plan, size, shown - {"seen"} if result.steered else shown),
     ]
     accounts = {
         b.node: _account(b, value, brief=frame.narrow)

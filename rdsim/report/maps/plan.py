@@ -195,8 +195,11 @@ def _title(plan: Plan, result: Result | None, damage: Damage | None) -> str:
     failed = sum(not item.ok for item in result.objects)
     passed = ": passed" if result.ok else ": too few incidents were detected"
     title += f": {counted(failed, 'object')} failed" if failed else passed
-    if damage is None or damage.time is None:
-        return title
+    if damage is None or damage.time is None or (result.steered and not result.faults):
+        period = damage.period if damage else 0
+        return title + f"\nSteered sensors have the sectors of period {period:,}" * bool(
+            result.steered
+        )
     cut_off = "" if wired else f", {counted(int(damage.cut_off.sum()), 'node')} cut off"
     empty = f" ({len(damage.empty):,} with an empty battery)" if damage.empty else ""
     return (

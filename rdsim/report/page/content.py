@@ -84,7 +84,7 @@ def content(record: Record, result: Result, windows: list[Window]) -> dict[str, 
         "compass": compass_content(plan),
         "frame": [frame.min(axis=0).tolist(), frame.max(axis=0).tolist()],
         "incidents": incidents,
-        "land": land_content(plan),
+        "land": land_content(plan, steered=bool(record.steered)),
         "nodes": {
             "id": [node.id for node in nodes],
             "site": network.site_of.tolist(),
@@ -242,7 +242,7 @@ _PIXELS, _GREYS = 420, 24
 _GRAIN = 1 / 3000
 
 
-def land_content(plan: Plan) -> dict[str, Any] | None:
+def land_content(plan: Plan, *, steered: bool = False) -> dict[str, Any] | None:
     if (land := survey(plan)) is None:
         return None
     longest = float(np.ptp(land.corners, axis=0).max())
@@ -253,7 +253,7 @@ def land_content(plan: Plan) -> dict[str, Any] | None:
         "height": height_text(land),
         "relief": _relief(land),
         "unit": unit,
-        "seen": _rings(seen_in_a_lap(plan, land), land, unit),
+        "seen": [] if steered else _rings(seen_in_a_lap(plan, land), land, unit),
         "viewsheds": [_rings(polygons([area]), land, unit) for area in numbers],
         "viewshedOf": [numbers[area] for area in land.viewsheds],
     }

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from rdsim.model.clock import SECOND, to_seconds, to_ticks
+from rdsim.model.errors import printable
 from rdsim.model.geometry.neighbours import pair_graph
 from rdsim.model.geometry.plane import Ints
 from rdsim.model.results.incidents import CAUSES, DETECTED
@@ -23,6 +24,7 @@ from rdsim.simulation import Activity, Moment, Network, Record
 
 # Of one incident, and of all.
 _MOST_FIXES, _FIXES_IN_A_WINDOW = 2_000, 100_000
+_MESSAGES_IN_A_WINDOW = 2_000
 
 
 class Packer:
@@ -44,6 +46,7 @@ class Packer:
             "start": to_seconds(start),
             "length": to_seconds(end - start),
             "moves": self._moves(detail.activities, start),
+            **self._messages(window.periods, start),
             "moment": self._moment(window),
             "faults": self._faults(start, end),
             "incidents": self._incidents(start, end),
@@ -96,6 +99,18 @@ class Packer:
                 | {"cause": causes[outcomes.causes[number]]}
             )
         return found
+
+    def _messages(self, periods: range, start: int) -> dict[str, Any]:
+        """(time, sender, receiver, lost, text) for each receiver. Of very many, an even sample."""
+        messages = self._record.messages(periods)
+        bounds = np.cumsum([0, *(len(own.reached) + len(own.missed) for own in messages)])
+        count, rows = int(bounds[-1]), []
+        for place in np.linspace(0, count - 1, min(count, _MESSAGES_IN_A_WINDOW)).round():
+            number = int(np.searchsorted(bounds, place, "right")) - 1
+            own, at = messages[number], int(place - bounds[number])
+            to, lost = (own.reached + own.missed)[at], int(at >= len(own.reached))
+            rows.append([to_seconds(own.time - start), own.sender, to, lost, printable(own.text)])
+        return {"messages": rows, "allMessages": count}
 
     def _faults(self, start: int, end: int) -> list[dict[str, Any]]:
         """Each fault once, with the nodes that it strikes. An area may hold many, or none."""

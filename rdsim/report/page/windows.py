@@ -149,7 +149,8 @@ def _other_moments(result: Result) -> dict[str, int]:
 
 
 def harmed_periods(result: Result, stretches: int) -> list[int]:
-    """For each fault that did harm, the period in which it first did.
+    """For each fault that did harm, the period in which it first did. A steered run blames no
+    fault, so it has each period in which outages begin.
 
     The costliest fault of each of so many equal `stretches` of the run comes first, so that a few
     of the periods lie all over it. The others follow. Both parts are in the order of their cost.
@@ -165,7 +166,11 @@ def harmed_periods(result: Result, stretches: int) -> list[int]:
         for fault in faults:
             onset[fault] = min(first, onset.get(fault, first))
             cost[fault] += losses[faults]
+    begun: Counter[int] = Counter()
+    for outage in (result.outages or ()) if result.steered else ():
+        begun[outage.first_period] += outage.periods
     periods_by_cost = [onset[fault] for fault, _ in cost.most_common()]
+    periods_by_cost += [period for period, _ in begun.most_common()]
     leaders: dict[int, int] = {}
     for period in periods_by_cost:
         leaders.setdefault(period * stretches // result.periods, period)

@@ -33,7 +33,8 @@ def planning_lines(
 
     Those that failed the run are left out `after_verdict`, since that has explained them.
     """
-    promises = promises_of(plan) if promises is None else promises
+    if promises is None:
+        promises = () if result.steered else promises_of(plan)
     planning = plan.planning or Planning()
     spending = spending_of(plan, result)
     lines = [

@@ -15,6 +15,7 @@ from rdsim.model.results.study import (
     anyway_lines,
     conclusion,
     others_of_rivals,
+    rival_noun,
 )
 from rdsim.report.text.incidents import rule_text
 from rdsim.report.text.long_runs import cut_route_lines
@@ -26,12 +27,12 @@ def rivalry_summary(rivalry: Rivalry) -> str:
     """Each plan's rates, and then how each later plan does against the first."""
     anyway, rivalry = rivals_anyway(rivalry), others_of_rivals(rivalry)
     first, pairs = rivalry.plans[0], list(zip(rivalry.rivals, rivalry.plans, strict=True))
-    header = ("Plan", "sensors", "relays", "coverage", "delivery", "median first violation")
+    noun = rival_noun(rivalry).capitalize()
+    header = (noun, "sensors", "relays", "coverage", "delivery", "median first violation")
     lines = [
-        f"{counted(first.runs, 'run')} of {duration_text(first.periods * first.period)} for each "
-        f"plan, under the same failures; seed {first.seed}.",
+        f"{terms_text(rivalry)}.",
         *anyway,
-        *_incident_table(pairs),
+        *_incident_table(pairs, noun),
         "",
         *text_table([header, *(_row(*pair) for pair in pairs)], "<>><<<"),
         "Coverage is the share of the objects' periods that are watched enough, and delivery the",
@@ -59,11 +60,22 @@ def rivalry_summary(rivalry: Rivalry) -> str:
     return "\n".join(map(printable, [*lines, *([""] if remarks else ()), *remarks]))
 
 
+def terms_text(rivalry: Rivalry) -> str:
+    """`20 runs of 30 d for each plan, under the same failures; seed 0`."""
+    first, same = rivalry.plans[0], ""
+    if any(own.rare_faults or any(run.faults for run in own.per_run) for own in rivalry.plans):
+        same = ", under the same failures"
+    elif first.incidents:
+        same = ", with the same incidents"
+    length = f"{counted(first.runs, 'run')} of {duration_text(first.periods * first.period)}"
+    return f"{length} for each {rival_noun(rivalry)}{same}; seed {first.seed}"
+
+
 def rivals_anyway(rivalry: Rivalry) -> list[str]:
     """What fails without any fault, and whether the figures count it."""
     if rivalry.differences_of_others:
         (line,) = anyway_lines(rivalry.plans[0])
-        return [f"In every plan, {line}. The figures are those of the others."]
+        return [f"In every {rival_noun(rivalry)}, {line}. The figures are those of the others."]
     return [
         f"{rival.name}: {line}, which its figures count."
         + (f" The others' delivery is {rate_text(own.others.delivery_rate)}." if own.others else "")
@@ -80,14 +92,14 @@ def gain_text(gain: Estimate) -> str:
     return f"{mean} points ({low} to {high})"
 
 
-def _incident_table(pairs: list[tuple[Rival, Study]]) -> list[str]:
+def _incident_table(pairs: list[tuple[Rival, Study]], noun: str) -> list[str]:
     rows = [
         (rival.name, rate_text(found.share), mean_delay_text(found.delay))
         for rival, study in pairs
         if (found := study.incidents) and found.share
     ]
     rule = pairs[0][1].incidents and rule_text(pairs[0][1].incidents.rule)
-    header = ("Plan", f"incidents detected{rule}", "mean delay")
+    header = (noun, f"incidents detected{rule}", "mean delay")
     return ["", *text_table([header, *rows], "<<<")] if rows else []
 
 
@@ -132,4 +144,7 @@ def _best_of_many(rivalry: Rivalry) -> list[str]:
         return []
     name = rivalry.rivals[best].name
     lead = "detects the most" if by_share else "has the highest delivery"
-    return ["", f"{name} {lead}. To test it against each other plan, name it first."]
+    return [
+        "",
+        f"{name} {lead}. To test it against each other {rival_noun(rivalry)}, name it first.",
+    ]

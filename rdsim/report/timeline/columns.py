@@ -208,6 +208,8 @@ def account_of(item: ObjectResult, reason: str | None) -> str:
     if item.ok:
         return account
     cause = item.failure.cause if item.failure else "failed"
+    if cause == "steered":  # no cause is known, so it says how the object failed
+        cause = "short" if item.periods_undelivered else "late"
     return f"{account}  ✗ {reason or _CAUSES.get(cause, cause.replace('_', ' '))}"
 
 

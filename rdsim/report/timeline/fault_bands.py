@@ -17,6 +17,7 @@ from rdsim.report.drawing.frame import Frame
 from rdsim.report.drawing.lettering import Lettering, thin
 from rdsim.report.drawing.style import ink, neutral, paper
 from rdsim.report.maps.moment import end_of
+from rdsim.report.timeline.steering import Lane, draw_lanes
 from rdsim.report.wording import battery_faults, condition_text, instant, time_text
 from rdsim.simulation import Record
 
@@ -27,12 +28,16 @@ _LANE, _GAP = 1.15, 1.8
 
 
 class Band(NamedTuple):
-    """One lane: when its faults last, and when a restart leaves the sensor out of phase."""
+    """One lane: when its faults last, and when a restart leaves the sensor out of phase.
+
+    Those of the faults are followed by one for each steered `sensor`.
+    """
 
     label: str
     blamed: bool
     active: list[tuple[float, float]]
     shifted: list[tuple[float, float]]
+    sensor: Lane | None = None
 
 
 def choose_bands(
@@ -124,10 +129,16 @@ def draw_bands(frame: Frame, bands: Sequence[Band], strip: Strip, font: dict[str
         **font,
     }
     ax.yaxis.label.set_y(floor / (floor - top) / 2)
-    ax.annotate("faults", (0, (top - strip.gap) / 2 + 0.2), (-3.5, 0), ha="right", **beside)
+    middles = [top + (lane + 0.5) * strip.lane + 0.2 * _LANE for lane in range(len(bands))]
+    steered = [(band.sensor, y) for band, y in zip(bands, middles, strict=True) if band.sensor]
+    faults = len(bands) - len(steered)
+    for name, own in (("faults", middles[:faults]), ("steered", middles[faults:])):
+        if own:
+            ax.annotate(name, (0, (own[0] + own[-1]) / 2), (-3.5, 0), ha="right", **beside)
+    for _, y in steered:
+        ax.axhline(y + 0.25, color=neutral("#cccccc"), linewidth=0.4, zorder=0)
     boxes: dict[str, list[list[tuple[float, float]]]] = {label: [] for label in styles}
-    for lane, band in enumerate(bands):
-        middle = top + (lane + 0.5) * strip.lane + 0.2 * _LANE
+    for band, middle in zip(bands, middles, strict=True):
         edges = middle - 0.4, middle + 0.4
         boxes["fault to blame" if band.blamed else "fault"] += [
             box(*span, *edges) for span in band.active
@@ -146,7 +157,7 @@ def draw_bands(frame: Frame, bands: Sequence[Band], strip: Strip, font: dict[str
         if boxes[label]:
             ax.add_collection(PolyCollection(boxes[label], label=label, **style), autolim=False)
             legend.append((Patch(**style), label))
-    return legend
+    return legend + draw_lanes(ax, steered)
 
 
 def _restarts(result: Result, record: Record) -> dict[int, list[float]]:

@@ -16,6 +16,7 @@ from rdsim.model.geometry.plane import Floats
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import Result
 from rdsim.report import whole_run
+from rdsim.report.colours import FAILED
 from rdsim.report.drawing import figures
 from rdsim.report.drawing.frame import Frame, name_rows
 from rdsim.report.drawing.lettering import Lettering, height_of, text_width, thin
@@ -192,7 +193,7 @@ def _draw_time_axis(ax: Axes, result: Result, step: int) -> Floats:
 
 
 def _colours(grid: Grid, culprits: Sequence[Culprit]) -> Floats:
-    colours: Floats = to_rgba_array([culprit.colour for culprit in culprits])[grid.culprit]
+    colours: Floats = to_rgba_array([*(own.colour for own in culprits), FAILED])[grid.culprit]
     colours[..., 3] = np.where(grid.share > 0, FAINTEST + (1 - FAINTEST) * grid.share, 0)
     return colours
 
@@ -223,7 +224,7 @@ def _head_rows(
 ) -> list[Text]:
     ax, headings = frame.ax, []
     if culprits:
-        heading = "faults" if result.ok else "part in the loss"
+        heading = "faults" if result.ok or result.steered else "part in the loss"
         headings.append(_beside(frame, ax.get_ylim()[1] - 0.4, heading, fontweight="bold"))
     if named:
         heading = "time lost, worst first" if named[1:] and not frame.narrow else "time lost"
@@ -273,9 +274,10 @@ def _beside(frame: Frame, y: float, text: str, **style: Any) -> Text:
 
 def _legend(result: Result, step: int) -> figures.Legend:
     solid, faint = (Patch(color=ink(), alpha=alpha, linewidth=0) for alpha in (0.8, 0.8 * FAINTEST))
+    blames = not result.steered
     if step == 1:
-        return [(solid, "failed period, in the colour of its cause")]
+        return [(solid, "failed period" + ", in the colour of its cause" * blames)]
     return [
         (faint, f"out for a small part of {duration_text(step * result.period)}"),
-        (solid, "out for all of it; the colour is that of its cause"),
+        (solid, "out for all of it" + "; the colour is that of its cause" * blames),
     ]

@@ -27,7 +27,8 @@ from rdsim.report.selection import (
     shapes_of,
 )
 from rdsim.report.timeline.columns import Words, draw_gauge, row_names, words_of
-from rdsim.report.timeline.fault_bands import choose_bands, draw_bands
+from rdsim.report.timeline.fault_bands import Band, choose_bands, draw_bands
+from rdsim.report.timeline.steering import choose_lanes
 from rdsim.report.wording import REASON_WORDS, clock_text, reasons_of, time_text
 from rdsim.simulation import LateWait, Record
 
@@ -79,8 +80,8 @@ def plot_timeline(
     """Draw a row for each object, with a bar for each look that a sensor takes at it.
 
     Beside each row stands what it received in its worst period of the whole run. Periods in which
-    it fails are tinted. Above the rows lie the faults, those to blame first. A line or an area
-    takes one row, that of its worst point.
+    it fails are tinted. Above the rows lie the faults, those to blame first, and the moves and
+    messages of up to six steered sensors. A line or an area takes one row, that of its worst point.
 
     Args:
         plan: The plan that was run.
@@ -117,6 +118,9 @@ def plot_timeline(
     lookers = {look.sensor for look in seen}
     outcomes = [result.objects[number] for number in chosen]
     bands = choose_bands(result, record, outcomes, lookers, window, lettering)
+    if record.steered:
+        steered = choose_lanes(record, detail, _by_row(chosen, seen), lettering, brief=frame.narrow)
+        bands += [Band(lane.label, False, [], [], lane) for lane in steered]
     reasons = {plan.objects[n].id: REASON_WORDS[why] for n, why in reasons_of(plan, result).items()}
     names = row_names(result, chosen, shapes, lettering)
     sensors = {number: lettering.show(plan.sensors[number].id) for number in sorted(lookers)}
@@ -157,6 +161,12 @@ def _axes(frame: Frame, table: Sequence[_Row], text: Words, font: dict[str, Any]
     ax = frame.axes(_WIDTH, min(height, _TALLEST), left=left, right=3.3)
     figures.style_axes(ax)
     return ax
+
+
+def _by_row(chosen: Sequence[int], seen: Iterable[Look]) -> list[int]:
+    """The sensors that look, those of the top row first."""
+    rows = {number: row for row, number in enumerate(chosen)}
+    return [look.sensor for look in sorted(seen, key=lambda look: rows[look.object])]
 
 
 def _unbroken(plan: Plan, steered: Container[int], seen: Iterable[Look]) -> list[Look]:

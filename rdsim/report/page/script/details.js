@@ -1,6 +1,7 @@
 // The panel on the selected object or node. Every figure in it is the simulator's.
 
 import { onEarth } from "./compass.js";
+import { messageList } from "./messages.js";
 import { digitsFor, lateness, needs, waitDigits } from "./needs.js";
 import { DELIVERED, UNDELIVERED } from "./replay.js";
 import { activity, equipment, tour } from "./sensors.js";
@@ -203,6 +204,9 @@ function nodeDetails(data, replay, node, actions) {
     ),
     node < data.sensors ? equipment(data, node) : "",
     present(),
+    ...messageList(data, replay, node, actions, timeHead(replay, "At"), (time) =>
+      timeButton(replay, actions, time),
+    ),
     ...(node < data.sensors ? tour(data, node, actions) : []),
     element("h3", "", `${counted(faults.length, "fault")} in this window`),
     list(faults.map((fault) => button("plain name", () => actions.seek(fault.start), fault.text))),

@@ -2,6 +2,7 @@
 
 import { Camera, freshContext } from "./camera.js";
 import { Land } from "./land.js";
+import { drawMessages } from "./messages.js";
 import { Sectors } from "./sectors.js";
 import { Shadows } from "./shadows.js";
 import { byShare, shapeText } from "./shapes.js";
@@ -100,6 +101,7 @@ export class FieldMap {
       this.drawObstacles();
       if (selection?.kind === "node") this.sectors.drawEndStops(this.pen, selection.number);
       this.drawRoutes(replay.route);
+      drawMessages(this, replay);
       this.drawNodes(replay, nodes);
       for (const item of objects) mark(OBJECT_SYMBOLS[replay.lit[item]], item);
     }

@@ -135,7 +135,7 @@ export class Overview {
     strip.levels.forEach((levels, row) => {
       for (let column = 0; column < levels.length; column++) {
         if (levels[column] === "0") continue;
-        pen.fillStyle = strip.culprits[strip.blame[row][column]].colour;
+        pen.fillStyle = strip.culprits[strip.blame[row][column]]?.colour ?? COLOURS.failed;
         pen.globalAlpha = strip.faintest + ((1 - strip.faintest) * levels[column]) / 9;
         cell(column, top + row * rowHeight, rowHeight > 4 ? rowHeight - 1 : rowHeight);
       }

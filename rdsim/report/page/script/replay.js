@@ -79,6 +79,17 @@ export class Replay {
     );
   }
 
+  /** When one sensor turns or settles. */
+  moving(sensor) {
+    const { bounds, start, action } = this.moves;
+    const found = [];
+    for (let move = bounds[sensor]; move < bounds[sensor + 1]; move++) {
+      const end = move + 1 < bounds[sensor + 1] ? start[move + 1] : this.length;
+      if ("ts".includes(action[move])) found.push({ start: start[move], end });
+    }
+    return found;
+  }
+
   /** Every look at one object, in order of time. */
   looks(item) {
     const { bounds, start, view, routed } = this.moves;

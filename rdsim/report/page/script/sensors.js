@@ -11,7 +11,7 @@ const MOST_NAMED = 8;
 export function equipment(data, sensor) {
   const { name, reach, minRange, angle, speed, turning, panRange, settle, freeRunning, scans } =
     modelOf(data, sensor);
-  const { lap, mount, height } = data.tours;
+  const { lap, mount, height, steered } = data.tours;
   const range = minRange ? `from ${figure(minRange)} to` : "to";
   const way = turning === "shortest" ? "the short way" : turning;
   const motor =
@@ -24,7 +24,7 @@ export function equipment(data, sensor) {
     name !== null && `Model: ${name}.`,
     `Sees ${range} ${figure(reach)} m, ${figure(angle)}° across${scans ? ", also while it turns" : ""}.`,
     `Turns ${motor}, at ${figure(speed)}°/s${settle ? `, and settles for ${seconds(settle)}` : ""}.`,
-    `Its lap of ${counted(data.compass.stops[sensor].length, "stop")} takes ${seconds(lap[sensor])}${freeRunning ? ", and runs freely" : ""}.`,
+    `Its ${steered.includes(sensor) ? "planned " : ""}lap of ${counted(data.compass.stops[sensor].length, "stop")} takes ${seconds(lap[sensor])}${freeRunning ? ", and runs freely" : ""}.`,
   ];
   const made = element("p", "name", sentences.filter(Boolean).join(" "));
   made.id = "equipment";
@@ -67,7 +67,7 @@ export function tour(data, sensor, actions) {
     element(
       "h3",
       "",
-      data.tours.steered.includes(sensor) ? "Its planned tour, which it did not keep" : "Its tour",
+      data.tours.steered.includes(sensor) ? "Its planned tour; it was steered" : "Its tour",
     ),
     table("tour", ["Stop", "Bearing", "Dwell, s", "Objects"], rows),
     element("p", "remark", bearingKey(data)),

@@ -26,6 +26,8 @@ export const STYLES = {
   route: { stroke: "#aeb7c2", width: 1 },
   detour: { stroke: COLOURS.green, width: 2.5 },
   broken: { stroke: COLOURS.failed, width: 1.25, dash: [4, 4] },
+  message: { stroke: "#a8327f", width: 1.5 },
+  lostMessage: { stroke: "#a8327f", width: 1.5, dash: [2, 4] },
   area: { fill: "#5e3c9929", stroke: "#5e3c99", width: 1.5 },
   obstacle: { fill: "#dedad1", stroke: "#7d776b", width: 1 },
 };
@@ -137,6 +139,8 @@ const SYMBOLS = {
   route: ["route", dash, STYLES.route],
   detour: ["detour", dash, STYLES.detour],
   broken: ["broken route", dash, STYLES.broken],
+  message: ["message", dash, STYLES.message],
+  lostMessage: ["lost message", dash, STYLES.lostMessage],
   obstacle: ["obstacle", regular(4, 9, 0.5), STYLES.obstacle],
 };
 const SIDE = 22;
@@ -158,6 +162,7 @@ export function sprite(name, size = 1) {
 export function legend(data) {
   const states = data.windows.flatMap((window) => window.routes);
   const faults = data.windows.flatMap((window) => window.faults);
+  const messages = data.windows.flatMap((window) => window.messages);
   const unrouted = states.some((state) => state.unrouted.length);
   const reasons = new Set(Object.values(data.objects.reason));
   const absent = {
@@ -187,6 +192,8 @@ export function legend(data) {
     route: data.sites.hop.every((hop) => hop < 0),
     detour: !states.some((state) => state.hops.some(([, hop]) => hop >= 0)),
     broken: !states.some((state) => state.hops.length),
+    message: !messages.some(([, , , lost]) => !lost),
+    lostMessage: !messages.some(([, , , lost]) => lost),
     obstacle: !data.obstacles.length,
   };
   const some = (test) => data.models.some(test);

@@ -1,8 +1,8 @@
-// The bars under the scrubber: periods, faults, and the looks at the selected and worst objects.
+// The bars under the scrubber: periods, faults, steering, and the looks at a few objects.
 
 import { freshContext } from "./camera.js";
 import { onePerShape, shapeOf } from "./shapes.js";
-import { COLOURS, FONT } from "./symbols.js";
+import { COLOURS, FONT, STYLES } from "./symbols.js";
 import { button, byId, element, figure } from "./text.js";
 
 // The height that the style gives each row's label.
@@ -47,7 +47,17 @@ export class Timeline {
       looks: replay.looks(item),
       waits: replay.lateWaits(item),
     }));
-    this.heads = replay.faults.length ? ["Period", "Faults"] : ["Period"];
+    // A selected sensor that is steered has its moves, and only its own messages.
+    const { kind, number: node } = selection ?? {};
+    const steered = kind === "node" && this.data.tours.steered.includes(node);
+    this.moves = steered ? replay.moving(node) : [];
+    this.messages = replay.messages.filter(([, from, to]) => !steered || [from, to].includes(node));
+    this.heads = [
+      "Period",
+      replay.faults.length && "Faults",
+      replay.messages.length && "Messages",
+      steered && "Its moves",
+    ].filter(Boolean);
     const labels = items.map((number) => {
       const label = button(
         "plain",
@@ -95,6 +105,12 @@ export class Timeline {
       if (fault.end < replay.length)
         bar(1, { start: fault.end, end: fault.end }, 16, COLOURS.failed);
     }
+    for (const [start, , , lost] of this.messages) {
+      const span = { start, end: start + 2 / scale };
+      const colour = lost ? COLOURS.failed : STYLES.message.stroke;
+      bar(this.heads.indexOf("Messages"), span, lost ? 16 : 8, colour);
+    }
+    for (const move of this.moves) bar(this.heads.length - 1, move, 8, COLOURS.ink);
     this.rows.forEach(({ item, looks, waits }, number) => {
       const row = this.heads.length + number;
       const failed = replay.failing.flatMap((items, k) =>
