@@ -24,6 +24,7 @@ nav:
       - wildfire.md
       - campus.md
       - incidents.md
+      - policies.md
   - Reference:
       - commands.md
       - flags.md

@@ -16,6 +16,7 @@ SCRIPTS = (
     "rivals",
     "terrain",
     "incidents",
+    "policies",
     "scale",
     "growth",
     "page",
