@@ -20,6 +20,7 @@ from .files.problem.mounts import read_mounts as read_mounts
 from .files.problem.objects import read_objects as read_objects, write_objects as write_objects
 from .files.problem.obstacles import read_obstacles as read_obstacles
 from .files.scenarios import (
+    read_log as read_log,
     read_problem as read_problem,
     read_scenario as read_scenario,
     read_tours as read_tours,

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rdsim.cli.console import progress_bar, stdout_to_stderr
-from rdsim.cli.paths import spare_terrain
+from rdsim.cli.paths import check_outputs, code_file, spare_terrain
+from rdsim.model.energy import ENERGY_SETTINGS
 from rdsim.model.errors import InputError, located, notify
 from rdsim.model.incidents import DETECTION_KEYS, NO_INCIDENTS, Detection, Incidents, RandomIncident
 
@@ -18,6 +19,75 @@ if TYPE_CHECKING:
     from rdsim.model.plan import Plan
     from rdsim.model.results.result import Result
     from rdsim.model.scenario import Scenario
+
+# These say how to read a file of incidents too.
+_OF_TRACKS = ("crs", "encoding")
+_RUN = ("periods", "duration", "seed", "run", "engine", "policy", "latency", *ENERGY_SETTINGS)
+
+
+def run_of(
+    source: Path | None, faults: Path | None, flags: dict[str, Any], outputs: list[Path | None]
+) -> "tuple[Plan, tuple[AnyFault, ...], dict[str, Any]]":
+    """The plan, the faults and the other arguments of one run, from all the `flags` that set it."""
+    changes, watched, log = hardware_flags(flags), incident_flags(flags), flags.pop("log")
+    settings = {name: flags.pop(name) for name in _RUN}
+    others = [flags[name] for name in ("objects", "models", "obstacles")]
+    code = code_file(settings["policy"])
+    check_outputs([source, faults, log, watched.get("incidents"), code, *others], outputs)
+    listed, drawn = faults_in(faults, NO_INCIDENTS)
+    tracked, plan, reading = "incidents" in watched, None, {k: flags[k] for k in _OF_TRACKS}
+    if source:
+        shared = _OF_TRACKS if tracked else ("encoding",) if log else ()
+        plan = _plan(source, changes, flags, shared, tracked or bool(drawn))
+    elif not (log and (flags["objects"] or tracked or drawn)):
+        raise click.UsageError(
+            "Missing argument 'PLAN'. Only a --log with --objects or --incidents needs none."
+        )
+    if log:
+        from rdsim.files.scenarios import read_log
+
+        order = watched.get("date_order") if tracked else watched.pop("date_order", None)
+        given = {"encoding": flags["encoding"]} if plan else flags | changes
+        settings["log"] = read_log(log, plan, date_order=order, **given)
+        spare_terrain(settings["log"].plan.terrain)
+    plan = plan or settings["log"].plan
+    settings["incidents"] = replace(incidents_for(plan, watched, **reading), random=drawn.random)
+    return plan, listed, settings
+
+
+def _plan(
+    source: Path,
+    changes: dict[str, Any],
+    reading: dict[str, Any],
+    shared: tuple[str, ...],
+    watched: bool,
+) -> "Plan":
+    """From a plan's JSON, or from a table of tours with the flags for `reading` its objects.
+
+    The `shared` flags serve other files too. If incidents are `watched`, a table needs no objects.
+    """
+    from rdsim.files.documents.plans import is_plan
+
+    given = {name: value for name, value in reading.items() if value is not None}
+    if ("objects" in given or watched) and not is_plan(source):
+        from rdsim.files.scenarios import read_tours
+
+        plan = read_tours(source, **given, **changes)
+        spare_terrain(plan.terrain)
+        return plan
+    if source.suffix.lower() in (".csv", ".tsv", ".xlsx") and not is_plan(source):
+        raise InputError(
+            f"{source}: this is not a plan; for a table of tours, name the objects with --objects "
+            "FILE or give --incidents, for a log give --log, and for a table of objects, make a "
+            "plan with `rdsim plan`"
+        )
+    if given := {k: v for k, v in given.items() if k not in shared}:
+        flags = ", ".join(f"--{name.rstrip('_').replace('_', '-')}" for name in given)
+        raise InputError(
+            f"{source}: a plan has its own objects, models and site; leave out {flags}, or give a "
+            "table of tours with --objects"
+        )
+    return stored_plan(source, changes)
 
 
 def hardware_flags(settings: dict[str, Any]) -> dict[str, Any]:
@@ -60,8 +130,6 @@ def _shown(value: object) -> str:
 
 def energy_flags(settings: dict[str, Any]) -> dict[str, float]:
     """Take the batteries' flags out of a command's `settings`. Returns those that were given."""
-    from rdsim.model.energy import ENERGY_SETTINGS
-
     return {key: value for key in ENERGY_SETTINGS if (value := settings.pop(key, None)) is not None}
 
 
@@ -106,7 +174,7 @@ def periods_for(plan: "Plan", given: dict[str, Any]) -> int:
     from rdsim.simulation import periods_with
 
     length = given.get("periods", DEFAULT_PERIODS), given.get("duration")
-    return periods_with(plan, *length, given.get("incidents", NO_INCIDENTS))
+    return periods_with(plan, *length, given.get("incidents", NO_INCIDENTS), given.get("log"))
 
 
 def checked_faults(

@@ -155,6 +155,9 @@ policy = _together(
     own_code("--policy", "FILE.py:NAME", "Your code that steers the sensors in place of tours."),
     latency,
 )
+log = click.option(
+    "--log", type=PATH, help="A table of where the cameras really pointed, and when."
+)
 seed = click.option("--seed", type=int, help="Seed of all that is random.  [default: 0]")
 engine = click.option(
     "--engine",
@@ -189,7 +192,7 @@ def hardware(defaults: bool) -> Callable[[F], F]:
 
 
 # All that says how to run a plan once.
-of_a_run = _together(length, faults, energy, incidents, policy, seed, run, engine)
+of_a_run = _together(length, faults, energy, incidents, policy, log, seed, run, engine)
 what_if = hardware(defaults=False)
 models = click.option("--models", type=PATH, help="A TOML or JSON file with models of sensor.")
 tours = click.option("--tours", type=PATH, help="A table of tours to judge, in place of planning.")

@@ -11,15 +11,7 @@ import click
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_verdict, say
 from rdsim.cli.help import Sectioned
-from rdsim.cli.inputs import (
-    faults_in,
-    hardware_flags,
-    incident_flags,
-    incidents_for,
-    judged,
-    stored_plan,
-)
-from rdsim.cli.paths import check_outputs
+from rdsim.cli.inputs import judged, run_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -154,7 +146,7 @@ def _draw(
 @click.command(
     cls=Sectioned, short_help="Draw a plan's run as a picture, or as a page that replays it."
 )
-@click.argument("source", metavar="PLAN", type=options.PATH)
+@click.argument("source", metavar="[PLAN]", type=options.PATH, required=False)
 @click.option("--out", type=options.PATH, required=True, help="A .png, .svg, .pdf or .html file.")
 @click.option(
     "--kind",
@@ -166,7 +158,10 @@ def _draw(
 @options.of_a_run
 @options.time("--time", "Map: the moment shown, such as 90 or 2min.")
 @click.option(
-    "--objects", metavar="A,B", callback=options.names, help="Timeline, outages: these ids."
+    "--objects",
+    metavar="A,B",
+    callback=options.names,
+    help="Timeline, outages: these ids. With --log and no PLAN: a file of objects, or a scenario.",
 )
 @click.option(
     "--rows",
@@ -203,8 +198,10 @@ def _draw(
 @click.option("--no-title", is_flag=True, help="Leave out the title.")
 @click.option("--no-legend", is_flag=True, help="Leave out the legend.")
 @options.what_if
+@options.models
+@options.objects
 def plot(
-    source: Path,
+    source: Path | None,
     out: Path,
     kind: str | None,
     faults: Path | None,
@@ -218,7 +215,8 @@ def plot(
     """Simulate a plan, and draw a picture of the run, or a page that replays it.
 
     The picture is a map, unless --kind names another. Hardware flags put the plan's tours on
-    other hardware first.
+    other hardware first. A --log that has the cameras' places needs no PLAN, and then takes
+    --objects, --models and the flags under "Objects and ground".
 
     \b
     Example:
@@ -229,8 +227,9 @@ def plot(
     from rdsim.report.selection import fits_a_timeline
 
     flags = {name: settings.pop(name) for name in _LOOKS}
-    watched = incident_flags(settings)
-    check_outputs([source, faults, watched.get("incidents")], [out])
+    subject, settings["objects"] = source or settings["log"], None
+    if objects and not source:
+        settings["objects"], objects = Path(",".join(objects)), None
     page = _is_page(out)
     if page and any(flag is not None for flag in (kind, time, objects, rows)):
         raise click.UsageError(
@@ -255,13 +254,12 @@ def plot(
     own = {"time": time, "objects": objects, "rows": rows, "first": first, "periods": window}
     arguments = _look(flags, drawn) | {name: v for name, v in own.items() if v is not None}
     with _styled(flags["style"]):
-        plan = stored_plan(source, hardware_flags(settings))
-        listed, settings["incidents"] = faults_in(faults, incidents_for(plan, watched))
+        plan, listed, settings = run_of(source, faults, settings, [out])
         result = judged(plan, faults, listed, outages=page or kind == "outages", **settings)
         if page:
-            write_report(plan, result, out, title=source.name, first=first, periods=window)
+            write_report(plan, result, out, title=subject.name, first=first, periods=window)
         else:
-            save_figure(_draw(drawn, source, plan, result, arguments), out)
+            save_figure(_draw(drawn, subject, plan, result, arguments), out)
     print_verdict(plan, result, as_json=False)
     in_part = result.availability and not fits_a_timeline(result)
     if timeline and not page and in_part and (first, window) == (None, None):

@@ -1,67 +1,19 @@
 """The commands that run a plan."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_json, print_verdict, say
 from rdsim.cli.help import Sectioned
-from rdsim.cli.inputs import (
-    faults_in,
-    hardware_flags,
-    incident_flags,
-    incidents_for,
-    judged,
-    stored_plan,
-)
-from rdsim.cli.paths import check_outputs, code_file, spare_terrain
-from rdsim.model.energy import ENERGY_SETTINGS
-from rdsim.model.errors import InputError
-from rdsim.model.incidents import NO_INCIDENTS
-
-if TYPE_CHECKING:
-    from rdsim.model.plan import Plan
-
-# These say how to read a file of incidents too.
-_OF_TRACKS = ("crs", "encoding")
-_RUN = ("periods", "duration", "seed", "run", "engine", "policy", "latency", *ENERGY_SETTINGS)
-
-
-def _plan(
-    source: Path, changes: dict[str, Any], reading: dict[str, Any], tracked: bool, drawn: bool
-) -> "Plan":
-    """From a plan's JSON, or from a table of tours with the flags for `reading` its objects.
-
-    If incidents are `tracked` in a file or `drawn` at random, a table needs no objects.
-    """
-    from rdsim.files.documents.plans import is_plan
-
-    given = {name: value for name, value in reading.items() if value is not None}
-    if ("objects" in given or tracked or drawn) and not is_plan(source):
-        from rdsim.files.scenarios import read_tours
-
-        plan = read_tours(source, **given, **changes)
-        spare_terrain(plan.terrain)
-        return plan
-    if source.suffix.lower() in (".csv", ".tsv", ".xlsx") and not is_plan(source):
-        raise InputError(
-            f"{source}: this is not a plan; for a table of tours, name the objects with --objects "
-            "FILE or give --incidents, and for a table of objects, make a plan with `rdsim plan`"
-        )
-    if given := {k: v for k, v in given.items() if not (tracked and k in _OF_TRACKS)}:
-        flags = ", ".join(f"--{name.rstrip('_').replace('_', '-')}" for name in given)
-        raise InputError(
-            f"{source}: a plan has its own objects, models and site; leave out {flags}, or give a "
-            "table of tours with --objects"
-        )
-    return stored_plan(source, changes)
+from rdsim.cli.inputs import hardware_flags, judged, run_of, stored_plan
+from rdsim.cli.paths import check_outputs
 
 
 @click.command(cls=Sectioned)
-@click.argument("source", metavar="PLAN|TOURS", type=options.PATH)
+@click.argument("source", metavar="[PLAN|TOURS]", type=options.PATH, required=False)
 @options.of_a_run
 @click.option("--per-period", type=options.PATH, help="CSV of each object's time in each period.")
 @click.option(
@@ -71,13 +23,15 @@ def _plan(
 @click.option("--outages", type=options.PATH, help="CSV of every outage and the faults behind it.")
 @click.option("--save-faults", type=options.PATH, help="Keep this run's faults, for --faults.")
 @options.what_if
-@click.option("--objects", type=options.PATH, help="For TOURS: a file of objects, or a scenario.")
+@click.option(
+    "--objects", type=options.PATH, help="Without PLAN: a file of objects, or a scenario."
+)
 @options.models
 @options.objects
 @options.all_failures
 @options.as_json
 def simulate(
-    source: Path,
+    source: Path | None,
     faults: Path | None,
     save_faults: Path | None,
     all_failures: bool,
@@ -88,7 +42,8 @@ def simulate(
 
     PLAN is a plan's JSON file. TOURS is a table with a row for each stop: the camera, its place,
     the compass bearing and the seconds that it stays. A table needs --objects or --incidents, and
-    only a table takes --models and the flags under "Objects and ground".
+    only a table takes --models and the flags under "Objects and ground". A --log that has the
+    cameras' places serves as such a table.
 
     \b
     Example:
@@ -108,17 +63,7 @@ def simulate(
     writers = {"per_period": write_per_period, "trace": write_trace, "outages": write_outages}
     writers["per_incident"] = write_per_incident
     tables = {name: path for name in writers if (path := settings.pop(name))}
-    changes, of_run = hardware_flags(settings), {name: settings.pop(name) for name in _RUN}
-    others = [settings[name] for name in ("objects", "models", "obstacles")]
-    watched = incident_flags(settings)
-    check_outputs(
-        [source, faults, watched.get("incidents"), code_file(of_run["policy"]), *others],
-        [*tables.values(), save_faults],
-    )
-    listed, drawn = faults_in(faults, NO_INCIDENTS)
-    plan = _plan(source, changes, settings, "incidents" in watched, bool(drawn))
-    incidents = incidents_for(plan, watched, **{name: settings[name] for name in _OF_TRACKS})
-    of_run["incidents"] = replace(incidents, random=drawn.random)
+    plan, listed, of_run = run_of(source, faults, settings, [*tables.values(), save_faults])
     result = judged(plan, faults, listed, **of_run, **dict.fromkeys(tables, True))
     with all_or_nothing():
         for name, path in tables.items():

@@ -19,7 +19,7 @@ from rdsim.files.problem.places import Rows, places_in, rows_of
 from rdsim.files.problem.sources import Content, open_source
 from rdsim.files.tables.columns import USUAL, plain
 from rdsim.files.tables.table import Subject, Table
-from rdsim.files.tables.times import checked_date_order, column_named, times_in
+from rdsim.files.tables.times import MOMENTS, checked_date_order, moment_columns, times_in
 from rdsim.model import limits
 from rdsim.model.clock import END_OF_TIME, duration_text, to_seconds
 from rdsim.model.errors import InputError, counted
@@ -36,14 +36,6 @@ _FIXES = Subject(
 )
 _WHO = ("incident", "track", "event", "person", "pedestrian", "ped", "agent", "target", "vehicle")
 _IDS = (*(f"{who}{end}" for who in _WHO for end in ("id", "name")), *USUAL["id"], *_WHO)
-# The names of a column of times, and of one that may hold their dates.
-_TIME = ("time", "timestamp", "datetime", "t", "ts", "unixtime", "unix", "epoch", "seconds", "utc")
-_MOMENTS = {
-    "time": ((*_TIME, "uhrzeit", "zeit", "heure", "hora"), ()),
-    "start": (("start", "starttime", "begin", "from", "since"), ("startdate",)),
-    "end": (("end", "endtime", "stop", "finish", "to", "until"), ("enddate",)),
-}
-_DATES = ("date", "day", "datum", "fecha")
 
 
 def read_incidents(
@@ -113,7 +105,7 @@ def _tracks(
 ) -> Tracks:
     table = rows.table
     moments = _moment_columns(table)
-    row, times, stamped = _times(table, moments, order, remarks)
+    row, times, origin = _times(table, moments, order, remarks)
     used = {at for pair in moments.values() for at in pair if at is not None}
     ids = _ids(table, used, "time" in moments, remarks)
     places = _places(rows, used, site, crs, remarks)[row]
@@ -143,22 +135,15 @@ def _tracks(
             np.insert(times, at + 1, times[at] + 1),
             np.insert(places, at + 1, places[at], 0),
         )
-    zero = "; the earliest time is time 0" * stamped
+    zero = "; the earliest time is time 0" * (origin is not None)
     last = duration_text(to_seconds(int(times.max())))
     remarks.insert(0, f"read {counted(len(numbers), 'incident')} over {last}{zero}")
-    return Tracks([*numbers], np.append(0, np.maximum(counts, 2).cumsum()), times, places)
+    bounds = np.append(0, np.maximum(counts, 2).cumsum())
+    return Tracks([*numbers], bounds, times, places, origin=origin)
 
 
 def _moment_columns(table: Table) -> dict[str, tuple[int | None, int]]:
-    """For `time`, `start` and `end`: the column of the dates if they stand apart, and its own."""
-    found: dict[str, tuple[int | None, int]] = {}
-    for role, (names, dates) in _MOMENTS.items():
-        if (at := column_named(table, names)) is not None:
-            found[role] = column_named(table, (*dates, *_DATES)), at
-        elif (at := column_named(table, dates)) is not None:
-            found[role] = None, at
-    if not found and (at := column_named(table, _DATES)) is not None:
-        found["time"] = None, at
+    found = moment_columns(table)
     if "start" not in found and "end" in found and "time" in found:
         found["start"] = found.pop("time")
     if ("start" in found) != ("end" in found) or not found:
@@ -172,13 +157,13 @@ def _moment_columns(table: Table) -> dict[str, tuple[int | None, int]]:
 
 def _times(
     table: Table, moments: dict[str, tuple[int | None, int]], order: str | None, remarks: list[str]
-) -> tuple[Ints, Ints, bool]:
-    """The row and the ticks of each fix, and whether those came from dates."""
+) -> tuple[Ints, Ints, int | None]:
+    """The row and the ticks of each fix, and time 0 if those came from dates."""
     read = times_in(table, list(moments.values()), order, remarks)
     by_role, empty = dict(zip(moments, read.columns, strict=True)), [None] * len(table.rows)
     fixes, faults = [], {}
     for row, (time, start, end) in enumerate(
-        zip(*(by_role.get(r, empty) for r in _MOMENTS), strict=True)
+        zip(*(by_role.get(r, empty) for r in MOMENTS), strict=True)
     ):
         if start is None and end is None and time is not None:
             fixes.append((row, time))
@@ -195,7 +180,7 @@ def _times(
     late = (row for row, time in fixes if time - zero > END_OF_TIME // 2)
     table.refuse(dict.fromkeys(late, "it is more than 63 years after the first; correct its time"))
     rows, times = np.array([(row, time - zero) for row, time in fixes], dtype=np.int64).T
-    return rows, times, read.stamped
+    return rows, times, zero if read.stamped else None
 
 
 def _ids(table: Table, used: set[int], moving: bool, remarks: list[str]) -> Sequence[str]:

@@ -15,6 +15,7 @@ from rdsim.files.earth import Plane, checked_crs, is_degrees
 from rdsim.files.incidents import read_incidents
 from rdsim.files.io.input import StrPath, checked_encoding
 from rdsim.files.io.remarks import Caveat, collecting_caveats, reading, skipping_bad_rows
+from rdsim.files.logs import LoggedCameras, log_in
 from rdsim.files.problem.demands import class_demands, column_or_demand
 from rdsim.files.problem.ground import GROUND_KEYS, checked_ground, on_the_ground
 from rdsim.files.problem.heights import Heights
@@ -41,14 +42,18 @@ from rdsim.files.scenario_keys import (
     refuse_planning,
     written_settings,
 )
+from rdsim.files.tables.times import checked_date_order
 from rdsim.files.tours.fleet import shared_settings
 from rdsim.files.tours.plans import plan_of
+from rdsim.files.tours.sites import place_columns
 from rdsim.files.tours.table import open_tours, plane_of_tours, tours_in
+from rdsim.model import checks
 from rdsim.model.cameras import expanded
 from rdsim.model.energy import changed_energy
 from rdsim.model.errors import InputError, listing, located, notify
 from rdsim.model.hardware import Hardware, checked_models, hardware_from
 from rdsim.model.incidents import Detection, Incidents, RandomIncident
+from rdsim.model.log import Log
 from rdsim.model.objects import Object, checked_objects
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem, hardware_by_model
@@ -172,6 +177,60 @@ def read_tours(source: Any, objects: Any = None, **overrides: Any) -> Plan:
             f"count here, not {listing(unused, 30)}"
         )
     return cast(Plan, _scenario(objects, document, given).tours)
+
+
+def read_log(
+    source: Any,
+    plan: Plan | None = None,
+    *,
+    objects: Any = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+    **overrides: Any,
+) -> Log:
+    """Read a log of where cameras pointed. `simulate` does so itself, given a plan and no options.
+
+    Args:
+        source: A table, a DataFrame or a list, with rows of `sensor`, `time`, the compass `bearing`
+            and perhaps `dwell`. The trace of a run is one too.
+        plan: The plan that has the cameras. Without it, the log must have their places.
+        objects: Without a plan: as for `read_tours`.
+        date_order: "day-first" or "month-first", for dates such as 03/04/2026.
+        encoding: The encoding of a file that does not show its own, such as "cp949".
+        **overrides: Without a plan: as for `read_tours`.
+
+    Returns:
+        The log, for `simulate`. Its `plan` is the one that was given, or else one with the log's
+        cameras, which is of use only with this log.
+
+    Raises:
+        InputError: If the source cannot be read, a sensor is unknown or has two bearings at one
+            time, or dwells overlap.
+
+    Warns:
+        Notice: To say how the source was read.
+
+    Examples:
+        >>> import pandas as pd
+        >>> polls = pd.DataFrame(dict(sensor="cam", time=range(129), bearing=90, x=0, y=0))
+        >>> log = rdsim.read_log(polls, objects=[(10, 0)], demand=0.5)
+        >>> rdsim.simulate(log.plan, log=log).periods
+        2
+    """
+
+    def of_cameras(cameras: LoggedCameras) -> Plan:
+        if overrides.get("x") is None and not place_columns(cameras, {"x": None, "y": None}):
+            raise InputError(
+                f"{cameras.source}: the cameras have no places; give their plan, or add the "
+                "columns x and y, or lon and lat"
+            )
+        return read_tours(cameras, objects, encoding=encoding, **overrides)
+
+    unused = [key for key, value in ({"objects": objects} | overrides).items() if value is not None]
+    if plan is not None and checks.instance("plan", plan, Plan) and unused:
+        raise InputError(f"a plan has its own objects and hardware; leave out {listing(unused)}")
+    order = checked_date_order(date_order)
+    return log_in(source, plan or of_cameras, order, checked_encoding(encoding))
 
 
 def _scenario(path: Any, document: Document, given: dict[str, Document]) -> Scenario:

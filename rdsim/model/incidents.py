@@ -38,6 +38,8 @@ class Tracks(Shown):
     places: Floats
     """Rows of x, y and the height above the ground."""
     caveats: tuple[str, ...] = ()
+    origin: int | None = None
+    """If the times were timestamps, the ticks from 1970 to time 0."""
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -81,4 +81,5 @@ POLICY_STEPS = Limit(
 )
 MESSAGES = Limit(1_000_000, "messages under way", "send fewer, or give a shorter latency")
 UNREAD = Limit(10_000, "unread messages for a sensor", "the oldest are then dropped, with a caveat")
+LOG_ROWS = Limit(2_000_000, "rows in a log", "split it by time, or keep two rows of each dwell")
 RUNS = Limit(1_000_000, "runs in a study", "give fewer runs")

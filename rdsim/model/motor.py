@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from rdsim.model.clock import SECOND, to_ticks
+from rdsim.model.clock import END_OF_TIME, SECOND, to_ticks
 from rdsim.model.hardware import Hardware
 
 # Headings are compared in whole billionths of a degree, so that 0.1 and 360.1 are one heading.
@@ -14,6 +14,7 @@ DEGREE = 10**9
 REVOLUTION = 360 * DEGREE
 # A stop may lie so far beyond an end stop, since bearings are written with six decimals.
 _PAN_SLACK = 2 * DEGREE // 10**6
+NEVER_SETTLED = 2 * END_OF_TIME + 1
 
 
 class Move(NamedTuple):
@@ -34,6 +35,11 @@ class Move(NamedTuple):
     @classmethod
     def standing(cls, since: int, heading: float) -> "Move":
         return cls(since, since, since, heading, heading)
+
+    @classmethod
+    def idle(cls, since: int, heading: float) -> "Move":
+        """It neither turns nor sees, as in a log's silence."""
+        return cls(since, since, NEVER_SETTLED, heading, heading)
 
     def spin_at(self, time: int) -> float:
         """Degrees a second, counterclockwise."""

@@ -105,7 +105,7 @@ def result_of(
         faults=schedule.begun_before(world.now),
         tolerance=None if steered else tolerance_of(prepared),
         blame=findings.blame,
-        caveats=(*steered_caveats(plan, steered), *world.tape.caveats)
+        caveats=(*steered_caveats(plan, steered, bool(world.tape.silences)), *world.tape.caveats)
         if world.tape
         else caveats_of(prepared, passed=not findings.failures, strikes=schedule.strikes),
         steered=steered,
@@ -118,10 +118,11 @@ def result_of(
     )
 
 
-def steered_caveats(plan: Plan, steered: Sequence[str]) -> tuple[str, ...]:
+def steered_caveats(plan: Plan, steered: Sequence[str], logged: bool = False) -> tuple[str, ...]:
+    why = f"{listing(steered)} did not keep to the planned tours"
     return (
         *standing_caveats(plan),
-        f"{listing(steered)} did not keep to the planned tours, so this holds only for the time "
+        f"{'the looks come from a log' if logged else why}, so this holds only for the time "
         "that was run, and leaves out what rests on tours: tolerance, promises and blame",
     )
 

@@ -13,6 +13,7 @@ from rdsim.model.errors import InputError
 from rdsim.model.faults import AnyFault, Fault, energy_in
 from rdsim.model.hardware import period_ticks
 from rdsim.model.incidents import AnyIncidents, RandomIncident
+from rdsim.model.log import AnyLog
 from rdsim.model.plan import Plan
 from rdsim.model.results.incidents import per_incident_of
 from rdsim.model.results.result import Result
@@ -33,6 +34,7 @@ from rdsim.simulation.incidents.run import (
     tracks_of,
 )
 from rdsim.simulation.live.batteries import Batteries
+from rdsim.simulation.live.logs import log_for, on_the_clock_of, refuse_motor_faults, tape_of
 from rdsim.simulation.live.sensors import EventsEngine
 from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts
@@ -60,6 +62,7 @@ def simulate(
     incidents: AnyIncidents = None,
     policy: AnyPolicy = None,
     latency: float | str = 0.0,
+    log: AnyLog = None,
     seed: int = 0,
     run: int = 0,
     engine: str = "auto",
@@ -90,6 +93,8 @@ def simulate(
             `LiveSensor`. A mapping from sensors' ids to such functions leaves the others on their
             tours. The text "FILE.py:NAME" loads either from a file.
         latency: The time that a message from one policy to another takes.
+        log: Where the cameras really pointed, in place of their tours: anything that `read_log`
+            takes or gives. By default the run is then the whole periods that it spans.
         seed: With `run`, it chooses the random faults and incidents, and the policies' `rng`.
         run: Which run of a study with this `seed` to repeat, from 0.
         engine: "events" executes every dwell and turn, and "fast" only the faults. Both give the
@@ -131,6 +136,7 @@ def simulate(
         incidents=incidents,
         policy=policy,
         latency=latency,
+        log=log,
         per_incident=per_incident,
         seed=seed,
         run=run,
@@ -164,6 +170,7 @@ class Simulation:
         incidents: As for `simulate`.
         policy: As for `simulate`.
         latency: As for `simulate`.
+        log: As for `simulate`.
         seed: As for `simulate`.
         run: As for `simulate`.
         engine: As for `simulate`.
@@ -199,6 +206,7 @@ class Simulation:
         incidents: AnyIncidents = None,
         policy: AnyPolicy = None,
         latency: float | str = 0.0,
+        log: AnyLog = None,
         seed: int = 0,
         run: int = 0,
         engine: str = "auto",
@@ -214,7 +222,9 @@ class Simulation:
             raise InputError("there are no incidents to list; give some, or leave out per_incident")
         if not (plan.objects or incidents):
             raise InputError("the plan has no objects; give at least one, or incidents")
-        periods = periods_with(plan, periods, duration, incidents)
+        if log := log_for(plan, log, policy, engine):
+            incidents = on_the_clock_of(log, incidents)
+        periods = periods_with(plan, periods, duration, incidents, log)
         self._options = SimulationOptions(
             periods=periods, seed=seed, engine=engine, latency=latency
         )
@@ -226,12 +236,14 @@ class Simulation:
             raise InputError(
                 "the fast engine has no events to trace; use the engine events or auto"
             )
-        by_events = engine == "events" or bool(self._policies)
+        by_events = engine == "events" or bool(self._policies or log)
         _check_work(plan, periods, events=by_events, trace=trace, per_period=per_period)
         self._tracks = tracks_of(plan, incidents, self._end, f"{self._options.seed} {self._run}")
         self._rule, self._lists_incidents = incidents.rule, per_incident
         drawn = draw_faults(plan, faults, periods, self._options.seed, self._run)
         self._struck = [fault for group in drawn for fault in group]
+        refuse_motor_faults([*faults, *self._struck] if log else ())
+        self._logged = tape_of(plan, log, self._end) if log else None
         self._energy = energy_in(faults)
         self._prepared = PreparedPlan(plan, periods)
         schedule = FaultSchedule(plan, self._struck)
@@ -296,6 +308,7 @@ class Simulation:
                 f"give a start of {self.time:.12g} or later"
             )
         limits.FAULTS.check(len(self._struck) + 1)
+        refuse_motor_faults([fault] if self._logged else ())
         if fault.area:
             notify_harmless(self._prepared.plan, [fault])
         if fault.kind == "drift":
@@ -368,21 +381,23 @@ class Simulation:
         return world
 
     def _new_world(self, schedule: FaultSchedule) -> World:
-        prepared, energy, steered = self._prepared, self._energy, bool(self._policies)
+        prepared, energy = self._prepared, self._energy
+        tape = Tape(self._policies) if self._policies else self._logged
         batteries = Batteries(prepared, schedule, energy, self._end) if energy else None
         accounts = Accounts(
             prepared,
             keep_rows=self._keeps_rows,
             keep_outages=self._outages,
             # Blame needs all the outages of an object that faults alone can fail.
-            wanted=lambda item: not steered and prepared.doomed(item) is None,
+            wanted=lambda item: not tape and prepared.doomed(item) is None,
         )
         if not self._by_events:
             return FastEngine(prepared, schedule, accounts, batteries)
         self._recorder = Recorder(prepared.plan) if self._traces else None
-        tape = Tape(self._policies) if steered else None
         world = EventsEngine(prepared, schedule, accounts, batteries, self._recorder, tape)
-        if tape:
+        if self._logged:
+            world.play_back(self._logged)
+        elif tape:
             tracks, key = [*self._tracks.values()], f"{self._options.seed} {self._run}"
             sights = Sights(prepared, tracks, to_ticks(self._rule.detect_after))
             steer(world, tape, self._policies, sights, to_ticks(float(self._options.latency)), key)

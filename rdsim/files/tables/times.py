@@ -32,6 +32,14 @@ _CLOCK = re.compile(
     r"(z|utc|gmt|(?:utc|gmt)?([-+])(\d\d?):?(\d\d)?)?",
     re.IGNORECASE,
 )
+# The names of a column of times, and of one that may hold their dates.
+_TIME = ("time", "timestamp", "datetime", "t", "ts", "unixtime", "unix", "epoch", "seconds", "utc")
+MOMENTS = {
+    "time": ((*_TIME, "uhrzeit", "zeit", "heure", "hora"), ()),
+    "start": (("start", "starttime", "begin", "from", "since"), ("startdate",)),
+    "end": (("end", "endtime", "stop", "finish", "to", "until"), ("enddate",)),
+}
+_DATES = ("date", "day", "datum", "fecha")
 _CURE = "give seconds, a time such as 2min, or a date and a time such as 2026-03-31 14:05:00"
 
 
@@ -64,6 +72,19 @@ def column_named(table: Table, names: Sequence[str], used: Collection[int] = ())
         if at not in used and any(table.cells(at))
     }
     return next((known[name] for name in names if name in known), None)
+
+
+def moment_columns(table: Table, used: Collection[int] = ()) -> dict[str, tuple[int | None, int]]:
+    """For `time`, `start` and `end`: the column of the dates if they stand apart, and its own."""
+    found: dict[str, tuple[int | None, int]] = {}
+    for role, (names, dates) in MOMENTS.items():
+        if (at := column_named(table, names, used)) is not None:
+            found[role] = column_named(table, (*dates, *_DATES), used), at
+        elif (at := column_named(table, dates, used)) is not None:
+            found[role] = None, at
+    if not found and (at := column_named(table, _DATES, used)) is not None:
+        found["time"] = None, at
+    return found
 
 
 def times_in(

@@ -19,12 +19,13 @@ from rdsim.files.tables.measures import (
     name_and_unit,
 )
 from rdsim.files.tables.table import Table
+from rdsim.files.tables.times import moment_columns
 from rdsim.files.tables.units import words_of
 from rdsim.model.errors import InputError, listing
 from rdsim.model.hardware import KEYS, Hardware
 from rdsim.model.settings import settings_of
 
-HEADER = "camera,x,y,bearing,dwell"
+HEADER, LOG_HEADER = "camera,x,y,bearing,dwell", "sensor,time,bearing"
 # The installer's table repeats each mount here, so that an edit to `mount` shows.
 PLANNED_MOUNT = "planned_mount"
 _BY_UNIT = {"TIME": TIME, "M": LENGTH, "DEG": ANGLE, "DEG/S": SPEED}
@@ -121,10 +122,13 @@ def camera_names(table: Table) -> list[str]:
     return table.cells(rivals[0][1]) if rivals else []
 
 
-def tour_roles(table: Table, chosen: Mapping[str, int], remarks: list[str]) -> dict[str, int]:
+def tour_roles(
+    table: Table, chosen: Mapping[str, int], remarks: list[str], *, logged: bool = False
+) -> dict[str, int]:
     """The column, from 0, of each role that has one. The place is not among them."""
+    header = LOG_HEADER if logged else HEADER
     if not table.header:
-        raise InputError(f"the table has no header; give it one such as {HEADER}")
+        raise InputError(f"the table has no header; give it one such as {header}")
     wanted = {role: names for role, names in _USUAL.items() if role not in chosen}
     found = {**chosen, **_roles(table, wanted, (), remarks, strict=True)}
     if "kind" not in found and (column := _kind_column(table, found.values())) is not None:
@@ -133,8 +137,10 @@ def tour_roles(table: Table, chosen: Mapping[str, int], remarks: list[str]) -> d
         vague = _rivals(table, "direction", _WITHOUT_TOUR["direction"], ())
         if vague and is_compass(table, vague[0][1]):
             found["bearing"] = vague[0][1]
-    for role in (role for role in _NEEDED if role not in found):
-        raise _missing(table, role, found.values())
+    for role in (
+        role for role in _NEEDED if role not in found and not (logged and role == "dwell")
+    ):
+        raise _missing(table, role, found.values(), header)
     return found
 
 
@@ -265,7 +271,7 @@ def _kind_column(table: Table, used: Collection[int]) -> int | None:
     return None
 
 
-def _missing(table: Table, role: str, used: Collection[int]) -> InputError:
+def _missing(table: Table, role: str, used: Collection[int], header: str) -> InputError:
     names = _names(table, MEASURES.get(role, NUMBER))
     if role == "bearing" and (vague := [names.index(name) for name in _AMBIGUOUS if name in names]):
         return InputError(
@@ -276,7 +282,10 @@ def _missing(table: Table, role: str, used: Collection[int]) -> InputError:
     free = {name: table.header[at] for at, name in enumerate(names) if at not in used}
     close = difflib.get_close_matches(role, free, n=1, cutoff=0.7)
     cure = f"rename {free[close[0]]!r} to {role}, if it holds" if close else "add one with"
+    is_log = role == "dwell" and "time" in moment_columns(table, used)
     return InputError(
         f"there is no column {role} among {listing(map(repr, filter(None, table.header)), 30)}; "
-        f"{cure} {_NEEDED[role]}, as in {HEADER}{if_garbled(table.header)}"
+        f"{cure} {_NEEDED[role]}, as in {header}{if_garbled(table.header)}"
+        + ", or if this is a log, give it with --log"
+        * is_log
     )

@@ -43,14 +43,15 @@ def refuse_log(sheet: Sheet, used: Collection[int], remarks: list[str]) -> set[i
         if flaw and next(_flaws(sheet, starts, dwells), None):
             raise InputError(
                 f"{sheet.place(flaw[0], column)}: this is a log, not a tour that repeats: "
-                f"{flaw[1]}; to judge a tour, keep the stops of one lap and remove "
-                f"{table.name(column)}"
+                f"{flaw[1]}; judge it with `rdsim simulate --log`, or to judge a tour, keep the "
+                f"stops of one lap and remove {table.name(column)}"
             )
         found.add(column)
         remarks.append(
             Caveat(
                 f"{table.name(column)} holds times, as in a log, but each camera's rows were taken "
-                "as a tour that repeats, and timed by their dwells; if that is right, remove it"
+                "as a tour that repeats, and timed by their dwells; if that is right, remove it, "
+                "and else give the table with --log"
             )
         )
     return found

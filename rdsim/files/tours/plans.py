@@ -1,7 +1,9 @@
 """From the tours in a table, and the problem that they answer, to a plan."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -14,9 +16,9 @@ from rdsim.files.tours.cameras import Camera
 from rdsim.files.tours.fleet import check_model, modelled
 from rdsim.files.tours.table import Tours
 from rdsim.model.cameras import expanded
-from rdsim.model.errors import InputError, counted, listing
+from rdsim.model.errors import InputError, counted, listing, without_notices
 from rdsim.model.hardware import Hardware, changed
-from rdsim.model.nodes import Sensor
+from rdsim.model.nodes import Sensor, Stop
 from rdsim.model.plan import Plan, kept_by_models
 from rdsim.model.problem import Problem, height_of, heights_count, objects_aloft
 from rdsim.model.tour import make_tour
@@ -45,6 +47,8 @@ def plan_of(
         sensors, models = modelled(tours.cameras, problem.hardware, problem.models, remarks)
         kinds = {name: changed(problem.hardware, changes) for name, changes in models.items()}
         hardware = [kinds.get(sensor.model or "", problem.hardware) for sensor in sensors]
+        if tours.logged:
+            sensors = list(map(_parked, sensors, hardware))
         for camera, sensor, own in zip(tours.cameras, sensors, hardware, strict=True):
             _check_tour(camera, sensor, own)
         if heights_count(problem) and not problem.sensor_height:
@@ -54,13 +58,16 @@ def plan_of(
         remarks += _on_facing(tours.cameras, hardware)
         remarks += _on_precedence(tours, problem, written, given)
         stated = {*written, *given, *(key for model in models.values() for key in model)}
-        if not tours.from_plan and _MOTOR.isdisjoint(stated.union(tours.cameras[0].settings)):
+        if not (tours.from_plan or tours.logged) and _MOTOR.isdisjoint(
+            stated.union(tours.cameras[0].settings)
+        ):
             remarks.append(
                 "nothing says how the cameras move, so they turn counterclockwise and keep the "
                 "network's time; for a usual preset tour, give --turning shortest --free-running, "
                 "or --camera preset-tour, which also sets a settling time and firmware limits"
             )
-    with reading(source, "tour") as remarks:
+    quiet = without_notices() if tours.logged else nullcontext()  # on tours that nobody gave
+    with reading(source, "tour") as remarks, quiet:
         plan = Plan(
             problem.hardware,
             () if bare else objects_aloft(problem),
@@ -77,6 +84,13 @@ def plan_of(
         )
         remarks += _on_routes(plan)
     return plan
+
+
+def _parked(sensor: Sensor, hardware: Hardware) -> Sensor:
+    """A log takes the place of the tour, but a plan needs one that the firmware allows."""
+    least = hardware.min_dwell or hardware.dwell_step or min(hardware.max_dwell or 1, 1)
+    step = hardware.dwell_step or least
+    return replace(sensor, stops=[Stop(sensor.facing, math.ceil(least / step - 1e-9) * step)])
 
 
 def _check_tour(camera: Camera[Sensor], sensor: Sensor, hardware: Hardware) -> None:

@@ -30,10 +30,19 @@ class Node(NamedTuple):
 
 
 class Sheet:
-    """A row for each stop. `placed` says for each whether it gives a place."""
+    """A row for each stop. `placed` says for each whether it gives a place.
+
+    The rows of a log are not `ordered` as stops.
+    """
 
     def __init__(
-        self, table: Table, roles: dict[str, int], placed: Sequence[bool], remarks: list[str]
+        self,
+        table: Table,
+        roles: dict[str, int],
+        placed: Sequence[bool],
+        remarks: list[str],
+        *,
+        ordered: bool = True,
     ) -> None:
         self.table, self.roles = table, roles
         self._owners: dict[int, Node] = {}
@@ -44,8 +53,9 @@ class Sheet:
         if not self.sensors:
             raise InputError("there are no cameras; give a row for each stop of each camera")
         self._owners = {row: node for node in self.nodes for row in node.rows}
-        self._order(remarks)
-        self._ordered = True
+        if ordered:
+            self._order(remarks)
+        self._ordered = ordered
 
     def place(self, row: int, column: int | None = None) -> str:
         """`line 4, column 'dwell': sensor 'gate', stop 2`."""

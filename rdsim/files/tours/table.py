@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from rdsim.files.earth import Plane
 from rdsim.files.io.remarks import Caveat
+from rdsim.files.logs import LoggedCameras
 from rdsim.files.problem.heights import Heights, height_columns
 from rdsim.files.problem.places import layer_rows, places_in, rows_of
 from rdsim.files.problem.sources import Content, open_source
@@ -41,6 +42,8 @@ class Tours(NamedTuple):
     """The settings of the hardware that no camera has for itself."""
     from_plan: bool
     """Whether this is an installer's table, which is silent only on what is the default."""
+    logged: bool = False
+    """Whether these are the cameras of a log, whose stops only hold a place."""
 
 
 def open_tours(source: object, encoding: str | None, remarks: list[str]) -> tuple[Content, bool]:
@@ -82,10 +85,10 @@ def tours_in(
             "this is a plan, which has its own objects, not a table of tours; "
             "run it by itself with `rdsim simulate`"
         )
-    chosen = dict(chosen or {})
+    chosen, logged = dict(chosen or {}), isinstance(content, LoggedCameras)
     axes = {axis: chosen.pop(axis) + 1 for axis in "xy" if axis in chosen}
     rows, asked = layer_rows(content, _PLACES, plane, shared, axes, remarks)
-    roles = tour_roles(rows.table, chosen, remarks)
+    roles = tour_roles(rows.table, chosen, remarks, logged=logged)
     of_place = place_columns(rows.table, asked)
     placed = placed_rows(rows, of_place)
     sheet = Sheet(rows.table, roles, placed, remarks)
@@ -94,7 +97,7 @@ def tours_in(
     used = {*roles.values(), *of_place}
     aloft = _heights(sheet, heights, used, metres, remarks)
     used |= {*height_columns(rows.table)}
-    used |= refuse_log(sheet, used, remarks)
+    used |= set() if logged else refuse_log(sheet, used, remarks)
     remarks += unread_columns(rows.table, roles, used)
     remarks += [
         f"--{key.replace('_', '-')} overrides {rows.table.name(roles[key])}"
@@ -120,16 +123,18 @@ def tours_in(
         for node, site in sites
         if node.kind == "relay"
     ]
-    sensors = _sensors(sheet, sites, aloft, plane)
+    sensors = _sensors(sheet, sites, aloft, plane, logged)
     cameras = cameras_in(sheet, sensors, plane, {*overridden, *NETWORK_KEYS})
-    remarks += edits_in(sheet, cameras, network)
-    remarks.insert(0, _summary(sheet, len(relays), plane))
+    if not logged:
+        remarks += edits_in(sheet, cameras, network)
+        remarks.insert(0, _summary(sheet, len(relays), plane))
     return Tours(
         cameras,
         relays,
         next((site for node, site in sites if node.kind == "sink"), None),
         network,
         from_plan=is_installers(rows.table),
+        logged=logged,
     )
 
 
@@ -153,7 +158,11 @@ def _heights(
 
 
 def _sensors(
-    sheet: Sheet, sites: list[tuple[Node, Point]], heights: dict[str, float], plane: Plane
+    sheet: Sheet,
+    sites: list[tuple[Node, Point]],
+    heights: dict[str, float],
+    plane: Plane,
+    logged: bool,
 ) -> list[Sensor]:
     """With their places, heights and stops."""
     placed = [(node, site) for node, site in sites if node.kind == "sensor"]
@@ -161,7 +170,8 @@ def _sensors(
     dwells, waits = sheet.values("dwell"), sheet.values("period_wait")
     sensors = []
     for node, site in placed:
-        stops = [_stop(sheet, row, headings[row], dwells[row], waits[row]) for row in node.rows]
+        given = (_stop(sheet, row, headings[row], dwells[row], waits[row]) for row in node.rows)
+        stops = [Stop(0, 0)] if logged else list(given)
         with located(f"{sheet.table.row(node.rows[0])}: sensor {node.id!r}"):
             sensors.append(Sensor(node.id, *site, stops, height=heights.get(node.id)))
     return sensors

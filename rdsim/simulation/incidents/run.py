@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rdsim.model import checks
-from rdsim.model.clock import END_OF_TIME, SECOND, to_ticks
+from rdsim.model.clock import END_OF_TIME, SECOND, duration_text, to_seconds, to_ticks
 from rdsim.model.errors import InputError, counted, listing, notify
 from rdsim.model.faults import AnyFault
 from rdsim.model.geometry.neighbours import nearest
@@ -24,6 +24,7 @@ from rdsim.model.incidents import (
     lifetime,
     stream_name,
 )
+from rdsim.model.log import Log
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
 from rdsim.model.results.incidents import (
@@ -97,12 +98,26 @@ def _read(site: Plan | Problem, incidents: AnyIncidents) -> Incidents:
 
 
 def periods_with(
-    plan: Plan, periods: int, duration: float | str | None, incidents: Incidents
+    plan: Plan,
+    periods: int,
+    duration: float | str | None,
+    incidents: Incidents,
+    log: Log | None = None,
 ) -> int:
-    """The length of a run. Unless it is given, it holds all given incidents and enough random."""
+    """The length of a run. Unless it is given, it holds all given incidents and enough random.
+
+    With a log, it is the whole periods which that spans.
+    """
     length, period = periods_in(plan, periods, duration), period_ticks(plan.hardware)
     if is_given(periods, duration):
         return length
+    if log and log.end < period:
+        raise InputError(
+            f"the log spans less than one period of {duration_text(to_seconds(period))}; give a "
+            "longer log, or a shorter --monitor-time"
+        )
+    if log:
+        return log.end // period
     if incidents.given:
         length = max(length, -(-int(incidents.given.ends.max()) // period))
     if incidents.random:
@@ -164,7 +179,8 @@ def judged(world: World, sources: Mapping[str, Tracks], rule: Detection) -> Judg
         rule=rule,
     )
     caveats = [caveat for tracks in sources.values() for caveat in tracks.caveats]
-    caveats += _on_the_sample(result, sources) + _on_the_ground(scene, judge, outcomes.tracks)
+    caveats += _on_the_sample(result, sources, bool(world.tape and world.tape.silences))
+    caveats += _on_the_ground(scene, judge, outcomes.tracks)
     return Judged(result, outcomes, tuple(caveats))
 
 
@@ -174,13 +190,15 @@ def judged_alone(plan: Plan, tracks: Tracks, rule: Detection) -> Outcomes:
     return judge.outcomes(tracks, causes=False)
 
 
-def _on_the_sample(result: IncidentResult, sources: Mapping[str, Tracks]) -> list[str]:
+def _on_the_sample(
+    result: IncidentResult, sources: Mapping[str, Tracks], logged: bool
+) -> list[str]:
     caveats, catch = [], result.rule.catch
     given = len(sources.get("given", ()))
     if cut := given and given - result.sources[0].count:
         caveats.append(
             f"the run's end leaves out {cut:,} of {counted(given, 'given incident')}; give a "
-            "longer run, or no length"
+            f"longer {'log' if logged else 'run, or no length'}"
         )
     if empty := [own.name for own in result.sources if not own.count and own.name != "given"]:
         caveats.append(f"no incident {listing(empty)} ended within the run; give a longer one")

@@ -37,7 +37,7 @@ class Batteries:
         # The share of its lap for which each sensor dwells. A relay neither dwells nor turns.
         dwelling = [(sum(tour.ends) - sum(tour.starts)) / tour.lap for tour in tours_of(plan)]
         self._dwelling = np.array(dwelling + [0.0] * len(plan.relays))
-        self._is_sensor = np.arange(nodes) < len(plan.sensors)
+        self._turning = (np.arange(nodes) < len(plan.sensors)) - self._dwelling
         # The number of faults in force, by kind and node, and the watt-seconds used, by draw.
         self._faults = np.zeros((len(_KINDS), nodes), dtype=np.int64)
         self._used = np.zeros((len(DRAWS), nodes))
@@ -60,8 +60,10 @@ class Batteries:
             self._drain(now)
             self._draw(rerouted=True)
 
-    def set_dwelling(self, now: int, sensor: int, dwelling: bool) -> None:
-        changed, self._dwelling[sensor] = self._dwelling[sensor] != dwelling, dwelling
+    def set_action(self, now: int, sensor: int, action: str) -> None:
+        shares = action == "dwell", action in ("turn", "settle")
+        changed = shares != (self._dwelling[sensor], self._turning[sensor])
+        self._dwelling[sensor], self._turning[sensor] = shares
         if changed and now < self.due:
             self._drain(now, emptying=False)
             self._draw(rerouted=False)
@@ -93,7 +95,7 @@ class Batteries:
         watts = self._watts = np.empty_like(self._used)
         watts[0] = energy.idle
         watts[1] = energy.watching * dwelling
-        watts[2] = energy.turning * (self._is_sensor - dwelling)
+        watts[2] = energy.turning * self._turning * ~stuck
         watts[3] = energy.forwarding * self._sent
         watts *= ~down
         total, left = watts.sum(axis=0), energy.capacity * _HOUR - self._used.sum(axis=0)

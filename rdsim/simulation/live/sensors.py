@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 import simpy
 
 from rdsim.model.clock import END_OF_TIME
-from rdsim.model.motor import Move
+from rdsim.model.motor import NEVER_SETTLED, Move
 from rdsim.model.plan import hardware_of, tours_of
 from rdsim.model.sector import Sweep
 from rdsim.simulation.faults.conditions import RATE_UNIT, Clock, FaultSchedule, SensorState
@@ -69,7 +69,7 @@ def _steps_of(move: Move, swept: list[Sweep]) -> Iterator[Step]:
         for end, seen in changes_of_view(swept, move.arrival):
             yield Step("turn", end, move.target, seen)
     if move.arrival < move.settled:
-        yield Step("settle", move.settled, move.target)
+        yield Step("idle" if move.settled == NEVER_SETTLED else "settle", move.settled, move.target)
 
 
 class _Sensor:
@@ -252,6 +252,8 @@ class EventsEngine(World):
             sensor.watchers += [self.draw_for] if batteries else []
             if hardware_of(plan)[sensor.number].decay:
                 sensor.watchers.append(accounts.note_sightings)
+            if tape and tape.silences:  # a log does not start where the tour does
+                sensor.course = Move.idle(self.now, sensor.course.heading)
             sensor.disturb()
 
     def play_back(self, tape: Tape) -> None:

@@ -59,7 +59,7 @@ class World(ABC):
     def draw_for(self, activity: Activity) -> None:
         """A steered sensor has no lap, so its battery pays for each thing that it does."""
         assert self.batteries
-        self.batteries.set_dwelling(activity.start, activity.sensor, activity.action == "dwell")
+        self.batteries.set_action(activity.start, activity.sensor, activity.action)
         self._mind_batteries()
 
     def _wake_at(self, time: int) -> None:

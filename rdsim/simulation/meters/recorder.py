@@ -148,6 +148,8 @@ class Tape:
         self.drew = False
         """Whether a policy used its random stream."""
         self.caveats: list[str] = []
+        self.silences: dict[int, list[tuple[int, int]]] = {}
+        """Only if it comes from a log: for every sensor, from when until when that is silent."""
         self._latest: dict[int, tuple[Any, ...]] = {}
         self._courses, self._full = Spool(), _BLOCK + 4 * len(self.sensors)
 

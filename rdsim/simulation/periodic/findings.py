@@ -59,6 +59,8 @@ def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
         ):
             ids = tuple(names[sensor] for sensor in prepared.sight.in_reach[item])
             message = f"first in period {first:,}; it is in reach of {listing(ids)}"
+            if world.tape and world.tape.silences:
+                message += _on_the_log(prepared, world.tape.silences, item, first)
             failures[item] = Failure("steered", first, ids, message)
         else:
             failures[item] = causes.explain(item, first)
@@ -78,6 +80,19 @@ def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
         sum(charges.periods[own].tolist()) for own in (losses.others > 0, losses.others == 1)
     )
     return Findings(failures, blame, kept, *cut_off)
+
+
+def _on_the_log(
+    prepared: PreparedPlan, silences: Mapping[int, list[tuple[int, int]]], item: int, period: int
+) -> str:
+    opens, closes = period * prepared.period, (period + 1) * prepared.period
+    if silent := [
+        prepared.plan.sensors[sensor].id
+        for sensor in prepared.sight.in_reach[item]
+        if any(start < closes and end > opens for start, end in silences[sensor])
+    ]:
+        return f", and the log has a silence of {listing(silent)} in that period"
+    return ", whose logged looks deliver too little"
 
 
 class _Losses(NamedTuple):

@@ -1,0 +1,256 @@
+"""A log of where cameras pointed, from its rows to the stretches in which each one watched."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
+
+from rdsim.files.earth import Plane
+from rdsim.files.io.remarks import Caveat, collecting_caveats, reading
+from rdsim.files.problem.places import rows_of
+from rdsim.files.problem.sources import open_source
+from rdsim.files.tables.table import Subject, Table
+from rdsim.files.tables.times import moment_columns, times_in
+from rdsim.files.tours.cameras import headings_in
+from rdsim.files.tours.columns import LOG_HEADER, tour_roles
+from rdsim.files.tours.sheet import Sheet
+from rdsim.model import limits
+from rdsim.model.clock import END_OF_TIME, SECOND, duration_text, to_seconds, to_ticks
+from rdsim.model.errors import InputError, counted, listing, suggestion
+from rdsim.model.hardware import Hardware, period_ticks
+from rdsim.model.log import MISSED_STEPS, Log, SensorLog, Watch, longest_move, turn_between
+from rdsim.model.motor import Motor
+from rdsim.model.plan import Plan, hardware_of
+
+_HEADER = tuple(LOG_HEADER.split(","))
+_ROWS = Subject("row", LOG_HEADER, layouts={3: _HEADER, 4: (*_HEADER, "dwell")}, by_stop=True)
+_JITTER = 0.5 + 1e-9
+# Times may have been rounded by so much.
+_ROUNDING = SECOND // 1000
+
+
+@dataclass(frozen=True)
+class LoggedCameras(Table):
+    """A log without its times, to be read as a table of tours under the name of its `source`."""
+
+    source: str = "the logs"
+
+    def __fspath__(self) -> str:
+        return self.source
+
+
+class _Row(NamedTuple):
+    time: int
+    end: int | None
+    """Of its dwell, if it has one."""
+    heading: float
+    number: int
+
+
+def log_in(
+    source: object,
+    plan: Plan | Callable[[LoggedCameras], Plan],
+    order: str | None = None,
+    encoding: str | None = None,
+) -> Log:
+    """In place of a plan, a function may make one of the log's own cameras."""
+    with collecting_caveats() as caveats:
+        with reading(source, "log") as remarks:
+            sheet, clocks = _sheet(source, encoding, remarks)
+            if isinstance(plan, Plan):
+                remarks += _unread(sheet, clocks)
+        made = plan if isinstance(plan, Plan) else plan(_cameras(source, sheet, clocks))
+        with reading(source, "log") as remarks:
+            log = _log(sheet, clocks, made, order, remarks)
+    return replace(log, has_tours=made is plan, caveats=tuple(caveats))
+
+
+Clocks = list[tuple[int | None, int]]
+"""The columns of the date and the time of each row, and perhaps those of its end."""
+
+
+def _sheet(source: object, encoding: str | None, remarks: list[str]) -> tuple[Sheet, Clocks]:
+    content = open_source(source, _ROWS, remarks, encoding)
+    if isinstance(content, Plan):
+        raise InputError(f"this is a plan; give a log, which is a table with {LOG_HEADER}")
+    table = rows_of(content, _ROWS, None, None, remarks).table
+    limits.LOG_ROWS.check(len(table.rows))
+    chosen = {}
+    if {"time", "node", "event", "heading"} <= {*table.header}:  # rdsim's own trace
+        chosen = {role: table.header.index(role) for role in ("event", "heading")}
+        chosen["bearing"] = chosen["heading"]
+    roles = tour_roles(table, chosen, remarks, logged=True)
+    moments = moment_columns(table, roles.values())
+    if not (begins := moments.get("start") or moments.get("time")):
+        raise InputError(
+            f"there is no column time with any values among {listing(table.header, 30)}; add one "
+            f"as in {LOG_HEADER}, or if these are tours that repeat, give them without --log"
+        )
+    ends = [moments["end"]] if "end" in moments and "dwell" not in roles else []
+    return Sheet(table, roles, [True] * len(table.rows), remarks, ordered=False), [begins, *ends]
+
+
+def _unread(sheet: Sheet, clocks: Clocks) -> list[str]:
+    read = {sheet.roles.get(role) for role in ("camera", "bearing", "dwell", "kind")}.union(*clocks)
+    names = [
+        repr(name[:60]) for at, name in enumerate(sheet.table.header) if name and at not in read
+    ]
+    if not names or "event" in sheet.roles:
+        return []
+    return [f"ignored {listing(names, 12)}, as the plan gives the places and the hardware"]
+
+
+def _cameras(source: object, sheet: Sheet, clocks: Clocks) -> LoggedCameras:
+    """Only the rows that say something new of a camera, all with its first bearing."""
+    table, roles, bearings = sheet.table, sheet.roles, sheet.cells("bearing")
+    blank = {roles.get(role) for role in ("dwell", "stop", "offset")}.union(*clocks)
+    found: dict[tuple[str, ...], int] = {}
+    for node in sheet.nodes:
+        changes = dict.fromkeys(blank, "")
+        changes[roles["bearing"]] = next((bearings[row] for row in node.rows if bearings[row]), "")
+        for row in node.rows:
+            found.setdefault(tuple(changes.get(*cell) for cell in enumerate(table.rows[row])), row)
+    cameras = LoggedCameras(**vars(replace(table.only([*found.values()]), rows=[*found])))
+    is_file = isinstance(source, str | os.PathLike)
+    return replace(cameras, source=str(source)) if is_file else cameras
+
+
+def _log(sheet: Sheet, clocks: Clocks, plan: Plan, order: str | None, remarks: list[str]) -> Log:
+    table, period = sheet.table, period_ticks(plan.hardware)
+    numbers = {sensor.id: number for number, sensor in enumerate(plan.sensors)}
+    if "event" in sheet.roles:  # a trace also tells of relays
+        relays = {relay.id for relay in plan.relays}
+        sheet.sensors = [node for node in sheet.sensors if node.id not in relays]
+    for node in (node for node in sheet.sensors if node.id not in numbers):
+        raise InputError(
+            f"{table.place(node.rows[0], sheet.roles['camera'])}: the plan has no sensor "
+            f"{node.id[:60]!r}; {suggestion(node.id, numbers)}"
+        )
+    sensors = [plan.sensors[numbers[node.id]] for node in sheet.sensors]
+    (times, *finishes), stamped = times_in(table, clocks, order, remarks)
+    every = [row for node in sheet.sensors for row in node.rows]
+    empty = [row for row in every if times[row] is None]
+    table.refuse(dict.fromkeys(empty, "the time is empty; fill it in"), clocks[0][1])
+    first = min((times[row] or 0 for row in every), default=0)
+    origin = first if stamped or first >= period else 0
+    starts = [(time or 0) - origin for time in times]
+    if "event" in sheet.roles:
+        # A trace does not say when it ends, so its last period does.
+        span = (max(starts) // period + 1) * period
+        headings, ends = _traced(sheet, starts, span, remarks)
+    else:
+        sites, span = [(sensor.x, sensor.y) for sensor in sensors], max(starts)
+        headings = headings_in(sheet, "bearing", sites, Plane(crs=plan.crs))
+        dwells = zip(starts, sheet.values("dwell"), strict=True)
+        ends = [None if dwell is None else start + to_ticks(dwell) for start, dwell in dwells]
+        if finishes:
+            ends = [None if time is None else time - origin for time in finishes[0]]
+        if blank := sum(headings[row] is None for row in every):
+            remarks.append(Caveat(f"left out {counted(blank, 'row')} without a bearing"))
+    found = {}
+    for node in sheet.sensors:
+        hardware = hardware_of(plan)[numbers[node.id]]
+        aimed = ((row, headings[row]) for row in node.rows)
+        if rows := [_Row(starts[n], ends[n], way, n) for n, way in aimed if way is not None]:
+            own = found[node.id] = _sensor_log(sheet, rows, hardware)
+            # A list of dwells does not show the move in which a period ends.
+            unlisted = 0 if own.step or "event" in sheet.roles else longest_move(hardware)
+            span = max(span, own.watches[-1].end + unlisted)
+    last = max((own.watches[-1].end for own in found.values()), default=0)
+    remarks.insert(
+        0,
+        f"read {counted(len(every), 'row')} of {counted(len(found), 'camera')} over "
+        f"{duration_text(to_seconds(last))}"
+        + f"; its first time{f', {to_seconds(origin):,.12g} s,' * (not stamped)} is time 0"
+        * bool(origin),
+    )
+    return Log(plan, True, found, span, origin, stamped)
+
+
+def _traced(
+    sheet: Sheet, starts: list[int], end: int, remarks: list[str]
+) -> tuple[list[float | None], list[int | None]]:
+    """The heading and the end of each row that is a dwell."""
+    events, targets = sheet.cells("event"), sheet.values("heading")
+    headings: list[float | None] = [None] * len(events)
+    ends: list[int | None] = [None] * len(events)
+    for node in sheet.sensors:
+        rows = [row for row in node.rows if targets[row] is not None or events[row] == "down"]
+        rows.sort(key=starts.__getitem__)
+        for row, until in zip(rows, [*(starts[row] for row in rows[1:]), end], strict=False):
+            if events[row] == "dwell":
+                headings[row], ends[row] = targets[row], until
+    if faults := sorted(e for e in {*events} - {"dwell", "turn", "settle"} if "_end" not in e):
+        remarks.append(Caveat(f"only the dwells of this trace count, not its {listing(faults)}"))
+    return headings, ends
+
+
+def _sensor_log(sheet: Sheet, rows: list[_Row], hardware: Hardware) -> SensorLog:
+    rows.sort(key=lambda row: (row.time, row.end or 0))
+    _check(sheet, rows)
+    if _are_ends_of_dwells(rows, hardware):
+        rows = [a._replace(end=b.time) for a, b in zip(rows[::2], rows[1::2], strict=True)]
+    steps = [b.time - a.time for a, b in pairwise(rows) if a.end is None and a.time < b.time]
+    step = round(median(steps)) if steps else 0
+    return SensorLog(list(_watches(rows, MISSED_STEPS * step)), step)
+
+
+def _alike(one: _Row, other: _Row) -> bool:
+    return abs(turn_between(one.heading, other.heading)) <= _JITTER
+
+
+def _check(sheet: Sheet, rows: list[_Row]) -> None:
+    for last, row in pairwise([rows[0], *rows]):
+        if row.end is not None and row.end < row.time:
+            flaw = f"the dwell is {to_seconds(row.end - row.time):g} s; give 0 or more"
+        elif (row.end or row.time) > END_OF_TIME // 2:
+            flaw = "this is more than 63 years after the log begins; correct its time or its dwell"
+        elif row.time == last.time and not _alike(last, row):
+            other = sheet.table.row(last.number)
+            flaw = f"it has another bearing on {other}, at the same time; correct or remove a row"
+        elif row[:2] != last[:2] and (over := (last.end or 0) - row.time) > _ROUNDING:
+            flaw = (
+                f"this row overlaps the dwell on {sheet.table.row(last.number)} by "
+                f"{to_seconds(over):g} s; shorten that dwell, or correct a time"
+            )
+        else:
+            continue
+        raise InputError(f"{sheet.place(row.number)}: {flaw}")
+
+
+def _are_ends_of_dwells(rows: list[_Row], hardware: Hardware) -> bool:
+    """Whether all rows pair up, with a move between two pairs. A long step is then no silence."""
+    if len(rows) % 2 or any(row.end is not None for row in rows):
+        return False
+    pairs, move = list(pairwise(rows)), longest_move(hardware)
+
+    def is_revolution(one: _Row, other: _Row) -> bool:
+        return abs(other.time - one.time - move) <= _ROUNDING
+
+    # A motor that turns only one way comes round to the same bearing, but polls are all alike.
+    rounds = Motor.of(hardware).goes_round and not any(is_revolution(*own) for own in pairs[::2])
+    return (
+        all(_alike(*pair) for pair in pairs[::2])
+        and all(
+            a.time == b.time or not _alike(a, b) or (rounds and is_revolution(a, b))
+            for a, b in pairs[1::2]
+        )
+        and median([b.time - a.time for a, b in pairs[1::2]] or [0]) <= move + _ROUNDING
+    )
+
+
+def _watches(rows: list[_Row], patience: int) -> Iterator[Watch]:
+    """Rows are one watch while they stay by the first of them, so that a creep begins another."""
+    group: list[_Row] = []
+    for row, after in zip(rows, [*rows[1:], None], strict=True):
+        group.append(row)
+        end = row.time if row.end is None else row.end
+        if after and row.end is None and after.time - end <= patience and _alike(row, after):
+            end = after.time
+        if not (after and end >= after.time and _alike(group[0], after)):
+            by_bearing = sorted(group, key=lambda own: turn_between(group[0].heading, own.heading))
+            heading = by_bearing[len(group) // 2].heading
+            yield Watch(group[0].time, min(end, after.time) if after else end, heading)
+            group = []

@@ -1,0 +1,200 @@
+"""From a log to the courses that its sensors took, and what a verdict must say of it.
+
+Times are ticks.
+"""
+
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from math import inf
+
+import numpy as np
+
+from rdsim.model.clock import END_OF_TIME, SECOND, duration_text, to_seconds
+from rdsim.model.errors import InputError, counted, listing, notify, suggestion
+from rdsim.model.hardware import Hardware
+from rdsim.model.incidents import Incidents
+from rdsim.model.log import MISSED_STEPS, AnyLog, Log, SensorLog, Watch, longest_move, turn_between
+from rdsim.model.motor import DEGREE, Motor, Move
+from rdsim.model.plan import Plan, hardware_of, tours_of
+from rdsim.model.tour import Tour
+from rdsim.simulation.meters.recorder import Tape
+
+# A camera is at a stop within so many degrees. A time may be off by this share, and a second more.
+_AT_A_STOP, _LEEWAY = 1.0, 0.1
+
+
+def log_for(plan: Plan, log: AnyLog, policy: object, engine: str) -> Log | None:
+    if log is None:
+        return None
+    if policy is not None:
+        raise InputError("a log says what the sensors did, so no policy can steer them; give one")
+    if engine == "fast":
+        raise InputError(
+            "the fast engine runs only fixed tours, not a log; use the engine events or auto"
+        )
+    if not isinstance(log, Log):
+        # As for incidents, so that a file or a DataFrame can be given as it is.
+        from rdsim.files.logs import log_in
+
+        return log_in(log, plan)
+    ids = [sensor.id for sensor in plan.sensors]
+    for name in sorted(log.sensors.keys() - {*ids}):
+        raise InputError(f"log: the plan has no sensor {name!r}; {suggestion(name, ids)}")
+    return log
+
+
+def refuse_motor_faults(faults: Iterable[object]) -> None:
+    for fault in faults:
+        kind = "restart" if getattr(fault, "restart", False) else getattr(fault, "kind", None)
+        if kind in ("stuck", "drift", "skew", "restart"):
+            raise InputError(
+                f"a log says where the sensors pointed, so {kind} cannot act on their motors or "
+                f"clocks; leave {kind} out of the faults"
+            )
+
+
+def on_the_clock_of(log: Log, incidents: Incidents) -> Incidents:
+    if not (tracks := incidents.given):
+        return incidents
+    if log.stamped != (tracks.origin is not None):
+        which = "log has" if log.stamped else "incidents have"
+        notify(
+            f"only the {which} timestamps, so the earliest of them was taken as time 0 of both; "
+            "give the log and the incidents timestamps, or neither"
+        )
+        return incidents
+    if not (shift := (tracks.origin or 0) - log.origin):
+        return incidents
+    (kept,) = np.nonzero(tracks.starts >= -shift)
+    if not len(kept):
+        raise InputError("all incidents begin before the log; check their times and time zones")
+    caveats = [*tracks.caveats]
+    if early := len(tracks) - len(kept):
+        caveats.append(f"left out {counted(early, 'incident')} that began before the log")
+    tracks = tracks.only(kept)
+    tracks = replace(tracks, times=tracks.times + shift, caveats=tuple(caveats))
+    notify(f"the incidents keep the log's time, so the first is at {_text(tracks.starts.min())}")
+    return replace(incidents, given=tracks)
+
+
+def tape_of(plan: Plan, log: Log, end: int) -> Tape:
+    """For a run that ends at `end`."""
+    tape, courses = Tape(range(len(plan.sensors))), []
+    absent, strays = [], []
+    for number, (sensor, hardware) in enumerate(zip(plan.sensors, hardware_of(plan), strict=True)):
+        watches, step = log.sensors.get(sensor.id, SensorLog((), 0))
+        if not watches:
+            absent.append(sensor.id)
+        patience = MISSED_STEPS * step or 2 * longest_move(hardware)
+        edges = [0, *(time for watch in watches for time in watch[:2]), end]
+        gaps = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < end]
+        silences = [(a, min(b, end)) for a, b in gaps if b - a > patience or not watches]
+        tape.silences[number] = silences
+        moves = _courses(watches, {start for start, _ in silences}, hardware, sensor.facing)
+        courses.append([(move.start, number, move) for move in moves if move.start < end])
+        if log.has_tours and watches:
+            watches = [watch for watch in watches if watch.start < end]
+            tour, keeps_time = tours_of(plan)[number], not (hardware.free_running or log.origin)
+            how = next(_strayings(tour, watches, step, patience, keeps_time), None)
+            strays += [f"{sensor.id} ({how})"] if how else []
+    for course in heapq.merge(*courses, key=lambda course: course[0]):
+        tape.add(*course)
+    tape.caveats += log.caveats
+    if absent:
+        tape.caveats.append(f"the log has no bearing of {listing(absent)}, which so saw nothing")
+    if lengths := [
+        (until - since, -since, sensor.id)
+        for sensor, own in zip(plan.sensors, tape.silences.values(), strict=True)
+        for since, until in own
+        if sensor.id in log.sensors
+    ]:
+        length, since, name = max(lengths, key=lambda own: own[:2])
+        tape.caveats.append(
+            f"the log has {counted(len(lengths), 'silence')}, in which nothing counts as seen; "
+            f"{'at the longest, ' * (len(lengths) > 1)}{name} is silent for {_text(length)} from "
+            f"{_text(-since)} on"
+        )
+    if strays:
+        count = counted(len(strays), "camera")
+        tape.caveats.append(f"{count} strayed from the plan: {listing(strays, 10)}")
+    return tape
+
+
+def _text(ticks: int) -> str:
+    return duration_text(to_seconds(int(ticks)))
+
+
+def _courses(
+    watches: Sequence[Watch], silent_from: set[int], hardware: Hardware, facing: float
+) -> Iterator[Move]:
+    """Each lasts until the next. A move fills its gap, as the log tells no more of it."""
+    motor = Motor.of(hardware, facing)
+    now, heading = 0, watches[0].heading if watches else facing
+    for start, end, target in watches:
+        if now < start and now in silent_from:
+            yield Move.idle(now, heading)
+        elif now < start and hardware.sees_while_turning:  # it would see on its way
+            yield Move(now, now, start, target, target)
+        elif now < start:
+            way = motor.turn(heading, target)
+            fits = motor.turning_ticks(way) <= start - now
+            turn = way / DEGREE if fits else turn_between(heading, target)
+            yield Move(now, start, start, heading, target, turn, abs(turn) * SECOND / (start - now))
+        if start < end:
+            yield Move.standing(start, target)
+        now, heading = end, target
+    if now in silent_from or hardware.sees_while_turning:
+        yield Move.idle(now, heading)
+    else:  # the run ends before the move does
+        yield Move(now, END_OF_TIME, END_OF_TIME, heading, heading)
+
+
+def _strayings(
+    tour: Tour, watches: Sequence[Watch], step: int, patience: int, keeps_time: bool
+) -> Iterator[str]:
+    """How a sensor left its tour, beginning with the plainest. Only what the log proves counts."""
+
+    def apart(heading: float, other: float) -> float:
+        return abs(turn_between(heading, other))
+
+    stays = _stays(tour)
+    near = {
+        heading: [stay for stay in stays if apart(heading, tour.headings[stay]) <= _AT_A_STOP]
+        for heading in {watch.heading for watch in watches}
+    }
+    for start, end, heading in watches:
+        if start < end and not near[heading]:
+            off = min(apart(heading, stop) for stop in tour.headings)
+            yield f"stood {off:.3g}° from its nearest stop at {_text(start)}"
+    unbroken = since = 0
+    for last, watch in pairwise([*watches[:1], *watches]):
+        since = watch.start if watch is last or watch.start - last.end > patience else since
+        unbroken = max(unbroken, watch.end - since)
+    for stop in sorted(stays.keys() - {stay for own in near.values() for stay in own}):
+        if stays[stop] > step and unbroken > tour.lap - stays[stop] + step:
+            yield f"missed stop {stop + 1}"
+    # A dwell may have taken up any part of the gaps beside it.
+    before, after = [-inf, *(w.end for w in watches)], [*(w.start for w in watches[1:]), inf]
+    for (start, end, heading), earliest, latest in zip(watches, before, after, strict=False):
+        planned = [stays[stay] for stay in near[heading]]
+        least, most = (end - start) * (1 - _LEEWAY) - SECOND, (latest - earliest) * (1 + _LEEWAY)
+        if start < end and len(stays) > 1 and not any(least <= p <= most + SECOND for p in planned):
+            yield f"dwelt {_text(end - start)} for a planned {_text(planned[0])} at {_text(start)}"
+    for start, end, heading in watches if keeps_time else ():
+        leeway = round(_LEEWAY * (end - start)) + SECOND
+        for time in (start + leeway, end - leeway) if end - start > 2 * leeway else ():
+            move, phase = tour.move_at(time - tour.offset)
+            if len(stays) > 1 and apart(heading, move.heading_at(phase)) > _AT_A_STOP:
+                yield f"was out of step at {_text(start)}"
+
+
+def _stays(tour: Tour) -> dict[int, int]:
+    """By its first stop, the length of each stay. Stops with no turn between them are one."""
+    count, stays = len(tour.turns), dict[int, int]()
+    first = stay = next((stop for stop in range(count) if tour.turns[stop - 1]), 0)
+    for stop in (*range(first, count), *range(first)):
+        stay = stop if tour.turns[stop - 1] else stay
+        stays[stay] = stays.get(stay, 0) + tour.ends[stop] - tour.starts[stop]
+    return stays
