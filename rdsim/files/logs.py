@@ -11,7 +11,8 @@ from rdsim.files.earth import Plane
 from rdsim.files.io.remarks import Caveat, collecting_caveats, reading
 from rdsim.files.problem.places import rows_of
 from rdsim.files.problem.sources import open_source
-from rdsim.files.tables.table import Subject, Table
+from rdsim.files.tables.columns import find_table
+from rdsim.files.tables.table import Grid, Subject, Table
 from rdsim.files.tables.times import moment_columns, times_in
 from rdsim.files.tours.cameras import headings_in
 from rdsim.files.tours.columns import LOG_HEADER, tour_roles
@@ -75,6 +76,8 @@ def _sheet(source: object, encoding: str | None, remarks: list[str]) -> tuple[Sh
     content = open_source(source, _ROWS, remarks, encoding)
     if isinstance(content, Plan):
         raise InputError(f"this is a plan; give a log, which is a table with {LOG_HEADER}")
+    if isinstance(content, Grid):  # it may have too few numbers to tell its titles from its rows
+        content = find_table(content, _ROWS, "bearing", "bearing")
     table = rows_of(content, _ROWS, None, None, remarks).table
     limits.LOG_ROWS.check(len(table.rows))
     chosen = {}

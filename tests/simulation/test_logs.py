@@ -64,6 +64,12 @@ def test_a_sensor_watches_only_where_and_when_its_log_proves(log, watched):
     assert seconds(log) == watched
 
 
+def test_a_title_above_timestamps_is_no_header(tmp_path):
+    rows = (f"s,2026-03-31 12:0{minute}:00,90" for minute in range(3))
+    (tmp_path / "log.csv").write_text("\n".join(["Gate report", "sensor,time,bearing", *rows]))
+    assert seconds(tmp_path / "log.csv") == [[64, 0]]
+
+
 def test_a_creep_leaves_the_object_behind():
     """At 0.25° a second, the sector's edge passes the object after 40 s."""
     ((east, _),) = seconds(polls(lambda t: 90 + t / 4, range(65)))
