@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -65,6 +66,9 @@ def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
             near = (own for sensor in prepared.sight.in_reach[item] for own in by_node[sensor])
             then = in_order({own.fault for own in near if own.start < closes and own.end > opens})
             failures[item] = _while_steered(first, ids, then)
+            if world.tape and world.tape.silences:
+                logged = _on_the_log(prepared, world.tape.silences, item, first)
+                failures[item] = replace(failures[item], message=failures[item].message + logged)
         else:
             failures[item] = causes.explain(item, first)
     total: Counter[int] = Counter()
@@ -83,6 +87,19 @@ def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
         sum(charges.periods[own].tolist()) for own in (losses.others > 0, losses.others == 1)
     )
     return Findings(failures, blame, kept, *cut_off)
+
+
+def _on_the_log(
+    prepared: PreparedPlan, silences: Mapping[int, list[tuple[int, int]]], item: int, period: int
+) -> str:
+    opens, closes = period * prepared.period, (period + 1) * prepared.period
+    if silent := [
+        prepared.plan.sensors[sensor].id
+        for sensor in prepared.sight.in_reach[item]
+        if any(start < closes and end > opens for start, end in silences[sensor])
+    ]:
+        return f", and the log has a silence of {listing(silent)} in that period"
+    return ", whose logged looks deliver too little"
 
 
 class _Losses(NamedTuple):
