@@ -39,6 +39,8 @@ class Tracks(Shown):
     places: Floats
     """Rows of x, y and the height above the ground."""
     caveats: tuple[str, ...] = ()
+    origin: int | None = None
+    """If the times were timestamps, the ticks from 1970 to time 0."""
     densities: Floats | None = None
     """The pixels per metre that each needs, or 0. None stands for all 0."""
 

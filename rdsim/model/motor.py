@@ -15,6 +15,7 @@ DEGREE = 10**9
 REVOLUTION = 360 * DEGREE
 # A stop may lie so far beyond an end stop, since bearings are written with six decimals.
 _PAN_SLACK = 2 * DEGREE // 10**6
+NEVER_SETTLED = 2 * END_OF_TIME + 1
 
 
 class Move(NamedTuple):
@@ -47,6 +48,11 @@ class Move(NamedTuple):
         done = max(time - self.start, 0) / max(self.arrival - self.start, 1)
         tilt, angle = (a + done * (b - a) for a, b in zip(*self.optics, strict=True))
         return tilt, angle
+
+    @classmethod
+    def idle(cls, since: int, heading: float) -> "Move":
+        """It neither turns nor sees, as in a log's silence."""
+        return cls(since, since, NEVER_SETTLED, heading, heading)
 
     def spin_at(self, time: int) -> float:
         """Degrees a second, counterclockwise."""
