@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from hypothesis import given, settings, strategies as st
@@ -159,11 +160,8 @@ def test_no_motor_is_ever_faster_than_its_speed(case, seed):
     def restless(sensor):
         while True:
             ways = [sensor.clamp(way) for way in sensor.rng.uniform(0, 360, 2)]
-            commands = (
-                sensor.tour,
-                lambda: sensor.tour([(w, 1) for w in ways]),
-                lambda: sensor.turn_to(ways[0]),
-            )  # noqa: B023
+            own = partial(sensor.tour, [(way, 1) for way in ways])
+            commands = sensor.tour, own, partial(sensor.turn_to, ways[0])
             yield commands[sensor.rng.integers(3)]() | sensor.dwell(sensor.rng.uniform(0, 30))
 
     plan, faults = case[0], [fault for fault in case[1] if fault.kind != "misaim"]
