@@ -18,13 +18,16 @@ from rdsim import Object
 
 
 class Piece(NamedTuple):
-    """A part of a lap. The heading changes by `spin` degrees a second."""
+    """A part of a lap. The heading changes by `spin` degrees a second, and a lens goes from one
+    tilt and angle to another.
+    """
 
     start: F
     end: F
     heading: F
     spin: F
     sees: bool
+    optics: tuple = ()
 
 
 class Received(NamedTuple):
@@ -76,23 +79,34 @@ def lap_of(sensor, hardware, period):
     """The pieces of a lap, counted from the start of the first stop."""
     speed, settle, angles = exact(hardware.speed), exact(hardware.settle), moves(sensor, hardware)
     dwells = [exact(stop.dwell) for stop in sensor.stops]
+    optics = [(exact(stop.tilt), exact(stop.angle or hardware.angle)) for stop in sensor.stops]
+    pairs = list(pairwise([*optics, optics[0]]))
+    zoom = exact(hardware.angle - (hardware.min_angle or 0)) or 1
+    times = [
+        max(
+            abs(angle) / speed,
+            abs(a[0] - b[0]) / exact(hardware.tilt_speed or hardware.speed),
+            abs(a[1] - b[1]) / zoom * exact(hardware.zoom_time)
+            + F(a != b, 10**9) * (not hardware.zoom_time),
+        )
+        for angle, (a, b) in zip(angles, pairs, strict=True)
+    ]
     if not hardware.free_running:
-        dwells[-1] += period - sum(dwells) - sum(abs(a) / speed + settle for a in angles if a)
+        dwells[-1] += period - sum(dwells) - sum(time + settle for time in times if time)
     pieces, clock = [], F(0)
-    for stop, dwell, angle in zip(sensor.stops, dwells, angles, strict=True):
+    for stop, dwell, angle, time, (a, b) in zip(
+        sensor.stops, dwells, angles, times, pairs, strict=True
+    ):
         heading = exact(stop.heading)
-        for length, *rest in (
-            (dwell, heading, 0, True),
-            (
-                abs(angle) / speed,
-                heading,
-                speed if angle > 0 else -speed,
-                hardware.sees_while_turning,
-            ),
-            (settle if angle else 0, heading + angle, 0, False),
+        for length, *rest, lens in (
+            (dwell, heading, 0, True, (a, a)),
+            (time, heading, time and angle / time, hardware.sees_while_turning, (a, b)),
+            (settle if time else 0, heading + angle, 0, False, (b, b)),
         ):
             if length:
-                pieces.append(Piece(clock, clock := clock + length, *rest))
+                pieces.append(
+                    Piece(clock, clock := clock + length, *rest, lens * bool(hardware.pixels))
+                )
     return pieces
 
 
@@ -103,9 +117,27 @@ def bearing(sensor, item):
 
 def sees(sensor, heading, item, hardware, fog=math.inf):
     distance = math.dist((sensor.x, sensor.y), (item.x, item.y))
-    off = (bearing(sensor, item) - heading + 180) % 360 - 180
     near = hardware.min_range - 1e-6 <= distance <= min(hardware.reach, fog) + 1e-6
-    return near and abs(off) <= hardware.angle / 2 + 1e-9
+    if item.faces is not None:
+        off = (bearing(item, sensor) - item.faces + 180) % 360 - 180 if distance else 90
+        near &= abs(off) <= (item.max_incidence or 60) + 1e-9
+    if hardware.pixels:
+        return near and in_picture(sensor, *heading, item, hardware)
+    off = (bearing(sensor, item) - heading + 180) % 360 - 180
+    return near and abs(off) <= hardware.angle / 2 + 1e-9 and not item.density
+
+
+def in_picture(sensor, heading, tilt, angle, item, hardware):
+    """Turns the point into the camera's frame, and projects it onto the pixels."""
+    flat = complex(item.x - sensor.x, item.y - sensor.y) / cmath.rect(1, math.radians(heading))
+    rise = 0 if sensor.height is None else (item.height or 0) - sensor.height
+    side = complex(flat.real, rise) / cmath.rect(1, math.radians(tilt))
+    if side.real <= 1e-9:
+        return False
+    focal = hardware.pixels / 2 / math.tan(math.radians(angle) / 2)
+    column, row = focal * flat.imag / side.real, focal * side.imag / side.real
+    sharp = focal / math.hypot(abs(flat), rise) >= (item.density or 0) - 1e-9
+    return sharp and max(abs(column), abs(row) * hardware.aspect) <= hardware.pixels / 2 + 1e-6
 
 
 def routed(plan, silent=()):
@@ -166,7 +198,7 @@ def own(sensor, faults, now, *kinds):
 
 
 def watching(sensor, lap, faults, now):
-    """The heading at which a sensor watches, or None."""
+    """The heading at which a sensor watches, or None. With a lens, also its tilt and angle."""
     if own(sensor, faults, now, "down", "blind"):
         return None
     stuck = [start for start, end, _ in stretches(faults, sensor.id, "stuck") if start <= now < end]
@@ -175,7 +207,10 @@ def watching(sensor, lap, faults, now):
     if not (piece.sees or stuck):
         return None
     error = sum(f.degrees for f in own(sensor, faults, now, "misaim"))
-    return piece.heading + (phase - piece.start) * piece.spin + error
+    heading = piece.heading + (phase - piece.start) * piece.spin + error
+    done = (phase - piece.start) / (piece.end - piece.start)
+    lens = [a + done * (b - a) for a, b in zip(*piece.optics, strict=True)]
+    return (heading, *lens) if lens else heading
 
 
 def edges(plan, sensor, lap, error):
@@ -247,13 +282,14 @@ def received(plan, periods, faults=()):
     }
 
 
-def place_at(fixes, now):
-    """`fixes` are rows of time, x and y."""
+def place_at(fixes, now, density):
+    """`fixes` are rows of time, x, y and perhaps the height."""
     times, *axes = zip(*fixes, strict=True)
-    return Object("incident", *(float(np.interp(now, times, axis)) for axis in axes), 1)
+    x, y, *height = (float(np.interp(now, times, axis)) for axis in axes)
+    return Object("incident", x, y, 1, height=sum(height), density=density)
 
 
-def looks_at(plan, faults, fixes, facing, also=()):
+def looks_at(plan, faults, fixes, facing, also=(), density=None):
     """Stretches of an incident's life as (start, end, the ids of those who see it, and of those
     among them that have a route). `facing(sensor, now)` gives a heading or None.
 
@@ -262,7 +298,7 @@ def looks_at(plan, faults, fixes, facing, also=()):
     walls = shapely.union_all([shapely.Polygon(rings[0]) for rings in plan.obstacles])
 
     def state(now):
-        item, found = place_at(fixes, now), set()
+        item, found = place_at(fixes, now, density), set()
         for s in plan.sensors:
             fog = min((f.range for f in own(s, faults, now, "fog")), default=math.inf)
             heading, line = facing(s, now), shapely.LineString([(s.x, s.y), (item.x, item.y)])

@@ -102,6 +102,44 @@ def real_plans(draw, speeds=(90, 45, 180)):
 
 
 @st.composite
+def lens_plans(draw):
+    """Real plans whose cameras have pixels, but for scanners. Most stops aim near some object."""
+    plan = draw(real_plans())
+    objects = [
+        replace(
+            item,
+            x=item.x + 0.3 * draw(st.integers(0, 1)),
+            height=draw(st.sampled_from([None, 1.6, 9])),
+            density=draw(st.sampled_from([None, 25, 130, 500])),
+            faces=draw(st.sampled_from([None, None, 10, 200])),
+        )
+        for item in plan.objects
+    ]
+    models, sensors = {}, []
+    for sensor in plan.sensors:
+        model = models[sensor.model] = {**plan.models[sensor.model], "free_running": True}
+        sensor = replace(sensor, height=draw(st.sampled_from([0, 3, 6])))
+        if not (model["sees_while_turning"] and sensors):
+            model |= {
+                "pixels": 1920,
+                "angle": draw(st.sampled_from([40, 100, 170])),
+                "min_angle": 10,
+            }
+            model |= {"sees_while_turning": False, "zoom_time": draw(st.sampled_from([0.5, 3]))}
+            model |= {"aspect": draw(st.sampled_from([16 / 9, 0.75])), "tilt_speed": 30}
+            tilts, angles = (
+                st.sampled_from([-90, -50, -21, -7, 0, 33]),
+                st.sampled_from([None, None, 23, 37]),
+            )
+            stops = [replace(s, tilt=draw(tilts), angle=draw(angles)) for s in sensor.stops]
+            sensor = replace(sensor, stops=stops)
+        sensors.append(
+            replace(sensor, stops=[replace(s, dwell=s.dwell or 2) for s in sensor.stops])
+        )
+    return replace(plan, objects=objects, sensors=sensors, models=models)
+
+
+@st.composite
 def faulty_plans(draw, ppms=(-200_000, 250_000, 1_000_000), unit=4, of=None):
     """A plan, and overlapping faults of all kinds at multiples of `unit` seconds."""
     plan = draw(plans() if of is None else of)
