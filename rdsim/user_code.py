@@ -1,15 +1,19 @@
 """A user's heuristics and policies: loading them, naming their lines, and telling them apart."""
 
+import copyreg
 import hashlib
 import importlib
 import runpy
 import site
+import sys
 import sysconfig
 import traceback
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import count
+from operator import methodcaller
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, TypeVar
@@ -83,9 +87,8 @@ def _described(thing: Any, known: dict[int, Any]) -> object:
     if not isinstance(thing, tuple):  # equal tuples may be one object, or two
         known[id(thing)] = thing
     parts = [_described(part, known) for part in _parts(thing)]
-    return type(thing).__name__, sorted(parts, key=ascii) if isinstance(
-        thing, set | frozenset
-    ) else parts
+    unordered = isinstance(thing, set | frozenset)
+    return type(thing).__name__, sorted(parts, key=ascii) if unordered else parts
 
 
 def _parts(thing: Any) -> Sequence[object]:
@@ -108,14 +111,22 @@ def _parts(thing: Any) -> Sequence[object]:
     if isinstance(thing, np.ndarray):
         return [thing.tolist()]
     if isinstance(thing, ModuleType | type):
-        home = getattr(thing, "__file__", None) or _LIBRARIES[0]
-        if isinstance(thing, ModuleType) and home.startswith(_LIBRARIES):
+        module = sys.modules.get(thing.__module__) if isinstance(thing, type) else thing
+        if module and _is_library(module):
             return [thing.__name__]
         own = [v for k, v in vars(thing).items() if k[:2] != "__" or isinstance(v, FunctionType)]
         return thing.__name__, own, getattr(thing, "__bases__", ())
-    slots = [getattr(thing, name, None) for name in getattr(thing, "__slots__", ())]
     inner = [getattr(thing, name, None) for name in ("__qualname__", "__wrapped__", "fget")]
-    return type(thing), getattr(thing, "__dict__", None), slots, inner
+    with suppress(Exception):  # what a pickle would keep of it, if it can have one
+        inner.append(
+            copyreg.dispatch_table.get(type(thing), methodcaller("__reduce_ex__", 2))(thing)[:3]
+        )
+    return type(thing), getattr(thing, "__dict__", None), inner
+
+
+def _is_library(module: ModuleType) -> bool:
+    file = getattr(module, "__file__", None)
+    return file.startswith(_LIBRARIES) if file else module.__name__ != "__main__"
 
 
 def _names(code: CodeType) -> Iterator[str]:

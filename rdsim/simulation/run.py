@@ -43,7 +43,7 @@ from rdsim.simulation.periodic.fast import FastEngine, check_drifting, dwells_in
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.record import Record, Snapshot
 from rdsim.simulation.result import result_of
-from rdsim.simulation.steering.eye import Sights
+from rdsim.simulation.steering.eye import IncidentPasses
 from rdsim.simulation.steering.policies import AnyPolicy, notify_needless, policies_of, steer
 
 Progress = Callable[[int, int], None]
@@ -400,7 +400,7 @@ class Simulation:
             world.play_back(self._logged)
         elif tape:
             tracks, key = [*self._tracks.values()], f"{self._options.seed} {self._run}"
-            sights = Sights(prepared, tracks, to_ticks(self._rule.detect_after))
+            sights = IncidentPasses(prepared, tracks, to_ticks(self._rule.detect_after))
             steer(world, tape, self._policies, sights, to_ticks(float(self._options.latency)), key)
         return world
 

@@ -2,10 +2,15 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+from datetime import timedelta
+from fractions import Fraction
 from functools import partial
 
+import numpy as np
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -116,6 +121,22 @@ def test_a_fingerprint_follows_closures_and_instances():
         lambda h: Turner(h).__call__,
     ):
         assert fingerprint(maker(1)) == fingerprint(maker(1)) != fingerprint(maker(2))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        timedelta,
+        Fraction,
+        lambda n: re.compile("a" * n),
+        np.random.default_rng,
+        pd.Series,
+        partial(Stop, 0),
+    ],
+)
+def test_a_fingerprint_follows_the_values_of_libraries(make):
+    first, again, other = (fingerprint(partial(both, north=make(n))) for n in (1, 1, 2))
+    assert first == again != other
 
 
 def test_a_fingerprint_does_not_depend_on_the_hash_seed():

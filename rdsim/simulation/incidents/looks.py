@@ -27,7 +27,7 @@ from rdsim.simulation.sight import Sight
 Aim = tuple[int, int, float, float, float, float]
 _NO_LENS = (0.0, 0.0)
 Aims = dict[int, list[Aim]]
-_GLANCE = 10
+_GLANCE = 10  # ticks
 
 
 class Looks(NamedTuple):

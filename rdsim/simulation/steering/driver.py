@@ -188,7 +188,7 @@ class Driver:
         elif was_stuck:  # the motor is free again, and catches up
             meant, self.command = self.command, here
             self._order(self._towards(meant.target, meant.optics_at(), now), now)
-        if self._clock and (was_stuck > state.stuck or self._clock != state.clock):
+        if self._clock and ((was_stuck and not state.stuck) or self._clock != state.clock):
             self._clock = None
             self.rejoin(now)
 

@@ -41,7 +41,7 @@ class Seen(NamedTuple):
         return cls(name, float(place[0]), float(place[1]), float(heading), tilt)
 
 
-class Sights:
+class IncidentPasses:
     """A run's incidents as they pass its sensors. Nothing is worked out until a policy asks."""
 
     def __init__(self, scene: Scene, sources: Sequence[Tracks], needed: int) -> None:
@@ -64,7 +64,7 @@ class Sights:
 class Eye:
     """A sensor detects an incident once, when it has itself seen it for the time that is needed."""
 
-    def __init__(self, sensor: SteeredSensor, sights: Sights) -> None:
+    def __init__(self, sensor: SteeredSensor, sights: IncidentPasses) -> None:
         self._sensor, self._sights = sensor, sights
         self._history: deque[tuple[int, Move, SensorState]] = deque()
         self._told: set[int] = set()

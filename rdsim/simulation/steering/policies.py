@@ -1,17 +1,15 @@
-"""A policy at work: the sensor as its code knows it, its messages, and what happens if it fails."""
+"""Policies as users give them, and the sensor as a policy's code knows it."""
 
 import math
 import reprlib
-import traceback
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple, NoReturn
+from typing import Any
 
 import numpy as np
 import simpy
 
-from rdsim.model import checks, limits
+from rdsim.model import checks
 from rdsim.model.clock import SECOND, seconds as as_seconds, to_ticks
 from rdsim.model.errors import InputError, notify, suggestion
 from rdsim.model.hardware import Hardware, optics_of, tilts_of
@@ -20,17 +18,14 @@ from rdsim.model.motor import DEGREE
 from rdsim.model.nodes import Stop
 from rdsim.model.plan import Plan, hardware_of
 from rdsim.simulation.faults.sampling import stream_of
-from rdsim.simulation.live.sensors import MESSAGES, Alarm, EventsEngine, Process, SteeredSensor
+from rdsim.simulation.live.sensors import Alarm, EventsEngine, Process
 from rdsim.simulation.meters.recorder import Tape
-from rdsim.simulation.steering.driver import Driver
-from rdsim.simulation.steering.eye import Eye, Seen, Sights
-from rdsim.user_code import imported, own_frames, place_in
+from rdsim.simulation.steering.eye import IncidentPasses, Seen
+from rdsim.simulation.steering.runner import A_GENERATOR, Post, Runner
+from rdsim.user_code import imported
 
 Policy = Callable[["LiveSensor"], Process]
 AnyPolicy = Policy | Mapping[str, Policy | None] | str | None
-
-_A_GENERATOR = "give a function of a sensor that yields events, such as sensor.dwell(10)"
-_MOST_STEPS = limits.POLICY_STEPS.most
 
 
 def policies_of(plan: Plan, policy: AnyPolicy, engine: str = "auto") -> dict[int, Policy]:
@@ -49,9 +44,7 @@ def policies_of(plan: Plan, policy: AnyPolicy, engine: str = "auto") -> dict[int
             cure = suggestion(str(name), numbers)
             raise InputError(f"policy: the plan has no sensor {name!r}; {cure}")
         if own is not None and not callable(own):
-            raise InputError(
-                f"the policy of sensor {name!r} is {reprlib.repr(own)}; {_A_GENERATOR}"
-            )
+            raise InputError(f"the policy of sensor {name!r} is {reprlib.repr(own)}; {A_GENERATOR}")
     return {number: by_id[name] for name, number in numbers.items() if by_id.get(name) is not None}
 
 
@@ -64,16 +57,16 @@ def steer(
     world: EventsEngine,
     tape: Tape,
     policies: Mapping[int, Policy],
-    sights: Sights,
+    sights: IncidentPasses,
     latency: int,
     key: str,
 ) -> None:
     """Before the run begins. Each `key` gives the sensors other random streams."""
-    post = _Post(world, tape, latency)
+    post = Post(world, tape, latency)
     for number, policy in policies.items():
-        post.sensors[number] = LiveSensor()
-        post.sensors[number]._take_over(world.steered[number], policy, post, sights, key)
-    world.disturbed = lambda number: post.sensors[number]._disturb()
+        runner = post.sensors[number] = Runner(world.steered[number], policy, post, sights)
+        runner.sensor = LiveSensor(runner, key)
+    world.disturbed = lambda number: post.sensors[number].disturb()
 
 
 class _Over(simpy.Event):
@@ -83,53 +76,16 @@ class _Over(simpy.Event):
         self.env, self.callbacks, self._ok, self._value = env, None, True, None  # type: ignore[assignment]
 
 
-class Received(NamedTuple):
-    sender: str
-    message: Any
-
-
-class _Post:
-    def __init__(self, world: EventsEngine, tape: Tape, latency: int) -> None:
-        self.world, self.tape, self._latency = world, tape, latency
-        self.sensors: dict[int, LiveSensor] = {}
-        self._numbers = {own.id: number for number, own in enumerate(world.scene.plan.sensors)}
-        self._under_way = 0
-
-    def send(self, sender: int, message: object, to: str | None) -> None:
-        if to is not None and not (isinstance(to, str) and to in self._numbers):
-            cure = suggestion(str(to), self._numbers)
-            raise InputError(f"there is no sensor {reprlib.repr(to)} to send to; {cure}")
-        others = [n for n in self.sensors if n != sender] if to is None else [self._numbers[to]]
-        self._under_way += 1
-        limits.MESSAGES.check(self._under_way)
-        letter = self.world.now, sender, self.world.routed[sender], others, message
-        Alarm(self.world.env, self._latency, MESSAGES, letter).callbacks.append(self._arrive)
-
-    def _arrive(self, alarm: Alarm) -> None:
-        """The sender needs a route when it sends, and the receiver when the message arrives."""
-        (sent, sender, left, others, message), routed = alarm.value, self.world.routed
-        self._under_way -= 1
-        reached = tuple(number for number in others if left and routed[number])
-        missed = tuple(number for number in others if not (left and routed[number]))
-        self.tape.messages.add((self.world.now, sent, sender, reached, missed, _words(message)))
-        received = Received(self.sensors[sender].id, message)
-        for number in filter(self.sensors.__contains__, reached):
-            self.sensors[number]._deliver(received)
-
-
-def _words(message: object) -> str:
-    """For pictures. The repr of a user's object may differ from run to run."""
-    if isinstance(message, tuple | list) and message and isinstance(message[0], str):
-        return f"{message[0][:60]}, …"
-    return str(message)[:60] if type(message) in (str, int, float) else type(message).__name__
-
-
 class LiveSensor:
     """What a policy gets: one sensor during a run. You do not make one yourself.
 
     A policy is a generator that yields the events of this class. They combine with `|` and `&`, as
     in SimPy. Headings are degrees counterclockwise from +x. Whatever it sees comes as a record of
     `id`, `x`, `y` and the `heading` and the `tilt` at which that lies.
+
+    Args:
+        runner: The simulator's own.
+        key: The same.
 
     Examples:
         >>> def back_and_forth(sensor):
@@ -142,22 +98,10 @@ class LiveSensor:
         ('s1',)
     """
 
-    def _take_over(
-        self, body: SteeredSensor, policy: Policy, post: _Post, sights: Sights, key: str
-    ) -> None:
-        self._body, self._policy, self._post, self._key = body, policy, post, key
-        self._world, self._env = post.world, post.world.env
-        self._driver = Driver(self._body, self._post.tape)
-        self._eye = Eye(body, sights) if sights.sources else None
-        if self._eye:
-            self._driver.on_move = self._look_out
-        self._down = False
-        self._steps, self._counted_at = 0, 0
-        self._running: Process | None = None
-        self._awaited: Any = None
-        self._receiving: simpy.Event | None = None
-        self._detecting: simpy.Event | None = None
-        self._begin()
+    def __init__(self, runner: Runner, key: str) -> None:
+        self._runner, self._key, self._count = runner, key, runner.count
+        self._body, self._driver, self._world = runner.body, runner.driver, runner.body.world
+        self._env = self._world.env
 
     # What it knows
 
@@ -199,7 +143,7 @@ class LiveSensor:
     @cached_property
     def rng(self) -> np.random.Generator:
         """The sensor's own NumPy random generator, which follows the run's seed."""
-        self._post.tape.drew = True
+        self._runner.post.tape.drew = True
         return stream_of(f"policy {self._key} {self.id}")
 
     @property
@@ -230,7 +174,7 @@ class LiveSensor:
     @property
     def incidents(self) -> list[Seen]:
         """The incidents that it sees now."""
-        return self._eye.in_view(self._world.now) if self._eye else []
+        return self._runner.eye.in_view(self._world.now) if self._runner.eye else []
 
     @cached_property
     def _around(self) -> dict[int, Seen]:
@@ -280,7 +224,7 @@ class LiveSensor:
             An event for when the sensor has arrived and settled.
         """
         self._count()
-        if type(heading) is not float or heading - heading:
+        if type(heading) is not float or not math.isfinite(heading):
             heading = checks.number("heading", heading)
         now: Any = self._env.now
         optics = None
@@ -351,8 +295,8 @@ class LiveSensor:
             An event whose value is the incident.
         """
         self._count()
-        self._detecting = self._detecting or self._env.event()
-        return self._detecting
+        self._runner.detecting = self._runner.detecting or self._env.event()
+        return self._runner.detecting
 
     def send(self, message: object, to: str | None = None) -> None:
         """Send at once. It arrives after the run's `latency` if both have a route, or is lost.
@@ -362,7 +306,7 @@ class LiveSensor:
             to: A sensor's id. By default it goes to all others.
         """
         self._count()
-        self._post.send(self._body.number, message, to)
+        self._runner.post.send(self._body.number, message, to)
 
     def receive(self) -> simpy.Event:
         """Wait for the oldest unread message. A wait that something else ends loses none.
@@ -371,139 +315,5 @@ class LiveSensor:
             An event whose value has the `sender`'s id and the `message`.
         """
         self._count()
-        self._receiving = self._receiving or self._env.event()
-        return self._receiving
-
-    # How its policy is run
-
-    def _begin(self) -> None:
-        self._inbox: deque[Received] = deque(maxlen=limits.UNREAD.most)
-        self._lookout: Alarm | None = None
-        self._awaited = Alarm(self._env, 0, self._body.rank)
-        self._awaited.callbacks.append(self._resume)
-
-    def _resume(self, event: Any) -> None:
-        """As a SimPy process would, but this can be stopped at once, and name a user's line."""
-        try:
-            running = self._running or self._start()
-            while True:
-                event = running.send(event._value)
-                if not isinstance(event, simpy.Event) or event.env is not self._env:
-                    hint = ", and send() is not yielded" * (event is None)
-                    raise InputError(
-                        f"the policy yields {reprlib.repr(event)}; yield an event, such as "
-                        f"sensor.dwell(10){hint}"
-                    )
-                if event.callbacks is not None:
-                    break
-                self._count()
-        except StopIteration:
-            self._driver.leave_tour()
-            self._inbox, self._awaited = deque(maxlen=0), None
-            return
-        except (Exception, SystemExit) as error:
-            self._fail(error)
-        self._awaited = event
-        event.callbacks.append(self._resume)
-        if self._inbox and self._receiving:
-            self._ring()
-        if self._detecting:
-            self._await_detection()
-
-    def _start(self) -> Process:
-        running = self._policy(self)
-        if not isinstance(running, Generator):
-            raise InputError(f"the policy is no generator, as it has no yield; {_A_GENERATOR}")
-        self._running = running
-        return running
-
-    def _count(self) -> None:
-        self._steps += 1
-        if self._steps > _MOST_STEPS:
-            if self._world.now - self._counted_at < SECOND:
-                _, what, cure = limits.POLICY_STEPS
-                raise InputError(
-                    f"the policy does not let time pass, and is past {_MOST_STEPS:,} {what}; {cure}"
-                )
-            self._steps, self._counted_at = 0, self._world.now
-
-    def _fail(self, error: BaseException) -> NoReturn:
-        frames, running = own_frames(error), self._running
-        while not own_frames(error) and (frame := getattr(running, "gi_frame", None)):
-            frames += traceback.extract_stack(frame, 1)
-            running = getattr(running, "gi_yieldfrom", None)
-        if not frames and (code := getattr(self._policy, "__code__", None)):
-            frames = [traceback.FrameSummary(code.co_filename, code.co_firstlineno, code.co_name)]
-        place = f"sensor {self.id!r} at {self.now:,.12g} s, {place_in(frames)}".removesuffix(", ")
-        if isinstance(error, InputError):
-            raise InputError(f"{place}: {error}") from None
-        story = "".join([*traceback.format_list(frames), *traceback.format_exception_only(error)])
-        raise InputError(
-            f"{place}: the policy failed\nTraceback (most recent call last):\n{story.rstrip()}"
-        ) from error
-
-    def _disturb(self) -> None:
-        was_down, self._down = self._down, self._body.state.down
-        if self._down and not was_down:
-            self._stop()
-        self._driver.disturb(self._world.now)
-        if was_down and not self._down:
-            self._begin()
-        if self._eye:
-            self._look_out()
-
-    def _stop(self) -> None:
-        if self._awaited:
-            self._awaited.callbacks.remove(self._resume)
-        try:
-            if self._running:
-                self._running.close()
-        except (Exception, SystemExit) as error:
-            self._fail(error)
-        self._running = self._awaited = self._receiving = self._detecting = None
-
-    # An event takes a message or an incident only while the policy is waiting for it.
-
-    def _deliver(self, received: Received) -> None:
-        if len(self._inbox) == limits.UNREAD.most and not self._post.tape.caveats:
-            self._post.tape.caveats.append(
-                f"{self.id} had {len(self._inbox):,} unread messages at {self.now:,.12g} s, so the "
-                "oldest were dropped, perhaps for other sensors too"
-            )
-        self._inbox.append(received)
-        if self._receiving and len(self._inbox) == 1:
-            self._ring()
-
-    def _ring(self) -> None:
-        Alarm(self._env, 0, self._body.rank - 1).callbacks.append(self._hand_over)
-
-    def _hand_over(self, _: Alarm) -> None:
-        if self._inbox and (event := self._receiving) and event.callbacks:
-            self._receiving = None
-            event.succeed(self._inbox.popleft())
-
-    def _look_out(self) -> None:
-        assert self._eye
-        self._eye.note()
-        if self._detecting:
-            self._await_detection()
-
-    def _await_detection(self) -> None:
-        if self._eye and self._detecting and self._detecting.callbacks:
-            found = self._eye.next_detection(now := self._world.now)
-            if not (self._lookout and self._lookout.value == found):
-                self._lookout = Alarm(self._env, found[0] - now, self._body.rank - 1, found)
-                self._lookout.callbacks.append(self._detect)
-        else:
-            self._lookout = None
-
-    def _detect(self, alarm: Alarm) -> None:
-        if alarm is self._lookout:
-            (now, incident), self._lookout = alarm.value, None
-            if incident is None or not (
-                self._eye and self._detecting and self._detecting.callbacks
-            ):
-                return self._await_detection()
-            event, self._detecting = self._detecting, None
-            self._post.tape.detections.add((self._body.number, now))
-            event.succeed(self._eye.detect(incident, now))
+        self._runner.receiving = self._runner.receiving or self._env.event()
+        return self._runner.receiving
