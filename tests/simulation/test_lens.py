@@ -1,4 +1,4 @@
-"""Frames, pixels per metre and sides, against cases worked by hand and a projection of each point."""
+"""Frames, pixels per metre and sides, against worked cases and a projection of each point."""
 
 import math
 from dataclasses import replace

@@ -63,7 +63,7 @@ def _words(message: object) -> str:
 
 
 class Runner:
-    """Runs one sensor's policy. `receiving` and `detecting` are the events that it has asked for."""
+    """Runs one sensor's policy. `receiving` and `detecting` are events that it has asked for."""
 
     sensor: Any
 
@@ -182,8 +182,8 @@ class Runner:
     def deliver(self, received: Received) -> None:
         if len(self._inbox) == limits.UNREAD.most and not self.post.tape.caveats:
             self.post.tape.caveats.append(
-                f"{self.id} had {len(self._inbox):,} unread messages at {self.sensor.now:,.12g} s, so the "
-                "oldest were dropped, perhaps for other sensors too"
+                f"{self.id} had {len(self._inbox):,} unread messages at {self.sensor.now:,.12g} s, "
+                "so the oldest were dropped, perhaps for other sensors too"
             )
         self._inbox.append(received)
         if self.receiving and len(self._inbox) == 1:
