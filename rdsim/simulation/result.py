@@ -103,7 +103,7 @@ def result_of(
         energy=world.batteries.energy if world.batteries else None,
         batteries=world.batteries.report() if world.batteries else (),
         faults=schedule.begun_before(world.now),
-        tolerance=None if steered else tolerance_of(prepared),
+        tolerance=None if steered else prepared.once("tolerance", lambda: tolerance_of(prepared)),
         blame=findings.blame,
         caveats=(*steered_caveats(plan, steered, bool(world.tape.silences)), *world.tape.caveats)
         if world.tape

@@ -246,7 +246,7 @@ class Simulation:
         refuse_motor_faults([*faults, *self._struck] if log else ())
         self._logged = tape_of(plan, log, self._end) if log else None
         self._energy = energy_in(faults)
-        self._prepared = PreparedPlan(plan, periods)
+        self._prepared = self._prepare(plan, periods)
         schedule = FaultSchedule(plan, self._struck)
         check_drifting(plan, periods, schedule.strikes)
         self._targets = schedule.targets
@@ -258,6 +258,9 @@ class Simulation:
         self._now = 0
         self._recorder: Recorder | None = None
         self._world: World | None = self._new_world(schedule)
+
+    def _prepare(self, plan: Plan, periods: int) -> PreparedPlan:
+        return PreparedPlan(plan, periods)
 
     @property
     def time(self) -> float:

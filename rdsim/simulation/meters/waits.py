@@ -31,6 +31,10 @@ class Waits:
         self._longest = [0] * len(patience)
         self._late: list[int] = []
 
+    def __len__(self) -> int:
+        """The late waits that nobody has asked for yet."""
+        return len(self._late) // 3
+
     def note(self, item: int, until: int) -> None:
         """The object has waited from its last look until this time."""
         wait, patience = until - self.since[item], self.patience[item]

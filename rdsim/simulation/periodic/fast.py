@@ -13,7 +13,7 @@ from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts
 from rdsim.simulation.periodic.ledger import DARK, Ledger, Patterns, Regime
 from rdsim.simulation.periodic.look_by_look import Walk, walk
-from rdsim.simulation.periodic.looks import Looks
+from rdsim.simulation.periodic.looks import Looks, merged
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.scene import NEVER
 
@@ -45,8 +45,13 @@ class FastEngine(World):
         self._by_object = [all_looks.copy() for all_looks in prepared.look_table.by_object]
         for sensor in range(len(self._by_sensor)) if first else ():
             self._look_again(sensor)
-        # The last walk for each object, since all that is watched is mostly delivered too.
-        self._walked: dict[int, tuple[object, Walk]] = {}
+        # Many objects have the same looks, and all that is watched is mostly delivered too.
+        self._walked: dict[object, Walk] = {}
+        every_period = accounts.watched.keeps_rows
+        self._rules = [
+            prepared.rule(n, every_period=every_period) for n in range(len(self._by_object))
+        ]
+        self._stride = 0
         ledger = partial(Ledger, self._patterns, self._walk, start=self.now)
         watched = [self._regime(tuple(all_looks.values())) for all_looks in self._by_object]
         self._watched = ledger(watched, waits=accounts.gaps, followed=[True] * len(watched))
@@ -95,7 +100,7 @@ class FastEngine(World):
 
     def _regime(self, all_looks: tuple[Looks, ...]) -> Regime:
         number = self._patterns.number(all_looks)
-        return all_looks if number is None else number
+        return merged(all_looks) if number is None else number
 
     def _delivery(self, item: int) -> Regime:
         all_looks, routed = self._by_object[item], self.routed
@@ -109,13 +114,9 @@ class FastEngine(World):
         return self._regime(tuple(looks for sensor, looks in all_looks.items() if routed[sensor]))
 
     def _walk(self, item: int, all_looks: tuple[Looks, ...], since: int, until: int) -> Walk:
-        asked, known = (all_looks, since, until), self._walked.pop(item, None)
-        if known and known[0] == asked:
-            return known[1]
-        found = walk(
-            *asked, self._prepared.rule(item, every_period=self.accounts.watched.keeps_rows)
-        )
-        self._walked[item] = asked, found
+        asked = all_looks, since, until, self._rules[item]
+        if (found := self._walked.get(asked)) is None:
+            found = self._walked[asked] = walk(*asked)
         return found
 
     def _catch_up(self, now: int) -> None:
@@ -124,21 +125,33 @@ class FastEngine(World):
         if self._reached == target:
             return
         if walking := len(self._watched.walking):
-            stride = min(max(_WALK_BATCHES * self._batch // walking, 1), _LONGEST_WALK)
-            first = max(self._watched.settled // period + stride, self._reached + 1)
-            for end in range(first, target + 1, stride):
+            while (end := self._next_settling(walking)) <= target:
                 self._settle(end * period)
         if len(self._delivered) + len(self._watched) > self._batch:
             self._settle(target * period)
         self._reached = target
+
+    def _next_settling(self, walking: int) -> int:
+        stride = max(self._stride, _WALK_BATCHES * self._batch // walking, 1)
+        settled = self._watched.settled // self._prepared.period
+        return max(settled + min(stride, _LONGEST_WALK), self._reached + 1)
 
     def _settle(self, end: int) -> None:
         if end > self._watched.settled:
             if self._prepared.requirements.has_revisits:
                 self._watched.note_open_waits(end)
                 self._delivered.note_open_waits(end)
-            short = self.accounts.watched.add_runs(self._watched.settle(end))
-            undelivered = self.accounts.delivered.add_runs(self._delivered.settle(end))
+            periods = (end - self._watched.settled) // self._prepared.period
+            watched, delivered = self._watched.settle(end), self._delivered.settle(end)
+            # While the periods are much alike, ever more of them fit into memory at once.
+            rows = len(watched.T) + len(delivered.T) + len(self.accounts.waits)
+            self._stride = (
+                periods * 2
+                if rows < 2 * self._batch and not self.accounts.watched.keeps_rows
+                else 0
+            )
+            short = self.accounts.watched.add_runs(watched)
+            undelivered = self.accounts.delivered.add_runs(delivered)
             self.accounts.close_periods(short, undelivered, end // self._prepared.period)
             self._walked.clear()
 

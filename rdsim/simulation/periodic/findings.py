@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -70,7 +70,7 @@ def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
                 logged = _on_the_log(prepared, world.tape.silences, item, first)
                 failures[item] = replace(failures[item], message=failures[item].message + logged)
         else:
-            failures[item] = causes.explain(item, first)
+            failures[item] = prepared.once((item, first), partial(causes.explain, item, first))
     total: Counter[int] = Counter()
     for own in losses.by_object.values():
         total.update(own)

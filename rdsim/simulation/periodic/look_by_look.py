@@ -4,7 +4,9 @@ The loop is plain Python that numba can compile. Loading numba takes most of a s
 alone until the loop has had about that much work.
 """
 
+import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from rdsim.model.compiling import compiled
 from rdsim.model.geometry.plane import Ints
 from rdsim.simulation.faults.conditions import RATE_UNIT
 from rdsim.simulation.meters.waits import Outline
-from rdsim.simulation.periodic.looks import Looks
+from rdsim.simulation.periodic.looks import Looks, merged
 
 # A cursor stands on the next look of one span. Its times are fractions, held as a whole part and
 # a remainder over the divisor, so that a drifting clock's every tick is exact.
@@ -41,7 +43,34 @@ class Walk(NamedTuple):
 
 
 def walk(all_looks: Iterable[Looks], since: int, until: int, rule: Rule) -> Walk:
-    """The union of an object's looks in [since, until). Memory grows with that stretch."""
+    """The union of an object's looks in [since, until). Memory grows with that stretch.
+
+    If the looks come round again after some periods, most rounds are left out and counted in.
+    """
+    all_looks, period = merged(tuple(all_looks)), rule.period
+    round_ = math.lcm(period, *(looks.lap for looks in all_looks))
+    skipped = ((until - since - 4 * period) // round_ - 2) * round_
+    if skipped < 2 * round_ or rule.every_period or any(own.clock.drift for own in all_looks):
+        return _walk(all_looks, since, until, rule)
+    runs, outline = _walk(all_looks, since, until - skipped, rule)
+    late = outline.late if outline else ()
+    # That is right only if all periods of a round pass alike, or all are late.
+    if len(runs) > 3 or (late and (late[1:] or late[0][1] - late[0][0] < round_ + period)):
+        return _walk(all_looks, since, until, rule)
+    runs[1, [1, 4]] += skipped // period, skipped // round_ * _ticks_in(all_looks, round_, period)
+    runs[2, 0] += skipped // period
+    if outline:
+        late = [(start, end + skipped) for start, end in late]
+        outline = outline._replace(last=outline.last + skipped, late=late)
+    return Walk(runs, outline)
+
+
+@lru_cache(maxsize=4096)
+def _ticks_in(all_looks: tuple[Looks, ...], round_: int, period: int) -> int:
+    return int(_walk(all_looks, 0, round_, Rule(period, 0, round_)).runs[:, 4].sum())
+
+
+def _walk(all_looks: Iterable[Looks], since: int, until: int, rule: Rule) -> Walk:
     periods = (until - 1) // rule.period - since // rule.period + 1
     cursors, looks = _cursors(all_looks, since, until)
     _allowance[0] -= looks + periods

@@ -1,7 +1,7 @@
 """When a sensor in some state sees each object."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from rdsim.model.hardware import period_ticks
@@ -22,6 +22,12 @@ class Looks(NamedTuple):
     def repeats(self, period: int) -> bool:
         """Whether they lie alike in every period."""
         return self.lap == period and not self.clock.drift
+
+    def longest_wait(self) -> int:
+        """On its own clock."""
+        spans = sorted(self.spans)
+        starts = [*(start for start, _ in spans[1:]), spans[0][0] + self.lap]
+        return max(start - end for start, (_, end) in zip(starts, spans, strict=True))
 
     def first_within(self, since: int, until: int) -> int | None:
         """The first tick of [since, until) at which the sensor sees the object."""
@@ -50,6 +56,36 @@ class Looks(NamedTuple):
             laps * (end - start) + min(max(phase - start, 0), end - start)
             for start, end in self.spans
         )
+
+
+@lru_cache(maxsize=4096)
+def merged(all_looks: tuple[Looks, ...]) -> tuple[Looks, ...]:
+    """The same times in fewer looks: those with one lap and no drift become one."""
+    steady = [looks for looks in all_looks if not looks.clock.drift]
+    by_lap = (
+        Looks(Clock(0), lap, _united((looks for looks in steady if looks.lap == lap), lap))
+        for lap in sorted({looks.lap for looks in steady})
+    )
+    return *by_lap, *(looks for looks in all_looks if looks.clock.drift)
+
+
+def _united(all_looks: Iterable[Looks], lap: int) -> Spans:
+    pieces = []
+    for clock, _, spans in all_looks:
+        shift = -clock.reading(0)
+        for start, end in spans:
+            first = (start + shift) % lap
+            last = first + end - start
+            pieces.append((first, min(last, lap)))
+            if last > lap:
+                pieces.append((0, last - lap))
+    union: list[tuple[int, int]] = []
+    for start, end in sorted(pieces):
+        if union and start <= union[-1][1]:
+            union[-1] = union[-1][0], max(union[-1][1], end)
+        else:
+            union.append((start, end))
+    return tuple(union)
 
 
 class LookTable:
@@ -99,22 +135,7 @@ class LookTable:
 
     def in_a_period(self, all_looks: Iterable[Looks]) -> Spans:
         """The union of looks that repeat, as it lies in every period."""
-        pieces = []
-        for clock, _, spans in all_looks:
-            shift = -clock.reading(0)
-            for start, end in spans:
-                first = (start + shift) % self.period
-                last = first + end - start
-                pieces.append((first, min(last, self.period)))
-                if last > self.period:
-                    pieces.append((0, last - self.period))
-        union: list[tuple[int, int]] = []
-        for start, end in sorted(pieces):
-            if union and start <= union[-1][1]:
-                union[-1] = union[-1][0], max(union[-1][1], end)
-            else:
-                union.append((start, end))
-        return tuple(union)
+        return _united(all_looks, self.period)
 
     def total(self, all_looks: Iterable[Looks]) -> int:
         """The ticks in a period, of looks that repeat."""

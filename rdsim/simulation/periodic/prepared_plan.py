@@ -1,16 +1,20 @@
 """What a plan's tours give each object if nothing fails, worked out without a run."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar, cast
 
 import numpy as np
 
 from rdsim.model.plan import Plan
 from rdsim.simulation.meters.waits import Waits
 from rdsim.simulation.periodic.look_by_look import Rule, walk
-from rdsim.simulation.periodic.looks import Looks, LookTable
+from rdsim.simulation.periodic.looks import Looks, LookTable, merged
 from rdsim.simulation.scene import NEVER, Scene
 
+T = TypeVar("T")
+
 _LONGEST_WALK = 65_536
+_MOST_KNOWN = 100_000
 
 
 class PreparedPlan(Scene):
@@ -20,6 +24,7 @@ class PreparedPlan(Scene):
         super().__init__(plan)
         self.periods = periods
         self.look_table = LookTable(plan, self.sight)
+        self._known: dict[Hashable, object] = {}
         self._doomed: dict[int, int | None] = {}
 
     def rule(self, item: int, *, every_period: bool = False) -> Rule:
@@ -56,7 +61,20 @@ class PreparedPlan(Scene):
             if patience >= self.period:
                 return None
             end = min(end, first + 2)
-        return self._walk_to_failure(item, own, first, end)
+        steady = (looks for looks in own if looks.spans and not looks.clock.drift)
+        if not self.requirements.ticks[item] and any(s.longest_wait() <= patience for s in steady):
+            return None  # one sensor alone is often enough
+        asked = merged(own), first, end, self.rule(item)
+        return self.once(asked, lambda: self._walk_to_failure(item, own, first, end))
+
+    def once(self, question: Hashable, answer: Callable[[], T]) -> T:
+        """What follows from the plan alone is kept, for other objects and for a study's runs."""
+        if question not in self._known:
+            if len(self._known) > _MOST_KNOWN:
+                self._known = {}
+            self._known[question] = found = answer()
+            return found
+        return cast(T, self._known[question])
 
     def _walk_to_failure(
         self, item: int, own: tuple[Looks, ...], first: int, end: int

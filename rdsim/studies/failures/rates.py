@@ -24,10 +24,11 @@ from rdsim.model.results.study import (
     Study,
 )
 from rdsim.model.results.tally import Job, Strikes, Tally
-from rdsim.simulation import PreparedPlan, caveats_of, steered_caveats
+from rdsim.simulation import caveats_of, steered_caveats
 from rdsim.studies.failures.detections import incident_rates
 from rdsim.studies.failures.intervals import estimate
 from rdsim.studies.failures.rare_faults import Allowances, allowances
+from rdsim.studies.failures.runs import forget_prepared, prepared_for
 
 
 class Studied(NamedTuple):
@@ -119,7 +120,8 @@ class Rates:
 
     def study(self) -> Studied:
         job, runs, objects = self._job, len(self.per_run), self._job.plan.objects
-        prepared = PreparedPlan(job.plan, job.periods)
+        prepared = prepared_for(job.plan, job.periods)
+        forget_prepared()
         strikes = list(map(Strikes, self._struck, self._longest, self._hits))
         missed = allowances(prepared, job, runs, strikes)
         coverage, delivery = (

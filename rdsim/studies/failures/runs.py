@@ -3,15 +3,20 @@
 import hashlib
 import math
 import statistics
+import threading
 from collections import Counter
 from itertools import chain
 
 from rdsim.model.errors import InputError, located
 from rdsim.model.faults import Fault, energy_in
+from rdsim.model.plan import Plan
 from rdsim.model.results.result import fails_anyway
 from rdsim.model.results.tally import Job, Strikes, Tally
 from rdsim.model.version import __version__
-from rdsim.simulation import Simulation, Targets, draw_faults
+from rdsim.simulation import PreparedPlan, Simulation, Targets, draw_faults
+
+# Each thread of a cluster's worker has its own.
+_last = threading.local()
 
 
 def check_version(wanted: str) -> None:
@@ -21,12 +26,30 @@ def check_version(wanted: str) -> None:
         )
 
 
+class _Run(Simulation):
+    """It shares with the last run all that follows from the plan alone."""
+
+    def _prepare(self, plan: Plan, periods: int) -> PreparedPlan:
+        return prepared_for(plan, periods)
+
+
+def prepared_for(plan: Plan, periods: int) -> PreparedPlan:
+    last = getattr(_last, "prepared", None)
+    if last is None or last.plan is not plan or last.periods != periods:
+        last = _last.prepared = PreparedPlan(plan, periods)
+    return last
+
+
+def forget_prepared() -> None:
+    _last.prepared = None
+
+
 def make_run(job: Job, run: int) -> Tally:
     check_version(job.rdsim_version)
     drawn = drawn_faults(job, run)
     # Not `simulate`, whose notices the study gives once for all its runs.
     faults, energy = chain.from_iterable(drawn), energy_in(job.faults)
-    simulation = Simulation(
+    simulation = _Run(
         job.plan,
         job.periods,
         faults=faults,
