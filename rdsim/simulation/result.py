@@ -119,7 +119,7 @@ def result_of(
 
 
 def steered_caveats(plan: Plan, steered: Sequence[str], logged: bool = False) -> tuple[str, ...]:
-    why = f"{listing(steered)} did not keep to the planned tours"
+    why = f"a policy steered {listing(steered)}"
     return (
         *standing_caveats(plan),
         f"{'the looks come from a log' if logged else why}, so this holds only for the time "

@@ -92,7 +92,7 @@ def test_a_silence_is_named_and_shown_idle_and_draws_nothing():
     assert "no bearing of t" in text
     assert says(result.objects[0].failure.message, "first in period 1 ... a silence of s")
     assert "strayed" not in text
-    assert "did not keep" not in text
+    assert "a policy steered" not in text
     used = {own.node: (own.watching, own.turning) for own in result.batteries}
     assert used == {"s": (94, 1), "t": (0, 0)}
     later = Record.of(plan, result).window(range(1, 2)).activities

@@ -264,6 +264,21 @@ def test_a_receive_that_loses_a_race_takes_no_message():
     assert got == [(3, 0), (5, 1), (7, 2)]
 
 
+def test_waiting_for_two_messages_or_two_detections_gives_two():
+    got = []
+
+    def policy(sensor):
+        yield sensor.dwell({"a": 0.3 - 0.1 - 0.2, "b": 2, "c": 3}[sensor.id])
+        sensor.send(sensor.id)
+        for wait in (sensor.receive, sensor.detection) * (sensor.id == "a"):
+            both = yield wait() & wait()
+            got.append((sensor.now, [value[0] for value in both.values()]))
+
+    rows = [(name, time, 5, 0) for name, start in (("x", 1), ("y", 7)) for time in (start, 9)]
+    rdsim.simulate(THREE, policy=policy, incidents=rows)
+    assert got == [(3, ["b", "c"]), (7, ["x", "y"])]
+
+
 def test_unread_messages_are_dropped_beyond_the_limit_and_the_verdict_says_so(monkeypatch):
     monkeypatch.setattr(limits, "UNREAD", limits.UNREAD._replace(most=3))
     got = []
@@ -364,6 +379,7 @@ def crawls(sensor):
         (after_a_while(lambda s: s.tour([])), "at 7 s ... at least one"),
         (after_a_while(lambda s: s.tour([(0, 0)])), "at 7 s ... no time"),
         (after_a_while(lambda s: s.send(1, to="z")), "at 7 s ... no sensor 'z'"),
+        (after_a_while(on_tour), "at 7 s ... yield from"),
         (forgets_to_yield, "at 7 s ... let time pass"),
         (yields_the_past, "at 7 s ... let time pass"),
         (crawls, "let time pass"),

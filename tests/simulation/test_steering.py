@@ -44,7 +44,7 @@ def test_the_verdict_is_that_of_the_moves_and_not_of_the_tour():
     assert [(item.watched.min, item.ok) for item in result.objects] == [(20, False), (40, True)]
     assert [item.ok for item in rdsim.simulate(PLAN).objects] == [True, False]
     assert (result.tolerance, result.objects[0].failure.cause) == (None, "steered")
-    assert "did not keep" in rdsim.verdict(result)
+    assert "a policy steered s" in rdsim.verdict(result)
 
 
 def test_the_trace_has_the_moves():

@@ -10,7 +10,7 @@ import numpy as np
 import simpy
 
 from rdsim.model import checks
-from rdsim.model.clock import SECOND, seconds as as_seconds, to_ticks
+from rdsim.model.clock import SECOND, TOLERANCE, seconds as as_seconds, to_ticks
 from rdsim.model.errors import InputError, notify, suggestion
 from rdsim.model.hardware import Hardware, optics_of, tilts_of
 from rdsim.model.lens import widest_for
@@ -21,7 +21,7 @@ from rdsim.simulation.faults.sampling import stream_of
 from rdsim.simulation.live.sensors import Alarm, EventsEngine, Process
 from rdsim.simulation.meters.recorder import Tape
 from rdsim.simulation.steering.eye import IncidentPasses, Seen
-from rdsim.simulation.steering.runner import A_GENERATOR, Post, Runner
+from rdsim.simulation.steering.runner import A_GENERATOR, Mail, Post, Runner, Sighting
 from rdsim.user_code import imported
 
 Policy = Callable[["LiveSensor"], Process]
@@ -221,7 +221,8 @@ class LiveSensor:
             angle: The same.
 
         Returns:
-            An event for when the sensor has arrived and settled.
+            An event for when the sensor has arrived and settled, or would have if nothing cut the
+            move short.
         """
         self._count()
         if type(heading) is not float or not math.isfinite(heading):
@@ -259,8 +260,10 @@ class LiveSensor:
             return Alarm(self._env, round(seconds * SECOND), self._body.rank)
         if seconds == math.inf:
             return self._env.event()
-        ticks = to_ticks(checks.not_negative("dwell", as_seconds("dwell", seconds)))
-        return Alarm(self._env, ticks, self._body.rank)
+        # The rest of a wait, such as `deadline - sensor.now`, may be a hair below 0.
+        if (ticks := to_ticks(seconds := as_seconds("dwell", seconds))) < -TOLERANCE:
+            checks.not_negative("dwell", seconds)
+        return Alarm(self._env, max(ticks, 0), self._body.rank)
 
     def tour(self, stops: Iterable[Stop | tuple[float, float]] | None = None) -> simpy.Event:
         """Keep a tour until the next `turn_to` or `tour`.
@@ -295,8 +298,9 @@ class LiveSensor:
             An event whose value is the incident.
         """
         self._count()
-        self._runner.detecting = self._runner.detecting or self._env.event()
-        return self._runner.detecting
+        if not self._runner.eye:
+            self._runner.post.remark("a policy waits for detections, but there are no incidents")
+        return Sighting(self._env)
 
     def send(self, message: object, to: str | None = None) -> None:
         """Send at once. It arrives after the run's `latency` if both have a route, or is lost.
@@ -309,11 +313,10 @@ class LiveSensor:
         self._runner.post.send(self._body.number, message, to)
 
     def receive(self) -> simpy.Event:
-        """Wait for the oldest unread message. A wait that something else ends loses none.
+        """Wait for the oldest unread message. It takes none while the policy does not wait for it.
 
         Returns:
             An event whose value has the `sender`'s id and the `message`.
         """
         self._count()
-        self._runner.receiving = self._runner.receiving or self._env.event()
-        return self._runner.receiving
+        return Mail(self._env)

@@ -33,6 +33,9 @@ class Post:
         self._numbers = {own.id: number for number, own in enumerate(world.scene.plan.sensors)}
         self._under_way = 0
 
+    def remark(self, caveat: str) -> None:
+        self.tape.caveats += [caveat] * (caveat not in self.tape.caveats)
+
     def send(self, sender: int, message: object, to: str | None) -> None:
         if to is not None and not (isinstance(to, str) and to in self._numbers):
             cure = suggestion(str(to), self._numbers)
@@ -62,8 +65,23 @@ def _words(message: object) -> str:
     return str(message)[:60] if type(message) in (str, int, float) else type(message).__name__
 
 
+class Mail(simpy.Event):
+    """What `receive` gives."""
+
+
+class Sighting(simpy.Event):
+    """What `detection` gives."""
+
+
+def _awaited_in(event: Any, kind: type[simpy.Event]) -> simpy.Event | None:
+    """The first of a kind that has yet to happen, perhaps inside `|` and `&`."""
+    if isinstance(event, simpy.events.Condition) and not event.triggered:
+        return next(filter(None, (_awaited_in(part, kind) for part in event._events)), None)
+    return event if isinstance(event, kind) and not event.triggered else None
+
+
 class Runner:
-    """Runs one sensor's policy. `receiving` and `detecting` are events that it has asked for."""
+    """Runs one sensor's policy."""
 
     sensor: Any
 
@@ -85,8 +103,6 @@ class Runner:
         self._steps, self._counted_at = 0, 0
         self._running: Process | None = None
         self._awaited: Any = None
-        self.receiving: simpy.Event | None = None
-        self.detecting: simpy.Event | None = None
         self._begin()
 
     def _begin(self) -> None:
@@ -103,6 +119,7 @@ class Runner:
                 event = running.send(event._value)
                 if not isinstance(event, simpy.Event) or event.env is not self._env:
                     hint = ", and send() is not yielded" * (event is None)
+                    hint += ", and a generator with `yield from`" * isinstance(event, Generator)
                     raise InputError(
                         f"the policy yields {reprlib.repr(event)}; yield an event, such as "
                         f"sensor.dwell(10){hint}"
@@ -118,9 +135,9 @@ class Runner:
             self._fail(error)
         self._awaited = event
         event.callbacks.append(self._resume)
-        if self._inbox and self.receiving:
+        if self._inbox:
             self._ring()
-        if self.detecting:
+        if self.eye:
             self._await_detection()
 
     def _start(self) -> Process:
@@ -172,39 +189,44 @@ class Runner:
             self._awaited.callbacks.remove(self._resume)
         try:
             if self._running:
-                self._running.close()
+                self._running.throw(GeneratorExit)
+                raise InputError(
+                    "its sensor is down, but the policy goes on; use no bare `except:`"
+                )
+        except (GeneratorExit, StopIteration):
+            pass
         except (Exception, SystemExit) as error:
             self._fail(error)
-        self._running = self._awaited = self.receiving = self.detecting = None
+        self._running = self._awaited = None
 
     # An event takes a message or an incident only while the policy is waiting for it.
 
     def deliver(self, received: Received) -> None:
-        if len(self._inbox) == limits.UNREAD.most and not self.post.tape.caveats:
-            self.post.tape.caveats.append(
-                f"{self.id} had {len(self._inbox):,} unread messages at {self.sensor.now:,.12g} s, "
-                "so the oldest were dropped, perhaps for other sensors too"
+        if len(self._inbox) == limits.UNREAD.most:
+            self.post.remark(
+                f"more than {len(self._inbox):,} messages lay unread, so the oldest were dropped"
             )
         self._inbox.append(received)
-        if self.receiving and len(self._inbox) == 1:
+        if len(self._inbox) == 1:
             self._ring()
 
     def _ring(self) -> None:
-        Alarm(self._env, 0, self.body.rank - 1).callbacks.append(self._hand_over)
+        if _awaited_in(self._awaited, Mail):
+            Alarm(self._env, 0, self.body.rank - 1).callbacks.append(self._hand_over)
 
     def _hand_over(self, _: Alarm) -> None:
-        if self._inbox and (event := self.receiving) and event.callbacks:
-            self.receiving = None
+        if self._inbox and (event := _awaited_in(self._awaited, Mail)):
             event.succeed(self._inbox.popleft())
+            if self._inbox:
+                self._ring()
 
     def _look_out(self) -> None:
         assert self.eye
         self.eye.note()
-        if self.detecting:
-            self._await_detection()
+        self._await_detection()
 
     def _await_detection(self) -> None:
-        if self.eye and self.detecting and self.detecting.callbacks:
+        if self.eye and _awaited_in(self._awaited, Sighting):
             found = self.eye.next_detection(now := self._world.now)
             if not (self._lookout and self._lookout.value == found):
                 self._lookout = Alarm(self._env, found[0] - now, self.body.rank - 1, found)
@@ -215,8 +237,11 @@ class Runner:
     def _detect(self, alarm: Alarm) -> None:
         if alarm is self._lookout:
             (now, incident), self._lookout = alarm.value, None
-            if incident is None or not (self.eye and self.detecting and self.detecting.callbacks):
-                return self._await_detection()
-            event, self.detecting = self.detecting, None
-            self.post.tape.detections.add((self.body.number, now))
-            event.succeed(self.eye.detect(incident, now))
+            if (
+                incident is not None
+                and self.eye
+                and (event := _awaited_in(self._awaited, Sighting))
+            ):
+                self.post.tape.detections.add((self.body.number, now))
+                event.succeed(self.eye.detect(incident, now))
+            self._await_detection()
