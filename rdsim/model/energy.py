@@ -1,22 +1,53 @@
 """The nodes' batteries, and what draws on them."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from rdsim.model import checks
-from rdsim.model.errors import InputError, listing
+from rdsim.model.clock import seconds
+from rdsim.model.errors import InputError, listing, located
 from rdsim.model.settings import check_settings, setting
 
 DRAWS = ("idle", "watching", "turning", "forwarding")
 # The fields by their names as flags and overrides, among which `turning` is the hardware's.
 ENERGY_SETTINGS = {
-    f"{name}_power" if name == "turning" else name: name for name in ("capacity", *DRAWS)
+    f"{name}_power" if name == "turning" else name: name
+    for name in ("capacity", *DRAWS, "charge", "resume")
 }
+
+
+def _charge(name: str, value: Any) -> Any:
+    """A number, rows of seconds and watts from time 0 on, or a path that is yet to be read."""
+    if isinstance(value, str | os.PathLike):
+        return os.fspath(value)
+    if not isinstance(value, Iterable):
+        return _watts(name, value)
+    rows: list[tuple[float, float]] = []
+    for number, row in enumerate(value, 1):
+        with located(f"{name}, row {number}"):
+            if np.shape(row) != (2,):
+                raise InputError(f"it is {row!r}; give a time and watts")
+            time = checks.not_negative("the time", seconds("the time", row[0]))
+            if time < (rows[-1][0] + 1e-3 if rows else 0) or (time and not rows):
+                raise InputError(f"the time is {time:.12g}; give times that rise from 0")
+            rows.append((time, _watts("the watts", row[1])))
+    if not rows:
+        raise InputError(f"{name} has no rows; give watts, or rows of a time and watts")
+    return tuple(rows)
+
+
+def _watts(name: str, value: object) -> float:
+    checks.at_most(name, watts := checks.not_negative(name, value), 1e12)
+    return watts
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Energy:
-    """A battery in every node. A node whose battery is empty is down for good.
+    """A battery in every node. A node whose battery is empty is down, until it has charged.
 
     Args:
         capacity: Watt-hours in each node at time 0.
@@ -24,6 +55,10 @@ class Energy:
         watching: More watts, while a sensor dwells.
         turning: More watts, while a sensor moves or settles.
         forwarding: More watts, for each sensor's stream that a node sends, its own included.
+        charge: Watts that each node gains, also while it is down, up to its capacity. It may be a
+            table of time and watts, in which each row holds until the next, and the last as long as
+            the one before. The table then repeats.
+        resume: The share of its capacity at which a node that ran out returns.
 
     Raises:
         InputError: If the capacity is not above 0, or a power is negative.
@@ -40,9 +75,14 @@ class Energy:
     watching: float = setting(0.0, "W", checks.not_negative, always=True)
     turning: float = setting(0.0, "W", checks.not_negative, always=True)
     forwarding: float = setting(0.0, "W", checks.not_negative, always=True)
+    charge: Any = setting(None, "W|FILE", _charge)  # noqa: RUF009
+    resume: float = setting(0.2, "SHARE")
 
     def __post_init__(self) -> None:
         check_settings(self)
+        checks.at_most("resume", self.resume, 1)
+        if self.charge is None and self.resume != 0.2:
+            raise InputError("resume is set, but nothing charges the batteries; give charge too")
         for name in ("capacity", *DRAWS):
             checks.at_most(name, getattr(self, name), 1e12)
 

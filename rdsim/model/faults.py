@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -95,6 +96,8 @@ class RandomFault:
         radius: Metres. With it, the fault is a series of storms: `mttf` and `mttr` are those of the
             whole field, and each storm strikes the nodes in a disk at a random place among the
             objects.
+        crews: At most so many of these repairs go on at once, first come, first served. `mttr` is
+            then the work alone, and a node stays failed while it waits.
 
     Raises:
         InputError: If a value is of the wrong type or out of its range.
@@ -111,9 +114,18 @@ class RandomFault:
     seconds: float | None = field(default=None, metadata=checks.TIME)
     range: float | None = None
     radius: float | None = None
+    crews: int | None = None
 
     def __post_init__(self) -> None:
         _settle_kind(self)
+        if self.crews is not None:
+            checks.settle(self, crews=checks.whole("crews", self.crews, 1))
+            if self.mttr is None:
+                raise InputError("crews is set, but nothing is repaired; give mttr too")
+            if self.radius is not None:
+                raise InputError(
+                    "a storm ends by itself, and needs no crew; leave out crews or radius"
+                )
         if self.radius is not None:
             checks.settle(self, radius=checks.positive("radius", self.radius))
             if not isinstance(self.nodes, str) or self.nodes != "all":
@@ -200,6 +212,15 @@ def random_in(faults: Iterable[AnyFault]) -> list[RandomFault | FailureModel]:
 
 def energy_in(faults: Iterable[AnyFault]) -> Energy | None:
     return next((fault for fault in faults if isinstance(fault, Energy)), None)
+
+
+def with_crews(faults: Sequence[AnyFault], crews: int | None) -> tuple[AnyFault, ...]:
+    """With so many for each random fault that is repaired, unless that is None."""
+    repaired = [isinstance(f, RandomFault) and f.mttr and not is_storm(f) for f in faults]
+    if crews is not None and not any(repaired):
+        raise InputError("crews is set, but no random fault is repaired; give one an mttr")
+    pairs: Any = zip(faults, repaired, strict=True)
+    return tuple(replace(own, crews=crews) if mended and crews else own for own, mended in pairs)
 
 
 def is_storm(fault: AnyFault) -> bool:

@@ -58,6 +58,12 @@ REROUTINGS = Limit(
     "links to go over as faults and empty batteries shift the load",
     "give a longer mttf or fewer periods, or split the field",
 )
+SPELLS = Limit(
+    10_000,
+    "times that a node's battery runs out",
+    "give a larger capacity or resume, or fewer periods",
+)
+CHARGES = Limit(5_000_000, "changes of the charge in a run", "give longer rows, or fewer periods")
 OUTAGES = Limit(20_000_000, "outages in a run", "give a longer mttf, or fewer periods")
 DWELLS = Limit(
     1_000_000_000, "dwells on the events engine", f"use the fast one, or {_FEWER_PERIODS}"

@@ -43,9 +43,9 @@ def round_times(start: float, end: float, most: int) -> list[float]:
 
 def battery_faults(result: Result) -> frozenset[Fault]:
     """The faults of the run that stand for an empty battery."""
-    return frozenset(
-        Fault("down", b.node, b.empty_at) for b in result.batteries if b.empty_at is not None
-    )
+    empty = (own for own in result.batteries if own.empty_at is not None)
+    spells = ((b.node, b.spells or [(b.empty_at or 0, None)]) for b in empty)
+    return frozenset(Fault("down", node, *spell) for node, own in spells for spell in own)
 
 
 def condition_text(fault: Fault, empty: Container[Fault]) -> str:

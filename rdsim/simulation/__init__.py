@@ -4,7 +4,7 @@ This is its only door. The rest of rdsim imports these names, and no module behi
 """
 
 from rdsim.simulation.faults.checks import check_faults, listed, notify_harmless, notify_too_short
-from rdsim.simulation.faults.sampling import draw_faults
+from rdsim.simulation.faults.sampling import Drawn, draw_faults
 from rdsim.simulation.faults.targets import Targets
 from rdsim.simulation.incidents.run import (
     ENOUGH_FOR_CATCH,
@@ -50,6 +50,7 @@ __all__ = [  # noqa: RUF022
     "listed",
     "check_faults",
     "draw_faults",
+    "Drawn",
     "Targets",
     "notify_harmless",
     "notify_too_short",

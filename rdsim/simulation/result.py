@@ -110,6 +110,7 @@ def result_of(
         else caveats_of(prepared, passed=not findings.failures, strikes=schedule.strikes),
         steered=steered,
         _tape=world.tape,
+        _levels=world.batteries and world.batteries.levels(),
         seed=seed,
         run=run,
         rdsim_version=__version__,

@@ -136,7 +136,11 @@ class Battery:
         watching: Watt-hours drawn for dwelling.
         turning: Watt-hours drawn for moving and settling.
         forwarding: Watt-hours drawn for sending.
-        empty_at: Seconds until it ran out. None if it lasted.
+        empty_at: Seconds until it first ran out. None if it lasted.
+        spells: With a charge: the start and the end of each time that it was empty. An end is None
+            if the node never returns.
+        lowest: With a charge: the fewest watt-hours that it held.
+        needed: With a charge: the least capacity with which it lasts, while all other nodes last.
     """
 
     node: str
@@ -145,6 +149,11 @@ class Battery:
     turning: float
     forwarding: float
     empty_at: float | None = None
+    spells: tuple[tuple[float, float | None], ...] = field(
+        default=(), metadata=OPTIONAL, repr=False
+    )
+    lowest: float | None = field(default=None, repr=False)
+    needed: float | None = field(default=None, repr=False)
 
     @property
     def used(self) -> float:
@@ -320,6 +329,7 @@ class Result(Shown):
     per_incident: PerIncident | None = field(default=None, compare=False, repr=False)
     # The simulator's own notes of the incidents and of the steered sensors' moves, for pictures.
     _outcomes: Outcomes | None = field(default=None, compare=False, repr=False)
+    _levels: Any = field(default=None, compare=False, repr=False)
     _tape: Any = field(default=None, compare=False, repr=False)
 
     def to_frame(self, table: str = "objects") -> "pd.DataFrame":
@@ -410,6 +420,21 @@ class Promise(NamedTuple):
     @property
     def holds(self) -> bool:
         return not self.unsure
+
+
+def dark_spells(result: Result) -> list[tuple[float, float, str]]:
+    """For each time that a charging battery was empty: its length, its start and the node."""
+    length = result.periods * result.period
+    spells = ((b.node, start, end) for b in result.batteries for start, end in b.spells)
+    return [(min(end or length, length) - start, start, node) for node, start, end in spells]
+
+
+def darkest(result: Result) -> tuple[float, float]:
+    """The longest of those spells, and watt-hours with which there is none, to four digits."""
+    needed = max((own.needed or 0 for own in result.batteries), default=0)
+    unit = 10.0 ** (math.floor(math.log10(needed or 1)) - 3)
+    enough = float(f"{(math.floor(needed / unit + 1e-6) + 1) * unit:.5g}") if needed else 0.0
+    return max(dark_spells(result), default=[0.0])[0], enough
 
 
 def has_demand(item: ObjectResult) -> bool:

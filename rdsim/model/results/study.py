@@ -71,10 +71,25 @@ class FirstViolation:
 
 @dataclass(frozen=True, slots=True)
 class EmptyBatteries:
-    """So many ran out in a `mean` run. The `earliest` of any run did after so many seconds."""
+    """So many ran out in a `mean` run. The `earliest` of any run did after so many seconds.
+
+    With a charge, one was dark for `longest` seconds, and with `needed` watt-hours none would be.
+    """
 
     mean: float
     earliest: float | None = None
+    longest: float | None = None
+    needed: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class CrewWaits:
+    """Of so many `repairs` in all runs, so many `waited`. `mean` is over all, in seconds."""
+
+    repairs: int
+    waited: int
+    mean: Estimate | None
+    longest: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,7 +176,10 @@ class Study(Shown):
             `strikes`. The intervals allow for what they may cost.
         cut_routes: As in `Availability`, over all runs. None if no run has an availability.
         empty_batteries: How many ran out in a `mean` run, and the seconds until the `earliest` of
-            any run did. None without batteries.
+            any run did. With a charge, also the `longest` dark spell and the capacity that is
+            `needed` for none. None without batteries.
+        crew_waits: The `repairs` of all runs, those that `waited` for a crew, and the `mean` and
+            the `longest` wait in seconds. None without crews.
         fail_anyway: The ids of the objects that fail even without faults. All the figures above
             count them.
         others: The `coverage_rate`, `delivery_rate`, `first_violation`, `per_run` and `cut_routes`
@@ -186,6 +204,7 @@ class Study(Shown):
     rare_faults: tuple[RareFault, ...] = field(default=(), metadata=OPTIONAL)
     cut_routes: CutRoutes | None = None
     empty_batteries: EmptyBatteries | None = None
+    crew_waits: CrewWaits | None = None
     fail_anyway: tuple[str, ...] = field(default=(), metadata=OPTIONAL)
     others: Others | None = None
     incidents: IncidentRates | None = None

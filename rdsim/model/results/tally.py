@@ -68,3 +68,7 @@ class Tally(NamedTuple):
     """Whether a policy used its random stream."""
     caveats: tuple[str, ...] = ()
     """Of its policies."""
+    waits: tuple[int, int, float, float] | None = None
+    """With crews: the repairs, those that waited, and the sum and the longest of the waits."""
+    dark: tuple[float, float] | None = None
+    """With a charge: the longest spell with an empty battery, and the capacity that has none."""

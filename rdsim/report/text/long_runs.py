@@ -6,7 +6,15 @@ from collections.abc import Iterator
 from rdsim.model.clock import duration_text
 from rdsim.model.energy import DRAWS
 from rdsim.model.errors import counted
-from rdsim.model.results.result import Availability, Battery, CutRoutes, ObjectResult, Result
+from rdsim.model.results.result import (
+    Availability,
+    Battery,
+    CutRoutes,
+    ObjectResult,
+    Result,
+    dark_spells,
+    darkest,
+)
 
 _SHOWN = 5
 _CAUSES = {"idle": "idling"}
@@ -74,7 +82,9 @@ def battery_lines(result: Result) -> Iterator[str]:
         yield f"Lifetime: more than the run's {duration_text(length)}."
     empty = [battery for battery in result.batteries if battery.empty_at is not None]
     every = f"{len(result.batteries):,} batteries" if result.batteries[1:] else "1 battery"
-    if empty:
+    if result.energy.charge is not None:
+        yield from _charging_lines(result, f"{len(empty):,} of {every}", capacity)
+    elif empty:
         yield f"{len(empty):,} of {every} ran out{'; the first' if empty[_SHOWN:] else ''}:"
         for battery in empty[:_SHOWN]:
             after = duration_text(battery.empty_at or 0)
@@ -88,6 +98,27 @@ def battery_lines(result: Result) -> Iterator[str]:
         )
     else:
         yield "No battery was drawn on; give the watts of idle, watching, turning or forwarding."
+
+
+def _charging_lines(result: Result, emptied: str, capacity: float) -> Iterator[str]:
+    (longest, needed), spells = darkest(result), dark_spells(result)
+    neediest = max(result.batteries, key=lambda battery: battery.needed or 0)
+    if spells:
+        start, node = min(own[1:] for own in spells if own[0] == longest)
+        yield (
+            f"{emptied} ran out, {counted(len(spells), 'time')} in all. The longest dark spell is "
+            f"{node}'s: {duration_text(longest)}, from {duration_text(start)} on."
+        )
+    else:
+        lowest = result.batteries[0]
+        share = 100 * (lowest.lowest or 0) / capacity
+        yield f"No battery ran out. The lowest was {lowest.node}'s, at {share:.4g} %."
+    if needed:
+        on_tours = " on the planned tours" * bool(result.steered and spells)
+        yield (
+            f"With a capacity of {needed:,.10g} Wh, no node would run out in this run{on_tours}. "
+            f"{neediest.node} needs most; {_draws(neediest)}."
+        )
 
 
 def _draws(battery: Battery) -> str:

@@ -19,7 +19,7 @@ from rdsim.model.results.study import (
 )
 from rdsim.report.text.incidents import rule_text
 from rdsim.report.text.long_runs import cut_route_lines
-from rdsim.report.text.study import empty_battery_lines, mean_delay_text, rate_text
+from rdsim.report.text.study import crew_lines, empty_battery_lines, mean_delay_text, rate_text
 from rdsim.report.text.verdict import caveat_lines
 
 
@@ -50,7 +50,10 @@ def rivalry_summary(rivalry: Rivalry) -> str:
         for rival, study in pairs
         for line in (
             *(f"{rival.name}: {line}" for line in cut_route_lines(study.cut_routes, advise=advise)),
-            *(f"{rival.name}: {line}" for line in empty_battery_lines(study)),
+            *(
+                f"{rival.name}: {line}"
+                for line in (*crew_lines(study), *empty_battery_lines(study))
+            ),
             *caveat_lines(
                 f"{rival.name}: {caveat}"
                 for caveat in (*study.caveats, *(rare.message for rare in study.rare_faults))

@@ -30,6 +30,7 @@ def study_summary(study: Study) -> str:
         f"Coverage rate: {rate_text(study.coverage_rate)}",
         f"Delivery rate: {rate_text(study.delivery_rate)}",
         "In brackets: 95 % intervals over runs.",
+        *crew_lines(study),
         *empty_battery_lines(study),
         *caveat_lines([*study.caveats, *(rare.message for rare in study.rare_faults)]),
     ]
@@ -87,6 +88,21 @@ def empty_battery_lines(study: Study) -> Iterator[str]:
     else:
         first = duration_text(empty.earliest)
         yield f"Empty batteries: {empty.mean:,.1f} in a mean run, the earliest after {first}."
+    if empty.longest:
+        yield f"The longest dark spell of any run is {duration_text(empty.longest)}."
+    if empty.needed:
+        yield f"With a capacity of {empty.needed:,.10g} Wh, no node would run out in any run."
+
+
+def crew_lines(study: Study) -> Iterator[str]:
+    if (waits := study.crew_waits) and (mean := waits.mean):
+        low, usual, high = map(duration_text, (mean.low, mean.mean, mean.high))
+        yield f"{waits.waited:,} of {counted(waits.repairs, 'repair')} waited for a crew." + bool(
+            waits.waited
+        ) * (
+            f" The mean wait of all was {usual} ({low} to {high}), and the longest "
+            f"{duration_text(waits.longest)}."
+        )
 
 
 def rate_text(rate: Estimate) -> str:

@@ -1,10 +1,11 @@
 """The faults of one run: those that are scripted, and those drawn at random."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
+import simpy
 
 from rdsim.model import checks, limits
 from rdsim.model.errors import InputError, located
@@ -28,9 +29,15 @@ from rdsim.simulation.faults.targets import Targets
 _DIGITS = 6
 
 
+class Drawn(list[Fault]):
+    """The faults of one source. With crews, `waits` has the seconds that each waited for one."""
+
+    waits: Sequence[float] | None = None
+
+
 def draw_faults(
     plan: Plan, faults: Iterable[AnyFault], periods: int, seed: int, run: int
-) -> list[list[Fault]]:
+) -> list[Drawn]:
     """The faults that start within the run: the scripted ones, then those of each random fault.
 
     Each (seed, run, random fault, node id) has a stream of its own, so that nothing else in the
@@ -38,16 +45,50 @@ def draw_faults(
     """
     given = check_faults(plan, faults, periods)
     horizon = periods * plan.hardware.period
-    groups = [scripted_in(given)]
+    groups = [Drawn(own for own in scripted_in(given) if float(own.start) < horizon)]
     if models := random_in(given):
         targets = Targets(plan)
         for number, model in enumerate(models):
             earlier = sum(map(len, groups))
-            drawn = _drawn(plan, targets, model, f"{seed} {run} {number}", horizon)
-            groups.append(list(islice(drawn, limits.FAULTS.most + 1 - earlier)))
+            key, room = f"{seed} {run} {number}", limits.FAULTS.most + 1 - earlier
+            if isinstance(model, RandomFault) and model.crews:
+                groups.append(_with_crews(targets.at_risk(model), model, key, horizon, room))
+            else:
+                groups.append(Drawn(islice(_drawn(plan, targets, model, key, horizon), room)))
             limits.FAULTS.check(earlier + len(groups[-1]))
+            groups[-1][:] = (own for own in groups[-1] if float(own.start) < horizon)
         check_drifts(targets, chain.from_iterable(groups))
-    return [[fault for fault in group if float(fault.start) < horizon] for group in groups]
+    return groups
+
+
+def _with_crews(
+    nodes: Sequence[str], model: RandomFault, key: str, horizon: float, most: int
+) -> Drawn:
+    """Each node draws the same times to failure and the same work, however many crews there are."""
+    env, found, waits = simpy.Environment(), Drawn(), []
+    crews, values = simpy.Resource(env, model.crews or 1), values_of(model)
+
+    def life(node: str) -> Generator[simpy.Event, None, None]:
+        rng, shape, scale = stream_of(f"{key} {node}"), model.shape or 1.0, weibull_scale(model)
+        end = 0.0
+        while (
+            len(found) < most
+            and (start := round(end + scale * rng.weibull(shape), _DIGITS)) < horizon
+        ):
+            yield env.timeout(max(start - env.now, 0))
+            with crews.request() as crew:
+                yield crew
+                begun = max(round(env.now, _DIGITS), start)
+                end = round(begun + rng.exponential(float(model.mttr or 0)), _DIGITS)
+                found.append(Fault(model.kind, node, start, end, model.restart, *values))
+                waits.append(round(begun - start, _DIGITS))
+                yield env.timeout(max(end - env.now, 0))
+
+    for node in sorted(nodes):
+        env.process(life(node))
+    env.run()
+    found.waits = waits
+    return found
 
 
 def _drawn(

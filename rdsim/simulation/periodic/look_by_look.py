@@ -5,6 +5,7 @@ alone until the loop has had about that much work.
 """
 
 import math
+import sys
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -73,7 +74,7 @@ def _ticks_in(all_looks: tuple[Looks, ...], round_: int, period: int) -> int:
 def _walk(all_looks: Iterable[Looks], since: int, until: int, rule: Rule) -> Walk:
     periods = (until - 1) // rule.period - since // rule.period + 1
     cursors, looks = _cursors(all_looks, since, until)
-    _allowance[0] -= looks + periods
+    _allowance[0] -= (looks + periods) * (10 if "numba" in sys.modules else 1)
     heap = sorted(range(0, len(cursors), _CURSOR), key=cursors.__getitem__)
     given: tuple[Any, ...]
     arrays: tuple[Any, ...]

@@ -27,15 +27,20 @@ def incident_rates(
         share = Estimate(mean, max(min(low, mean) - missed * bool(variance), 0.0), max(high, mean))
     if detected:
         sums = [(run.delay or 0) * run.detected for run in runs]
-        mean, variance = _ratio(sums, [run.detected for run in runs])
-        if sum(bool(run.detected) for run in runs) > 1:
-            half = float(stdtrit(len(runs) - 1, 0.975)) * math.sqrt(variance)
-            delay = Estimate(mean, max(mean - half, 0.0), mean + half)
-        else:  # one run has no scatter, and a mean cannot exceed the longest delay
-            delay = Estimate(mean, 0.0, max(run.longest_delay or 0 for run in runs))
+        longest = max(run.longest_delay or 0 for run in runs)
+        delay = mean_over_runs(sums, [run.detected for run in runs], longest)
     if not (random_incidents or random_faults):
         share, delay = (own and Estimate(own.mean, own.mean, own.mean) for own in (share, delay))
     return IncidentRates(count, detected, share, delay, tuple(runs))
+
+
+def mean_over_runs(sums: Sequence[float], counts: Sequence[int], longest: float) -> Estimate:
+    """Of times, of which each run has a count and their sum."""
+    mean, variance = _ratio(sums, counts)
+    if sum(map(bool, counts)) < 2:  # one run has no scatter, and a mean cannot exceed the longest
+        return Estimate(mean, 0.0, longest)
+    half = float(stdtrit(len(counts) - 1, 0.975)) * math.sqrt(variance)
+    return Estimate(mean, max(mean - half, 0.0), mean + half)
 
 
 def incident_gain(before: IncidentRates, after: IncidentRates, *, exact: bool) -> IncidentGain:

@@ -78,6 +78,7 @@ def _cost(job: Job, model: RandomFault | FailureModel, seen: Strikes) -> _Cost:
     if model.mttr is None or model.restart:
         return _Cost(1.0, hazard * (1 / (shape + 1) + 1 / job.periods))
     lasting = min((float(model.mttr) / period + 1) / job.periods, 1)
+    lasting = max(lasting, seen.longest / job.periods) if model.crews else lasting
     return _Cost(lasting, lasting * (hazard if shape >= 1 else math.expm1(hazard)))
 
 

@@ -12,6 +12,7 @@ from rdsim.model.faults import energy_in, random_in
 from rdsim.model.hardware import period_ticks
 from rdsim.model.results.result import CutRoutes
 from rdsim.model.results.study import (
+    CrewWaits,
     EmptyBatteries,
     Estimate,
     FirstViolation,
@@ -25,7 +26,7 @@ from rdsim.model.results.study import (
 )
 from rdsim.model.results.tally import Job, Strikes, Tally
 from rdsim.simulation import caveats_of, steered_caveats
-from rdsim.studies.failures.detections import incident_rates
+from rdsim.studies.failures.detections import incident_rates, mean_over_runs
 from rdsim.studies.failures.intervals import estimate
 from rdsim.studies.failures.rare_faults import Allowances, allowances
 from rdsim.studies.failures.runs import forget_prepared, prepared_for
@@ -83,6 +84,8 @@ class Rates:
         self._incidents: dict[int, RunIncidents] = {}
         self._gaps: list[tuple[float, float]] = []
         self._by_chance = bool(random or (job.policy and job.incidents.random))
+        self._waits: dict[int, tuple[int, int, float, float]] = {}
+        self._dark: list[tuple[float, float]] = []
         self._caveats: dict[int, tuple[str, ...]] = {}
 
     def add(self, tally: Tally) -> None:
@@ -103,6 +106,9 @@ class Rates:
         self._gaps.append(tally.gaps)
         # A policy may also draw from a generator of its own.
         self._by_chance |= tally.drew or (bool(self._job.policy) and tally.gaps != self._gaps[0])
+        if tally.waits:
+            self._waits[tally.run] = tally.waits
+        self._dark += [tally.dark] if tally.dark else []
         if tally.caveats:
             self._caveats[tally.run] = tally.caveats
         if tally.incidents:
@@ -133,7 +139,11 @@ class Rates:
         )
         ranked = sorted((+self._blame).items(), key=lambda item: (-item[1], item[0]))
         blamed, others = self._blame.total(), len(objects) - len(self._anyway)
-        empty = EmptyBatteries(self._emptied / runs, self._first_empty if self._emptied else None)
+        first_empty, dark = (
+            self._first_empty if self._emptied else None,
+            zip(*self._dark, strict=True),
+        )
+        empty = EmptyBatteries(self._emptied / runs, first_empty, *map(max, dark))
         given, caveats = job.incidents.given, caveats_of(prepared, passed=False)
         if job.policy:
             first = self._caveats[min(self._caveats)] if self._caveats else ()
@@ -148,6 +158,7 @@ class Rates:
             objects=tuple(map(ObjectRates, (item.id for item in objects), coverage, delivery)),
             rare_faults=missed.rare,
             empty_batteries=empty if energy_in(job.faults) else None,
+            crew_waits=self._crew_waits() if self._waits else None,
             fail_anyway=tuple(objects[item].id for item in sorted(self._anyway)),
             others=self._together(self._of_others, others, missed)
             if self._anyway and others
@@ -159,6 +170,13 @@ class Rates:
         )
         mean_gap, longest_gap = map(statistics.fmean, zip(*self._gaps, strict=True))
         return Studied(found, missed, (mean_gap, longest_gap), self._by_chance)
+
+    def _crew_waits(self) -> CrewWaits:
+        repairs, waited, sums, longest = zip(
+            *(self._waits[run] for run in sorted(self._waits)), strict=True
+        )
+        mean = mean_over_runs(sums, repairs, max(longest)) if any(repairs) else None
+        return CrewWaits(sum(repairs), sum(waited), mean, max(longest))
 
     def _of_incidents(self, missed: Allowances) -> IncidentRates:
         rates = incident_rates(

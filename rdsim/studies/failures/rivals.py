@@ -1,7 +1,9 @@
 """Several plans or policies for the same objects, under the same failures."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from itertools import compress, product
 from typing import Any, NamedTuple
 
 from rdsim.files.documents.checkpoints import kept_together, numbered
@@ -9,7 +11,7 @@ from rdsim.files.io.input import StrPath
 from rdsim.model import checks
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, listing, located, notices_from
-from rdsim.model.faults import AnyFault
+from rdsim.model.faults import AnyFault, with_crews
 from rdsim.model.geometry.plane import lengths, positions
 from rdsim.model.incidents import AnyIncidents, RandomIncident
 from rdsim.model.plan import Plan
@@ -25,6 +27,12 @@ from rdsim.user_code import named_apart
 
 # Metres by which the same object may lie apart in two plans, as after a table's rounding.
 _SAME_PLACE = 0.01
+
+
+class _Entrant(NamedTuple):
+    plan: Plan
+    policy: AnyPolicy
+    crews: int | None
 
 
 class _Side(NamedTuple):
@@ -47,6 +55,7 @@ def study_rivals(
     policy: AnyPolicy = None,
     policies: Mapping[str, AnyPolicy] | Iterable[AnyPolicy] | None = None,
     latency: float | str = 0.0,
+    crews: Iterable[int] | None = None,
     seed: int = 0,
     engine: str = "auto",
     workers: int = 1,
@@ -62,7 +71,7 @@ def study_rivals(
 
     Args:
         plans: Two or more plans for the same objects. A mapping gives them names. With
-            `policies`, one is enough.
+            `policies` or `crews`, one is enough.
         faults: As for `study`.
         runs: The number of runs of each plan.
         periods: The length of each run, in periods.
@@ -73,6 +82,8 @@ def study_rivals(
         policies: In place of `policy`: several, each of which is a rival on each plan. None and
             "tour" stand for the planned tours. A mapping gives them names.
         latency: As for `simulate`.
+        crews: Numbers of repair crews, each of which is a rival. It replaces the `crews` of each
+            random fault that is repaired.
         seed: It chooses the random faults and incidents.
         engine: As for `study`.
         workers: The number of local processes.
@@ -96,16 +107,17 @@ def study_rivals(
         >>> round(gain.mean, 1), gain.low > 0
         (0.1, True)
     """
-    named, steering = _with_policies(plans, policy, policies)
+    rivals = _rivals(plans, policy, policies, crews)
+    named = {name: rival.plan for name, rival in rivals.items()}
     given, incidents = happenings(next(iter(named.values())), faults, energy, incidents, detection)
     _check_rivals(named, same_period=duration is None)
     if not is_given(periods, duration):
         periods = max(periods_with(plan, periods, None, incidents) for plan in named.values())
     jobs = {}
-    for name, plan in named.items():
+    for name, (plan, policy_used, count) in rivals.items():
         with located(name):
-            how = seed, engine, steering[name], latency
-            jobs[name] = job_of(plan, given, incidents, periods, duration, *how)
+            how = periods, duration, seed, engine, policy_used, latency
+            jobs[name] = job_of(plan, with_crews(given, count), incidents, *how)
     notify_needless(policies or policy, jobs[name].latency)
     sides: list[_Side] = []
 
@@ -129,34 +141,36 @@ def study_rivals(
     )
 
 
-def _with_policies(
-    plans: Any, policy: AnyPolicy, policies: Any
-) -> tuple[dict[str, Plan], dict[str, AnyPolicy]]:
-    """Each rival's plan and its policy, by its name."""
+def _rivals(plans: Any, policy: AnyPolicy, policies: Any, crews: Any) -> dict[str, _Entrant]:
+    """Each plan with each policy and each number of crews. A name says what differs."""
     if not isinstance(plans, Mapping):
         every = [plans] if isinstance(plans, Plan) else checks.instances("plans", plans, Plan)
         plans = {f"plan {number}": plan for number, plan in enumerate(every, 1)}
     for name, plan in plans.items():
         checks.instance(checks.identifier("a plan's name", name), plan, Plan)
-    if policies is None:
-        if len(plans) < 2:
-            raise InputError(f"plans has {counted(len(plans), 'plan')}; give two or more")
-        return dict(plans), dict.fromkeys(plans, policy)
-    if policy is not None:
+    if policy is not None and policies is not None:
         raise InputError("policy and policies both say what steers; leave out one of them")
-    if isinstance(policies, str) or not isinstance(policies, Iterable):
-        raise InputError(f"policies is {policies!r}; give a list, such as [None, my_policy]")
-    if not isinstance(policies, Mapping):
-        policies = named_apart((_name_of(own), own) for own in policies)
-    rivals = {
-        checks.identifier("a policy's name", f"{name}, {way}" if len(plans) > 1 else way): pair
-        for name, plan in plans.items()
-        for way, own in policies.items()
-        for pair in [(plan, None if own == "tour" else own)]
-    }
-    if len(rivals) < 2:
-        raise InputError("there is no rival; give two or more policies, of which one may be tour")
-    return {n: pair[0] for n, pair in rivals.items()}, {n: pair[1] for n, pair in rivals.items()}
+    for name, given, such in (("policies", policies, "None, my_policy"), ("crews", crews, "1, 2")):
+        if given is not None and (isinstance(given, str) or not isinstance(given, Iterable)):
+            raise InputError(f"{name} is {given!r}; give a list, such as [{such}]")
+    ways = policies
+    if not isinstance(ways, Mapping):
+        ways = named_apart((_name_of(own), own) for own in ([policy] if ways is None else ways))
+    counts = named_apart((counted(checks.whole("crews", n, 1), "crew"), n) for n in crews or ())
+    choices = (
+        plans,
+        {str(n): None if own == "tour" else own for n, own in ways.items()},
+        counts or {"": None},
+    )
+    if math.prod(map(len, choices)) < 2:
+        if policies is None and crews is None:
+            raise InputError(f"plans has {counted(len(plans), 'plan')}; give two or more")
+        raise InputError("there is no rival; give two or more policies or numbers of crews")
+    rivals = {}
+    for parts in product(*(own.items() for own in choices)):
+        names, values = zip(*parts, strict=True)
+        rivals[", ".join(compress(names, (len(own) > 1 for own in choices)))] = _Entrant(*values)
+    return rivals
 
 
 def _name_of(policy: AnyPolicy) -> str:
@@ -202,7 +216,7 @@ def _difference(first: _Side, second: _Side) -> Difference:
         return [[getattr(run, key) for run in side.study.per_run] for side in (first, second)]
 
     same = replace(second.job.plan, planning=first.job.plan.planning) == first.job.plan
-    same &= first.job.policy == second.job.policy
+    same &= (first.job.policy, first.job.faults) == (second.job.policy, second.job.faults)
     exact = same or not (first.by_chance or second.by_chance)
 
     def gain(rate: str) -> Estimate:

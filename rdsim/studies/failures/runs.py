@@ -10,10 +10,10 @@ from itertools import chain
 from rdsim.model.errors import InputError, located
 from rdsim.model.faults import Fault, energy_in
 from rdsim.model.plan import Plan
-from rdsim.model.results.result import fails_anyway
+from rdsim.model.results.result import darkest, fails_anyway
 from rdsim.model.results.tally import Job, Strikes, Tally
 from rdsim.model.version import __version__
-from rdsim.simulation import PreparedPlan, Simulation, Targets, draw_faults
+from rdsim.simulation import Drawn, PreparedPlan, Simulation, Targets, draw_faults
 
 # Each thread of a cluster's worker has its own.
 _last = threading.local()
@@ -88,15 +88,25 @@ def make_run(job: Job, run: int) -> Tally:
         min((period for period, anyway in failed if not anyway), default=None),
         (statistics.fmean(gaps), max(gaps)),
         incidents,
-        *((result._tape.drew, tuple(result._tape.caveats)) if result._tape else (False, ())),
+        bool(result._tape and result._tape.drew),
+        tuple(result._tape.caveats) if result._tape else (),
+        _waits(drawn),
+        darkest(result) if result.energy and result.energy.charge is not None else None,
     )
 
 
-def drawn_faults(job: Job, run: int) -> list[list[Fault]]:
+def _waits(drawn: list[Drawn]) -> tuple[int, int, float, float] | None:
+    if not (crewed := [group.waits for group in drawn if group.waits is not None]):
+        return None
+    waits = list(chain.from_iterable(crewed))
+    return len(waits), sum(map(bool, waits)), math.fsum(waits), max(waits, default=0.0)
+
+
+def drawn_faults(job: Job, run: int) -> list[Drawn]:
     return draw_faults(job.plan, job.faults, job.periods, job.seed, run)
 
 
-def digest_of(drawn: list[list[Fault]]) -> str:
+def digest_of(drawn: list[Drawn]) -> str:
     return hashlib.sha256(repr(drawn).encode()).hexdigest()[:32]
 
 
