@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rdsim.model.clock import END_OF_TIME, SECOND
-from rdsim.model.errors import InputError, without_notices
+from rdsim.model.errors import InputError, joined_with, without_notices
 from rdsim.model.geometry.neighbours import pairs_within
 from rdsim.model.geometry.plane import Bools, Floats, Ints, lengths, positions
 from rdsim.model.hardware import Hardware
@@ -49,8 +49,11 @@ _PROBES, _FIXES = 300, 200_000
 _ENOUGH_TO_HALVE = 100
 # Standard errors by which the sample's share must pass the one that is asked for.
 _SAFETY = 2.5
-# A time limit is shared among about so many plans, and so many points make the curve.
-_PLANS, _CURVE = 16, 6
+# The plan for the objects alone may take this share of a time limit, and each other plan this share
+# of what is left.
+_FOR_OBJECTS, _FOR_PROBES = 1 / 2, 1 / 4
+# So many points make the curve.
+_CURVE = 6
 
 
 class _Candidate(NamedTuple):
@@ -87,8 +90,29 @@ def plan_to_catch(
         search.fill_in_the_curve(search.best(wanted))
     best = search.best(wanted)
     record = replace(best.plan.planning or Planning(), catch=rule.catch, catches=search.curve())
+    caveats = [*best.plan.caveats, *search.caveats, *_for_objects_only(problem)]
+    if best.share < catch:
+        caveats.append(
+            f"the planner found no plan for {100 * catch:g} % of the incidents: "
+            + search.hindrance(best)
+        )
+        if record.stopped_by == "optimal":
+            record = replace(record, stopped_by=None)
+    elif search.cut_short:
+        caveats.append(f"{search.cut_short}, so a cheaper or better plan may have been missed")
     with without_notices():
-        return replace(best.plan, planning=record, caveats=(*best.plan.caveats, *search.caveats))
+        return replace(best.plan, planning=record, caveats=caveats)
+
+
+def _for_objects_only(problem: Problem) -> list[str]:
+    asked = {
+        "after the loss of a sensor": problem.redundant,
+        "with errors of aim": problem.aim_margin,
+        "with errors of position": problem.position_margin,
+    }
+    if not (cases := [case for case in asked if asked[case]]):
+        return []
+    return [f"only the objects are sure to pass {joined_with('or', cases)}, not the share to catch"]
 
 
 class _Search:
@@ -103,8 +127,8 @@ class _Search:
     ) -> None:
         self._problem, self._rule, self._interrupts = problem, incidents.rule, interrupts
         self._deadline = time.time() + (time_limit or math.inf)
-        self._planner, self._seconds = planner, time_limit and time_limit / _PLANS
-        self._plain = planner(problem, self._seconds)
+        self._planner, self._hurried = planner, False
+        self._plain = planner(problem, time_limit and time_limit * _FOR_OBJECTS)
         self._sample, self.independent, self.caveats = _sample(self._plain, incidents, seed)
         self._probes = _probes(problem, self._sample, self._rule)
         kinds = hardware_by_model(problem)
@@ -146,7 +170,8 @@ class _Search:
                 before = self.best(1)
                 if before.share == 1 or idle == 2:
                     break
-                idle = 0 if self._plan(pace, budget).share > before.share else idle + 1
+                self._plan(pace, budget)
+                idle = idle + 1 if self.best(1) is before else 0
         self._plan(0, budget)
 
     def fill_in_the_curve(self, best: _Candidate) -> None:
@@ -171,14 +196,46 @@ class _Search:
                 points.append(Catch(new, share, own.cost if self._problem.models else None))
         return tuple(points)
 
-    def _plan(self, pace: float, budget: float | None = None) -> _Candidate:
-        if self._interrupts.pressed or time.time() > self._deadline:
-            return self._tried[None, None]
-        if (pace, budget) not in self._tried:
-            probed = _with_probes(self._problem, self._probes, self._rule, pace, budget)
-            self._tried[pace, budget] = self._judged(
-                self._stripped(self._planner(probed, self._seconds)), pace
+    @property
+    def cut_short(self) -> str | None:
+        """What ended the search early, if anything did."""
+        when = "before" if len(self._tried) == 1 else "while"
+        if self._interrupts.pressed:
+            return f"the search was interrupted {when} the incidents were planned for"
+        if self._hurried:
+            return f"the --time-limit ran out {when} the incidents were planned for"
+        return None
+
+    def hindrance(self, best: _Candidate) -> str:
+        """Why the `best` plan detects no more, and the cure."""
+        if self.cut_short:
+            return f"{self.cut_short}; give it more time"
+        budgeted = self._problem.budget is not None
+        cure = "raise --budget" if budgeted else "add mounts or range"
+        rival = max(self._tried.values(), key=lambda own: own.share)
+        if rival.share > best.share and rival.lost > best.lost:
+            return (
+                f"one detects {int(100 * rival.share)} %, but serves the objects less well, and "
+                f"they come first; {cure}, or ask less of the objects"
             )
+        if budgeted:
+            return f"none that it tried within the budget detects more; {cure}, or lower --catch"
+        places = "two places" if self._rule.seen_by > 1 else "any place"
+        return (
+            f"more sensors did not help, so the others may not be seen long enough from {places} "
+            f"where one can stand; {cure}, or lower --catch"
+        )
+
+    def _plan(self, pace: float, budget: float | None = None) -> _Candidate:
+        if (pace, budget) not in self._tried:
+            left = self._deadline - time.time()
+            if self._interrupts.pressed or left <= 0:
+                self._hurried |= left <= 0
+                return self._tried[None, None]
+            probed = _with_probes(self._problem, self._probes, self._rule, pace, budget)
+            plan = self._planner(probed, left * _FOR_PROBES if left < math.inf else None)
+            self._hurried |= (plan.planning or Planning()).stopped_by == "time_limit"
+            self._tried[pace, budget] = self._judged(self._stripped(plan), pace)
         return self._tried[pace, budget]
 
     def _stripped(self, plan: Plan) -> Plan:

@@ -1,7 +1,7 @@
 """The planning methods by name."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -110,11 +110,16 @@ def make_plan(
     if method != "optimize":
         raise InputError(f"{method} cannot honour catch; use the method optimize")
     from rdsim.planning.catching import plan_to_catch
+    from rdsim.planning.optimizer.rounds import default_effort
 
     def planner(own: Problem, seconds: float | None) -> Plan:
         # The plans with probes are many, so by default each gets a small part of the usual effort.
-        brief = None if seconds or own is problem else _STEPS_FOR_A_PROBE * len(own.objects)
-        return _made(own, replace(options, time_limit=seconds, effort=effort or brief), progress)
+        count = len(own.objects)
+        usual = default_effort(count) if own is problem else _STEPS_FOR_A_PROBE * count
+        # Incidents that must be seen from two places ask that of the probes, not of the objects.
+        single = range(0 if problem.redundant else len(problem.objects))
+        settings = replace(options, time_limit=seconds, effort=effort or usual)
+        return _made(own, settings, progress, single)
 
     with patient_interrupts() as interrupts:
         return plan_to_catch(
@@ -123,7 +128,10 @@ def make_plan(
 
 
 def _made(
-    problem: Problem, options: PlanningOptions, progress: Callable[[int, int], None] | None
+    problem: Problem,
+    options: PlanningOptions,
+    progress: Callable[[int, int], None] | None,
+    single: Container[int] = (),
 ) -> Plan:
     method = options.method or default_method(problem)
     record = Planning(
@@ -142,7 +150,7 @@ def _made(
         with patient_interrupts() as interrupts:
             from rdsim.planning.optimizer.optimize import optimize  # it loads solver and compiler
 
-            return optimize(problem, options, record, progress, interrupts, begun)
+            return optimize(problem, options, record, progress, interrupts, begun, single)
     if unused := [name for name in SEARCH_OPTIONS if getattr(options, name) is not None]:
         notify(f"{method} does not search, so it has no use for {unused[0]}; optimize does")
     sight = SafeSight.of(problem)

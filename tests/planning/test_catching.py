@@ -9,7 +9,7 @@ from rdsim import ExistingNode, Hardware, InputError, Object, Problem, RandomInc
 from rdsim.model.results.spending import new_cost
 from rdsim.report.text.planning import planning_lines
 from tests.report.drawn import points
-from tests.support import ROOT
+from tests.support import ROOT, says
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.model.errors.Notice")
 WALKS = RandomIncident(across=[(10, -6), (10, 6)], speed=1, depth=2, every=60)
@@ -97,3 +97,31 @@ def test_nine_cameras_catch_the_walkers_across_the_campus_fence():
     plan = planned(campus, incidents=walkers, catch=0.95, effort=200)
     assert len(plan.sensors) <= 9
     assert rdsim.simulate(plan, incidents=walkers, catch=0.95).ok
+
+
+def test_two_places_for_the_incidents_do_not_ask_two_for_the_objects():
+    """Only the first mount reaches the door, and only the others reach the walks."""
+    plan = planned(replace(DOOR, mounts=[(-12, 0), (19, -1), (19, 1)]), seen_by=2)
+    assert share(plan, seen_by=2) >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("site", "settings", "why"),
+    [
+        ({"mounts": [(-14, 0)]}, {}, "more sensors did not help ... add mounts"),
+        ({"mounts": [(-14, 0), (20, 0)], "budget": 1}, {}, "raise --budget"),
+        ({"mounts": [(-14, 0), (20, 0)]}, {"time_limit": 1e-3}, "--time-limit ran out before"),
+    ],
+)
+def test_a_missed_share_has_a_reason_and_is_not_optimal(site, settings, why):
+    """The mount that serves the door is 22 m from the walks, and the range is 15 m."""
+    plan = planned(replace(DOOR, **site), **settings)
+    result = rdsim.simulate(plan, 100, incidents=WALKS, catch=0.9)
+    assert (result.incidents.share, result.objects[0].ok) == (0, True)
+    assert says(result.caveats[0], f"no plan for 90 % ... {why}")
+    assert "optimal" not in f"{plan.planning.stopped_by} {planning_lines(plan, result, 9)}"
+
+
+def test_margins_and_redundancy_are_not_promised_for_the_share():
+    (caveat,) = planned(replace(DOOR, redundant=True, aim_margin=1)).caveats
+    assert says(caveat, "only the objects ... loss ... aim ... not the share")

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -59,8 +59,12 @@ def optimize(
     progress: Progress | None,
     interrupts: Interrupts,
     begun: float,
+    single: Container[int] = (),
 ) -> Plan:
-    """Starts from a plan that holds, and only ever lowers its price. It was asked at `begun`."""
+    """Starts from a plan that holds, and only ever lowers its price. It was asked at `begun`.
+
+    The `single` objects of a redundant problem need only one view.
+    """
     limit = begun + (options.time_limit or math.inf)
     eyes = [(*mount, height_of(problem, mount.height) or 0) for mount in mounts_of(problem)]
     if inside := int(sight_lines_in(problem).buried(np.reshape(eyes, (-1, 3))).sum()):
@@ -72,7 +76,7 @@ def optimize(
             f"a sensor costs {cheapest:,.10g}{' or more' * bool(problem.models)}, so the budget of "
             f"{problem.budget:,.10g} buys none; give both in the same unit"
         )
-    start = first_plan(problem, limit)
+    start = first_plan(problem, limit, single)
     if any(routine.copies > 1 and routine.price for routine in start.repertoire.routines):
         notify(
             "a motor that goes round once in each period cannot serve every object alone with "

@@ -58,7 +58,9 @@ def budget_lines(plan: Plan, planning: Planning, spending: Spending) -> Iterator
     if borne := burdens(planning):
         rival += f" that {borne}"
     if spending.is_optimal:
-        yield f"That is optimal: {rival} serves more{' weight' if spending.weighted else ''}."
+        # For a plan that is also to catch incidents, the bound tells only half.
+        lead = "As for the objects," if planning.catch else "That is optimal:"
+        yield f"{lead} {rival} serves more{' weight' if spending.weighted else ''}."
     elif spending.upper_bound is not None:
         advice = _STOPS.get(planning.stopped_by or "", "") if planning.curve else ""
         most = worth(spending.upper_bound, spending)

@@ -42,11 +42,11 @@ def planning_lines(
         *_old_and_new(plan),
         *(budget_lines(plan, planning, spending) if spending else ()),
         *(
-            _bound(plan, planning)
+            _bound(plan, planning, result)
             if planning.cost is None
             else _purchase(plan, planning, planning.cost)
         ),
-        *_catches(planning),
+        *_catches(planning, result),
         *_only_watched(planning, result),
         *promise_lines(plan, promises, binding=True),
         *_unserved(planning, most, unserved_failures(plan, result) if after_verdict else ()),
@@ -93,10 +93,11 @@ def _old_and_new(plan: Plan) -> Iterator[str]:
         yield f"Load new tours into {names}." if changed else "No existing sensor needs a new tour."
 
 
-def _bound(plan: Plan, planning: Planning) -> Iterator[str]:
+def _bound(plan: Plan, planning: Planning, result: Result) -> Iterator[str]:
     if planning.lower_bound is None or len(planning.unserved) == len(plan.objects):
         return
-    if planning.catch and planning.lower_bound < len(plan.sensors):
+    share = (result.incidents and result.incidents.share) or 0
+    if planning.catch and (planning.lower_bound < len(plan.sensors) or share < planning.catch):
         return  # the bound is for the objects alone
     sensors, rival = counted(len(plan.sensors), "sensor"), _rival(plan, planning)
     if planning.lower_bound == len(plan.sensors):
@@ -125,8 +126,8 @@ def _purchase(plan: Plan, planning: Planning, planned_cost: float) -> Iterator[s
         yield f"{bought}; {least}. {advice}".rstrip()
 
 
-def _catches(planning: Planning) -> Iterator[str]:
-    """What each further sensor buys."""
+def _catches(planning: Planning, result: Result) -> Iterator[str]:
+    """What each further sensor buys, and why a run may miss a share that the planner reached."""
     if planning.catches:
         first = planning.catches[0]
         size = "new sensors" if first.cost is None else "cost"
@@ -136,6 +137,12 @@ def _catches(planning: Planning) -> Iterator[str]:
             for own in planning.catches
         )
         yield f"Incidents detected in the planner's own sample, by {size}: {', '.join(points)}."
+        found = result.incidents
+        if found and not found.ok and planning.catches[-1].share >= (found.rule.catch or 1):
+            yield (
+                "The sample reached the share, but this run has other incidents, or faults. To "
+                "leave room for that, plan with a higher --catch."
+            )
 
 
 def _rival(plan: Plan, planning: Planning) -> str:
