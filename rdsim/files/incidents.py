@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,9 +21,9 @@ from rdsim.files.tables.columns import USUAL, plain
 from rdsim.files.tables.table import Subject, Table
 from rdsim.files.tables.times import MOMENTS, checked_date_order, moment_columns, times_in
 from rdsim.model import limits
-from rdsim.model.clock import END_OF_TIME, duration_text, to_seconds
+from rdsim.model.clock import END_OF_TIME, SECOND, duration_text, to_seconds
 from rdsim.model.errors import InputError, counted
-from rdsim.model.geometry.plane import SLACK, Floats, Ints, positions
+from rdsim.model.geometry.plane import SLACK, Floats, Ints, lengths, positions
 from rdsim.model.geometry.transforms import placed_near
 from rdsim.model.ground import has_heights
 from rdsim.model.incidents import Tracks
@@ -36,6 +36,10 @@ _FIXES = Subject(
 )
 _WHO = ("incident", "track", "event", "person", "pedestrian", "ped", "agent", "target", "vehicle")
 _IDS = (*(f"{who}{end}" for who in _WHO for end in ("id", "name")), *USUAL["id"], *_WHO)
+# Metres a second: that of sound. A step that is faster hints at a false fix.
+_FASTEST = 340
+# A step is a gap if it is so many times as long as is usual in its track, and lasts this long.
+_GAP_STEPS, _GAP = 20, 300 * SECOND
 
 
 def read_incidents(
@@ -122,6 +126,8 @@ def _tracks(
             f"{table.row(row[at - 1])}, at the same time; correct a time or an id, or remove a row"
         )
     times, places, owner = times[~again], places[~again], owner[~again]
+    for at, doubt in _odd_steps(times, places, owner) if "time" in moments else ():
+        remarks.append(Caveat(f"{table.row(row[~again][at])}: {doubt}"))
     counts = np.bincount(owner)
     if (lone := np.flatnonzero(counts == 1)).size:
         remarks.append(
@@ -141,6 +147,30 @@ def _tracks(
     remarks.insert(0, f"read {counted(len(numbers), 'incident')} over {last}{zero}")
     bounds = np.append(0, np.maximum(counts, 2).cumsum())
     return Tracks([*numbers], bounds, times, places, origin=origin)
+
+
+def _odd_steps(times: Ints, places: Floats, owner: Ints) -> Iterator[tuple[int, str]]:
+    """The fix that ends the worst jump, and the worst gap, each with its caveat."""
+    ends = np.flatnonzero(owner[1:] == owner[:-1]) + 1
+    steps, track = times[ends] - times[ends - 1], owner[ends]
+    speeds = lengths(places[ends, :2] - places[ends - 1, :2]) / (steps / SECOND)
+    if jumps := int((speeds > _FASTEST).sum()):
+        doubt = (
+            f"the track jumps at {speeds.max():,.0f} m/s ({counted(jumps, 'such step')} in all), "
+            "and counts as passing all places between; remove false fixes, or check the units"
+        )
+        yield ends[speeds.argmax()], doubt
+    # The lower median, so that one gap stands out even among two steps.
+    middle = (np.searchsorted(track, track) + np.searchsorted(track, track, "right") - 1) // 2
+    usual = steps[np.lexsort((steps, track))][middle]
+    gaps = steps * ((steps // _GAP_STEPS > usual) & (steps > _GAP))
+    if gaps.any():
+        doubt = (
+            f"the track goes on after {duration_text(to_seconds(int(gaps.max())))} without a fix "
+            f"({counted(int((gaps > 0).sum()), 'such gap')} in all), and can be seen on a straight "
+            "line meanwhile; if these are two incidents, give each its own id or track"
+        )
+        yield ends[gaps.argmax()], doubt
 
 
 def _moment_columns(table: Table) -> dict[str, tuple[int | None, int]]:

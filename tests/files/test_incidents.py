@@ -67,6 +67,7 @@ def test_a_walk_of_90_seconds_however_its_times_are_written(tmp_path, header, fi
         ("time", "46095.416667", "46095.41713", "line 2 ... spreadsheet ... time (s)"),
         ("day,time", "Mon,23:59:00", "Tue,00:00:30", "line 2 ... 'Tue' is no date"),
         ("time", "-1", "5", "line 3 ... 0 or more"),
+        ("time", "1e30", "5", "line 3 ... too large"),
         ("time", "", "5", "line 3 ... time is empty"),
         ("frame", "1", "2", "no column time ... frame"),
     ],
@@ -198,3 +199,19 @@ def test_any_tracks_come_back_from_rows_in_any_order(new_folder, tracks, form, r
     read = zip(found.owners, found.times, found.places, strict=True)
     back = [(found.ids[owner], ticks / 1e6, x, y) for owner, ticks, (x, y, _) in read]
     assert sorted(back, key=lambda fix: fix[0]) == sorted(fixes)
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubt"),
+    [
+        ("a,23:59:50,4,4 a,00:00:10,5,5", "no date ... midnight"),
+        ("a,20260331,4,4 a,20260401,4,4", "read as seconds ... 2026-03-31"),
+        ("a,0,0,0 a,1,3000,4000 a,3,0,0", "line 3 ... 5,000 m/s ... 2 such steps"),
+        ("b,0,0,0 b,900,0,0 a,0,4,4 a,1,5,5 a,18001,4,4", "line 6 ... 5 h ... 1 such gap"),
+        ("a,09:59:50,4,4 a,10:00:10,5,5", None),
+        ("a,0,0,0 a,1,30,0 a,60,0,0 b,9000,900000,0 b,12600,900000,0", None),
+    ],
+)
+def test_a_track_that_may_be_misread_has_a_caveat(tmp_path, rows, doubt):
+    caveats = read_incidents(save(tmp_path, "\n".join(["id,time,x,y", *rows.split()]))).caveats
+    assert [bool(says(caveat, doubt)) for caveat in caveats] == [True] * bool(doubt)

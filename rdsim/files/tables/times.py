@@ -1,12 +1,13 @@
 """Moments in a table: seconds from a run's start, Unix times, or dates with the time of day."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
+from rdsim.files.io.remarks import Caveat
 from rdsim.files.tables.measures import TIME, measures_in, name_and_unit
 from rdsim.files.tables.table import Table
 from rdsim.model import checks
@@ -101,6 +102,7 @@ def times_in(
                     f"{table.place(0, dates)}: {table.cells(dates)[0][:60]!r} is no date; write it "
                     "as 2026-03-31, or remove the column if the times count from the run's start"
                 )
+        remarks += _doubts(table, [at for _, at in columns], numbers)
         return numbers
     stamps = []
     for (_, at), own in zip(columns, cells, strict=True):
@@ -158,8 +160,7 @@ def _numbers(table: Table, columns: Sequence[int]) -> Times:
         except ValueError:
             values = measures_in(table, at, "the time", TIME._replace(cure=_CURE))
         odd = (row for row, v in enumerate(values) if v is not None and not 0 <= v < 4e18)
-        fault = "the time is {:g}; give 0 or more, counted from the start of the run"
-        table.refuse({row: fault.format(values[row]) for row in odd}, at)
+        table.refuse({row: _out_of_range(values[row] or 0) for row in odd}, at)
         _refuse_days(table, at, [value for value in values if value is not None])
         kinds |= {v > _UNIX: (row, at) for row, v in enumerate(values) if v is not None}
         found.append([value if value is None else _ticks(value) for value in values])
@@ -169,6 +170,30 @@ def _numbers(table: Table, columns: Sequence[int]) -> Times:
             f"on {table.row(kinds[True][0])} is a Unix time; give all times in one way"
         )
     return Times(found, True in kinds)
+
+
+def _out_of_range(seconds: float) -> str:
+    if seconds < 0:
+        return f"the time is {seconds:g}; give 0 or more, counted from the start of the run"
+    return f"the time is {seconds:g}, which is too large even for a Unix time; {_CURE}"
+
+
+def _doubts(table: Table, columns: Sequence[int], read: Times) -> Iterator[Caveat]:
+    """About times that were taken to count from the run's start, and may mean something else."""
+    bare = [at for at in columns if not name_and_unit(table.heading(at), TIME)[1]]
+    cells = [cell for at in bare for cell in table.cells(at) if cell]
+    if cells and not read.stamped and all(map(_PACKED.fullmatch, cells)):
+        yield Caveat(
+            f"times such as {cells[0]} were read as seconds; if they are dates, write them as "
+            f"{_spelled(cells[0])}, and if not, add (s) to the column's name"
+        )
+    ticks = [time for own in read.columns for time in own if time is not None]
+    of_day = any(":" in cell for cell in cells) and max(ticks) <= _DAY
+    if of_day and max(ticks) - min(ticks) > _DAY / 2:
+        yield Caveat(
+            "the times of day have no date, so all were taken to lie in one day; if they pass "
+            "midnight, add a column date"
+        )
 
 
 def _refuse_days(table: Table, at: int, values: Sequence[float]) -> None:
