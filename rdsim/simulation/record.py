@@ -88,6 +88,8 @@ class Record:
         self._prepared, self._schedule, self._tape = prepared, schedule, tape
         self.plan, self.period, self.network = prepared.plan, prepared.period, prepared.network
         self.steered = tape.sensors if tape else frozenset[int]()
+        self.silences = tape.silences if tape else {}
+        self.logged, self.has_tours = bool(self.silences), not tape or tape.has_tours
         self.struck_by = schedule.targets.struck_by
         self.in_force = schedule.in_force
         self._always_failing: list[int] = []

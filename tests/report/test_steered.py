@@ -9,6 +9,7 @@ from rdsim import Fault, RandomIncident
 from rdsim.report.page.document import reasons_html
 from rdsim.report.page.windows import harmed_periods
 from rdsim.report.text.rivals import rivalry_summary
+from tests.gates import gate
 from tests.report.drawn import chatty, points, posts, spans, texts
 
 PLAN = posts(2)
@@ -88,3 +89,12 @@ def test_a_study_does_not_clear_the_faults_of_blame():
         texts(rdsim.plot_study(own).child_axes[2]) for own in (study, replace(study, steered=()))
     ]
     assert said == [["not known for steered sensors"], ["no loss is due to a fault"]]
+
+
+@pytest.mark.filterwarnings("ignore::rdsim.Notice")
+def test_the_timeline_of_a_log_shows_its_silence():
+    plan = gate()
+    result = rdsim.simulate(plan, 1, log=[("cam", 0, 90, 5), ("cam", 40, 270, 24)])
+    ax = rdsim.plot_timeline(plan, result)
+    assert spans(ax, "silence in the log") == [(5, 40)]
+    assert not [text for text in texts(ax) if "steered" in text]

@@ -149,6 +149,8 @@ def _sensors(record: Record, views: dict[tuple[int, ...], int]) -> dict[str, Any
                 for number, (tour, own) in enumerate(zip(tours, hardware, strict=True))
             ],
             "steered": sorted(record.steered),
+            "logged": record.logged,
+            "planned": record.has_tours,
         },
     }
 

@@ -132,7 +132,8 @@ def draw_bands(frame: Frame, bands: Sequence[Band], strip: Strip, font: dict[str
     middles = [top + (lane + 0.5) * strip.lane + 0.2 * _LANE for lane in range(len(bands))]
     steered = [(band.sensor, y) for band, y in zip(bands, middles, strict=True) if band.sensor]
     faults = len(bands) - len(steered)
-    for name, own in (("faults", middles[:faults]), ("steered", middles[faults:])):
+    kind = steered[0][0].kind if steered else ""
+    for name, own in (("faults", middles[:faults]), (kind, middles[faults:])):
         if own:
             ax.annotate(name, (0, (own[0] + own[-1]) / 2), (-3.5, 0), ha="right", **beside)
     for _, y in steered:

@@ -20,6 +20,7 @@ _MOST_LANES = 6
 _MOST_MOVES, _MOST_MARKS = 400, 40
 _LONGEST_TEXT = 20
 _SENT, _ARRIVED, _LOST = "message sent", "message arrived", "message lost"
+_SILENCE = "silence in the log"
 
 
 class Lane(NamedTuple):
@@ -28,16 +29,28 @@ class Lane(NamedTuple):
     label: str
     moves: list[tuple[float, float]]
     marks: dict[str, list[float]]
+    silences: list[tuple[float, float]]
+    kind: str
+    """How it was moved: "steered" or "logged"."""
 
 
 def choose_lanes(
     record: Record, detail: Window, wanted: Iterable[int], lettering: Lettering, *, brief: bool
 ) -> list[Lane]:
-    """For the first few of the steered sensors, beginning with the `wanted` numbers."""
-    ranked = dict.fromkeys([*wanted, *sorted(record.steered)])
+    """For the first few of the steered sensors, beginning with the silent and the `wanted`."""
+    opens, closes = detail.periods.start * record.period, detail.periods.stop * record.period
+    silent = {
+        sensor: [
+            (to_seconds(max(start, opens)), to_seconds(min(end, closes)))
+            for start, end in own
+            if start < closes and end > opens
+        ]
+        for sensor, own in record.silences.items()
+    }
+    ranked = dict.fromkeys([*filter(silent.get, silent), *wanted, *sorted(record.steered)])
     sensors = [number for number in ranked if number in record.steered][:_MOST_LANES]
     messages, lanes = record.messages(detail.periods), []
-    opens, length = detail.periods.start * record.period, len(detail.periods) * record.period
+    length, how = closes - opens, "logged" if record.logged else "steered"
     for sensor in sorted(sensors):
         sent = [own for own in messages if own.sender == sensor and own.sent >= opens]
         times = {
@@ -51,7 +64,8 @@ def choose_lanes(
         }
         moving = [a for a in detail.activities if a.sensor == sensor and a.action[0] in "ts"]
         label = lettering.show(record.plan.sensors[sensor].id) + _account(sent, lettering, brief)
-        lanes.append(Lane(label, _joined(moving, length // _MOST_MOVES), marks))
+        moves = _joined(moving, length // _MOST_MOVES)
+        lanes.append(Lane(label, moves, marks, silent.get(sensor, []), how))
     return lanes
 
 
@@ -78,8 +92,13 @@ def draw_lanes(ax: Axes, lanes: Sequence[tuple[Lane, float]]) -> Legend:
     legend: Legend = []
     paint: dict[str, Any] = {"color": ink(), "linewidth": 0.3}
     if boxes := [box(*span, y + 0.1, y + 0.4) for lane, y in lanes for span in lane.moves]:
-        ax.add_collection(PolyCollection(boxes, label="steered move", **paint), autolim=False)
-        legend.append((Patch(**paint), "steered move"))
+        label = f"{lanes[0][0].kind} move"
+        ax.add_collection(PolyCollection(boxes, label=label, **paint), autolim=False)
+        legend.append((Patch(**paint), label))
+    if boxes := [box(*span, y - 0.4, y + 0.4) for lane, y in lanes for span in lane.silences]:
+        paint = {"facecolor": paper(), "edgecolor": FAILED, "linewidth": 0.5, "hatch": "////"}
+        ax.add_collection(PolyCollection(boxes, label=_SILENCE, **paint), autolim=False)
+        legend.append((Patch(**paint), _SILENCE))
     styles: dict[str, dict[str, Any]] = {
         _ARRIVED: {"marker": "o", "color": BLUE, "markerfacecolor": paper(), "markersize": 5},
         _SENT: {"marker": "^", "color": BLUE, "markersize": 2.5},

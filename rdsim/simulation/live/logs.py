@@ -101,6 +101,7 @@ def tape_of(plan: Plan, log: Log, end: int) -> Tape:
             strays += [f"{sensor.id} ({how})"] if how else []
     for course in heapq.merge(*courses, key=lambda course: course[0]):
         tape.add(*course)
+    tape.has_tours = log.has_tours
     tape.caveats += log.caveats
     if absent:
         tape.caveats.append(f"the log has no bearing of {listing(absent)}, which so saw nothing")

@@ -152,6 +152,8 @@ class Tape:
         self.caveats: list[str] = []
         self.silences: dict[int, list[tuple[int, int]]] = {}
         """Only if it comes from a log: for every sensor, from when until when that is silent."""
+        self.has_tours = True
+        """False for a log that came without a plan, whose tours are mere placeholders."""
         self._latest: dict[int, tuple[Any, ...]] = {}
         self._courses, self._full = Spool(), _BLOCK + 4 * len(self.sensors)
 

@@ -11,7 +11,7 @@ const MOST_NAMED = 8;
 export function equipment(data, sensor) {
   const { name, reach, minRange, angle, speed, turning, panRange, settle, freeRunning, scans } =
     modelOf(data, sensor);
-  const { lap, mount, height, steered } = data.tours;
+  const { lap, mount, height, steered, planned } = data.tours;
   const range = minRange ? `from ${figure(minRange)} to` : "to";
   const way = turning === "shortest" ? "the short way" : turning;
   const motor =
@@ -24,7 +24,8 @@ export function equipment(data, sensor) {
     name !== null && `Model: ${name}.`,
     `Sees ${range} ${figure(reach)} m, ${figure(angle)}° across${scans ? ", also while it turns" : ""}.`,
     `Turns ${motor}, at ${figure(speed)}°/s${settle ? `, and settles for ${seconds(settle)}` : ""}.`,
-    `Its ${steered.includes(sensor) ? "planned " : ""}lap of ${counted(data.compass.stops[sensor].length, "stop")} takes ${seconds(lap[sensor])}${freeRunning ? ", and runs freely" : ""}.`,
+    planned &&
+      `Its ${steered.includes(sensor) ? "planned " : ""}lap of ${counted(data.compass.stops[sensor].length, "stop")} takes ${seconds(lap[sensor])}${freeRunning ? ", and runs freely" : ""}.`,
   ];
   const made = element("p", "name", sentences.filter(Boolean).join(" "));
   made.id = "equipment";
@@ -57,6 +58,9 @@ function inView(data, items, actions) {
 
 /** The stops as planned, whatever faults there are. */
 export function tour(data, sensor, actions) {
+  const { steered, logged, planned } = data.tours;
+  if (!planned) return [];
+  const instead = logged ? "the replay follows its log" : "it was steered";
   const rows = data.compass.stops[sensor].map(([, way, dwell], stop) => [
     figure(stop + 1),
     degrees(way),
@@ -64,11 +68,7 @@ export function tour(data, sensor, actions) {
     inView(data, data.views[data.tours.views[sensor][stop]], actions),
   ]);
   return [
-    element(
-      "h3",
-      "",
-      data.tours.steered.includes(sensor) ? "Its planned tour; it was steered" : "Its tour",
-    ),
+    element("h3", "", steered.includes(sensor) ? `Its planned tour; ${instead}` : "Its tour"),
     table("tour", ["Stop", "Bearing", "Dwell, s", "Objects"], rows),
     element("p", "remark", bearingKey(data)),
   ];
