@@ -124,6 +124,8 @@ def _draw_tracks(ax: Axes, tracks: Tracks, label: str, colour: str, *, missed: b
     }
     if len(spots):
         mark["marker"] = "x" if missed else "o"
+        if not missed:  # a pale dot is lost on shaded ground without a rim
+            mark |= {"mec": ink(), "mew": line(0.5)}
         ax.plot(spots[:, 0], spots[:, 1], linestyle="none", **mark, **style)
     return [(Line2D([], [], color=colour, linestyle="-" if lines else "none", **mark), label)]
 

@@ -92,7 +92,8 @@ def _catches(plan: Plan, planning: Planning, frame: Frame) -> Axes:
         [(c.cost if by_cost else c.sensors, c.share) for c in planning.catches]
     ).T
     own = new_cost(plan) if by_cost else sum(not sensor.existing for sensor in plan.sensors)
-    (curve,) = ax.plot(spent, shares, color=BLUE, linewidth=line(1.2), marker=".")
+    # In steps, since nothing is known of the purchases between those that were tried.
+    (curve,) = ax.step(spent, shares, where="post", color=BLUE, linewidth=line(1.2), marker=".")
     (mark,) = ax.plot(own, np.interp(own, spent, shares), "o", color=ORANGE, mec=ink(), ms=7)
     asked = ax.axhline(catch, color=ink(), linewidth=line(0.8), linestyle="--")
     ax.set(
