@@ -135,12 +135,14 @@ def _print_camera_verdict(
 ) -> None:
     """One run that passes is no proof, unless every object has a camera that suffices alone."""
     from rdsim.model.ground import standing_caveats
+    from rdsim.model.plan import unchecked_share
     from rdsim.report.text.verdict import verdict
 
     plan, at_risk = judgement.plan, len(judgement.at_risk)
     if not at_risk:
         # The run's own caveat, that a later period may fail, does not hold under the guarantee.
-        print_verdict(plan, replace(result, caveats=standing_caveats(plan)), as_json)
+        caveats = *standing_caveats(plan), *unchecked_share(plan)
+        print_verdict(plan, replace(result, caveats=caveats), as_json)
     elif as_json or not result.ok:
         print_verdict(plan, replace(result, ok=False), as_json, all_failures)
     else:

@@ -1,5 +1,6 @@
 """How `--help` lays out a command: its flags under headings, and its examples."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -29,6 +30,17 @@ def heading_of(option: click.Option) -> str:
 
 class Sectioned(click.Command):
     """A command's own flags come first, and those that it shares follow in sections."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Of two files for one flag, click would drop the first without a word."""
+        for own, count in Counter(self.make_parser(ctx).parse_args([*args])[2]).items():
+            if count > 1 and isinstance(own.type, click.Path) and not own.multiple:
+                raise click.UsageError(
+                    f"{own.opts[0]} is given {count} times, but takes one file; give it once, "
+                    "and join the files if all are meant.",
+                    ctx,
+                )
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Options": []}

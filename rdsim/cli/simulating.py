@@ -49,7 +49,7 @@ def simulate(
     Example:
       rdsim simulate plan.json --faults faults.toml --duration 30d
     """
-    from rdsim.files.documents.faults import REPLAYED_BATTERIES, write_faults
+    from rdsim.files.documents.faults import REPLAYED_BATTERIES, same_run, write_faults
     from rdsim.files.documents.results import (
         write_outages,
         write_per_incident,
@@ -72,6 +72,12 @@ def simulate(
             write_faults([*result.faults, *of_run["incidents"].random], save_faults)
     if save_faults and any(battery.empty_at is not None for battery in result.batteries):
         say(f"note: {save_faults}: {REPLAYED_BATTERIES}")
+    if save_faults and result.incidents:
+        say(
+            f"note: {save_faults} holds neither the incidents themselves nor the seed; to repeat "
+            f"the run, add {same_run(result.periods, result.seed, result.run)} and the same flags "
+            "for incidents"
+        )
     print_verdict(plan, result, as_json, all_failures)
     # For information only, since the verdict rests on the plan's tours and the faults alone.
     for line in promise_lines(plan, () if result.steered else promises_of(plan), binding=False):

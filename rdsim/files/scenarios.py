@@ -168,8 +168,10 @@ def read_tours(source: Any, objects: Any = None, **overrides: Any) -> Plan:
     unused = planners_keys(document)
     for name, keys in PLANNERS.items():
         _taken(document.get(name, {}), keys)
-    of_a_run = ("simulation", "faults", "random_faults", "random_incidents", "energy")
-    unused += [name for name in of_a_run if document.pop(name, None)]
+    unused += ["simulation"] * bool(document.pop("simulation", None))
+    of_faults = ("faults", "random_faults", "random_incidents", "energy")
+    if apart := [name for name in of_faults if document.pop(name, None)]:
+        notify(f"{name_of(objects)}: a run takes its {listing(apart)} only through --faults")
     if unused:
         ground = ", ground" * (not GROUND_KEYS.keys().isdisjoint(document.get("site", {})))
         notify(

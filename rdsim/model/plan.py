@@ -248,6 +248,16 @@ def nodes_of(plan: Plan) -> list[Sensor | Relay]:
     return [*plan.sensors, *plan.relays]
 
 
+def unchecked_share(plan: Plan, asked: float | None = None) -> tuple[str, ...]:
+    """A caveat, if the plan was made to catch a larger share than is `asked` of a run."""
+    if (catch := (plan.planning or Planning()).catch or 0) <= (asked or 0):
+        return ()
+    return (
+        f"the plan's share of {100 * catch:g} % of incidents is not checked here; simulate it with "
+        f"--catch {catch:g}, and --faults SCENARIO or --incidents",
+    )
+
+
 def serves_all(plan: Plan) -> bool:
     """An object that the planner left may pass a run all the same, but without its margins."""
     return not (plan.planning and plan.planning.unserved)

@@ -14,7 +14,7 @@ from rdsim.model.faults import AnyFault, Fault, energy_in
 from rdsim.model.hardware import period_ticks
 from rdsim.model.incidents import AnyIncidents, RandomIncident
 from rdsim.model.log import AnyLog
-from rdsim.model.plan import Plan
+from rdsim.model.plan import Plan, unchecked_share
 from rdsim.model.results.incidents import per_incident_of
 from rdsim.model.results.result import Result
 from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
@@ -29,6 +29,7 @@ from rdsim.simulation.faults.sampling import draw_faults
 from rdsim.simulation.incidents.run import (
     happenings,
     judged,
+    notify_few_places,
     notify_strays,
     periods_with,
     tracks_of,
@@ -152,6 +153,7 @@ def simulate(
     notify_too_short(plan, faults, result.periods, [sum(simulation._random_strikes)])
     notify_absent(faults, simulation._random_strikes)
     notify_strays(simulation._prepared, simulation._tracks)
+    notify_few_places(plan, incidents.rule)
     return result
 
 
@@ -343,6 +345,8 @@ class Simulation:
         self._world = world
         if self._tracks:
             result = self._with_incidents(result, world)
+        if unchecked := unchecked_share(self._prepared.plan, self._rule.catch):
+            result = replace(result, caveats=(*result.caveats, *unchecked))
         if self._recorder:
             return replace(result, trace=self._recorder.trace(world.conditions.schedule, self._end))
         return result

@@ -9,6 +9,7 @@ import pytest
 
 import rdsim
 from rdsim.model import limits
+from rdsim.model.plan import Planning
 from tests.gates import FOUR_CSV, VISITS, gate
 from tests.support import says, shared
 
@@ -100,6 +101,8 @@ def test_flags_say_what_counts(cli, flags, status, detected, cause):
         ("plan.json --incidents four.csv --catch 95", "catch is 95 ... 0.95"),
         ("plan.json --incidents four.csv --per-incident four.csv", "four.csv"),
         ("plan.json --date-order day-first", "--date-order ... --incidents"),
+        ("plan.json --incidents four.csv --incidents far.csv", "--incidents ... 2 times ... join"),
+        ("plan.json --faults down.toml --faults=line.toml", "--faults ... 2 times"),
         ("bare.json", "no objects ... incidents"),
     ],
 )
@@ -199,3 +202,53 @@ def test_the_real_pedestrians_of_a_square(cli):
     tracks = shared("data/ucy_students.csv")
     done = cli("simulate", shared("cases/square.plan.json"), "--incidents", tracks)
     assert says(done.stdout, "253 of 434")
+
+
+@pytest.mark.parametrize(
+    ("words", "told"),
+    [
+        ("simulate", True),
+        ("simulate --incidents four.csv", True),
+        ("simulate --incidents four.csv --catch 0.5", False),
+        ("export --out a.csv", True),
+        ("export --out a --format onvif", True),
+    ],
+)
+def test_a_share_that_the_run_does_not_check_is_a_caveat(cli, words, told):
+    rdsim.write_plan(replace(gate(), planning=Planning(catch=0.5)), "half.json")
+    done = cli(*words.split(), "half.json")
+    assert bool(says(done.stdout, "share of 50 % ... not checked ... --catch 0.5")) == told
+
+
+def test_saved_faults_and_results_name_the_flags_that_repeat_their_incidents(cli):
+    again = ["--periods", "50", "--seed", "7", "--run", "2"]
+    run = ("simulate", "plan.json", "--json", "--faults")
+    first = cli(*run, "line.toml", *again, "--save-faults", "saved.toml")
+    Path("result.json").write_text(first.stdout)
+    assert " ".join(again) in first.stderr
+    assert " ".join(again) in cli(*run, "result.json").stderr
+    assert incidents_of(cli(*run, "saved.toml", *again)) == incidents_of(first)
+
+
+def test_a_scenario_for_both_objects_and_faults_is_not_said_to_lose_its_incidents(cli):
+    Path("o.csv").write_text("id,x,y,demand\ngate,10,0,0.2")
+    Path("s.toml").write_text('[objects]\nfile = "o.csv"\n' + FILES["line.toml"])
+    done = cli("simulate", "tours.csv", "--objects", "s.toml", "--faults", "s.toml", "--json")
+    assert incidents_of(done)["count"]
+    assert "not random_incidents" not in done.stderr
+
+
+def test_a_line_in_degrees_is_a_caveat_and_one_in_metres_is_not(cli):
+    Path("deg.toml").write_text(ACROSS.format("[[-3.6999, 40.39999], [-3.6999, 40.40001]]"))
+    for name in ("deg.toml", "line.toml"):
+        said = cli("simulate", "earth.json", "--faults", name).stdout
+        assert ("longitude and latitude" in said) == (name == "deg.toml")
+
+
+def test_more_places_than_have_sensors_get_a_notice(cli):
+    assert says(cli("simulate", "plan.json", *GIVEN, "--seen-by", 2).stderr, "is 2 ... 1 place")
+
+
+def test_an_unknown_keyword_lists_only_documented_ones():
+    with pytest.raises(rdsim.InputError, match=r"^(?!.*random_incidents).*seen_by"):
+        rdsim.simulate(gate(), zzz=1)

@@ -45,6 +45,12 @@ def read_faults(path: StrPath) -> tuple[Fault | RandomFault | RandomIncident | E
             document = unstamped(document, RESULT_FORMAT, RESULT_VERSION, _CURE)
             if "energy" in document:
                 notify(f"{os.fspath(path)}: {REPLAYED_BATTERIES}")
+            if document.get("incidents"):
+                notify(
+                    f"{os.fspath(path)}: a result does not hold its incidents; to meet them again, "
+                    "give the first --incidents or --faults, with "
+                    + same_run(*(document.get(key, 0) for key in ("periods", "seed", "run")))
+                )
             document = {"faults": document.get("faults", [])}
         own = {key: value for key, value in document.items() if key not in _SCENARIO_SECTIONS}
         hints = {name: cast(Any, list)[kind] for name, kind in _LISTS.items()}
@@ -53,6 +59,11 @@ def read_faults(path: StrPath) -> tuple[Fault | RandomFault | RandomIncident | E
             raise InputError(f"there are no faults in this file; {_CURE}")
     energy = [lists["energy"]] if lists.get("energy") else []
     return *(fault for name in _LISTS for fault in lists.get(name, ())), *energy
+
+
+def same_run(periods: int, seed: int, run: int) -> str:
+    """The flags that draw a run's random incidents again."""
+    return f"--periods {periods} --seed {seed} --run {run}"
 
 
 def places_of(faults: Sequence[AnyFault]) -> list[str]:

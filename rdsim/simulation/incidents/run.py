@@ -25,6 +25,7 @@ from rdsim.model.incidents import (
     stream_name,
 )
 from rdsim.model.log import Log
+from rdsim.model.mounts import mounts_under
 from rdsim.model.plan import Plan
 from rdsim.model.problem import Problem
 from rdsim.model.results.incidents import (
@@ -61,7 +62,8 @@ def happenings(
     """From the arguments of a run to its faults with their batteries, and its incidents."""
     every = listed(faults, energy)
     for name in settings:
-        checks.choice("argument", name, (*DETECTION_KEYS, "random_incidents"))
+        if name != "random_incidents":  # the files' key works too, but `incidents` is the way
+            checks.choice("argument", name, DETECTION_KEYS)
     changes = {name: value for name, value in settings.items() if value is not None}
     streams = [own for own in every if isinstance(own, RandomIncident)]
     streams += checks.instances(
@@ -227,6 +229,14 @@ def _on_the_ground(scene: Scene, judge: Judge, tracks: Tracks) -> list[str]:
         f"{tracks.ids[first]!r}, which counts as hidden there; add a tile with data"
         for first in lost[:1].tolist()
     ]
+
+
+def notify_few_places(plan: Plan, rule: Detection) -> None:
+    if rule.seen_by > 1 and rule.seen_by > (places := len({*mounts_under(plan.sensors)})):
+        notify(
+            f"seen_by is {rule.seen_by:,}, but the sensors stand at {counted(places, 'place')}, so "
+            "no incident can be detected; lower it, or add sensors elsewhere"
+        )
 
 
 def notify_strays(scene: Scene, sources: Mapping[str, Tracks]) -> None:

@@ -42,8 +42,23 @@ def draw_incidents(
             ways[..., 2] = stream.height
         ids = [f"random{number + 1}-{at + 1}" for at in range(len(starts))]
         times = np.column_stack([starts, starts + to_ticks(lifetime(stream))]).ravel()
-        drawn.append(Tracks(ids, np.arange(0, len(times) + 1, 2), times, ways.reshape(-1, 3)))
+        bounds, caveats = np.arange(0, len(times) + 1, 2), _guesses(plan, stream, number)
+        drawn.append(Tracks(ids, bounds, times, ways.reshape(-1, 3), caveats))
     return drawn
+
+
+def _placed(plan: Plan, line: Line) -> Floats:
+    around = np.vstack([positions(plan.objects), positions(plan.sensors)])
+    return placed_near(np.array(line), plan.crs, around)
+
+
+def _guesses(plan: Plan, stream: RandomIncident, number: int) -> tuple[str, ...]:
+    if isinstance(line := stream.across, str | None) or np.array_equal(_placed(plan, line), line):
+        return ()
+    return (
+        f"the line of random_incidents[{number}] was read as longitude and latitude, since as such "
+        "it lies near the site",
+    )
 
 
 def _starts(every: float, end: int, key: str) -> Ints:
@@ -86,8 +101,7 @@ def _walks(site: _Site, stream: RandomIncident, dice: Floats, _: str) -> Floats:
         rings = ((*ring, ring[0]) for area in shape.areas for ring in area)
         lines: list[Line | Floats] = [*shape.lines, *rings]
     else:
-        around = np.vstack([positions(site.plan.objects), positions(site.plan.sensors)])
-        lines, height = [placed_near(np.array(stream.across), site.plan.crs, around)], 0.0
+        lines, height = [_placed(site.plan, stream.across or ())], 0.0
     middles, along = _on_lines(lines, dice[:, 0])
     half = along[:, ::-1] * (-1, 1) * np.where(dice[:, 1:] < 0.5, 1, -1) * (stream.depth or 0)
     ends = np.stack([middles - half, middles + half], axis=1)
