@@ -34,7 +34,7 @@ from rdsim.report.wording import unit_for
 _COLOURS = dict(
     zip(
         CAUSES,
-        (ORANGE, AREA, PINK, GREEN, "#8c6d31", FAILED, "#6b4c9a", "#b5a000", INK),
+        (ORANGE, AREA, PINK, GREEN, "#8c6d31", FAILED, BLUE, "#b5a000", INK),
         strict=True,
     )
 )
@@ -105,8 +105,8 @@ def plot_incidents(
     if "sectors" in shown:
         land, steered = survey(plan), set(result.steered)
         arcs = [arc for arc in planned_arcs(plan) if plan.sensors[arc.sensor].id not in steered]
-        faced, none = (faced_by(own, () if land else plan.obstacles) for own in (arcs, ()))
-        entries += draw_faced(ax, faced, none, size, cut=land is None)
+        faced, none = (faced_by(own, plan, land) for own in (arcs, ()))
+        entries += draw_faced(ax, faced, none, size, land)
     named = [sensor.id for sensor in plan.sensors] * (len(plan.sensors) <= _MOST_NAMED)
     label_nodes(frame, plan, shown, wanted, dict.fromkeys(named, ""), named, insistent=False)
     return frame.finish(entries)

@@ -1,15 +1,13 @@
 """The land that a map or the page shows: its extent, its relief, and what of it is in sight."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple, cast
 
 import numpy as np
 import shapely
-from contourpy import contour_generator
 from shapely.geometry.base import BaseGeometry
 
 from rdsim.model.errors import InputError
@@ -18,7 +16,7 @@ from rdsim.model.geometry.relief import Relief
 from rdsim.model.geometry.sight_lines import SightLines, raised, sight_lines_among
 from rdsim.model.ground import has_heights, relief_under, sight_lines_of
 from rdsim.model.incidents import Tracks
-from rdsim.model.outlines import Shade, outlines, polygons
+from rdsim.model.outlines import Pictures, Shade, at_least, outlines, polygons, usual_height
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
 from rdsim.model.sector import Arc, planned_arcs
 
@@ -120,7 +118,7 @@ def _in_sight(
     shown = seen[around[..., 1], around[..., 0]].any(axis=1)
     column, row = around[shown][~sees(probes[shown])].reshape(-1, 2).T
     seen[row, column] = False
-    return _outlined(x, y, seen)
+    return at_least(_CAUTION, x, y, seen.astype(float))
 
 
 def _behind_roofs(lines: SightLines, eye: Eye, step: float) -> Floats:
@@ -136,11 +134,8 @@ def _behind_roofs(lines: SightLines, eye: Eye, step: float) -> Floats:
     return np.vstack(found)
 
 
-def _outlined(x: Floats, y: Floats, seen: Bools) -> BaseGeometry:
-    contours = contour_generator(x, y, seen.astype(float), fill_type="OuterOffset")
-    corners, starts = cast(tuple[list[Floats], list[list[int]]], contours.filled(_CAUTION, 2))
-    rings = (np.split(own, at[1:-1]) for own, at in zip(corners, starts, strict=True))
-    return shapely.MultiPolygon([shapely.Polygon(outer, holes) for outer, *holes in rings])
+# Degrees between the points of an arc.
+_STEP = 2
 
 
 class Land(NamedTuple):
@@ -151,23 +146,28 @@ class Land(NamedTuple):
     """The commonest height of the objects, for which the viewsheds hold."""
     viewsheds: list[BaseGeometry]
     """For each sensor, the area that it could see if it faced it. It may go beyond its reach."""
+    pictures: Pictures
+
+    def faced(self, arcs: Sequence[Arc]) -> list[BaseGeometry]:
+        """What the arcs hold at the usual height, hidden or not."""
+        framed = dict.fromkeys(arc for arc in arcs if arc.tilt is not None)
+        sectors = outlines([arc for arc in arcs if arc.tilt is None], (), _STEP)
+        return [*sectors, *(self.pictures.footprint(arc, self.height) for arc in framed)]
 
 
 def survey(plan: Plan) -> Land | None:
-    """None if only walls block sight, whose shadows are the same at every height."""
+    """None if what is seen is the same at every height: among walls, and without a lens."""
     low = has_heights(plan) and any(height is not None for height in plan.obstacle_heights)
-    if not plan.terrain and not low:
+    if not (plan.terrain or low or any(own.pixels for own in hardware_of(plan))):
         return None
-    objects = raised(plan.objects)
-    counts = Counter(objects[:, 2].tolist())
-    height = max(sorted(counts), key=counts.__getitem__, default=0.0)
+    objects, height = raised(plan.objects), usual_height(plan.objects)
     corners = np.array(padded(widest_frame(plan)))
     eyes = [
         Eye(sensor.x, sensor.y, sensor.height or 0, own.reach)
         for sensor, own in zip(plan.sensors, hardware_of(plan), strict=True)
     ]
     distinct = tuple(dict.fromkeys(eyes))
-    heights = plan.obstacle_heights or [None] * len(plan.obstacles)
+    heights = plan.obstacle_heights if low else [None] * len(plan.obstacles)
     tops = list(zip(plan.obstacles, heights, strict=True))
     relief = _relief(plan, corners) if plan.terrain else None
     if relief:
@@ -185,7 +185,7 @@ def survey(plan: Plan) -> Land | None:
         eye: shade.cut(area, np.array(eye[:2]), eye.height, height)
         for eye, area in zip(distinct, areas, strict=True)
     }
-    return Land(relief, corners, height, [cut[eye] for eye in eyes])
+    return Land(relief, corners, height, [cut[eye] for eye in eyes], Pictures(plan, _STEP))
 
 
 def height_text(land: Land) -> str:
@@ -200,10 +200,6 @@ def _relief(plan: Plan, corners: Floats) -> Relief | None:
         return sight_lines_of(plan).relief
 
 
-# Degrees between the points of an arc.
-_STEP = 2
-
-
 def seen_in_a_lap(
     plan: Plan, land: Land, arcs: Iterable[Arc] | None = None
 ) -> list[shapely.Polygon]:
@@ -211,7 +207,7 @@ def seen_in_a_lap(
     seen: list[shapely.Polygon] = []
     every = planned_arcs(plan) if arcs is None else arcs
     for sensor, own in groupby(every, key=lambda arc: arc.sensor):
-        faced = shapely.union_all(list(outlines(list(own), (), _STEP)))
+        faced = shapely.union_all(land.faced(list(own)))
         seen += polygons([shapely.intersection(faced, land.viewsheds[sensor])])
     return polygons([shapely.union_all(seen)])
 

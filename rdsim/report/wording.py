@@ -67,6 +67,9 @@ REASON_WORDS = {
     "hidden": "out of sight",
     "inside_obstacle": "inside an obstacle",
     "no_mount": "no mount in reach",
+    "too_small": "too small in the picture",
+    "out_of_frame": "above or below the picture",
+    "wrong_side": "seen from the wrong side",
     "budget": "beyond the budget",
 }
 

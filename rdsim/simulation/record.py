@@ -90,6 +90,7 @@ class Record:
         self.steered = tape.sensors if tape else frozenset[int]()
         self.struck_by = schedule.targets.struck_by
         self.in_force = schedule.in_force
+        self.ways = prepared.sight.ways
         self._always_failing: list[int] = []
 
     @classmethod
@@ -171,7 +172,8 @@ class Record:
     def arcs(self, time: int) -> tuple[list[Arc], list[Arc]]:
         """The ground that is watched as things stand at this time, and what faults take of it.
 
-        A steered sensor has the headings at which it saw in that period.
+        A steered sensor has the headings at which it saw in that period. A camera with a lens
+        that is stuck or misaimed has the pictures that it then takes.
         """
         states, watched, lost = self.moment(time).states, [], []
         for arc in planned_arcs(self.plan):
@@ -182,6 +184,8 @@ class Record:
                 reach = 0 if off else min(arc.reach, state.fog)
                 watched += [arc._replace(reach=reach)] * (reach > arc.min_range)
                 lost += [arc] * (reach < arc.reach)
+                if off and arc.tilt is not None and not state.sightless:
+                    watched += _astray(arc, state)
         return watched + list(self._steered_arcs(time // self.period, states)), lost
 
     def _steered_arcs(self, period: int, states: Sequence[SensorState]) -> Iterator[Arc]:
@@ -291,6 +295,12 @@ class Record:
         for item in range(len(patience)):
             wait(item, closes)
         return found
+
+
+def _astray(arc: Arc, state: SensorState) -> list[Arc]:
+    heading = (arc.heading if state.stuck_at is None else state.stuck_at) + state.misaim
+    arc = arc._replace(heading=heading, reach=min(arc.reach, state.fog))
+    return [arc.with_optics(state.stuck_optics)] * (arc.reach > arc.min_range)
 
 
 @dataclass(frozen=True, repr=False)

@@ -53,3 +53,22 @@ def yard():
         obstacles=[[box(-3, 9, 3, 10)]],
         planning=Planning(unserved=unserved),
     )
+
+
+def forecourt():
+    """A camera sees a gate and a till at one heading, and fails three objects in three ways.
+
+    It only tilts and zooms from 10 to 12 s.
+    """
+    lens = {"pixels": 1920, "angle": 60, "min_angle": 5, "tilt_speed": 8}
+    hardware = Hardware(range=60, wired=True, free_running=True, **lens)
+    objects = [
+        Object("gate", 40, 0, 0.1, density="recognize", faces=180),
+        Object("till", 12, 1, 0.1),
+        Object("plate", 0, 45, 0.1, density="identify"),
+        Object("foot", 0, 4, 0.1),
+        Object("back", -20, 2, 0.1, faces=150),
+    ]
+    aims = [(0, -6, 8), (0, -22, 40), (90, -12, 60), (180, -15, 30)]
+    stops = [Stop(heading, 10, tilt=tilt, angle=angle) for heading, tilt, angle in aims]
+    return Plan(hardware, objects, [Sensor("cam", 0, 0, stops, height=4.4)])

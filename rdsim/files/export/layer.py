@@ -29,8 +29,8 @@ from rdsim.model.errors import InputError, located, notify
 from rdsim.model.geometry.obstacles import Polygon
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.ground import has_heights
-from rdsim.model.outlines import Shade, outlines
-from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
+from rdsim.model.outlines import Pictures, Shade, outlines, usual_height
+from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of, tours_of
 from rdsim.model.sector import Arc
 from rdsim.simulation import Network, Sight
 
@@ -134,6 +134,9 @@ class _Areas:
         tops = zip(plan.obstacles, plan.obstacle_heights, strict=False)
         self._roofs = Shade([roof for roof in tops if roof[1] is not None]) if has_roofs else None
         self._lowest = min((item.height or 0.0 for item in plan.objects), default=0.0)
+        self._numbers = {sensor.id: number for number, sensor in enumerate(plan.sensors)}
+        self._pictures, self._usual = Pictures(plan, _ARC_STEP), usual_height(plan.objects)
+        self._shade = Shade([(wall, None) for wall in walls])
 
     def sectors(self, stops: list[tuple[Aim, View]]) -> Iterator[_Feature]:
         areas = outlines([_arc(aim, False) for aim, _ in stops], self._walls, _ARC_STEP)
@@ -162,13 +165,24 @@ class _Areas:
             properties |= {"tilt": tilt.middle, "tilt_low": tilt.low, "tilt_high": tilt.high}
         if self._plan.terrain:
             properties |= {"uncut": True, "note": _UNCUT}
+        # Whatever is higher is seen there too, so the area claims too much for none of them.
+        height = min((item.height or 0.0 for item in objects), default=self._lowest)
+        eye = positions([sensor])[0], sensor.height or 0.0
+        if aim.hardware.pixels:  # but a picture has a top
+            height = usual_height(objects) if objects else self._usual
+            area = self._shade.cut(self._footprint(aim, height), *eye, height)
         if self._roofs:
-            # Whatever is higher is seen there too, so the area claims too much for none of them.
-            lowest = min((item.height or 0.0 for item in objects), default=self._lowest)
-            area = self._roofs.cut(area, positions([sensor])[0], sensor.height or 0.0, lowest)
-            properties["object_height"] = lowest
+            area = self._roofs.cut(area, *eye, height)
+        if self._roofs or (aim.hardware.pixels and has_heights(self._plan)):
+            properties["object_height"] = height
         if not area.is_empty:
             yield properties, area
+
+    def _footprint(self, aim: Aim, height: float) -> BaseGeometry:
+        number = self._numbers[aim.sensor.id]
+        optics = tours_of(self._plan)[number].optics_at(aim.number - 1)
+        arc = _arc(aim, False)._replace(sensor=number).with_optics(optics)
+        return self._pictures.footprint(arc, height)
 
 
 def _arc(aim: Aim, swept: bool) -> Arc:

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from rdsim.model.clock import LONG, duration_text
-from rdsim.model.geometry.plane import Floats, positions
+from rdsim.model.geometry.plane import Floats, directions, positions
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import ObjectResult, Result, tightest_wait
@@ -84,8 +85,9 @@ def draw_objects(
     groups = defaultdict(list)
     for number, item in enumerate(objects):
         groups[-(item.demand or 0), item.revisit or np.inf].append(number)
+    faces = _draw_faces(marks, objects)
     if len(groups) > len(_NEED_STYLES):
-        return _draw_many_needs(marks, objects, waits)
+        return _draw_many_needs(marks, objects, waits) + faces
     legend = []
     for (_, chosen), (marker, colour) in zip(sorted(groups.items()), _NEED_STYLES, strict=False):
         demand = objects[chosen[0]].demand
@@ -94,7 +96,21 @@ def draw_objects(
         # Squares and diamonds look larger than discs of one size.
         across = marks.size * (0.8 if marker in "sD" else 0.9)
         legend += marks.draw(chosen, label, marker, across, OBJECTS, color=legible(colour))
-    return legend
+    return legend + faces
+
+
+def _draw_faces(marks: Marks, objects: Sequence[Object]) -> Legend:
+    """A stroke from each object that faces some way."""
+    if not (chosen := [number for number, item in enumerate(objects) if item.faces is not None]):
+        return []
+    ax, label = marks.ax, "the way that an object faces"
+    ways = directions(np.radians([objects[number].faces or 0 for number in chosen]))
+    strokes = [[(0, 0), tip] for tip in 1.7 * marks.sizes(chosen, marks.size)[:, None] * ways / 72]
+    layer = LineCollection(strokes, offsets=marks.places[chosen], offset_transform=ax.transData)
+    layer.set(color=ink(), linewidth=marks.size / 7, label=label, zorder=OBJECTS - 0.5)
+    layer.set_transform(ax.figure.dpi_scale_trans)
+    ax.add_collection(layer, autolim=False)
+    return [(Line2D([], [], color=ink(), linewidth=0.9), label)]
 
 
 def _draw_many_needs(marks: Marks, objects: Sequence[Object], waits: _Waits) -> Legend:
@@ -152,6 +168,9 @@ _REASON_STYLES = {
     "hidden": ("X", FAILED, 0.8),
     "inside_obstacle": ("s", FAILED, 0.55),
     "no_mount": (">", FAILED, 0.8),
+    "too_small": ("p", None, 0.8),
+    "out_of_frame": ("d", FAILED, 0.75),
+    "wrong_side": ("P", FAILED, 0.8),
     "budget": ("v", None, 0.7),
 }
 

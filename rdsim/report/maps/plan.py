@@ -79,8 +79,9 @@ def plot_map(
     and other faults of an area are disks: filled if in force, and otherwise outlined.
 
     Terrain is shown as shaded relief. Where heights count, the map fills what is seen at the
-    objects' commonest height. Unserved objects are marked by their reason, and a line or an area
-    has one label, with the share of it that is served.
+    objects' commonest height, and a camera with `pixels` has the footprint of each stop's picture
+    in place of a sector. Unserved objects are marked by their reason, and a line or an area has one
+    label, with the share of it that is served.
 
     Args:
         plan: The plan to draw.
@@ -129,7 +130,7 @@ def plot_map(
     failed = np.flatnonzero(damage.failed).tolist() if damage else list(reasons)
     wanted = choose_labels(plan, labels, _troubled(plan, failed, damage))
     land = survey(plan)
-    served, unserved = (faced_by(own, () if land else plan.obstacles) for own in (arcs, lost))
+    served, unserved = (faced_by(own, plan, land) for own in (arcs, lost))
     objects, nodes = positions(plan.objects), positions(nodes_of(plan))
     extent = base.framed(plan, np.vstack([served.corners(), unserved.corners()]), spare)
     ax = base.map_axes(frame, extent, _title(plan, result, damage))
@@ -146,7 +147,7 @@ def plot_map(
         ("mounts", lambda: base.draw_mounts(ax, spare, size)),
         ("obstacles", lambda: base.draw_obstacles(ax, plan.obstacles)),
         (None, lambda: draw_land(ax, plan, land, shown, arcs)),
-        ("sectors", lambda: draw_faced(ax, served, unserved, size, cut=land is None)),
+        ("sectors", lambda: draw_faced(ax, served, unserved, size, land)),
         (
             "links",
             lambda: base.draw_links(ax, network, size, faults.dead_sites if faults else None),

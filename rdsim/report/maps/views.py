@@ -1,18 +1,18 @@
 """The ground that a plan's sensors see: their sectors and sweeps, over shaded relief."""
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import Collection, PathCollection, PolyCollection
+from matplotlib.collections import Collection, LineCollection, PathCollection, PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from rdsim.model.geometry.obstacles import Polygon
-from rdsim.model.geometry.plane import Floats
+from rdsim.model.geometry.plane import Floats, directions
 from rdsim.model.outlines import fans, outlines, polygons
 from rdsim.model.plan import Plan
 from rdsim.model.sector import Arc
@@ -31,7 +31,7 @@ _SWEPT = {"facecolor": to_rgba(GREEN, 0.09), "edgecolor": to_rgba(GREEN, 0.5)}
 _UNSERVED = {"facecolor": "none", "edgecolor": FAILED, "linestyle": ":"}
 _OUTLINE = {"facecolor": "none", "edgecolor": to_rgba(BLUE, 0.4)}
 # More outlines than these would bury what is seen.
-_MOST_OUTLINES = 30
+_MOST_OUTLINES, _MOST_PICTURES = 30, 300
 
 
 class Faced(NamedTuple):
@@ -41,32 +41,41 @@ class Faced(NamedTuple):
     sweeps: list[shapely.Polygon]
     disks: list[shapely.Polygon]
     """The sectors of 360°, which have no apex in their outline and may have a hole."""
+    pictures: list[shapely.Polygon]
+    """The footprints of cameras with a lens. Only on terrain do they hold what is hidden."""
+    aims: Floats
+    """A line from each such camera to each of its footprints, which may lie far from it."""
 
     def corners(self) -> Floats:
         own = self.sectors if isinstance(self.sectors, list) else [self.sectors.reshape(-1, 2)]
-        return np.vstack([*own, shapely.get_coordinates([*self.sweeps, *self.disks])])
+        return np.vstack([*own, shapely.get_coordinates(self.sweeps + self.disks + self.pictures)])
 
 
-def draw_faced(ax: Axes, served: Faced, unserved: Faced, size: float, *, cut: bool) -> Legend:
-    """Sectors that are not `cut` show only their outlines, since not all within them is seen."""
+def draw_faced(ax: Axes, served: Faced, unserved: Faced, size: float, land: Land | None) -> Legend:
+    """On `land`, sectors show only their outlines, since not all within them is seen."""
     legend = []
     outline = _OUTLINE | {"edgecolor": to_rgba(SKY, 0.7)} if is_dark() else _OUTLINE
-    if cut:
+    if land is None:
         legend += _draw_areas(ax, served.sweeps, "swept while turning", size / 14, _SWEPT)
         legend += _draw_sectors(ax, served, "sector", size / 14, _SERVED)
-    elif sum(map(len, served)) <= _MOST_OUTLINES:
+    elif sum(map(len, served[:3])) <= _MOST_OUTLINES:
         legend += _draw_areas(ax, served.sweeps, "outline of a sweep", 0.3, outline)
         legend += _draw_sectors(ax, served, "outline of a sector", 0.3, outline)
+    if len(served.aims) <= (_MOST_OUTLINES if land and land.relief else _MOST_PICTURES):
+        legend += _draw_areas(ax, served.pictures, "a stop's picture", 0.5, outline)
+        legend += _draw_aims(ax, served.aims, outline["edgecolor"])
     return [
         *legend,
+        *_draw_areas(ax, unserved.pictures, "picture of a faulty sensor", size / 8, _UNSERVED),
         *_draw_areas(ax, unserved.sweeps, "sweep of a faulty sensor", size / 8, _UNSERVED),
         *_draw_sectors(ax, unserved, "sector of a faulty sensor", size / 8, _UNSERVED),
     ]
 
 
-def faced_by(arcs: Iterable[Arc], walls: Sequence[Polygon]) -> Faced:
-    """The arcs end at the `walls`, however low those are."""
-    every = list(dict.fromkeys(arc._replace(sensor=0) for arc in arcs))
+def faced_by(arcs: Iterable[Arc], plan: Plan, land: Land | None) -> Faced:
+    """Without `land`, the arcs end at the obstacles, however low those are."""
+    arcs, walls = dict.fromkeys(arcs), () if land else plan.obstacles
+    every = list(dict.fromkeys(arc._replace(sensor=0) for arc in arcs if arc.tilt is None))
     step = 15 if figures.crowded(len(every)) else 2
     stops = [arc for arc in every if not arc.swept and arc.width < 360]
 
@@ -80,7 +89,35 @@ def faced_by(arcs: Iterable[Arc], walls: Sequence[Polygon]) -> Faced:
         inner = fans([arc._replace(reach=arc.min_range) for arc in stops], step)
         sectors = np.concatenate([np.asarray(sectors)[:, 1:], inner[:, :0:-1]], axis=1)
     disks = [arc for arc in every if not arc.swept and arc.width == 360]
-    return Faced(sectors, areas([arc for arc in every if arc.swept]), areas(disks))
+    pictures, aims = [], []
+    for arc in arcs:
+        if land and arc.tilt is not None:
+            area = land.pictures.footprint(arc, land.height)
+            if parts := polygons([area if land.relief else area & land.viewsheds[arc.sensor]]):
+                pictures += parts
+                aims.append(_aim(arc, shapely.MultiPolygon(parts)))
+    sweeps = areas([arc for arc in every if arc.swept])
+    return Faced(sectors, sweeps, areas(disks), pictures, np.reshape(aims, (-1, 2, 2)))
+
+
+def _aim(arc: Arc, area: shapely.MultiPolygon) -> Floats:
+    """Along the heading, unless an obstacle leaves nothing there."""
+    camera = np.array([arc.x, arc.y])
+    met = area & shapely.LineString(
+        [camera, camera + arc.reach * directions(np.radians(arc.heading))]
+    )
+    line = shapely.shortest_line(shapely.Point(camera), area if met.is_empty else met)
+    return shapely.get_coordinates(line)
+
+
+def _draw_aims(ax: Axes, aims: Floats, colour: Any) -> Legend:
+    if not len(aims):
+        return []
+    style = {"color": colour, "linewidth": line(0.5), "linestyle": (0, (4, 3))}
+    label = "line of aim"
+    layer = LineCollection(list(aims), label=label, zorder=base.SECTORS, **style)
+    ax.add_collection(layer, autolim=False)
+    return [(Line2D([], [], **style), label)]
 
 
 def _draw_sectors(

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 import shapely
 
-from rdsim.files.earth import steps
+from rdsim.files.earth import bearings_of, steps
 from rdsim.files.export.placement import aims_of, facings_of, lonlat_in, plane_of
 from rdsim.model.clock import duration_text, to_seconds
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Bools, Floats, Ints, positions
+from rdsim.model.ground import has_heights
+from rdsim.model.lens import MAX_INCIDENCE
 from rdsim.model.outlines import polygons
 from rdsim.model.plan import Plan, hardware_of, nodes_of, tours_of
 from rdsim.model.results.incidents import CAUSES
 from rdsim.model.results.result import Result, Spread
-from rdsim.model.sector import swept_arc
+from rdsim.model.sector import Arc, swept_arc
 from rdsim.report import whole_run
 from rdsim.report.land import (
     DARKEST,
@@ -84,7 +86,10 @@ def content(record: Record, result: Result, windows: list[Window]) -> dict[str, 
         "compass": compass_content(plan),
         "frame": [frame.min(axis=0).tolist(), frame.max(axis=0).tolist()],
         "incidents": incidents,
-        "land": land_content(plan, steered=bool(record.steered)),
+        "land": land_content(plan, packer.pictures, steered=bool(record.steered)),
+        "distances": {
+            sensor: _distances(record, sensor, own) for sensor, own in packer.seen.items()
+        },
         "nodes": {
             "id": [node.id for node in nodes],
             "site": network.site_of.tolist(),
@@ -129,6 +134,9 @@ def _sensors(record: Record, views: dict[tuple[int, ...], int]) -> dict[str, Any
                 "settle": own.settle,
                 "freeRunning": own.free_running,
                 "scans": own.sees_while_turning,
+                "pixels": own.pixels,
+                "aspect": own.aspect,
+                "minAngle": own.min_angle,
             }
             for name, own in models.items()
         ],
@@ -141,6 +149,7 @@ def _sensors(record: Record, views: dict[tuple[int, ...], int]) -> dict[str, Any
                 [views.setdefault(view, len(views)) for view in stops]
                 for stops in record.planned_views
             ],
+            "optics": [tour.optics for tour in tours],
             "lap": [to_seconds(tour.lap) for tour in tours],
             "swept": [
                 swept_arc(tour, own.angle)
@@ -151,6 +160,13 @@ def _sensors(record: Record, views: dict[tuple[int, ...], int]) -> dict[str, Any
             "steered": sorted(record.steered),
         },
     }
+
+
+def _distances(record: Record, sensor: int, seen: Iterable[int]) -> dict[int, float]:
+    """Metres in space, by object."""
+    items = np.array(sorted(seen), dtype=np.int64)
+    metres = np.linalg.norm(record.ways(sensor, items), axis=1).round(6)
+    return dict(zip(items.tolist(), metres.tolist(), strict=True))
 
 
 def _places(points: Floats) -> dict[str, Any]:
@@ -179,6 +195,12 @@ def _objects(plan: Plan, result: Result, shapes: list[Shape]) -> dict[str, Any]:
         "reason": reasons_of(plan, result),
         "unserved": unserved,
         "demand": [item.demand for item in plan.objects],
+        "density": {n: item.density for n, item in enumerate(plan.objects) if item.density},
+        "faces": {
+            n: [item.faces, item.max_incidence or MAX_INCIDENCE]
+            for n, item in enumerate(plan.objects)
+            if item.faces is not None
+        },
         "required": [item.required for item in items],
         "watched": _spreads([item.watched for item in items]),
         "delivered": _spreads([item.delivered for item in items]),
@@ -214,12 +236,19 @@ def compass_content(plan: Plan) -> dict[str, Any]:
 def _in_plane(plan: Plan, plane: str | None) -> dict[str, Any]:
     nodes = positions(nodes_of(plan))
     placed = plane is not None and len(nodes) > 0
+    faced = {n: item for n, item in enumerate(plan.objects) if item.faces is not None}
+    faces = bearings_of(
+        lonlat_in(plan, plane) if plane and faced else None,
+        positions(faced.values()),
+        np.array([item.faces for item in faced.values()]),
+    )
     return {
         "stops": [
             [[aim.heading, round(aim.bearing, 1) % 360, aim.dwell] for aim in aims]
             for aims in (aims_of(plan, plane) if plan.sensors else ())
         ],
         "facing": facings_of(plan, plane),
+        "faces": dict(zip(faced, faces.round(1).tolist(), strict=True)),
         "lonlat": lonlat_in(plan, plane)(nodes).round(6).tolist() if plane and placed else None,
         "axes": _axes(plan, plane).round(6).tolist() if plane and plan.sensors else None,
     }
@@ -242,9 +271,12 @@ _PIXELS, _GREYS = 420, 24
 _GRAIN = 1 / 3000
 
 
-def land_content(plan: Plan, *, steered: bool = False) -> dict[str, Any] | None:
+def land_content(
+    plan: Plan, pictures: Iterable[Arc] = (), *, steered: bool = False
+) -> dict[str, Any] | None:
     if (land := survey(plan)) is None:
         return None
+    raised = has_heights(plan)
     longest = float(np.ptp(land.corners, axis=0).max())
     unit = _GRAIN * min([longest, *(own.reach for own in hardware_of(plan))])
     numbers = {area: number for number, area in enumerate(dict.fromkeys(land.viewsheds))}
@@ -255,8 +287,17 @@ def land_content(plan: Plan, *, steered: bool = False) -> dict[str, Any] | None:
         "unit": unit,
         "seen": [] if steered else _rings(seen_in_a_lap(plan, land), land, unit),
         "viewsheds": [_rings(polygons([area]), land, unit) for area in numbers],
+        "pictures": [_picture(land, arc, unit) for arc in pictures],
+        "drops": [(sensor.height or 0) - land.height if raised else 0 for sensor in plan.sensors],
         "viewshedOf": [numbers[area] for area in land.viewsheds],
     }
+
+
+def _picture(land: Land, arc: Arc, unit: float) -> dict[str, Any]:
+    """Its footprint as far as the relief is drawn, and the metres from the camera to that."""
+    area = land.pictures.footprint(arc, land.height) & shapely.box(*land.corners.ravel())
+    near = 0 if area.is_empty else area.distance(shapely.Point(arc.x, arc.y))
+    return {"rings": _rings(polygons([area]), land, unit), "near": near}
 
 
 def _relief(land: Land) -> dict[str, Any] | None:

@@ -3,6 +3,7 @@
 Times are seconds from the window's start. Nodes and objects are numbered as in the plan.
 """
 
+from collections import defaultdict
 from collections.abc import Collection
 from itertools import groupby
 from math import inf
@@ -15,8 +16,10 @@ from rdsim.model.clock import SECOND, to_seconds, to_ticks
 from rdsim.model.errors import printable
 from rdsim.model.geometry.neighbours import pair_graph
 from rdsim.model.geometry.plane import Ints
+from rdsim.model.plan import hardware_of
 from rdsim.model.results.incidents import CAUSES, DETECTED
 from rdsim.model.results.result import Result
+from rdsim.model.sector import Arc
 from rdsim.report.page.windows import Window, broken_moment
 from rdsim.report.selection import some_of
 from rdsim.report.wording import battery_faults, condition_text, fault_text
@@ -25,6 +28,8 @@ from rdsim.simulation import Activity, Moment, Network, Record
 # Of one incident, and of all.
 _MOST_FIXES, _FIXES_IN_A_WINDOW = 2_000, 100_000
 _MESSAGES_IN_A_WINDOW = 2_000
+# On terrain, in all windows together.
+_MOST_PICTURES = 1_000
 
 
 class Packer:
@@ -33,6 +38,9 @@ class Packer:
         self.hops = next_hops(record.network)
         # Each set of objects that a sensor has in view is stored once, for all windows.
         self.views: dict[tuple[int, ...], int] = {(): 0}
+        # So is each picture that a camera with a lens takes, and each object that it sees.
+        self.pictures: dict[Arc, int] = {}
+        self.seen: dict[int, set[int]] = defaultdict(set)
 
     def pack(self, window: Window) -> dict[str, Any]:
         record, first = self._record, window.periods.start
@@ -143,7 +151,28 @@ class Packer:
             "spin": [move.spin for move in made],
             "view": [views.setdefault(move.objects, len(views)) for move in made],
             "routed": [int(move.routed) for move in made],
+            **(self._optics(made) if any(move.optics for move in made) else {}),
         }
+
+    def _optics(self, made: list[Activity]) -> dict[str, Any]:
+        rows = [(*(move.optics or (0, 0)), *move.optics_spin) for move in made]
+        columns = zip(("tilt", "angle", "tilting", "zooming"), zip(*rows, strict=True), strict=True)
+        for move in made:
+            if move.optics:
+                self.seen[move.sensor].update(move.objects)
+        return dict(columns) | {"picture": list(map(self._picture, made))}
+
+    def _picture(self, move: Activity) -> int | None:
+        """The script finds a footprint on level ground itself, also in the middle of a move."""
+        plan = self._record.plan
+        if not (plan.terrain and move.optics and move.action == "dwell"):
+            return None
+        sensor, own = plan.sensors[move.sensor], hardware_of(plan)[move.sensor]
+        arc = Arc(move.sensor, sensor.x, sensor.y, move.heading, own.reach, 0, own.min_range)
+        arc = arc.with_optics(move.optics)
+        if len(self.pictures) < _MOST_PICTURES:
+            self.pictures.setdefault(arc, len(self.pictures))
+        return self.pictures.get(arc)
 
     def _routes(self, moments: list[Moment]) -> list[dict[str, Any]]:
         """From each `start` on: the nodes with no route, and the hops that are not as usual."""

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 
 import simpy
 
-from rdsim.model.clock import END_OF_TIME
+from rdsim.model.clock import END_OF_TIME, to_seconds
 from rdsim.model.lens import Optics
 from rdsim.model.motor import NEVER_SETTLED, Move
 from rdsim.model.plan import hardware_of, tours_of
@@ -109,8 +109,13 @@ class _Sensor:
     ) -> None:
         heading, target = self.heading(now), (target + self.state.misaim) % 360
         spin = self.pose(now)[1] if action == "turn" else 0.0
-        done = action, heading, spin, target, seen, routed, self.optics(now)
+        done = action, heading, spin, target, seen, routed, (optics := self.optics(now))
         activity = Activity(self.number, now, until, *done)
+        if optics and action == "turn" and (after := self.optics(until)):
+            tilt, zoom = (
+                (b - a) / to_seconds(until - now) for a, b in zip(optics, after, strict=True)
+            )
+            activity = activity._replace(optics_spin=(tilt, zoom))
         for watcher in self.watchers:
             watcher(activity)
 

@@ -38,6 +38,8 @@ class Activity(NamedTuple):
     routed: bool
     optics: Optics | None = None
     """Its tilt and its angle at the start, if it has a lens."""
+    optics_spin: Optics = (0.0, 0.0)
+    """Degrees a second by which each of the two grows."""
 
 
 class Recorder:

@@ -18,6 +18,10 @@ export function bearing({ compass }, sensor, heading) {
 
 export const degrees = (value) => `${figure((Math.round(10 * (value + 360)) % 3600) / 10, 1)}°`;
 
+/** A tilt or a zoom. The sum turns -0 into 0. */
+export const lensDegrees = (value) =>
+  `${figure(Number(value.toFixed(Math.abs(value) < 1 ? 2 : 1)) + 0).replace("-", "−")}°`;
+
 export const bearingKey = ({ compass }) =>
   compass.lonlat
     ? "Compass bearings, clockwise from true north, as in the installer's table."

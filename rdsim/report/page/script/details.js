@@ -1,9 +1,9 @@
-// The panel on the selected object or node. Every figure in it is the simulator's.
+// The panel on the selected object or node. Every figure in it comes from the simulator.
 
-import { onEarth } from "./compass.js";
+import { lensDegrees, onEarth, RADIANS } from "./compass.js";
 import { messageList } from "./messages.js";
-import { digitsFor, lateness, needs, waitDigits } from "./needs.js";
-import { DELIVERED, UNDELIVERED } from "./replay.js";
+import { digitsFor, lateness, lensNeeds, needs, waitDigits } from "./needs.js";
+import { DELIVERED, modelOf, UNDELIVERED } from "./replay.js";
 import { activity, equipment, tour } from "./sensors.js";
 import { shapeSummary } from "./shapes.js";
 import {
@@ -117,6 +117,28 @@ function lateWaits(data, replay, item, actions) {
   ];
 }
 
+/** A row for each camera with a lens that sees it. One with several zooms has their range. */
+function sharpness(data, replay, item, actions) {
+  const rows = [...replay.zooms(item)].map(([number, zooms]) => {
+    const metres = data.distances[number][item];
+    const angles = [...zooms].sort((one, other) => one - other);
+    const range = (write, ...ends) => [...new Set(ends.map(write))].join("–");
+    const density = (angle) =>
+      modelOf(data, number).pixels / (2 * metres * Math.tan((angle * RADIANS) / 2));
+    return [
+      button("plain name", () => actions.select({ kind: "node", number }), data.nodes.id[number]),
+      figure(metres, 1),
+      range(lensDegrees, angles[0], angles.at(-1)),
+      range((angle) => figure(density(angle), 1), angles.at(-1), angles[0]),
+    ];
+  });
+  if (!rows.length) return [];
+  return [
+    element("h3", "", "Pixels per metre in this window"),
+    table("pixels", ["Sensor", "Distance, m", "Zoom", "Pixels/m"], rows),
+  ];
+}
+
 function objectDetails(data, replay, item, actions) {
   const { objects, nodes } = data;
   const amount = (value) => figure(value, digitsFor(objects, item));
@@ -164,10 +186,12 @@ function objectDetails(data, replay, item, actions) {
       "p",
       "",
       needs(objects, item),
+      lensNeeds(data, item),
       probability === null ? "" : ` Lowest detection probability ${figure(probability)}.`,
     ),
     present(),
     objects.failure[item] ? cause(data, item) : "",
+    ...sharpness(data, replay, item, actions),
     element("h3", "", "Seconds per period, over the whole run"),
     table(
       "run",

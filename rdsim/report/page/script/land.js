@@ -34,7 +34,7 @@ function pictureOf({ columns, greys, pixels }) {
 
 export class Land {
   constructor(land, camera) {
-    Object.assign(this, { land, camera, viewsheds: [] });
+    Object.assign(this, { land, camera, viewsheds: [], pictures: [] });
     this.relief = land.relief && pictureOf(land.relief);
     this.seen = outlineOf(land.seen);
     this.backdrop = document.createElement("canvas");
@@ -63,6 +63,17 @@ export class Land {
     const number = this.land.viewshedOf[sensor];
     this.viewsheds[number] ??= outlineOf(this.land.viewsheds[number]);
     this.inUnits(pen, () => pen.clip(this.viewsheds[number], "evenodd"));
+  }
+
+  /** A camera's footprint on terrain, as a path in pixels. */
+  picture(number) {
+    const { camera } = this;
+    const [[left, low]] = this.land.corners;
+    const [path, scale] = [new Path2D(), camera.scale * this.land.unit];
+    const place = new DOMMatrix([scale, 0, 0, -scale, camera.across(left), camera.down(low)]);
+    this.pictures[number] ??= outlineOf(this.land.pictures[number].rings);
+    path.addPath(this.pictures[number], place);
+    return path;
   }
 
   inUnits(pen, action) {

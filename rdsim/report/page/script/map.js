@@ -1,6 +1,7 @@
 // Draws one instant of a replay, and only what is in view.
 
 import { Camera, freshContext } from "./camera.js";
+import { RADIANS } from "./compass.js";
 import { Land } from "./land.js";
 import { drawMessages } from "./messages.js";
 import { Sectors } from "./sectors.js";
@@ -19,6 +20,8 @@ const FEW = 24;
 const SHAPE_ROOM = 14;
 // A map of up to so many pixels across has no room for the ids of mounts.
 const NARROW = 480;
+// Pixels of the stroke that shows how an object faces, and of the selected one's wedge.
+const [FACE, FRONT] = [13, 60];
 // By the levels of Replay.lit.
 const OBJECT_SYMBOLS = ["unwatched", "undelivered", "delivered"];
 const DOTS = [
@@ -103,6 +106,7 @@ export class FieldMap {
       this.drawRoutes(replay.route);
       drawMessages(this, replay);
       this.drawNodes(replay, nodes);
+      this.drawFaces(objects, selection, fine);
       for (const item of objects) mark(OBJECT_SYMBOLS[replay.lit[item]], item);
     }
     const failing = objects.filter((item) => replay.failing[replay.period].has(item));
@@ -210,6 +214,26 @@ export class FieldMap {
         side,
         side,
       );
+  }
+
+  /** A stroke from each object that faces some way, and the sides that will do if it is selected. */
+  drawFaces(items, selection, fine) {
+    const { pen, camera } = this;
+    const { x, y, faces, shape } = this.data.objects;
+    for (const item of items.filter((own) => own in faces)) {
+      const [heading, most] = faces[item].map((value) => -value * RADIANS);
+      const [across, down] = [camera.across(x[item]), camera.down(y[item])];
+      const draw = (radius, half, style) => {
+        pen.beginPath();
+        pen.moveTo(across, down);
+        pen.arc(across, down, radius, heading + half, heading - half);
+        pen.closePath();
+        paint(pen, style);
+      };
+      if (selection?.kind === "object" && selection.number === item)
+        draw(FRONT, most, STYLES.front);
+      draw(FACE * (shape[item] === null ? this.size : fine), 0, STYLES.face);
+    }
   }
 
   drawAreas(faults) {

@@ -1,5 +1,6 @@
-// What an object needs and what it got, in words: its demand, its revisit, or both.
+// What an object needs and what it got, in words: its demand, its revisit, and its pixels.
 
+import { degrees } from "./compass.js";
 import { figure, seconds } from "./text.js";
 
 // A shortfall must show, however small it is. Below this many seconds, that takes more digits.
@@ -23,6 +24,13 @@ export function needs(objects, item) {
   if (revisit[item] === null) return `${share}Longest gap ${seconds(gap[item])}.`;
   const longest = seconds(wait[item], waitDigits(objects, item));
   return `${share}May wait ${seconds(revisit[item], 6)} for a delivered look, and waits up to ${longest}.`;
+}
+
+/** What it asks of a lens, or nothing. */
+export function lensNeeds({ objects: { density, faces }, compass }, item) {
+  const pixels = item in density ? ` Needs ${figure(density[item])} pixels per metre.` : "";
+  if (!(item in faces)) return pixels;
+  return `${pixels} Faces bearing ${degrees(compass.faces[item])}, and a camera may stand up to ${figure(faces[item][1])}° off that.`;
 }
 
 /** How the failed periods divide, for an object that is both short and late. */

@@ -66,6 +66,33 @@ export class Replay {
     return (turned + 360) % 360;
   }
 
+  /** Its tilt and its angle, their degrees a second, and its picture. Null without a lens. */
+  optics(sensor) {
+    const { start, tilt, angle, tilting, zooming, picture } = this.moves;
+    const move = this.current[sensor];
+    if (!angle?.[move]) return null;
+    const since = this.time - start[move];
+    return {
+      tilt: tilt[move] + tilting[move] * since,
+      angle: angle[move] + zooming[move] * since,
+      tilting: tilting[move],
+      zooming: zooming[move],
+      picture: picture[move],
+    };
+  }
+
+  /** By camera with a lens, the angles at which it sees one object. */
+  zooms(item) {
+    const { bounds, view, angle } = this.moves;
+    const holds = this.data.views.map((items) => items.includes(item));
+    const found = new Map();
+    for (let sensor = 0; sensor < this.current.length; sensor++)
+      for (let move = bounds[sensor]; move < bounds[sensor + 1]; move++)
+        if (angle?.[move] && holds[view[move]])
+          found.set(sensor, (found.get(sensor) ?? new Set()).add(angle[move]));
+    return found;
+  }
+
   /** Degrees a second, counterclockwise. */
   spin(sensor) {
     return this.moves.spin[this.current[sensor]];

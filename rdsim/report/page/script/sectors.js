@@ -1,4 +1,5 @@
-// Draws what each sensor faces at one instant, what a scanner sweeps, and a motor's end stops.
+// Draws what each sensor faces or has in its picture at one instant, what a scanner sweeps, and a
+// motor's end stops.
 
 import { RADIANS } from "./compass.js";
 import { modelOf } from "./replay.js";
@@ -7,6 +8,29 @@ import { paint, STYLES } from "./symbols.js";
 // Pixels from a sensor to the arc that joins its end stops.
 const PAN_ARC = 26;
 const HEALTHY = { blind: false, stuck: false, misaim: 0, fog: null };
+const RIM_STEPS = 120;
+
+/** [ahead, left] of each corner of a picture on level ground, which lies `drop` metres lower. */
+function footprint({ tilt, angle }, aspect, drop, reach) {
+  const [level, rise] = [Math.cos(tilt * RADIANS), Math.sin(tilt * RADIANS)];
+  const wide = Math.tan((angle * RADIANS) / 2);
+  const forward = (ahead) => ahead * level - drop * rise;
+  const sides = [-1, 1].flatMap((way) => [
+    ([ahead, left]) => forward(ahead) * wide + way * left,
+    ([ahead]) => (forward(ahead) * wide) / aspect + way * (ahead * rise + drop * level),
+  ]);
+  let corners = Array.from({ length: RIM_STEPS }, (_, step) =>
+    [Math.cos, Math.sin].map((part) => reach * part((2 * Math.PI * step) / RIM_STEPS)),
+  );
+  for (const inside of sides)
+    corners = corners.flatMap((corner, at, all) => {
+      const next = all[(at + 1) % all.length];
+      const [here, there] = [inside(corner), inside(next)];
+      const met = corner.map((own, axis) => own + ((next[axis] - own) * here) / (here - there));
+      return [here >= 0 && corner, here * there < 0 && met].filter(Boolean);
+    });
+  return corners;
+}
 
 export class Sectors {
   constructor(data, camera, shadows, land) {
@@ -24,6 +48,11 @@ export class Sectors {
       const swept = data.tours.swept[sensor];
       const sees = !blind && (action === "d" || (scans && action === "t"));
       const far = Math.min(reach, fog ?? reach);
+      const optics = replay.optics(sensor);
+      if (optics) {
+        this.picture(pen, sensor, far, heading, optics, sees);
+        continue;
+      }
       const sweeps = swept && !blind && !stuck;
       // Only what fills an area claims that it is seen, so only that needs the costly clip.
       const cut = this.land && (sees || sweeps);
@@ -38,6 +67,41 @@ export class Sectors {
       if (!sees || this.land)
         this.fan(pen, sensor, far, heading, angle, sees ? STYLES.faced : STYLES.turning);
     }
+  }
+
+  /** On terrain, only a picture that stands still has a footprint. Others have their sector. */
+  picture(pen, sensor, far, heading, optics, sees) {
+    const { data, camera, land } = this;
+    const { minRange, aspect } = modelOf(data, sensor);
+    const outline = sees ? STYLES.faced : STYLES.turning;
+    if (far <= minRange) return;
+    if (land.relief && optics.picture === null) {
+      this.fan(pen, sensor, far, heading, optics.angle, outline);
+      return;
+    }
+    const [across, down] = this.centre(sensor);
+    const [x, y] = [Math.cos, Math.sin].map((part) => camera.scale * part(heading * RADIANS));
+    const pixel = (ahead, left) => [across + ahead * x - left * y, down - ahead * y - left * x];
+    const path = land.relief ? land.picture(optics.picture) : new Path2D();
+    const corners = land.relief ? [] : footprint(optics, aspect, data.land.drops[sensor], far);
+    for (const corner of corners) path.lineTo(...pixel(...corner));
+    path.closePath();
+    const nearest =
+      data.land.pictures[optics.picture]?.near ?? Math.min(...corners.map(([a]) => a));
+    const [near, rim] = [minRange, far].map((metres) => metres * camera.scale);
+    pen.save();
+    pen.beginPath();
+    pen.moveTo(across, down);
+    if (nearest > 0 && nearest <= far) pen.lineTo(...pixel(nearest, 0));
+    paint(pen, STYLES.aim);
+    pen.beginPath();
+    for (const radius of [near, rim + 1]) pen.arc(across, down, radius, 0, 2 * Math.PI);
+    pen.clip("evenodd");
+    // Hills would cut an outline to shreds, but walls do not.
+    if (land.relief) paint(pen, outline, path);
+    land.clip(pen, sensor);
+    paint(pen, { ...(sees && STYLES.inSight), ...(!land.relief && outline) }, path);
+    pen.restore();
   }
 
   /** After `draw`. The arc between the two runs the way that the motor can go. */

@@ -1,16 +1,18 @@
 // A sensor in words: its model, its lap, and what it is doing.
 
-import { bearing, bearingKey, degrees } from "./compass.js";
+import { bearing, bearingKey, degrees, lensDegrees } from "./compass.js";
 import { modelOf } from "./replay.js";
 import { shapeOf } from "./shapes.js";
 import { button, counted, element, figure, seconds, table } from "./text.js";
 
 // A stop names so many of its objects and shapes.
 const MOST_NAMED = 8;
+const LENS_KEY = " Tilt is above the horizontal, and zoom is the picture's horizontal angle.";
 
 export function equipment(data, sensor) {
   const { name, reach, minRange, angle, speed, turning, panRange, settle, freeRunning, scans } =
     modelOf(data, sensor);
+  const { pixels, minAngle } = modelOf(data, sensor);
   const { lap, mount, height, steered } = data.tours;
   const range = minRange ? `from ${figure(minRange)} to` : "to";
   const way = turning === "shortest" ? "the short way" : turning;
@@ -23,6 +25,8 @@ export function equipment(data, sensor) {
     height[sensor] !== null && `Height: ${figure(height[sensor])} m above the ground.`,
     name !== null && `Model: ${name}.`,
     `Sees ${range} ${figure(reach)} m, ${figure(angle)}° across${scans ? ", also while it turns" : ""}.`,
+    pixels &&
+      `Its picture is ${figure(pixels)} pixels wide${minAngle ? `, and it zooms to ${figure(minAngle)}°` : ""}.`,
     `Turns ${motor}, at ${figure(speed)}°/s${settle ? `, and settles for ${seconds(settle)}` : ""}.`,
     `Its ${steered.includes(sensor) ? "planned " : ""}lap of ${counted(data.compass.stops[sensor].length, "stop")} takes ${seconds(lap[sensor])}${freeRunning ? ", and runs freely" : ""}.`,
   ];
@@ -57,28 +61,45 @@ function inView(data, items, actions) {
 
 /** The stops as planned, whatever faults there are. */
 export function tour(data, sensor, actions) {
+  const optics = data.tours.optics[sensor];
   const rows = data.compass.stops[sensor].map(([, way, dwell], stop) => [
     figure(stop + 1),
     degrees(way),
+    ...(optics[stop] ?? []).map(lensDegrees),
     figure(dwell),
     inView(data, data.views[data.tours.views[sensor][stop]], actions),
   ]);
+  const made = table(
+    "tour",
+    ["Stop", "Bearing", ...(optics.length ? ["Tilt", "Zoom"] : []), "Dwell, s", "Objects"],
+    rows,
+  );
+  made.classList.toggle("lens", optics.length > 0);
   return [
     element(
       "h3",
       "",
       data.tours.steered.includes(sensor) ? "Its planned tour; it was steered" : "Its tour",
     ),
-    table("tour", ["Stop", "Bearing", "Dwell, s", "Objects"], rows),
-    element("p", "remark", bearingKey(data)),
+    made,
+    element("p", "remark", bearingKey(data), optics.length ? LENS_KEY : ""),
   ];
 }
 
 /** "turning clockwise through bearing 45°". The way goes unsaid for a motor with only one. */
 export function activity(data, replay, sensor) {
-  const heading = `bearing ${bearing(data, sensor, replay.heading(sensor))}`;
+  const optics = replay.optics(sensor);
+  const lens = optics
+    ? `, tilt ${lensDegrees(optics.tilt)}, zoom ${lensDegrees(optics.angle)}`
+    : "";
+  const heading = `bearing ${bearing(data, sensor, replay.heading(sensor))}${lens}`;
   const action = replay.action(sensor);
   if (action !== "t") return `${action === "d" ? "dwelling" : "settling"} at ${heading}`;
+  if (optics && !replay.spin(sensor)) {
+    const tilting = optics.tilting && `tilting ${optics.tilting > 0 ? "up" : "down"}`;
+    const zooming = optics.zooming && `zooming ${optics.zooming > 0 ? "out" : "in"}`;
+    return `${[tilting, zooming].filter(Boolean).join(" and ") || "turning"} at ${heading}`;
+  }
   const { scans, turning, panRange } = modelOf(data, sensor);
   const way = replay.spin(sensor) < 0 ? "clockwise " : "counterclockwise ";
   const usual = turning === "counterclockwise" && panRange === null;

@@ -20,6 +20,9 @@ export const STYLES = {
   seen: { fill: "#56b4e947" },
   inSight: { fill: "#0072b24d" },
   faced: { stroke: "#0072b259", width: 0.75 },
+  aim: { stroke: "#0072b299", width: 1, dash: [1, 3] },
+  face: { stroke: COLOURS.ink, width: 1.25 },
+  front: { fill: "#1b243014", stroke: COLOURS.grey, width: 0.75 },
   turning: { stroke: COLOURS.grey, width: 0.75, dash: [3, 3] },
   swept: { fill: "#008a6314" },
   endStops: { stroke: COLOURS.ink, width: 1.5 },
@@ -32,17 +35,17 @@ export const STYLES = {
   obstacle: { fill: "#dedad1", stroke: "#7d776b", width: 1 },
 };
 
-/** Fills and strokes the pen's current path. */
-export function paint(pen, { fill, stroke, width = 1, dash = [] }) {
+/** Fills and strokes a path, by default the pen's current one. */
+export function paint(pen, { fill, stroke, width = 1, dash = [] }, ...path) {
   if (fill) {
     pen.fillStyle = fill;
-    pen.fill("evenodd");
+    pen.fill(...path, "evenodd");
   }
   if (stroke) {
     pen.strokeStyle = stroke;
     pen.lineWidth = width;
     pen.setLineDash(dash);
-    pen.stroke();
+    pen.stroke(...path);
   }
 }
 
@@ -85,6 +88,15 @@ const SYMBOLS = {
     { fill: COLOURS.amber, stroke: COLOURS.ink },
   ],
   unwatched: ["not watched", disc(3.2), { fill: "white", stroke: COLOURS.grey, width: 1.25 }],
+  face: [
+    "the way that an object faces",
+    (pen) => {
+      pen.arc(-5, 0, 3.2, 0, 2 * Math.PI);
+      pen.lineTo(8, 0);
+    },
+    STYLES.face,
+  ],
+  front: ["sides from which the selected one counts", wedge, STYLES.front],
   failing: ["fails in this period", disc(8), alarm],
   unnoticed: [
     "incident, not yet detected",
@@ -96,6 +108,9 @@ const SYMBOLS = {
   hidden: ["", strokes([-4.5, -4.5, 4.5, 4.5], [-4.5, 4.5, 4.5, -4.5]), { ...alarm, width: 3.5 }],
   inside_obstacle: ["", regular(4, 6.5, 0.5), { fill: COLOURS.failed }],
   no_mount: ["", regular(3, 7.5, 0.75), { fill: COLOURS.failed }],
+  too_small: ["", regular(5, 7.5), { ...alarm, fill: "white" }],
+  out_of_frame: ["", regular(4, 8.5, 0, 0.65), { fill: COLOURS.failed }],
+  wrong_side: ["", strokes([-6, 0, 6, 0], [0, -6, 0, 6]), { ...alarm, width: 3.5 }],
   budget: ["", regular(3, 6.5, 0.5), { ...alarm, fill: "white" }],
   ...Object.fromEntries(
     MODEL_FILLS.map((fill, number) => [
@@ -119,6 +134,7 @@ const SYMBOLS = {
   unrouted: ["no route", strokes([-6, -6, 6, 6], [-6, 6, 6, -6]), alarm],
   sector: ["dwelling", wedge, STYLES.sector],
   inSight: ["seen now", wedge, { ...STYLES.inSight, ...STYLES.faced }],
+  aim: ["line of aim", dash, STYLES.aim],
   seen: ["", regular(4, 11, 0.5), STYLES.seen],
   unseen: ["not seen", regular(4, 11, 0.5), { fill: "#d2d2d2" }],
   turning: ["turning or blind", wedge, STYLES.turning],
@@ -171,6 +187,9 @@ export function legend(data) {
       (!unrouted && !data.windows.some(({ moves }) => moves.routed.includes(0))),
     delivered: !data.objects.id.length,
     unwatched: !data.objects.id.length,
+    face: !Object.keys(data.objects.faces).length,
+    front: !Object.keys(data.objects.faces).length,
+    aim: !data.models.some((model) => model.pixels),
     unnoticed: !data.incidents,
     detected: !data.incidents,
     missed: !data.incidents?.missed,
