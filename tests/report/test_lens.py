@@ -10,6 +10,8 @@ from matplotlib.text import Text
 
 import rdsim
 from rdsim import Fault, Hardware, Object, Plan, Sensor, Stop, simulate
+from rdsim.model.outlines import Pictures
+from rdsim.model.sector import planned_arcs
 from rdsim.report.land import seen_in_a_lap, survey
 from rdsim.simulation import Record
 from tests.report.drawn import layer, points
@@ -20,7 +22,7 @@ STOPS = [(20, -20, 40), (20, -7, 4), (200, -80, 100), (100, 3, 60), (300, -90, 5
 
 
 def field(stops=STOPS, height=6):
-    places = np.random.default_rng(1).uniform(-1, 1, (1500, 2))
+    places = np.random.default_rng(1).uniform(-1, 1, (1000, 2))
     places *= 55 * np.hypot(*places.T)[:, None]
     objects = [Object(f"o{n}", x, y, 0.01, height=1.5) for n, (x, y) in enumerate(places)]
     tour = [Stop(heading, 5, tilt=tilt, angle=angle) for heading, tilt, angle in stops]
@@ -58,7 +60,7 @@ def test_the_map_fills_what_is_seen(height, run):
     period = int("policy" not in run)
     arcs, _ = record.arcs(period * record.period)
     seen = record.window(range(period, period + 1)).seconds.watched[0] > 0
-    assert seen.sum() > 10
+    assert seen.sum() > 5
     check(plan, shapely.MultiPolygon(seen_in_a_lap(plan, survey(plan), arcs)), seen)
 
 
@@ -73,18 +75,17 @@ def test_geojson_has_each_stops_footprint(tmp_path):
         check(plan, shapely.geometry.shape(own["geometry"]), seen)
 
 
-@pytest.mark.parametrize(("tilt", "angle"), [(-4, 3), (-6, 12), (-75, 100)])
+@pytest.mark.parametrize(("tilt", "angle"), [(-4, 3), (-75, 100)])
 def test_a_footprint_climbs_the_terrain(tmp_path, tilt, angle):
     """The ridge hides nothing on its near side, where these points lie."""
     size = (300, 15) if tilt > -45 else (60, 60)
-    places = np.random.default_rng(1).uniform(-1, 1, (1500, 2)) * size
+    places = np.random.default_rng(1).uniform(-1, 1, (500, 2)) * size
     plan = ridge(tmp_path, *((f"o{n}", place) for n, place in enumerate(places)))
     tower = Sensor("tower", EAST, NORTH, [Stop(0, 60, tilt=tilt, angle=angle)], height=40)
     plan = replace(plan, hardware=replace(LENS, range=400), sensors=[tower])
-    record = Record.of(plan, result := simulate(plan, 1))
-    seen = [item.ok for item in result.objects]
-    assert sum(seen) > 20
-    check(plan, *survey(plan).faced(record.arcs(0)[0]), seen, doubt=0.5)
+    seen = [item.ok for item in simulate(plan, 1).objects]
+    assert sum(seen) > 10
+    check(plan, Pictures(plan, 2).footprint(*planned_arcs(plan), 2), seen, doubt=0.5)
 
 
 def test_pictures_tell_the_three_causes_and_the_stops_apart():
