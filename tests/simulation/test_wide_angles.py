@@ -92,7 +92,7 @@ def test_outlines_leave_out_the_near_disk_and_the_shadow(angle, walled, tmp_path
     wall = [[[(5, -5), (6, -5), (6, 5), (5, 5)]]] * walled
     plan = staring(angle, ring(80), wall, min_range=2)
     area = math.pi * (15**2 - 2**2) * angle / 360 - walled * (math.pi * 15**2 / 4 - 25)
-    drawn = faced_by(planned_arcs(plan), plan.obstacles)
+    drawn = faced_by(planned_arcs(plan), plan, None)
     shapes = [*map(shapely.Polygon, drawn.sectors), *drawn.disks]
     assert sum(shape.area for shape in shapes) == pytest.approx(area, rel=1e-3)
     rdsim.export(plan, tmp_path / "plan.geojson", crs="local")
