@@ -26,6 +26,7 @@ from rdsim.simulation.faults.checks import (
 )
 from rdsim.simulation.faults.conditions import FaultSchedule
 from rdsim.simulation.faults.sampling import draw_faults
+from rdsim.simulation.framing import notify_tall_stops
 from rdsim.simulation.incidents.run import (
     happenings,
     judged,
@@ -117,7 +118,8 @@ def simulate(
             fails. An exception of the policy's own is then its `__cause__`.
 
     Warns:
-        Notice: If a fault never strikes.
+        Notice: If a fault never strikes. If the plan has heights but no `pixels`, and a stop's
+            objects would not fit a 16:9 picture.
 
     Examples:
         >>> plan = rdsim.make_plan(rdsim.Problem([rdsim.Object("gate", 10, 0, demand=0.5)]))
@@ -153,6 +155,8 @@ def simulate(
     notify_too_short(plan, faults, result.periods, [sum(simulation._random_strikes)])
     notify_absent(faults, simulation._random_strikes)
     notify_strays(simulation._prepared, simulation._tracks)
+    if policy is None and log is None:
+        notify_tall_stops(plan, simulation._prepared.sight)
     return result
 
 
