@@ -9,13 +9,20 @@ import click
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_verdict, say
 from rdsim.cli.help import Sectioned
-from rdsim.cli.inputs import hardware_flags, judged, stored_plan
+from rdsim.cli.inputs import hardware_flags, judged, on_other_hardware, stored_plan
 from rdsim.cli.paths import check_outputs
 from rdsim.model.errors import InputError, counted, located
 
 if TYPE_CHECKING:
     from rdsim.files.export.cameras import Judgement
     from rdsim.model.results.result import Result
+
+
+def _angles(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else list(map(float, text.split(",")))
+    except ValueError:
+        raise click.BadParameter(f"{text!r}; give degrees, such as 60,31,14,6,3") from None
 
 
 @click.command(cls=Sectioned)
@@ -34,17 +41,18 @@ if TYPE_CHECKING:
     help="onvif: pans in degrees, or from -1 to 1 over the camera's range.  [default: degrees]",
 )
 @click.option(
-    "--tilt-range",
-    metavar="LOW,HIGH",
-    callback=options.two_numbers(" is not two numbers; give LOW,HIGH, as -90,15"),
-    help="onvif: the camera's lowest and highest tilt, in degrees above the horizon.",
+    "--zoom-scale",
+    metavar="DEG,DEG,...",
+    callback=_angles,
+    help="onvif: the camera's horizontal angles at evenly spaced zooms from 0 to 1.  [default: "
+    "the focal length grows evenly]",
 )
 @click.option(
     "--reverse",
     type=click.Choice(["pan", "tilt", "both"], case_sensitive=False),
     help="onvif: for cameras that turn left as the pan grows, or look lower as the tilt grows.",
 )
-@click.option("--presets", is_flag=True, help="onvif: store each pan as a preset, and tour those.")
+@click.option("--presets", is_flag=True, help="onvif: store each pose as a preset, and tour those.")
 @click.option(
     "--save-plan", type=options.PATH, help="onvif: write the plan that was judged, to replay it."
 )
@@ -57,7 +65,7 @@ def export(
     out: Path,
     crs: str | None,
     pan_space: str | None,
-    tilt_range: tuple[float, float] | None,
+    zoom_scale: list[float] | None,
     reverse: str | None,
     presets: bool,
     save_plan: Path | None,
@@ -68,7 +76,8 @@ def export(
     """Write a plan for a GIS, an installer or cameras.
 
     The plan is simulated first. ONVIF tours are judged as cameras run them: turning the short way,
-    with no common clock, and each started at any time.
+    with no common clock, and each started at any time. Without pixels, --tilt-range is for onvif
+    alone, and limits the tilts that are written.
 
     \b
     Example:
@@ -85,10 +94,13 @@ def export(
 
     check_outputs([source], [out, save_plan])
     format = formats.chosen_format(out, format)
+    plan, changes = stored_plan(source, {}), hardware_flags(settings)
+    has_lens = changes.get("pixels") or plan.hardware.pixels
+    tilt_range = None if has_lens else changes.pop("tilt_range", None)
     given = {"--pan-space": bool(pan_space), "--presets": presets, "--save-plan": bool(save_plan)}
     given |= {"--tilt-range": bool(tilt_range), "--reverse": bool(reverse)}
-    formats.check_onvif_only(format, given)
-    plan = stored_plan(source, hardware_flags(settings))
+    formats.check_onvif_only(format, given | {"--zoom-scale": bool(zoom_scale)})
+    plan = on_other_hardware(plan, source, changes)
     with located(source):
         if not plan.objects:
             raise InputError("an export is judged by the plan's objects, and it has none; add some")
@@ -107,7 +119,7 @@ def export(
         finish(result.ok)
 
     with located(source):
-        cameras = cameras_for(plan, plane, pan_space)
+        cameras = cameras_for(plan, plane, pan_space, zoom_scale)
         tilts = tilts_for(cameras, tilt_range)
         judgement, advice = judgement_of(cameras), advice_for(cameras)
     result = judged(judgement.plan, None, periods=judgement.periods)

@@ -103,10 +103,15 @@ def hardware_flags(settings: dict[str, Any]) -> dict[str, Any]:
 def stored_plan(source: Path, changes: dict[str, Any]) -> "Plan":
     """The plan in a file, on the hardware that the flags ask for."""
     from rdsim.files.documents.plans import read_plan
-    from rdsim.model.cameras import expanded
 
     plan = read_plan(source)
     spare_terrain(plan.terrain)
+    return on_other_hardware(plan, source, changes)
+
+
+def on_other_hardware(plan: "Plan", source: Path, changes: dict[str, Any]) -> "Plan":
+    from rdsim.model.cameras import expanded
+
     if not changes:
         return plan
     with located(source):

@@ -361,3 +361,73 @@ def test_any_plan_gets_the_verdict_of_the_camera_model(plan, form):
         unpadded = plan.with_hardware(free_running=True)
         other = {"other": {**plan.models["other"], "free_running": True}}
         assert passes or rdsim.as_preset_tours(replace(unpadded, models=other)).caveats
+
+
+LENS = {"range": 200, "angle": 60, "min_angle": 3, "pixels": 1920, "tilt_range": (-90, 20)}
+LENS |= {"tilt_speed": 10, "zoom_time": 5.7, "settle": 1, "turning": "shortest"}
+
+
+def zooming(revisit=None, tele=8, **hardware):
+    """From 10 m up, the step is 45° down, and the gate 5.7°. At 100.5 m, 8° give 137 px/m."""
+    objects = [
+        Object("step", 10, 0, 0.1, revisit, density="observe", faces=200),
+        Object("gate", 100, 0, 0.1, density="recognize"),
+        Object("shed", 0, 100, 0.1, density="detect"),
+    ]
+    poses = [(0, -45, None), (0, -5, tele), (90, -5, 28)]
+    stops = [Stop(heading, 10, tilt=tilt, angle=angle) for heading, tilt, angle in poses]
+    own = Hardware(**LENS | {"free_running": True} | hardware)
+    with warnings.catch_warnings(action="ignore"):
+        return Plan(own, objects, [Sensor("s1", 0, 0, stops, height=10)])
+
+
+@pytest.mark.parametrize("form", FORMS, ids=str)
+@pytest.mark.parametrize(
+    ("plan", "lap", "failing"),
+    [
+        # The moves take 5.2 s to zoom, 2 s to zoom and 4 s to tilt, and each 1 s to settle.
+        (zooming(34.3), 44.2, set()),
+        (zooming(34.1), 44.2, {"step"}),
+        (zooming(tele=9), 44, {"gate"}),
+        (zooming(free_running=False, turning="counterclockwise"), 64, set()),
+    ],
+)
+def test_cameras_tilt_and_zoom_as_the_verdict_says(plan, lap, failing, form, tmp_path):
+    (own,), failed = checked(plan, tmp_path, **form)
+    assert (own.lap, failed) == (pytest.approx(lap), failing)
+
+
+def test_a_cameras_own_zoom_scale_puts_its_angles_right(tmp_path):
+    """This lens's angle falls evenly, so at the zoom that is guessed for 8° it is 40° wide."""
+    plan, angles = zooming(), [60 - 57 * step / 20 for step in range(21)]
+    for words, ok in ([], False), (["--zoom-scale", ",".join(map(str, angles))], True):
+        done = export(plan, tmp_path, *words)
+        cameras = camera.load(tmp_path / "out", plan, lambda zoom: 60 - 57 * zoom)
+        assert (done.exit_code, camera.run(cameras, [0], plan)["gate"][0]) == (0, ok)
+        assert ("rests on a focal length" in done.stderr) != ok
+
+
+@pytest.mark.parametrize(
+    ("plan", "words", "message"),
+    [
+        (zooming(), ["--zoom-scale", "60,x"], "give degrees"),
+        (zooming(), ["--zoom-scale", "60,2,3"], "each below the last"),
+        (zooming(), ["--zoom-scale", "50,3"], "as 60 and 3"),
+        (plan_of([at(0, 0.1)], [(0, 9)]), ["--zoom-scale", "60,3"], "no sensor has a zoom"),
+        (zooming(tilt_range=None), ["--pan-space", "generic"], "with --tilt-range"),
+        (zooming(), ["--tilt-range", "-40,0"], "-45° is beyond the tilt_range"),
+    ],
+)
+def test_a_scale_or_a_range_that_does_not_fit_is_refused(plan, words, message, tmp_path):
+    done = export(plan, tmp_path, *words)
+    assert (done.exit_code, message in done.stderr) == (2, True)
+
+
+def test_a_zoom_without_any_room_gets_the_advice(tmp_path):
+    """At 100.5 m, 25.03 px/m take 41.78° or less."""
+    plan = zooming()
+    *stops, last = plan.sensors[0].stops
+    sensor = replace(plan.sensors[0], stops=[*stops, replace(last, angle=41.76)])
+    shed = replace(plan.objects[2], density=25.03)
+    done = export(replace(plan, sensors=[sensor], objects=[shed]), tmp_path)
+    assert (done.exit_code, "angles: at 0.1°, shed would not be sure" in done.stderr) == (0, True)

@@ -1,25 +1,27 @@
 """The tours that cameras are given for a plan, and which objects they are sure to serve.
 
-Pans are rounded, and stays are kept within what the firmware takes. A camera neither waits for the
-period's end nor turns the long way, so its lap is shorter than the plan's unless its stays are
-padded. Times are ticks.
+Pans, tilts and zooms are rounded, and stays are kept within what the firmware takes. A camera
+neither waits for the period's end nor turns the long way, so its lap is shorter than the plan's
+unless its stays are padded. Times are ticks.
 """
 
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rdsim.files.earth import bearings_of
+from rdsim.files.export.optics import ZoomScale, generic_tilt, rounded_optics, zoom_scales
 from rdsim.files.export.placement import BEARING_DIGITS, lonlat_in, plane_of
 from rdsim.model import checks, limits
 from rdsim.model.clock import END_OF_TIME, SECOND, TOLERANCE, to_seconds, to_ticks
-from rdsim.model.errors import listing, notify, without_notices
+from rdsim.model.errors import InputError, listing, notify, without_notices
 from rdsim.model.hardware import Hardware
+from rdsim.model.lens import Optics
 from rdsim.model.motor import Motor
 from rdsim.model.nodes import Sensor, Stop
 from rdsim.model.plan import Plan, hardware_of, tours_of
@@ -58,6 +60,44 @@ class Pans(NamedTuple):
     """By stop, as they are written for a camera whose pan is not reversed."""
     headings: tuple[float, ...]
     """By stop, where the written pan points in the plan's plane."""
+    lenses: tuple["Lens", ...] = ()
+    """By stop, if the camera has pixels."""
+
+    @property
+    def optics(self) -> list[Optics]:
+        return [lens.optics for lens in self.lenses]
+
+
+class Lens(NamedTuple):
+    """A stop's `tilt` and `zoom` as they are written, and the `optics` that they give."""
+
+    tilt: float
+    zoom: float | None
+    optics: Optics
+
+
+def has_pixels(plan: Plan) -> bool:
+    return any(hardware.pixels for hardware in hardware_of(plan))
+
+
+def stop_at(heading: float, dwell: float, optics: Optics | None) -> Stop:
+    tilt, angle = optics or (0.0, None)
+    return Stop(heading, dwell, tilt=tilt, angle=angle)
+
+
+def _lens(hardware: Hardware, optics: Optics, space: str, scale: ZoomScale | None) -> Lens:
+    tilt = written = rounded_optics(hardware, optics, PAN_SPACES[space])[0]
+    if space == "generic":
+        if hardware.tilt_range is None:
+            raise InputError(
+                "a generic tilt has no unit; give the camera's lowest and highest tilt in degrees "
+                "with --tilt-range, such as -90,15, or in its model, or give --pan-space degrees"
+            )
+        low, high = hardware.tilt_range
+        written = generic_tilt(tilt, low, high, PAN_SPACES[space])
+        tilt = low + (written + 1) / 2 * (high - low)
+    zoom, angle = scale.written(optics[1]) if scale else (None, hardware.angle)
+    return Lens(written, zoom, (tilt, angle))
 
 
 def _pans_of(plan: Plan, plane: str | None, space: str) -> Iterator[Pans]:
@@ -166,14 +206,9 @@ class _Looks:
         )
 
 
-def _ways_to_stay(
-    sensor: Sensor, hardware: Hardware, planned: Tour, headings: Sequence[float]
-) -> list[Stays]:
-    """Stays that the firmware takes. The first keep the period best, and the last are not padded.
-
-    `headings` are those of the written pans.
-    """
-    firmware, moves = _Firmware(hardware), _camera_moves(sensor, hardware, headings)
+def _ways_to_stay(sensor: Sensor, hardware: Hardware, planned: Tour, pans: Pans) -> list[Stays]:
+    """Stays that the firmware takes. The first keep the period best, and the last are unpadded."""
+    firmware, moves = _Firmware(hardware), _camera_moves(sensor, hardware, pans)
     bare = [firmware.nearest(to_ticks(stop.dwell)) for stop in sensor.stops]
     if sum(bare) * firmware.step + sum(moves) < _SLIGHT:
         # All the lap was a revolution, which the camera leaves out.
@@ -210,10 +245,10 @@ def _ways_to_stay(
     return [looks.stays() for looks in (filled, in_place, beyond, _Looks(firmware, bare))]
 
 
-def _camera_moves(sensor: Sensor, hardware: Hardware, headings: Sequence[float]) -> list[int]:
+def _camera_moves(sensor: Sensor, hardware: Hardware, pans: Pans) -> list[int]:
     """The time from the end of each stay to the start of the next."""
     motor = Motor.of(hardware, sensor.facing)._replace(turning="shortest")
-    return motor.move_times([heading % 360 for heading in headings])
+    return motor.move_times([heading % 360 for heading in pans.headings], pans.optics)
 
 
 class Cameras(NamedTuple):
@@ -224,17 +259,23 @@ class Cameras(NamedTuple):
     """As cameras run it, with a stop for each tour spot, and still with the planned offsets."""
     space: str
     pans: list[Pans]
+    scales: list[ZoomScale | None]
     stays: list[Stays]
     at_risk: list[int]
     """The objects that no one camera serves whenever its tour began."""
 
 
-def cameras_for(plan: Plan, plane: str | None, space: str | None) -> Cameras:
+def cameras_for(plan: Plan, plane: str | None, space: str | None, zoom_scale: object) -> Cameras:
     """Pad each sensor's stays to keep the period, unless other stays serve more objects."""
     space = checks.choice("pan_space", "degrees" if space is None else space, PAN_SPACES)
-    pans = list(_pans_of(plan, plane, space))
+    scales = zoom_scales(plan, zoom_scale)
+    each = zip(_pans_of(plan, plane, space), hardware_of(plan), tours_of(plan), scales, strict=True)
+    pans = [
+        at._replace(lenses=tuple(_lens(own, optics, space, scale) for optics in tour.optics))
+        for at, own, tour, scale in each
+    ]
     sensors = zip(plan.sensors, hardware_of(plan), tours_of(plan), pans, strict=True)
-    ways = [_ways_to_stay(sensor, own, tour, at.headings) for sensor, own, tour, at in sensors]
+    ways = [_ways_to_stay(sensor, own, tour, at) for sensor, own, tour, at in sensors]
     served: list[dict[Stays, set[int]]] = [{} for _ in ways]
     # A camera serves an object alone or not at all, so one trial tries a way for each of them.
     while any(len(known) < len(set(own)) for own, known in zip(ways, served, strict=True)):
@@ -248,11 +289,11 @@ def cameras_for(plan: Plan, plane: str | None, space: str | None) -> Cameras:
     stays = _best(ways, served)
     safe = set().union(*(known[way] for known, way in zip(served, stays, strict=True)))
     at_risk = [item for item in range(len(plan.objects)) if item not in safe]
-    return Cameras(plan, _on_cameras(plan, pans, stays), space, pans, stays, at_risk)
+    return Cameras(plan, _on_cameras(plan, pans, stays), space, pans, scales, stays, at_risk)
 
 
 def lost_to_rounding(cameras: Cameras, digits: int) -> list[int]:
-    """The objects that lose their guarantee if pans are set to so many decimals of a degree."""
+    """The objects that lose their guarantee if poses are set to so many decimals of a degree."""
     plan, pans = cameras.planned, []
     for sensor, hardware, written in zip(
         plan.sensors, hardware_of(plan), cameras.pans, strict=True
@@ -266,7 +307,11 @@ def lost_to_rounding(cameras: Cameras, digits: int) -> list[int]:
             if hardware.pan_range is not None and abs(degrees) == half:
                 turned = sensor.facing - math.copysign(min(half, 180 - _HALF_TURN_SLACK), degrees)
             rounded.append(pointing.setdefault(degrees, turned % 360))
-        pans.append(written._replace(headings=tuple(rounded)))
+        lenses = (
+            lens._replace(optics=rounded_optics(hardware, lens.optics, digits))
+            for lens in written.lenses
+        )
+        pans.append(written._replace(headings=tuple(rounded), lenses=tuple(lenses)))
     kept = set(cameras.at_risk).union(*_served_alone(_on_cameras(plan, pans, cameras.stays)))
     return [item for item in range(len(plan.objects)) if item not in kept]
 
@@ -288,8 +333,8 @@ def quietly_replaced(plan: Plan, **changes: Any) -> Plan:
 def _on_cameras(plan: Plan, pans: Sequence[Pans], stays: Sequence[Stays]) -> Plan:
     sensors = []
     for sensor, written, looks in zip(plan.sensors, pans, stays, strict=True):
-        stops = zip(written.headings, looks, strict=True)
-        spots = [Stop(heading, to_seconds(stay)) for heading, look in stops for stay in look]
+        stops = zip_longest(written.headings, looks, written.optics)
+        spots = [stop_at(way, to_seconds(stay), at) for way, look, at in stops for stay in look]
         sensors.append(replace(sensor, stops=spots))
     models = {
         name: {key: value for key, value in changes.items() if key not in _CAMERA_MOTOR}
@@ -352,10 +397,16 @@ class Judgement(NamedTuple):
     """Those of them that do not fail at these starts."""
 
 
-def as_preset_tours(plan: Plan, *, crs: str | None = None, pan_space: str | None = None) -> Plan:
+def as_preset_tours(
+    plan: Plan,
+    *,
+    crs: str | None = None,
+    pan_space: str | None = None,
+    zoom_scale: Sequence[float] | None = None,
+) -> Plan:
     """Give the plan that cameras run when they are loaded with this plan's ONVIF export.
 
-    Its sensors have the pans and stays of the XML, take the short way and are free-running. A
+    Its sensors have the poses and stays of the XML, take the short way and are free-running. A
     camera starts its tour at any time, so the offsets are those at which most objects were found
     to fail. Simulate it for the verdict that `rdsim export --format onvif` prints.
 
@@ -363,13 +414,14 @@ def as_preset_tours(plan: Plan, *, crs: str | None = None, pan_space: str | None
         plan: The plan to export.
         crs: As for `export`.
         pan_space: As for `export`. It decides how the pans are rounded.
+        zoom_scale: As for `export`. It decides how the zooms are rounded.
 
     Returns:
         The cameras' plan. It has no more `caveats` than `plan` exactly if every object is sure to
         be served, whenever each tour is started.
 
     Raises:
-        InputError: If `crs` does not fit the plan, or `pan_space` is unknown.
+        InputError: If `crs` does not fit the plan, or `pan_space` or `zoom_scale` is not valid.
 
     Warns:
         Notice: If a run of the default length passes, although that is not guaranteed.
@@ -384,7 +436,9 @@ def as_preset_tours(plan: Plan, *, crs: str | None = None, pan_space: str | None
         (True, False)
     """
     checks.instance("plan", plan, Plan)
-    found = judgement_of(cameras_for(plan, plane_of(plan, crs, needed=False), pan_space))
+    found = judgement_of(
+        cameras_for(plan, plane_of(plan, crs, needed=False), pan_space, zoom_scale)
+    )
     if found.at_risk and (
         found.undecided == found.at_risk or found.periods > default_periods(plan)
     ):

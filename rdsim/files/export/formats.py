@@ -1,7 +1,7 @@
 """Choosing the writer of an export."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from rdsim.files.export.cameras import cameras_for
@@ -36,6 +36,7 @@ def export(
     presets: bool = False,
     tilt_range: tuple[float, float] | None = None,
     reverse: str | None = None,
+    zoom_scale: Sequence[float] | None = None,
 ) -> None:
     """Write a plan for other tools, whether it passes or not.
 
@@ -50,11 +51,15 @@ def export(
             `path` decides.
         crs: The system that the x and y of a plan without one are in, or "local" for plain metres.
         pan_space: For "onvif": "degrees", which is the default, or "generic" for pans from -1 to 1.
-        presets: For "onvif": write requests that store each pan as a preset, and tours of those.
+        presets: For "onvif": write requests that store each pose as a preset, and tours of those.
         tilt_range: For "onvif": the camera's lowest and highest tilt, in degrees above the horizon,
-            such as `(-90, 15)`. The generic space needs it if the plan has heights.
+            such as `(-90, 15)`. The generic space needs it if the plan has heights. If the hardware
+            has `pixels`, it replaces the hardware's own, in any format.
         reverse: For "onvif": "pan" for cameras that turn left as the pan grows, "tilt" for those
             that look lower as the tilt grows, or "both".
+        zoom_scale: For "onvif": the camera's horizontal angles at evenly spaced zooms from 0 to 1,
+            from its `angle` to its `min_angle`. Without it, the focal length is taken to grow
+            evenly with the zoom.
 
     Raises:
         InputError: If the format is unknown or does not take a setting, GeoJSON is asked of a plan
@@ -63,17 +68,19 @@ def export(
     Warns:
         Notice: If cameras are not sure to serve every object, or may refuse a stay or a tilt. If
             the plan tolerates too little error for rounded numbers, or a stop's objects span more
-            tilt than its sector's angle.
+            tilt than its sector's angle. If zooms are written without a `zoom_scale`.
     """
     check_target(path)
     checks.instance("plan", plan, Plan)
     format, presets = chosen_format(path, format), checks.flag("presets", presets)
+    if plan.hardware.pixels and tilt_range is not None:
+        plan, tilt_range = plan.with_hardware(tilt_range=tilt_range), None
     given = {"pan_space": pan_space is not None, "presets": presets}
     given |= {"tilt_range": tilt_range is not None, "reverse": reverse is not None}
-    check_onvif_only(format, given)
+    check_onvif_only(format, given | {"zoom_scale": zoom_scale is not None})
     plane = plane_of(plan, crs, needed=format == "geojson")
     if format == "onvif":
-        cameras = cameras_for(plan, plane, pan_space)
+        cameras = cameras_for(plan, plane, pan_space, zoom_scale)
         write_tours(cameras, tilts_for(cameras, tilt_range), path, presets=presets, reverse=reverse)
         if advice := advice_for(cameras):
             notify(advice)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from rdsim.files.earth import headings_of
-from rdsim.files.export.cameras import quietly_replaced
+from rdsim.files.export.cameras import has_pixels, quietly_replaced
 from rdsim.files.export.placement import (
     DEGREE_DIGITS,
     METRE_DIGITS,
@@ -35,7 +35,6 @@ from rdsim.model.errors import InputError, notify
 from rdsim.model.geometry.plane import positions
 from rdsim.model.ground import has_heights
 from rdsim.model.hardware import KEYS, Hardware, differences
-from rdsim.model.nodes import Stop
 from rdsim.model.plan import Plan, hardware_of, sink_of, tours_of
 from rdsim.model.scenario import default_periods
 from rdsim.model.terrain import terrain_name
@@ -77,6 +76,7 @@ def _further_columns(
     if faced := any(facing is not None for facing in facings):
         columns.append("facing")
     columns += [key for key in KEYS if key in settings]
+    columns += ("tilt", "stop_angle") * has_pixels(plan)
     if any(aim.wait and aim.has_dwell_limits for aims in tours for aim in aims):
         columns.append("period_wait")
     if not _survives_rounding(plan, plane, tours, facings):
@@ -105,7 +105,11 @@ def _rows(
             stop = zip(
                 _STOP, (aim.number, aim.bearing, aim.dwell, aim.offset, aim.start), strict=True
             )
-            yield shared | dict(stop, period_wait=aim.wait or None, exact_heading=aim.heading)
+            # With every digit, so that they need no exact columns.
+            lens = dict(zip(("tilt", "stop_angle"), aim.optics or (), strict=False))
+            yield (
+                shared | lens | dict(stop, period_wait=aim.wait or None, exact_heading=aim.heading)
+            )
     for relay in plan.relays:
         yield node(relay.id, "relay", relay.existing, relay.x, relay.y)
     if not plan.hardware.wired:
@@ -122,7 +126,8 @@ def _columns_for_people(
     yield "set_place"
     yield from ["set_facing"] * any(facing is not None for facing in facings)
     yield from ("set_bearing", "set_dwell", "set_offset")
-    yield from ("tilt", "tilt_low", "tilt_high") * raised
+    yield from ("set_tilt", "set_stop_angle") if has_pixels(plan) else ["tilt"] * raised
+    yield from ("tilt_low", "tilt_high") * raised
     yield from ("nearest", "farthest", "objects")
     yield from ["swept_objects"] * any(view.on_the_way for view in every)
     yield from ["warning"] * any(view.tilt and view.tilt.too_wide for view in every)
@@ -140,14 +145,19 @@ def _for_people(
         shared[PLANNED_MOUNT] = sensor.mount
         shared["set_facing"] = setting.facing
         shared["set_offset"] = number(setting.sensor.offset, digits.time)
-        for view, bearing, dwell in zip(stops, setting.bearings, setting.dwells, strict=True):
+        rounded = zip(stops, setting.bearings, setting.dwells, setting.optics, strict=True)
+        for view, bearing, dwell, optics in rounded:
             row = shared | {"set_bearing": bearing, "set_dwell": number(dwell, digits.time)}
             row |= {"objects": _listed(view.targets), "swept_objects": _listed(view.on_the_way)}
             if view.targets:
                 row["nearest"] = metres(view.targets[0].nearest)
                 row["farthest"] = metres(max(target.farthest for target in view.targets))
+            if optics:
+                row["set_tilt"], row["set_stop_angle"] = optics
+            elif view.tilt:
+                row["tilt"] = view.tilt.middle
             if tilt := view.tilt:
-                row |= {"tilt": tilt.middle, "tilt_low": tilt.low, "tilt_high": tilt.high}
+                row |= {"tilt_low": tilt.low, "tilt_high": tilt.high}
                 row["warning"] = too_wide(tilt, hardware.angle) if tilt.too_wide else None
             yield row
     for _ in range(len(plan.relays) + (not plan.hardware.wired)):
@@ -179,6 +189,8 @@ def _turn_time(plan: Plan) -> float:
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, tuple):
+        return ",".join(repr(part).removesuffix(".0") for part in value)
     return str(value).lower() if isinstance(value, bool) else value
 
 
@@ -221,7 +233,9 @@ def _rounded(
     headings = iter(headings_of(lonlat, at_stops, bearings).tolist())
     middles = headings_of(lonlat, sites, np.array([facing or 0.0 for facing in facings])).tolist()
     sensors = [
-        replace(s, x=x, y=y, facing=way, stops=[Stop(next(headings), at.dwell) for at in s.stops])
+        replace(
+            s, x=x, y=y, facing=way, stops=[replace(at, heading=next(headings)) for at in s.stops]
+        )
         for s, (x, y), way in zip(plan.sensors, sites.tolist(), middles, strict=True)
     ]
     places = zip(plan.relays, positions(plan.relays).round(METRE_DIGITS).tolist(), strict=True)

@@ -21,6 +21,7 @@ from rdsim.files.export.placement import (
     facings_of,
     lonlat_in,
     rounded_points,
+    sides_of,
 )
 from rdsim.files.export.views import View, views_of
 from rdsim.files.io.input import StrPath
@@ -90,6 +91,7 @@ def _features(plan: Plan, plane: str | None) -> Iterator[_Feature]:
     yield from areas.sweeps([(a, v) for a, v in stops if a.turn and a.hardware.sees_while_turning])
     yield from areas.sectors([(aim, view) for aim, view in stops if aim.dwell > 0])
     yield from _links(plan)
+    sides = iter(sides_of(plan, plane))
     for item in plan.objects:
         properties = {"kind": "object", "id": item.id, "demand": item.demand}
         if item.revisit is not None:
@@ -98,6 +100,10 @@ def _features(plan: Plan, plane: str | None) -> Iterator[_Feature]:
             properties["height"] = item.height or 0.0
         if item.shape is not None:
             properties["shape"] = item.shape
+        if item.density is not None:
+            properties["density"] = item.density
+        if item.faces is not None:
+            properties["faces"], properties["max_incidence"] = next(sides)
         yield properties, shapely.Point(item.x, item.y)
     for relay in plan.relays:
         properties = {"kind": "relay", "id": relay.id, "existing": relay.existing}
@@ -116,6 +122,8 @@ def _sensors(plan: Plan, plane: str | None) -> Iterator[_Feature]:
         if mixed:
             properties |= {"model": sensor.model, "reach": hardware.reach}
             properties |= {"angle": hardware.angle, "speed": hardware.speed}
+        if hardware.pixels:
+            properties["pixels"] = hardware.pixels
         if facing is not None:
             properties["facing"] = facing
         if sensor.mount is not None:
@@ -160,6 +168,8 @@ class _Areas:
         properties["objects"] = [item.id for item in objects]
         if tilt := view.tilt:
             properties |= {"tilt": tilt.middle, "tilt_low": tilt.low, "tilt_high": tilt.high}
+        if aim.optics:
+            properties["tilt"], properties["angle"] = (round(v, BEARING_DIGITS) for v in aim.optics)
         if self._plan.terrain:
             properties |= {"uncut": True, "note": _UNCUT}
         if self._roofs:

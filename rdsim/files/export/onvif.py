@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
 from rdsim.files.export.cameras import PAN_SPACES, Cameras
+from rdsim.files.export.optics import SCALE_EXAMPLE, generic_tilt
 from rdsim.files.export.views import views_of
 from rdsim.files.export.wording import number, tilt_remarks
 from rdsim.files.io.input import StrPath
@@ -31,6 +32,7 @@ from rdsim.simulation import Sight
 _SPACES = "http://www.onvif.org/ver10/tptz/PanTiltSpaces"
 _POSITION_SPACES = {"degrees": "SphericalPositionSpaceDegrees", "generic": "PositionGenericSpace"}
 _SPEED_SPACES = {"degrees": "SpeedSpaceDegrees", "generic": "GenericSpeedSpace"}
+_ZOOM = '<tt:Zoom x="{}" space="http://www.onvif.org/ver10/tptz/ZoomSpaces/{}"/>'
 _NAMESPACES = (
     'xmlns:tptz="http://www.onvif.org/ver20/ptz/wsdl" xmlns:tt="http://www.onvif.org/ver10/schema"'
 )
@@ -65,7 +67,7 @@ _SPOT = """\
         {place}
       </tt:PresetDetail>
       <tt:Speed>
-        <tt:PanTilt x="{speed}" y="{speed}" space="{space}"/>
+        <tt:PanTilt x="{speed}" y="{tilt_speed}" space="{space}"/>{zoom}
       </tt:Speed>
       <tt:StayTime>PT{stay}S</tt:StayTime>
     </tt:TourSpot>
@@ -106,24 +108,42 @@ _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 class Tilts(NamedTuple):
     degrees: list[dict[float, float]]
-    """By sensor and pan, above the horizontal. That is also the sign of ONVIF's spherical space."""
+    """By sensor and pan, above the horizontal. That is also the sign of ONVIF's spherical space.
+
+    A camera with pixels has none here, since its tilts are part of the plan.
+    """
     limits: TiltRange | None
     space: str
     remarks: list[str]
 
     def written(self, sensor: int, pan: float) -> float:
-        """In the generic space, -1 and 1 are the camera's lowest and highest tilts."""
         tilt = self.degrees[sensor][pan]
         if self.space != "generic" or self.limits is None:
             return tilt
-        low, high = self.limits
-        return round(2 * (tilt - low) / (high - low) - 1, PAN_SPACES[self.space]) + 0.0
+        return generic_tilt(tilt, *self.limits, PAN_SPACES[self.space])
+
+
+class _Pose(NamedTuple):
+    """As it is written for a camera whose axes are not reversed, with the angle of any zoom."""
+
+    pan: float
+    tilt: float
+    zoom: float | None = None
+    angle: float = 0.0
+
+
+def _poses(cameras: Cameras, tilts: Tilts, sensor: int) -> list[_Pose]:
+    pans = cameras.pans[sensor]
+    if not pans.lenses:
+        return [_Pose(pan, tilts.written(sensor, pan)) for pan in pans.values]
+    stops = zip(pans.values, pans.lenses, strict=True)
+    return [_Pose(pan, lens.tilt, lens.zoom, lens.optics[1]) for pan, lens in stops]
 
 
 def write_tours(
     cameras: Cameras, tilts: Tilts, path: StrPath, *, presets: bool, reverse: str | None
 ) -> None:
-    """A folder with a tour for each sensor, and with `presets` two requests for each pan."""
+    """A folder with a tour for each sensor, and with `presets` two requests for each pose."""
     if reverse is not None:
         reverse = checks.choice("reverse", reverse, tuple(filter(None, _SIGNS)))
     sensors, tilted = range(len(cameras.plan.sensors)), has_heights(cameras.plan)
@@ -141,32 +161,38 @@ def write_tours(
 def _files(
     cameras: Cameras, tilts: Tilts, sensor: int, presets: bool, tilted: bool, signs: tuple[int, int]
 ) -> Iterator[tuple[str, str]]:
-    camera, pans = cameras.plan.sensors[sensor], cameras.pans[sensor].values
+    camera, poses = cameras.plan.sensors[sensor], _poses(cameras, tilts, sensor)
+    hardware = hardware_of(cameras.plan)[sensor]
+    limits = hardware.tilt_range if hardware.pixels else tilts.limits
     name, notes = camera.id, _on_mounting(camera)
     mount = "".join(f"\n  <!-- {note} -->" for note in notes)
     pan_sign, tilt_sign = signs
     notes += _assumptions(cameras, sensor, pan_sign)
     if tilt_sign < 0:
         notes.append("Tilts are reversed, so a higher one looks lower.")
-    if tilts.limits and cameras.space == "generic":
-        low, high = map(_decimal, tilts.limits[::tilt_sign])
+    if limits and cameras.space == "generic":
+        low, high = map(_decimal, limits[::tilt_sign])
         notes.append(f"Tilt -1 is {low} degrees above the horizon, and tilt 1 is {high}.")
+    angles = {pose.zoom: pose.angle for pose in poses if pose.zoom is not None}
+    for zoom, angle in sorted(angles.items()):
+        notes.append(f"Zoom {_decimal(zoom)} must give a picture {number(angle, 3)} degrees wide.")
     if odd := _NOT_XML.search(name):
         raise InputError(
             f"the id of sensor {name!r} holds the character U+{ord(odd[0]):04X}, which XML cannot "
             "carry; rename the sensor in the plan"
         )
     space, places = f"{_SPACES}/{_POSITION_SPACES[cameras.space]}", {}
-    for count, pan in enumerate(dict.fromkeys(pans), 1):
+    for count, pose in enumerate(dict.fromkeys(poses), 1):
         # The sums turn -0.0 into 0.0.
-        x, y = (
-            _decimal(pan_sign * pan + 0.0),
-            _decimal(tilt_sign * tilts.written(sensor, pan) + 0.0),
-        )
+        x, y = _decimal(pan_sign * pose.pan + 0.0), _decimal(tilt_sign * pose.tilt + 0.0)
         position = f'<tt:PanTilt x="{x}" y="{y}" space="{space}"/>'
-        places[pan] = _PRESET.format(count) if presets else _POSITION.format(position)
+        aim = f"pan {x}" + f", tilt {y}" * bool(tilted or limits or hardware.pixels)
+        if pose.zoom is not None:
+            position += "\n" + " " * (4 if presets else 10)
+            position += _ZOOM.format(_decimal(pose.zoom), "PositionGenericSpace")
+            aim += f", zoom {_decimal(pose.zoom)}"
+        places[pose] = _PRESET.format(count) if presets else _POSITION.format(position)
         if presets:
-            aim = f"pan {x}" + f", tilt {y}" * bool(tilted or tilts.limits)
             notes.append(f"Preset rdsim-{count}: {aim}.")
             stem = f"{_file_name(name).removesuffix('.xml')}.preset-{count}"
             yield (
@@ -177,11 +203,16 @@ def _files(
                 f"{stem}-set.xml",
                 _STORE.format(namespaces=_NAMESPACES, mount=mount, number=count),
             )
-    speed = _decimal(1 if cameras.space == "generic" else hardware_of(cameras.plan)[sensor].speed)
-    space = f"{_SPACES}/{_SPEED_SPACES[cameras.space]}"
+    generic = cameras.space == "generic"
+    speeds = {
+        "speed": _decimal(1 if generic else hardware.speed),
+        "tilt_speed": _decimal(1 if generic else hardware.tilt_speed or hardware.speed),
+        "space": f"{_SPACES}/{_SPEED_SPACES[cameras.space]}",
+        "zoom": f"\n        {_ZOOM.format(1, 'ZoomGenericSpeedSpace')}" * bool(angles),
+    }
     spots = (
-        _SPOT.format(place=places[pan], speed=speed, space=space, stay=exact_seconds(stay))
-        for pan, look in zip(pans, cameras.stays[sensor], strict=True)
+        _SPOT.format(place=places[pose], stay=exact_seconds(stay), **speeds)
+        for pose, look in zip(poses, cameras.stays[sensor], strict=True)
         for stay in look
     )
     tour = _TOUR.format(
@@ -297,12 +328,23 @@ def _remarks(cameras: Cameras, tilts: Tilts) -> Iterator[str]:
         )
     if cameras.space == "generic":
         tilt = "set the tilt, since 0 need not be the horizon"
-        if tilts.limits:
+        if tilts.limits or all(pans.lenses for pans in cameras.pans):
             tilt = "which way a higher tilt looks"
         yield (
             "the generic spaces have no units, so pans of -1 and 1 are taken for the ends of the "
             "pan_range, or of 360°, and speed 1 for the plan's speed; check both on the camera, "
             f"and {tilt}"
+        )
+    guessed = [
+        repr(sensor.id)
+        for sensor, scale, pans in zip(plan.sensors, cameras.scales, cameras.pans, strict=True)
+        if scale and not scale.measured and any(lens.zoom not in (0, 1) for lens in pans.lenses)
+    ]
+    if guessed:
+        yield (
+            f"ONVIF's zoom has no unit, so the verdict on {listing(guessed, 3)} rests on a focal "
+            "length that grows evenly from zoom 0 to 1; check the angles in each tour's comment "
+            f"on the camera, or give --zoom-scale with {SCALE_EXAMPLE}"
         )
 
 
@@ -313,9 +355,9 @@ def _decimal(value: float) -> str:
 
 def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:
     limits = None if tilt_range is None else _checked(tilt_range)
-    wanted = [dict.fromkeys(pans.values, 0.0) for pans in cameras.pans]
+    wanted = [dict.fromkeys(() if pans.lenses else pans.values, 0.0) for pans in cameras.pans]
     remarks: list[str] = []
-    if has_heights(cameras.plan):
+    if has_heights(cameras.plan) and (any(wanted) or not wanted):
         if cameras.space == "generic" and limits is None:
             raise InputError(
                 "the plan has heights, but a generic tilt has no unit; give the camera's lowest "
@@ -333,8 +375,15 @@ def tilts_for(cameras: Cameras, tilt_range: object) -> Tilts:
             f"some tilts of {listing(held, 3)} lie outside the range of {low:g}° to {high:g}°, "
             "and were set to its nearer end; check that the objects are still in the picture"
         )
-    upward = [name for name, by_pan in zip(names, degrees, strict=True) if max(by_pan.values()) > 0]
-    if upward and limits is None:
+    upward = [
+        name
+        for name, by_pan, pans, own in zip(
+            names, degrees, cameras.pans, hardware_of(cameras.plan), strict=True
+        )
+        if not (own.tilt_range if own.pixels else limits)
+        and max(by_pan.values() or [tilt for tilt, _ in pans.optics]) > 0
+    ]
+    if upward:
         remarks.append(
             "some cameras cannot look above the horizon, which is needed in the tour of "
             f"{listing(upward, 3)}; give your camera's --tilt-range"
@@ -366,7 +415,7 @@ def _wanted(cameras: Cameras, remarks: list[str]) -> Iterator[dict[float, float]
         last = next((found[pan] for pan in reversed(pans) if pan in found), 0.0)
         for pan in pans:
             last = found.setdefault(pan, last)
-        yield found
+        yield {} if cameras.pans[sensor].lenses else found
 
 
 def _pans_by_spot(cameras: Cameras, sensor: int) -> list[float]:
@@ -375,9 +424,11 @@ def _pans_by_spot(cameras: Cameras, sensor: int) -> list[float]:
 
 
 def _on_slow_moves(cameras: Cameras, degrees: list[dict[float, float]]) -> Iterator[str]:
-    """Both axes move at once, and the verdict times only the pan."""
+    """Both axes move at once, and without pixels the verdict times only the pan."""
     plan, delays = cameras.plan, {}
     for sensor, (hardware, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
+        if hardware.pixels:
+            continue
         tilts = [degrees[sensor][pan] for pan in _pans_by_spot(cameras, sensor)]
         moves = zip(pairwise([*tilts, tilts[0]]), tour.turns, strict=True)
         delay = sum(max(abs(b - a) - abs(turn), 0) for (a, b), turn in moves) / hardware.speed

@@ -14,7 +14,9 @@ from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.geometry.transforms import anchor_of, system, to_lonlat
 from rdsim.model.hardware import Hardware
+from rdsim.model.lens import Optics
 from rdsim.model.nodes import Sensor
+from rdsim.model.objects import Sharpness
 from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of, tours_of
 
 # Decimals: a tenth of a millimetre in degrees, and the model's own slack in metres.
@@ -42,6 +44,7 @@ class Aim(NamedTuple):
     """By how much `dwell` is longer than the stop as written, to fill the period."""
     turn: float
     """Degrees of the move that follows, counterclockwise if positive."""
+    optics: Optics | None
 
     @property
     def has_dwell_limits(self) -> bool:
@@ -119,6 +122,7 @@ def aims_of(plan: Plan, plane: str | None) -> Iterator[list[Aim]]:
                 lap=to_seconds(tour.lap),
                 wait=to_seconds(end - start - to_ticks(sensor.stops[number - 1].dwell)),
                 turn=tour.turns[number - 1],
+                optics=tour.optics_at(number - 1),
             )
             for number, (heading, bearing, start, end) in enumerate(stops, 1)
         ]
@@ -133,6 +137,14 @@ def facings_of(plan: Plan, plane: str | None) -> list[float | None]:
     headings = np.array([sensor.facing for sensor in plan.sensors])
     bearings = _bearings(plan, plane, positions(plan.sensors), headings)
     return [bearing if told else None for bearing, told in zip(bearings, matters, strict=True)]
+
+
+def sides_of(plan: Plan, plane: str | None) -> list[tuple[float, float]]:
+    """For each object that `faces` some way: that bearing, and its `max_incidence`."""
+    if not (faced := [item for item in plan.objects if item.faces is not None]):
+        return []
+    _, faces, most = Sharpness.of(faced)
+    return list(zip(_bearings(plan, plane, positions(faced), faces), most.tolist(), strict=True))
 
 
 def _bearings(plan: Plan, plane: str | None, sites: Floats, headings: Floats) -> list[float]:

@@ -11,7 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdsim.files.export.cameras import Cameras, lost_to_rounding, quietly_replaced
+from rdsim.files.export.cameras import (
+    Cameras,
+    has_pixels,
+    lost_to_rounding,
+    quietly_replaced,
+    stop_at,
+)
+from rdsim.files.export.optics import rounded_optics
 from rdsim.files.export.placement import (
     Aim,
     aims_of,
@@ -25,9 +32,10 @@ from rdsim.model.clock import SECOND, TOLERANCE, to_seconds, to_ticks
 from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.geometry.plane import Floats
 from rdsim.model.hardware import period_ticks
+from rdsim.model.lens import Optics
 from rdsim.model.motor import Motor
 from rdsim.model.mounts import mounts_under
-from rdsim.model.nodes import Sensor, Stop
+from rdsim.model.nodes import Sensor
 from rdsim.model.plan import Plan, Planning, nodes_of, tours_of
 from rdsim.model.results.result import Tolerance
 from rdsim.model.scenario import default_periods
@@ -65,6 +73,7 @@ _PLAIN, _FINEST = Digits(1, 1, 1), Digits(3, 3, 6)
 class Setting(NamedTuple):
     bearings: list[float]
     facing: float | None
+    optics: list[Optics | None]
     sensor: Sensor
     """Turned that way, with the rounded dwells and offset."""
 
@@ -139,8 +148,9 @@ def advice_for(cameras: Cameras) -> str | None:
     """If the tours hold only while every digit of their pans and places does."""
     plan, lead = cameras.plan, "the plan tolerates too little error to be installed"
     if lost := lost_to_rounding(cameras, _PLAIN.bearing):
+        angles = "pans, tilts and angles" if has_pixels(plan) else "pans"
         return (
-            f"{lead} on cameras that round their pans: at {10**-_PLAIN.bearing:g}°, "
+            f"{lead} on cameras that round their {angles}: at {10**-_PLAIN.bearing:g}°, "
             f"{_names(plan, lost)} would not be sure to be served; {_cure(plan)}"
         )
     if _has_margins(plan):
@@ -206,7 +216,8 @@ def _warning(plan: Plan, plain: Digits, digits: Digits, loss: _Loss) -> str | No
         return f"{lead}: with them, {harm}; {cure}"
     needs = []
     if digits.bearing > plain.bearing:
-        needs.append(f"bearings to {10**-digits.bearing:g}°")
+        angles = "bearings, tilts and angles" if has_pixels(plan) else "bearings"
+        needs.append(f"{angles} to {10**-digits.bearing:g}°")
     if digits.place > plain.place:
         needs.append(f"places to {10 ** (3 - digits.place)} mm")
     return f"{lead}: it needs {' and '.join(needs)}; {cure}" if needs else None
@@ -272,19 +283,23 @@ def _setting(aims: list[Aim], facing: float | None, digits: Digits) -> Setting:
         rounded = round(facing, digits.bearing) % 360
         middle = (middle + facing - rounded) % 360
     headings = list(_headings(aims, bearings, middle))
-    dwells = _dwells(aims, _time_for_dwells(aims[0], headings, middle), digits.time)
+    optics = [at.optics and rounded_optics(at.hardware, at.optics, digits.bearing) for at in aims]
+    dwells = _dwells(aims, _time_for_dwells(aims[0], headings, optics, middle), digits.time)
     offset = round(aims[0].offset, digits.time)
-    stops = list(map(Stop, headings, dwells))
-    return Setting(bearings, rounded, replace(sensor, stops=stops, offset=offset, facing=middle))
+    stops = list(map(stop_at, headings, dwells, optics))
+    turned = replace(sensor, stops=stops, offset=offset, facing=middle)
+    return Setting(bearings, rounded, optics, turned)
 
 
-def _time_for_dwells(aim: Aim, headings: list[float], middle: float) -> int | None:
+def _time_for_dwells(
+    aim: Aim, headings: list[float], optics: list[Optics | None], middle: float
+) -> int | None:
     """The ticks that the period leaves for dwells, after the moves between these headings."""
     hardware = aim.hardware
     if hardware.free_running:
         return None
     return period_ticks(hardware) - sum(
-        Motor.of(hardware, middle).move_times([h % 360 for h in headings])
+        Motor.of(hardware, middle).move_times([h % 360 for h in headings], [*filter(None, optics)])
     )
 
 

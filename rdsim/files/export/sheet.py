@@ -6,6 +6,8 @@ from html import escape
 from importlib.resources import files
 from itertools import zip_longest
 
+from rdsim.files.export.cameras import has_pixels
+from rdsim.files.export.optics import magnification, zooms
 from rdsim.files.export.placement import stretch_remarks
 from rdsim.files.export.settings import MARGINS, Settings, is_tight, settings_for, timed_sensors
 from rdsim.files.export.views import Target, Tilt, View, views_of
@@ -14,8 +16,10 @@ from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import write_text
 from rdsim.model.clock import duration_text, to_seconds
 from rdsim.model.display import html_table
-from rdsim.model.errors import counted, listing, notify, printable
+from rdsim.model.errors import counted, listing, notify, printable, without_notices
 from rdsim.model.ground import has_heights
+from rdsim.model.hardware import Hardware
+from rdsim.model.lens import Optics
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.results.result import Result
 from rdsim.model.results.spending import left_for_budget
@@ -116,7 +120,11 @@ class _Sheet:
         heads = [
             "Stop",
             "Bearing",
-            *["Tilt"] * self._tilted,
+            *(
+                ["Tilt", "Angle"]
+                if hardware_of(self._plan)[sensor].pixels
+                else ["Tilt"] * self._tilted
+            ),
             "Dwell",
             f"What {_name(node.id)} sees",
         ]
@@ -134,21 +142,37 @@ class _Sheet:
         if self._tilted:
             yield "Height", f"{number(node.height or 0, 3)} m above the ground"
         yield from zip(self._axes, self._settings.places[sensor], strict=True)
-        yield "Sector", f"{hardware.angle:g}° wide, to {distances(hardware.reach, hardware.reach)}"
+        reach = distances(hardware.reach, hardware.reach)
+        if hardware.pixels:
+            angles = f"{hardware.angle:g}°" + (
+                f" to {hardware.min_angle:g}°" if zooms(hardware) else ""
+            )
+            yield (
+                "Picture",
+                f"{hardware.pixels:,} × {hardware.pixels / hardware.aspect:,.0f} pixels",
+            )
+            yield "Lens", f"{angles} wide, to {reach}"
+        else:
+            yield "Sector", f"{hardware.angle:g}° wide, to {reach}"
         if hardware.pan_range is not None and setting.facing is not None:
             half = hardware.pan_range / 2
             left, middle, right = (self._bearing(setting.facing + by) for by in (-half, 0, half))
             yield "End stops", f"facing {middle}, from {left} to {right}"
-        if any(tour.turns):
-            way = _WAYS[hardware.turning] if hardware.pan_range is None else "between the end stops"
-            yield "Turns", f"{way}, at {hardware.speed:g}°/s"
+        way = _WAYS[hardware.turning] if hardware.pan_range is None else "between the end stops"
+        yield "Turns", f"{way}, at {hardware.speed:g}°/s" if any(tour.turns) else "never"
+        if len({tilt for tilt, _ in tour.optics}) > 1:
+            yield "Tilts", f"at {hardware.tilt_speed or hardware.speed:g}°/s"
+        if len({angle for _, angle in tour.optics}) > 1:
+            yield (
+                "Zooms",
+                f"end to end in {hardware.zoom_time:g} s" if hardware.zoom_time else "at once",
+            )
+        if any(tour.turns) or len({*tour.optics}) > 1:
             if hardware.settle:
                 yield "Settles", f"within {hardware.settle:g} s"
             lap, wait = (number(to_seconds(t), digits.time) for t in (tour.lap, tour.padding))
             waiting = f", with a wait of {wait} s at the last stop" * (wait != "0")
             yield "Lap", f"{lap} s{waiting}"
-        else:
-            yield "Turns", "never"
         if sensor in self._timed:
             offset = number(setting.sensor.offset, digits.time)
             of = "after the common start" if hardware.free_running else "into each period"
@@ -159,14 +183,15 @@ class _Sheet:
         most = _most_names(
             [targets for view in views for targets in (view.targets, view.on_the_way)]
         )
-        stops = zip(setting.bearings, setting.dwells, views, strict=True)
-        for stop, (bearing, dwell, view) in enumerate(stops, 1):
+        stops = zip(setting.bearings, setting.dwells, setting.optics, views, strict=True)
+        hardware = hardware_of(self._plan)[sensor]
+        for stop, (bearing, dwell, optics, view) in enumerate(stops, 1):
             yield [
                 str(stop),
                 f"<b>{self._bearing(bearing)}</b>",
-                *[_tilt(view.tilt)] * self._tilted,
+                *(_optics(hardware, optics) if optics else [_tilt(view.tilt)] * self._tilted),
                 f"<b>{number(dwell, self._settings.digits.time)} s</b>",
-                _sights(view, most, hardware_of(self._plan)[sensor].angle),
+                _sights(view, most, hardware.angle),
             ]
 
     def _bearing(self, degrees: float) -> str:
@@ -200,10 +225,17 @@ class _Sheet:
                 "plan's <b>+y axis</b>. The plan has no place on the earth, so that need be "
                 "neither true nor magnetic north."
             )
-        if self._tilted:
+        tilt = "A <b>tilt</b> is in degrees above the horizontal, and negative below it."
+        if has_pixels(self._plan):
             yield (
-                "A <b>tilt</b> is in degrees above the horizontal, and negative below it. It aims "
-                "midway between the lowest and the highest object, whose tilts stand under it."
+                f"{tilt} An <b>angle</b> is the picture's width in degrees, and the zoom beside it "
+                "is the focal length over that at the widest. Set both as given: a wider picture "
+                "has too few pixels, and a narrower one may cut objects off."
+            )
+        elif self._tilted:
+            yield (
+                f"{tilt} It aims midway between the lowest and the highest object, whose tilts "
+                "stand under it."
             )
         yield "A <b>dwell</b> is the time at a stop, without the move. Distances are horizontal."
         if len({(relay.x, relay.y) for relay in self._plan.relays}) < len(self._plan.relays):
@@ -244,10 +276,18 @@ def _listed(targets: Sequence[Target], most: int) -> str:
 def _tilt(tilt: Tilt | None) -> str:
     if tilt is None:
         return "<small>any</small>"
-    middle, low, high = (
-        f"{degrees:+}°".replace("-", "−") if degrees else "0.0°" for degrees in tilt[:3]
-    )
+    middle, low, high = map(_signed, tilt[:3])
     return f"<b>{middle}</b>" + f"<br><small>{low} to {high}</small>" * (low != high)
+
+
+def _optics(hardware: Hardware, optics: Optics) -> list[str]:
+    tilt, angle = (round(degrees, 6) for degrees in optics)
+    zoom = f" <small>{magnification(hardware, angle):.2f}×</small>" * zooms(hardware)
+    return [f"<b>{_signed(tilt)}</b>", f"<b>{angle}°</b>{zoom}"]
+
+
+def _signed(degrees: float) -> str:
+    return f"{degrees:+}°".replace("-", "−") if degrees else "0.0°"
 
 
 def _name(text: str) -> str:
@@ -311,13 +351,18 @@ def _premises(plan: Plan) -> Iterator[str]:
     if revisits := sorted({item.revisit for item in plan.objects if item.revisit}):
         limits = " to ".join(dict.fromkeys(map(duration_text, (revisits[0], revisits[-1]))))
         yield f"An object with a revisit may go unseen for at most {limits}."
+    if densities := sorted({float(item.density) for item in plan.objects if item.density}):
+        needs = " to ".join(dict.fromkeys(f"{own:,g}" for own in (densities[0], densities[-1])))
+        yield f"An object with a density needs {needs} pixels a metre, so record at full size."
     if not plan.obstacles and not plan.terrain:
         yield "The plan knows of no walls or hills, so check that each view is clear."
 
 
 def _allowance(plan: Plan, settings: Settings) -> str | None:
     """The errors that are left for the installer, once the rounding has taken its part."""
-    if not (settings.holds and settings.plan and (left := simulate(settings.plan).tolerance)):
+    with without_notices():
+        left = simulate(settings.plan).tolerance if settings.holds and settings.plan else None
+    if not left:
         return None
     tight = not settings.warning and is_tight(plan, left)
     return (

@@ -31,7 +31,7 @@ class Tilt(NamedTuple):
     low: float
     high: float
     too_wide: bool
-    """Whether they span more than the sector's angle. The model has no vertical field of view."""
+    """Whether they span more than the sector's angle, and no lens has judged that."""
 
 
 class View(NamedTuple):
@@ -95,4 +95,4 @@ def _tilt(sight: Sight, sensor: int, items: list[int]) -> Tilt | None:
     digits = _TILT_DIGITS + 2 * (angle < _NARROW)
     # The sum turns -0.0 into 0.0.
     middle, least, most = (round(tilt, digits) + 0.0 for tilt in ((low + high) / 2, low, high))
-    return Tilt(middle, least, most, high - low > angle + 1e-9)
+    return Tilt(middle, least, most, high - low > angle + 1e-9 and not sight.pixels[sensor])

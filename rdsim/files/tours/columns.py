@@ -42,6 +42,7 @@ TRUTHS = {
 
 # What the installer's table tells people, and what follows from its other columns and the objects.
 _FOR_PEOPLE = (
+    *("set_tilt", "set_stop_angle"),
     *("set_place", "set_facing", "set_bearing", "set_dwell", "set_offset"),
     *("tilt", "tilt_low", "tilt_high", "nearest", "farthest"),
     *("objects", "swept_objects", "warning", PLANNED_MOUNT),

@@ -1,3 +1,4 @@
+import math
 import re
 from importlib.util import find_spec
 from pathlib import Path
@@ -286,6 +287,24 @@ def test_requests_are_valid_by_the_published_schema(height, pan_space, presets, 
         schema.assertValid(request)
         request.getroot().remove(request.find("{*}ProfileToken"))
         assert not schema.validate(request)
+
+
+@pytest.mark.parametrize("presets", [False, True])
+def test_a_zoom_is_valid_and_stands_in_each_pose(presets, schema, tmp_path):
+    """These angles have the focal lengths 1, 2 and 5, and so 2 is a quarter of the way."""
+    wide, middle, tele = (2 * math.degrees(math.atan(1 / focal)) for focal in (1, 2, 5))
+    lens = Hardware(angle=wide, min_angle=tele, pixels=1920, turning="shortest")
+    stops = [Stop(90, 9, tilt=t, angle=a) for t, a in [(0, None), (0, middle), (-5, tele), (0, 90)]]
+    plan = Plan(lens, [Object("a", 0, 9, 0.1)], [Sensor("s", 0, 0, stops)])
+    with pytest.warns(Notice, match=gist("verdict on 's' rests on ... --zoom-scale")):
+        export(plan, tmp_path, "onvif", presets=presets, reverse="tilt")
+    poses = []
+    for request in map(etree.parse, sorted(tmp_path.iterdir())):
+        schema.assertValid(request)
+        for zoom in request.xpath("//tt:Zoom[contains(@space, 'Position')]", namespaces=NAMES):
+            poses.append((zoom.getprevious().get("y"), zoom.get("x")))
+    assert poses == [("0", "0"), ("0", "0.25"), ("5", "1"), *[("0", "0")] * (not presets)]
+    assert "Zoom 0.25 must give a picture 53.13 degrees" in (tmp_path / "s.xml").read_text()
 
 
 @pytest.mark.parametrize("presets", [False, True])
