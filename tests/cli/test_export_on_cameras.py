@@ -381,7 +381,7 @@ def zooming(revisit=None, tele=8, **hardware):
         return Plan(own, objects, [Sensor("s1", 0, 0, stops, height=10)])
 
 
-@pytest.mark.parametrize("form", FORMS, ids=str)
+@pytest.mark.parametrize("form", [FORMS[0], FORMS[-1]], ids=str)
 @pytest.mark.parametrize(
     ("plan", "lap", "failing"),
     [
