@@ -29,6 +29,8 @@ def run_of(
     source: Path | None, faults: Path | None, flags: dict[str, Any], outputs: list[Path | None]
 ) -> "tuple[Plan, tuple[AnyFault, ...], dict[str, Any]]":
     """The plan, the faults and the other arguments of one run, from all the `flags` that set it."""
+    from rdsim.files.problem.sharpness import density_of_incidents
+
     changes, watched, log = hardware_flags(flags), incident_flags(flags), flags.pop("log")
     settings = {name: flags.pop(name) for name in _RUN}
     others = [flags[name] for name in ("objects", "models", "obstacles")]
@@ -37,7 +39,8 @@ def run_of(
     listed, drawn = faults_in(faults, NO_INCIDENTS)
     tracked, plan, reading = "incidents" in watched, None, {k: flags[k] for k in _OF_TRACKS}
     if source:
-        shared = _OF_TRACKS if tracked else ("encoding",) if log else ()
+        shared: tuple[str, ...] = _OF_TRACKS if tracked else ("encoding",) if log else ()
+        shared += ("density",) if tracked or drawn else ()
         plan = _plan(source, changes, flags, shared, tracked or bool(drawn))
     elif not (log and (flags["objects"] or tracked or drawn)):
         raise click.UsageError(
@@ -51,7 +54,11 @@ def run_of(
         settings["log"] = read_log(log, plan, date_order=order, **given)
         spare_terrain(settings["log"].plan.terrain)
     plan = plan or settings["log"].plan
-    settings["incidents"] = replace(incidents_for(plan, watched, **reading), random=drawn.random)
+    settings["incidents"] = replace(
+        incidents_for(plan, watched, **reading),
+        random=drawn.random,
+        density=density_of_incidents(flags["density"], of_objects=bool(flags["objects"])),
+    )
     return plan, listed, settings
 
 
@@ -123,6 +130,8 @@ def stored_plan(source: Path, changes: dict[str, Any]) -> "Plan":
 
 
 def _shown(value: object) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(_shown, value))
     if isinstance(value, float):
         return f"{value:.12g}"
     return "unset" if value is None else str(value).lower()

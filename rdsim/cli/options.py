@@ -113,11 +113,14 @@ def flag_of(own: Setting, name: str | None = None, default: bool = True) -> Call
     flag, text = (name or own.name).replace("_", "-"), own.meaning.replace("`", "")
     if not own.unit:
         return _switch(flag, text)
-    if default and own.default:
+    if default and own.default and not own.worded:
         text += f"  [default: {str(own.default).removesuffix('.0')}]"
     if own.unit == "TIME":
         return time(f"--{flag}", text)
-    kind = str if isinstance(own.default, str) else int if own.unit == "N" else float
+    if own.unit == "LOW,HIGH":
+        pair = two_numbers(" is not two numbers; give LOW,HIGH, as -90,15")
+        return click.option(f"--{flag}", metavar=own.unit, callback=pair, help=text)
+    kind = str if own.worded or isinstance(own.default, str) else int if own.unit == "N" else float
     return click.option(f"--{flag}", type=kind, metavar=own.unit, help=text)
 
 
@@ -216,6 +219,23 @@ objects = section(
         metavar="COLUMN|TIME",
         help="The longest that an object may go unseen, such as 30s. Give a column's name, or one "
         "time for all objects that have none.",
+    ),
+    click.option(
+        "--density",
+        metavar="COLUMN|PX/M",
+        help="With --pixels: the pixels per metre that objects and incidents need if they have "
+        "none, or a level: detect, observe, recognize or identify. Or a column of the objects.",
+    ),
+    click.option(
+        "--faces",
+        metavar="COLUMN|BEARING",
+        help="With --pixels: the compass bearing that objects face if they have none, or a column.",
+    ),
+    click.option(
+        "--max-incidence",
+        metavar="COLUMN|DEG",
+        help="With --pixels: how far off the way that an object faces a sensor may stand. With it, "
+        "an object on a wall faces out of it.  [default: 60]",
     ),
     click.option(
         "--sink",

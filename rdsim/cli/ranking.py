@@ -110,12 +110,14 @@ def _read(sources: Sequence[Path], overrides: dict[str, Any]) -> dict[str, "Scen
 
 def _generated(flags: dict[str, Any], overrides: dict[str, Any]) -> dict[str, "Scenario"]:
     """Takes the generator's own out of the `flags`."""
+    from rdsim.files.problem.sharpness import SHARPNESS_KEYS
     from rdsim.files.scenario_keys import by_section
     from rdsim.files.scenarios import read_scenario
     from rdsim.model.hardware import Hardware
     from rdsim.model.random_fields import generate_fields
 
-    if keys := [key for key in by_section(overrides)["objects"] if key not in ("crs", "encoding")]:
+    allowed = ("crs", "encoding", *SHARPNESS_KEYS)
+    if keys := [key for key in by_section(overrides)["objects"] if key not in allowed]:
         named = listing(f"--{key.replace('_', '-')}" for key in keys)
         raise InputError(f"--generate makes its own objects, so leave out {named}, or give files")
     own = {name: flags.pop(name) for name in DEPENDENT_FLAGS["generate"] if name in flags}
@@ -133,12 +135,12 @@ def _generated(flags: dict[str, Any], overrides: dict[str, Any]) -> dict[str, "S
 
 def _files_read(sources: Sequence[Path], overrides: dict[str, Any]) -> list[Path | None]:
     """The inputs, the files that the flags name, and those that the scenarios name."""
-    from rdsim.files.scenario_keys import written_settings
+    from rdsim.files.scenario_keys import object_tables, written_settings
 
     files = [*sources, *(overrides[name] for name in _SITE_FILES)]
     for source in filter(Path.is_file, sources):
         written = written_settings(source)
-        names = [written.get("objects", {}).get("file")]
+        names = [table.get("file") for table in object_tables(written.get("objects", {}))]
         names += map(written.get("site", {}).get, _SITE_FILES)
         files += (source.parent / name for name in names if name)
     return files

@@ -8,7 +8,7 @@ import click
 
 from rdsim.cli import options
 from rdsim.cli.console import print_json_text, progress_bar, say, stdout_to_stderr
-from rdsim.cli.help import Sectioned
+from rdsim.cli.help import Sectioned, section
 from rdsim.cli.paths import check_outputs, code_file
 
 
@@ -19,6 +19,14 @@ from rdsim.cli.paths import check_outputs, code_file
 )
 @options.energy
 @options.incidents
+@section(
+    "Incidents",
+    click.option(
+        "--density",
+        metavar="PX/M",
+        help="The pixels per metre that incidents need if they have none, or a level.",
+    ),
+)
 @options.policy
 @options.own_code(
     "--policies", "A,B", "Policies to compare, as tour,FILE.py:NAME. tour means none."

@@ -16,6 +16,7 @@ from rdsim.files.io.remarks import Caveat, collecting_caveats, reading
 from rdsim.files.maps.layer import Layer
 from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.places import Rows, places_in, rows_of
+from rdsim.files.problem.sharpness import densities_of_incidents
 from rdsim.files.problem.sources import Content, open_source
 from rdsim.files.tables.columns import USUAL, plain
 from rdsim.files.tables.table import Subject, Table
@@ -50,8 +51,9 @@ def read_incidents(
 
     Args:
         source: A table, a workbook, a map of points, a DataFrame or a list, with a row for each
-            fix: `id`, `time`, `x` and `y` or longitude and latitude, and perhaps `height`. One that
-            stands may be a single row with `start` and `end`. It may also be a GPX file of tracks.
+            fix: `id`, `time`, `x` and `y` or longitude and latitude, and perhaps `height` and
+            `density`. One that stands may be a single row with `start` and `end`. It may also be a
+            GPX file of tracks.
         site: The plan or the problem into whose plane the places come. Without it, they must be
             plain metres.
         date_order: "day-first" or "month-first", for dates such as 03/04/2026.
@@ -140,7 +142,8 @@ def _tracks(
     last = duration_text(to_seconds(int(times.max())))
     remarks.insert(0, f"read {counted(len(numbers), 'incident')} over {last}{zero}")
     bounds = np.append(0, np.maximum(counts, 2).cumsum())
-    return Tracks([*numbers], bounds, times, places, origin=origin)
+    densities = densities_of_incidents(table, ids, site, remarks)
+    return Tracks([*numbers], bounds, times, places, origin=origin, densities=densities)
 
 
 def _moment_columns(table: Table) -> dict[str, tuple[int | None, int]]:

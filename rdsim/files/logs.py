@@ -1,10 +1,10 @@
 """A log of where cameras pointed, from its rows to the stretches in which each one watched."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from statistics import median
+from statistics import median, median_high
 from typing import NamedTuple
 
 from rdsim.files.earth import Plane
@@ -15,15 +15,26 @@ from rdsim.files.tables.columns import find_table
 from rdsim.files.tables.table import Grid, Subject, Table
 from rdsim.files.tables.times import moment_columns, times_in
 from rdsim.files.tours.cameras import headings_in
-from rdsim.files.tours.columns import LOG_HEADER, tour_roles
+from rdsim.files.tours.columns import LOG_HEADER, optics_roles, tour_roles
 from rdsim.files.tours.sheet import Sheet
 from rdsim.model import limits
 from rdsim.model.clock import END_OF_TIME, SECOND, duration_text, to_seconds, to_ticks
-from rdsim.model.errors import InputError, counted, listing, suggestion
-from rdsim.model.hardware import Hardware, period_ticks
-from rdsim.model.log import MISSED_STEPS, Log, SensorLog, Watch, longest_move, turn_between
+from rdsim.model.errors import InputError, counted, listing, located, suggestion
+from rdsim.model.hardware import Hardware, optics_of, period_ticks, tilts_of
+from rdsim.model.lens import OPTICS, Optics
+from rdsim.model.log import (
+    AT_A_STOP,
+    MISSED_STEPS,
+    Log,
+    SensorLog,
+    Watch,
+    longest_move,
+    same_optics,
+    turn_between,
+)
 from rdsim.model.motor import Motor
-from rdsim.model.plan import Plan, hardware_of
+from rdsim.model.plan import Plan, hardware_of, has_pixels, tours_of
+from rdsim.model.tour import Tour
 
 _HEADER = tuple(LOG_HEADER.split(","))
 _ROWS = Subject("row", LOG_HEADER, layouts={3: _HEADER, 4: (*_HEADER, "dwell")}, by_stop=True)
@@ -48,6 +59,8 @@ class _Row(NamedTuple):
     """Of its dwell, if it has one."""
     heading: float
     number: int
+    optics: tuple[float | None, float | None] = (None, None)
+    """Its tilt and its angle, as far as it has them."""
 
 
 def log_in(
@@ -61,11 +74,14 @@ def log_in(
         with reading(source, "log") as remarks:
             sheet, clocks = _sheet(source, encoding, remarks)
             if isinstance(plan, Plan):
+                sheet.roles |= optics_roles(sheet.table, remarks) if has_pixels(plan) else {}
                 remarks += _unread(sheet, clocks)
         made = plan if isinstance(plan, Plan) else plan(_cameras(source, sheet, clocks))
         with reading(source, "log") as remarks:
-            log = _log(sheet, clocks, made, order, remarks)
-    return replace(log, has_tours=made is plan, caveats=tuple(caveats))
+            if made is not plan and has_pixels(made):
+                sheet.roles |= optics_roles(sheet.table, [])
+            log = _log(sheet, clocks, made, made is plan, order, remarks)
+    return replace(log, caveats=tuple(caveats))
 
 
 Clocks = list[tuple[int | None, int]]
@@ -96,7 +112,8 @@ def _sheet(source: object, encoding: str | None, remarks: list[str]) -> tuple[Sh
 
 
 def _unread(sheet: Sheet, clocks: Clocks) -> list[str]:
-    read = {sheet.roles.get(role) for role in ("camera", "bearing", "dwell", "kind")}.union(*clocks)
+    roles = ("camera", "bearing", "dwell", "kind", *OPTICS)
+    read = {sheet.roles.get(role) for role in roles}.union(*clocks)
     names = [
         repr(name[:60]) for at, name in enumerate(sheet.table.header) if name and at not in read
     ]
@@ -120,7 +137,9 @@ def _cameras(source: object, sheet: Sheet, clocks: Clocks) -> LoggedCameras:
     return replace(cameras, source=str(source)) if is_file else cameras
 
 
-def _log(sheet: Sheet, clocks: Clocks, plan: Plan, order: str | None, remarks: list[str]) -> Log:
+def _log(
+    sheet: Sheet, clocks: Clocks, plan: Plan, has_tours: bool, order: str | None, remarks: list[str]
+) -> Log:
     table, period = sheet.table, period_ticks(plan.hardware)
     numbers = {sensor.id: number for number, sensor in enumerate(plan.sensors)}
     if "event" in sheet.roles:  # a trace also tells of relays
@@ -152,15 +171,27 @@ def _log(sheet: Sheet, clocks: Clocks, plan: Plan, order: str | None, remarks: l
             ends = [None if time is None else time - origin for time in finishes[0]]
         if blank := sum(headings[row] is None for row in every):
             remarks.append(Caveat(f"left out {counted(blank, 'row')} without a bearing"))
-    found = {}
+    found, guessed = {}, set[str]()
+    optics = list(zip(*map(sheet.values, OPTICS), strict=True)) if has_pixels(plan) else []
     for node in sheet.sensors:
-        hardware = hardware_of(plan)[numbers[node.id]]
+        hardware, tour = hardware_of(plan)[numbers[node.id]], tours_of(plan)[numbers[node.id]]
         aimed = ((row, headings[row]) for row in node.rows)
         if rows := [_Row(starts[n], ends[n], way, n) for n, way in aimed if way is not None]:
-            own = found[node.id] = _sensor_log(sheet, rows, hardware)
+            lens = _Lens(sheet, hardware, tour if has_tours else None)
+            if hardware.pixels:
+                rows = [row._replace(optics=optics[row.number]) for row in rows]
+            own = found[node.id] = _sensor_log(sheet, rows, hardware, lens)
+            guessed |= {node.id} if lens.guessed else set()
             # A list of dwells does not show the move in which a period ends.
             unlisted = 0 if own.step or "event" in sheet.roles else longest_move(hardware)
             span = max(span, own.watches[-1].end + unlisted)
+    if guessed:
+        remarks.append(
+            Caveat(
+                f"took the tilt or the zoom of {listing(sorted(guessed))} from the plan's stop at "
+                "each bearing; to judge the real ones, add the columns tilt and stop_angle"
+            )
+        )
     last = max((own.watches[-1].end for own in found.values()), default=0)
     remarks.insert(
         0,
@@ -169,7 +200,7 @@ def _log(sheet: Sheet, clocks: Clocks, plan: Plan, order: str | None, remarks: l
         + f"; its first time{f', {to_seconds(origin):,.12g} s,' * (not stamped)} is time 0"
         * bool(origin),
     )
-    return Log(plan, True, found, span, origin, stamped)
+    return Log(plan, has_tours, found, span, origin, stamped)
 
 
 def _traced(
@@ -190,18 +221,68 @@ def _traced(
     return headings, ends
 
 
-def _sensor_log(sheet: Sheet, rows: list[_Row], hardware: Hardware) -> SensorLog:
+@dataclass
+class _Lens:
+    """Gives one camera's watches their optics: from the log, or else from its planned `tour`."""
+
+    sheet: Sheet
+    hardware: Hardware
+    tour: Tour | None
+    guessed: bool = False
+
+    def optics(self, row: _Row, lasts: bool) -> Optics | None:
+        """A row that is no part of a watch that `lasts` may have been polled during a move."""
+        if not self.hardware.pixels:
+            return None
+        (low, high), widest = tilts_of(self.hardware), self.hardware.angle
+        narrowest, (tilt, angle) = self.hardware.min_angle or widest, row.optics
+        tilt = low if tilt is None and low == high else tilt
+        angle = widest if angle is None and narrowest == widest else angle
+        if lasts and (tilt is None or angle is None):
+            planned = self._planned(row, "tilt" if tilt is None else "stop_angle")
+            tilt, angle = (
+                planned[0] if tilt is None else tilt,
+                planned[1] if angle is None else angle,
+            )
+        tilt, angle = tilt or 0.0, widest if angle is None else angle
+        reached = min(max(low, tilt), high), min(max(narrowest, angle), widest)
+        if not lasts or (angle and same_optics((tilt, angle), reached, _JITTER)):
+            return reached
+        with located(self.sheet.place(row.number)):
+            return optics_of(self.hardware, tilt, angle)
+
+    def _planned(self, row: _Row, lacking: str) -> Optics:
+        stops = zip(self.tour.headings, self.tour.optics, strict=True) if self.tour else ()
+        near = {
+            optics
+            for heading, optics in stops
+            if abs(turn_between(heading, row.heading)) <= AT_A_STOP
+            and same_optics(optics, row.optics, AT_A_STOP)
+        }
+        if len(near) != 1:
+            stop = "stops that differ in tilt or zoom" if near else "no such stop"
+            raise InputError(
+                f"{self.sheet.place(row.number)}: the camera has pixels, but the row has no "
+                f"{lacking}{f', and the plan has {stop} at this bearing' * bool(self.tour)}; "
+                f"give it in a column {lacking}"
+            )
+        self.guessed = True
+        return near.pop()
+
+
+def _sensor_log(sheet: Sheet, rows: list[_Row], hardware: Hardware, lens: _Lens) -> SensorLog:
     rows.sort(key=lambda row: (row.time, row.end or 0))
     _check(sheet, rows)
     if _are_ends_of_dwells(rows, hardware):
         rows = [a._replace(end=b.time) for a, b in zip(rows[::2], rows[1::2], strict=True)]
     steps = [b.time - a.time for a, b in pairwise(rows) if a.end is None and a.time < b.time]
     step = round(median(steps)) if steps else 0
-    return SensorLog(list(_watches(rows, MISSED_STEPS * step)), step)
+    return SensorLog(list(_watches(rows, MISSED_STEPS * step, lens)), step)
 
 
 def _alike(one: _Row, other: _Row) -> bool:
-    return abs(turn_between(one.heading, other.heading)) <= _JITTER
+    turn = abs(turn_between(one.heading, other.heading))
+    return turn <= _JITTER and same_optics(one.optics, other.optics, _JITTER)
 
 
 def _check(sheet: Sheet, rows: list[_Row]) -> None:
@@ -212,7 +293,8 @@ def _check(sheet: Sheet, rows: list[_Row]) -> None:
             flaw = "this is more than 63 years after the log begins; correct its time or its dwell"
         elif row.time == last.time and not _alike(last, row):
             other = sheet.table.row(last.number)
-            flaw = f"it has another bearing on {other}, at the same time; correct or remove a row"
+            what = "bearing" if same_optics(last.optics, row.optics, _JITTER) else "tilt or zoom"
+            flaw = f"it has another {what} on {other}, at the same time; correct or remove a row"
         elif row[:2] != last[:2] and (over := (last.end or 0) - row.time) > _ROUNDING:
             flaw = (
                 f"this row overlaps the dwell on {sheet.table.row(last.number)} by "
@@ -230,7 +312,8 @@ def _are_ends_of_dwells(rows: list[_Row], hardware: Hardware) -> bool:
     pairs, move = list(pairwise(rows)), longest_move(hardware)
 
     def is_revolution(one: _Row, other: _Row) -> bool:
-        return abs(other.time - one.time - move) <= _ROUNDING
+        revolution = to_ticks(360 / hardware.speed) + to_ticks(hardware.settle)
+        return abs(other.time - one.time - revolution) <= _ROUNDING
 
     # A motor that turns only one way comes round to the same bearing, but polls are all alike.
     rounds = Motor.of(hardware).goes_round and not any(is_revolution(*own) for own in pairs[::2])
@@ -244,7 +327,12 @@ def _are_ends_of_dwells(rows: list[_Row], hardware: Hardware) -> bool:
     )
 
 
-def _watches(rows: list[_Row], patience: int) -> Iterator[Watch]:
+def _middle(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return median_high(known) if known else None
+
+
+def _watches(rows: list[_Row], patience: int, lens: _Lens) -> Iterator[Watch]:
     """Rows are one watch while they stay by the first of them, so that a creep begins another."""
     group: list[_Row] = []
     for row, after in zip(rows, [*rows[1:], None], strict=True):
@@ -254,6 +342,9 @@ def _watches(rows: list[_Row], patience: int) -> Iterator[Watch]:
             end = after.time
         if not (after and end >= after.time and _alike(group[0], after)):
             by_bearing = sorted(group, key=lambda own: turn_between(group[0].heading, own.heading))
-            heading = by_bearing[len(group) // 2].heading
-            yield Watch(group[0].time, min(end, after.time) if after else end, heading)
+            start, end = group[0].time, min(end, after.time) if after else end
+            typical = by_bearing[len(group) // 2]
+            tilt, angle = map(_middle, zip(*(own.optics for own in group), strict=True))
+            typical = typical._replace(optics=(tilt, angle))
+            yield Watch(start, end, typical.heading, lens.optics(typical, start < end))
             group = []

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, cast, get_type_hints
 
@@ -9,6 +10,7 @@ from rdsim.files.documents.models import HARDWARE, MODELS
 from rdsim.files.documents.schema import hints_of, record, validate
 from rdsim.files.documents.syntax import Document, read_toml
 from rdsim.files.problem.ground import GROUND_KEYS
+from rdsim.files.problem.sharpness import SHARPNESS_KEYS
 from rdsim.files.problem.site import SITE_COLUMNS, SITE_FILES
 from rdsim.model.energy import ENERGY_SETTINGS
 from rdsim.model.errors import InputError, listing, located, suggestion
@@ -25,7 +27,10 @@ _TABLE_KEYS = {
     "demands": dict[str, str | float],
     "revisit": str | float,
     "spacing": float,
+    **dict.fromkeys(SHARPNESS_KEYS, str | float),
 }
+# These hold for every file of a job, in whichever table of objects they stand.
+_OF_ALL_FILES = {"crs": str, "encoding": str, "skip_bad_rows": bool}
 # The fields of Scenario that are dataclasses are sections; any other is a key at the top.
 PARTS = {
     name: hint
@@ -35,7 +40,7 @@ PARTS = {
 OPTIONS = {name: hint for name, hint in PARTS.items() if dataclasses.is_dataclass(hint)}
 _SECTIONS = {
     "hardware": HARDWARE,
-    "objects": _TABLE_KEYS | {"crs": str, "encoding": str, "skip_bad_rows": bool},
+    "objects": _TABLE_KEYS | _OF_ALL_FILES,
     "site": {
         "sink": hints_of(Problem)["sink"],
         **dict.fromkeys(FILES, str),
@@ -73,7 +78,27 @@ def written_settings(path: Any) -> Document:
         return {}
     document = read_toml(path)
     with located(name_of(path)):
-        return cast(Document, validate(_shape(), document))
+        several = isinstance(document.get("objects"), list)
+        checked: Document = validate(_shape(several), document)
+        return checked | {"objects": _gathered(checked["objects"])} if several else checked
+
+
+def _gathered(tables: Sequence[Document]) -> Document:
+    """Several [[objects]] as one section, with the keys that they share."""
+    shared: Document = {}
+    for number, table in enumerate(tables):
+        for key in (key for key in _OF_ALL_FILES if key in table):
+            if (value := table.pop(key)) != shared.setdefault(key, value):
+                raise InputError(
+                    f"objects[{number}].{key} is {value!r}, but an earlier table has "
+                    f"{shared[key]!r}; it holds for all files, so give it once"
+                )
+    return shared | {"tables": tables} if tables else {}
+
+
+def object_tables(section: Document) -> Sequence[Document]:
+    """The one or more tables of the section `objects`."""
+    return cast(Sequence[Document], section.get("tables", [section]))
 
 
 def planners_keys(sections: Document) -> list[str]:
@@ -93,7 +118,8 @@ def refuse_planning(source: str, document: Document, given: dict[str, Document])
         )
 
 
-def _shape() -> Any:
+def _shape(several: bool) -> Any:
+    """With `several` tables of objects, or with one."""
     field = {key: hint for key, hint in get_type_hints(generate).items() if key != "return"}
     listed = record(hints_of(Object) | {"demand": str | float}, required=("id", "x", "y"))
     sources = {
@@ -101,11 +127,13 @@ def _shape() -> Any:
         "generate": record(field, required=["placement"]),
         "list": cast(Any, list)[listed],
     }
-    sections = _SECTIONS | {"objects": sources | _SECTIONS["objects"]}
+    sections = _SECTIONS | {"objects": sources | _SECTIONS["objects"] | {"height": float}}
+    sections["simulation"] = sections["simulation"] | {"density": str | float}
     sections["planning"] = sections["planning"] | {"catch": float}  # it is a demand too
     others = {name: hint for name, hint in PARTS.items() if name not in OPTIONS}
     return record(
         {name: record(keys) for name, keys in sections.items()}
+        | ({"objects": cast(Any, list)[record(sections["objects"])]} if several else {})
         | others
         | {"models": MODELS, "random_incidents": list[RandomIncident]}
     )

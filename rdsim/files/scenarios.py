@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Container, Iterable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -19,10 +19,17 @@ from rdsim.files.logs import LoggedCameras, log_in
 from rdsim.files.problem.demands import class_demands, column_or_demand
 from rdsim.files.problem.ground import GROUND_KEYS, checked_ground, on_the_ground
 from rdsim.files.problem.heights import Heights
-from rdsim.files.problem.listed import NEEDS, listed_objects, placed_objects
-from rdsim.files.problem.objects import Sited, objects_in
+from rdsim.files.problem.listed import NEEDS, listed_objects, sited
+from rdsim.files.problem.objects import Sited, at_a_height, joined, objects_in
 from rdsim.files.problem.places import as_points
 from rdsim.files.problem.revisits import column_or_revisit
+from rdsim.files.problem.sharpness import (
+    SHARPNESS_KEYS,
+    columns_and_needs,
+    density_of_incidents,
+    facing_out,
+    needs_for_all,
+)
 from rdsim.files.problem.site import check_columns, read_site
 from rdsim.files.problem.sources import Content, file_and_part
 from rdsim.files.problem.spacing import checked_spacing
@@ -38,12 +45,13 @@ from rdsim.files.scenario_keys import (
     by_section,
     is_scenario,
     name_of,
+    object_tables,
     planners_keys,
     refuse_planning,
     written_settings,
 )
 from rdsim.files.tables.times import checked_date_order
-from rdsim.files.tours.fleet import shared_settings
+from rdsim.files.tours.fleet import a_lens_among, shared_settings
 from rdsim.files.tours.plans import plan_of
 from rdsim.files.tours.sites import place_columns
 from rdsim.files.tours.table import open_tours, plane_of_tours, tours_in
@@ -66,6 +74,19 @@ T = TypeVar("T")
 _SOURCES = ("file", "generate", "list")
 
 
+class _Reader(NamedTuple):
+    """What holds for every source of objects in one job."""
+
+    crs: str | None
+    encoding: str | None
+    heights: Heights
+    for_budget: bool
+    lens: bool
+
+    def read(self, source: object, keys: Document, plane: Plane | None = None) -> Sited:
+        return objects_in(source, keys=keys, plane=plane, **self._asdict())
+
+
 def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
     """Read a whole job.
 
@@ -83,6 +104,9 @@ def read_scenario(path: StrPath, **overrides: Any) -> Scenario:
             turns lines and areas into points, and `snap` is the depth in metres from which a place
             in an obstacle is no longer moved to its surface, by default 0.25. `skip_bad_rows=True`
             leaves out the objects, mounts and existing nodes whose rows are bad, with a caveat.
+            `density` is for the objects and the incidents that have none. Like a table's column,
+            `faces` is a compass bearing here. With `max_incidence`, an object on a wall faces out
+            of it.
 
     Returns:
         The scenario.
@@ -121,7 +145,7 @@ def read_problem(source: Any, **overrides: Any) -> Problem:
     document, given = written_settings(source), by_section(overrides)
     if unused := given["simulation"].keys() & INCIDENT_KEYS:
         raise InputError(f"{min(unused)} is no part of a problem; give it to make_plan or simulate")
-    _taken(document.get("simulation", {}), READING_KEYS)
+    _taken(document.get("simulation", {}), (*READING_KEYS, "density"))
     if "tours" in given["site"]:
         raise InputError("tours are no part of a problem; give them to read_tours")
     if document.get("site", {}).pop("tours", None) is not None:
@@ -192,7 +216,7 @@ def read_log(
 
     Args:
         source: A table, a DataFrame or a list, with rows of `sensor`, `time`, the compass `bearing`
-            and perhaps `dwell`. The trace of a run is one too.
+            and perhaps `dwell`, and for a lens `tilt` and `stop_angle`. A run's trace is one too.
         plan: The plan that has the cameras. Without it, the log must have their places.
         objects: Without a plan: as for `read_tours`.
         date_order: "day-first" or "month-first", for dates such as 03/04/2026.
@@ -261,6 +285,11 @@ def _assembled(
     promises = apart("planning", *PROMISES)
     of_incidents = apart("simulation", *INCIDENT_KEYS)
     of_incidents[0].update(apart("planning", "catch")[0])
+    with located(f"{source}: simulation"):
+        density = density_of_incidents(
+            apart("simulation", "density")[0].get("density"), of_objects=False
+        )
+    density = density_of_incidents(given["objects"].get("density"), of_objects=True) or density
     for_budget = any("budget" in keys for keys in promises)
     crs = _build(checked_crs, *apart("objects", "crs"), f"{source}: objects")
     encodings = apart("objects", "encoding")
@@ -272,9 +301,12 @@ def _assembled(
     parts["energy"] = changed_energy(parts.get("energy"), given["energy"])
     parts |= {name: section(name, cast(Any, kind)) for name, kind in OPTIONS.items()}
     site = _site(source, document.get("site", {}), given["site"])
+    described = _described(source, document.get("models", {}), given["models"].get("models"))
+    lens = _has_pixels(document.get("hardware", {}) | given["hardware"], described[0])
     if has_tours:
         with reading(site["tours"], "tour") as remarks:
-            content, raised = open_tours(site["tours"], encoding, remarks)
+            content, raised, pixels = open_tours(site["tours"], encoding, remarks)
+        lens |= pixels
         if raised:
             site.setdefault("sensor_height", 0.0)
     of_ground = {key: site[key] for key in GROUND_KEYS if key in site}
@@ -282,35 +314,36 @@ def _assembled(
     ground = _build(partial(checked_ground, crs=crs), of_ground, typed, f"{source}: site")
     heights = Heights(ground.heights_count, flat=ground.terrain is None)
     tracked = "random_incidents" in document or any("incidents" in keys for keys in of_incidents)
+    reader = _Reader(crs, encoding, heights, for_budget, lens)
     if bare := has_tours and (
         path is None or (is_toml and tracked and not document.get("objects"))
     ):
-        objects, plane, shapes = _no_objects(site["tours"], content, crs, given["objects"])
+        density_of_incidents(given["objects"].pop("density", None), of_objects=False)
+        found = _no_objects(site["tours"], content, crs, given["objects"])
     elif is_toml:
-        listed = document.get("objects", {})
-        objects, plane, shapes = _objects(
-            source, listed, given["objects"], crs, encoding, heights, for_budget
-        )
+        found = _written_objects(source, document.get("objects", {}), given["objects"], reader)
     elif isinstance(path, list | tuple) and path and isinstance(path[0], Object):
+        needs = needs_for_all(_taken(given["objects"], SHARPNESS_KEYS), lens)
         if given["objects"]:
             raise InputError(f"{', '.join(given['objects'])} needs a table, not a list of Object")
-        objects, plane, shapes = Sited(*placed_objects(checked_objects(path), crs, "the objects"))
+        found = sited(checked_objects(path), needs, crs, "the objects")
     else:
-        objects, plane, shapes = objects_in(
-            path, crs, given["objects"], encoding, heights, for_budget=for_budget
-        )
-    table = document.get("objects", {}) | given["objects"]
-    weighed = "weight" in table or any(item.weight != 1 for item in objects)
+        found = reader.read(path, given["objects"])
+    objects, plane, shapes, unfaced = found
+    tables = [own | given["objects"] for own in object_tables(document.get("objects", {}))]
+    weighed = any("weight" in own for own in tables) or any(item.weight != 1 for item in objects)
     if weighed and not (for_budget or "random_incidents" in document):
         cure = "" if has_tours else "; give one with --budget"
         notify(f"without a budget every object must be served, so weights change nothing{cure}")
-    columns = table.get("x"), table.get("y")
-    sources = [document.get("objects", {}).get("file") if is_toml else path, *map(site.get, FILES)]
+    columns = tables[0].get("x"), tables[0].get("y")
+    sources = [*(own.get("file") if is_toml else path for own in tables), *map(site.get, FILES)]
     written, table_of_tours = document.get("hardware", {}), site.pop("tours", None)
     tours = None
     if hardware is None:
         with reading(table_of_tours, "tour") as remarks:
-            tours = tours_in(content, plane, columns, given["hardware"], heights, remarks)
+            tours = tours_in(
+                content, plane, columns, given["hardware"], heights, remarks, lens=lens
+            )
             shared = shared_settings(tours, written, given["hardware"])
         hardware = _build(hardware_from, written, shared | given["hardware"], f"{source}: hardware")
     if length:
@@ -318,13 +351,13 @@ def _assembled(
             periods = periods_given(hardware, DEFAULT_PERIODS, length["duration"])
         parts["simulation"] = dataclasses.replace(parts["simulation"], periods=periods)
     stated = {*written, *given["hardware"]}
-    models = _models(
-        source, document.get("models", {}), given["models"].get("models"), hardware, stated
-    )
+    models = _models(*described, hardware, stated)
     if not has_tours and "cost" not in stated:
         with reading(given["models"].get("models") or source or None, "model") as remarks:
             remarks += _unpriced(models)
-    build = partial(Problem, objects, hardware, crs=plane.crs, models=models, shapes=shapes)
+    with reading(table_of_tours, "tour"):
+        kinds = models | (a_lens_among(tours.cameras, hardware, models) if tours else {})
+    build = partial(Problem, objects, hardware, crs=plane.crs, models=kinds, shapes=shapes)
     problem = _build(build, *promises, f"{source}: planning")
     if (promises[0] | promises[1]).get("independent") is False and all(
         own.free_running for own in hardware_by_model(problem).values()
@@ -346,12 +379,15 @@ def _assembled(
         values, tours = on_the_ground(ground, problem, values, tours, site.get("obstacles"))
         # The terrain comes only now, with the mounts, which decide how much of it is read.
         problem = dataclasses.replace(problem, **values, caveats=caveats)
+    if unfaced:
+        problem = facing_out(problem, unfaced, ground.snap or 0, path)
     if tours:
         parts["tours"] = plan_of(
-            table_of_tours, tours, problem, written, given["hardware"], caveats, bare=bare
+            table_of_tours, tours, problem, models, written, given["hardware"], caveats, bare=bare
         )
     streams = document.get("random_incidents", ())
-    parts["incidents"] = _incidents(source, *of_incidents, streams, problem, plane, encoding)
+    incidents = _incidents(source, *of_incidents, streams, problem, plane, encoding)
+    parts["incidents"] = dataclasses.replace(incidents, density=density)
     return Scenario(problem, **parts)
 
 
@@ -412,8 +448,20 @@ def _length(written: Document, given: Document, source: str) -> Document:
     return found
 
 
+def _described(source: str, written: Document, given: Any) -> tuple[Any, str | None]:
+    """The job's models, not yet checked, and the file that has them."""
+    if given is None:
+        return written, source
+    return (read_models(given), name_of(given)) if name_of(given) else (given, None)
+
+
+def _has_pixels(hardware: Document, models: Any) -> bool:
+    kinds = [hardware, *(models.values() if isinstance(models, Mapping) else ())]
+    return any(isinstance(own, Mapping) and own.get("pixels") is not None for own in kinds)
+
+
 def _models(
-    source: str, written: Document, given: Any, hardware: Hardware, stated: Container[str]
+    models: Any, source: str | None, hardware: Hardware, stated: Container[str]
 ) -> Document:
     """The keys of the hardware that are `stated` override a model's camera, as they do any."""
 
@@ -425,8 +473,7 @@ def _models(
         # While the model names its camera, an error can say where a setting is from.
         return changes if every == expanded(changes) else every
 
-    models = written if given is None else read_models(given) if name_of(given) else given
-    with located(source if given is None else name_of(given) or None):
+    with located(source):
         if isinstance(models, Mapping):
             models = {name: spelled_out(name, changes) for name, changes in models.items()}
         return checked_models(hardware, models)
@@ -493,40 +540,46 @@ def _build(build: Callable[..., T], written: Document, given: Document, place: s
     raise InputError(message)
 
 
+def _written_objects(source: str, written: Document, given: Document, reader: _Reader) -> Sited:
+    """Those of all of a scenario's tables of objects, in the plane of the first."""
+    tables, found = object_tables(written), None
+    for number, table in enumerate(tables):
+        key = f"objects[{number}]" if "tables" in written else "objects"
+        own = _objects(source, key, table, given, reader, found and found.plane)
+        if "height" in table:
+            with located(f"{source}: {key}"):
+                own = at_a_height(own, table["height"], reader.heights)
+        with reading(source, "object") as remarks:
+            name = Path(table.get("file", "objects").partition("#")[0]).stem
+            found = joined(found, own, name, remarks) if found else own
+    return cast(Sited, found)
+
+
 def _objects(
-    source: str,
-    written: Document,
-    given: Document,
-    crs: str | None,
-    encoding: str | None,
-    heights: Heights,
-    for_budget: bool,
+    source: str, name: str, written: Document, given: Document, reader: _Reader, plane: Plane | None
 ) -> Sited:
-    place = f"{source}: objects"
+    place = f"{source}: {name}"
     chosen = [key for key in _SOURCES if key in written]
     if len(chosen) != 1:
         found = f"has {' and '.join(chosen)}" if chosen else "names no objects"
-        raise InputError(f"{source}: [objects] {found}; give one of file, generate and list")
+        table = name if "[" in name else f"[{name}]"
+        raise InputError(f"{source}: {table} {found}; give one of file, generate and list")
     kind = chosen[0]
-    own = {key: value for key, value in written.items() if key != kind and key not in given}
+    own = {key: value for key, value in written.items() if key not in (kind, "height", *given)}
     if kind == "file":
         with located(place):
             column_or_demand(own.get("demand"))
             class_demands(own.get("demands"))
             column_or_revisit(own.get("revisit"))
             checked_spacing(own.get("spacing"))
-        return objects_in(
-            _beside(source, "objects.file", written["file"]),
-            crs,
-            own | given,
-            encoding,
-            heights,
-            for_budget=for_budget,
-        )
+            columns_and_needs(own, reader.lens)
+        return reader.read(_beside(source, f"{name}.file", written["file"]), own | given, plane)
+    given = dict(given)
+    sharp = _taken(own, SHARPNESS_KEYS), _taken(given, SHARPNESS_KEYS)
     for key in own | given:
         if key != "revisit" and (kind, key) != ("list", "demand"):
-            name = f"{place}.{key}" if key in own else f"--{key}"
-            raise InputError(f"{name} needs a file of objects, not `{kind}`; leave it out")
+            flag = f"{place}.{key}" if key in own else f"--{key}"
+            raise InputError(f"{flag} needs a file of objects, not `{kind}`; leave it out")
     defaults: Document = {key: NEEDS[key](value) for key, value in given.items()}
     with located(place):
         defaults |= {key: NEEDS[key](value) for key, value in own.items()}
@@ -537,4 +590,5 @@ def _objects(
             objects = generate(**written["generate"])
         if defaults:
             objects = tuple(dataclasses.replace(item, **defaults) for item in objects)
-    return Sited(*placed_objects(objects, crs, place))
+    needs = _build(lambda **keys: needs_for_all(keys, reader.lens), *sharp, place)
+    return sited(objects, needs, reader.crs, place, plane)

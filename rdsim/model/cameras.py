@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from rdsim.model import checks
+from rdsim.model.datasheets import with_aspect
 from rdsim.model.errors import InputError
 
 CAMERAS: dict[str, dict[str, Any]] = {
@@ -23,7 +24,7 @@ CAMERAS: dict[str, dict[str, Any]] = {
 
 def expanded(settings: Mapping[str, Any], stated: Container[str] = ()) -> dict[str, Any]:
     """With the camera's settings in place of `camera`, but for those given here or `stated`."""
-    own = {key: value for key, value in settings.items() if key != "camera"}
+    own = with_aspect({key: value for key, value in settings.items() if key != "camera"})
     if settings.get("camera") is None:
         return own
     ready = CAMERAS[checks.choice("camera", settings["camera"], CAMERAS)]

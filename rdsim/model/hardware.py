@@ -6,11 +6,10 @@ from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
-
 from rdsim.model import checks
 from rdsim.model.cameras import expanded, naming_the_camera
 from rdsim.model.clock import END_OF_TIME, to_seconds, to_ticks
+from rdsim.model.datasheets import checked_aspect, checked_pixels, checked_tilts, with_aspect
 from rdsim.model.errors import InputError, located
 from rdsim.model.lens import Optics
 from rdsim.model.settings import check_settings, setting, switch
@@ -23,17 +22,6 @@ TURNINGS = ("counterclockwise", "clockwise", "shortest")
 # These are the same for every sensor, whatever its model.
 NETWORK_KEYS = ("monitor_time", "turn_time", "radio_range", "wired")
 LENS_KEYS = ("aspect", "min_angle", "tilt_range", "tilt_speed", "zoom_time")
-
-
-def _tilts(name: str, value: Any) -> tuple[float, float]:
-    if isinstance(value, str) or np.shape(value) != (2,):
-        raise InputError(f"{name} is {value!r}; give the lowest and the highest tilt, as [-90, 20]")
-    low, high = (checks.number(name, own) for own in value)
-    if not -90 <= low <= high <= 90:
-        raise InputError(
-            f"{name} is {low:g},{high:g}; give the lowest tilt and then the highest, from -90 to 90"
-        )
-    return low, high
 
 
 @dataclass(frozen=True)
@@ -68,9 +56,10 @@ class Hardware:
         sees_while_turning: Whether a sensor is a scanner, which also sees what it sweeps over.
         min_range: Metres within which a sensor sees nothing.
         wired: Whether each sensor reaches the sink by itself, without relays or links.
-        pixels: The picture's width in pixels. With it, a sensor sees what a pinhole camera does,
-            and `angle` is its widest zoom.
-        aspect: The picture's width over its height.
+        pixels: The picture's width in pixels, or its size such as 1920x1080, which also gives the
+            aspect. With it, a sensor sees what a pinhole camera does, and `angle` is its widest
+            zoom.
+        aspect: The picture's width over its height, such as 4:3. The default is 16:9.
         min_angle: The narrowest horizontal angle to which it can zoom. Without it, it has no zoom.
         tilt_range: The lowest and the highest tilt, in degrees above the horizontal. The default is
             -90,90.
@@ -106,15 +95,17 @@ class Hardware:
     sees_while_turning: bool = switch()
     min_range: float = setting(0.0, "M", checks.not_negative)
     wired: bool = switch()
-    pixels: int | None = setting(None, "N", partial(checks.whole, least=1))
-    aspect: float = setting(16 / 9, "RATIO")
+    pixels: int | None = setting(None, "N", checked_pixels, worded=True)
+    aspect: float = setting(16 / 9, "RATIO", checked_aspect, worded=True)
     min_angle: float | None = setting(None, "DEG")
-    tilt_range: tuple[float, float] | None = setting(None, "LOW,HIGH", _tilts)
+    tilt_range: tuple[float, float] | None = setting(None, "LOW,HIGH", checked_tilts, worded=True)
     tilt_speed: float | None = setting(None, "DEG/S")
     zoom_time: float = setting(0.0, "TIME", checks.not_negative)
     cost: float = setting(1.0, "PRICE")
 
     def __post_init__(self) -> None:
+        if isinstance(self.pixels, str) and self.aspect == Hardware.aspect:
+            checks.settle(self, **with_aspect({"pixels": self.pixels}))
         check_settings(self)
         checks.coordinate("range", self.range)
         checks.coordinate("radio_range", self.radio_range)

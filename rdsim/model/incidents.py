@@ -96,7 +96,11 @@ class Tracks(Shown):
     def to_frame(self) -> "pd.DataFrame":
         """A DataFrame with a row for each fix."""
         ids = np.array(self.ids, dtype=object)[self.owners]
-        return frame_of_columns(_FIXES, [ids, self.times / SECOND, *self.places.T])
+        columns = [ids, self.times / SECOND, *self.places.T]
+        if not self.needed.any():
+            return frame_of_columns(_FIXES, columns)
+        needed = np.where(self.needed, self.needed, np.nan)[self.owners]
+        return frame_of_columns(_FIXES | {"density": "float64"}, [*columns, needed])
 
     def _view(self) -> View:
         fixes = zip(self.owners, self.times, self.places, strict=True)
@@ -244,6 +248,8 @@ class Incidents:
     given: Tracks | None = None
     random: tuple[RandomIncident, ...] = ()
     rule: Detection = field(default_factory=Detection)
+    density: float | None = None
+    """For those that have none, among them any that are added later."""
 
     def __bool__(self) -> bool:
         return bool(self.given or self.random)

@@ -19,21 +19,24 @@ MAX_INCIDENCE = 60.0
 
 # A camera's tilt above the horizontal, and the horizontal angle to which it has zoomed.
 Optics = tuple[float, float]
+# Their columns in tables, where `angle` is the hardware's.
+OPTICS = {"tilt": "float64", "stop_angle": "float64"}
+
+
+def level_named(text: str) -> float | None:
+    return LEVELS.get(text.strip().lower().replace("ise", "ize"))
 
 
 def checked_density(name: str, value: object) -> float:
     """Pixels per metre, from a number or the name of a level."""
     if not isinstance(value, str):
         return checks.positive(name, value)
-    level = value.strip().lower().replace("ise", "ize")
-    if level in LEVELS:
-        return LEVELS[level]
     try:
-        return checks.positive(name, float(level))
+        return level_named(value) or checks.positive(name, float(value))
     except ValueError:
         raise InputError(
             f"{name} is {value!r}; give pixels per metre above 0 or a level: "
-            f"{suggestion(level, LEVELS)}"
+            f"{suggestion(value.lower(), LEVELS)}"
         ) from None
 
 

@@ -7,13 +7,18 @@ from typing import Any, NamedTuple
 from rdsim.model.clock import duration_text, to_seconds, to_ticks
 from rdsim.model.display import Shown, View
 from rdsim.model.errors import counted
-from rdsim.model.hardware import Hardware
+from rdsim.model.hardware import Hardware, tilts_of
+from rdsim.model.lens import Optics
 from rdsim.model.plan import Plan
 
 # What `log=` takes: a path, a DataFrame, rows, or what `read_log` gave.
 AnyLog = Any
 # So many usual steps without a row are no silence yet.
 MISSED_STEPS = 3
+# A camera is at a stop within so many degrees of its heading and its tilt.
+AT_A_STOP = 1.0
+# A zoom is the same within this share of its angle, for each degree that a tilt may be off.
+_ZOOM_PER_DEGREE = 0.02
 
 
 class Watch(NamedTuple):
@@ -22,6 +27,7 @@ class Watch(NamedTuple):
     start: int
     end: int
     heading: float
+    optics: Optics | None = None
 
 
 class SensorLog(NamedTuple):
@@ -49,7 +55,19 @@ class Log(Shown):
 
 
 def longest_move(hardware: Hardware) -> int:
-    return to_ticks(360 / hardware.speed) + to_ticks(hardware.settle)
+    low, high = tilts_of(hardware)
+    tilting = (high - low) / (hardware.tilt_speed or hardware.speed)
+    return to_ticks(max(360 / hardware.speed, tilting, hardware.zoom_time)) + to_ticks(
+        hardware.settle
+    )
+
+
+def same_optics(one: Sequence[float | None], other: Sequence[float | None], degrees: float) -> bool:
+    """Whether two pairs of a tilt and an angle agree, as far as both are known."""
+    (tilt, angle), (other_tilt, other_angle) = one, other
+    if tilt is not None and other_tilt is not None and abs(tilt - other_tilt) > degrees:
+        return False
+    return not (angle and other_angle) or abs(angle / other_angle - 1) <= degrees * _ZOOM_PER_DEGREE
 
 
 def turn_between(heading: float, target: float) -> float:

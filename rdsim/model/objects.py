@@ -1,7 +1,7 @@
 """The things to be watched."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -138,9 +138,17 @@ def exact_share(demand: float | None, ticks: int) -> Fraction:
 
 
 def objects_table(objects: Sequence[Object]) -> Table:
-    """A column that no object uses is left out, so that the table reads back without a remark."""
+    """A column that no object uses is left out, so that the table reads back without a remark.
+
+    As in any table, `faces` is clockwise from north, which is +y.
+    """
     columns = PLACE | {"demand": "float64"}
     for name in ("revisit", "weight", "height", "shape", "density", "faces", "max_incidence"):
         if any(getattr(item, name) != (1 if name == "weight" else None) for item in objects):
             columns[name] = "str" if name == "shape" else "float64"
+    if "faces" in columns:
+        objects = [
+            o if o.faces is None else replace(o, faces=round(90 - o.faces, 9) % 360)
+            for o in objects
+        ]
     return table_of(objects, columns)

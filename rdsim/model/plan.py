@@ -12,6 +12,7 @@ from rdsim.model.display import PLACE, Shown, Table, View, chosen_frame, clipped
 from rdsim.model.errors import InputError, counted, listing, notify, suggestion
 from rdsim.model.geometry.obstacles import Polygon, checked_heights, checked_obstacles
 from rdsim.model.hardware import Hardware, changed, checked_models
+from rdsim.model.lens import OPTICS
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.objects import Object, check_pixels, checked_objects, objects_table
 from rdsim.model.shapes import Shape, checked_shapes
@@ -262,6 +263,10 @@ def hardware_of(plan: Plan) -> Sequence[Hardware]:
     return plan._hardware
 
 
+def has_pixels(plan: Plan) -> bool:
+    return any(own.pixels for own in plan._hardware)
+
+
 def tours_of(plan: Plan) -> tuple[Tour, ...]:
     return plan._tours
 
@@ -309,17 +314,19 @@ def _sensors_table(plan: Plan) -> Table:
 
 def _stops_table(plan: Plan) -> Table:
     """As the simulator runs them, and as the installer's table gives them."""
+    lens = OPTICS if has_pixels(plan) else {}
     rows = (
         (
             *(sensor.id, sensor.x, sensor.y, number, heading),
             *map(to_seconds, (end - start, (tour.offset + start) % tour.lap)),
+            *(tour.optics_at(number - 1) or [None] * len(lens)),
         )
         for sensor, tour in zip(plan.sensors, plan._tours, strict=True)
         for number, (heading, start, end) in enumerate(
             zip(tour.headings, tour.starts, tour.ends, strict=True), 1
         )
     )
-    return Table(_STOPS, rows, sum(len(sensor.stops) for sensor in plan.sensors))
+    return Table(_STOPS | lens, rows, sum(len(sensor.stops) for sensor in plan.sensors))
 
 
 _TABLES: dict[str, Callable[[Plan], Table]] = {

@@ -21,17 +21,24 @@ class Setting(NamedTuple):
     unit: str
     default: Any
     meaning: str
+    worded: bool
 
 
 def setting(
-    default: Any, unit: str, check: Check = checks.positive, *, always: bool = False
+    default: Any,
+    unit: str,
+    check: Check = checks.positive,
+    *,
+    always: bool = False,
+    worded: bool = False,
 ) -> Any:
     """`unit` is as `--help` shows it: TIME also takes text such as "2min", and N is a whole number.
 
-    Files leave a setting out while it has its default, unless it is `always` written.
+    Files leave a setting out while it has its default, unless it is `always` written. The `check`
+    of a `worded` one also reads text, and gets whatever a flag, a key or a cell holds.
     """
     told = {"unit": unit, "check": check, "time": unit == "TIME", "optional": not always}
-    return field(default=default, metadata=told)
+    return field(default=default, metadata=told | {"worded": worded})
 
 
 def switch() -> Any:
@@ -56,6 +63,7 @@ def settings_of(kind: Any) -> list[Setting]:
             own.metadata["unit"],
             None if own.default is MISSING else own.default,
             meanings.get(own.name, ""),
+            own.metadata["worded"],
         )
         for own in fields(kind)
         if "unit" in own.metadata

@@ -15,7 +15,7 @@ from rdsim.model.plan import Plan, Planning, nodes_of, serves_all
 from rdsim.model.results.comparison import Contender
 from rdsim.model.results.incidents import PER_INCIDENT
 from rdsim.model.results.ranking import TABLES, Ranking
-from rdsim.model.results.records import PER_PERIOD, TRACE, joined, outages_table, period_rows
+from rdsim.model.results.records import PER_PERIOD, outages_table, period_rows, trace_table
 from rdsim.model.results.result import Promise, Result
 from rdsim.model.results.spending import models_bought, new_cost, spending_of
 from rdsim.model.results.study import Rivalry, Study
@@ -106,11 +106,8 @@ def write_trace(result: Result, path: StrPath) -> None:
     _check(result, path)
     if result.trace is None:
         raise InputError("this result has no trace; simulate with trace=True")
-    rows = (
-        (exact_seconds(item.time_ns), item.node, item.event, item.heading, joined(item.objects))
-        for item in result.trace
-    )
-    write_csv(path, list(TRACE), rows)
+    table = trace_table(result.trace, exact_seconds)
+    write_csv(path, list(table.columns), table.rows)
 
 
 def write_outages(result: Result, path: StrPath) -> None:

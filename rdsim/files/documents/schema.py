@@ -67,10 +67,12 @@ def to_document(value: Any) -> Any:
 def hints_of(kind: Any) -> dict[str, Any]:
     """The keys of a dataclass in a document, with their types."""
     hints = get_type_hints(kind)
-    return {
-        field.name: hints[field.name] | str if field.metadata.get("time") else hints[field.name]
-        for field in _stored_fields(kind)
-    }
+    for field in _stored_fields(kind):
+        if field.metadata.get("time"):
+            hints[field.name] |= str
+        elif field.metadata.get("worded"):
+            hints[field.name] = Any
+    return {field.name: hints[field.name] for field in _stored_fields(kind)}
 
 
 def record(hints: Mapping[str, Any], required: Collection[str] = ()) -> Any:

@@ -31,7 +31,7 @@ from rdsim.files.tours.sheet import Inventory
 from rdsim.files.tours.table import tours_in
 from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.hardware import Hardware
-from rdsim.model.nodes import ExistingNode, Stop
+from rdsim.model.nodes import ExistingNode
 from rdsim.model.plan import Plan, hardware_of, sink_of
 
 _LAYOUTS = {2: ("x", "y"), 3: ("id", "x", "y"), 4: ("id", "x", "y", "kind")}
@@ -84,7 +84,7 @@ def read_existing(
     """
     encoding, wanted = checked_encoding(encoding), Heights.on_request(heights)
     with skipping_bad_rows(skip_bad_rows), reading(path, NODES.noun) as remarks:
-        found = installation_in(path, None, (x, y), {}, encoding, wanted, remarks)
+        found = installation_in(path, None, (x, y), {}, encoding, wanted, remarks, lens=False)
         remarks += [f"{flaw}. It was left out" for flaw in found.bad_facings.values()][:1]
         own = [camera.sensor for camera in found.cameras.values() if camera.settings]
         if own:
@@ -111,8 +111,13 @@ def installation_in(
     encoding: str | None,
     heights: Heights,
     remarks: list[str],
+    *,
+    lens: bool,
 ) -> Installation:
-    """`shared` are the objects' x and y, and `chosen` are the nodes' own columns."""
+    """`shared` are the objects' x and y, and `chosen` are the nodes' own columns.
+
+    `lens` says whether the job's hardware or models have pixels.
+    """
     content = open_source(source, NODES, remarks, encoding)
     if isinstance(content, Plan):
         if chosen:
@@ -132,7 +137,7 @@ def installation_in(
             named = {role: column for role, column in chosen.items() if column is not None}
             columns = find_roles(rows.table, dict(named))
             try:
-                return _of_tours(own, into, shared, columns, heights, remarks)
+                return _of_tours(own, into, shared, columns, heights, lens, remarks)
             except InputError as error:
                 # Read row by row, each stop would become a camera. Nor is a stop a row to skip.
                 names = camera_names(rows.table)
@@ -141,7 +146,7 @@ def installation_in(
                 remark = f"the table's tours are not taken over: {error}"
                 remarks.append(remark if is_installers(rows.table) else Caveat(remark))
         remarks += of_rows
-        return _of_rows(rows, {"id": None} | asked, into, heights, remarks)
+        return _of_rows(rows, {"id": None} | asked, into, heights, lens, remarks)
 
     return from_sound_rows(content, read, remarks, vital="sink")
 
@@ -167,7 +172,7 @@ def placed_nodes(
 
 def _turned(node: ExistingNode, angle: float, faced: bool) -> ExistingNode:
     """All by one angle, so that the moves between the stops stay as they were."""
-    stops = [Stop((stop.heading + angle) % 360, stop.dwell) for stop in node.stops]
+    stops = [replace(stop, heading=(stop.heading + angle) % 360) for stop in node.stops]
     return replace(node, stops=stops, facing=(node.facing + angle) % 360 if faced else node.facing)
 
 
@@ -200,11 +205,12 @@ def _of_tours(
     shared: tuple[Column | None, Column | None],
     columns: dict[str, int],
     heights: Heights,
+    lens: bool,
     remarks: list[str],
 ) -> Installation:
     said: list[str] = []
     roles = {"camera" if role == "id" else role: at for role, at in columns.items()}
-    tours = tours_in(content, plane, shared, (), heights, said, roles)
+    tours = tours_in(content, plane, shared, (), heights, said, roles, lens=lens)
     remarks += said
     cameras, hardware = tours.cameras, None
     if tours.from_plan:
@@ -226,7 +232,12 @@ def _of_tours(
 
 
 def _of_rows(
-    rows: Rows, asked: dict[str, Column | None], plane: Plane, heights: Heights, remarks: list[str]
+    rows: Rows,
+    asked: dict[str, Column | None],
+    plane: Plane,
+    heights: Heights,
+    lens: bool,
+    remarks: list[str],
 ) -> Installation:
     if (kind := asked.get("kind")) is None:
         column = kind_column(rows.table)
@@ -261,15 +272,22 @@ def _of_rows(
     found = Installation(tuple(nodes), points[sinks[0]] if sinks else None)
     if not sensors:
         return found
-    return _described(found, rows.table.only(sensors), places.columns.values(), plane, remarks)
+    return _described(
+        found, rows.table.only(sensors), places.columns.values(), plane, lens, remarks
+    )
 
 
 def _described(
-    found: Installation, table: Table, used: Collection[int], plane: Plane, remarks: list[str]
+    found: Installation,
+    table: Table,
+    used: Collection[int],
+    plane: Plane,
+    lens: bool,
+    remarks: list[str],
 ) -> Installation:
     """With all that the `table`, which has a row for each sensor, says beyond their places."""
     sensors = [node for node in found.nodes if node.kind == "sensor"]
-    roles = inventory_roles(table, used, remarks)
+    roles = inventory_roles(table, used, lens, remarks)
     sheet = Inventory(table, roles, [sensor.id for sensor in sensors])
     cameras = {camera.sensor.id: camera for camera in cameras_in(sheet, sensors, plane)}
     bad_facings = sheet.flaws.pop("facing", {})

@@ -6,8 +6,10 @@ from rdsim.files.documents.syntax import Document
 from rdsim.files.earth import LOCAL, Plane, degrees_remark, plane_round
 from rdsim.files.io.remarks import reading
 from rdsim.files.problem.demands import demand_from
+from rdsim.files.problem.objects import Sited
 from rdsim.files.problem.places import as_points
 from rdsim.files.problem.revisits import revisit_from
+from rdsim.files.problem.sharpness import Needs, with_needs
 from rdsim.files.problem.weights import checked_weight
 from rdsim.model.errors import InputError, located
 from rdsim.model.geometry.plane import positions
@@ -30,17 +32,28 @@ def listed_objects(items: list[Document], defaults: Document, place: str) -> tup
         return checked_objects(objects)
 
 
-def placed_objects(
-    objects: tuple[Object, ...], crs: str | None, place: str
-) -> tuple[tuple[Object, ...], Plane]:
-    """Objects whose x and y are in `crs`, moved into a plane round them."""
-    if crs == LOCAL:
-        return objects, Plane(crs)
-    points = positions(objects)
+def sited(
+    objects: tuple[Object, ...],
+    needs: Needs,
+    crs: str | None,
+    place: str,
+    into: Plane | None = None,
+) -> Sited:
+    """Objects whose x and y are in `crs`, moved `into` the plane of others or one round them."""
+    points = placed = positions(objects)
+    plane = into or Plane(crs)
+
+    def name(at: int) -> str:
+        return f"id {objects[at].id!r}"
+
     with reading(place, "object") as remarks:
-        remarks += degrees_remark(points, crs, however_wide=True)
-        plane, placed = plane_round(points, crs, crs, lambda at: f"id {objects[at].id!r}", remarks)
-    if plane.crs is None:
-        return objects, plane
-    moved = zip(objects, as_points(placed), strict=True)
-    return tuple(replace(item, x=x, y=y) for item, (x, y) in moved), plane
+        if into:
+            placed = into.place(points * into.per_unit, into.origin, name)
+        elif crs != LOCAL:
+            remarks += degrees_remark(points, crs, however_wide=True)
+            plane, placed = plane_round(points, crs, crs, name, remarks)
+    if placed is not points:
+        moved = zip(objects, as_points(placed), strict=True)
+        objects = tuple(replace(item, x=x, y=y) for item, (x, y) in moved)
+    needing, unfaced = with_needs(objects, [needs] * len(objects), plane)
+    return Sited(needing, plane, (), unfaced)

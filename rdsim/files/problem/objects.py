@@ -3,6 +3,8 @@
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, count
+from types import MappingProxyType
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -15,6 +17,7 @@ from rdsim.files.problem.demands import class_demands, column_or_demand, demand_
 from rdsim.files.problem.heights import Heights
 from rdsim.files.problem.places import Places, Rows, places_in, rows_of
 from rdsim.files.problem.revisits import column_or_revisit, revisit_column, revisits_in
+from rdsim.files.problem.sharpness import columns_and_needs, needs_in, with_needs
 from rdsim.files.problem.sources import Content, from_sound_rows, open_source
 from rdsim.files.problem.spacing import checked_spacing, shape_names, with_samples
 from rdsim.files.problem.weights import unread_weights, weight_column, weights_in
@@ -22,7 +25,8 @@ from rdsim.files.tables.columns import find_roles
 from rdsim.files.tables.coordinates import coordinates_in, flags_for, ids_in, scale_of, unit_of
 from rdsim.files.tables.table import ANY_SHAPE, Column, Subject
 from rdsim.model import checks
-from rdsim.model.errors import InputError, notify
+from rdsim.model.errors import InputError, listing, notify
+from rdsim.model.geometry.plane import positions
 from rdsim.model.objects import Object, objects_table
 from rdsim.model.shapes import Shape
 
@@ -43,6 +47,8 @@ class Sited(NamedTuple):
     objects: tuple[Object, ...]
     plane: Plane
     shapes: Sequence[Shape] = ()
+    unfaced: Mapping[str, float] = MappingProxyType({})
+    """By id, the max_incidence of each that is to face out of its wall."""
 
 
 def read_objects(
@@ -59,6 +65,7 @@ def read_objects(
     encoding: str | None = None,
     spacing: float | None = None,
     heights: bool = False,
+    lens: bool = False,
     skip_bad_rows: bool = False,
 ) -> tuple[Object, ...]:
     """Read objects alone. Unlike `read_problem`, this keeps neither their plane nor any caveats.
@@ -79,6 +86,7 @@ def read_objects(
         spacing: Turns a map's lines and areas into points, so that no part of one is more than so
             many metres from a point.
         heights: Whether to read the column `height`, as metres above the ground.
+        lens: Whether to read the columns `density`, `faces` and `max_incidence`.
         skip_bad_rows: Whether to leave out a row that cannot be used, with a notice.
 
     Returns:
@@ -91,7 +99,10 @@ def read_objects(
     keys |= {"revisit": revisit, "weight": weight, "spacing": spacing}
     encoding = checked_encoding(encoding)
     with skipping_bad_rows(skip_bad_rows):
-        objects, plane, _ = objects_in(path, None, keys, encoding, Heights.on_request(heights))
+        wanted, lens = Heights.on_request(heights), checks.flag("lens", lens)
+        objects, plane, _, unfaced = objects_in(path, None, keys, encoding, wanted, lens=lens)
+    if unfaced:
+        notify(f"left out the max_incidence of {listing(unfaced)}, as they face no way")
     if plane.crs is not None:
         notify(
             "read_objects gives metres from the site's centre; read_problem also keeps the plane"
@@ -107,8 +118,14 @@ def objects_in(
     heights: Heights,
     *,
     for_budget: bool = False,
+    lens: bool = False,
+    plane: Plane | None = None,
 ) -> Sited:
-    """`keys` are those of a scenario's [objects], and `crs` is checked."""
+    """`keys` are those of a scenario's [objects], and `crs` is checked.
+
+    `lens` says whether any hardware has pixels. `plane` is that of any objects before these.
+    """
+    of_lens, usual = columns_and_needs(keys, lens)
     demand_name, default = column_or_demand(keys.get("demand"))
     revisit_name, revisit = column_or_revisit(keys.get("revisit"))
     by_class = class_demands(keys.get("demands"))
@@ -122,6 +139,8 @@ def objects_in(
             "columns; leave out one or the other"
         )
     subject = replace(_OBJECTS, shape=ANY_SHAPE) if spacing else _OBJECTS
+    if plane:
+        subject = replace(subject, system=plane.origin, unit=plane.unit)
 
     def read(content: Content, remarks: list[str]) -> Sited | None:
         rows = rows_of(content, subject, chosen["x"], chosen["y"], remarks)
@@ -140,7 +159,7 @@ def objects_in(
                 "demand": weighing
             }:
                 demand_column = weighing + 1
-        places = _places(rows, asked | {"demand": demand_column}, crs, remarks)
+        places = _places(rows, asked | {"demand": demand_column}, crs, plane, remarks)
         weights = weights_in(table, weighing, remarks)
         if for_budget and weighing is None:
             remarks += unread_weights(table, places.columns.values())
@@ -170,10 +189,14 @@ def objects_in(
             except InputError as error:
                 faults[row] = error
         table.refuse(faults)
-        if not spacing:
-            return Sited(tuple(objects), places.plane)
-        objects, kept = with_samples(objects, places.shapes, spacing, table, remarks)
-        return Sited(tuple(objects), places.plane, kept)
+        cells = needs_in(table, of_lens, places.columns.values(), lens, remarks)
+        by_id = {name: {**usual, **own} for name, own in zip(ids, cells, strict=True)}
+        kept: list[Shape] = []
+        if spacing:
+            objects, kept = with_samples(objects, places.shapes, spacing, table, remarks)
+        needs = [by_id[o.id if o.id in by_id else o.shape or ""] for o in objects]
+        needing, unfaced = with_needs(objects, needs, places.plane)
+        return Sited(needing, places.plane, kept, unfaced)
 
     with reading(source, _OBJECTS.noun) as remarks:
         found = from_sound_rows(open_source(source, subject, remarks, encoding), read, remarks)
@@ -182,19 +205,62 @@ def objects_in(
     return cast(Sited, found)
 
 
+def at_a_height(sited: Sited, height: object, heights: Heights) -> Sited:
+    """For those that have none."""
+    if not heights.count:
+        raise InputError(
+            "height has no effect, since heights count only with --sensor-height or --terrain; "
+            "give one of those too"
+        )
+    metres = checks.height("height", height)
+    raised = (replace(o, height=metres) if o.height is None else o for o in sited.objects)
+    return sited._replace(objects=tuple(raised))
+
+
+def joined(first: Sited, more: Sited, name: str, remarks: list[str]) -> Sited:
+    """If any ids clash, all those of `more` begin with its `name`. It is in the same plane."""
+    taken, own = (
+        {*(o.id for o in s.objects), *(o.shape for o in s.objects if o.shape)}
+        for s in (first, more)
+    )
+    prefixes = chain(["", f"{name}:"], (f"{name}-{number}:" for number in count(2)))
+    prefix = next(p for p in prefixes if taken.isdisjoint(p + each for each in own))
+    if prefix:
+        remarks.append(
+            f"two tables of objects have the id {min(taken & own)!r}, so the ids of the later one "
+            f"now begin with {prefix!r}"
+        )
+    objects = [
+        replace(o, id=prefix + o.id, shape=o.shape and prefix + o.shape) for o in more.objects
+    ]
+    radius = max(first.plane.radius, float(np.hypot(*positions(objects).T).max()))
+    return Sited(
+        (*first.objects, *objects),
+        replace(first.plane, radius=radius),
+        [*first.shapes, *(replace(shape, name=prefix + shape.name) for shape in more.shapes)],
+        {**first.unfaced, **{prefix + key: value for key, value in more.unfaced.items()}},
+    )
+
+
 def _places(
-    rows: Rows, asked: dict[str, Column | None], crs: str | None, remarks: list[str]
+    rows: Rows,
+    asked: dict[str, Column | None],
+    crs: str | None,
+    into: Plane | None,
+    remarks: list[str],
 ) -> Places:
     """With the table's unit in the plane, as the rest of the site is given in that too."""
     table = rows.table
     try:
-        places = places_in(rows, asked, crs, None, remarks)
+        places = places_in(rows, asked, crs, into, remarks)
     except SwappedAxes as error:
         if rows.layer and asked["x"] is None:
             raise InputError(f"{error}, so swap them in the file, or correct its system") from None
         columns = coordinates_in(table, asked, crs, []).columns
         flags = flags_for(table, (columns["y"], columns["x"]))
         raise InputError(f"{error}, so give {flags}, or correct --crs") from None
+    if into:
+        return places
     plane, columns = places.plane, places.columns
     unit = unit_of(table, (columns["x"], columns["y"])) if "x" in columns else None
     if unit is None and plane.crs is None and crs != LOCAL:
@@ -218,6 +284,7 @@ def write_objects(objects: Iterable[Object], path: StrPath) -> None:
 
     If any weight is not 1, there is also the column weight, which `weight="weight"` reads back.
     The columns height and shape are there if any object has one. `heights=True` reads the heights.
+    So are density, max_incidence and faces, as a compass bearing, which `lens=True` reads.
 
     Args:
         objects: The objects.

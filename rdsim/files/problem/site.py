@@ -20,7 +20,7 @@ from rdsim.model import checks
 from rdsim.model.errors import InputError, notify
 from rdsim.model.geometry.obstacles import checked_obstacles
 from rdsim.model.nodes import ExistingNode
-from rdsim.model.problem import Problem
+from rdsim.model.problem import Problem, has_lens
 
 SITE_FILES = ("mounts", "obstacles", "existing")
 SITE_COLUMNS = (
@@ -70,7 +70,9 @@ def read_site(
         return values | {"existing": _listed_nodes(kept, plane, problem)}
     with reading(existing, NODES.noun) as remarks:
         chosen = _chosen(settings, "existing")
-        found = installation_in(existing, plane, columns, chosen, encoding, heights, remarks)
+        found = installation_in(
+            existing, plane, columns, chosen, encoding, heights, remarks, lens=has_lens(problem)
+        )
     staying = replace(found, nodes=removal.applied(found.nodes))
     with reading(existing, NODES.noun) as remarks:
         values |= taken_over(staying, problem, values.get("mounts", ()), remarks)

@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
+from shapely.geometry.polygon import orient
 
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.tables.coordinates import Point
@@ -28,6 +30,10 @@ DEFAULT_SNAP = 0.25
 _OFF_THE_WALL = 0.001
 # Metres. A narrower gap between two obstacles is a flaw of the drawing, and nothing sees into it.
 _SLIT = 0.2
+# Metres. A wall that is only so much farther than the nearest may as well be the one that is meant.
+_AS_NEAR = 0.1
+# Walls whose normals have a larger product than this are one wall, or the two sides of one.
+_PARALLEL = math.cos(math.radians(30))
 
 
 class Spot(NamedTuple):
@@ -39,6 +45,11 @@ class Spot(NamedTuple):
     y: float
     height: float | None = None
     room: float = 0.0
+
+
+class Outwards(NamedTuple):
+    heading: float
+    at_a_corner: bool
 
 
 @dataclass
@@ -76,6 +87,25 @@ class Snapper:
                     break
             else:
                 self.buried.append(spots[at])
+        return found
+
+    def outwards(self, spots: Sequence[Spot]) -> dict[str, Outwards]:
+        """By id, the way out of its wall for each that is within twice the snap of one."""
+        if not (self.obstacles and spots):
+            return {}
+        reach = 2 * max(self.most, DEFAULT_SNAP)
+        points = np.array([(spot.x, spot.y, spot.height or 0) for spot in spots])
+        boxes = shapely.box(*(points[:, :2] - reach).T, *(points[:, :2] + reach).T)
+        near = np.unique(footprints_of(self.obstacles).tree.query(boxes, "intersects")[0])
+        if not len(near):
+            return {}
+        relief = self._relief(points[near], reach + _SLIT)
+        altitudes = sight_lines_among(self.obstacles, self.heights, relief).aloft(points[near])
+        solids, found = _Solids(self.obstacles, self.heights, relief), {}
+        for at, altitude in zip(near.tolist(), altitudes[:, 2], strict=True):
+            point = spots[at].x, spots[at].y
+            if way := _out_of(solids.around(point, altitude, reach), point, reach):
+                found[spots[at].id] = way
         return found
 
     def remarks(self) -> list[str]:
@@ -137,6 +167,24 @@ class _Solids:
             return True
         within = self._footprints.insides[number].representative_point()
         return bool(roofs.bury(np.array([(within.x, within.y, altitude)]))[0])
+
+
+def _out_of(solid: BaseGeometry, point: Point, reach: float) -> Outwards | None:
+    # With the solid on the left of each edge.
+    areas = [orient(own) for own in shapely.get_parts(solid) if isinstance(own, shapely.Polygon)]
+    rings = shapely.get_rings(np.array(areas, dtype=object))
+    edges = np.array([pair for own in rings for pair in pairwise(own.coords) if pair[0] != pair[1]])
+    if not len(edges):
+        return None
+    apart = shapely.distance(shapely.linestrings(edges), shapely.Point(point))
+    if apart.min() > reach:
+        return None
+    along = edges[:, 1] - edges[:, 0]
+    normals = along[:, ::-1] * (1, -1) / np.hypot(*along.T)[:, None]
+    own = normals[apart.argmin()]
+    others = normals[(apart <= apart.min() + _AS_NEAR) & (abs(normals @ own) < _PARALLEL)]
+    x, y = own + others[:1].sum(axis=0)
+    return Outwards(round(math.degrees(math.atan2(y, x)), 6) % 360, bool(len(others)))
 
 
 def _ways_out(solid: BaseGeometry, point: Point, most: float, room: float) -> Iterator[Point]:

@@ -21,7 +21,7 @@ from rdsim.files.tours.cameras import FIXED, Camera
 from rdsim.files.tours.fleet import is_sound, modelled
 from rdsim.model.errors import InputError, joined_with, listing, suggestion
 from rdsim.model.ground import has_heights
-from rdsim.model.hardware import NETWORK_KEYS, Hardware, changed, differences
+from rdsim.model.hardware import LENS_KEYS, NETWORK_KEYS, Hardware, changed, differences, tilts_of
 from rdsim.model.mounts import Mount
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.plan import Plan, Planning, hardware_of
@@ -31,7 +31,7 @@ from rdsim.model.terrain import tiles_of
 # A camera with one of these, in its cells or its model, is known to turn.
 _OF_A_MOTOR = {"pan_range", "speed", "turning", "settle", "sees_while_turning", "max_stops"}
 # A flag's value for one of these may rule out a camera's own cell for another.
-_CLASHING = ("min_range", "settle", "sees_while_turning", "min_dwell", "max_dwell")
+_CLASHING = ("min_range", "settle", "sees_while_turning", "min_dwell", "max_dwell", "min_angle")
 
 
 class Removal(NamedTuple):
@@ -182,6 +182,8 @@ def _held_still(
             lost.append(repr(camera.sensor.id))
         else:
             still = FIXED | {"max_stops": len(camera.sensor.stops) or 1}
+            if own.get("pixels", problem.hardware.pixels):
+                still |= _fixed_lens(camera, own)
             kept.append(camera._replace(settings=camera.settings | still) if fixed else camera)
     if guessed:
         remarks.append(
@@ -200,6 +202,17 @@ def _held_still(
     return kept
 
 
+def _fixed_lens(camera: Camera[ExistingNode], own: Container[str]) -> Document:
+    """It keeps any tilt that it has, and gets no zoom from the new cameras."""
+    stops, fixed = camera.sensor.stops, dict[str, Any]()
+    if camera.tilt is not None and "tilt_range" not in own:
+        tilts = [stop.tilt for stop in stops] or [camera.tilt]
+        fixed["tilt_range"] = min(tilts), max(tilts)
+    if "min_angle" not in own and not any(stop.angle for stop in stops):
+        fixed["min_angle"] = None
+    return fixed
+
+
 def _own_settings(camera: Camera[ExistingNode], problem: Problem) -> Document:
     """With another value in place of a setting for new cameras that this one cannot have."""
     own = {key: value for key, value in camera.settings.items() if key not in NETWORK_KEYS}
@@ -208,7 +221,8 @@ def _own_settings(camera: Camera[ExistingNode], problem: Problem) -> Document:
         own.setdefault("turning", "shortest")
     defaults = [{key: getattr(Hardware, key)} for key in _CLASHING]
     every = {key: getattr(Hardware, key) for key in _CLASHING}
-    trials = (more | own for more in ({}, *defaults, every) if own)
+    no_lens = {key: getattr(Hardware, key) for key in ("pixels", *LENS_KEYS)}
+    trials = (more | own for more in ({}, *defaults, every, no_lens, every | no_lens) if own)
     return next((trial for trial in trials if is_sound(usual | trial)), own)
 
 
@@ -228,7 +242,9 @@ def _overrated(
     }
 
     def sight(own: Hardware) -> tuple[float, ...]:
-        return own.reach, own.angle, -own.min_range, own.pan_range or 360
+        (low, high), zoom = tilts_of(own), own.min_angle or own.angle
+        lens = (own.pixels, -own.aspect, -zoom, -low, high) if own.pixels else (inf,) * 5
+        return own.reach, own.angle, -own.min_range, own.pan_range or 360, *lens
 
     better = [
         repr(node.id)
@@ -355,4 +371,5 @@ def _flag(name: str, value: object) -> str:
     name = name.replace("_", "-")
     if isinstance(value, bool):
         return f"--{name}" if value else f"--no-{name}"
-    return f"--{name} {str(value).removesuffix('.0')}"
+    values = value if isinstance(value, tuple) else [value]
+    return f"--{name} {','.join(str(own).removesuffix('.0') for own in values)}"

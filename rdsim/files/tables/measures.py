@@ -13,6 +13,7 @@ from rdsim.files.tables.table import Table
 from rdsim.files.tables.units import unit_spelled, words_of
 from rdsim.model import checks
 from rdsim.model.errors import InputError, located
+from rdsim.model.lens import LEVELS, level_named
 
 _SECONDS = {
     "ms|msecs?|milliseconds?": Fraction(1, 1000),
@@ -88,6 +89,12 @@ BEARING = Measure(
     below_thousand=True,
 )
 SPEED = Measure(_only(f"(?:{_DEGREES})(?: ?/ ?| per | )(?:s|sec|second)|dps"), "give degrees/s")
+DENSITY = Measure(
+    _only("(?:px|pixels?)(?: ?/ ?| per | )(?:m|metre|meter)|ppm"),
+    f"give pixels per metre, or a level: {', '.join(LEVELS)}",
+    level_named,
+)
+PIXELS = Measure(_only("px"), "give the picture's width in pixels")
 NUMBER = Measure(lambda _: None, "give a number")
 
 

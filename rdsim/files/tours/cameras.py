@@ -10,6 +10,7 @@ import numpy as np
 from rdsim.files.earth import Plane, headings_of
 from rdsim.files.tables.coordinates import Point
 from rdsim.files.tours.sheet import Sheet
+from rdsim.model.datasheets import in_numbers
 from rdsim.model.errors import InputError, located
 from rdsim.model.geometry.transforms import to_lonlat
 from rdsim.model.hardware import KEYS, NETWORK_KEYS
@@ -37,6 +38,8 @@ class Camera(NamedTuple, Generic[AnySensor]):
     """None if its type does not say."""
     has_direction: bool
     """Whether it has no tour, and is said to look one way."""
+    tilt: float | None
+    """That of its first row."""
 
 
 def cameras_in(
@@ -48,11 +51,12 @@ def cameras_in(
     own = {role: sheet.values(role) for role in ("offset", "model", "mount", "existing")}
     sites = [(sensor.x, sensor.y) for sensor in sensors]
     own["facing"] = headings_in(sheet, "facing", sites, plane)
-    types, cameras = sheet.values("type"), []
+    types, tilts, cameras = sheet.values("type"), sheet.values("tilt"), []
     looks = [headings_in(sheet, role, sites, plane) for role in ("bearing", "direction")]
     of_hardware = [sheet.cells(key) for key in keys if key not in NETWORK_KEYS]
     for node, sensor in zip(sheet.sensors, sensors, strict=True):
-        said, hardware = sheet.all_agreed(own, node), sheet.all_agreed(settings, node)
+        said, hardware = sheet.all_agreed(own, node), in_numbers(sheet.all_agreed(settings, node))
+        hardware = {key: value for key, value in hardware.items() if key not in skipped}
         rows, turns = list(map(sheet.table.row, node.rows)), sheet.agreed("type", types, node.rows)
         look = next((each[node.rows[0]] for each in looks if each[node.rows[0]] is not None), None)
         if turns is False or hardware.get("pan_range") == 0:
@@ -64,7 +68,8 @@ def cameras_in(
             sensor = replace(sensor, **said)
         described = any(cells[row] for cells in of_hardware for row in node.rows)
         aimed = look is not None and not sensor.stops
-        cameras.append(Camera(sensor, hardware, rows, "facing" in said, described, turns, aimed))
+        known = "facing" in said, described, turns, aimed, tilts[node.rows[0]]
+        cameras.append(Camera(sensor, hardware, rows, *known))
     return cameras
 
 

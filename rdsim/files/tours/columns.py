@@ -12,6 +12,7 @@ from rdsim.files.tables.measures import (
     BEARING,
     LENGTH,
     NUMBER,
+    PIXELS,
     SPEED,
     TIME,
     Measure,
@@ -22,7 +23,8 @@ from rdsim.files.tables.table import Table
 from rdsim.files.tables.times import moment_columns
 from rdsim.files.tables.units import words_of
 from rdsim.model.errors import InputError, listing
-from rdsim.model.hardware import KEYS, Hardware
+from rdsim.model.hardware import KEYS, LENS_KEYS, Hardware
+from rdsim.model.lens import OPTICS
 from rdsim.model.settings import settings_of
 
 HEADER, LOG_HEADER = "camera,x,y,bearing,dwell", "sensor,time,bearing"
@@ -33,6 +35,9 @@ EXACT = ("exact_x", "exact_y", "exact_heading", "exact_facing")
 MEASURES: dict[str, Measure] = {
     **dict.fromkeys(("dwell", "offset", "period_wait"), TIME),
     **dict.fromkeys(("bearing", "facing", "direction"), BEARING),
+    **dict.fromkeys(OPTICS, ANGLE),
+    "tilt_range": ANGLE,
+    "pixels": PIXELS,
     **{own.name: _BY_UNIT[own.unit] for own in settings_of(Hardware) if own.unit in _BY_UNIT},
 }
 TRUTHS = {
@@ -84,10 +89,19 @@ _USUAL = {
     "speed": ("speed", "panspeed", "rotationspeed"),
     "settle": ("settle", "settletime", "settlingtime"),
     "max_stops": ("maxstops", "maxpresets"),
+    "aspect": ("aspect", "aspectratio"),
+    "min_angle": ("minangle", "minimumangle", "minfov", "minhfov"),
+    "tilt": ("tilt", "tiltangle"),
+    "stop_angle": ("stopangle",),
 }
+# Without pixels, a column of such a name means nothing to rdsim, and may hold anything.
+_OF_A_LENS = (*LENS_KEYS, *OPTICS)
 # A camera without a tour has these. Its `direction` is a compass bearing by a vaguer name.
 _WITHOUT_TOUR = {
-    **{role: _USUAL[role] for role in ("bearing", "facing", "model", "mount", "type", *KEYS)},
+    **{
+        role: _USUAL[role]
+        for role in ("bearing", "facing", "model", "mount", "type", "tilt", *KEYS)
+    },
     "direction": ("direction", "heading", "orientation"),
 }
 del _WITHOUT_TOUR["cost"]
@@ -111,6 +125,24 @@ def has_tours(table: Table) -> bool:
     return all(_rivals(table, role, _USUAL[role], ()) for role in ("bearing", "dwell"))
 
 
+def has_pixels(table: Table) -> bool:
+    return any(any(table.cells(at)) for _, at in _rivals(table, "pixels", _USUAL["pixels"], ()))
+
+
+def optics_roles(table: Table, remarks: list[str]) -> dict[str, int]:
+    """The columns of a stop's tilt and angle."""
+    found = _roles(table, {role: _USUAL[role] for role in OPTICS}, (), remarks, strict=True)
+    return {role: found[role] for role in OPTICS if role in found}
+
+
+def _known(
+    usual: Mapping[str, tuple[str, ...]], table: Table, lens: bool
+) -> dict[str, tuple[str, ...]]:
+    """`lens` says whether anything but the table gives pixels."""
+    lens = lens or has_pixels(table)
+    return {role: names for role, names in usual.items() if lens or role not in _OF_A_LENS}
+
+
 def is_installers(table: Table) -> bool:
     """Such a table is silent only on what is the default."""
     return {"existing", "offset", "start"} <= {*table.header}
@@ -123,13 +155,20 @@ def camera_names(table: Table) -> list[str]:
 
 
 def tour_roles(
-    table: Table, chosen: Mapping[str, int], remarks: list[str], *, logged: bool = False
+    table: Table,
+    chosen: Mapping[str, int],
+    remarks: list[str],
+    *,
+    logged: bool = False,
+    lens: bool = False,
 ) -> dict[str, int]:
     """The column, from 0, of each role that has one. The place is not among them."""
     header = LOG_HEADER if logged else HEADER
     if not table.header:
         raise InputError(f"the table has no header; give it one such as {header}")
-    wanted = {role: names for role, names in _USUAL.items() if role not in chosen}
+    wanted = {
+        role: names for role, names in _known(_USUAL, table, lens).items() if role not in chosen
+    }
     found = {**chosen, **_roles(table, wanted, (), remarks, strict=True)}
     if "kind" not in found and (column := _kind_column(table, found.values())) is not None:
         found["kind"] = column
@@ -144,10 +183,16 @@ def tour_roles(
     return found
 
 
-def inventory_roles(table: Table, used: Collection[int], remarks: list[str]) -> dict[str, int]:
+def inventory_roles(
+    table: Table, used: Collection[int], lens: bool, remarks: list[str]
+) -> dict[str, int]:
     """As `tour_roles`, for a row for each camera. A stop's bearing says nothing of its camera."""
-    skipped = ("bearing", "direction") * has_tours(table)
-    wanted = {role: names for role, names in _WITHOUT_TOUR.items() if role not in skipped}
+    skipped = ("bearing", "direction", "tilt") * has_tours(table)
+    wanted = {
+        role: names
+        for role, names in _known(_WITHOUT_TOUR, table, lens).items()
+        if role not in skipped
+    }
     found = _roles(table, wanted, used, remarks, strict=False)
     return {role: at for role, at in found.items() if any(table.cells(at))}
 
@@ -166,7 +211,7 @@ def unread_columns(table: Table, roles: Mapping[str, int], used: Collection[int]
     In a table of tours, any number may be one. An inventory is full of other numbers and texts.
     """
     doubtful, plain, toured = [], [], "dwell" in roles
-    usual = _USUAL if toured else _WITHOUT_TOUR
+    usual = _known(_USUAL if toured else _WITHOUT_TOUR, table, bool({*roles} & {*_OF_A_LENS}))
     known = {names[0]: role for role, names in usual.items() if role not in EXACT}
     # What gave way to another column has been weighed against that.
     weighed = {
@@ -180,7 +225,11 @@ def unread_columns(table: Table, roles: Mapping[str, int], used: Collection[int]
         # The installer's table gives each stop's start, which follows from the offset.
         if (name == "start" and "offset" in roles) or (installers and heading in _FOR_PEOPLE):
             continue
-        if not toured and has_tours(table) and any(name in names for names in _USUAL.values()):
+        if (
+            not toured
+            and has_tours(table)
+            and any(name in names for names in _known(_USUAL, table, False).values())
+        ):
             continue
         close = difflib.get_close_matches(name, known, n=1, cutoff=0.8 if toured else 0.85)
         shown = repr(heading[:60]) if heading else str(at + 1)

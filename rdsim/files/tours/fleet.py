@@ -8,8 +8,8 @@ from typing import Any
 from rdsim.files.tours.cameras import FIXED, AnySensor, Camera
 from rdsim.files.tours.table import Tours
 from rdsim.model.errors import InputError, listing, located, suggestion
-from rdsim.model.hardware import Hardware, changed, hardware_from
-from rdsim.model.nodes import Sensor, fresh_ids
+from rdsim.model.hardware import LENS_KEYS, Hardware, changed, hardware_from
+from rdsim.model.nodes import Sensor, Stop, fresh_ids
 
 Settings = dict[str, Any]
 
@@ -44,7 +44,7 @@ def modelled(
 ) -> tuple[list[AnySensor], dict[str, Settings]]:
     """The sensors, and the `described` models with one more for each other set of cells."""
     groups: dict[tuple[str | None, tuple[tuple[str, Any], ...]], list[AnySensor]] = {}
-    for camera in cameras:
+    for camera in _as_far_as_they_have_pixels(cameras, hardware, described, remarks):
         sensor = camera.sensor
         with located(f"{camera.rows[0]}: sensor {sensor.id!r}"):
             model = dict(described.get(sensor.model or "", {}))
@@ -66,7 +66,10 @@ def modelled(
             taken.add(name)
             models[name] = {**described.get(said or "", {}), **dict(cells)}
             if name != said:
-                words = ("fixed" if c in FIXED.items() else f"{c[0]} {c[1]}" for c in cells)
+                words = (
+                    "fixed" if c in FIXED.items() else f"{c[0]} {'unset' if c[1] is None else c[1]}"
+                    for c in cells
+                )
                 settings = ", ".join(words) or "no changes"
                 made.append(f"{name} ({settings}) for {listing((s.id for s in members), 3)}")
         sensors |= {sensor.id: replace(sensor, model=name) for sensor in members}
@@ -75,6 +78,42 @@ def modelled(
             f"the cameras' hardware differs, so they were given the models {listing(made)}"
         )
     return [sensors[camera.sensor.id] for camera in cameras], models
+
+
+def _as_far_as_they_have_pixels(
+    cameras: Sequence[Camera[AnySensor]],
+    hardware: Hardware,
+    described: Mapping[str, Mapping[str, Any]],
+    remarks: list[str],
+) -> list[Camera[AnySensor]]:
+    """In a mixed fleet, the cells of a lens count only for the cameras that have one."""
+    kept, plain = list(cameras), []
+    for at, camera in enumerate(cameras):
+        own = {**described.get(camera.sensor.model or "", {}), **camera.settings}
+        if own.get("pixels", hardware.pixels) is None:
+            stops = [Stop(stop.heading, stop.dwell) for stop in camera.sensor.stops]
+            settings = camera.settings | {k: getattr(Hardware, k) for k in LENS_KEYS if k in own}
+            kept[at] = camera._replace(
+                sensor=replace(camera.sensor, stops=stops), settings=settings
+            )
+            if stops != [*camera.sensor.stops] or settings != camera.settings:
+                plain.append(repr(camera.sensor.id))
+    if plain:
+        remarks.append(f"there are no pixels for {listing(plain)}, so tilt and zoom do not count")
+    return kept
+
+
+def a_lens_among(
+    cameras: Sequence[Camera[Sensor]], hardware: Hardware, described: Mapping[str, Any]
+) -> dict[str, Settings]:
+    """A model that tells the problem of a lens which only the cameras' own cells describe."""
+    for camera in () if hardware.pixels else cameras:
+        if camera.settings.get("pixels"):
+            model = {**described.get(camera.sensor.model or "", {}), **camera.settings}
+            with located(f"{camera.rows[0]}: sensor {camera.sensor.id!r}"):
+                changed(hardware, model)
+            return {next(fresh_ids("model", described)): model}
+    return {}
 
 
 def check_model(camera: Camera[Sensor], described: Mapping[str, Mapping[str, Any]]) -> None:

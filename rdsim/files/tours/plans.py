@@ -16,8 +16,9 @@ from rdsim.files.tours.cameras import Camera
 from rdsim.files.tours.fleet import check_model, modelled
 from rdsim.files.tours.table import Tours
 from rdsim.model.cameras import expanded
+from rdsim.model.datasheets import in_numbers
 from rdsim.model.errors import InputError, counted, listing, without_notices
-from rdsim.model.hardware import Hardware, changed
+from rdsim.model.hardware import Hardware, changed, tilts_of
 from rdsim.model.nodes import Sensor, Stop
 from rdsim.model.plan import Plan, kept_by_models
 from rdsim.model.problem import Problem, height_of, heights_count, objects_aloft
@@ -31,6 +32,7 @@ def plan_of(
     source: object,
     tours: Tours,
     problem: Problem,
+    described: Mapping[str, Mapping[str, Any]],
     written: Mapping[str, Any],
     given: Mapping[str, Any],
     caveats: list[str],
@@ -39,12 +41,12 @@ def plan_of(
 ) -> Plan:
     """`written` is a scenario's hardware, and `given` the flags'. `caveats` is still collecting.
 
-    A `bare` plan has none of the problem's objects.
+    A `bare` plan has none of the problem's objects. `described` are the job's models.
     """
     with reading(source, "tour") as remarks:
         for camera in tours.cameras:
-            check_model(camera, problem.models)
-        sensors, models = modelled(tours.cameras, problem.hardware, problem.models, remarks)
+            check_model(camera, described)
+        sensors, models = modelled(tours.cameras, problem.hardware, described, remarks)
         kinds = {name: changed(problem.hardware, changes) for name, changes in models.items()}
         hardware = [kinds.get(sensor.model or "", problem.hardware) for sensor in sensors]
         if tours.logged:
@@ -56,7 +58,8 @@ def plan_of(
         sensors = [replace(own, height=height_of(problem, own.height)) for own in sensors]
         remarks += mount_caveats(on_one_mount_apart(sensors))
         remarks += _on_facing(tours.cameras, hardware)
-        remarks += _on_precedence(tours, problem, written, given)
+        remarks += _on_precedence(tours, problem, described, written, given)
+        remarks += [] if tours.logged else _on_tilts(tours.cameras, hardware)
         stated = {*written, *given, *(key for model in models.values() for key in model)}
         if not (tours.from_plan or tours.logged) and _MOTOR.isdisjoint(
             stated.union(tours.cameras[0].settings)
@@ -90,7 +93,8 @@ def _parked(sensor: Sensor, hardware: Hardware) -> Sensor:
     """A log takes the place of the tour, but a plan needs one that the firmware allows."""
     least = hardware.min_dwell or hardware.dwell_step or min(hardware.max_dwell or 1, 1)
     step = hardware.dwell_step or least
-    return replace(sensor, stops=[Stop(sensor.facing, math.ceil(least / step - 1e-9) * step)])
+    dwell, (low, high) = math.ceil(least / step - 1e-9) * step, tilts_of(hardware)
+    return replace(sensor, stops=[Stop(sensor.facing, dwell, tilt=min(max(low, 0), high))])
 
 
 def _check_tour(camera: Camera[Sensor], sensor: Sensor, hardware: Hardware) -> None:
@@ -128,17 +132,33 @@ def _on_facing(cameras: Sequence[Camera[Sensor]], hardware: Sequence[Hardware]) 
     return []
 
 
+def _on_tilts(cameras: Sequence[Camera[Sensor]], hardware: Sequence[Hardware]) -> list[str]:
+    level = [
+        repr(camera.sensor.id)
+        for camera, own in zip(cameras, hardware, strict=True)
+        if own.pixels and camera.tilt is None and not any(stop.tilt for stop in camera.sensor.stops)
+    ]
+    if not level:
+        return []
+    return [Caveat(f"took {listing(level)} as level; give degrees above that in a column tilt")]
+
+
 def _on_precedence(
-    tours: Tours, problem: Problem, written: Mapping[str, Any], given: Mapping[str, Any]
+    tours: Tours,
+    problem: Problem,
+    described: Mapping[str, Mapping[str, Any]],
+    written: Mapping[str, Any],
+    given: Mapping[str, Any],
 ) -> list[str]:
     remarks = []
     cells = [tours.network | camera.settings for camera in tours.cameras]
-    if both := [k for k, value in written.items() if any(c.get(k, value) != value for c in cells)]:
+    stated = in_numbers(written).items()
+    if both := [k for k, value in stated if any(c.get(k, value) != value for c in cells)]:
         remarks.append(f"the table's cells override the scenario's {listing(both, 20)}")
     used = {camera.sensor.model for camera in tours.cameras}
     sensors = [camera.sensor for camera in tours.cameras]
-    remarks += kept_by_models(problem.models, sensors, expanded(given, written))
-    if problem.models and used == {None}:
+    remarks += kept_by_models(described, sensors, expanded(given, written))
+    if described and used == {None}:
         remarks.append("no camera names a model, so the models change nothing; add a column model")
     if problem.sink and tours.sink and problem.sink != tours.sink:
         remarks.append("the sink that was set overrides the one in the table")

@@ -10,14 +10,16 @@ from rdsim.files.problem.kinds import kind_named, turns
 from rdsim.files.tables.measures import BEARING, NUMBER, measures_in
 from rdsim.files.tables.table import Table
 from rdsim.files.tours.columns import MEASURES, TRUTHS
+from rdsim.model.datasheets import WORDED, with_aspect
 from rdsim.model.errors import InputError, counted, located
-from rdsim.model.hardware import KEYS, Hardware
+from rdsim.model.hardware import KEYS, LENS_KEYS, Hardware
 from rdsim.model.nodes import fresh_ids
 from rdsim.model.settings import settings_of
 
 T = TypeVar("T")
 # Whether the other settings are sound depends on one another.
 _CHECKED_ALONE = {*KEYS} - {"min_range", "decay", "min_probability"}
+_ANY_LENS: dict[str, Any] = {"pixels": 1, "angle": 179.999}
 _WHOLE = {own.name for own in settings_of(Hardware) if own.unit == "N"}
 
 
@@ -89,6 +91,10 @@ class Sheet:
             ]
         if role not in self.roles:
             return [None] * len(cells)
+        if role in WORDED:
+            return [
+                self._worded(role, row, cell) if cell else None for row, cell in enumerate(cells)
+            ]
         measure = MEASURES.get(role, NUMBER)
         numbers = measures_in(self.table, self.roles[role], role, measure, self.place)
         if role in _WHOLE:
@@ -118,6 +124,14 @@ class Sheet:
                 f"give one {role} for the whole {whose}"
             )
         return values[filled[0]] if filled else None
+
+    def _worded(self, role: str, row: int, cell: str) -> Any:
+        # A spreadsheet takes 16:9 for a time, and saves it as 16:09:00.
+        text = unguarded(cell).removesuffix(":00" * (cell.count(":") == 2))
+        with located(self.place(row, self.roles[role])):
+            value = WORDED[role](role, text)
+        # A size such as 1920x1080 also has the aspect.
+        return text if len(with_aspect({role: text})) > 1 else value
 
     def _truth(self, role: str, row: int, cell: str) -> bool:
         if cell.casefold() not in TRUTHS:
@@ -216,5 +230,5 @@ class Inventory(Sheet):
         for value in dict.fromkeys(values) if role in _CHECKED_ALONE else ():
             if value is not None and (role, value) != ("pan_range", 0):
                 with located(self.place(values.index(value), self.roles[role])):
-                    Hardware(**{role: value})
+                    Hardware(**{role: value}, **_ANY_LENS if role in LENS_KEYS else {})
         return values

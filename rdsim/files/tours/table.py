@@ -14,7 +14,14 @@ from rdsim.files.problem.sources import Content, open_source
 from rdsim.files.tables.coordinates import Point
 from rdsim.files.tables.table import Column, Subject
 from rdsim.files.tours.cameras import Camera, cameras_in, headings_in, sharpest
-from rdsim.files.tours.columns import EXACT, HEADER, is_installers, tour_roles, unread_columns
+from rdsim.files.tours.columns import (
+    EXACT,
+    HEADER,
+    has_pixels,
+    is_installers,
+    tour_roles,
+    unread_columns,
+)
 from rdsim.files.tours.edits import edits_in
 from rdsim.files.tours.logs import refuse_log
 from rdsim.files.tours.sheet import Node, Sheet
@@ -22,6 +29,7 @@ from rdsim.files.tours.sites import place_columns, placed_rows, sites_in
 from rdsim.model.clock import to_seconds, to_ticks
 from rdsim.model.errors import InputError, counted, located
 from rdsim.model.hardware import KEYS, NETWORK_KEYS, Hardware
+from rdsim.model.lens import OPTICS
 from rdsim.model.nodes import Relay, Sensor, Stop
 from rdsim.model.plan import Plan
 
@@ -46,14 +54,16 @@ class Tours(NamedTuple):
     """Whether these are the cameras of a log, whose stops only hold a place."""
 
 
-def open_tours(source: object, encoding: str | None, remarks: list[str]) -> tuple[Content, bool]:
-    """Also whether the cameras have heights, which must be known before the objects are read."""
+def open_tours(
+    source: object, encoding: str | None, remarks: list[str]
+) -> tuple[Content, bool, bool]:
+    """Also whether the cameras have heights, and pixels, on which the objects' reading depends."""
     content = open_source(source, _PLACES, remarks, encoding)
     with suppress(InputError):  # `tours_in` reports it
         table = rows_of(content, _PLACES, None, None, []).table
         cells = "".join(cell for at in height_columns(table) for cell in table.cells(at))
-        return content, any(map(str.isdigit, cells))
-    return content, False
+        return content, any(map(str.isdigit, cells)), has_pixels(table)
+    return content, False, False
 
 
 def plane_of_tours(content: Content, crs: str | None) -> tuple[list[Point], Plane]:
@@ -75,10 +85,13 @@ def tours_in(
     heights: Heights,
     remarks: list[str],
     chosen: Mapping[str, int] | None = None,
+    *,
+    lens: bool,
 ) -> Tours:
     """`shared` are the objects' x and y. The columns of `overridden` settings are not read.
 
-    `chosen` are the columns, from 0, that the user has named for some roles.
+    `chosen` are the columns, from 0, that the user has named for some roles. `lens` says whether
+    the job's hardware or models have pixels.
     """
     if isinstance(content, Plan):
         raise InputError(
@@ -88,7 +101,7 @@ def tours_in(
     chosen, logged = dict(chosen or {}), isinstance(content, LoggedCameras)
     axes = {axis: chosen.pop(axis) + 1 for axis in "xy" if axis in chosen}
     rows, asked = layer_rows(content, _PLACES, plane, shared, axes, remarks)
-    roles = tour_roles(rows.table, chosen, remarks, logged=logged)
+    roles = tour_roles(rows.table, chosen, remarks, logged=logged, lens=lens)
     of_place = place_columns(rows.table, asked)
     placed = placed_rows(rows, of_place)
     sheet = Sheet(rows.table, roles, placed, remarks)
@@ -168,9 +181,15 @@ def _sensors(
     placed = [(node, site) for node, site in sites if node.kind == "sensor"]
     headings = headings_in(sheet, "bearing", [site for _, site in placed], plane)
     dwells, waits = sheet.values("dwell"), sheet.values("period_wait")
+    optics = list(zip(*map(sheet.values, OPTICS), strict=True))
     sensors = []
     for node, site in placed:
-        given = (_stop(sheet, row, headings[row], dwells[row], waits[row]) for row in node.rows)
+        given = (
+            _aimed(
+                sheet, row, _stop(sheet, row, headings[row], dwells[row], waits[row]), *optics[row]
+            )
+            for row in node.rows
+        )
         stops = [Stop(0, 0)] if logged else list(given)
         with located(f"{sheet.table.row(node.rows[0])}: sensor {node.id!r}"):
             sensors.append(Sensor(node.id, *site, stops, height=heights.get(node.id)))
@@ -195,6 +214,13 @@ def _stop(
         return Stop(heading, to_seconds(to_ticks(dwell) - to_ticks(wait)) if wait else dwell)
     except InputError as error:
         raise InputError(f"{sheet.place(row, sheet.roles['dwell'])}: {error}") from None
+
+
+def _aimed(sheet: Sheet, row: int, stop: Stop, tilt: float | None, angle: float | None) -> Stop:
+    if tilt is angle is None:
+        return stop
+    with located(sheet.place(row, sheet.roles.get("stop_angle"))):
+        return replace(stop, tilt=tilt or 0.0, angle=angle)
 
 
 def _check_others(sheet: Sheet, settings: Collection[str], remarks: list[str]) -> None:

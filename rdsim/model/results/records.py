@@ -5,9 +5,9 @@ Their CSV files have the same columns as their tables.
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -16,12 +16,13 @@ from rdsim.model.display import Records, Row, Shown, Table, View, frame_of_colum
 from rdsim.model.errors import counted
 from rdsim.model.faults import Fault, describe
 from rdsim.model.geometry.plane import Floats
+from rdsim.model.lens import OPTICS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 PER_PERIOD = {"period": "int64", "object": "str", "watched": "float64", "delivered": "float64"}
-TRACE = {"time": "float64", "node": "str", "event": "str", "heading": "float64", "objects": "str"}
+_TRACE = {"time": "float64", "node": "str", "event": "str", "heading": "float64", "objects": "str"}
 _OUTAGES = {"object": "str", "first_period": "int64", "periods": "int64", "faults": "str"}
 
 
@@ -98,15 +99,29 @@ class TraceEvent(NamedTuple):
     objects: tuple[str, ...]
 
 
-class Trace(Records[TraceEvent]):
+class LensEvent(NamedTuple):
+    """The `TraceEvent` of a plan with pixels. A camera that stands has a `tilt` and an `angle`."""
+
+    time_ns: int
+    node: str
+    event: str
+    heading: float | None
+    objects: tuple[str, ...]
+    tilt: float | None
+    angle: float | None
+
+
+def trace_table(events: Sequence[TraceEvent | LensEvent], seconds: Callable[[int], Any]) -> Table:
+    rows = ((seconds(own.time_ns), *own[1:4], joined(own.objects), *own[5:]) for own in events)
+    lens = OPTICS if events and isinstance(events[0], LensEvent) else {}
+    return Table(_TRACE | lens, rows, len(events))
+
+
+class Trace(Records[TraceEvent | LensEvent]):
     __slots__ = ()
 
     def _table(self) -> Table:
-        rows = (
-            (to_seconds(item.time_ns), item.node, item.event, item.heading, joined(item.objects))
-            for item in self
-        )
-        return Table(TRACE, rows, len(self))
+        return trace_table(self, to_seconds)
 
     def _view(self) -> View:
         return View(f"Trace: {counted(len(self), 'event')}", self._table())

@@ -26,6 +26,7 @@ from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.faults import Fault
 from rdsim.model.results.incidents import IncidentResult, Outcomes, PerIncident, detected_text
 from rdsim.model.results.records import (
+    LensEvent,
     Outage,
     OutageRecords,
     PerPeriod,
@@ -316,7 +317,9 @@ class Result(Shown):
     rdsim_version: str | None = None
     outages: tuple[Outage, ...] | None = field(default=None, compare=False, repr=False)
     per_period: PerPeriod | None = field(default=None, compare=False, repr=False)
-    trace: tuple[TraceEvent, ...] | None = field(default=None, compare=False, repr=False)
+    trace: tuple[TraceEvent | LensEvent, ...] | None = field(
+        default=None, compare=False, repr=False
+    )
     per_incident: PerIncident | None = field(default=None, compare=False, repr=False)
     # The simulator's own notes of the incidents and of the steered sensors' moves, for pictures.
     _outcomes: Outcomes | None = field(default=None, compare=False, repr=False)

@@ -71,7 +71,7 @@ def happenings(
     found = incidents if isinstance(incidents, Incidents) else _read(site, incidents)
     # A scenario's come both from `read_faults` and with its `incidents`, and must not count twice.
     random = (*found.random, *(own for own in streams if own not in found.random))
-    density = changes.pop("density", None)
+    density = changes.pop("density", found.density if found.given or random else None)
     found = _with_density(
         site, Incidents(found.given, random, replace(found.rule, **changes)), density
     )

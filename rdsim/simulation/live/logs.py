@@ -15,14 +15,25 @@ from rdsim.model.clock import END_OF_TIME, SECOND, duration_text, to_seconds
 from rdsim.model.errors import InputError, counted, listing, notify, suggestion
 from rdsim.model.hardware import Hardware
 from rdsim.model.incidents import Incidents
-from rdsim.model.log import MISSED_STEPS, AnyLog, Log, SensorLog, Watch, longest_move, turn_between
+from rdsim.model.lens import Optics
+from rdsim.model.log import (
+    AT_A_STOP,
+    MISSED_STEPS,
+    AnyLog,
+    Log,
+    SensorLog,
+    Watch,
+    longest_move,
+    same_optics,
+    turn_between,
+)
 from rdsim.model.motor import DEGREE, Motor, Move
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.tour import Tour
 from rdsim.simulation.meters.recorder import Tape
 
-# A camera is at a stop within so many degrees. A time may be off by this share, and a second more.
-_AT_A_STOP, _LEEWAY = 1.0, 0.1
+# A time may be off by this share, and a second more.
+_LEEWAY = 0.1
 
 
 def log_for(plan: Plan, log: AnyLog, policy: object, engine: str) -> Log | None:
@@ -92,11 +103,13 @@ def tape_of(plan: Plan, log: Log, end: int) -> Tape:
         gaps = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < end]
         silences = [(a, min(b, end)) for a, b in gaps if b - a > patience or not watches]
         tape.silences[number] = silences
-        moves = _courses(watches, {start for start, _ in silences}, hardware, sensor.facing)
+        tour, silent_from = tours_of(plan)[number], {start for start, _ in silences}
+        first = watches[0] if watches else Watch(0, 0, sensor.facing, tour.optics_at(0))
+        moves = _courses(first, watches, silent_from, Motor.of(hardware, sensor.facing), hardware)
         courses.append([(move.start, number, move) for move in moves if move.start < end])
         if log.has_tours and watches:
             watches = [watch for watch in watches if watch.start < end]
-            tour, keeps_time = tours_of(plan)[number], not (hardware.free_running or log.origin)
+            keeps_time = not (hardware.free_running or log.origin)
             how = next(_strayings(tour, watches, step, patience, keeps_time), None)
             strays += [f"{sensor.id} ({how})"] if how else []
     for course in heapq.merge(*courses, key=lambda course: course[0]):
@@ -127,28 +140,29 @@ def _text(ticks: int) -> str:
 
 
 def _courses(
-    watches: Sequence[Watch], silent_from: set[int], hardware: Hardware, facing: float
+    first: Watch, watches: Sequence[Watch], silent_from: set[int], motor: Motor, hardware: Hardware
 ) -> Iterator[Move]:
     """Each lasts until the next. A move fills its gap, as the log tells no more of it."""
-    motor = Motor.of(hardware, facing)
-    now, heading = 0, watches[0].heading if watches else facing
-    for start, end, target in watches:
+    now, heading, optics = 0, first.heading, first.optics
+    for start, end, target, aim in watches:
         if now < start and now in silent_from:
-            yield Move.idle(now, heading)
+            yield Move.idle(now, heading)._replace(optics=optics and (optics, optics))
         elif now < start and hardware.sees_while_turning:  # it would see on its way
             yield Move(now, now, start, target, target)
         elif now < start:
             way = motor.turn(heading, target)
             fits = motor.turning_ticks(way) <= start - now
             turn = way / DEGREE if fits else turn_between(heading, target)
-            yield Move(now, start, start, heading, target, turn, abs(turn) * SECOND / (start - now))
+            speed, lens = abs(turn) * SECOND / (start - now), optics and aim and (optics, aim)
+            yield Move(now, start, start, heading, target, turn, speed, lens)
         if start < end:
-            yield Move.standing(start, target)
-        now, heading = end, target
+            yield Move.standing(start, target, aim)
+        now, heading, optics = end, target, aim
+    held = optics and (optics, optics)
     if now in silent_from or hardware.sees_while_turning:
-        yield Move.idle(now, heading)
+        yield Move.idle(now, heading)._replace(optics=held)
     else:  # the run ends before the move does
-        yield Move(now, END_OF_TIME, END_OF_TIME, heading, heading)
+        yield Move(now, END_OF_TIME, END_OF_TIME, heading, heading, optics=held)
 
 
 def _strayings(
@@ -159,14 +173,19 @@ def _strayings(
     def apart(heading: float, other: float) -> float:
         return abs(turn_between(heading, other))
 
+    def is_at(stop: int, heading: float, optics: Optics | None) -> bool:
+        lens = optics is None or same_optics(optics, tour.optics[stop], AT_A_STOP)
+        return lens and apart(heading, tour.headings[stop]) <= AT_A_STOP
+
     stays = _stays(tour)
-    near = {
-        heading: [stay for stay in stays if apart(heading, tour.headings[stay]) <= _AT_A_STOP]
-        for heading in {watch.heading for watch in watches}
-    }
-    for start, end, heading in watches:
-        if start < end and not near[heading]:
+    poses = {(watch.heading, watch.optics) for watch in watches}
+    near = {pose: [stay for stay in stays if is_at(stay, *pose)] for pose in poses}
+    for start, end, heading, optics in watches:
+        if start < end and not near[heading, optics]:
             off = min(apart(heading, stop) for stop in tour.headings)
+            if optics and off <= AT_A_STOP:
+                tilt, angle = optics
+                yield f"had a tilt of {tilt:.3g}° and an angle of {angle:.3g}° at {_text(start)}"
             yield f"stood {off:.3g}° from its nearest stop at {_text(start)}"
     unbroken = since = 0
     for last, watch in pairwise([*watches[:1], *watches]):
@@ -177,24 +196,31 @@ def _strayings(
             yield f"missed stop {stop + 1}"
     # A dwell may have taken up any part of the gaps beside it.
     before, after = [-inf, *(w.end for w in watches)], [*(w.start for w in watches[1:]), inf]
-    for (start, end, heading), earliest, latest in zip(watches, before, after, strict=False):
-        planned = [stays[stay] for stay in near[heading]]
+    for (start, end, heading, optics), earliest, latest in zip(
+        watches, before, after, strict=False
+    ):
+        planned = [stays[stay] for stay in near[heading, optics]]
         least, most = (end - start) * (1 - _LEEWAY) - SECOND, (latest - earliest) * (1 + _LEEWAY)
         if start < end and len(stays) > 1 and not any(least <= p <= most + SECOND for p in planned):
             yield f"dwelt {_text(end - start)} for a planned {_text(planned[0])} at {_text(start)}"
-    for start, end, heading in watches if keeps_time else ():
+    for start, end, heading, optics in watches if keeps_time else ():
         leeway = round(_LEEWAY * (end - start)) + SECOND
         for time in (start + leeway, end - leeway) if end - start > 2 * leeway else ():
             move, phase = tour.move_at(time - tour.offset)
-            if len(stays) > 1 and apart(heading, move.heading_at(phase)) > _AT_A_STOP:
+            due = move.optics_at(phase)
+            aimed = not (optics and due) or same_optics(optics, due, AT_A_STOP)
+            if len(stays) > 1 and not (
+                aimed and apart(heading, move.heading_at(phase)) <= AT_A_STOP
+            ):
                 yield f"was out of step at {_text(start)}"
 
 
 def _stays(tour: Tour) -> dict[int, int]:
-    """By its first stop, the length of each stay. Stops with no turn between them are one."""
+    """By its first stop, the length of each stay. Stops with no move between them are one."""
     count, stays = len(tour.turns), dict[int, int]()
-    first = stay = next((stop for stop in range(count) if tour.turns[stop - 1]), 0)
+    moved = [tour.turns[n - 1] or tour.optics_at(n - 1) != tour.optics_at(n) for n in range(count)]
+    first = stay = next((stop for stop in range(count) if moved[stop]), 0)
     for stop in (*range(first, count), *range(first)):
-        stay = stop if tour.turns[stop - 1] else stay
+        stay = stop if moved[stop] else stay
         stays[stay] = stays.get(stay, 0) + tour.ends[stop] - tour.starts[stop]
     return stays

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from rdsim.model.lens import Optics
 from rdsim.model.motor import Move
-from rdsim.model.plan import Plan, nodes_of
-from rdsim.model.results.records import Trace, TraceEvent
+from rdsim.model.plan import Plan, has_pixels, nodes_of
+from rdsim.model.results.records import LensEvent, Trace, TraceEvent
 from rdsim.simulation.faults.conditions import FaultSchedule
 
 _FAULT, _ROUTE, _TOUR = range(3)
@@ -63,23 +63,29 @@ class Recorder:
 
     def trace(self, schedule: FaultSchedule, end: int) -> Trace:
         """By time; at one instant faults come first, then routes, then sensors, each by node."""
-        rows: list[tuple[int, int, int, str, float | None, tuple[int, ...]]] = [
-            (own.start, _TOUR, own.sensor, own.action, own.target, own.objects)
+        rows: list[tuple[int, int, int, str, float | None, tuple[int, ...], Any]] = [
+            (own.start, _TOUR, own.sensor, own.action, own.target, own.objects, own.optics)
             for own in self.activities(end)
             if own.action != "idle"
         ]
         for time, node, routed in self.routes:
-            rows.append((time, _ROUTE, node, "rejoined" if routed else "cut_off", None, ()))
+            rows.append((time, _ROUTE, node, "rejoined" if routed else "cut_off", None, (), None))
         for start, stop, node, fault in schedule.strikes:
             for time, event in ((start, fault.kind), (stop, f"{fault.kind}_end")):
                 if start < stop and time < end:
-                    rows.append((time, _FAULT, node, event, None, ()))
+                    rows.append((time, _FAULT, node, event, None, (), None))
         rows.sort(key=lambda row: row[:4])
         nodes, objects = nodes_of(self._plan), self._plan.objects
         names = {seen: tuple(objects[i].id for i in seen) for seen in {row[5] for row in rows}}
-        return Trace(
+        events = (
             TraceEvent(time, nodes[node].id, event, heading, names[seen])
-            for time, _, node, event, heading, seen in rows
+            for time, _, node, event, heading, seen, _ in rows
+        )
+        if not has_pixels(self._plan):
+            return Trace(events)
+        return Trace(
+            LensEvent(*own, *(row[6] if row[6] and own.event != "turn" else (None, None)))
+            for own, row in zip(events, rows, strict=True)
         )
 
 

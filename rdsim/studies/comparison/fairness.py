@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from rdsim.model.errors import counted, listing, without_notices
 from rdsim.model.geometry.plane import SLACK
 from rdsim.model.hardware import Hardware, changed, differences
+from rdsim.model.lens import MAX_INCIDENCE
 from rdsim.model.nodes import Relay, Stop
 from rdsim.model.objects import Object
 from rdsim.model.plan import Plan, Planning
@@ -125,8 +126,9 @@ def _of_objects(problem: Problem, plan: Plan) -> Iterator[str]:
         ("moves", [name for name in given if name in used and _moved(given[name], used[name])]),
         *(
             (f"changes the {key} of", [n for n in given if _differs(given[n], used.get(n), key)])
-            for key in ("demand", "revisit")
+            for key in ("demand", "revisit", "density")
         ),
+        ("changes the side of", [n for n in given if n in used and _turned(given[n], used[n])]),
     ):
         if names:
             yield f"{verb} {counted(len(names), 'object')} ({listing(names)})"
@@ -134,6 +136,13 @@ def _of_objects(problem: Problem, plan: Plan) -> Iterator[str]:
 
 def _moved(given: Object, used: Object) -> bool:
     return math.dist((given.x, given.y), (used.x, used.y)) > SLACK
+
+
+def _turned(given: Object, used: Object) -> bool:
+    if given.faces is None or used.faces is None:
+        return given.faces != used.faces
+    leeway = (given.max_incidence or MAX_INCIDENCE) - (used.max_incidence or MAX_INCIDENCE)
+    return max(abs(leeway), abs(math.remainder(given.faces - used.faces, 360))) > 1e-6
 
 
 def _differs(given: Object, used: Object | None, key: str) -> bool:
