@@ -18,7 +18,7 @@ _TILTS = re.compile(rf"[(\[]?{_TILT} ?(?:[,;/~… ]|\.\.+|to) ?{_TILT}[)\]]?")
 
 
 def _parts(pattern: re.Pattern[str], text: str) -> list[float]:
-    found = pattern.fullmatch(text.strip().casefold().replace("−", "-"))
+    found = pattern.fullmatch(" ".join(text.split()).casefold().replace("−", "-"))
     return [float(part.replace(",", ".")) for part in found.groups() if part] if found else []
 
 

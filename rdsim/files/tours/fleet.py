@@ -91,13 +91,12 @@ def _as_far_as_they_have_pixels(
     for at, camera in enumerate(cameras):
         own = {**described.get(camera.sensor.model or "", {}), **camera.settings}
         if own.get("pixels", hardware.pixels) is None:
-            stops = [Stop(stop.heading, stop.dwell) for stop in camera.sensor.stops]
+            sensor = camera.sensor
+            level = replace(sensor, stops=[Stop(stop.heading, stop.dwell) for stop in sensor.stops])
             settings = camera.settings | {k: getattr(Hardware, k) for k in LENS_KEYS if k in own}
-            kept[at] = camera._replace(
-                sensor=replace(camera.sensor, stops=stops), settings=settings
-            )
-            if stops != [*camera.sensor.stops] or settings != camera.settings:
-                plain.append(repr(camera.sensor.id))
+            if level.stops != sensor.stops or settings != camera.settings:
+                plain.append(repr(sensor.id))
+            kept[at] = kept[at]._replace(sensor=level, settings=settings)
     if plain:
         remarks.append(f"there are no pixels for {listing(plain)}, so tilt and zoom do not count")
     return kept

@@ -101,7 +101,7 @@ def test_columns_are_added_only_where_they_are_needed(table, hardware, sensor, c
     rdsim.export(plan, table)
     assert table.read_text().partition(",set_place")[0] == RELEASED + columns
     back = rdsim.read_tours(table, GATE)
-    assert tours_of(back)[0][:-1] == tours_of(plan)[0][:-1]
+    assert tours_of(back)[0]._replace(padding=0) == tours_of(plan)[0]._replace(padding=0)
     assert (back.hardware.period, back.sensors[0].id) == (plan.hardware.period, "=a")
 
 
