@@ -30,7 +30,7 @@ from rdsim.model.log import (
     Watch,
     longest_move,
     same_optics,
-    turn_between,
+    signed_turn,
 )
 from rdsim.model.motor import Motor
 from rdsim.model.plan import Plan, hardware_of, has_pixels, tours_of
@@ -256,7 +256,7 @@ class _Lens:
         near = {
             optics
             for heading, optics in stops
-            if abs(turn_between(heading, row.heading)) <= AT_A_STOP
+            if abs(signed_turn(heading, row.heading)) <= AT_A_STOP
             and same_optics(optics, row.optics, AT_A_STOP)
         }
         if len(near) != 1:
@@ -281,7 +281,7 @@ def _sensor_log(sheet: Sheet, rows: list[_Row], hardware: Hardware, lens: _Lens)
 
 
 def _alike(one: _Row, other: _Row) -> bool:
-    turn = abs(turn_between(one.heading, other.heading))
+    turn = abs(signed_turn(one.heading, other.heading))
     return turn <= _JITTER and same_optics(one.optics, other.optics, _JITTER)
 
 
@@ -341,7 +341,7 @@ def _watches(rows: list[_Row], patience: int, lens: _Lens) -> Iterator[Watch]:
         if after and row.end is None and after.time - end <= patience and _alike(row, after):
             end = after.time
         if not (after and end >= after.time and _alike(group[0], after)):
-            by_bearing = sorted(group, key=lambda own: turn_between(group[0].heading, own.heading))
+            by_bearing = sorted(group, key=lambda own: signed_turn(group[0].heading, own.heading))
             start, end = group[0].time, min(end, after.time) if after else end
             typical = by_bearing[len(group) // 2]
             tilt, angle = map(_middle, zip(*(own.optics for own in group), strict=True))

@@ -70,6 +70,6 @@ def same_optics(one: Sequence[float | None], other: Sequence[float | None], degr
     return not (angle and other_angle) or abs(angle / other_angle - 1) <= degrees * _ZOOM_PER_DEGREE
 
 
-def turn_between(heading: float, target: float) -> float:
+def signed_turn(heading: float, target: float) -> float:
     """Degrees by the short way, counterclockwise if positive."""
     return (target - heading + 180) % 360 - 180

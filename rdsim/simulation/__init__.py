@@ -3,18 +3,17 @@
 This is its only door. The rest of rdsim imports these names, and no module behind them.
 """
 
+from rdsim.simulation.arguments import ENOUGH_FOR_CATCH, happenings, periods_with
 from rdsim.simulation.faults.checks import check_faults, listed, notify_harmless, notify_too_short
 from rdsim.simulation.faults.sampling import draw_faults
 from rdsim.simulation.faults.targets import Targets
 from rdsim.simulation.incidents.run import (
-    ENOUGH_FOR_CATCH,
     check_incidents,
-    happenings,
     judged_alone,
-    periods_with,
     tracks_of,
 )
-from rdsim.simulation.meters.recorder import Activity, Message
+from rdsim.simulation.meters.recorder import Activity
+from rdsim.simulation.meters.tape import Message
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.periodic.promises import (
     caveats_of,
@@ -39,7 +38,12 @@ from rdsim.simulation.record import LateWait, Moment, Record, Snapshot, Window
 from rdsim.simulation.result import steered_caveats
 from rdsim.simulation.run import Simulation, simulate
 from rdsim.simulation.sight import Sight
-from rdsim.simulation.steering.policies import AnyPolicy, LiveSensor, notify_needless, policies_of
+from rdsim.simulation.steering.policies import (
+    AnyPolicy,
+    LiveSensor,
+    notify_unused_latency,
+    policies_of,
+)
 
 __all__ = [  # noqa: RUF022
     # Running a plan
@@ -64,7 +68,7 @@ __all__ = [  # noqa: RUF022
     "LiveSensor",
     "AnyPolicy",
     "policies_of",
-    "notify_needless",
+    "notify_unused_latency",
     "steered_caveats",
     # What happened in a run
     "Record",

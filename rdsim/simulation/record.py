@@ -23,7 +23,8 @@ from rdsim.simulation.faults.conditions import Conditions, FaultSchedule, Sensor
 from rdsim.simulation.live.sensors import EventsEngine
 from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts
-from rdsim.simulation.meters.recorder import Activity, Message, Recorder, Tape
+from rdsim.simulation.meters.recorder import Activity, Recorder
+from rdsim.simulation.meters.tape import Message, Tape
 from rdsim.simulation.meters.waits import Meter, Waits
 from rdsim.simulation.periodic.fast import FastEngine
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
@@ -89,7 +90,7 @@ class Record:
         self.plan, self.period, self.network = prepared.plan, prepared.period, prepared.network
         self.steered = tape.sensors if tape else frozenset[int]()
         self.silences = tape.silences if tape else {}
-        self.logged, self.has_tours = bool(self.silences), not tape or tape.has_tours
+        self.logged, self.has_tours = bool(tape and tape.from_log), not tape or tape.has_tours
         self.struck_by = schedule.targets.struck_by
         self.in_force = schedule.in_force
         self.ways = prepared.sight.ways

@@ -105,7 +105,7 @@ def result_of(
         faults=schedule.begun_before(world.now),
         tolerance=None if steered else tolerance_of(prepared),
         blame=findings.blame,
-        caveats=(*steered_caveats(plan, steered, bool(world.tape.silences)), *world.tape.caveats)
+        caveats=(*steered_caveats(plan, steered, world.tape.from_log), *world.tape.caveats)
         if world.tape
         else caveats_of(prepared, passed=not findings.failures, strikes=schedule.strikes),
         steered=steered,

@@ -18,6 +18,13 @@ from rdsim.model.plan import Plan, unchecked_share
 from rdsim.model.results.incidents import per_incident_of
 from rdsim.model.results.result import Result
 from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
+from rdsim.simulation.arguments import (
+    happenings,
+    log_for,
+    on_the_clock_of,
+    periods_with,
+    refuse_motor_faults,
+)
 from rdsim.simulation.faults.checks import (
     check_drifts,
     notify_absent,
@@ -28,25 +35,24 @@ from rdsim.simulation.faults.conditions import FaultSchedule
 from rdsim.simulation.faults.sampling import draw_faults
 from rdsim.simulation.framing import notify_tall_stops
 from rdsim.simulation.incidents.run import (
-    happenings,
     judged,
     notify_few_places,
-    notify_strays,
-    periods_with,
+    notify_out_of_range,
     tracks_of,
 )
 from rdsim.simulation.live.batteries import Batteries
-from rdsim.simulation.live.logs import log_for, on_the_clock_of, refuse_motor_faults, tape_of
+from rdsim.simulation.live.logs import tape_of
 from rdsim.simulation.live.sensors import EventsEngine
 from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts
-from rdsim.simulation.meters.recorder import Recorder, Tape
+from rdsim.simulation.meters.recorder import Recorder
+from rdsim.simulation.meters.tape import Tape
 from rdsim.simulation.periodic.fast import FastEngine, check_drifting, dwells_in
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.record import Record, Snapshot
 from rdsim.simulation.result import result_of
 from rdsim.simulation.steering.eye import IncidentPasses
-from rdsim.simulation.steering.policies import AnyPolicy, notify_needless, policies_of, steer
+from rdsim.simulation.steering.policies import AnyPolicy, notify_unused_latency, policies_of, steer
 
 Progress = Callable[[int, int], None]
 
@@ -150,12 +156,12 @@ def simulate(
         outages=outages,
     )
     result = simulation.finish(progress)
-    notify_needless(policy, simulation._options.latency)
+    notify_unused_latency(policy, simulation._options.latency)
     if faults:
         notify_harmless(plan, faults)
     notify_too_short(plan, faults, result.periods, [sum(simulation._random_strikes)])
     notify_absent(faults, simulation._random_strikes)
-    notify_strays(simulation._prepared, simulation._tracks)
+    notify_out_of_range(simulation._prepared, simulation._tracks)
     notify_few_places(plan, incidents.rule)
     if policy is None and log is None:
         notify_tall_stops(plan, simulation._prepared.sight)

@@ -12,7 +12,7 @@ import pytest
 import rdsim
 from rdsim import Energy, Fault, Hardware, Object, Plan, Sensor, Simulation, Stop
 from rdsim.simulation import Record
-from rdsim.simulation.meters import recorder
+from rdsim.simulation.meters import tape
 
 # The tour stares east, and never sees north.
 PLAN = Plan(
@@ -101,7 +101,7 @@ def test_a_policy_begins_anew_when_its_sensor_is_up_again():
 
 
 def test_any_window_is_read_back_without_running_the_policy_again(monkeypatch):
-    monkeypatch.setattr(recorder, "_BLOCK", 3)
+    monkeypatch.setattr(tape, "_BLOCK", 3)
     turns = []
 
     def wander(sensor):

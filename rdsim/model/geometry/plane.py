@@ -33,6 +33,10 @@ def lengths(vectors: Floats) -> Floats:
     return result
 
 
+def cross(first: Floats, second: Floats) -> Floats:
+    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
+
+
 def directions(radians: Floats) -> Floats:
     """Unit vectors, along a new last axis."""
     return np.stack([np.cos(radians), np.sin(radians)], axis=-1)

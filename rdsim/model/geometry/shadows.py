@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from rdsim.model.geometry.neighbours import batches, pairs_within, spread
 from rdsim.model.geometry.obstacles import Footprints
-from rdsim.model.geometry.plane import SLACK, Floats, Ints, directions, lengths
+from rdsim.model.geometry.plane import SLACK, Floats, Ints, cross, directions, lengths
 
 # The corners of the polygon that holds a disk of the reach, as radians from −π to π.
 _RIM = np.linspace(-np.pi, np.pi, 65)
@@ -22,7 +22,7 @@ def shadows_of(lamp: Floats, edges: Floats, reach: float) -> list[shapely.Polygo
     """What lies behind each edge, to beyond `reach`."""
     first, second = (edges - lamp).swapaxes(0, 1)
     # An edge in line with the lamp casts none, as when a sensor is fixed to that wall.
-    edges = edges[np.abs(_cross(first, second)) > SLACK * lengths(second - first)]
+    edges = edges[np.abs(cross(first, second)) > SLACK * lengths(second - first)]
     if not len(edges):
         return []
     first, second = (edges - lamp).swapaxes(0, 1)
@@ -69,13 +69,13 @@ class _Edges(NamedTuple):
     @classmethod
     def of(cls, point: Ints, number: Ints, edges: Floats, reach: float) -> "_Edges":
         """The `edges` are as seen from their points."""
-        turn = _cross(edges[:, 0], edges[:, 1])
+        turn = cross(edges[:, 0], edges[:, 1])
         # As in `shadows_of`, an edge in line with the point hides nothing.
         hides = np.abs(turn) > SLACK * lengths(edges[:, 1] - edges[:, 0])
         edges = np.where(turn[:, None, None] < 0, edges[:, ::-1], edges)[hides]
         first, second = edges.swapaxes(0, 1)
         way, length = _unit(second - first), lengths(second - first)
-        offset, foot = _cross(first, way), -(first * way).sum(axis=1)
+        offset, foot = cross(first, way), -(first * way).sum(axis=1)
         half = np.sqrt(np.maximum(reach**2 - offset**2, 0))
 
         def at(metres: Floats) -> Floats:
@@ -115,9 +115,9 @@ def _crossings(edges: Floats) -> Floats:
     lines = np.asarray(shapely.linestrings(edges))
     one, other = shapely.STRtree(lines).query(lines, "intersects")
     starts, ways = edges[:, 0], edges[:, 1] - edges[:, 0]
-    turn = _cross(ways[one], ways[other])
+    turn = cross(ways[one], ways[other])
     one, other, turn = one[turn > 0], other[turn > 0], turn[turn > 0]
-    share = _cross(starts[other] - starts[one], ways[other]) / turn
+    share = cross(starts[other] - starts[one], ways[other]) / turn
     points: Floats = starts[one] + share[:, None] * ways[one]
     return points[np.flatnonzero((share > 1e-9) & (share < 1 - 1e-9))]
 
@@ -162,10 +162,6 @@ def _areas(points: Floats, edges: _Edges, crossings: Floats, reach: float) -> An
 
 def _angles(vectors: Floats) -> Floats:
     return np.arctan2(vectors[:, 1], vectors[:, 0])
-
-
-def _cross(first: Floats, second: Floats) -> Floats:
-    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
 
 
 def _unit(vectors: Floats) -> Floats:

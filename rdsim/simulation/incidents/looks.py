@@ -17,7 +17,7 @@ from rdsim.model.sector import Paths
 from rdsim.simulation.faults.conditions import RATE_UNIT, Conditions, FaultSchedule
 from rdsim.simulation.incidents.passes import Passes
 from rdsim.simulation.incidents.spans import last_at_most, rows, stacked, united
-from rdsim.simulation.meters.recorder import Tape
+from rdsim.simulation.meters.tape import Tape
 from rdsim.simulation.radio.network import Routes
 from rdsim.simulation.scene import Scene
 from rdsim.simulation.sight import Sight

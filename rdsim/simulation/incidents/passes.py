@@ -11,7 +11,7 @@ from rdsim.model import limits
 from rdsim.model.clock import SECOND
 from rdsim.model.geometry.neighbours import batches, pairs_within, spread
 from rdsim.model.geometry.obstacles import Footprints
-from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints, lengths
+from rdsim.model.geometry.plane import SLACK, Bools, Floats, Ints, cross, lengths
 from rdsim.model.geometry.sight_lines import SightLines
 from rdsim.model.ground import sight_lines_of
 from rdsim.model.incidents import Tracks
@@ -174,11 +174,11 @@ def _past_walls(passes: Passes, sight: Sight, walls: Footprints) -> Passes:
     row, edge = tree.query(np.asarray(_swept(passes, sight)), "intersects")
     near = rows(passes, row)
     first, second = (edges[edge] - sight.sensors[near.sensor, None]).swapaxes(0, 1)
-    side = np.sign(_cross(first, second))
+    side = np.sign(cross(first, second))
     since, until = np.where(side == 0, np.inf, -np.inf), np.full(len(row), np.inf)
     for way, through in ((first, 0 * first), (-second, 0 * first), (first - second, first)):
-        value = side * _cross(way, near.place[:, :2] - through)
-        slope = side * _cross(way, near.velocity)
+        value = side * cross(way, near.place[:, :2] - through)
+        slope = side * cross(way, near.velocity)
         with np.errstate(divide="ignore", invalid="ignore"):
             crossing = -value / slope
         since = np.where(slope > 0, np.maximum(since, crossing), since)
@@ -217,7 +217,3 @@ def _in_steps(passes: Passes, sight: Sight, lines: SightLines) -> Passes:
         until[changes] = np.where(hidden[edge], high, until[changes])
         holes.append(np.array([row[left], since, until]))
     return passes.without(*np.hstack(holes))
-
-
-def _cross(first: Floats, second: Floats) -> Floats:
-    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]

@@ -4,90 +4,31 @@ Times are ticks.
 """
 
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import inf
 
-import numpy as np
-
 from rdsim.model.clock import END_OF_TIME, SECOND, duration_text, to_seconds
-from rdsim.model.errors import InputError, counted, listing, notify, suggestion
+from rdsim.model.errors import counted, listing
 from rdsim.model.hardware import Hardware
-from rdsim.model.incidents import Incidents
 from rdsim.model.lens import Optics
 from rdsim.model.log import (
     AT_A_STOP,
     MISSED_STEPS,
-    AnyLog,
     Log,
     SensorLog,
     Watch,
     longest_move,
     same_optics,
-    turn_between,
+    signed_turn,
 )
 from rdsim.model.motor import DEGREE, Motor, Move
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.tour import Tour
-from rdsim.simulation.meters.recorder import Tape
+from rdsim.simulation.meters.tape import Tape
 
 # A time may be off by this share, and a second more.
 _LEEWAY = 0.1
-
-
-def log_for(plan: Plan, log: AnyLog, policy: object, engine: str) -> Log | None:
-    if log is None:
-        return None
-    if policy is not None:
-        raise InputError("a log says what the sensors did, so no policy can steer them; give one")
-    if engine == "fast":
-        raise InputError(
-            "the fast engine runs only fixed tours, not a log; use the engine events or auto"
-        )
-    if not isinstance(log, Log):
-        # As for incidents, so that a file or a DataFrame can be given as it is.
-        from rdsim.files.logs import log_in
-
-        return log_in(log, plan)
-    ids = [sensor.id for sensor in plan.sensors]
-    for name in sorted(log.sensors.keys() - {*ids}):
-        raise InputError(f"log: the plan has no sensor {name!r}; {suggestion(name, ids)}")
-    return log
-
-
-def refuse_motor_faults(faults: Iterable[object]) -> None:
-    for fault in faults:
-        kind = "restart" if getattr(fault, "restart", False) else getattr(fault, "kind", None)
-        if kind in ("stuck", "drift", "skew", "restart"):
-            raise InputError(
-                f"a log says where the sensors pointed, so {kind} cannot act on their motors or "
-                f"clocks; leave {kind} out of the faults"
-            )
-
-
-def on_the_clock_of(log: Log, incidents: Incidents) -> Incidents:
-    if not (tracks := incidents.given):
-        return incidents
-    if log.stamped != (tracks.origin is not None):
-        which = "log has" if log.stamped else "incidents have"
-        notify(
-            f"only the {which} timestamps, so the earliest of them was taken as time 0 of both; "
-            "give the log and the incidents timestamps, or neither"
-        )
-        return incidents
-    if not (shift := (tracks.origin or 0) - log.origin):
-        return incidents
-    (kept,) = np.nonzero(tracks.starts >= -shift)
-    if not len(kept):
-        raise InputError("all incidents begin before the log; check their times and time zones")
-    caveats = [*tracks.caveats]
-    if early := len(tracks) - len(kept):
-        caveats.append(f"left out {counted(early, 'incident')} that began before the log")
-    tracks = tracks.only(kept)
-    tracks = replace(tracks, times=tracks.times + shift, caveats=tuple(caveats))
-    notify(f"the incidents keep the log's time, so the first is at {_text(tracks.starts.min())}")
-    return replace(incidents, given=tracks)
 
 
 def tape_of(plan: Plan, log: Log, end: int) -> Tape:
@@ -102,7 +43,7 @@ def tape_of(plan: Plan, log: Log, end: int) -> Tape:
         edges = [0, *(time for watch in watches for time in watch[:2]), end]
         gaps = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < end]
         silences = [(a, min(b, end)) for a, b in gaps if b - a > patience or not watches]
-        tape.silences[number] = silences
+        tape.silences[number], tape.from_log = silences, True
         tour, silent_from = tours_of(plan)[number], {start for start, _ in silences}
         first = watches[0] if watches else Watch(0, 0, sensor.facing, tour.optics_at(0))
         moves = _courses(first, watches, silent_from, Motor.of(hardware, sensor.facing), hardware)
@@ -153,7 +94,7 @@ def _courses(
         elif now < start:
             way = motor.turn(heading, target)
             fits = motor.turning_ticks(way) <= start - now
-            turn = way / DEGREE if fits else turn_between(heading, target)
+            turn = way / DEGREE if fits else signed_turn(heading, target)
             speed, lens = abs(turn) * SECOND / (start - now), optics and aim and (optics, aim)
             yield Move(now, start, start, heading, target, turn, speed, lens)
         if start < end:
@@ -172,7 +113,7 @@ def _strayings(
     """How a sensor left its tour, beginning with the plainest. Only what the log proves counts."""
 
     def apart(heading: float, other: float) -> float:
-        return abs(turn_between(heading, other))
+        return abs(signed_turn(heading, other))
 
     def is_at(stop: int, heading: float, optics: Optics | None) -> bool:
         lens = optics is None or same_optics(optics, tour.optics[stop], AT_A_STOP)

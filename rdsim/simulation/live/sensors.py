@@ -30,7 +30,8 @@ from rdsim.simulation.faults.conditions import RATE_UNIT, Clock, FaultSchedule, 
 from rdsim.simulation.live.batteries import Batteries
 from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts, Meters
-from rdsim.simulation.meters.recorder import Activity, Recorder, Tape
+from rdsim.simulation.meters.recorder import Activity, Recorder
+from rdsim.simulation.meters.tape import Tape
 from rdsim.simulation.scene import Scene
 from rdsim.simulation.sight import changes_of_view
 
@@ -272,7 +273,7 @@ class EventsEngine(World):
             sensor.watchers += [self.draw_for] if batteries else []
             if hardware_of(plan)[sensor.number].decay:
                 sensor.watchers.append(accounts.note_sightings)
-            if tape and tape.silences:  # a log does not start where the tour does
+            if tape and tape.from_log:  # a log does not start where the tour does
                 sensor.course = Move.idle(self.now, sensor.course.heading)
             sensor.disturb()
 

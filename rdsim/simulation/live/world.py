@@ -10,7 +10,8 @@ from rdsim.model.faults import Fault
 from rdsim.simulation.faults.conditions import Conditions, FaultSchedule
 from rdsim.simulation.live.batteries import Batteries
 from rdsim.simulation.meters.accounts import Accounts
-from rdsim.simulation.meters.recorder import Activity, Tape
+from rdsim.simulation.meters.recorder import Activity
+from rdsim.simulation.meters.tape import Tape
 from rdsim.simulation.radio.network import Routes
 from rdsim.simulation.scene import Scene
 

@@ -66,7 +66,7 @@ def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
             near = (own for sensor in prepared.sight.in_reach[item] for own in by_node[sensor])
             then = in_order({own.fault for own in near if own.start < closes and own.end > opens})
             failures[item] = _while_steered(first, ids, then)
-            if world.tape and world.tape.silences:
+            if world.tape and world.tape.from_log:
                 logged = _on_the_log(prepared, world.tape.silences, item, first)
                 failures[item] = replace(failures[item], message=failures[item].message + logged)
         else:

@@ -15,7 +15,7 @@ from rdsim.model.nodes import Stop
 from rdsim.model.plan import hardware_of, tours_of
 from rdsim.simulation.faults.conditions import RATE_UNIT, Clock
 from rdsim.simulation.live.sensors import Alarm, SteeredSensor
-from rdsim.simulation.meters.recorder import Tape
+from rdsim.simulation.meters.tape import Tape
 
 _SHORTEST_LAP = SECOND // 1000
 _REMEMBERED = 1_000

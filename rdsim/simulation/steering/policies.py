@@ -19,7 +19,7 @@ from rdsim.model.nodes import Stop
 from rdsim.model.plan import Plan, hardware_of
 from rdsim.simulation.faults.sampling import stream_of
 from rdsim.simulation.live.sensors import Alarm, EventsEngine, Process
-from rdsim.simulation.meters.recorder import Tape
+from rdsim.simulation.meters.tape import Tape
 from rdsim.simulation.steering.eye import IncidentPasses, Seen
 from rdsim.simulation.steering.runner import A_GENERATOR, Mail, Post, Runner, Sighting
 from rdsim.user_code import imported
@@ -48,7 +48,7 @@ def policies_of(plan: Plan, policy: AnyPolicy, engine: str = "auto") -> dict[int
     return {number: by_id[name] for name, number in numbers.items() if by_id.get(name) is not None}
 
 
-def notify_needless(policy: object, latency: float | str) -> None:
+def notify_unused_latency(policy: object, latency: float | str) -> None:
     if latency and policy is None:
         notify("there is no policy and so no message, and the latency changes nothing")
 

@@ -12,7 +12,7 @@ from rdsim.model import limits
 from rdsim.model.clock import SECOND
 from rdsim.model.errors import InputError, suggestion
 from rdsim.simulation.live.sensors import MESSAGES, Alarm, EventsEngine, Process, SteeredSensor
-from rdsim.simulation.meters.recorder import Tape
+from rdsim.simulation.meters.tape import Tape
 from rdsim.simulation.steering.driver import Driver
 from rdsim.simulation.steering.eye import Eye, IncidentPasses
 from rdsim.user_code import own_frames, place_in

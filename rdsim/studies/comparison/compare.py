@@ -19,7 +19,7 @@ from rdsim.model.scenario import (
     periods_given,
     periods_in,
 )
-from rdsim.simulation import notify_needless, simulate
+from rdsim.simulation import notify_unused_latency, simulate
 from rdsim.studies.comparison.fairness import departures, on_the_problem, own_copy, revalidated
 from rdsim.studies.comparison.methods import Method, Planner, entrants
 from rdsim.studies.comparison.site_checks import broken_promises, cost_for
@@ -84,7 +84,7 @@ def compare(
         rows.append(contend(name, planner, problem, run))
         if progress:
             progress(len(rows), len(planners))
-    notify_needless(next((row.policy for row in rows if row.policy), None), run.latency)
+    notify_unused_latency(next((row.policy for row in rows if row.policy), None), run.latency)
     return Comparison(sorted(rows, key=_rank))
 
 

@@ -16,7 +16,7 @@ from rdsim.model.plan import Plan
 from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study, others_in
 from rdsim.model.results.tally import Job
 from rdsim.model.scenario import DEFAULT_PERIODS, is_given
-from rdsim.simulation import AnyPolicy, happenings, notify_needless, periods_with
+from rdsim.simulation import AnyPolicy, happenings, notify_unused_latency, periods_with
 from rdsim.studies.failures.detections import incident_gain
 from rdsim.studies.failures.intervals import paired
 from rdsim.studies.failures.rare_faults import Allowances
@@ -106,7 +106,7 @@ def study_rivals(
         with located(name):
             how = seed, engine, steering[name], latency
             jobs[name] = job_of(plan, given, incidents, periods, duration, *how)
-    notify_needless(policies or policy, jobs[name].latency)
+    notify_unused_latency(policies or policy, jobs[name].latency)
     sides: list[_Side] = []
 
     def advance(done: int, each: int) -> None:

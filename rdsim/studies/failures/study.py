@@ -22,8 +22,8 @@ from rdsim.simulation import (
     check_incidents,
     happenings,
     notify_harmless,
-    notify_needless,
     notify_too_short,
+    notify_unused_latency,
     periods_with,
     policies_of,
 )
@@ -99,7 +99,7 @@ def study(
         raise InputError("plan is several plans; give one, or call study_rivals")
     given = happenings(checks.instance("plan", plan, Plan), faults, energy, incidents, detection)
     job = job_of(plan, *given, periods, duration, seed, engine, policy, latency)
-    notify_needless(policy, job.latency)
+    notify_unused_latency(policy, job.latency)
     return run_job(job, runs, workers, scheduler, checkpoint, progress).study
 
 
