@@ -14,10 +14,17 @@ from rdsim.model.faults import AnyFault, Fault, energy_in
 from rdsim.model.hardware import period_ticks
 from rdsim.model.incidents import AnyIncidents, RandomIncident
 from rdsim.model.log import AnyLog
-from rdsim.model.plan import Plan
+from rdsim.model.plan import Plan, unchecked_share
 from rdsim.model.results.incidents import per_incident_of
 from rdsim.model.results.result import Result
 from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
+from rdsim.simulation.arguments import (
+    happenings,
+    log_for,
+    on_the_clock_of,
+    periods_with,
+    refuse_motor_faults,
+)
 from rdsim.simulation.faults.checks import (
     check_drifts,
     notify_absent,
@@ -26,25 +33,26 @@ from rdsim.simulation.faults.checks import (
 )
 from rdsim.simulation.faults.conditions import FaultSchedule
 from rdsim.simulation.faults.sampling import draw_faults
+from rdsim.simulation.framing import notify_tall_stops
 from rdsim.simulation.incidents.run import (
-    happenings,
     judged,
-    notify_strays,
-    periods_with,
+    notify_few_places,
+    notify_out_of_range,
     tracks_of,
 )
 from rdsim.simulation.live.batteries import Batteries
-from rdsim.simulation.live.logs import log_for, on_the_clock_of, refuse_motor_faults, tape_of
+from rdsim.simulation.live.logs import tape_of
 from rdsim.simulation.live.sensors import EventsEngine
 from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts
-from rdsim.simulation.meters.recorder import Recorder, Tape
+from rdsim.simulation.meters.recorder import Recorder
+from rdsim.simulation.meters.tape import Tape
 from rdsim.simulation.periodic.fast import FastEngine, check_drifting, dwells_in
 from rdsim.simulation.periodic.prepared_plan import PreparedPlan
 from rdsim.simulation.record import Record, Snapshot
 from rdsim.simulation.result import result_of
 from rdsim.simulation.steering.eye import IncidentPasses
-from rdsim.simulation.steering.policies import AnyPolicy, notify_needless, policies_of, steer
+from rdsim.simulation.steering.policies import AnyPolicy, notify_unused_latency, policies_of, steer
 
 Progress = Callable[[int, int], None]
 
@@ -117,7 +125,8 @@ def simulate(
             fails. An exception of the policy's own is then its `__cause__`.
 
     Warns:
-        Notice: If a fault never strikes.
+        Notice: If a fault never strikes. If the plan has heights but no `pixels`, and a stop's
+            objects would not fit a 16:9 picture.
 
     Examples:
         >>> plan = rdsim.make_plan(rdsim.Problem([rdsim.Object("gate", 10, 0, demand=0.5)]))
@@ -147,12 +156,15 @@ def simulate(
         outages=outages,
     )
     result = simulation.finish(progress)
-    notify_needless(policy, simulation._options.latency)
+    notify_unused_latency(policy, simulation._options.latency)
     if faults:
         notify_harmless(plan, faults)
     notify_too_short(plan, faults, result.periods, [sum(simulation._random_strikes)])
     notify_absent(faults, simulation._random_strikes)
-    notify_strays(simulation._prepared, simulation._tracks)
+    notify_out_of_range(simulation._prepared, simulation._tracks)
+    notify_few_places(plan, incidents.rule)
+    if policy is None and log is None:
+        notify_tall_stops(plan, simulation._prepared.sight)
     return result
 
 
@@ -347,6 +359,8 @@ class Simulation:
         self._world = world
         if self._tracks:
             result = self._with_incidents(result, world)
+        if unchecked := unchecked_share(self._prepared.plan, self._rule.catch):
+            result = replace(result, caveats=(*result.caveats, *unchecked))
         if self._recorder:
             return replace(result, trace=self._recorder.trace(world.conditions.schedule, self._end))
         return result

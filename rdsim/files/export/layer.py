@@ -21,6 +21,7 @@ from rdsim.files.export.placement import (
     facings_of,
     lonlat_in,
     rounded_points,
+    sides_of,
 )
 from rdsim.files.export.views import View, views_of
 from rdsim.files.io.input import StrPath
@@ -29,8 +30,8 @@ from rdsim.model.errors import InputError, located, notify
 from rdsim.model.geometry.obstacles import Polygon
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.ground import has_heights
-from rdsim.model.outlines import Shade, outlines
-from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of
+from rdsim.model.outlines import Pictures, Shade, outlines, usual_height
+from rdsim.model.plan import Plan, hardware_of, nodes_of, sink_of, tours_of
 from rdsim.model.sector import Arc
 from rdsim.simulation import Network, Sight
 
@@ -90,6 +91,7 @@ def _features(plan: Plan, plane: str | None) -> Iterator[_Feature]:
     yield from areas.sweeps([(a, v) for a, v in stops if a.turn and a.hardware.sees_while_turning])
     yield from areas.sectors([(aim, view) for aim, view in stops if aim.dwell > 0])
     yield from _links(plan)
+    sides = iter(sides_of(plan, plane))
     for item in plan.objects:
         properties = {"kind": "object", "id": item.id, "demand": item.demand}
         if item.revisit is not None:
@@ -98,6 +100,10 @@ def _features(plan: Plan, plane: str | None) -> Iterator[_Feature]:
             properties["height"] = item.height or 0.0
         if item.shape is not None:
             properties["shape"] = item.shape
+        if item.density is not None:
+            properties["density"] = item.density
+        if item.faces is not None:
+            properties["faces"], properties["max_incidence"] = next(sides)
         yield properties, shapely.Point(item.x, item.y)
     for relay in plan.relays:
         properties = {"kind": "relay", "id": relay.id, "existing": relay.existing}
@@ -116,6 +122,8 @@ def _sensors(plan: Plan, plane: str | None) -> Iterator[_Feature]:
         if mixed:
             properties |= {"model": sensor.model, "reach": hardware.reach}
             properties |= {"angle": hardware.angle, "speed": hardware.speed}
+        if hardware.pixels:
+            properties["pixels"] = hardware.pixels
         if facing is not None:
             properties["facing"] = facing
         if sensor.mount is not None:
@@ -134,6 +142,9 @@ class _Areas:
         tops = zip(plan.obstacles, plan.obstacle_heights, strict=False)
         self._roofs = Shade([roof for roof in tops if roof[1] is not None]) if has_roofs else None
         self._lowest = min((item.height or 0.0 for item in plan.objects), default=0.0)
+        self._numbers = {sensor.id: number for number, sensor in enumerate(plan.sensors)}
+        self._pictures, self._usual = Pictures(plan, _ARC_STEP), usual_height(plan.objects)
+        self._shade = Shade([(wall, None) for wall in walls])
 
     def sectors(self, stops: list[tuple[Aim, View]]) -> Iterator[_Feature]:
         areas = outlines([_arc(aim, False) for aim, _ in stops], self._walls, _ARC_STEP)
@@ -160,15 +171,28 @@ class _Areas:
         properties["objects"] = [item.id for item in objects]
         if tilt := view.tilt:
             properties |= {"tilt": tilt.middle, "tilt_low": tilt.low, "tilt_high": tilt.high}
+        if aim.optics:
+            properties["tilt"], properties["angle"] = (round(v, BEARING_DIGITS) for v in aim.optics)
         if self._plan.terrain:
             properties |= {"uncut": True, "note": _UNCUT}
+        # Whatever is higher is seen there too, so the area claims too much for none of them.
+        height = min((item.height or 0.0 for item in objects), default=self._lowest)
+        eye = positions([sensor])[0], sensor.height or 0.0
+        if aim.hardware.pixels:  # but a picture has a top
+            height = usual_height(objects) if objects else self._usual
+            area = self._shade.cut(self._footprint(aim, height), *eye, height)
         if self._roofs:
-            # Whatever is higher is seen there too, so the area claims too much for none of them.
-            lowest = min((item.height or 0.0 for item in objects), default=self._lowest)
-            area = self._roofs.cut(area, positions([sensor])[0], sensor.height or 0.0, lowest)
-            properties["object_height"] = lowest
+            area = self._roofs.cut(area, *eye, height)
+        if self._roofs or (aim.hardware.pixels and has_heights(self._plan)):
+            properties["object_height"] = height
         if not area.is_empty:
             yield properties, area
+
+    def _footprint(self, aim: Aim, height: float) -> BaseGeometry:
+        number = self._numbers[aim.sensor.id]
+        optics = tours_of(self._plan)[number].optics_at(aim.number - 1)
+        arc = _arc(aim, False)._replace(sensor=number).with_optics(optics)
+        return self._pictures.footprint(arc, height)
 
 
 def _arc(aim: Aim, swept: bool) -> Arc:

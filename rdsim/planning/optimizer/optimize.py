@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -62,10 +62,14 @@ def optimize(
     progress: Progress | None,
     interrupts: Interrupts,
     begun: float,
+    single: Container[int] = (),
 ) -> Plan:
-    """Starts from a plan that holds, and only ever lowers its price. It was asked at `begun`."""
+    """Starts from a plan that holds, and only ever lowers its price. It was asked at `begun`.
+
+    The `single` objects of a redundant problem need only one view.
+    """
     if has_lens(problem) and (apart := told_apart(problem)) is not problem:
-        plan = optimize(apart, options, record, progress, interrupts, begun)
+        plan = optimize(apart, options, record, progress, interrupts, begun, single)
         with without_notices():
             return replace(plan, objects=objects_aloft(problem))
     limit = begun + (options.time_limit or math.inf)
@@ -79,7 +83,7 @@ def optimize(
             f"a sensor costs {cheapest:,.10g}{' or more' * bool(problem.models)}, so the budget of "
             f"{problem.budget:,.10g} buys none; give both in the same unit"
         )
-    start = first_plan(problem, limit)
+    start = first_plan(problem, limit, single)
     if any(routine.copies > 1 and routine.price for routine in start.repertoire.routines):
         notify(
             "a motor that goes round once in each period cannot serve every object alone with "

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 
 import simpy
 
-from rdsim.model.clock import END_OF_TIME
+from rdsim.model.clock import END_OF_TIME, to_seconds
 from rdsim.model.lens import Optics
 from rdsim.model.motor import NEVER_SETTLED, Move
 from rdsim.model.plan import hardware_of, tours_of
@@ -30,7 +30,8 @@ from rdsim.simulation.faults.conditions import RATE_UNIT, Clock, FaultSchedule, 
 from rdsim.simulation.live.batteries import Batteries
 from rdsim.simulation.live.world import World
 from rdsim.simulation.meters.accounts import Accounts, Meters
-from rdsim.simulation.meters.recorder import Activity, Recorder, Tape
+from rdsim.simulation.meters.recorder import Activity, Recorder
+from rdsim.simulation.meters.tape import Tape
 from rdsim.simulation.scene import Scene
 from rdsim.simulation.sight import changes_of_view
 
@@ -109,8 +110,13 @@ class _Sensor:
     ) -> None:
         heading, target = self.heading(now), (target + self.state.misaim) % 360
         spin = self.pose(now)[1] if action == "turn" else 0.0
-        done = action, heading, spin, target, seen, routed, self.optics(now)
+        done = action, heading, spin, target, seen, routed, (optics := self.optics(now))
         activity = Activity(self.number, now, until, *done)
+        if optics and action == "turn" and (after := self.optics(until)):
+            tilt, zoom = (
+                (b - a) / to_seconds(until - now) for a, b in zip(optics, after, strict=True)
+            )
+            activity = activity._replace(optics_spin=(tilt, zoom))
         for watcher in self.watchers:
             watcher(activity)
 
@@ -267,7 +273,7 @@ class EventsEngine(World):
             sensor.watchers += [self.draw_for] if batteries else []
             if hardware_of(plan)[sensor.number].decay:
                 sensor.watchers.append(accounts.note_sightings)
-            if tape and tape.silences:  # a log does not start where the tour does
+            if tape and tape.from_log:  # a log does not start where the tour does
                 sensor.course = Move.idle(self.now, sensor.course.heading)
             sensor.disturb()
 
