@@ -184,7 +184,6 @@ def on_the_clock_of(log: Log, incidents: Incidents) -> Incidents:
         caveats.append(f"left out {counted(early, 'incident')} that began before the log")
     tracks = tracks.only(kept)
     tracks = replace(tracks, times=tracks.times + shift, caveats=tuple(caveats))
-    notify(
-        f"the incidents keep the log's time, so the first is at {duration_text(to_seconds(tracks.starts.min()))}"
-    )
+    first = duration_text(to_seconds(tracks.starts.min()))
+    notify(f"the incidents keep the log's time, so the first is at {first}")
     return replace(incidents, given=tracks)
