@@ -17,6 +17,7 @@ SCRIPTS = (
     "terrain",
     "incidents",
     "policies",
+    "towers",
     "scale",
     "growth",
     "page",
@@ -38,7 +39,7 @@ def main():
                 print("left out; it needs --data", flush=True)
                 continue
             more = ["--data", given.data]
-        if name == "incidents" and given.data:
+        if name in ("incidents", "towers") and given.data:
             more = ["--data", given.data]
         script = Path(__file__).with_name(f"{name}.py")
         subprocess.run([sys.executable, script, "--docs", *more], check=True)

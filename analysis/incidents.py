@@ -1,7 +1,6 @@
 """Incidents beside Stone Soup's radar, in a year of failures, and as a goal for the planner."""
 
 import argparse
-import time
 import warnings
 from collections import defaultdict
 from datetime import datetime, timedelta
@@ -12,11 +11,11 @@ from pathlib import Path
 import numpy as np
 from engine import field_plan
 from failures import FAULTS, YEAR
+from support.machine import in_turns, processor_time
 from support.publish import DOCS, report, table
 
 import rdsim
 
-ROUNDS = 3
 # Seconds between two steps of Stone Soup.
 STEP = 0.1
 # Each scanner's x and y, and its heading at time 0.
@@ -24,19 +23,6 @@ SCANNERS = [(3, 3, 0), (12, 4, 90), (7, 11, 200)]
 SCANNER = rdsim.Hardware(
     range=6, angle=15, speed=12, sees_while_turning=True, free_running=True, wired=True
 )
-
-
-def processor_time(job):
-    """(seconds, value). Other work on the machine disturbs this less than it does the clock."""
-    start = time.process_time()
-    value = job()
-    return time.process_time() - start, value
-
-
-def in_turns(*jobs):
-    """The quickest (seconds, value) of each, so that a wandering speed treats all alike."""
-    rounds = [[processor_time(job) for job in jobs] for _ in range(ROUNDS)]
-    return [min(own, key=lambda run: run[0]) for own in zip(*rounds, strict=True)]
 
 
 def by_rdsim(tracks):

@@ -8,9 +8,8 @@ from itertools import cycle, pairwise
 
 import numpy as np
 from engine import field_plan
-from incidents import in_turns
 from scipy import stats
-from support.machine import alone
+from support.machine import alone, in_turns
 from support.publish import DOCS, report, table
 
 import rdsim

@@ -14,6 +14,19 @@ def timed(function, *args, **kwargs):
     return time.perf_counter() - start, value
 
 
+def processor_time(job):
+    """(seconds, value). Other work on the machine disturbs this less than it does the clock."""
+    start = time.process_time()
+    value = job()
+    return time.process_time() - start, value
+
+
+def in_turns(*jobs, rounds=3):
+    """The quickest (seconds, value) of each, so that a wandering speed treats all alike."""
+    runs = [[processor_time(job) for job in jobs] for _ in range(rounds)]
+    return [min(own, key=lambda run: run[0]) for own in zip(*runs, strict=True)]
+
+
 def alone(function, *args):
     """(peak megabytes, value) of a call in a fresh process."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
