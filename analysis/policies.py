@@ -102,7 +102,7 @@ def month(scenario, plan, runs=12):
         ["An offline repair at once", percent(limit), percent(none - limit)],
     ]
     return (
-        f"{table([f'In {runs} months', 'Periods lost', 'Saved, of all periods'], rows)}\n\n"
+        f"{table([f'{runs} runs of a month', 'Periods lost', 'Saved, of all periods'], rows)}\n\n"
         f"Taking over saves {100 * sum(none - steered) / sum(none - limit):.0f} % of what the "
         "repair does."
     )
@@ -132,7 +132,7 @@ def following(plan, runs=10, look=5):
         pairs = (toured, run(detect_after=look)), (followed, again)
         figures.append([(lost(a), a.incidents.share, b.incidents.share) for a, b in pairs])
     before, after = np.transpose(figures, (1, 2, 0))
-    header = [f"In {runs} days", "Periods lost", "Walkers seen", f"Seen for {look} s on end"]
+    header = [f"{runs} runs of a day", "Periods lost", "Walkers seen", f"Seen for {look} s on end"]
     rows = {"No policy": before, "`follow`": after, "Difference": after - before}
     return table(header, [[name, *map(percent, own)] for name, own in rows.items()])
 
