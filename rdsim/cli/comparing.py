@@ -64,6 +64,7 @@ def _for_many_inputs(command: click.Command) -> click.Command:
 @click.option("--mix", type=click.Choice(["even", "uneven"]), help="Classes of sparse fields.")
 @click.option("--faults", type=options.PATH, help="Rank by the loss under this file's faults.")
 @click.option("--runs", type=int, help="Runs of each plan under random faults.  [default: 20]")
+@options.start
 @options.engine
 @options.latency
 @click.option("--baseline", metavar="NAME", help="Method to subtract.  [default: the first]")
@@ -114,6 +115,8 @@ def compare(
         raise click.UsageError("INPUT and --generate both give the fields; leave out one of them.")
     if not sources and "generate" not in flags:
         raise click.UsageError("Missing argument 'INPUT', or --generate for random fields.")
+    if overrides["start"] is not None and not (tracked or "faults" in flags):
+        raise click.UsageError("--start needs --faults or incidents; add those, or leave it out.")
     if flags or tracked or len(sources) > 1:
         rank(sources, methods, chart, as_json, flags, overrides)
     else:

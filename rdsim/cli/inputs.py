@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 # These say how to read a file of incidents too.
 _OF_TRACKS = ("crs", "encoding")
-_RUN = ("periods", "duration", "seed", "run", "engine", "policy", "latency", *ENERGY_SETTINGS)
+_RUN = ("periods", "duration", "start", "seed", "run", "engine", "policy", "latency")
 
 
 def run_of(
@@ -31,15 +31,18 @@ def run_of(
     """The plan, the faults and the other arguments of one run, from all the `flags` that set it."""
     from rdsim.files.problem.sharpness import density_of_incidents
 
+    of_outages = outage_flags(faults, flags)
     changes, watched, log = hardware_flags(flags), incident_flags(flags), flags.pop("log")
-    settings = {name: flags.pop(name) for name in _RUN}
+    settings = {name: flags.pop(name) for name in (*_RUN, *ENERGY_SETTINGS)}
     others = [flags[name] for name in ("objects", "models", "obstacles")]
     code = code_file(settings["policy"])
     check_outputs([source, faults, log, watched.get("incidents"), code, *others], outputs)
-    listed, drawn = faults_in(faults, NO_INCIDENTS)
+    listed, drawn = faults_in(faults, NO_INCIDENTS, **of_outages)
     tracked, plan, reading = "incidents" in watched, None, {k: flags[k] for k in _OF_TRACKS}
     if source:
-        shared: tuple[str, ...] = _OF_TRACKS if tracked else ("encoding",) if log else ()
+        shared: tuple[str, ...] = (
+            _OF_TRACKS if tracked else ("encoding",) if log or of_outages else ()
+        )
         shared += ("density",) if tracked or drawn else ()
         plan = _plan(source, changes, flags, shared, tracked or bool(drawn))
     elif not (log and (flags["objects"] or tracked or drawn)):
@@ -169,15 +172,37 @@ def incidents_for(plan: "Plan", flags: dict[str, Any], **reading: Any) -> Incide
             read_incidents(flags["incidents"], plan, date_order=order, **reading), (), rule
         )
     if "date_order" in flags:
-        raise InputError("--date-order is for a file of --incidents; give one, or leave it out")
+        raise InputError(
+            "--date-order is for a file of --incidents, a --log or a table of --faults; give one, or leave it out"
+        )
     return Incidents(rule=rule)
 
 
-def faults_in(path: Path | None, incidents: Incidents) -> "tuple[tuple[AnyFault, ...], Incidents]":
+def outage_flags(
+    path: Path | None, flags: dict[str, Any], scenarios: Iterable[Path] = ()
+) -> dict[str, Any]:
+    """How to read a table of outages. --date-order stays in `flags` only if another file has dates."""
+    if path is None:
+        return {}
+    from rdsim.files.outages import is_table
+    from rdsim.files.scenario_keys import written_settings
+
+    if not is_table(path):
+        return {}
+    reading = {name: flags.get(name) for name in ("date_order", "encoding")}
+    written = (written_settings(own).get("simulation", {}) for own in scenarios)
+    if not (flags.get("log") or any(own.get("incidents") for own in (flags, *written))):
+        flags["date_order"] = None
+    return reading
+
+
+def faults_in(
+    path: Path | None, incidents: Incidents, **reading: Any
+) -> "tuple[tuple[AnyFault, ...], Incidents]":
     """The file's faults. Its random incidents, if it has any, replace those of `incidents`."""
     from rdsim.files.documents.faults import read_faults
 
-    every = () if path is None else read_faults(path)
+    every = () if path is None else read_faults(path, **reading)
     streams = tuple(own for own in every if isinstance(own, RandomIncident))
     faults = tuple(own for own in every if not isinstance(own, RandomIncident))
     return faults, replace(incidents, random=streams or incidents.random)

@@ -167,8 +167,16 @@ engine = click.option(
     metavar="NAME",
     help="auto, events or fast; all give the same result.  [default: auto]",
 )
+start = click.option(
+    "--start",
+    metavar="DATE",
+    help='The date and time of time 0, such as 2026-01-01 or "2026-01-01 00:00 Europe/Berlin".  '
+    "[default: the earliest timestamp]",
+)
 faults = click.option(
-    "--faults", type=PATH, help="A TOML or JSON file of faults or random incidents."
+    "--faults",
+    type=PATH,
+    help="A TOML or JSON file of faults or random incidents, or a table of outages.",
 )
 run = click.option("--run", default=0, help="Which run of a study to draw faults for, from 0.")
 method = click.option(
@@ -195,7 +203,7 @@ def hardware(defaults: bool) -> Callable[[F], F]:
 
 
 # All that says how to run a plan once.
-of_a_run = _together(length, faults, energy, incidents, policy, log, seed, run, engine)
+of_a_run = _together(length, start, faults, energy, incidents, policy, log, seed, run, engine)
 what_if = hardware(defaults=False)
 models = click.option("--models", type=PATH, help="A TOML or JSON file with models of sensor.")
 tours = click.option("--tours", type=PATH, help="A table of tours to judge, in place of planning.")

@@ -18,7 +18,7 @@ from rdsim.cli.console import (
     stdout_to_stderr,
 )
 from rdsim.cli.help import Sectioned
-from rdsim.cli.inputs import energy_flags, failures_in, faults_in, judged
+from rdsim.cli.inputs import energy_flags, failures_in, faults_in, judged, outage_flags
 from rdsim.cli.paths import check_outputs, spare_terrain
 from rdsim.cli.pictures import write_pictures
 
@@ -92,6 +92,7 @@ def _conclude(
     show_default=True,
     help="The folder to write into.",
 )
+@options.start
 @options.faults
 @options.energy
 @options.policy
@@ -124,10 +125,10 @@ def run(
     from rdsim.simulation import promises_of
 
     check_outputs([source, faults, *_site_files(overrides)], [out / "plan.json"])
-    batteries = energy_flags(overrides)
+    batteries, reading = energy_flags(overrides), outage_flags(faults, overrides, [source])
     scenario = _read(source, overrides)
     # The flag replaces the scenario's faults, as every flag replaces its setting.
-    listed, incidents = faults_in(faults, scenario.incidents)
+    listed, incidents = faults_in(faults, scenario.incidents, **reading)
     scenario = replace(scenario, incidents=incidents)
     if faults is None and (listed := (*scenario.faults, *scenario.random_faults)):
         faults = source

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rdsim.cli.console import finish, print_json_text, progress_bar, say, stdout_to_stderr
-from rdsim.cli.inputs import failures_in, faults_in
+from rdsim.cli.inputs import failures_in, faults_in, outage_flags
 from rdsim.cli.paths import check_outputs, code_file
 from rdsim.model.errors import InputError, listing, located, notify
 from rdsim.model.incidents import NO_INCIDENTS, RandomIncident
@@ -47,6 +47,7 @@ def rank(
         from rdsim.report.drawing.figures import picture_format
 
         picture_format(chart)
+    reading = outage_flags(flags.get("faults"), overrides, sources)
     scenarios = _read(sources, overrides) if sources else _generated(flags, overrides)
     code = map(code_file, methods or ())
     inputs = [*_files_read(sources, overrides), *code, flags.get("faults")]
@@ -60,7 +61,7 @@ def rank(
         settings["by"] = None
     streams: tuple[RandomIncident, ...] = ()
     if "faults" in flags:
-        settings["faults"], streams = _faults(flags["faults"], scenarios, overrides)
+        settings["faults"], streams = _faults(flags["faults"], scenarios, overrides, reading)
     settings["incidents"] = {
         name: replace(own.incidents, random=streams or own.incidents.random)
         if name != str(flags.get("faults"))
@@ -153,12 +154,22 @@ def _settings(
     from rdsim.model.scenario import METHOD_NAMES
 
     chosen = set(methods or METHOD_NAMES)
-    useful = {"seed", "workers", "periods", "latency"}
+    useful = {"seed", "workers", "periods", "latency", "start"}
     useful |= {"effort", "time_limit"} if "optimize" in chosen else set()
     useful |= {"offsets"} if chosen & set(METHOD_NAMES) else set()
     if overrides["duration"] is not None:
         useful.remove("periods")
-    keys = ("periods", "duration", "latency", "seed", "workers", "offsets", "effort", "time_limit")
+    keys: tuple[str, ...] = (
+        "periods",
+        "duration",
+        "latency",
+        "seed",
+        "workers",
+        "offsets",
+        "effort",
+        "time_limit",
+    )
+    keys += ("start",)
     settings = {key: overrides[key] for key in keys if overrides[key] is not None}
     for key in (key for key in keys if key in useful and key not in settings):
         values = {name: _setting(own, key) for name, own in scenarios.items()}
@@ -177,16 +188,18 @@ def _settings(
 def _setting(scenario: "Scenario", key: str) -> object:
     if key == "seed":  # one seed serves both the faults and the search
         return scenario.simulation.seed or scenario.planning.seed
-    return getattr(scenario.simulation if key in ("periods", "latency") else scenario.planning, key)
+    return getattr(
+        scenario.simulation if key in ("periods", "latency", "start") else scenario.planning, key
+    )
 
 
 def _faults(
-    path: Path, scenarios: dict[str, "Scenario"], overrides: dict[str, Any]
+    path: Path, scenarios: dict[str, "Scenario"], overrides: dict[str, Any], reading: dict[str, Any]
 ) -> "tuple[tuple[AnyFault, ...], tuple[RandomIncident, ...]]":
     from rdsim.files.documents.faults import places_of, unread_settings
     from rdsim.studies.comparison.terms import check_shared_nodes
 
-    faults, incidents = faults_in(path, NO_INCIDENTS)
+    faults, incidents = faults_in(path, NO_INCIDENTS, **reading)
     with located(path):
         if not (faults or incidents):
             raise InputError("its list of faults is empty; add one, or leave out --faults")

@@ -57,6 +57,7 @@ def simulate(
         write_trace,
     )
     from rdsim.files.io.output import all_or_nothing
+    from rdsim.model.dates import start_at
     from rdsim.report.text.promises import promise_lines
     from rdsim.simulation import promises_of
 
@@ -69,7 +70,8 @@ def simulate(
         for name, path in tables.items():
             writers[name](result, path)
         if save_faults:
-            write_faults([*result.faults, *of_run["incidents"].random], save_faults)
+            start = [start_at(result.start)] if result.start else []
+            write_faults([*result.faults, *of_run["incidents"].random, *start], save_faults)
     if save_faults and any(battery.empty_at is not None for battery in result.batteries):
         say(f"note: {save_faults}: {REPLAYED_BATTERIES}")
     if save_faults and result.incidents:

@@ -15,7 +15,9 @@ from rdsim.cli.paths import check_outputs, code_file
 @click.command(cls=Sectioned)
 @click.argument("sources", metavar="PLAN [RIVAL]...", type=options.PATH, nargs=-1, required=True)
 @click.option(
-    "--faults", type=options.PATH, help="TOML or JSON file with random faults or incidents."
+    "--faults",
+    type=options.PATH,
+    help="TOML or JSON file with random faults or incidents, or a table of outages.",
 )
 @options.energy
 @options.incidents
@@ -33,6 +35,7 @@ from rdsim.cli.paths import check_outputs, code_file
 )
 @click.option("--runs", type=int, help="Seeded runs.  [default: 20]")
 @options.length
+@options.start
 @options.seed
 @options.engine
 @click.option("--workers", type=int, help="Local processes.  [default: 1]")
@@ -70,6 +73,7 @@ def study(
         hardware_flags,
         incident_flags,
         incidents_for,
+        outage_flags,
         stored_plan,
     )
     from rdsim.files.documents.results import study_json
@@ -80,7 +84,7 @@ def study(
     from rdsim.studies.failures.study import study as run_study
 
     changes, batteries = hardware_flags(settings), energy_flags(settings)
-    watched = incident_flags(settings)
+    reading, watched = outage_flags(faults, settings), incident_flags(settings)
     policies = settings["policies"]
     if not (faults or batteries or "incidents" in watched or settings["policy"] or policies):
         raise click.UsageError("Missing option '--faults', or --capacity for batteries alone.")
@@ -93,7 +97,7 @@ def study(
     plans = dict(zip(_names(sources), (stored_plan(own, changes) for own in sources), strict=True))
     first, *rivals = plans.values()
     given = {name: value for name, value in settings.items() if value is not None}
-    listed, given["incidents"] = faults_in(faults, incidents_for(first, watched))
+    listed, given["incidents"] = faults_in(faults, incidents_for(first, watched), **reading)
     named = plans.items() if rivals else [(None, first)]
     listed = checked_faults(named, faults, listed, given, batteries)
     if checkpoint is None:

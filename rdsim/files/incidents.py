@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import tzinfo
 from typing import Any
 
 import numpy as np
@@ -65,8 +66,8 @@ def read_incidents(
         encoding: The encoding of a file that does not show its own, such as "cp949".
 
     Returns:
-        The incidents, for `simulate`. If the times are dates or Unix times, the earliest is time 0.
-        They have a `len` and a `to_frame()`.
+        The incidents, for `simulate`. If the times are dates or Unix times, the earliest is time 0
+        unless the run has another start. They have a `len` and a `to_frame()`.
 
     Raises:
         InputError: If the source cannot be read, an incident is at two places at once or ends
@@ -112,7 +113,7 @@ def _tracks(
 ) -> Tracks:
     table = rows.table
     moments = _moment_columns(table)
-    row, times, origin = _times(table, moments, order, remarks)
+    row, times, origin, zone = _times(table, moments, order, remarks)
     used = {at for pair in moments.values() for at in pair if at is not None}
     ids = _ids(table, used, "time" in moments, remarks)
     places = _places(rows, used, site, crs, remarks)[row]
@@ -144,12 +145,12 @@ def _tracks(
             np.insert(times, at + 1, times[at] + 1),
             np.insert(places, at + 1, places[at], 0),
         )
-    zero = "; the earliest time is time 0" * (origin is not None)
+    zero = "; the earliest time is time 0 unless the run has another start" * (origin is not None)
     last = duration_text(to_seconds(int(times.max())))
     remarks.insert(0, f"read {counted(len(numbers), 'incident')} over {last}{zero}")
     bounds = np.append(0, np.maximum(counts, 2).cumsum())
     densities = densities_of_incidents(table, ids, site, remarks)
-    return Tracks([*numbers], bounds, times, places, origin=origin, densities=densities)
+    return Tracks([*numbers], bounds, times, places, origin=origin, densities=densities, zone=zone)
 
 
 def _odd_steps(times: Ints, places: Floats, owner: Ints) -> Iterator[tuple[int, str]]:
@@ -191,8 +192,8 @@ def _moment_columns(table: Table) -> dict[str, tuple[int | None, int]]:
 
 def _times(
     table: Table, moments: dict[str, tuple[int | None, int]], order: str | None, remarks: list[str]
-) -> tuple[Ints, Ints, int | None]:
-    """The row and the ticks of each fix, and time 0 if those came from dates."""
+) -> tuple[Ints, Ints, int | None, tzinfo | None]:
+    """The row and the ticks of each fix, and if those came from dates, time 0 and its zone."""
     read = times_in(table, list(moments.values()), order, remarks)
     by_role, empty = dict(zip(moments, read.columns, strict=True)), [None] * len(table.rows)
     fixes, faults = [], {}
@@ -214,7 +215,7 @@ def _times(
     late = (row for row, time in fixes if time - zero > END_OF_TIME // 2)
     table.refuse(dict.fromkeys(late, "it is more than 63 years after the first; correct its time"))
     rows, times = np.array([(row, time - zero) for row, time in fixes], dtype=np.int64).T
-    return rows, times, zero if read.stamped else None
+    return rows, times, zero if read.stamped else None, read.zone
 
 
 def _ids(table: Table, used: set[int], moving: bool, remarks: list[str]) -> Sequence[str]:

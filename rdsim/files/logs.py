@@ -151,7 +151,7 @@ def _log(
             f"{node.id[:60]!r}; {suggestion(node.id, numbers)}"
         )
     sensors = [plan.sensors[numbers[node.id]] for node in sheet.sensors]
-    (times, *finishes), stamped = times_in(table, clocks, order, remarks)
+    (times, *finishes), stamped, zone = times_in(table, clocks, order, remarks)
     every = [row for node in sheet.sensors for row in node.rows]
     empty = [row for row in every if times[row] is None]
     table.refuse(dict.fromkeys(empty, "the time is empty; fill it in"), clocks[0][1])
@@ -198,9 +198,10 @@ def _log(
         f"read {counted(len(every), 'row')} of {counted(len(found), 'camera')} over "
         f"{duration_text(to_seconds(last))}"
         + f"; its first time{f', {to_seconds(origin):,.12g} s,' * (not stamped)} is time 0"
-        * bool(origin),
+        * bool(origin)
+        + " unless a start is given" * stamped,
     )
-    return Log(plan, has_tours, found, span, origin, stamped)
+    return Log(plan, has_tours, found, span, origin, stamped, zone=zone)
 
 
 def _traced(

@@ -14,6 +14,8 @@ T = TypeVar("T")
 OPTIONAL = {"optional": True}
 # Marks a field that holds seconds, and may be given as text such as "2min".
 TIME = {"time": True}
+# The field may be one of TOML's own dates.
+DATED = {"dated": True}
 # Beyond this, floats are too coarse for the micrometre of slack in seeing and linking.
 MAX_COORDINATE = 1e8
 # The call that makes each of these from a DataFrame.

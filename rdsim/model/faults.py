@@ -9,6 +9,7 @@ import numpy as np
 
 from rdsim.model import checks
 from rdsim.model.clock import LONG, duration_text, seconds
+from rdsim.model.dates import Timestamp, date_text, is_dated, timestamp
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, listing
 from rdsim.model.geometry.areas import Area
@@ -31,8 +32,10 @@ class Fault:
     Args:
         kind: "down", "blind", "mute", "stuck", "misaim", "drift", "skew" or "fog".
         node: The node's id. None for a fault with an `area`.
-        start: Seconds, or text such as "4h", which is stored as seconds.
-        end: The time at which it is over, given like `start`. None means never.
+        start: Seconds, or text such as "4h", which is stored as seconds. Or a date, a datetime or
+            text such as "2026-03-31 14:05", which is stored as text.
+        end: The time at which it is over, given like `start`. None means never. After a date,
+            "+4h" means so much later.
         restart: For "down": the sensor begins its tour anew when the fault ends.
         degrees: For "misaim": degrees by which every heading is off, counterclockwise.
         ppm: For "drift": parts per million by which the tour runs fast, or slow if negative.
@@ -48,20 +51,26 @@ class Fault:
 
     kind: str
     node: str | None = None
-    start: float | str = 0.0
-    end: float | str | None = None
+    start: float | str = field(default=0.0, metadata=checks.DATED)
+    end: float | str | None = field(default=None, metadata=checks.DATED)
     restart: bool = False
     degrees: float | None = None
     ppm: float | None = None
     seconds: float | None = field(default=None, metadata=checks.TIME)
     range: float | None = None
     area: Area | None = field(default=None, kw_only=True)
+    # Where it stands in a table, for errors.
+    _row: str | None = field(default=None, kw_only=True, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         _settle_kind(self)
-        start = checks.not_negative("start", seconds("start", self.start))
-        end = None if self.end is None else seconds("end", self.end)
-        if end is not None and end < start:
+        start, end = (
+            _time("start", self.start),
+            None if self.end is None else _time("end", self.end),
+        )
+        if isinstance(start, str):
+            end = end if end is None else _end_after(start, end, self.end)
+        elif checks.not_negative("start", start) > (end if isinstance(end, float) else math.inf):
             raise InputError(
                 f"end is {end:.12g} s, before the start at {start:.12g} s; "
                 "give the time at which the fault ends, not how long it lasts"
@@ -156,7 +165,29 @@ class RandomFault:
 # Given one node's own random stream, its id and the run's length in seconds, yields its faults.
 FailureModel = Callable[["np.random.Generator", str, float], Iterable[Fault]]
 # What a list of faults may hold. Batteries belong there, as they are one more way to go down.
-AnyFault = Fault | RandomFault | FailureModel | Energy
+# So does the start from which the times in their file count.
+AnyFault = Fault | RandomFault | FailureModel | Energy | Timestamp
+
+
+def _time(name: str, value: object) -> float | str:
+    return str(timestamp(name, value)) if is_dated(value) else seconds(name, value)
+
+
+def _end_after(start: str, end: float | str, written: object) -> str:
+    if not isinstance(end, str):
+        if not str(written).startswith("+"):
+            raise InputError(
+                f'start is a date, but end is {written!r}; give a date, or a length such as "+4h"'
+            )
+        return f"+{end!r}"
+    since, until = timestamp("start", start), timestamp("end", end)
+    if bool(since.zone) == bool(until.zone) and until.ticks < since.ticks:
+        raise InputError(f"the end, {end}, is before the start, {start}; correct one of them")
+    return end
+
+
+def has_dates(fault: Fault) -> bool:
+    return isinstance(fault.start, str) or isinstance(fault.end, str)
 
 
 def condition(fault: Fault) -> str:
@@ -175,13 +206,16 @@ def subject(fault: Fault) -> str:
     return fault.node or f"all {fault.area}"
 
 
-def describe(fault: Fault, *, exact: bool = False) -> str:
-    """`r1 down from 70 s to 100 s`. Late times are rounded to the minute, unless `exact`."""
+def describe(fault: Fault, zero: str | None = None, *, exact: bool = False) -> str:
+    """`r1 down from 70 s to 100 s`. Late times are rounded to the minute, unless `exact`.
+
+    Given the run's start as `zero`, it gives dates.
+    """
     start, end = float(fault.start), None if fault.end is None else float(fault.end)
-    if exact or max(start, end or 0) < LONG:
+    if not zero and (exact or max(start, end or 0) < LONG):
         since, until = f"{start:,.12g} s", "on" if end is None else f"to {end:,.12g} s"
     else:
-        since = duration_text(start)
+        since = date_text(zero, start) if zero else duration_text(start)
         until = "on" if end is None else f"for {duration_text(end - start)}"
     again = ", then restarted out of phase" if fault.restart and end is not None else ""
     return f"{subject(fault)} {condition(fault)} from {since} {until}{again}"
@@ -207,7 +241,7 @@ def scripted_in(faults: Iterable[AnyFault]) -> list[Fault]:
 
 
 def random_in(faults: Iterable[AnyFault]) -> list[RandomFault | FailureModel]:
-    return [fault for fault in faults if not isinstance(fault, Fault | Energy)]
+    return [fault for fault in faults if not isinstance(fault, Fault | Energy | Timestamp)]
 
 
 def energy_in(faults: Iterable[AnyFault]) -> Energy | None:

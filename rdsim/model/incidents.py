@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -43,6 +44,8 @@ class Tracks(Shown):
     """If the times were timestamps, the ticks from 1970 to time 0."""
     densities: Floats | None = None
     """The pixels per metre that each needs, or 0. None stands for all 0."""
+    zone: tzinfo | None = None
+    """That of the `origin`, if the timestamps name one."""
 
     def __len__(self) -> int:
         return len(self.ids)

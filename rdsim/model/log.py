@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import tzinfo
 from typing import Any, NamedTuple
 
 from rdsim.model.clock import duration_text, to_seconds, to_ticks
@@ -48,6 +49,8 @@ class Log(Shown):
     """Time 0 on the log's own clock, which counts from 1970 if it is `stamped`."""
     stamped: bool
     caveats: tuple[str, ...] = ()
+    zone: tzinfo | None = None
+    """That of its timestamps, if they name one."""
 
     def _view(self) -> View:
         length = duration_text(to_seconds(self.end))

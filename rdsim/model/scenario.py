@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from rdsim.model import checks
 from rdsim.model.clock import END_OF_TIME, seconds, to_ticks
+from rdsim.model.dates import timestamp
 from rdsim.model.display import Shown, View, some
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError
@@ -111,8 +112,11 @@ class SimulationOptions:
     seed: int = 0
     engine: str = "auto"
     latency: float | str = field(default=0.0, metadata=checks.TIME)
+    start: str | None = field(default=None, metadata=checks.DATED)
 
     def __post_init__(self) -> None:
+        if self.start is not None:
+            checks.settle(self, start=str(timestamp("start", self.start)))
         checks.settle(
             self, latency=checks.not_negative("latency", seconds("latency", self.latency))
         )
@@ -129,7 +133,8 @@ class Scenario(Shown):
     Args:
         problem: What is to be planned.
         planning: The keyword arguments for `make_plan`, as attributes.
-        simulation: The `periods`, `seed`, `engine` and `latency` for `simulate`, as attributes.
+        simulation: The `periods`, `seed`, `engine`, `latency` and `start` for `simulate`, as
+            attributes.
         faults: The scripted faults.
         random_faults: The random faults.
         tours: The plan that the scenario's own tours make, if it gives any. Nothing is then left

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Container
+from datetime import datetime, timedelta
 from itertools import count
 
 from rdsim.model.clock import LONG, duration_text
+from rdsim.model.dates import date_text, start_at
 from rdsim.model.faults import Fault, condition, describe
 from rdsim.model.plan import Plan, Unserved
 from rdsim.model.results.result import Result
@@ -17,13 +19,17 @@ def instant(seconds: float) -> str:
     return f"{seconds:,.3f}".rstrip("0").rstrip(".")
 
 
-def time_text(seconds: float) -> str:
-    """`70.5 s`, `77 d 0 h 43 min`."""
+def time_text(seconds: float, start: str | None = None) -> str:
+    """`70.5 s`, `77 d 0 h 43 min`, or given the run's `start`, a date."""
+    if start:
+        return date_text(start, seconds)
     return f"{instant(seconds)} s" if seconds < LONG else duration_text(seconds)
 
 
-def clock_text(seconds: float) -> str:
-    """`77 d 0 h 43 min 12.5 s`, for ticks that lie only seconds apart."""
+def clock_text(seconds: float, start: str | None = None) -> str:
+    """`77 d 0 h 43 min 12.5 s` or a date, for ticks that lie only seconds apart."""
+    if start:
+        return f"{start_at(start).after(seconds):%Y-%m-%d %H:%M:%S}"
     minutes, rest = divmod(round(seconds, 3), 60)
     return f"{duration_text(60 * minutes)} {instant(rest)} s"
 
@@ -41,6 +47,31 @@ def round_times(start: float, end: float, most: int) -> list[float]:
     return [step * n for n in range(math.ceil(start / step), math.floor(end / step) + 1)]
 
 
+def round_dates(start: str, length: float, most: int) -> list[tuple[float, str]]:
+    """For an axis of a whole run: the seconds to dates that are round on its clock, and labels."""
+    zero = start_at(start).after()
+    midnight = datetime(zero.year, zero.month, zero.day, tzinfo=zero.tzinfo)
+    if (months := math.ceil(length / (30.5 * 86400))) > 3:
+        step = math.ceil(months / most)
+        numbers = (divmod(zero.month - 1 + own, 12) for own in range(0, months + 2, step))
+        dates = [midnight.replace(zero.year + years, month + 1, 1) for years, month in numbers]
+        form = "%b %Y"
+    else:
+        since = (zero - midnight).total_seconds()
+        dates = [midnight + timedelta(0, own) for own in round_times(since, since + length, most)]
+        form = {"days": "%d %b", "s": "%H:%M:%S"}.get(unit_for(length)[0], "%H:%M")
+    # In a zone, Python's difference of two dates ignores summer time.
+    away = (
+        own.timestamp() - zero.timestamp() if zero.tzinfo else (own - zero).total_seconds()
+        for own in dates
+    )
+    return [
+        (seconds, f"{own:{'%d %b' if form == '%H:%M' and own.hour == own.minute == 0 else form}}")
+        for seconds, own in zip(away, dates, strict=True)
+        if 0 <= seconds <= length
+    ]
+
+
 def battery_faults(result: Result) -> frozenset[Fault]:
     """The faults of the run that stand for an empty battery."""
     empty = (own for own in result.batteries if own.empty_at is not None)
@@ -53,9 +84,9 @@ def condition_text(fault: Fault, empty: Container[Fault]) -> str:
     return _with_reason(condition(fault), fault in empty)
 
 
-def fault_text(fault: Fault, empty: Container[Fault]) -> str:
+def fault_text(fault: Fault, empty: Container[Fault], start: str | None) -> str:
     """`r1 down from 4 d 2 h on (battery empty)`."""
-    return _with_reason(describe(fault), fault in empty)
+    return _with_reason(describe(fault, start), fault in empty)
 
 
 def _with_reason(text: str, empty: bool) -> str:

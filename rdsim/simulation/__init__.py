@@ -4,6 +4,7 @@ This is its only door. The rest of rdsim imports these names, and no module behi
 """
 
 from rdsim.simulation.arguments import ENOUGH_FOR_CATCH, happenings, periods_with
+from rdsim.simulation.calendar import on_one_clock
 from rdsim.simulation.faults.checks import check_faults, listed, notify_harmless, notify_too_short
 from rdsim.simulation.faults.sampling import Drawn, draw_faults
 from rdsim.simulation.faults.targets import Targets
@@ -50,6 +51,7 @@ __all__ = [  # noqa: RUF022
     "simulate",
     "Simulation",
     "Snapshot",
+    "on_one_clock",
     # The faults of a run
     "listed",
     "check_faults",

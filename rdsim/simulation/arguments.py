@@ -11,7 +11,7 @@ import numpy as np
 
 from rdsim.model import checks
 from rdsim.model.clock import END_OF_TIME, duration_text, to_seconds, to_ticks
-from rdsim.model.errors import InputError, counted, listing, notify, suggestion
+from rdsim.model.errors import InputError, listing, suggestion
 from rdsim.model.faults import AnyFault
 from rdsim.model.hardware import period_ticks
 from rdsim.model.incidents import (
@@ -162,28 +162,3 @@ def refuse_motor_faults(faults: Iterable[object]) -> None:
                 f"a log says where the sensors pointed, so {kind} cannot act on their motors or "
                 f"clocks; leave {kind} out of the faults"
             )
-
-
-def on_the_clock_of(log: Log, incidents: Incidents) -> Incidents:
-    if not (tracks := incidents.given):
-        return incidents
-    if log.stamped != (tracks.origin is not None):
-        which = "log has" if log.stamped else "incidents have"
-        notify(
-            f"only the {which} timestamps, so the earliest of them was taken as time 0 of both; "
-            "give the log and the incidents timestamps, or neither"
-        )
-        return incidents
-    if not (shift := (tracks.origin or 0) - log.origin):
-        return incidents
-    (kept,) = np.nonzero(tracks.starts >= -shift)
-    if not len(kept):
-        raise InputError("all incidents begin before the log; check their times and time zones")
-    caveats = [*tracks.caveats]
-    if early := len(tracks) - len(kept):
-        caveats.append(f"left out {counted(early, 'incident')} that began before the log")
-    tracks = tracks.only(kept)
-    tracks = replace(tracks, times=tracks.times + shift, caveats=tuple(caveats))
-    first = duration_text(to_seconds(tracks.starts.min()))
-    notify(f"the incidents keep the log's time, so the first is at {first}")
-    return replace(incidents, given=tracks)

@@ -36,6 +36,7 @@ def result_of(
     seed: int,
     run: int,
     outages: bool,
+    start: str | None,
 ) -> Result:
     plan, schedule, accounts = prepared.plan, world.conditions.schedule, world.accounts
     steered = tuple(plan.sensors[n].id for n in sorted(world.tape.sensors)) if world.tape else ()
@@ -43,7 +44,7 @@ def result_of(
     unseen = _never_seen(prepared, world)
     accounts.outages.fail_throughout(unseen)
     accounts.unwatched.fail_throughout([item for item in unseen if not accounts.watched.sum[item]])
-    findings = findings_of(prepared, world, outages)
+    findings = findings_of(prepared, world, outages, start)
     world.finish()
     figures = accounts.outages.figures()
     as_a_whole = bool(findings.failures) and bool(world.batteries or to_seconds(world.now) >= LONG)
@@ -92,6 +93,7 @@ def result_of(
         ok=not findings.failures,
         periods=periods,
         period=to_seconds(prepared.period),
+        start=start,
         sensors=len(plan.sensors),
         relays=len(plan.relays),
         connected=bool(prepared.network.routed[: len(plan.sensors)].all()),

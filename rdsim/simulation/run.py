@@ -8,9 +8,10 @@ from typing import Any
 
 from rdsim.model import checks, limits
 from rdsim.model.clock import seconds, to_seconds, to_ticks
+from rdsim.model.dates import AnyDate
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError
-from rdsim.model.faults import AnyFault, Fault, energy_in
+from rdsim.model.faults import AnyFault, Fault, energy_in, has_dates
 from rdsim.model.hardware import period_ticks
 from rdsim.model.incidents import AnyIncidents, RandomIncident
 from rdsim.model.log import AnyLog
@@ -21,10 +22,10 @@ from rdsim.model.scenario import DEFAULT_PERIODS, SimulationOptions
 from rdsim.simulation.arguments import (
     happenings,
     log_for,
-    on_the_clock_of,
     periods_with,
     refuse_motor_faults,
 )
+from rdsim.simulation.calendar import on_one_clock
 from rdsim.simulation.faults.checks import (
     check_drifts,
     notify_absent,
@@ -65,6 +66,7 @@ def simulate(
     periods: int = DEFAULT_PERIODS,
     *,
     duration: float | str | None = None,
+    start: AnyDate = None,
     faults: Iterable[AnyFault | RandomIncident] = (),
     energy: Energy | None = None,
     incidents: AnyIncidents = None,
@@ -89,6 +91,9 @@ def simulate(
             or a long lap, until the last given incident has ended, and for 1,000 random ones.
         duration: In place of `periods`: seconds, or text such as "1y". It is rounded up to whole
             periods.
+        start: The date and time of time 0: a date, a datetime, or text such as "2026-01-01 00:00
+            Europe/Berlin". Timestamps without an offset are in its zone. The default is the first
+            row of a log with timestamps, or else the earliest in the faults and the incidents.
         faults: Any of `Fault`, `RandomFault` and failure models. A failure model is a function
             `(random, node_id, seconds) -> faults`, which is called for each node with that node's
             own NumPy random generator and the run's length.
@@ -142,6 +147,7 @@ def simulate(
         plan,
         periods,
         duration=duration,
+        start=start,
         faults=faults,
         incidents=incidents,
         policy=policy,
@@ -157,9 +163,9 @@ def simulate(
     )
     result = simulation.finish(progress)
     notify_unused_latency(policy, simulation._options.latency)
-    if faults:
+    if faults := simulation._faults:
         notify_harmless(plan, faults)
-    notify_too_short(plan, faults, result.periods, [sum(simulation._random_strikes)])
+    notify_too_short(plan, faults, result.periods, [sum(simulation._random_strikes)], result.start)
     notify_absent(faults, simulation._random_strikes)
     notify_out_of_range(simulation._prepared, simulation._tracks)
     notify_few_places(plan, incidents.rule)
@@ -178,6 +184,7 @@ class Simulation:
         plan: The plan to run.
         periods: As for `simulate`.
         duration: As for `simulate`.
+        start: As for `simulate`.
         faults: As for `simulate`.
         energy: As for `simulate`.
         incidents: As for `simulate`.
@@ -214,6 +221,7 @@ class Simulation:
         periods: int = DEFAULT_PERIODS,
         *,
         duration: float | str | None = None,
+        start: AnyDate = None,
         faults: Iterable[AnyFault | RandomIncident] = (),
         energy: Energy | None = None,
         incidents: AnyIncidents = None,
@@ -235,8 +243,9 @@ class Simulation:
             raise InputError("there are no incidents to list; give some, or leave out per_incident")
         if not (plan.objects or incidents):
             raise InputError("the plan has no objects; give at least one, or incidents")
-        if log := log_for(plan, log, policy, engine):
-            incidents = on_the_clock_of(log, incidents)
+        timed = on_one_clock(start, faults, incidents, log_for(plan, log, policy, engine))
+        self._start, faults, incidents, log, self._caveats = timed
+        self._faults = faults
         periods = periods_with(plan, periods, duration, incidents, log)
         self._options = SimulationOptions(
             periods=periods, seed=seed, engine=engine, latency=latency
@@ -318,6 +327,8 @@ class Simulation:
             InputError: If its start has passed, or it does not fit the plan.
         """
         fault = self._targets.checked(checks.instance("fault", fault, Fault))
+        if has_dates(fault):
+            raise InputError("the fault has dates; to add one to a run, give its times in seconds")
         if to_ticks(float(fault.start)) < self._now:
             raise InputError(
                 f"the fault starts at {float(fault.start):.12g} s, which has passed; "
@@ -355,12 +366,15 @@ class Simulation:
         world = self._advance(self._end)
         self._world = None  # reading the gaps off it is work that an interruption could tear
         seed, outages = self._options.seed, self._outages
-        result = result_of(self._prepared, world, seed=seed, run=self._run, outages=outages)
+        start = str(self._start) if self._start else None
+        result = result_of(
+            self._prepared, world, seed=seed, run=self._run, outages=outages, start=start
+        )
         self._world = world
         if self._tracks:
             result = self._with_incidents(result, world)
-        if unchecked := unchecked_share(self._prepared.plan, self._rule.catch):
-            result = replace(result, caveats=(*result.caveats, *unchecked))
+        if more := (*unchecked_share(self._prepared.plan, self._rule.catch), *self._caveats):
+            result = replace(result, caveats=(*result.caveats, *more))
         if self._recorder:
             return replace(result, trace=self._recorder.trace(world.conditions.schedule, self._end))
         return result

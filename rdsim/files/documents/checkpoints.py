@@ -114,6 +114,8 @@ def _key(job: Job) -> str:
     facts = [to_document(job.plan), faults, job.periods, job.seed, job.rdsim_version]
     if own := job.incidents:
         facts += [own.given and own.given.digest(), to_document([*own.random, own.rule])]
+    if job.start:
+        facts += [job.start]
     if job.policy:
         facts += [fingerprint(job.policy), job.latency]
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()

@@ -9,8 +9,11 @@ from typing import Any, cast
 from rdsim.files.documents.results import FORMAT as RESULT_FORMAT, VERSION as RESULT_VERSION
 from rdsim.files.documents.schema import record, to_document, validate
 from rdsim.files.documents.syntax import Document, listed_json, read_json_or_toml, unstamped
-from rdsim.files.io.input import StrPath
+from rdsim.files.io.input import StrPath, checked_encoding
 from rdsim.files.io.output import check_target, write_text
+from rdsim.files.outages import is_table, outages_in
+from rdsim.files.tables.times import checked_date_order
+from rdsim.model.dates import Timestamp, timestamp
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, located, notify
 from rdsim.model.faults import AnyFault, Fault, RandomFault
@@ -25,22 +28,34 @@ REPLAYED_BATTERIES = (
 _CURE = "give a file with a list `faults`, `random_faults` or `random_incidents`, or with `energy`"
 
 
-def read_faults(path: StrPath) -> tuple[Fault | RandomFault | RandomIncident | Energy, ...]:
+_Item = Fault | RandomFault | RandomIncident | Energy | Timestamp
+
+
+def read_faults(
+    path: Any, *, date_order: str | None = None, encoding: str | None = None
+) -> tuple[Fault | RandomFault | RandomIncident | Energy | Timestamp, ...]:
     """Read faults.
 
     Args:
         path: A TOML or JSON file of faults, a scenario, or a result, whose faults then replay its
-            run.
+            run. Or a log of outages, as a CSV file, a workbook or a DataFrame, with `node`,
+            `start`, `end` or `duration`, and perhaps `kind` and its value.
+        date_order: For a log: "day-first" or "month-first", for dates such as 03/04/2026.
+        encoding: For a log that does not show its own, such as "cp949".
 
     Returns:
         The scripted faults, then the random ones, then any `RandomIncident`, and last the `Energy`
-        if the file has one.
+        and the run's start, if the file has those.
 
     Raises:
         InputError: If the file cannot be read, or is not a valid list of faults.
     """
+    if is_table(path):
+        return outages_in(path, checked_date_order(date_order), checked_encoding(encoding))
     document = read_json_or_toml(path)
     with located(os.fspath(path)):
+        written = _run_in(document).get("start")
+        start = [] if written is None else [timestamp("start", written)]
         if "format" in document:
             document = unstamped(document, RESULT_FORMAT, RESULT_VERSION, _CURE)
             if "energy" in document:
@@ -58,7 +73,12 @@ def read_faults(path: StrPath) -> tuple[Fault | RandomFault | RandomIncident | E
         if not lists:
             raise InputError(f"there are no faults in this file; {_CURE}")
     energy = [lists["energy"]] if lists.get("energy") else []
-    return *(fault for name in _LISTS for fault in lists.get(name, ())), *energy
+    return *(fault for name in _LISTS for fault in lists.get(name, ())), *energy, *start
+
+
+def _run_in(document: Document) -> Document:
+    section = document if "format" in document else document.get("simulation")
+    return section if isinstance(section, dict) else {}
 
 
 def same_run(periods: int, seed: int, run: int) -> str:
@@ -72,15 +92,13 @@ def places_of(faults: Sequence[AnyFault]) -> list[str]:
         f"{name}[{number}]"
         for name, kind in _LISTS.items()
         for number in range(sum(isinstance(fault, kind) for fault in faults))
-    ] + ["energy"]
+    ] + ["energy", "start"]
 
 
 def unread_settings(path: StrPath) -> Document:
     """The run's settings in a scenario or a result, which `read_faults` passes over."""
-    document = read_json_or_toml(path)
-    section = document if "format" in document else document.get("simulation")
-    if not isinstance(section, dict):
-        return {}
+    document = {} if is_table(path) else read_json_or_toml(path)
+    section = _run_in(document)
     # A result's faults are drawn already, so its seed no longer matters.
     names = (
         ("periods", "seed") if {"random_faults", "random_incidents"} & {*document} else ("periods",)
@@ -91,7 +109,7 @@ def unread_settings(path: StrPath) -> Document:
 
 
 def write_faults(
-    faults: Iterable[Fault | RandomFault | RandomIncident | Energy], path: StrPath
+    faults: Iterable[Fault | RandomFault | RandomIncident | Energy | Timestamp], path: StrPath
 ) -> None:
     """Write faults. `read_faults` gives back equal faults.
 
@@ -107,7 +125,7 @@ def write_faults(
         raise InputError(f"faults is a {type(faults).__name__}; give a list of faults")
     every = list(faults)
     for fault in every:
-        if not isinstance(fault, Fault | RandomFault | RandomIncident | Energy):
+        if not isinstance(fault, _Item):
             raise InputError(
                 f"a {type(fault).__name__} cannot be written as a fault; give Fault and "
                 "RandomFault, or for a failure model the faults of a result"
@@ -121,6 +139,7 @@ def write_faults(
     if energies[1:]:
         raise InputError("faults holds more than one Energy; give one, for all nodes")
     document = lists | ({"energy": energies[0]} if energies else {})
+    document |= {"simulation": {"start": str(own)} for own in every if isinstance(own, Timestamp)}
     is_toml = Path(path).suffix.lower() == ".toml"
     write_text(path, _toml(document) if is_toml else listed_json(document))
 
@@ -136,7 +155,8 @@ def _toml(document: Document) -> str:
         for name, records in document.items()
         for item in (records if name in _LISTS else [records])
     ]
-    return "\n".join(tables) or "faults = []\n"
+    none = document.get("faults") == [] and "energy" not in document
+    return "\n".join(["faults = []\n"] * none + tables)
 
 
 def _toml_value(value: object) -> str:

@@ -8,6 +8,7 @@ checks the values, and both fail as one InputError.
 import dataclasses
 import re
 from collections.abc import Collection, Mapping, Sequence
+from datetime import date
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
@@ -25,6 +26,7 @@ _PLAIN: dict[object, CoreSchema] = {
     int: core_schema.int_schema(strict=True),
     bool: core_schema.bool_schema(strict=True),
     float: core_schema.float_schema(strict=True, allow_inf_nan=False),
+    date: core_schema.is_instance_schema(date),
     Any: core_schema.any_schema(),
 }
 _WANTED = {
@@ -70,6 +72,8 @@ def hints_of(kind: Any) -> dict[str, Any]:
     for field in _stored_fields(kind):
         if field.metadata.get("time"):
             hints[field.name] |= str
+        elif field.metadata.get("dated"):
+            hints[field.name] |= date
         elif field.metadata.get("worded"):
             hints[field.name] = Any
     return {field.name: hints[field.name] for field in _stored_fields(kind)}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from functools import cache
 from typing import NamedTuple
 
@@ -52,13 +52,15 @@ class Times(NamedTuple):
 
     columns: list[list[int | None]]
     stamped: bool
+    zone: tzinfo | None = None
+    """That of the earliest, if they name any. They then count in UTC."""
 
 
 class _Stamp(NamedTuple):
     day: str
     ticks: int
     """Since that day began in UTC, or in its own zone if it names none."""
-    zoned: bool
+    zone: tzinfo | None
 
 
 def checked_date_order(order: object) -> str | None:
@@ -116,13 +118,14 @@ def times_in(
         for row, stamp in enumerate(own)
         if stamp
     ]
-    if len(zones := {stamp.zoned: (row, at) for stamp, row, at in reversed(found)}) > 1:
+    if len(zones := {bool(stamp.zone): (row, at) for stamp, row, at in reversed(found)}) > 1:
         raise InputError(
             f"{table.place(*zones[False])}: this time names no zone, but that on "
             f"{table.row(zones[True][0])} does; give all a zone such as +01:00, or none"
         )
     days = _days(table, {s.day: (row, at) for s, row, at in reversed(found)}, order, remarks)
-    return Times([[s and days[s.day] + s.ticks for s in own] for own in stamps], True)
+    zone = min((stamp for stamp, _, _ in found), key=lambda s: days[s.day] + s.ticks).zone
+    return Times([[s and days[s.day] + s.ticks for s in own] for own in stamps], True, zone)
 
 
 def _joined(table: Table, dates: int | None, times: int) -> list[str]:
@@ -169,7 +172,7 @@ def _numbers(table: Table, columns: Sequence[int]) -> Times:
             f"{table.place(*kinds[False])}: this time counts from the start of the run, but that "
             f"on {table.row(kinds[True][0])} is a Unix time; give all times in one way"
         )
-    return Times(found, True in kinds)
+    return Times(found, True in kinds, UTC if True in kinds else None)
 
 
 def _out_of_range(seconds: float) -> str:
@@ -226,7 +229,10 @@ def _stamp(cell: str) -> _Stamp | None:
         hour = hour % 12 + 12 * (clock[5][0] in "pP")
     zone = (60 * int(clock[8] or 0) + int(clock[9] or 0)) * (-1 if clock[7] == "-" else 1)
     seconds = 3600 * hour + 60 * (minute - zone) + second
-    return _Stamp(found[1], seconds * SECOND + int((clock[4] or "").ljust(9, "0")), bool(clock[6]))
+    if abs(zone) >= 24 * 60:
+        return None
+    named = timezone(timedelta(minutes=zone)) if clock[6] else None
+    return _Stamp(found[1], seconds * SECOND + int((clock[4] or "").ljust(9, "0")), named)
 
 
 def _days(

@@ -268,6 +268,7 @@ class Result(Shown):
             was late. With `catch`, that share of the incidents must also have been detected.
         periods: How many periods were run.
         period: Seconds in one period.
+        start: The date and time of time 0, as text. None for a run without dates.
         sensors: The number of sensors.
         relays: The number of relays.
         connected: Whether every sensor reaches the sink when nothing has failed.
@@ -305,6 +306,7 @@ class Result(Shown):
     ok: bool
     periods: int
     period: float
+    start: str | None = None
     sensors: int
     relays: int
     connected: bool

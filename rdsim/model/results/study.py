@@ -161,6 +161,7 @@ class Study(Shown):
         runs: The number of runs.
         periods: The periods in each run.
         period: Seconds in one period.
+        start: The date and time of time 0, as text. None for a run without dates.
         seed: The seed of the random faults.
         coverage_rate: The share of (object, period) pairs that were watched long enough and often
             enough, whatever the routes.
@@ -194,6 +195,7 @@ class Study(Shown):
     runs: int
     periods: int
     period: float
+    start: str | None = None
     seed: int
     coverage_rate: Estimate
     delivery_rate: Estimate

@@ -23,6 +23,9 @@ class Job:
     policy: Mapping[str, Callable[..., Any]] | None = None
     """By the ids of the steered sensors."""
     latency: float = 0.0
+    start: str | None = None
+    caveats: tuple[str, ...] = ()
+    """On its dates."""
     rdsim_version: str = __version__
 
 

@@ -10,6 +10,7 @@ import shapely
 from rdsim.files.earth import bearings_of, steps
 from rdsim.files.export.placement import aims_of, facings_of, lonlat_in, plane_of
 from rdsim.model.clock import duration_text, to_seconds
+from rdsim.model.dates import start_at
 from rdsim.model.errors import InputError
 from rdsim.model.geometry.plane import Bools, Floats, Ints, positions
 from rdsim.model.ground import has_heights
@@ -47,6 +48,7 @@ from rdsim.report.wording import (
     battery_faults,
     fault_text,
     reasons_of,
+    round_dates,
     round_times,
     unserved_of,
 )
@@ -73,6 +75,7 @@ def content(record: Record, result: Result, windows: list[Window]) -> dict[str, 
         "radioRange": plan.hardware.radio_range,
         "period": result.period,
         "periods": result.periods,
+        **({"calendar": _calendar(result.start)} if result.start else {}),
         "objects": _objects(plan, result, shapes),
         "shapes": [_shape(plan, result, shape) for shape in shapes],
         "spacing": spacing_of(plan),
@@ -180,6 +183,14 @@ def _spreads(spreads: list[Spread]) -> list[list[float]]:
     return [[s.min for s in spreads], [s.mean for s in spreads], [s.max for s in spreads]]
 
 
+def _calendar(start: str) -> dict[str, Any]:
+    """Time 0 in milliseconds, for a zone that a browser knows. A fixed offset is added to it."""
+    zero = start_at(start)
+    zone = getattr(zero.zone, "key", None)
+    ahead = None if zone else zero.after().utcoffset()
+    return {"zero": zero.ticks / 1e6 + (ahead.total_seconds() * 1e3 if ahead else 0), "zone": zone}
+
+
 def _objects(plan: Plan, result: Result, shapes: list[Shape]) -> dict[str, Any]:
     numbers: dict[str | None, int] = {shape.name: number for number, shape in enumerate(shapes)}
     unserved = {number: left.message for number, left in unserved_of(plan).items()}
@@ -218,7 +229,7 @@ def _objects(plan: Plan, result: Result, shapes: list[Shape]) -> dict[str, Any]:
             and {
                 "period": item.failure.period,
                 "message": item.failure.message,
-                "faults": [fault_text(fault, empty) for fault in item.failure.faults],
+                "faults": [fault_text(fault, empty, result.start) for fault in item.failure.faults],
                 "outages": outages[item.id][:_OUTAGES_LISTED],
                 "moreOutages": max(0, len(outages[item.id]) - _OUTAGES_LISTED),
             }
@@ -344,7 +355,9 @@ def overview(result: Result, shapes: Sequence[Shape]) -> dict[str, Any]:
     grid = whole_run.outage_grid(
         result, whole_run.with_whole_shapes(result, rows, shapes), culprits, _COLUMNS
     )
-    ticks = round_times(0, result.periods * result.period, 8)
+    length = result.periods * result.period
+    ticks = [(tick, duration_text(tick) if tick else "0") for tick in round_times(0, length, 8)]
+    ticks = round_dates(result.start, length, 8) if result.start else ticks
     return {
         "step": grid.step,
         "failed": len(failed),
@@ -361,7 +374,7 @@ def overview(result: Result, shapes: Sequence[Shape]) -> dict[str, Any]:
             }
             for culprit in culprits
         ],
-        "ticks": [(tick / result.period, duration_text(tick) if tick else "0") for tick in ticks],
+        "ticks": [(tick / result.period, label) for tick, label in ticks],
     }
 
 

@@ -130,7 +130,7 @@ class Packer:
                 "kind": fault.kind,
                 "start": to_seconds(since - start),
                 "end": to_seconds(until - start),
-                "text": fault_text(fault, self._empty),
+                "text": fault_text(fault, self._empty, self._result.start),
                 "condition": condition_text(fault, self._empty),
             }
             for fault in self._result.faults

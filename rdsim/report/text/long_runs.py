@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from rdsim.model.clock import duration_text
+from rdsim.model.dates import date_text, when_text
 from rdsim.model.energy import DRAWS
 from rdsim.model.errors import counted
 from rdsim.model.results.result import (
@@ -33,15 +34,15 @@ def availability_lines(result: Result, whole: Availability) -> Iterator[str]:
     if whole.outages > 1:
         lengths = f"{duration_text(whole.mean_outage)} on average; the longest {lengths}"
     yield f"The objects had {counted(whole.outages, 'outage')}, lasting {lengths}."
-    first = duration_text(whole.lifetime)
+    first, when = duration_text(whole.lifetime), when_text(result.start, whole.lifetime)
     emptied = any(
         (b.empty_at or math.inf) < whole.lifetime + result.period for b in result.batteries
     )
     early = "" if emptied else ", with no battery empty yet"
     yield (
-        f"Lifetime: {first}, until the first violation{early}."
+        f"Lifetime: {first}, until the first violation{f' {when}' * bool(result.start)}{early}."
         if result.energy
-        else f"The first violation came after {first}."
+        else f"The first violation came {when}."
     )
     if result.blame:
         lost = sum(item.periods_lost for item in result.objects)
@@ -65,11 +66,11 @@ def cut_route_lines(cut: CutRoutes | None, *, advise: bool = True) -> Iterator[s
 def object_outages(item: ObjectResult, result: Result) -> str:
     """`available 97.10 %; 34 outages, the longest 9 h 12 min, the first after 2 d 4 h`."""
     longest = duration_text(item.longest_outage or 0)
-    first = duration_text(item.failure.period * result.period if item.failure else 0)
+    first = when_text(result.start, item.failure.period * result.period if item.failure else 0)
     outages = (
-        f"1 outage of {longest}, after {first}"
+        f"1 outage of {longest}, {first}"
         if item.outages == 1
-        else f"{item.outages:,} outages, the longest {longest}, the first after {first}"
+        else f"{item.outages:,} outages, the longest {longest}, the first {first}"
     )
     return f"available {percent(1 - item.periods_lost / result.periods)}; {outages}"
 
@@ -87,8 +88,8 @@ def battery_lines(result: Result) -> Iterator[str]:
     elif empty:
         yield f"{len(empty):,} of {every} ran out{'; the first' if empty[_SHOWN:] else ''}:"
         for battery in empty[:_SHOWN]:
-            after = duration_text(battery.empty_at or 0)
-            yield f"  {battery.node}: empty after {after}; {_draws(battery)}"
+            when = when_text(result.start, battery.empty_at or 0)
+            yield f"  {battery.node}: empty {when}; {_draws(battery)}"
     elif (lowest := result.batteries[0]).used:
         lasts = duration_text(min(length * capacity / lowest.used, 1e15))
         yield (
@@ -105,9 +106,10 @@ def _charging_lines(result: Result, emptied: str, capacity: float) -> Iterator[s
     neediest = max(result.batteries, key=lambda battery: battery.needed or 0)
     if spells:
         start, node = min(own[1:] for own in spells if own[0] == longest)
+        since = date_text(result.start, start) if result.start else duration_text(start)
         yield (
             f"{emptied} ran out, {counted(len(spells), 'time')} in all. The longest dark spell is "
-            f"{node}'s: {duration_text(longest)}, from {duration_text(start)} on."
+            f"{node}'s: {duration_text(longest)}, from {since} on."
         )
     else:
         lowest = result.batteries[0]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import astuple
 
 from rdsim.model.clock import duration_text
+from rdsim.model.dates import date_text
 from rdsim.model.display import text_table
 from rdsim.model.errors import counted, printable
 from rdsim.model.results.study import Estimate, IncidentRates, Study, anyway_lines, others_in
@@ -21,9 +22,10 @@ def study_summary(study: Study) -> str:
     rest = ". The figures below are those of the others." if study.others else "."
     anyway, study = [printable(line + rest) for line in anyway_lines(study)], others_in(study)
     faults = sum(run.faults for run in study.per_run) / study.runs
+    since = f" from {date_text(study.start)}" if study.start else ""
     lines = [
         f"{counted(study.runs, 'run')} of {counted(study.periods, 'period')} "
-        f"({duration_text(study.periods * study.period)}), seed {study.seed}; "
+        f"({duration_text(study.periods * study.period)}){since}, seed {study.seed}; "
         f"{faults:,.1f} faults in a mean run.",
         *detection_lines(study.incidents),
         *anyway,

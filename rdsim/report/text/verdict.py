@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rdsim.model import checks
 from rdsim.model.clock import LONG, duration_text
+from rdsim.model.dates import date_text
 from rdsim.model.errors import counted, printable
 from rdsim.model.plan import Plan
 from rdsim.model.results.result import (
@@ -65,6 +66,8 @@ def verdict_parts(result: Result, failures: int | None, plan: Plan | None = None
     over = f"{counted(result.periods, 'period')} of {seconds(result.period)}"
     if length >= LONG:
         over += f" ({duration_text(length)})"
+    if result.start:
+        over += f" from {date_text(result.start)}"
     finding, whole = _finding(others.objects), others.availability
     if result.incidents and all(o.periods_lost in (0, result.periods) for o in others.objects):
         whole = None  # the run is long only for the incidents' sake, and nothing changed in it

@@ -78,7 +78,7 @@ def choose_bands(
             shifted = clipped(ended, max(anew, default=ended))
         if active or shifted:
             name = lettering.show(fault.node) if fault.node else subject(fault)
-            label = f"{name} {_account(fault, bool(active), empty)}"
+            label = f"{name} {_account(fault, bool(active), empty, result.start)}"
             bands.append(Band(label, fault in blamed, active, shifted))
     if len(bands) <= _MOST_LANES:
         return bands
@@ -170,15 +170,15 @@ def _restarts(result: Result, record: Record) -> dict[int, list[float]]:
     return times
 
 
-def _account(fault: Fault, in_window: bool, empty: Set[Fault]) -> str:
+def _account(fault: Fault, in_window: bool, empty: Set[Fault], zero: str | None) -> str:
     start, end, state = float(fault.start), end_of(fault), condition_text(fault, empty)
     if not in_window:
-        return f"restarted out of phase at {time_text(end)}"
+        return f"restarted out of phase at {time_text(end, zero)}"
     if fault.end is None:
-        return f"{state} from {time_text(start)}"
+        return f"{state} from {time_text(start, zero)}"
     again = ", then restarted" if fault.restart else ""
-    if end >= LONG:
-        return f"{state} from {time_text(start)} for {duration_text(end - start)}{again}"
+    if zero or end >= LONG:
+        return f"{state} from {time_text(start, zero)} for {duration_text(end - start)}{again}"
     return f"{state}, {instant(start)} to {instant(end)} s{again}"
 
 

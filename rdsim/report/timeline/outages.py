@@ -31,7 +31,7 @@ from rdsim.report.selection import (
 from rdsim.report.text.long_runs import percent
 from rdsim.report.timeline.columns import row_names
 from rdsim.report.whole_run import FAINTEST, Culprit, Grid
-from rdsim.report.wording import unit_for
+from rdsim.report.wording import round_dates, time_text, unit_for
 from rdsim.simulation import Record
 
 # Inches of the time axis, and of one unit of the y axis, which is the height of a named row.
@@ -186,6 +186,12 @@ def _draw_time_axis(ax: Axes, result: Result, step: int) -> Floats:
     unit, factor = unit_for(result.periods * result.period)
     times: Floats = np.array([*range(0, result.periods, step), result.periods]) * result.period
     ax.set_xlim(0, times[-1] / factor)
+    if result.start:
+        most = max(2, int(figures.size_in_points(ax)[0] / 65))
+        ticks = round_dates(result.start, times[-1], most)
+        ax.set_xticks([time / factor for time, _ in ticks], [label for _, label in ticks])
+        figures.label_axes(ax, x=f"time, from {time_text(0, result.start)}")
+        return times / factor
     figures.label_axes(ax, x=f"time ({unit})")
     ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))

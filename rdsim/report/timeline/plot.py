@@ -134,7 +134,7 @@ def plot_timeline(
     chosen, outcomes = chosen[:count], outcomes[:count]
     ax = _axes(frame, table, text, font)
     frame.set_title(_title(result, table, objects is None), pad=18)
-    _draw_periods(frame, window, result.period)
+    _draw_periods(frame, window, result.period, result.start)
     _draw_rows(frame, table, text.names[:count], font)
     failing = dict(zip(window, map(set, detail.failing), strict=True))
     failures = [[k for k in window if number in failing[k]] for number in chosen]
@@ -247,17 +247,17 @@ def _title(result: Result, table: Sequence[_Row], by_surplus: bool) -> str:
     return f"{shown}; {verdict} in a run of {counted(result.periods, 'period')}"
 
 
-def _draw_periods(frame: Frame, window: range, period: float) -> None:
+def _draw_periods(frame: Frame, window: range, period: float, start: str | None) -> None:
     ax, size = frame.ax, frame.side_size if frame.narrow else style.type_size("xtick.labelsize")
     ax.set_xlim(window.start * period, window.stop * period)
-    late = window.start * period >= LONG
+    late = bool(start) or window.start * period >= LONG
     figures.label_axes(ax, x="time" if late else "time (s)")
     width = min(figures.size_in_points(ax)[0], max(frame.width - _SIDES, 30))
     room = max(
         1, int(width / (text_width(f"period {window.stop:,}", size) + (3 if frame.narrow else 14)))
     )
     named = window[:: -(-len(window) // room)]
-    clock = FuncFormatter(lambda seconds, _: clock_text(seconds))
+    clock = FuncFormatter(lambda seconds, _: clock_text(seconds, start))
     ax.xaxis.set_major_formatter(clock if late else StrMethodFormatter("{x:,.12g}"))
     if late:
         most = max(

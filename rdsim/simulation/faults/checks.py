@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from rdsim.model import checks, limits
 from rdsim.model.clock import END_OF_TIME, LONG, duration_text
+from rdsim.model.dates import Timestamp
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, listing, located, notify
 from rdsim.model.faults import (
@@ -19,6 +20,7 @@ from rdsim.model.faults import (
     Fault,
     RandomFault,
     describe,
+    has_dates,
     is_storm,
     random_fault_names,
     random_in,
@@ -59,7 +61,7 @@ def check_faults(
     for number, fault in enumerate(given):
         place = places[number] if places else f"faults[{number}]"
         if isinstance(fault, Fault):
-            with located(place):
+            with located(fault._row or place):
                 given[number] = targets.checked(fault)
             expected += 1
         elif isinstance(fault, RandomFault):
@@ -67,12 +69,12 @@ def check_faults(
                 processes = 1 if is_storm(fault) else len(targets.at_risk(fault))
             cycle = float(fault.mttf) + (math.inf if fault.mttr is None else float(fault.mttr))
             expected += processes * periods * plan.hardware.period / cycle
-        elif not (callable(fault) or isinstance(fault, Energy)):
+        elif not (callable(fault) or isinstance(fault, Energy | Timestamp)):
             checks.instance("an item of faults", fault, Fault)
     if sum(isinstance(fault, Energy) for fault in given) > 1:
         raise InputError("faults holds more than one Energy; give one, for all nodes")
     limits.FAULTS.check(expected)
-    check_drifts(targets, scripted_in(given))
+    check_drifts(targets, (own for own in scripted_in(given) if not has_dates(own)))
     return tuple(given)
 
 
@@ -96,7 +98,7 @@ def check_drifts(targets: Targets, faults: Iterable[Fault]) -> None:
 
 
 def notify_too_short(
-    plan: Plan, faults: Sequence[AnyFault], periods: int, struck: Sequence[int]
+    plan: Plan, faults: Sequence[AnyFault], periods: int, struck: Sequence[int], start: str | None
 ) -> None:
     """Of scripted faults past the end, and of random ones that miss most runs.
 
@@ -110,7 +112,7 @@ def notify_too_short(
         last = max(late, key=lambda fault: float(fault.start))
         notify(
             f"the run of {length} ends before {counted(len(late), 'fault')} can strike "
-            f"({'the last: ' if late[1:] else ''}{describe(last)})"
+            f"({'the last: ' if late[1:] else ''}{describe(last, start)})"
             + _cure(plan, periods, math.floor(float(last.start) / plan.hardware.period) + 1)
         )
     quiet = struck.count(0)

@@ -29,7 +29,7 @@ class Findings(NamedTuple):
     cut_off_by_one: int
 
 
-def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
+def findings_of(prepared: PreparedPlan, world: World, keep: bool, zero: str | None) -> Findings:
     """Each failed period is put down to the faults behind that period, if all sensors toured."""
     schedule, outages = world.conditions.schedule, world.accounts.outages.stretches()
     steered = world.tape.sensors if world.tape else frozenset()
@@ -57,7 +57,7 @@ def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
             ids = tuple(names[sensor] for sensor in finder.sensors(item, first))
             nodes = {names[node] for node in nodes_of[cause]}
             lost = {names[node]: periods for node, periods in losses.by_object[item].items()}
-            failures[item] = _by_faults(first, ids, faults_of(cause), nodes, lost)
+            failures[item] = _by_faults(first, ids, faults_of(cause), nodes, lost, zero)
         elif steered and (
             steered.intersection(prepared.sight.in_reach[item]) or prepared.doomed(item) is None
         ):
@@ -65,7 +65,7 @@ def findings_of(prepared: PreparedPlan, world: World, keep: bool) -> Findings:
             opens, closes = first * prepared.period, (first + 1) * prepared.period
             near = (own for sensor in prepared.sight.in_reach[item] for own in by_node[sensor])
             then = in_order({own.fault for own in near if own.start < closes and own.end > opens})
-            failures[item] = _while_steered(first, ids, then)
+            failures[item] = _while_steered(first, ids, then, zero)
             if world.tape and world.tape.from_log:
                 logged = _on_the_log(prepared, world.tape.silences, item, first)
                 failures[item] = replace(failures[item], message=failures[item].message + logged)
@@ -140,9 +140,11 @@ def _ranked(lost: Mapping[str, int]) -> list[str]:
     return sorted(lost, key=lambda node: (-lost[node], node))
 
 
-def _while_steered(period: int, ids: tuple[str, ...], faults: tuple[Fault, ...]) -> Failure:
+def _while_steered(
+    period: int, ids: tuple[str, ...], faults: tuple[Fault, ...], zero: str | None
+) -> Failure:
     """The `faults` act in that period on the sensors `ids`, and may or may not be to blame."""
-    during = f", with {listing(map(describe, faults), 3)}" if faults else ""
+    during = f", with {listing((describe(own, zero) for own in faults), 3)}" if faults else ""
     sensors = f"{'only ' * (len(ids) == 1)}{listing(ids)}"
     message = f"first in period {period:,}{during}; {sensors} can turn to it"
     return Failure("steered", period, ids, message)
@@ -154,12 +156,13 @@ def _by_faults(
     faults: tuple[Fault, ...],
     nodes: set[str],
     lost: Mapping[str, int],
+    zero: str | None,
 ) -> Failure:
     """`faults` on these `nodes` act on the sensors `ids`, and are behind the first failure.
 
     `lost` counts failed periods by node.
     """
-    shown = "; ".join(map(describe, faults[:3]))
+    shown = "; ".join(describe(own, zero) for own in faults[:3])
     more = f"; {len(faults) - 3} more" if faults[3:] else ""
     message = f"first in period {period:,}: {shown}{more}"
     if cut_off := [name for name in ids if name not in nodes]:

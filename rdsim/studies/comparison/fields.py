@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from rdsim.model import checks, limits
+from rdsim.model.dates import AnyDate, timestamp
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, listing, located, notify
 from rdsim.model.faults import AnyFault, random_in
@@ -15,7 +16,7 @@ from rdsim.model.incidents import DETECTION_KEYS, AnyIncidents, Incidents, Rando
 from rdsim.model.problem import Problem
 from rdsim.model.results.ranking import Ranking
 from rdsim.model.scenario import DEFAULT_PERIODS, PlanningOptions, SimulationOptions, periods_given
-from rdsim.simulation import happenings, listed
+from rdsim.simulation import happenings, listed, on_one_clock
 from rdsim.studies.comparison import terms
 from rdsim.studies.comparison.methods import Method, entrants
 from rdsim.studies.comparison.ranks import standings
@@ -36,6 +37,7 @@ def compare_fields(
     runs: int | None = None,
     periods: int = DEFAULT_PERIODS,
     duration: float | str | None = None,
+    start: AnyDate = None,
     energy: Energy | None = None,
     incidents: AnyIncidents = None,
     latency: float | str = 0.0,
@@ -66,6 +68,7 @@ def compare_fields(
         runs: The runs of each plan under faults. The default is 20, or 1 if nothing is random.
         periods: The length of each run, in periods.
         duration: In place of `periods`, as for `simulate`.
+        start: As for `simulate`.
         energy: As for `study`.
         incidents: As for `study`, or a mapping with those of each field. Each plan that passes is
             studied with them. With `catch`, one that detects a lower share has failed.
@@ -105,11 +108,18 @@ def compare_fields(
         theirs = incidents.get(name) if isinstance(incidents, Mapping) else incidents
         with located(name if len(named) > 1 else None):
             given, watched[name] = happenings(problem, faults, energy, theirs, detection)
+            for caveat in on_one_clock(start, given, watched[name]).caveats:
+                notify(caveat)
     if len(by_kind := {bool(own): name for name, own in watched.items()}) > 1:
         raise InputError(f"{by_kind[True]} has incidents and {by_kind[False]} none; give all some")
     for name in options:
         checks.choice("option", name, ("offsets", "time_limit", "effort"))
-    run = SimulationOptions(seed=seed, engine=engine, latency=latency)
+    run = SimulationOptions(
+        seed=seed,
+        engine=engine,
+        latency=latency,
+        start=None if start is None else str(timestamp("start", start)),
+    )
     seed, latency = run.seed, float(run.latency)
     PlanningOptions(**options)
     planners = entrants(named, methods, options | {"seed": seed, "workers": 1})
@@ -124,7 +134,7 @@ def compare_fields(
             length = periods_given(problem.hardware, periods, duration)
             fields.append(Field(name, terms.group_of(problem, by), problem, length, watched[name]))
     runs = _runs(given, list(watched.values()), runs, engine)
-    how = measures, given, runs, seed, engine, latency
+    how = measures, given, runs, seed, engine, latency, run.start
     contest = Contest(tuple(fields), tuple(planners.items()), *how)
     outcomes: list[Outcome] = []
     with closing(_make_trials(contest, workers, scheduler)) as made:

@@ -120,8 +120,9 @@ def check_shared_nodes(
         for name, problem in problems.items():
             existing = {node.id for node in problem.existing}
             if others := [repr(node) for node in named if node not in existing]:
+                place = places[number] if places else f"faults[{number}]"
                 raise InputError(
-                    f"{places[number] if places else f'faults[{number}]'} names {listing(others)}, "
+                    f"{getattr(fault, '_row', None) or place} names {listing(others)}, "
                     f"but each method places and names its own nodes, and {name} has no such "
                     'existing node; give an area, a storm, or nodes = "all", "sensors" or "relays"'
                 )

@@ -54,6 +54,7 @@ class Contest:
     seed: int
     engine: str
     latency: float = 0.0
+    start: str | None = None
     workers: int = 1
     scheduler: str | None = None
     rdsim_version: str = __version__
@@ -90,7 +91,15 @@ def make_trial(contest: Contest, number: int) -> Outcome:
         if (contest.faults or field.incidents) and trial.passed and row.plan:
             given = contest.faults, field.incidents
             job = job_of(
-                row.plan, *given, field.periods, None, seed, contest.engine, row.policy, run.latency
+                row.plan,
+                *given,
+                field.periods,
+                None,
+                seed,
+                contest.engine,
+                row.policy,
+                run.latency,
+                contest.start,
             )
             studied = run_job(job, contest.runs, contest.workers, contest.scheduler, None, None)
             found = _of_incidents(studied.study.incidents)

@@ -152,6 +152,7 @@ class Rates:
             runs=runs,
             periods=job.periods,
             period=to_seconds(self._period),
+            start=job.start,
             seed=job.seed,
             **vars(self._together(self.per_run, len(objects), missed)),
             blame=tuple(NodeShare(node, lost / runs, lost / blamed) for node, lost in ranked),
@@ -165,7 +166,7 @@ class Rates:
             else None,
             incidents=self._of_incidents(missed) if job.incidents else None,
             steered=tuple(job.policy or ()),
-            caveats=(*caveats, *(given.caveats if given else ())),
+            caveats=(*caveats, *(given.caveats if given else ()), *job.caveats),
             rdsim_version=job.rdsim_version,
         )
         mean_gap, longest_gap = map(statistics.fmean, zip(*self._gaps, strict=True))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from rdsim.files.documents.checkpoints import kept_together, numbered
 from rdsim.files.io.input import StrPath
 from rdsim.model import checks
+from rdsim.model.dates import AnyDate
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, listing, located, notices_from
 from rdsim.model.faults import AnyFault, with_crews
@@ -18,7 +19,13 @@ from rdsim.model.plan import Plan
 from rdsim.model.results.study import Difference, Estimate, Rival, Rivalry, Study, others_in
 from rdsim.model.results.tally import Job
 from rdsim.model.scenario import DEFAULT_PERIODS, is_given
-from rdsim.simulation import AnyPolicy, happenings, notify_unused_latency, periods_with
+from rdsim.simulation import (
+    AnyPolicy,
+    happenings,
+    notify_unused_latency,
+    on_one_clock,
+    periods_with,
+)
 from rdsim.studies.failures.detections import incident_gain
 from rdsim.studies.failures.intervals import paired
 from rdsim.studies.failures.rare_faults import Allowances
@@ -50,6 +57,7 @@ def study_rivals(
     runs: int = DEFAULT_RUNS,
     periods: int = DEFAULT_PERIODS,
     duration: float | str | None = None,
+    start: AnyDate = None,
     energy: Energy | None = None,
     incidents: AnyIncidents = None,
     policy: AnyPolicy = None,
@@ -76,6 +84,7 @@ def study_rivals(
         runs: The number of runs of each plan.
         periods: The length of each run, in periods.
         duration: In place of `periods`. Plans whose periods differ need it.
+        start: As for `simulate`.
         energy: As for `study`.
         incidents: As for `simulate`.
         policy: As for `study`, for every plan.
@@ -112,11 +121,12 @@ def study_rivals(
     given, incidents = happenings(next(iter(named.values())), faults, energy, incidents, detection)
     _check_rivals(named, same_period=duration is None)
     if not is_given(periods, duration):
-        periods = max(periods_with(plan, periods, None, incidents) for plan in named.values())
+        timed = on_one_clock(start, given, incidents).incidents
+        periods = max(periods_with(plan, periods, None, timed) for plan in named.values())
     jobs = {}
     for name, (plan, policy_used, count) in rivals.items():
         with located(name):
-            how = periods, duration, seed, engine, policy_used, latency
+            how = periods, duration, seed, engine, policy_used, latency, start
             jobs[name] = job_of(plan, with_crews(given, count), incidents, *how)
     notify_unused_latency(policies or policy, jobs[name].latency)
     sides: list[_Side] = []

@@ -52,6 +52,7 @@ def make_run(job: Job, run: int) -> Tally:
     simulation = _Run(
         job.plan,
         job.periods,
+        start=job.start,
         faults=faults,
         energy=energy,
         incidents=job.incidents,

@@ -7,6 +7,7 @@ from typing import Any
 from rdsim.files.documents.checkpoints import Checkpoint
 from rdsim.files.io.input import StrPath
 from rdsim.model import checks, limits
+from rdsim.model.dates import AnyDate
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError, counted, notify
 from rdsim.model.faults import AnyFault, random_in
@@ -24,6 +25,7 @@ from rdsim.simulation import (
     notify_harmless,
     notify_too_short,
     notify_unused_latency,
+    on_one_clock,
     periods_with,
     policies_of,
 )
@@ -42,6 +44,7 @@ def study(
     runs: int = DEFAULT_RUNS,
     periods: int = DEFAULT_PERIODS,
     duration: float | str | None = None,
+    start: AnyDate = None,
     energy: Energy | None = None,
     incidents: AnyIncidents = None,
     policy: AnyPolicy = None,
@@ -65,6 +68,7 @@ def study(
         runs: The number of runs.
         periods: The length of each run, in periods.
         duration: In place of `periods`, as for `simulate`.
+        start: As for `simulate`.
         energy: As for `simulate`.
         incidents: As for `simulate`.
         policy: As for `simulate`. It should keep no state from one run to the next.
@@ -98,7 +102,7 @@ def study(
     if isinstance(plan, list | tuple | dict):
         raise InputError("plan is several plans; give one, or call study_rivals")
     given = happenings(checks.instance("plan", plan, Plan), faults, energy, incidents, detection)
-    job = job_of(plan, *given, periods, duration, seed, engine, policy, latency)
+    job = job_of(plan, *given, periods, duration, seed, engine, policy, latency, start)
     notify_unused_latency(policy, job.latency)
     return run_job(job, runs, workers, scheduler, checkpoint, progress).study
 
@@ -113,15 +117,25 @@ def job_of(
     engine: str,
     policy: AnyPolicy = None,
     latency: float | str = 0.0,
+    start: AnyDate = None,
 ) -> Job:
     if not plan.objects:
         raise InputError("the plan has no objects, which a study needs; give at least one")
+    zero, faults, incidents, _, caveats = on_one_clock(start, faults, incidents)
     periods = periods_with(plan, periods, duration, incidents)
     check_incidents(plan, incidents, periods)
-    options = SimulationOptions(periods=periods, seed=seed, engine=engine, latency=latency)
+    options = SimulationOptions(
+        periods=periods,
+        seed=seed,
+        engine=engine,
+        latency=latency,
+        start=str(zero) if zero else None,
+    )
     steered = {plan.sensors[n].id: own for n, own in policies_of(plan, policy, engine).items()}
     faults = check_faults(plan, faults, periods)
-    return Job(plan, faults, **vars(options), incidents=incidents, policy=steered or None)
+    return Job(
+        plan, faults, **vars(options), incidents=incidents, policy=steered or None, caveats=caveats
+    )
 
 
 def check_scheduler(scheduler: str | None, workers: int) -> None:
@@ -158,7 +172,7 @@ def run_job(
                 if progress:
                     progress(len(rates.per_run), runs)
         found = rates.study()
-    notify_too_short(job.plan, job.faults, job.periods, rates.drawn)
+    notify_too_short(job.plan, job.faults, job.periods, rates.drawn, job.start)
     if (rates_found := found.study.incidents) and job.incidents.given:
         whole = job.incidents.given.ends <= job.periods * period_ticks(job.plan.hardware)
         if cut := int((~whole).sum()):

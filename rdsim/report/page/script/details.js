@@ -13,7 +13,9 @@ import {
   duration,
   element,
   figure,
+  inSeconds,
   LONG,
+  momentText,
   periodSpan,
   seconds,
   table,
@@ -35,11 +37,11 @@ function present() {
 
 /** A button that leads to a time of the window. Late in a run it names its units itself. */
 function timeButton(replay, actions, time) {
-  const write = replay.start < LONG ? figure : clockTime;
+  const write = inSeconds(replay.start) ? figure : clockTime;
   return button("plain", () => actions.seek(time), write(replay.start + time));
 }
 
-const timeHead = (replay, name) => (replay.start < LONG ? `${name}, s` : name);
+const timeHead = (replay, name) => (inSeconds(replay.start) ? `${name}, s` : name);
 
 /** It comes first, since the simulator only knows that the plan's sensors do not see the object. */
 function plannersReason({ objects, reasons }, item) {
@@ -83,7 +85,7 @@ function cause(data, item) {
     const spans = outages
       .map(([first, count]) =>
         data.asAWhole
-          ? `at ${duration(first * data.period)} for ${duration(count * data.period)}`
+          ? `at ${momentText(first * data.period)} for ${duration(count * data.period)}`
           : periodSpan(first, count),
       )
       .join("; ");

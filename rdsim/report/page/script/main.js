@@ -9,7 +9,16 @@ import { Player } from "./player.js";
 import { Replay, unpack } from "./replay.js";
 import { Search } from "./search.js";
 import { legend } from "./symbols.js";
-import { byId, clockTime, counted, duration, figure, LONG, periodSpan } from "./text.js";
+import {
+  byId,
+  clockTime,
+  counted,
+  figure,
+  inSeconds,
+  momentText,
+  periodSpan,
+  useCalendar,
+} from "./text.js";
 import { Timeline } from "./timeline.js";
 
 const tenths = new Intl.NumberFormat("en-US", {
@@ -19,6 +28,7 @@ const tenths = new Intl.NumberFormat("en-US", {
 
 class Page {
   constructor(data) {
+    if (data.calendar) useCalendar(data.calendar);
     Object.assign(this, { data, selection: null, due: false });
     this.actions = {
       select: (selection) => this.visit(selection),
@@ -90,7 +100,7 @@ class Page {
         .slice(0, 2)
         .map((each, number) => (number ? each.toLowerCase() : each))
         .join(", ");
-      const when = start < LONG ? "" : ` at ${duration(start + (moment ?? 0))}`;
+      const when = inSeconds(start) ? "" : ` at ${momentText(start + (moment ?? 0))}`;
       menu.add(new Option(`${name}${when}: ${periodSpan(first, periods)}`));
     }
     menu.addEventListener("change", () => this.openOnFailure(menu.selectedIndex));

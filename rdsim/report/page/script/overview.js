@@ -90,7 +90,7 @@ export class Overview {
     const item = worstOfRow[Math.floor((offsetY - this.top) / this.rowHeight)];
     const shared = worstOfRow.length < failed ? " and the next worst" : "";
     this.canvas.title = [
-      duration(this.at(offsetX) * this.data.period),
+      momentText(this.at(offsetX) * this.data.period),
       culprit && `${culprit.name}, ${culprit.account}`,
       item !== undefined && this.data.objects.id[item] + shared,
     ]
@@ -103,7 +103,7 @@ export class Overview {
     const place = this.stops.findIndex((stop) => stop.number === number);
     this.shown = number;
     this.now = this.stops[place]?.period ?? this.data.windows[number].first;
-    const when = duration(this.now * this.data.period);
+    const when = momentText(this.now * this.data.period);
     const text =
       place < 0
         ? `The map is at ${when}.`

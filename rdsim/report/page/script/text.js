@@ -58,8 +58,23 @@ export function duration(value) {
 export const seconds = (value, digits) =>
   value < LONG ? `${figure(value, digits)} s` : duration(value);
 
-/** "77 d 0 h 43 min 12.5 s", where `write` gives the seconds, which have `digits` decimals. */
+let dateAt = null;
+
+/** From now on, moments are told as dates. Swedes write them as "2026-03-31 14:05:00". */
+export function useCalendar({ zero, zone }) {
+  const style = { dateStyle: "short", timeStyle: "medium", timeZone: zone ?? "UTC" };
+  const format = new Intl.DateTimeFormat("sv-SE", style);
+  dateAt = (value) => format.format(zero + 1000 * value);
+}
+
+/** Whether a moment is told as a bare number of seconds. */
+export const inSeconds = (value) => !dateAt && value < LONG;
+
+export const momentText = (value) => (dateAt ?? duration)(value);
+
+/** A date, or "77 d 0 h 43 min 12.5 s", where `write` gives the seconds, which have `digits` decimals. */
 export function clockTime(value, digits = 3, write = figure) {
+  if (dateAt) return dateAt(value);
   if (value < LONG) return `${write(value)} s`;
   const rounded = Number(value.toFixed(digits));
   return `${inUnits(Math.floor(rounded / 60))} ${write(rounded % 60)} s`;
