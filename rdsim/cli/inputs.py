@@ -173,7 +173,8 @@ def incidents_for(plan: "Plan", flags: dict[str, Any], **reading: Any) -> Incide
         )
     if "date_order" in flags:
         raise InputError(
-            "--date-order is for a file of --incidents, a --log or a table of --faults; give one, or leave it out"
+            "--date-order is for a file of --incidents, a --log or a table of --faults; give one, "
+            "or leave it out"
         )
     return Incidents(rule=rule)
 
@@ -181,7 +182,7 @@ def incidents_for(plan: "Plan", flags: dict[str, Any], **reading: Any) -> Incide
 def outage_flags(
     path: Path | None, flags: dict[str, Any], scenarios: Iterable[Path] = ()
 ) -> dict[str, Any]:
-    """How to read a table of outages. --date-order stays in `flags` only if another file has dates."""
+    """How to read a table of outages. `flags` keep --date-order only for another file."""
     if path is None:
         return {}
     from rdsim.files.outages import is_table
@@ -230,12 +231,13 @@ def checked_faults(
     from rdsim.files.documents.faults import places_of
     from rdsim.model.energy import changed_energy
     from rdsim.model.faults import energy_in
-    from rdsim.simulation import check_faults, check_incidents, listed
+    from rdsim.simulation import check_faults, check_incidents, listed, on_one_clock
 
     for name, plan in plans:
         periods = periods_for(plan, given)
         with located(name), located(path):
             check_faults(plan, faults, periods, places_of(faults))
+            on_one_clock(given.get("start"), faults, NO_INCIDENTS)
             check_incidents(plan, given["incidents"], periods)
         # A pipe cannot be read twice.
         if path and path.is_file():

@@ -11,6 +11,7 @@ import click
 
 from rdsim.cli.help import section
 from rdsim.model.clock import seconds
+from rdsim.model.dates import timestamp
 from rdsim.model.energy import ENERGY_SETTINGS, Energy
 from rdsim.model.errors import InputError
 from rdsim.model.hardware import Hardware
@@ -170,6 +171,7 @@ engine = click.option(
 start = click.option(
     "--start",
     metavar="DATE",
+    callback=lambda _context, _option, text: text and str(timestamp("--start", text)),
     help='The date and time of time 0, such as 2026-01-01 or "2026-01-01 00:00 Europe/Berlin".  '
     "[default: the earliest timestamp]",
 )

@@ -119,9 +119,9 @@ class Record:
         """If the run did not keep its outages, it is repeated to find them."""
         if result.outages is not None or all(item.ok for item in result.objects):
             return replace(result, outages=result.outages or ())
-        world = self._ran(0, result.periods * self.period, keep_outages=True, start=result.start)
+        world = self._ran(0, result.periods * self.period, keep_outages=True)
         world.settle()
-        again = result_of(self._prepared, world, seed=0, run=0, outages=True)
+        again = result_of(self._prepared, world, seed=0, run=0, outages=True, start=result.start)
         if [o.periods_lost for o in again.objects] != [o.periods_lost for o in result.objects]:
             raise InputError(
                 "the result kept no outages, and its faults do not give the same run with this "

@@ -138,8 +138,9 @@ def write_faults(
     energies = [to_document(fault) for fault in every if isinstance(fault, Energy)]
     if energies[1:]:
         raise InputError("faults holds more than one Energy; give one, for all nodes")
-    document = lists | ({"energy": energies[0]} if energies else {})
-    document |= {"simulation": {"start": str(own)} for own in every if isinstance(own, Timestamp)}
+    document: Document = lists | ({"energy": energies[0]} if energies else {})
+    if starts := [str(own) for own in every if isinstance(own, Timestamp)]:
+        document["simulation"] = {"start": starts[0]}
     is_toml = Path(path).suffix.lower() == ".toml"
     write_text(path, _toml(document) if is_toml else listed_json(document))
 

@@ -4,7 +4,7 @@ import { freshContext } from "./camera.js";
 import { onKeys } from "./gestures.js";
 import { shapeOf } from "./shapes.js";
 import { COLOURS, FONT } from "./symbols.js";
-import { byId, clamp, counted, duration, element, figure } from "./text.js";
+import { byId, clamp, counted, element, figure, momentText } from "./text.js";
 
 // Pixels, from the top: the marks, a culprit's lane, all the objects' rows, and the time axis.
 const MARKS = 14;
