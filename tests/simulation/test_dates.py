@@ -107,6 +107,7 @@ def simulate(tmp_path, monkeypatch):
     [
         ("cma,2026-03-29 05:00,", "'cma' ... 'cam'"),
         ("cam,2026-03-29 05:00,2026-03-29 04:00", "before the start ... correct"),
+        ("cam,29 Mar 2026 05:00,28 Mar 2026 05:00", "before the start"),
         ("cam,03/04/2026 05:00,", "--date-order"),
         ("cam,2026-03-29 02:30,", "does not exist in Europe/Berlin ... offset"),
     ],
