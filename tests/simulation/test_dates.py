@@ -128,6 +128,7 @@ def test_the_verdict_gives_dates_and_so_do_its_replays(simulate, tmp_path):
         simulate(row, *flags, "--json", "--save-faults", "f.toml").stdout
     )
     assert [simulate("", "--faults", name).stdout for name in ("r.json", "f.toml")] == [text] * 2
+    assert rdsim.read_result("r.json").start == "2026-03-29 00:00:00+01:00 Europe/Berlin"
 
 
 @pytest.mark.parametrize(
