@@ -121,7 +121,7 @@ class Record:
             return replace(result, outages=result.outages or ())
         world = self._ran(0, result.periods * self.period, keep_outages=True)
         world.settle()
-        again = result_of(self._prepared, world, seed=0, run=0, outages=True)
+        again = result_of(self._prepared, world, seed=0, run=0, outages=True, start=result.start)
         if [o.periods_lost for o in again.objects] != [o.periods_lost for o in result.objects]:
             raise InputError(
                 "the result kept no outages, and its faults do not give the same run with this "
