@@ -67,6 +67,7 @@ from .model.version import __version__ as __version__
 from .planning.completion import complete_plan as complete_plan
 from .planning.methods import make_plan as make_plan
 from .report.charts.budget import plot_budget as plot_budget
+from .report.charts.charge import plot_charge as plot_charge
 from .report.charts.comparison import plot_comparison as plot_comparison
 from .report.charts.ranking import plot_ranking as plot_ranking
 from .report.charts.study import plot_study as plot_study

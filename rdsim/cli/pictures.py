@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from rdsim.model.plan import Plan
     from rdsim.model.results.result import Result
 
-_KINDS = ("map", "timeline", "outages", "batteries", "budget", "incidents", "delays")
+_KINDS = ("map", "timeline", "outages", "batteries", "charge", "budget", "incidents", "delays")
 # The flags that change how a picture looks, and the kinds that take each.
 _LOOKS = {
     "width": _KINDS,
@@ -38,6 +38,7 @@ def write_pictures(
     """Those that have something to show of this run. Returns the names of their files."""
     from rdsim.model.results.spending import left_for_budget
     from rdsim.report.charts.budget import plot_budget
+    from rdsim.report.charts.charge import plot_charge
     from rdsim.report.drawing.figures import save_figure
     from rdsim.report.incidents import plot_delays, plot_incidents
     from rdsim.report.maps.nodes import plot_batteries
@@ -61,6 +62,7 @@ def write_pictures(
             failed and not fits_a_timeline(result),
         ),
         ("batteries.png", partial(plot_batteries, plan, result), result.energy is not None),
+        ("charge.png", partial(plot_charge, result), result._levels),
         ("budget.png", partial(plot_budget, plan), budgeted),
     ):
         if wanted:
@@ -122,6 +124,7 @@ def _draw(
 ) -> "Axes":
     from rdsim.model.errors import located
     from rdsim.report.charts.budget import plot_budget
+    from rdsim.report.charts.charge import plot_charge
     from rdsim.report.incidents import plot_delays, plot_incidents
     from rdsim.report.maps.nodes import plot_batteries
     from rdsim.report.maps.plan import plot_map
@@ -131,8 +134,8 @@ def _draw(
     if kind == "budget":
         with located(source):
             return plot_budget(plan, **arguments)
-    if kind == "delays":
-        return plot_delays(result, **arguments)
+    if kind in ("delays", "charge"):
+        return (plot_delays if kind == "delays" else plot_charge)(result, **arguments)
     plots: dict[str, Callable[..., Axes]] = {
         "map": plot_map,
         "timeline": plot_timeline,
@@ -151,8 +154,9 @@ def _draw(
 @click.option(
     "--kind",
     type=click.Choice(_KINDS),
-    help="A timeline shows a few periods in detail, outages the whole run, budget what each "
-    "further sensor buys, incidents where those are missed, and delays how soon they are detected."
+    help="A timeline shows a few periods in detail, outages the whole run, charge what the worst "
+    "batteries held, budget what each further sensor buys, incidents where those are missed, and "
+    "delays how soon they are detected."
     "  [default: map; timeline with one of its flags, or with that word in the file's name]",
 )
 @options.of_a_run
@@ -237,7 +241,7 @@ def plot(
             "a page takes --first and --window"
         )
     chosen = any(flag is not None for flag in (objects, rows, first, window))
-    if kind in ("outages", "batteries") and time is not None:
+    if kind in ("outages", "batteries", "charge") and time is not None:
         raise click.UsageError(f"--time is for --kind map; --kind {kind} shows the whole run")
     if kind == "outages" and (first, window) != (None, None):
         raise click.UsageError(

@@ -12,6 +12,13 @@ from rdsim.cli.help import Sectioned, section
 from rdsim.cli.paths import check_outputs, code_file
 
 
+def _counts(_: click.Context, __: click.Parameter, text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else [int(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"{text!r}; give whole numbers, such as 1,2") from None
+
+
 @click.command(cls=Sectioned)
 @click.argument("sources", metavar="PLAN [RIVAL]...", type=options.PATH, nargs=-1, required=True)
 @click.option(
@@ -30,6 +37,12 @@ from rdsim.cli.paths import check_outputs, code_file
 @options.policy
 @options.own_code(
     "--policies", "A,B", "Policies to compare, as tour,FILE.py:NAME. tour means none."
+)
+@click.option(
+    "--crews",
+    metavar="N,M",
+    callback=_counts,
+    help="Repair crews for each random fault that is repaired. Several numbers are compared.",
 )
 @click.option("--runs", type=int, help="Seeded runs.  [default: 20]")
 @options.length
@@ -56,8 +69,8 @@ def study(
     """Run plans many times under random faults.
 
     It gives the share of periods that pass, with 95 % intervals. Several plans for the same objects
-    all meet the same failures, and each is compared with the first. So do --policies. Ctrl-C keeps
-    the finished runs, and the same command goes on from them.
+    all meet the same failures, and each is compared with the first. So do --policies and --crews.
+    Ctrl-C keeps the finished runs, and the same command goes on from them.
 
     \b
     Example:
@@ -73,6 +86,7 @@ def study(
         stored_plan,
     )
     from rdsim.files.documents.results import study_json
+    from rdsim.model.faults import with_crews
     from rdsim.model.results.study import Rivalry, Study
     from rdsim.report.text.rivals import rivalry_summary
     from rdsim.report.text.study import study_summary
@@ -96,6 +110,8 @@ def study(
     listed, given["incidents"] = faults_in(faults, incidents_for(first, watched))
     named = plans.items() if rivals else [(None, first)]
     listed = checked_faults(named, faults, listed, given, batteries)
+    if len(given.get("crews", ())) == 1:
+        listed = with_crews(listed, *given.pop("crews"))
     if checkpoint is None:
         if os.access(os.curdir, os.W_OK):
             checkpoint = Path()
@@ -105,7 +121,7 @@ def study(
         given |= {"checkpoint": checkpoint, "progress": progress}
         found: Study | Rivalry = (
             study_rivals(plans, listed, **given)
-            if rivals or policies
+            if rivals or policies or "crews" in given
             else run_study(first, listed, **given)
         )
     # Before the chart, so that a chart that cannot be written does not cost the study.

@@ -57,7 +57,7 @@ from rdsim.files.tours.sites import place_columns
 from rdsim.files.tours.table import open_tours, plane_of_tours, tours_in
 from rdsim.model import checks
 from rdsim.model.cameras import expanded
-from rdsim.model.energy import changed_energy
+from rdsim.model.energy import beside, changed_energy
 from rdsim.model.errors import InputError, listing, located, notify
 from rdsim.model.hardware import Hardware, checked_models, hardware_from
 from rdsim.model.incidents import Detection, Incidents, RandomIncident
@@ -300,7 +300,7 @@ def _assembled(
     hardware = None if has_tours else section("hardware", hardware_from)
     parts = {name: document[name] for name in PARTS if name in document}
     length = _length(document.get("simulation", {}), given["simulation"], source)
-    parts["energy"] = changed_energy(parts.get("energy"), given["energy"])
+    parts["energy"] = changed_energy(beside(source, parts.get("energy")), given["energy"])
     parts |= {name: section(name, cast(Any, kind)) for name, kind in OPTIONS.items()}
     site = _site(source, document.get("site", {}), given["site"])
     described = _described(source, document.get("models", {}), given["models"].get("models"))

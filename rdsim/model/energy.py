@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import MISSING, dataclass, replace
 from typing import Any
 
@@ -21,11 +22,16 @@ ENERGY_SETTINGS = {
 
 
 def _charge(name: str, value: Any) -> Any:
-    """A number, rows of seconds and watts from time 0 on, or a path that is yet to be read."""
+    """A number, rows of seconds and watts from time 0 on, or a table that is yet to be read."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = float(value.rstrip("Ww"))
     if isinstance(value, str | os.PathLike):
-        return os.fspath(value)
+        return checks.identifier(name, os.fspath(value))
+    if hasattr(value, "iloc"):
+        return value
     if not isinstance(value, Iterable):
-        return _watts(name, value)
+        return checked_watts(name, value)
     rows: list[tuple[float, float]] = []
     for number, row in enumerate(value, 1):
         with located(f"{name}, row {number}"):
@@ -34,13 +40,13 @@ def _charge(name: str, value: Any) -> Any:
             time = checks.not_negative("the time", seconds("the time", row[0]))
             if time < (rows[-1][0] + 1e-3 if rows else 0) or (time and not rows):
                 raise InputError(f"the time is {time:.12g}; give times that rise from 0")
-            rows.append((time, _watts("the watts", row[1])))
+            rows.append((time, checked_watts("the watts", row[1])))
     if not rows:
         raise InputError(f"{name} has no rows; give watts, or rows of a time and watts")
     return tuple(rows)
 
 
-def _watts(name: str, value: object) -> float:
+def checked_watts(name: str, value: object) -> float:
     checks.at_most(name, watts := checks.not_negative(name, value), 1e12)
     return watts
 
@@ -56,8 +62,7 @@ class Energy:
         turning: More watts, while a sensor moves or settles.
         forwarding: More watts, for each sensor's stream that a node sends, its own included.
         charge: Watts that each node gains, also while it is down, up to its capacity. It may be a
-            table of time and watts, in which each row holds until the next, and the last as long as
-            the one before. The table then repeats.
+            table of time and watts that repeats, such as an hourly file of PVGIS or PVWatts.
         resume: The share of its capacity at which a node that ran out returns.
 
     Raises:
@@ -75,7 +80,7 @@ class Energy:
     watching: float = setting(0.0, "W", checks.not_negative, always=True)
     turning: float = setting(0.0, "W", checks.not_negative, always=True)
     forwarding: float = setting(0.0, "W", checks.not_negative, always=True)
-    charge: Any = setting(None, "W|FILE", _charge)  # noqa: RUF009
+    charge: Any = setting(None, "W|FILE", _charge, worded=True)  # noqa: RUF009
     resume: float = setting(0.2, "SHARE")
 
     def __post_init__(self) -> None:
@@ -85,6 +90,13 @@ class Energy:
             raise InputError("resume is set, but nothing charges the batteries; give charge too")
         for name in ("capacity", *DRAWS):
             checks.at_most(name, getattr(self, name), 1e12)
+
+
+def beside(file: str | os.PathLike[str], energy: Energy | None) -> Energy | None:
+    """For one that stands in a `file`, from whose folder the path of its charge counts."""
+    if energy and isinstance(energy.charge, str):
+        return replace(energy, charge=os.path.join(os.path.dirname(file), energy.charge))
+    return energy
 
 
 def changed_energy(energy: Energy | None, settings: Mapping[str, float]) -> Energy | None:

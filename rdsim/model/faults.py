@@ -217,10 +217,12 @@ def energy_in(faults: Iterable[AnyFault]) -> Energy | None:
 def with_crews(faults: Sequence[AnyFault], crews: int | None) -> tuple[AnyFault, ...]:
     """With so many for each random fault that is repaired, unless that is None."""
     repaired = [isinstance(f, RandomFault) and f.mttr and not is_storm(f) for f in faults]
-    if crews is not None and not any(repaired):
+    if crews is None:
+        return tuple(faults)
+    if not any(repaired):
         raise InputError("crews is set, but no random fault is repaired; give one an mttr")
     pairs: Any = zip(faults, repaired, strict=True)
-    return tuple(replace(own, crews=crews) if mended and crews else own for own, mended in pairs)
+    return tuple(replace(own, crews=crews) if mended else own for own, mended in pairs)
 
 
 def is_storm(fault: AnyFault) -> bool:

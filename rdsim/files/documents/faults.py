@@ -11,7 +11,7 @@ from rdsim.files.documents.schema import record, to_document, validate
 from rdsim.files.documents.syntax import Document, listed_json, read_json_or_toml, unstamped
 from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import check_target, write_text
-from rdsim.model.energy import Energy
+from rdsim.model.energy import Energy, beside
 from rdsim.model.errors import InputError, located, notify
 from rdsim.model.faults import AnyFault, Fault, RandomFault
 from rdsim.model.incidents import DETECTION_KEYS, RandomIncident
@@ -57,7 +57,7 @@ def read_faults(path: StrPath) -> tuple[Fault | RandomFault | RandomIncident | E
         lists = validate(record(hints | {"energy": Energy | None}), own)
         if not lists:
             raise InputError(f"there are no faults in this file; {_CURE}")
-    energy = [lists["energy"]] if lists.get("energy") else []
+    energy = [beside(path, lists["energy"])] if lists.get("energy") else []
     return *(fault for name in _LISTS for fault in lists.get(name, ())), *energy
 
 
@@ -117,12 +117,21 @@ def write_faults(
         for name, kind in _LISTS.items()
         if (records := [_record(fault) for fault in every if isinstance(fault, kind)])
     } or {"faults": []}
-    energies = [to_document(fault) for fault in every if isinstance(fault, Energy)]
+    energies = [_energy(fault, path) for fault in every if isinstance(fault, Energy)]
     if energies[1:]:
         raise InputError("faults holds more than one Energy; give one, for all nodes")
     document = lists | ({"energy": energies[0]} if energies else {})
     is_toml = Path(path).suffix.lower() == ".toml"
     write_text(path, _toml(document) if is_toml else listed_json(document))
+
+
+def _energy(energy: Energy, path: StrPath) -> Document:
+    if hasattr(energy.charge, "iloc"):
+        raise InputError("charge is a table of pandas; save it as CSV, and give that file's path")
+    document: Document = to_document(energy)
+    if isinstance(energy.charge, str) and not os.path.isabs(energy.charge):
+        document["charge"] = os.path.relpath(energy.charge, Path(path).parent)
+    return document
 
 
 def _record(fault: object) -> Document:

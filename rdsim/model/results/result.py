@@ -5,6 +5,7 @@ Times are seconds.
 
 import heapq
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -432,6 +433,14 @@ def dark_spells(result: Result) -> list[tuple[float, float, str]]:
     return [(min(end or length, length) - start, start, node) for node, start, end in spells]
 
 
+def dark_times(result: Result) -> defaultdict[str, float]:
+    """The seconds of those spells in all, by node."""
+    times = defaultdict[str, float](float)
+    for length, _, node in dark_spells(result):
+        times[node] += length
+    return times
+
+
 def darkest(result: Result) -> tuple[float, float]:
     """The longest of those spells, and watt-hours with which there is none, to four digits."""
     needed = max((own.needed or 0 for own in result.batteries), default=0)
@@ -525,6 +534,15 @@ def _objects_table(result: Result) -> Table:
     return Table(_OBJECTS | _FAILURE, rows, len(result.objects))
 
 
+def _batteries_table(result: Result) -> Table:
+    if not result.energy or result.energy.charge is None:
+        return table_of(result.batteries, _BATTERIES)
+    columns, dark = _BATTERIES | {"lowest": "float64", "needed": "float64"}, dark_times(result)
+    pairs = zip(table_of(result.batteries, columns).rows, result.batteries, strict=True)
+    rows = ((*row, len(own.spells), dark[own.node]) for row, own in pairs)
+    return Table(columns | {"spells": "int64", "dark": "float64"}, rows, len(result.batteries))
+
+
 _KEPT: dict[str, type[Records[Any]]] = {
     "per_incident": PerIncident,
     "trace": Trace,
@@ -536,5 +554,5 @@ _TABLES: dict[str, Callable[[Result], Table]] = {
     "blame": lambda r: table_of(
         r.blame, {"node": "str", "outages": "int64", "object_periods": "int64"}
     ),
-    "batteries": lambda r: table_of(r.batteries, _BATTERIES),
+    "batteries": _batteries_table,
 }

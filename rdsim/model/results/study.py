@@ -1,5 +1,6 @@
 """What many seeded runs of one plan, or of rival plans, give, and how that shows itself."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
@@ -324,8 +325,8 @@ class Rivalry(Shown):
 
 
 def rival_noun(rivalry: Rivalry) -> str:
-    """What the rivals are called. With policies, they may all have the same plan."""
-    return "rival" if any(study.steered for study in rivalry.plans) else "plan"
+    """What the rivals are called. With policies or crews, they may all have the same plan."""
+    return "rival" if any(own.steered or own.crew_waits for own in rivalry.plans) else "plan"
 
 
 def others_in(study: Study) -> Study:
@@ -359,6 +360,8 @@ def conclusion(difference: Difference) -> str:
     """`b.json delivers more than a.json`. It claims only what the whole interval supports."""
     gain, plan, against = _main_gain(difference), difference.plan, difference.against
     verb = "delivers" if gain is difference.delivery_rate else "detects"
+    if re.fullmatch(r"\d+ crews", plan):
+        verb = verb.removesuffix("s")
     if gain.low > 0 or gain.high < 0:
         return f"{plan} {verb} {'more' if gain.low > 0 else 'less'} than {against}"
     if gain.low == gain.high:

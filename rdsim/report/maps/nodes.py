@@ -16,7 +16,7 @@ from rdsim.model.errors import InputError, counted
 from rdsim.model.geometry.plane import Floats, positions
 from rdsim.model.mounts import nodes_by_mount
 from rdsim.model.plan import Plan, nodes_of
-from rdsim.model.results.result import Battery, Result, WeakPoint
+from rdsim.model.results.result import Battery, Result, WeakPoint, dark_times
 from rdsim.report.colours import BLUE, SKY
 from rdsim.report.drawing import figures
 from rdsim.report.drawing.figures import Legend
@@ -163,7 +163,8 @@ def plot_batteries(
     """Colour each node by the time at which its battery ran out. Those that lasted are hollow.
 
     The first few are labelled with that time and with what drew most. If none ran out, the colour
-    is the charge that is left, and the lowest are labelled.
+    is the charge that is left, and the lowest are labelled. Batteries that charge are coloured by
+    the first time that they ran out, or else by the least that they held.
 
     Args:
         plan: The plan that was run.
@@ -204,11 +205,13 @@ def plot_batteries(
         raise InputError("the result is of another plan; simulate this plan and use its result")
     empty = [battery for battery in batteries if battery.empty_at is not None]
     ranked = empty or batteries
-    values = [b.empty_at or 0 if empty else max(0, 100 * (1 - b.used / capacity)) for b in ranked]
+    charges, dark = result.energy.charge is not None, dark_times(result)
+    left = (capacity - b.used if b.lowest is None else b.lowest for b in ranked)
+    values = [b.empty_at or 0 for b in empty] or [max(0, 100 * own / capacity) for own in left]
     extent = base.framed(plan)
     ax = base.map_axes(frame, extent, _title(batteries, empty, length))
     size = base.marker_size(ax, len(plan.objects) + len(nodes))
-    scale = _draw_scale(ax, values if empty else [], length)
+    scale = _draw_scale(ax, values if empty else [], length, charges)
     # The earlier, the larger, so that the order survives printing in grey.
     across = size * (1.9 - 0.7 * np.asarray(scale.norm(np.array(values, dtype=float))))
     lasted = [numbers[b.node] for b in batteries if empty and b.empty_at is None]
@@ -221,7 +224,7 @@ def plot_batteries(
         *draw_backdrop(ax, plan, size, shown - {"seen"} if result.steered else shown),
     ]
     accounts = {
-        b.node: _account(b, value, brief=frame.narrow)
+        b.node: _account(b, value, dark[b.node], brief=frame.narrow)
         for b, value in zip(ranked, values, strict=True)
     }
     worst = [battery.node for battery in ranked[: 3 if frame.narrow else _NAMED]]
@@ -239,14 +242,14 @@ def _title(batteries: Sequence[Battery], empty: Sequence[Battery], length: float
     )
 
 
-def _draw_scale(ax: Axes, times: Sequence[float], length: float) -> ScalarMappable:
+def _draw_scale(ax: Axes, times: Sequence[float], length: float, charges: bool) -> ScalarMappable:
     """From the first of the `times` to the last. Without any, it is a scale of charge."""
     # The end that is nearest to the paper is left out, as it would look like a node that lasted.
     ends = (0.25, 0.95) if is_dark() else (0.1, 0.88)
     colours = ListedColormap(colormaps["inferno"](np.linspace(*ends, 256)))
     if not times:
         scale = ScalarMappable(Normalize(0, 100), colours)
-        base.draw_colour_bar(ax, scale, "charge left at the end (%)")
+        base.draw_colour_bar(ax, scale, f"{'lowest charge' if charges else 'charge left at the end'} (%)")
         return scale
     first, last = min(times), max(times)
     if last - first < max(240, last / 100):
@@ -254,7 +257,7 @@ def _draw_scale(ax: Axes, times: Sequence[float], length: float) -> ScalarMappab
     scale = ScalarMappable(Normalize(first, last), colours)
     most = int(np.clip(figures.size_in_points(ax)[1] / (18 * figures.growth()), 3, 7))
     ticks = round_times(first, last, most)
-    bar = base.draw_colour_bar(ax, scale, "battery empty after")
+    bar = base.draw_colour_bar(ax, scale, f"battery {'first ' * charges}empty after")
     bar.set_ticks(ticks, labels=[duration_text(tick) for tick in ticks])
     return scale
 
@@ -281,9 +284,10 @@ def _draw_lasting(
     return legend
 
 
-def _account(battery: Battery, value: float, *, brief: bool) -> str:
+def _account(battery: Battery, value: float, dark: float, *, brief: bool) -> str:
     """`: 4 d 2 h, forwarding`."""
     amount = f"{value:.3g} % left" if battery.empty_at is None else duration_text(value)
+    amount = f"{duration_text(dark)} dark" if dark else amount
     cause = f", {_CAUSES.get(battery.cause, battery.cause)}" if battery.used and not brief else ""
     return f": {amount}{cause}"
 

@@ -84,7 +84,8 @@ def empty_battery_lines(study: Study) -> Iterator[str]:
     if not (empty := study.empty_batteries):
         return
     if empty.earliest is None:
-        yield "No battery ran out in any run; give a longer --duration to see when they do."
+        cure = "; give a longer --duration to see when they do" * (empty.needed is None)
+        yield f"No battery ran out in any run{cure}."
     else:
         first = duration_text(empty.earliest)
         yield f"Empty batteries: {empty.mean:,.1f} in a mean run, the earliest after {first}."
