@@ -62,6 +62,9 @@ PLOTS = {
     "outages": lambda **how: rdsim.plot_outages(PLAN, RUN, **how),
     "weak points": lambda **how: rdsim.plot_weak_points(PLAN, [WeakPoint("r1", 0, 1, 1)], **how),
     "batteries": lambda **how: rdsim.plot_batteries(PLAN, drained(), **how),
+    "charge": lambda **how: rdsim.plot_charge(
+        rdsim.simulate(PLAN, energy=rdsim.Energy(capacity=0.1, idle=2, charge=1)), **how
+    ),
     "budget": lambda **how: rdsim.plot_budget(budgeted(), **how),
     "comparison": lambda **how: rdsim.plot_comparison(methods(), **how),
     "study": lambda **how: rdsim.plot_study(STUDY, **how),

@@ -64,7 +64,7 @@ def plot_charge(
         ax.broken_barh(own, (-row - 0.11, 0.09), color=FAILED, linewidth=line(0.4))
         ax.hlines([-row, _FULL - row], 0, length / size, neutral(), linewidth=line(0.4))
     lowest = {own.node: 100 * (own.lowest or 0) / energy.capacity for own in result.batteries}
-    lettering = Lettering(nodes)
+    lettering = Lettering()
     names = [
         f"{lettering.show(node)}\n"
         + (f"{duration_text(dark[node])} dark" if dark[node] else f"lowest {lowest[node]:.3g} %")
