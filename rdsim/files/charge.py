@@ -56,7 +56,7 @@ def read_charge(source: Any, start: datetime | None = None, order: str | None = 
         times.append(2 * times[-1] - times[-2])
         pieces = [(times[0] if read.stamped else timedelta(), times[-1] - times[0])]
         if read.stamped and start:
-            clock = _on_its_clock(start, read.zoned, remarks)
+            clock = _on_its_clock(start, bool(read.zone), remarks)
             pieces = _by_time_of_year(_EPOCH + times[0], _EPOCH + times[-1], clock, remarks)
         elif read.stamped:
             remarks.append("its first row is time 0; to go by the time of year, give --start")

@@ -56,7 +56,7 @@ def plot_charge(
     colours = {"always held": legible(BLUE), "held at times": SKY, "dark": FAILED}
     spells, dark = dark_spells(result), dark_times(result)
     for row, node in enumerate(nodes):
-        low, high = _FULL * result._levels.ranges[node].T / energy.capacity - row
+        low, high = _FULL * result._levels.ranges[node] / energy.capacity - row
         edges = np.minimum(np.arange(len(low) + 1) * result._levels.step, length) / size
         for held, name in ((high, "held at times"), (low, "always held")):
             ax.stairs(held, edges, baseline=-row, fill=True, color=colours[name], linewidth=0)
