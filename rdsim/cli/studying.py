@@ -22,7 +22,9 @@ def _counts(_: click.Context, __: click.Parameter, text: str | None) -> list[int
 @click.command(cls=Sectioned)
 @click.argument("sources", metavar="PLAN [RIVAL]...", type=options.PATH, nargs=-1, required=True)
 @click.option(
-    "--faults", type=options.PATH, help="TOML or JSON file with random faults or incidents."
+    "--faults",
+    type=options.PATH,
+    help="TOML or JSON file with random faults or incidents, or a table of outages.",
 )
 @options.energy
 @options.incidents
@@ -46,6 +48,7 @@ def _counts(_: click.Context, __: click.Parameter, text: str | None) -> list[int
 )
 @click.option("--runs", type=int, help="Seeded runs.  [default: 20]")
 @options.length
+@options.start
 @options.seed
 @options.engine
 @click.option("--workers", type=int, help="Local processes.  [default: 1]")
@@ -83,6 +86,7 @@ def study(
         hardware_flags,
         incident_flags,
         incidents_for,
+        outage_flags,
         stored_plan,
     )
     from rdsim.files.documents.results import study_json
@@ -94,7 +98,7 @@ def study(
     from rdsim.studies.failures.study import study as run_study
 
     changes, batteries = hardware_flags(settings), energy_flags(settings)
-    watched = incident_flags(settings)
+    reading, watched = outage_flags(faults, settings), incident_flags(settings)
     policies = settings["policies"]
     if not (faults or batteries or "incidents" in watched or settings["policy"] or policies):
         raise click.UsageError("Missing option '--faults', or --capacity for batteries alone.")
@@ -107,7 +111,7 @@ def study(
     plans = dict(zip(_names(sources), (stored_plan(own, changes) for own in sources), strict=True))
     first, *rivals = plans.values()
     given = {name: value for name, value in settings.items() if value is not None}
-    listed, given["incidents"] = faults_in(faults, incidents_for(first, watched))
+    listed, given["incidents"] = faults_in(faults, incidents_for(first, watched), **reading)
     named = plans.items() if rivals else [(None, first)]
     listed = checked_faults(named, faults, listed, given, batteries)
     if len(given.get("crews", ())) == 1:
