@@ -35,6 +35,7 @@ def run_of(
     changes, watched, log = hardware_flags(flags), incident_flags(flags), flags.pop("log")
     settings = {name: flags.pop(name) for name in (*_RUN, *ENERGY_SETTINGS)}
     others = [flags[name] for name in ("objects", "models", "obstacles")]
+    others.append(settings["charge"] and Path(settings["charge"]))
     code = code_file(settings["policy"])
     check_outputs([source, faults, log, watched.get("incidents"), code, *others], outputs)
     listed, drawn = faults_in(faults, NO_INCIDENTS, **of_outages)

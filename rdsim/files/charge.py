@@ -37,14 +37,18 @@ _EPOCH, _SHORTEST = datetime(1970, 1, 1), timedelta(milliseconds=4)
 Rows = tuple[tuple[float, float], ...]
 
 
-def read_charge(source: Any, start: datetime | None = None, order: str | None = None) -> Rows:
-    """The rows of an `Energy`, for a run that begins at `start`. `order` is that of the dates."""
+def read_charge(source: Any, start: datetime | None = None) -> Rows:
+    """The rows of an `Energy`, for a run that begins at `start`."""
     with reading(source, "charge") as remarks:
         table = _with_plain_times(_table(source, remarks))
         watts, moments = _watts_in(table, remarks), moment_columns(table)
         if not (columns := moments.get("time") or moments.get("start")):
             raise InputError(f"there is no column of times; give a header of {_SUBJECT.header}")
-        read = times_in(table, [columns], order, remarks)
+        try:
+            read = times_in(table, [columns], None, remarks)
+        except InputError as error:
+            raise InputError(_without_flag(str(error))) from None
+        remarks[:] = map(_without_flag, remarks)
         blank = (row for row, time in enumerate(read.columns[0]) if time is None)
         table.refuse(dict.fromkeys(blank, "there is no time; give one"), columns[1])
         times = [timedelta(microseconds=(ticks or 0) // 1000) for ticks in read.columns[0]]
@@ -61,6 +65,11 @@ def read_charge(source: Any, start: datetime | None = None, order: str | None = 
         elif read.stamped:
             remarks.append("its first row is time 0; to go by the time of year, give --start")
     return _joined(times, watts, pieces)
+
+
+def _without_flag(message: str) -> str:
+    """--date-order is not for this table, since a fortnight of dates settles their order."""
+    return re.sub("(say which with|give) --date-order.*", "write dates as 2026-03-31", message)
 
 
 def _table(source: Any, remarks: list[str]) -> Table:

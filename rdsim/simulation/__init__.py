@@ -3,7 +3,7 @@
 This is its only door. The rest of rdsim imports these names, and no module behind them.
 """
 
-from rdsim.simulation.arguments import ENOUGH_FOR_CATCH, happenings, periods_with
+from rdsim.simulation.arguments import ENOUGH_FOR_CATCH, happenings, periods_with, with_charge_read
 from rdsim.simulation.calendar import on_one_clock
 from rdsim.simulation.faults.checks import check_faults, listed, notify_harmless, notify_too_short
 from rdsim.simulation.faults.sampling import Drawn, draw_faults
@@ -52,6 +52,7 @@ __all__ = [  # noqa: RUF022
     "Simulation",
     "Snapshot",
     "on_one_clock",
+    "with_charge_read",
     # The faults of a run
     "listed",
     "check_faults",

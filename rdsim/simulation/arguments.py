@@ -11,8 +11,9 @@ import numpy as np
 
 from rdsim.model import checks
 from rdsim.model.clock import END_OF_TIME, duration_text, to_seconds, to_ticks
+from rdsim.model.dates import Timestamp
 from rdsim.model.errors import InputError, listing, suggestion
-from rdsim.model.faults import AnyFault
+from rdsim.model.faults import AnyFault, energy_in
 from rdsim.model.hardware import period_ticks
 from rdsim.model.incidents import (
     DETECTION_KEYS,
@@ -68,6 +69,17 @@ def happenings(
             "or [[random_incidents]] in the scenario or the file of faults"
         )
     return tuple(own for own in every if not isinstance(own, RandomIncident)), found
+
+
+def with_charge_read(faults: tuple[AnyFault, ...], start: Timestamp | None) -> tuple[AnyFault, ...]:
+    """A table of charge becomes rows that count from the run's `start`."""
+    energy = energy_in(faults)
+    if not energy or isinstance(energy.charge, float | tuple | None):
+        return faults
+    from rdsim.files.charge import read_charge
+
+    read = replace(energy, charge=read_charge(energy.charge, start and start.after()))
+    return tuple(read if own is energy else own for own in faults)
 
 
 def _with_density(site: Plan | Problem, incidents: Incidents, density: object) -> Incidents:

@@ -24,6 +24,7 @@ from rdsim.simulation.arguments import (
     log_for,
     periods_with,
     refuse_motor_faults,
+    with_charge_read,
 )
 from rdsim.simulation.calendar import on_one_clock
 from rdsim.simulation.faults.checks import (
@@ -245,7 +246,7 @@ class Simulation:
             raise InputError("the plan has no objects; give at least one, or incidents")
         timed = on_one_clock(start, faults, incidents, log_for(plan, log, policy, engine))
         self._start, faults, incidents, log, self._caveats = timed
-        self._faults = faults
+        self._faults = faults = with_charge_read(faults, self._start)
         periods = periods_with(plan, periods, duration, incidents, log)
         self._options = SimulationOptions(
             periods=periods, seed=seed, engine=engine, latency=latency

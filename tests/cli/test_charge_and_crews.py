@@ -36,7 +36,9 @@ def files(cli):
     ],
 )
 def test_the_dark_spell_is_as_on_paper_and_a_result_replays_it(cli, flags, spell):
-    Path("r.json").write_text(cli("simulate", "one.json", "--periods", 24, "--json", *flags.split()).stdout)
+    Path("r.json").write_text(
+        cli("simulate", "one.json", "--periods", 24, "--json", *flags.split()).stdout
+    )
     stored = rdsim.read_result("r.json")
     assert [time / HOUR for time in stored.batteries[0].spells[0]] == spell
     assert rdsim.simulate(ONE, 24, energy=stored.energy).batteries == stored.batteries

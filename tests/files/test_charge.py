@@ -102,7 +102,7 @@ def test_pvgis_is_in_utc_and_pvwatts_in_standard_time(read):
         ("time,watts\n0,1\n60,-2", "line 3.*-2"),
         ("time,watts\n0,1\n60,", "line 3.*no watts"),
         ("time,watts\n0,1\n60,2\n60,3", "line 4.*does not follow"),
-        ("time,watts\n01/02/2026,1\n02/02/2026,1", "line 2.*date-order"),
+        ("time,watts\n01/02/2026,1\n02/02/2026,1", "line 2.*write dates as"),
         ("time,volts\n0,1", "no column of watts"),
     ],
 )

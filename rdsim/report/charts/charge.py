@@ -9,10 +9,11 @@ from rdsim.model.clock import duration_text
 from rdsim.model.errors import InputError
 from rdsim.model.results.result import Result, dark_spells, dark_times, darkest
 from rdsim.report.colours import BLUE, FAILED, SKY
-from rdsim.report.drawing.figures import label_axes, style_axes
+from rdsim.report.drawing.figures import style_axes
 from rdsim.report.drawing.frame import Frame, name_rows
 from rdsim.report.drawing.lettering import Lettering
 from rdsim.report.drawing.style import legible, line, neutral
+from rdsim.report.timeline.outages import draw_time_axis
 from rdsim.report.wording import unit_for
 
 _ROWS = 6
@@ -51,7 +52,7 @@ def plot_charge(
     if result._levels is None:
         raise InputError("a result from a file does not hold the charge over time; simulate again")
     frame, length = Frame(ax, width, title, legend), result.periods * result.period
-    nodes, (unit, size) = list(result._levels.ranges)[:_ROWS], unit_for(length)
+    nodes, size = list(result._levels.ranges)[:_ROWS], unit_for(length)[1]
     ax = frame.axes(6.4, 0.6 + 0.45 * len(nodes), left=1.4, right=0.3)
     colours = {"always held": legible(BLUE), "held at times": SKY, "dark": FAILED}
     spells, dark = dark_spells(result), dark_times(result)
@@ -70,8 +71,8 @@ def plot_charge(
         + (f"{duration_text(dark[node])} dark" if dark[node] else f"lowest {lowest[node]:.3g} %")
         for node in nodes
     ]
-    ax.set(xlim=(0, length / size), ylim=(0.8 - len(nodes), 0.9))
-    label_axes(ax, f"time ({unit})")
+    ax.set(ylim=(0.8 - len(nodes), 0.9))
+    draw_time_axis(ax, result, result.periods)
     style_axes(ax)
     name_rows(frame, ax, [_FULL / 2 - row for row in range(len(nodes))], names, lettering.font)
     ax.spines[["top", "right", "left"]].set_visible(False)

@@ -249,7 +249,9 @@ def _draw_scale(ax: Axes, times: Sequence[float], length: float, charges: bool) 
     colours = ListedColormap(colormaps["inferno"](np.linspace(*ends, 256)))
     if not times:
         scale = ScalarMappable(Normalize(0, 100), colours)
-        base.draw_colour_bar(ax, scale, f"{'lowest charge' if charges else 'charge left at the end'} (%)")
+        base.draw_colour_bar(
+            ax, scale, f"{'lowest charge' if charges else 'charge left at the end'} (%)"
+        )
         return scale
     first, last = min(times), max(times)
     if last - first < max(240, last / 100):

@@ -142,7 +142,7 @@ def plot_outages(
         result, groups, [s for s in shapes if asked is None or s.name in asked]
     )
     grid = whole_run.outage_grid(result, cells, culprits, max(1, int(across / _CELL_WIDTH)))
-    times = _draw_time_axis(ax, result, grid.step)
+    times = draw_time_axis(ax, result, grid.step)
     sizes = np.cumsum([len(group) for group in groups[len(named) :]])
     edges = [*range(len(named) + 1), *(len(named) + sizes * min(1, thinner / max(len(rest), 1)))]
     _draw_lanes(ax, result, culprits, tracks, grid.step, times)
@@ -181,7 +181,7 @@ def _title(result: Result, anyway: int) -> str:
     return f"{failed:,} of {every} failed in {duration_text(length)}; availability {percent(rate)}"
 
 
-def _draw_time_axis(ax: Axes, result: Result, step: int) -> Floats:
+def draw_time_axis(ax: Axes, result: Result, step: int) -> Floats:
     """Returns the edges of the columns, in the axis's unit."""
     unit, factor = unit_for(result.periods * result.period)
     times: Floats = np.array([*range(0, result.periods, step), result.periods]) * result.period

@@ -16,7 +16,7 @@ from rdsim.model.incidents import DETECTION_KEYS, AnyIncidents, Incidents, Rando
 from rdsim.model.problem import Problem
 from rdsim.model.results.ranking import Ranking
 from rdsim.model.scenario import DEFAULT_PERIODS, PlanningOptions, SimulationOptions, periods_given
-from rdsim.simulation import happenings, listed, on_one_clock
+from rdsim.simulation import happenings, listed, on_one_clock, with_charge_read
 from rdsim.studies.comparison import terms
 from rdsim.studies.comparison.methods import Method, entrants
 from rdsim.studies.comparison.ranks import standings
@@ -108,7 +108,7 @@ def compare_fields(
         theirs = incidents.get(name) if isinstance(incidents, Mapping) else incidents
         with located(name if len(named) > 1 else None):
             given, watched[name] = happenings(problem, faults, energy, theirs, detection)
-            for caveat in on_one_clock(start, given, watched[name]).caveats:
+            for caveat in (timed := on_one_clock(start, given, watched[name])).caveats:
                 notify(caveat)
     if len(by_kind := {bool(own): name for name, own in watched.items()}) > 1:
         raise InputError(f"{by_kind[True]} has incidents and {by_kind[False]} none; give all some")
@@ -134,7 +134,7 @@ def compare_fields(
             length = periods_given(problem.hardware, periods, duration)
             fields.append(Field(name, terms.group_of(problem, by), problem, length, watched[name]))
     runs = _runs(given, list(watched.values()), runs, engine)
-    how = measures, given, runs, seed, engine, latency, run.start
+    how = measures, with_charge_read(given, timed.start), runs, seed, engine, latency, run.start
     contest = Contest(tuple(fields), tuple(planners.items()), *how)
     outcomes: list[Outcome] = []
     with closing(_make_trials(contest, workers, scheduler)) as made:

@@ -25,6 +25,7 @@ from rdsim.simulation import (
     notify_unused_latency,
     on_one_clock,
     periods_with,
+    with_charge_read,
 )
 from rdsim.studies.failures.detections import incident_gain
 from rdsim.studies.failures.intervals import paired
@@ -120,9 +121,10 @@ def study_rivals(
     named = {name: rival.plan for name, rival in rivals.items()}
     given, incidents = happenings(next(iter(named.values())), faults, energy, incidents, detection)
     _check_rivals(named, same_period=duration is None)
+    timed = on_one_clock(start, given, incidents)
+    given = with_charge_read(given, timed.start)
     if not is_given(periods, duration):
-        timed = on_one_clock(start, given, incidents).incidents
-        periods = max(periods_with(plan, periods, None, timed) for plan in named.values())
+        periods = max(periods_with(plan, periods, None, timed.incidents) for plan in named.values())
     jobs = {}
     for name, (plan, policy_used, count) in rivals.items():
         with located(name):

@@ -28,6 +28,7 @@ from rdsim.simulation import (
     on_one_clock,
     periods_with,
     policies_of,
+    with_charge_read,
 )
 from rdsim.studies.failures.cluster import on_cluster
 from rdsim.studies.failures.rates import Rates, Studied
@@ -132,7 +133,7 @@ def job_of(
         start=str(zero) if zero else None,
     )
     steered = {plan.sensors[n].id: own for n, own in policies_of(plan, policy, engine).items()}
-    faults = check_faults(plan, faults, periods)
+    faults = check_faults(plan, with_charge_read(faults, zero), periods)
     return Job(
         plan, faults, **vars(options), incidents=incidents, policy=steered or None, caveats=caveats
     )
