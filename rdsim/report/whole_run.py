@@ -108,7 +108,9 @@ def culprit_account(culprit: Culprit, result: Result) -> str:
     if len(culprit.faults) == 1:
         parts.append(condition_text(culprit.faults[0], battery_faults(result)))
     elif culprit.faults:
-        parts.append(counted(len(culprit.faults), "fault"))
+        empty = sum(fault.end is not None for fault in battery_faults(result) & {*culprit.faults})
+        counts = (len(culprit.faults) - empty, "fault"), (empty, "dark spell")
+        parts.append(", ".join(counted(*own) for own in counts if own[0]))
     return ": ".join(parts)
 
 
