@@ -24,7 +24,7 @@ from rdsim.model.clock import duration_text
 from rdsim.model.energy import checked_watts
 from rdsim.model.errors import InputError
 
-_SUBJECT = Subject("charge", "time,watts", layouts={2: ("time", "watts")})
+_SUBJECT = Subject("row", "time,watts", layouts={2: ("time", "watts")})
 _UNITS = {"w": Fraction(1), "watt": Fraction(1), "watts": Fraction(1), "kw": Fraction(1000)}
 _WATTS = Measure(lambda unit: _UNITS.get(unit.casefold()), "give watts, such as 12.5")
 # In order of preference. A battery has no inverter before it, so DC comes before AC.
@@ -99,7 +99,7 @@ def _table(source: Any, remarks: list[str]) -> Table:
     header = rows[first - 1] if first else _SUBJECT.layouts[2]
     table = Table(_SUBJECT, header, rows[first:end], grid.lines[first:end], len(header))
     wide = (n for n, row in enumerate(table.rows) if any(row[len(header) :]))
-    table.refuse(dict.fromkeys(wide, "it has more cells than there are columns; give each a name"))
+    table.refuse(dict.fromkeys(wide, "it has too many cells; name each column, and quote commas"))
     kept = {key: getattr(grid, key) for key in ("comma_locale", "unit", "faults", "printed")}
     return replace(table, **kept)
 
