@@ -78,7 +78,7 @@ def with_charge_read(faults: tuple[AnyFault, ...], start: Timestamp | None) -> t
         return faults
     from rdsim.files.charge import read_charge
 
-    read = replace(energy, charge=read_charge(energy.charge, start and start.after()))
+    read = replace(energy, charge=read_charge(energy.charge, start.after() if start else None))
     return tuple(read if own is energy else own for own in faults)
 
 

@@ -56,7 +56,7 @@ def test_pictures_and_the_table_know_that_a_node_returns():
 
 def test_one_number_of_crews_is_a_study_and_two_are_rivals(cli):
     rdsim.write_faults([replace(WEAR, crews=5)], "wear.toml")
-    words = ["study", "five.json", "--faults", "wear.toml", "--periods", 500, "--runs", 5]
+    words = ["study", "five.json", "--faults", "wear.toml", "--periods", 200, "--runs", 12]
     assert not json.loads(cli(*words, "--json").stdout)["crew_waits"]["waited"]
     assert json.loads(cli(*words, "--crews", 1, "--json").stdout)["crew_waits"]["waited"]
     assert "2 crews deliver more than 1 crew" in cli(*words, "--crews", "1,2").stdout

@@ -72,7 +72,7 @@ def read_faults(
         lists = validate(record(hints | {"energy": Energy | None}), own)
         if not lists:
             raise InputError(f"there are no faults in this file; {_CURE}")
-    energy = [beside(path, lists["energy"])] if lists.get("energy") else []
+    energy = filter(None, [beside(path, lists.get("energy"))])
     return *(fault for name in _LISTS for fault in lists.get(name, ())), *energy, *start
 
 

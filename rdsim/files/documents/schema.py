@@ -116,6 +116,8 @@ def shape_of(hint: Any) -> Any:
     if origin in (Sequence, list) or (origin is tuple and arguments[-1] is ...):
         items = core_schema.list_schema(shape_of(arguments[0]), fail_fast=True, strict=True)
         return core_schema.no_info_after_validator_function(tuple, items)
+    if origin is tuple:
+        return core_schema.tuple_schema([*map(shape_of, arguments)])
     if origin in (Mapping, dict):
         return core_schema.dict_schema(*map(shape_of, arguments), strict=True)
     if origin in (Union, UnionType):
