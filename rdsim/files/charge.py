@@ -183,7 +183,7 @@ def _by_time_of_year(
     shifts = (0, *range(first.year - start.year, end.year - start.year + 1))
     shift = next((own for own in shifts if first <= _moved(start, own) < end), shifts[1])
     if not years or abs(end - _moved(first, years)) > _DAY:
-        lacks = "" if first <= _moved(start, shift) < end else f" and lacks {start:%d %B}"
+        lacks = "" if first - _DAY < _moved(start, shift) < end else f" and lacks {start:%d %B}"
         span = duration_text((end - first).total_seconds())
         remarks.append(f"it spans {span}{lacks}, so it repeats out of season; give whole years")
         return [(_moved(start, shift) - _EPOCH, end - first)]
@@ -217,7 +217,7 @@ def _joined(
             row = bisect_right(times, time) - 1
             step = min(times[row + 1] - time, until - now)
             if watts[row] != rows[-1][1] and step >= _SHORTEST:
-                rows.append((now if rows[1:] else timedelta(), watts[row]))
+                rows.append((now if len(rows) > 1 else timedelta(), watts[row]))
             now, time = now + step, time + step
     # The last of an Energy's rows is as long as the one before, so two halves end where it should.
     rows.append(((rows[-1][0] + now) / 2, rows[-1][1]))

@@ -54,6 +54,7 @@ def read(tmp_path):
         "time,watts\n0,0\n12h,5",
         "0,0\n43200,5",
         "Date;Time;Power (kW)\n31.03.2026;12:00;0,0050\n31.03.2026;00:00;0",
+        "time,watts\n13 Jan 2025 00:00,0\n13 Jan 2025 12:00,5",
         PVGIS,
         PVWATTS,
         json.dumps({"outputs": {"hourly": HOURLY}}),

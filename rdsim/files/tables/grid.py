@@ -69,7 +69,8 @@ def _find_separator(text: str) -> str:
     # On a tie the earlier wins: commas are also decimal marks, and spaces are also in names.
     fits = {separator: _fit(text, separator) for separator in "\t;|, "}
     # A date such as 28 Mar 2026 is a pair of numbers too, but its header is not parted by spaces.
-    headed = (fits[own][1] > fits[" "][1] and text.split("\n")[0].count(own) > 1 for own in "\t;|,")
+    first, least = text.partition("\n")[0], 1 if re.search(r" \d\d?:\d\d", text) else 2
+    headed = (fits[own][1] > fits[" "][1] and first.count(own) >= least for own in "\t;|,")
     if any(fits[separator][0] for separator in "\t;|") or any(headed):
         del fits[" "]  # splitting at spaces would close up empty cells
     return max(fits, key=fits.__getitem__)
