@@ -5,6 +5,9 @@ import math
 
 def take_over(sensor, every=5):
     """Once in `every` periods, tell the neighbours what it serves, and adopt what nobody does."""
+    if sensor.hardware.pixels:  # This is for sensors without a lens. The others keep their tours.
+        sensor.tour()
+        yield sensor.dwell(math.inf)
     plan, reach, period = sensor.plan, sensor.in_reach, sensor.hardware.period
     needs = {item.id: item for item in plan.objects}
     planned = next([stop.heading for stop in s.stops] for s in plan.sensors if s.id == sensor.id)

@@ -113,3 +113,28 @@ def test_a_target_is_followed_only_as_far_as_the_end_stop():
     result = followed([(5, 5, 0), (15, 0, -5), (25, -5, 0)], pan_range=180)
     assert min(row.heading for row in result.trace if (row.heading or 0) > 90) == 270
     assert 15 < turns(result, "s", 90)[0] < 20
+
+
+def lens_plan(**lens):
+    """From 10 m up, it sees the door at 10 m, and then what lies 30 m to the east."""
+    stops = [Stop(90, 10, tilt=-45), Stop(0, 50, tilt=-18, angle=20)]
+    hardware = Hardware(range=40, angle=60, wired=True, pixels=1920, min_angle=5, **lens)
+    return Plan(hardware, [Object("door", 0, 10, 0.1)], [Sensor("s", 0, 0, stops, height=10)])
+
+
+@pytest.mark.filterwarnings("ignore::rdsim.Notice")
+@pytest.mark.parametrize(("lowest", "last"), [(-90, -63.4), (-50, -50)])
+def test_a_camera_with_a_lens_tilts_with_a_walker_as_far_as_it_can(lowest, last):
+    plan = lens_plan(turning="shortest", tilt_range=(lowest, 0))
+    track = pd.DataFrame({"id": "it", "time": [15, 40, 60], "x": [30, 5, 5], "y": 0})
+    trace = rdsim.simulate(plan, 1, incidents=track, policy=follow, trace=True).to_frame("trace")
+    assert trace.tilt.min() == pytest.approx(last, abs=3)
+
+
+@pytest.mark.filterwarnings("ignore::rdsim.Notice")
+@pytest.mark.parametrize("policy", [take_over, follow], ids=["take_over", "follow"])
+def test_a_camera_with_a_lens_keeps_its_tour(policy):
+    plan = lens_plan(turning="shortest")
+    toured, steered = (rdsim.simulate(plan, 10, policy=own).objects[0] for own in (None, policy))
+    assert steered.ok
+    assert steered.watched == toured.watched
