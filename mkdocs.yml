@@ -20,6 +20,7 @@ nav:
       - pictures.md
       - failures.md
       - cameras.md
+      - lens.md
       - sites.md
       - wildfire.md
       - campus.md

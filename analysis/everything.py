@@ -15,6 +15,7 @@ SCRIPTS = (
     "optimizer",
     "rivals",
     "terrain",
+    "lens",
     "incidents",
     "policies",
     "scale",
@@ -27,13 +28,13 @@ SCRIPTS = (
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trees", help="the table of trees; see docs/benchmarks.md")
-    parser.add_argument("--data", help="the folder of inputs for rivals, terrain and incidents")
+    parser.add_argument("--data", help="the folder of inputs; see docs/benchmarks.md")
     given = parser.parse_args()
     trees = given.trees
     for name in SCRIPTS:
         print(f"== {name}", flush=True)
         more = ["--trees", trees] if trees and name == "optimizer" else []
-        if name in ("rivals", "terrain"):
+        if name in ("rivals", "terrain", "lens"):
             if not given.data:
                 print("left out; it needs --data", flush=True)
                 continue
