@@ -9,14 +9,15 @@ from typing import Any
 from rdsim.files.documents.plans import mount_caveats, renamed_mount
 from rdsim.files.io.output import unguarded
 from rdsim.files.io.remarks import Caveat
-from rdsim.files.tables.measures import BEARING, TIME, measure_of
+from rdsim.files.tables.measures import TIME, measure_of
 from rdsim.files.tables.numbers import parse_number
 from rdsim.files.tours.cameras import Camera
-from rdsim.files.tours.columns import PLANNED_MOUNT
+from rdsim.files.tours.columns import MEASURES, PLANNED_MOUNT
 from rdsim.files.tours.sheet import Sheet
 from rdsim.model.clock import to_seconds
 from rdsim.model.errors import InputError, counted
 from rdsim.model.hardware import Hardware
+from rdsim.model.lens import OPTICS
 from rdsim.model.nodes import Sensor
 from rdsim.model.tour import make_tour
 
@@ -34,7 +35,7 @@ def edits_in(
     sheet: Sheet, cameras: Sequence[Camera[Sensor]], network: Mapping[str, Any]
 ) -> list[str]:
     """A caveat for each column for the installer that disagrees with the one that is read."""
-    found = {role: list(_turned(sheet, role)) for role in ("bearing", "facing")}
+    found = {role: list(_turned(sheet, role)) for role in ("bearing", "facing", *OPTICS)}
     found["dwell"] = list(_other_dwells(sheet, cameras))
     found["offset"] = list(_other_offsets(sheet, cameras, network))
     found["place"] = list(_moved(sheet))
@@ -77,7 +78,7 @@ def _turned(sheet: Sheet, role: str) -> Iterator[int]:
     for row, (cell, read) in enumerate(
         zip(_cells(sheet, f"set_{role}"), sheet.values(role), strict=True)
     ):
-        if cell and not _near(measure_of(cell, BEARING), read, _ROUNDING, 360):
+        if cell and not _near(measure_of(cell, MEASURES[role]), read, _ROUNDING, 360):
             yield row
 
 

@@ -48,6 +48,16 @@ def test_the_table_reads_back_with_its_lens(tmp_path):
     assert optics == [(-40.123456789, 58.37), (-5, 8.46)]
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "role"), [(",-40.1,", ",-30,", "tilt"), (",8.5,", ",9,", "stop_angle")]
+)
+def test_an_edit_to_the_rounded_optics_alone_gets_a_caveat(old, new, role, tmp_path):
+    rdsim.export(yard(), path := tmp_path / "a.csv")
+    path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+    (caveat,) = rdsim.read_tours(path, objects=[(10, 0)], demand=0.1).caveats
+    assert f"disagrees with the {role}" in caveat
+
+
 def test_a_sensor_without_pixels_beside_one_with_them_is_still_aimed_at_its_objects(tmp_path):
     plan = yard(None)
     plain = Sensor("t", 0, 0, [Stop(0, 10)], height=10)
