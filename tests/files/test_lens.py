@@ -184,6 +184,17 @@ def test_a_change_of_tilt_or_zoom_ends_a_watch():
         watched(PLAN, polls(tilt=0, stop_angle=70))
 
 
+@pytest.mark.parametrize(
+    ("tilt", "angle", "cause"), [(-11, 10, None), (-11, 60, "too_small"), (-45, 10, "out_of_frame")]
+)
+def test_a_logs_tilt_and_zoom_are_judged(tilt, angle, cause):
+    visit = pd.DataFrame({"start": [5], "end": 9, "x": 50, "y": 0, "height": 0, "density": 125})
+    plan, log = replace(PLAN, objects=[FAR]), polls(tilt=tilt, stop_angle=angle)
+    result = rdsim.simulate(plan, log=log, incidents=visit)
+    assert (result.objects[0].ok, result.incidents.detected) == (not cause, not cause)
+    assert [*result.incidents.causes] == [cause] * bool(cause)
+
+
 def test_a_log_without_optics_takes_those_of_the_only_stop_that_fits():
     with pytest.raises(InputError, match=gist("no tilt ... stops that differ")):
         watched(PLAN, polls())
