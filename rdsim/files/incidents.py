@@ -144,7 +144,7 @@ def _tracks(
             np.insert(times, at + 1, times[at] + 1),
             np.insert(places, at + 1, places[at], 0),
         )
-    zero = "; the earliest time is time 0" * (origin is not None)
+    zero = "; the earliest time is time 0, unless a log sets that" * (origin is not None)
     last = duration_text(to_seconds(int(times.max())))
     remarks.insert(0, f"read {counted(len(numbers), 'incident')} over {last}{zero}")
     bounds = np.append(0, np.maximum(counts, 2).cumsum())

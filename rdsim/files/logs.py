@@ -3,8 +3,8 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from statistics import median, median_high
+from itertools import accumulate, pairwise
+from statistics import median, median_high, median_low
 from typing import NamedTuple
 
 from rdsim.files.earth import Plane
@@ -41,6 +41,8 @@ _ROWS = Subject("row", LOG_HEADER, layouts={3: _HEADER, 4: (*_HEADER, "dwell")},
 _JITTER = 0.5 + 1e-9
 # Times may have been rounded by so much.
 _ROUNDING = SECOND // 1000
+_FORGIVEN_OVERLAP = SECOND // 10
+_LONGEST_HOLE = 100 * 86_400 * SECOND
 
 
 @dataclass(frozen=True)
@@ -171,6 +173,7 @@ def _log(
             ends = [None if time is None else time - origin for time in finishes[0]]
         if blank := sum(headings[row] is None for row in every):
             remarks.append(Caveat(f"left out {counted(blank, 'row')} without a bearing"))
+    _refuse_holes(sheet, sorted((starts[row], ends[row] or starts[row], row) for row in every))
     found, guessed = {}, set[str]()
     optics = list(zip(*map(sheet.values, OPTICS), strict=True)) if has_pixels(plan) else []
     for node in sheet.sensors:
@@ -180,7 +183,7 @@ def _log(
             lens = _Lens(sheet, hardware, tour if has_tours else None)
             if hardware.pixels:
                 rows = [row._replace(optics=optics[row.number]) for row in rows]
-            own = found[node.id] = _sensor_log(sheet, rows, hardware, lens)
+            own = found[node.id] = _sensor_log(sheet, rows, hardware, lens, period)
             guessed |= {node.id} if lens.guessed else set()
             # A list of dwells does not show the move in which a period ends.
             unlisted = 0 if own.step or "event" in sheet.roles else longest_move(hardware)
@@ -195,12 +198,24 @@ def _log(
     last = max((own.watches[-1].end for own in found.values()), default=0)
     remarks.insert(
         0,
-        f"read {counted(len(every), 'row')} of {counted(len(found), 'camera')} over "
+        f"read {counted(len(every), 'row')} of {counted(len(sheet.sensors), 'camera')} over "
         f"{duration_text(to_seconds(last))}"
         + f"; its first time{f', {to_seconds(origin):,.12g} s,' * (not stamped)} is time 0"
         * bool(origin),
     )
     return Log(plan, has_tours, found, span, origin, stamped)
+
+
+def _refuse_holes(sheet: Sheet, rows: list[tuple[int, int, int]]) -> None:
+    """Of starts, ends and numbers, in order. The side with fewer rows has the wrong clock."""
+    for at, reached in enumerate(accumulate((end for _, end, _ in rows[:-1]), max), 1):
+        if (hole := rows[at][0] - reached) > _LONGEST_HOLE:
+            odd, side = (at - 1, "before") if 2 * at <= len(rows) else (at, "after")
+            raise InputError(
+                f"{sheet.place(rows[odd][2])}: this row lies {duration_text(to_seconds(hole))} "
+                f"{side} the rest of the log, as if a clock was reset; correct or remove it, or "
+                "split the log"
+            )
 
 
 def _traced(
@@ -270,14 +285,28 @@ class _Lens:
         return near.pop()
 
 
-def _sensor_log(sheet: Sheet, rows: list[_Row], hardware: Hardware, lens: _Lens) -> SensorLog:
+def _sensor_log(
+    sheet: Sheet, rows: list[_Row], hardware: Hardware, lens: _Lens, period: int
+) -> SensorLog:
     rows.sort(key=lambda row: (row.time, row.end or 0))
     _check(sheet, rows)
+    polls = [(a, b) for a, b in pairwise(rows) if a.end is None and a.time < b.time]
     if _are_ends_of_dwells(rows, hardware):
         rows = [a._replace(end=b.time) for a, b in zip(rows[::2], rows[1::2], strict=True)]
-    steps = [b.time - a.time for a, b in pairwise(rows) if a.end is None and a.time < b.time]
-    step = round(median(steps)) if steps else 0
-    return SensorLog(list(_watches(rows, MISSED_STEPS * step, lens)), step)
+        step = 0
+    else:
+        step = _usual_step([b.time - a.time for a, b in polls], period)
+    patience, rests = MISSED_STEPS * step, (b.time - a.time for a, b in polls if _alike(a, b))
+    trusted = max((rest for rest in rests if rest <= patience or not step), default=0)
+    return SensorLog(list(_watches(rows, patience, lens)), step, trusted)
+
+
+def _usual_step(steps: list[int], period: int) -> int:
+    """The median by time, so that bursts do not set it. Nor may silences, so those are left out."""
+    local = sorted(median_low(steps[max(at - 2, 0) : at + 3]) for at in range(len(steps)))
+    local = [step for step in local if step <= period] or local
+    half = sum(local) / 2
+    return next((own for own, by in zip(local, accumulate(local), strict=True) if by >= half), 0)
 
 
 def _alike(one: _Row, other: _Row) -> bool:
@@ -294,8 +323,9 @@ def _check(sheet: Sheet, rows: list[_Row]) -> None:
         elif row.time == last.time and not _alike(last, row):
             other = sheet.table.row(last.number)
             what = "bearing" if same_optics(last.optics, row.optics, _JITTER) else "tilt or zoom"
-            flaw = f"it has another {what} on {other}, at the same time; correct or remove a row"
-        elif row[:2] != last[:2] and (over := (last.end or 0) - row.time) > _ROUNDING:
+            cure = "log finer timestamps, or correct or remove a row"
+            flaw = f"it has another {what} on {other}, at the same time; {cure}"
+        elif row[:2] != last[:2] and (over := (last.end or 0) - row.time) > _FORGIVEN_OVERLAP:
             flaw = (
                 f"this row overlaps the dwell on {sheet.table.row(last.number)} by "
                 f"{to_seconds(over):g} s; shorten that dwell, or correct a time"
@@ -319,11 +349,12 @@ def _are_ends_of_dwells(rows: list[_Row], hardware: Hardware) -> bool:
     rounds = Motor.of(hardware).goes_round and not any(is_revolution(*own) for own in pairs[::2])
     return (
         all(_alike(*pair) for pair in pairs[::2])
+        and any(a.time < b.time or not _alike(a, b) for a, b in pairs[1::2])
         and all(
             a.time == b.time or not _alike(a, b) or (rounds and is_revolution(a, b))
             for a, b in pairs[1::2]
         )
-        and median([b.time - a.time for a, b in pairs[1::2]] or [0]) <= move + _ROUNDING
+        and median([b.time - a.time for a, b in pairs[1::2]]) <= move + _ROUNDING
     )
 
 

@@ -33,7 +33,9 @@ class Watch(NamedTuple):
 class SensorLog(NamedTuple):
     watches: Sequence[Watch]
     step: int
-    """The median time from one poll to the next, or 0 if the rows give whole dwells."""
+    """The usual time from one poll to the next, or 0 if the rows give whole dwells."""
+    trusted: int = 0
+    """The longest time between two rows in which it is taken to have watched."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -48,6 +48,10 @@ def said(log, plan=PLAN, **options):
         (KEPT[::-1] + KEPT, [[30, 32]] * 2),
         (polls(touring), [[30, 32]] * 2),
         (polls(touring, range(128)), [[30, 32]]),  # polls must reach the period's end
+        ([("s", 0, 90, 31.01), *KEPT[1:]], [[31, 32], [30, 32]]),  # an overlap by rounding
+        (polls(lambda t: 90, (0, 1, 128)), [[1, 0], [0, 0]]),
+        (polls(lambda t: 90, [*range(64), *(29 + n / 50 for n in range(200)), 64]), [[64, 0]]),
+        (polls(lambda t: 90, [*range(8), 32, *range(57, 65)]), [[14, 0]]),
         ([("s", 0, 90, 124)], [[64, 0], [60, 0]]),
         ([("s", 0, 90, 123.9)], [[64, 0]]),
         (polls(lambda t: (359.8, 0.2)[t % 2]), [[0, 64]] * 2),
@@ -107,6 +111,9 @@ def test_a_silence_is_named_and_shown_idle_and_draws_nothing():
         (polls(lambda t: touring(t + 20)), {"free_running": True}, None),
         (polls(lambda t: touring(t + 20)), {}, "out of step at 11 s"),
         (polls(lambda t: 105 if t > 100 else touring(t)), {}, "15° from its nearest stop at 101 s"),
+        (polls(lambda t: touring(t) + (0.3, 0, -0.3, -0.3, 0.3)[t % 5]), {}, None),
+        (polls(lambda t: touring(t - 9 * (90 < t < 110)), range(3000)), {}, None),
+        (polls(lambda t: 45 if 90 < t < 900 else touring(t), range(3000)), {}, "stood 45°"),
         (polls(lambda t: 90), {}, "missed stop 2"),
         (polls(lambda t: 90 * (t % 64 <= 50)), {}, "dwelt 50 s for a planned 30 s at 0 s"),
     ],
@@ -114,6 +121,40 @@ def test_a_silence_is_named_and_shown_idle_and_draws_nothing():
 def test_a_camera_that_strays_is_named(log, changes, how):
     text = said(log, PLAN.with_hardware(**changes))
     assert how in text if how else "strayed" not in text
+
+
+@pytest.mark.parametrize(
+    ("log", "changes", "words"),
+    [
+        (KEPT, {}, None),
+        (polls(touring), {}, None),
+        (polls(lambda t: 90, (0, 640)), {}, "a period or more apart"),
+        (polls(lambda t: 90 * (t < 101), (0, 100, 101, 128)), {}, "a period or more apart"),
+        ([row[:3] for row in KEPT], {}, "s counts as unseen ... column dwell"),
+        (polls(touring, range(0, 400, 20)), {}, "poll ten times"),
+        (KEPT, {"sees_while_turning": True}, "sweeps do not count"),
+        (KEPT, {"settle": 0.5, "free_running": True}, "s moved more quickly"),
+        (polls(touring), {"speed": 30, "free_running": True}, "s moved more quickly"),
+        ([("s", time, 90) for time in ("23:59:59", "00:00:00")], {"monitor_time": 9e3}, "midnight"),
+    ],
+)
+def test_a_doubtful_log_gets_a_caveat(log, changes, words):
+    text = said(log, PLAN.with_hardware(**changes))
+    assert says(text, words) if words else "\n" not in text
+
+
+@pytest.mark.parametrize("offset", [0, 1])
+def test_the_trace_of_a_fixed_camera_gives_its_verdict(offset, tmp_path):
+    plan = replace(PLAN, sensors=[Sensor("s", 0, 0, [Stop(0, 60)], offset)])
+    rdsim.write_trace(rdsim.simulate(plan, 3, trace=True), tmp_path / "trace.csv")
+    for log in (tmp_path / "trace.csv", polls(lambda t: 90, (0, 192))):
+        assert seconds(log, plan, periods=3) == [[64, 0]] * 3
+
+
+def test_incidents_missed_in_a_silence_are_counted():
+    visits = pd.DataFrame({"start": [35, 70], "end": [40, 75], "x": 10, "y": 0})
+    assert "1 incident that passed between" in said([*KEPT[:2], KEPT[3]], incidents=visits)
+    assert "met a silence" not in said([*KEPT[:2], KEPT[3]], incidents=[("x", 5, 10, 0)])
 
 
 def test_faults_of_the_view_act_on_a_log_also_step_by_step():
@@ -137,7 +178,8 @@ def test_faults_of_the_view_act_on_a_log_also_step_by_step():
         (KEPT, {"faults": [RandomFault(kind="stuck", mttf="9y")]}, "log ... stuck"),
         (KEPT[:1], {}, "less than one period of 64 s"),
         ([*KEPT, ("S", 0, 0, 1)], {}, "no sensor 'S' ... 's'"),
-        ([*KEPT, ("s", 64, 91, 30)], {}, "another bearing ... same time"),
+        ([*KEPT, ("s", 64, 91, 30)], {}, "another bearing ... same time ... finer timestamps"),
+        ([("s", f"{y}-01-01 00:00", 0) for y in (2026, 2026, 1970)], {}, "2 ... before ... reset"),
         ([*KEPT, ("s", 126, 90, 3)], {}, "overlaps ... by 1 s"),
         ([*KEPT, ("s", 130, 90, -3)], {}, "dwell is -3 s"),
         ([*KEPT, ("s", None, 90, 3)], {}, "time is empty"),

@@ -88,6 +88,7 @@ def judged(world: World, sources: Mapping[str, Tracks], rule: Detection) -> Judg
     )
     caveats = [caveat for tracks in sources.values() for caveat in tracks.caveats]
     caveats += _on_the_sample(result, sources, bool(world.tape and world.tape.from_log))
+    caveats += _on_silences(scene, world.tape.silences if world.tape else {}, outcomes)
     caveats += _on_the_ground(scene, judge, outcomes.tracks)
     return Judged(result, outcomes, tuple(caveats))
 
@@ -122,6 +123,26 @@ def _on_the_sample(
             f"{100 * catch:g} %, as chance may have helped; a longer run tells more"
         )
     return caveats
+
+
+def _on_silences(
+    scene: Scene, silences: Mapping[int, list[tuple[int, int]]], outcomes: Outcomes
+) -> list[str]:
+    if not any(silences.values()):
+        return []
+    tracks = outcomes.tracks.only(
+        np.flatnonzero(outcomes.causes == [*CAUSES].index("between_looks"))
+    )
+    low, high = (f.reduceat(tracks.places[:, :2], tracks.bounds[:-1]) for f in (np.fmin, np.fmax))
+    silent = np.zeros(len(tracks), bool)
+    for sensor, own in silences.items():
+        (since, until), place = np.reshape(own, (-1, 2)).T, scene.sight.sensors[sensor]
+        during = since.searchsorted(tracks.ends) > until.searchsorted(tracks.starts, "right")
+        silent |= during & (lengths(place.clip(low, high) - place) <= scene.sight.reach[sensor])
+    return [
+        f"{counted(int(silent.sum()), 'incident')} that passed between two looks met a silence of "
+        "a camera nearby, which may have seen more than its log shows"
+    ] * bool(silent.any())
 
 
 def _on_the_ground(scene: Scene, judge: Judge, tracks: Tracks) -> list[str]:
