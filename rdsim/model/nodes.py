@@ -25,8 +25,8 @@ class Stop:
 
     heading: float
     dwell: float
-    tilt: float = field(default=0.0, metadata=OPTIONAL, kw_only=True, repr=False)
-    angle: float | None = field(default=None, kw_only=True, repr=False)
+    tilt: float = field(default=0.0, metadata=OPTIONAL, kw_only=True)
+    angle: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         checks.settle(
@@ -36,6 +36,10 @@ class Stop:
             tilt=checks.number("tilt", self.tilt),
             angle=None if self.angle is None else checks.positive("angle", self.angle),
         )
+
+    def __repr__(self) -> str:
+        lens = f", tilt={self.tilt!r}, angle={self.angle!r}" * bool(self.tilt or self.angle)
+        return f"Stop(heading={self.heading!r}, dwell={self.dwell!r}{lens})"
 
 
 @dataclass(frozen=True, slots=True)
