@@ -29,8 +29,6 @@ def run_of(
     source: Path | None, faults: Path | None, flags: dict[str, Any], outputs: list[Path | None]
 ) -> "tuple[Plan, tuple[AnyFault, ...], dict[str, Any]]":
     """The plan, the faults and the other arguments of one run, from all the `flags` that set it."""
-    from rdsim.files.problem.sharpness import density_of_incidents
-
     of_outages = outage_flags(faults, flags)
     changes, watched, log = hardware_flags(flags), incident_flags(flags), flags.pop("log")
     settings = {name: flags.pop(name) for name in (*_RUN, *ENERGY_SETTINGS)}
@@ -61,8 +59,12 @@ def run_of(
     settings["incidents"] = replace(
         incidents_for(plan, watched, **reading),
         random=drawn.random,
-        density=density_of_incidents(flags["density"], of_objects=bool(flags["objects"])),
     )
+    if flags["density"] is not None:
+        from rdsim.files.problem.sharpness import density_of_incidents
+
+        density = density_of_incidents(flags["density"], of_objects=bool(flags["objects"]))
+        settings["incidents"] = replace(settings["incidents"], density=density)
     return plan, listed, settings
 
 
@@ -184,13 +186,12 @@ def outage_flags(
     path: Path | None, flags: dict[str, Any], scenarios: Iterable[Path] = ()
 ) -> dict[str, Any]:
     """How to read a table of outages. `flags` keep --date-order only for another file."""
-    if path is None:
-        return {}
-    from rdsim.files.outages import is_table
-    from rdsim.files.scenario_keys import written_settings
+    from rdsim.files.documents.faults import is_table
 
     if not is_table(path):
         return {}
+    from rdsim.files.scenario_keys import written_settings
+
     reading = {name: flags.get(name) for name in ("date_order", "encoding")}
     written = (written_settings(own).get("simulation", {}) for own in scenarios)
     if not (flags.get("log") or any(own.get("incidents") for own in (flags, *written))):

@@ -1,10 +1,9 @@
 """Faults from a log of outages, as people keep one in a table."""
 
-import os
 from typing import Any
 
 from rdsim.files.io.remarks import reading
-from rdsim.files.problem.sources import file_and_part, open_source
+from rdsim.files.problem.sources import open_source
 from rdsim.files.tables.columns import find_table
 from rdsim.files.tables.measures import ANGLE, LENGTH, NUMBER, TIME, measures_in, name_and_unit
 from rdsim.files.tables.table import Grid, Subject, Table
@@ -23,12 +22,6 @@ _STARTS = ("started", "down", "downat", "downsince", "failed", "failedat", "outa
 _ENDS = ("ended", "up", "upat", "restored", "restoredat", "repaired", "outageend", "online", "back")
 _LENGTHS = ("duration", "length", "downtime", "lasted", "lasts")
 _MEASURES = {"degrees": ANGLE, "ppm": NUMBER, "seconds": TIME, "range": LENGTH}
-
-
-def is_table(source: object) -> bool:
-    if not isinstance(source, str | os.PathLike):
-        return hasattr(source, "itertuples") or isinstance(source, list)
-    return file_and_part(source)[0].suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm")
 
 
 def outages_in(source: Any, order: str | None, encoding: str | None) -> tuple[Fault, ...]:

@@ -257,12 +257,14 @@ def test_the_guide_lists_every_table_with_its_columns():
     rows = re.findall(
         r"^\| (?:A|The|(?=\|)) ?([\w ]*)[^|]*\| (?:`(\w+)` )?\| (`.*)\|$", guide, re.M
     )
-    assert len(rows) == 21
-    thing = None
+    assert len(rows) == 22
+    visits = rdsim.RandomIncident(at="objects", every=60, lasts=9)
+    thing, with_incidents = None, rdsim.simulate(PLAN, 9, incidents=[visits], per_incident=True)
     for kind, table, columns in rows:
         thing = SMALL[kind.strip()] if kind else thing
-        listed = re.findall(r"`(\w+)`", columns.partition("and if")[0].replace("the rates", rates))
-        assert list(thing.to_frame(*filter(None, [table]))) == listed
+        usual = re.split("and if|With a", columns)[0].replace("the rates", rates)
+        source = with_incidents if table == "per_incident" else thing
+        assert list(source.to_frame(*filter(None, [table]))) == re.findall(r"`(\w+)`", usual)
 
 
 @pytest.mark.parametrize("kind", ["problem", "plan", "result", "study", "rivalry"])

@@ -304,11 +304,12 @@ def test_a_sensor_detects_at_the_moments_that_the_verdict_gives(case, every, aft
 
     def policy(sensor):
         while True:
-            detection = sensor.detection()
-            move = sensor.turn_to(sensor.clamp(sensor.rng.uniform(0, 360)))
-            if detection in (yield detection | (move & sensor.dwell(4))):
+            over = sensor.turn_to(sensor.clamp(sensor.rng.uniform(0, 360))) & sensor.dwell(4)
+            while (detection := sensor.detection()) in (yield detection | over):
                 assert detection.value.id in [own.id for own in sensor.incidents]
                 assert found.setdefault(detection.value.id, sensor.now) == sensor.now
+                if len(every) == 1:  # or turning at once would lose another of the same moment
+                    break
 
     plan = replace(case[0], sensors=case[0].sensors[:1], relays=(), sink=None)
     faults = [fault for fault in case[1] if fault.node == "s0" and fault.kind != "mute"]

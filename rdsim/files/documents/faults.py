@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, cast
@@ -11,8 +12,6 @@ from rdsim.files.documents.schema import record, to_document, validate
 from rdsim.files.documents.syntax import Document, listed_json, read_json_or_toml, unstamped
 from rdsim.files.io.input import StrPath, checked_encoding
 from rdsim.files.io.output import check_target, write_text
-from rdsim.files.outages import is_table, outages_in
-from rdsim.files.tables.times import checked_date_order
 from rdsim.model.dates import Timestamp, timestamp
 from rdsim.model.energy import Energy, beside
 from rdsim.model.errors import InputError, located, notify
@@ -29,6 +28,12 @@ _CURE = "give a file with a list `faults`, `random_faults` or `random_incidents`
 
 
 _Item = Fault | RandomFault | RandomIncident | Energy | Timestamp
+
+
+def is_table(source: object) -> bool:
+    if not isinstance(source, str | os.PathLike):
+        return hasattr(source, "itertuples") or isinstance(source, list)
+    return bool(re.search(r"\.(csv|tsv|xlsx|xlsm)(#[^/]*)?$", os.fspath(source), re.IGNORECASE))
 
 
 def read_faults(
@@ -51,6 +56,9 @@ def read_faults(
         InputError: If the file cannot be read, or is not a valid list of faults.
     """
     if is_table(path):
+        from rdsim.files.outages import outages_in  # the readers of tables are slow to load
+        from rdsim.files.tables.times import checked_date_order
+
         return outages_in(path, checked_date_order(date_order), checked_encoding(encoding))
     document = read_json_or_toml(path)
     with located(os.fspath(path)):
