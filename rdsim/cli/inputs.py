@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rdsim.cli.console import progress_bar, stdout_to_stderr
-from rdsim.cli.paths import check_outputs, code_file, spare_terrain
+from rdsim.cli.paths import check_outputs, code_file, spare, spare_terrain
 from rdsim.model.energy import ENERGY_SETTINGS
 from rdsim.model.errors import InputError, located, notify
 from rdsim.model.incidents import DETECTION_KEYS, NO_INCIDENTS, Detection, Incidents, RandomIncident
@@ -33,7 +33,6 @@ def run_of(
     changes, watched, log = hardware_flags(flags), incident_flags(flags), flags.pop("log")
     settings = {name: flags.pop(name) for name in (*_RUN, *ENERGY_SETTINGS)}
     others = [flags[name] for name in ("objects", "models", "obstacles")]
-    others.append(settings["charge"] and Path(settings["charge"]))
     code = code_file(settings["policy"])
     check_outputs([source, faults, log, watched.get("incidents"), code, *others], outputs)
     listed, drawn = faults_in(faults, NO_INCIDENTS, **of_outages)
@@ -249,7 +248,10 @@ def checked_faults(
                 {"periods": periods, "seed": given.get("seed", 0)} | vars(given["incidents"].rule),
             )
     fallback = given.pop("energy", None)
-    return listed(faults, changed_energy(energy_in(faults) or fallback, batteries))
+    energy = changed_energy(energy_in(faults) or fallback, batteries)
+    if energy and isinstance(energy.charge, str):
+        spare("the table of charge", [energy.charge])
+    return listed(faults, energy)
 
 
 def _notify_unread(path: Path, plan: "Plan", used: dict[str, Any]) -> None:

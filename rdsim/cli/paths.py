@@ -1,5 +1,6 @@
 """The check of a command's output files."""
 
+from collections.abc import Iterable
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 # The parameters, of any command, that name something to be written.
 _OUTPUTS = (
     *("out", "chart", "checkpoint", "save_plan", "save_faults"),
-    *("per_period", "trace", "outages"),
+    *("per_period", "per_incident", "trace", "outages"),
 )
 # What `run` writes into its folder.
 _OF_A_RUN = (".json", ".png", ".html")
@@ -37,18 +38,20 @@ def check_outputs(inputs: list[Path | None], outputs: list[Path | None]) -> None
 
 
 def spare_terrain(terrain: "Terrain | None") -> None:
-    """Refuse an output of this command that would replace it. A plan or a scenario may name it."""
-    if terrain is None:
-        return
-    from rdsim.model.terrain import files_of
+    if terrain is not None:
+        from rdsim.model.terrain import files_of
 
+        spare("the terrain", files_of(terrain))
+
+
+def spare(what: str, files: Iterable[str]) -> None:
+    """Refuse an output of this command that would replace an input which another file names."""
     given = click.get_current_context().params
     outputs = [given[name] for name in _OUTPUTS if isinstance(given.get(name), Path)]
-    for path, raster in product(outputs, (Path(file).resolve() for file in files_of(terrain))):
-        within = path.resolve() == raster.parent and raster.suffix in _OF_A_RUN
-        if path.resolve() == raster or within:
+    for path, file in product(outputs, (Path(name).resolve() for name in files)):
+        if path.resolve() == file or (path.resolve() == file.parent and file.suffix in _OF_A_RUN):
             raise InputError(
-                f"{path}: writing there could replace the terrain {raster}; choose another name"
+                f"{path}: writing there could replace {what} {file}; choose another name"
             )
 
 

@@ -159,17 +159,8 @@ def _settings(
     useful |= {"offsets"} if chosen & set(METHOD_NAMES) else set()
     if overrides["duration"] is not None:
         useful.remove("periods")
-    keys: tuple[str, ...] = (
-        "periods",
-        "duration",
-        "latency",
-        "seed",
-        "workers",
-        "offsets",
-        "effort",
-        "time_limit",
-    )
-    keys += ("start",)
+    of_the_run = ("periods", "duration", "start", "latency", "seed")
+    keys = (*of_the_run, "workers", "offsets", "effort", "time_limit")
     settings = {key: overrides[key] for key in keys if overrides[key] is not None}
     for key in (key for key in keys if key in useful and key not in settings):
         values = {name: _setting(own, key) for name, own in scenarios.items()}

@@ -114,18 +114,22 @@ def _name(heading: str) -> str:
 
 def _with_plain_times(table: Table) -> Table:
     """PVWatts's three columns and PVGIS's 20200101:0010, as any other table has its times."""
-    month, day, hour = (column_named(table, [name]) for name in ("month", "day", "hour"))
+    year, month, day, hour = (column_named(table, [n]) for n in ("year", "month", "day", "hour"))
     if month is not None and day is not None and hour is not None:
-        # A typical year, which has no leap day.
-        cells = zip(*map(table.cells, (month, day, hour)), strict=True)
-        times = [f"2001-{m}-{d} {h}:00" for m, d, h in cells]
+        dates = list(zip(*map(table.cells, (month, day, hour)), strict=True))
+        usual = 2000 if any(date[:2] in (("2", "29"), ("02", "29")) for date in dates) else 2001
+        years = [str(usual)] * len(dates) if year is None else table.cells(year)
+        at, times = (
+            month,
+            [f"{y}-{m}-{d} {h}:00" for y, (m, d, h) in zip(years, dates, strict=True)],
+        )
     elif _PVGIS_TIME.fullmatch(table.rows[0][0]):
-        times = [_PVGIS_TIME.sub(r"\1T\2Z", cell) for cell in table.cells(0)]
+        at, times = 0, [_PVGIS_TIME.sub(r"\1T\2Z", cell) for cell in table.cells(0)]
     else:
         return table
-    rows = [(time, *row[1:]) for time, row in zip(times, table.rows, strict=True)]
-    header = ("time", *("" if at == day else name for at, name in enumerate(table.header) if at))
-    return replace(table, header=header, rows=rows)
+    rows = [(*row[:at], time, *row[at + 1 :]) for time, row in zip(times, table.rows, strict=True)]
+    header = ("time" if n == at else "" if n == day else h for n, h in enumerate(table.header))
+    return replace(table, header=tuple(header), rows=rows)
 
 
 def _watts_in(table: Table, remarks: list[str]) -> list[float]:

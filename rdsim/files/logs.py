@@ -20,7 +20,7 @@ from rdsim.files.tours.sheet import Sheet
 from rdsim.model import limits
 from rdsim.model.clock import END_OF_TIME, SECOND, duration_text, to_seconds, to_ticks
 from rdsim.model.errors import InputError, counted, listing, located, suggestion
-from rdsim.model.hardware import Hardware, optics_of, period_ticks, tilts_of
+from rdsim.model.hardware import Hardware, narrowest_of, optics_of, period_ticks, tilts_of
 from rdsim.model.lens import OPTICS, Optics
 from rdsim.model.log import (
     AT_A_STOP,
@@ -251,7 +251,7 @@ class _Lens:
         if not self.hardware.pixels:
             return None
         (low, high), widest = tilts_of(self.hardware), self.hardware.angle
-        narrowest, (tilt, angle) = self.hardware.min_angle or widest, row.optics
+        narrowest, (tilt, angle) = narrowest_of(self.hardware), row.optics
         tilt = low if tilt is None and low == high else tilt
         angle = widest if angle is None and narrowest == widest else angle
         if lasts and (tilt is None or angle is None):

@@ -6,6 +6,7 @@ from rdsim.files.io.remarks import reading
 from rdsim.files.problem.sources import open_source
 from rdsim.files.tables.columns import find_table
 from rdsim.files.tables.measures import ANGLE, LENGTH, NUMBER, TIME, measures_in, name_and_unit
+from rdsim.files.tables.numbers import is_numeric
 from rdsim.files.tables.table import Grid, Subject, Table
 from rdsim.files.tables.times import MOMENTS, column_named, moment_columns, times_in
 from rdsim.model import limits
@@ -106,7 +107,7 @@ def _spans(
         below = (row for row, own in enumerate(lengths) if (own or 0) < 0)
         table.refuse(dict.fromkeys(below, "the duration is negative; give 0 or more"), length)
         if not name_and_unit(table.heading(length), TIME)[1] and any(
-            cell.isdecimal() for cell in table.cells(length)
+            map(is_numeric, table.cells(length))
         ):
             remarks.append("durations were read as seconds; if not, name the column duration (h)")
 

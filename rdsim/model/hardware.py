@@ -212,6 +212,10 @@ def tilts_of(hardware: Hardware) -> tuple[float, float]:
     return hardware.tilt_range or (-90.0, 90.0)
 
 
+def narrowest_of(hardware: Hardware) -> float:
+    return hardware.min_angle or hardware.angle
+
+
 def optics_of(hardware: Hardware, tilt: float = 0.0, angle: float | None = None) -> Optics | None:
     """None without pixels. Raises InputError for what the camera cannot reach."""
     if hardware.pixels is None:
@@ -220,7 +224,7 @@ def optics_of(hardware: Hardware, tilt: float = 0.0, angle: float | None = None)
                 "it has a tilt or an angle, but the hardware has no pixels; give --pixels"
             )
         return None
-    (low, high), narrowest = tilts_of(hardware), hardware.min_angle or hardware.angle
+    (low, high), narrowest = tilts_of(hardware), narrowest_of(hardware)
     if not low - _ROUNDING <= tilt <= high + _ROUNDING:
         raise InputError(
             f"the tilt of {tilt:g}° is beyond the tilt_range of {low:g} to {high:g}; change either"

@@ -14,7 +14,7 @@ import numpy as np
 from rdsim.model.geometry.known_lines import Heights
 from rdsim.model.geometry.plane import NEAR, SLACK, Bools, Floats, Ints, lengths, polar
 from rdsim.model.geometry.sight_lines import SightLines, raised
-from rdsim.model.hardware import Hardware, tilts_of
+from rdsim.model.hardware import Hardware, narrowest_of, tilts_of
 from rdsim.model.lens import off_face, widest_for
 from rdsim.model.nodes import Stop
 from rdsim.model.objects import Sharpness
@@ -198,10 +198,6 @@ class SafeLens:
         beyond = np.maximum(tilts_of(own)[0] - high, low - tilts_of(own)[1])
         hopeless |= (widest < narrowest_of(own) - 1e-5) | (beyond > np.degrees(corner) + 0.1)
         return np.where(hopeless, -1, half)
-
-
-def narrowest_of(hardware: Hardware) -> float:
-    return hardware.min_angle or hardware.angle
 
 
 def sharpest(hardware: Hardware) -> float:

@@ -7,9 +7,12 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 
 from rdsim import InputError, Notice
+from rdsim.cli import main
 from rdsim.files.charge import read_charge
+from tests.support import CASES
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
@@ -110,3 +113,18 @@ def test_pvgis_is_in_utc_and_pvwatts_in_standard_time(read):
 def test_a_bad_table_is_refused_with_its_row(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_year_in_its_own_column_is_kept_wherever_the_watts_stand(read):
+    rows = read("watts,year,month,day,hour\n1,2023,12,31,23\n2,2024,1,1,0\n3,2024,1,1,1\n")
+    assert [row for row in rows if row[0] % 3600 == 0] == [(0, 1), (3600, 2), (7200, 3)]
+    assert read("month,day,hour,watts\n2,28,23,1\n2,29,0,2\n")[1] == (3600, 2)
+
+
+def test_no_output_replaces_a_table_that_a_file_of_faults_names(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "sun.csv").write_text("time,watts\n0,1\n")
+    (tmp_path / "e.toml").write_text('[energy]\ncapacity = 9\ncharge = "sun.csv"\n')
+    words = ["simulate", str(CASES / "fig7.plan.json"), "--faults", "e.toml", "--trace", "sun.csv"]
+    assert CliRunner().invoke(main, words).exit_code == 2
+    assert (tmp_path / "sun.csv").read_text() == "time,watts\n0,1\n"

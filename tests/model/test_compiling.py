@@ -74,8 +74,8 @@ def test_a_write_that_fails_costs_only_a_notice(run):
 
 def answers(folder):
     """From each kind of compiled loop: the search, the fast engine, and the walk over terrain."""
-    from rdsim.simulation.live import batteries as streams
     from rdsim.simulation.periodic import look_by_look as walk
+    from rdsim.simulation.radio import streams
 
     problem = rdsim.Problem(rdsim.generate("even", objects=12, side=40))
     plan = rdsim.make_plan(problem, "optimize", effort=200, workers=1)

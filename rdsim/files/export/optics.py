@@ -8,7 +8,7 @@ import numpy as np
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError
-from rdsim.model.hardware import Hardware, tilts_of
+from rdsim.model.hardware import Hardware, narrowest_of, tilts_of
 from rdsim.model.lens import Optics
 from rdsim.model.plan import Plan, hardware_of
 
@@ -18,7 +18,7 @@ SCALE_EXAMPLE = "the horizontal angles at evenly spaced zooms from 0 to 1, such 
 
 def zoom_ends(hardware: Hardware) -> tuple[float, float]:
     """The widest and the narrowest angle."""
-    return hardware.angle, hardware.min_angle or hardware.angle
+    return hardware.angle, narrowest_of(hardware)
 
 
 def zooms(hardware: Hardware) -> bool:

@@ -21,7 +21,15 @@ from rdsim.files.tours.cameras import FIXED, Camera
 from rdsim.files.tours.fleet import is_sound, modelled
 from rdsim.model.errors import InputError, joined_with, listing, suggestion
 from rdsim.model.ground import has_heights
-from rdsim.model.hardware import LENS_KEYS, NETWORK_KEYS, Hardware, changed, differences, tilts_of
+from rdsim.model.hardware import (
+    LENS_KEYS,
+    NETWORK_KEYS,
+    Hardware,
+    changed,
+    differences,
+    narrowest_of,
+    tilts_of,
+)
 from rdsim.model.mounts import Mount
 from rdsim.model.nodes import ExistingNode
 from rdsim.model.plan import Plan, Planning, hardware_of
@@ -242,7 +250,7 @@ def _overrated(
     }
 
     def sight(own: Hardware) -> tuple[float, ...]:
-        (low, high), zoom = tilts_of(own), own.min_angle or own.angle
+        (low, high), zoom = tilts_of(own), narrowest_of(own)
         lens = (own.pixels, -own.aspect, -zoom, -low, high) if own.pixels else (inf,) * 5
         return own.reach, own.angle, -own.min_range, own.pan_range or 360, *lens
 

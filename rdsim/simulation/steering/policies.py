@@ -12,7 +12,7 @@ import simpy
 from rdsim.model import checks
 from rdsim.model.clock import SECOND, TOLERANCE, seconds as as_seconds, to_ticks
 from rdsim.model.errors import InputError, notify, suggestion
-from rdsim.model.hardware import Hardware, optics_of, tilts_of
+from rdsim.model.hardware import Hardware, narrowest_of, optics_of, tilts_of
 from rdsim.model.lens import widest_for
 from rdsim.model.motor import DEGREE
 from rdsim.model.nodes import Stop
@@ -167,7 +167,7 @@ class LiveSensor:
             ways, density = sight.ways(number, items), sight.sharpness.density[items]
             tilts = np.clip([self._around[item].tilt for item in items.tolist()], *tilts_of(own))
             widest = widest_for(own.pixels, density, np.linalg.norm(ways, axis=1))
-            optics = np.column_stack([tilts, widest.clip(own.min_angle or own.angle, own.angle)])
+            optics = np.column_stack([tilts, widest.clip(narrowest_of(own), own.angle)])
             seen = sight.picture(number, best, optics).holds(ways, density)
         return [self._around[item] for item in items[seen].tolist()]
 

@@ -11,7 +11,7 @@ from hypothesis import given, strategies as st
 
 import rdsim
 from rdsim import Energy, Fault, Hardware, Object, Plan, Relay, Sensor, Stop, simulate
-from rdsim.simulation.live import batteries as streams
+from rdsim.simulation.radio import streams
 from tests.strategies import faulty_plans
 from tests.support import says
 

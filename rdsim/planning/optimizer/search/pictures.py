@@ -6,9 +6,9 @@ import numpy as np
 
 from rdsim.model.compiling import compiled, inner
 from rdsim.model.geometry.plane import Floats, Ints
-from rdsim.model.hardware import tilts_of
+from rdsim.model.hardware import narrowest_of, tilts_of
 from rdsim.planning.optimizer.search.random_numbers import new_dice, roll
-from rdsim.planning.safe_lens import Disks, SafeLens, narrowest_of, tilts_holding
+from rdsim.planning.safe_lens import Disks, SafeLens, tilts_holding
 
 _tilts_holding = inner(tilts_holding)
 
