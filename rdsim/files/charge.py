@@ -64,6 +64,12 @@ def read_charge(source: Any, start: datetime | None = None) -> Rows:
             pieces = _by_time_of_year(_EPOCH + times[0], _EPOCH + times[-1], clock, remarks)
         elif read.stamped:
             remarks.append("its first row is time 0; to go by the time of year, give --start")
+        else:
+            late = f", which is {start:%H:%M}" if start and (start.hour or start.minute) else ""
+            every = duration_text(pieces[0][1].total_seconds())
+            remarks.append(
+                f"its times count from the run's start{late}, and it repeats every {every}"
+            )
     return _joined(times, watts, pieces)
 
 

@@ -98,8 +98,9 @@ def _zone(name: str, key: str) -> ZoneInfo:
         return ZoneInfo(key)
     except (KeyError, ValueError, OSError):
         raise InputError(
-            f"{name} names the zone {key!r}, which this system does not know; give one such as "
-            "Europe/Berlin or America/Denver, or install the package tzdata"
+            f"{name} names the zone {key!r}, which this system does not know; give a place such "
+            "as Europe/Berlin or America/Denver, or an offset such as +02:00. If the system knows "
+            "no place at all, install the package tzdata"
         ) from None
 
 

@@ -8,12 +8,12 @@ from typing import Any
 
 from rdsim.model import checks, limits
 from rdsim.model.clock import seconds, to_seconds, to_ticks
-from rdsim.model.dates import AnyDate
+from rdsim.model.dates import AnyDate, is_dated
 from rdsim.model.energy import Energy
 from rdsim.model.errors import InputError
-from rdsim.model.faults import AnyFault, Fault, energy_in, has_dates
+from rdsim.model.faults import AnyFault, Fault, energy_in, has_dates, scripted_in
 from rdsim.model.hardware import period_ticks
-from rdsim.model.incidents import AnyIncidents, RandomIncident
+from rdsim.model.incidents import NO_INCIDENTS, AnyIncidents, RandomIncident
 from rdsim.model.log import AnyLog
 from rdsim.model.plan import Plan, unchecked_share
 from rdsim.model.results.incidents import per_incident_of
@@ -293,12 +293,13 @@ class Simulation:
         """Go on to a later time.
 
         Args:
-            time: Seconds since the start, or text such as "4h".
+            time: Seconds since the start, text such as "4h", or a date if the run has a start.
 
         Raises:
             InputError: If that time has passed, or lies after the run's end.
         """
-        target = to_ticks(seconds("time", time))
+        moment = self._in_seconds(Fault("down", "any", time)).start if is_dated(time) else time
+        target = to_ticks(seconds("time", moment))
         if not self._now <= target <= self._end:
             raise InputError(
                 f"time is {time!r}; give seconds from {self.time:.12g}, where the run stands, "
@@ -329,7 +330,7 @@ class Simulation:
         """
         fault = self._targets.checked(checks.instance("fault", fault, Fault))
         if has_dates(fault):
-            raise InputError("the fault has dates; to add one to a run, give its times in seconds")
+            fault = self._in_seconds(fault)
         if to_ticks(float(fault.start)) < self._now:
             raise InputError(
                 f"the fault starts at {float(fault.start):.12g} s, which has passed; "
@@ -345,6 +346,13 @@ class Simulation:
             check_drifting(plan, self._options.periods, FaultSchedule(plan, every).strikes)
         self._advance(self._now).add(fault)
         self._struck.append(fault)
+
+    def _in_seconds(self, fault: Fault) -> Fault:
+        if not self._start:
+            raise InputError("that is a date, but the run has no start; give one, or seconds")
+        for timed in scripted_in(on_one_clock(self._start, [fault], NO_INCIDENTS).faults):
+            return timed
+        raise InputError(f"that is before the run's start of {self._start}; give a later date")
 
     def finish(self, progress: Progress | None = None) -> Result:
         """Run to the end.

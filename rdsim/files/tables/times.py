@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from rdsim.files.io.remarks import Caveat
 from rdsim.files.tables.measures import TIME, measures_in, name_and_unit
+from rdsim.files.tables.numbers import is_numeric
 from rdsim.files.tables.table import Table
 from rdsim.model import checks
 from rdsim.model.clock import END_OF_TIME, SECOND, to_ticks
@@ -41,6 +42,7 @@ MOMENTS = {
     "end": (("end", "endtime", "stop", "finish", "to", "until"), ("enddate",)),
 }
 _DATES = ("date", "day", "datum", "fecha")
+_IN_UTC = re.compile(r"(?i)(utc|gmt)\W*$")
 _CURE = "give seconds, a time such as 2min, or a date and a time such as 2026-03-31 14:05:00"
 
 
@@ -109,6 +111,8 @@ def times_in(
     stamps = []
     for (_, at), own in zip(columns, cells, strict=True):
         stamps.append([_stamp(cell) if cell else None for cell in own])
+        if _IN_UTC.search(table.heading(at)):
+            stamps[-1] = [s and s._replace(zone=s.zone or UTC) for s in stamps[-1]]
         odd = (row for row, cell in enumerate(own) if cell and not stamps[-1][row])
         fault = "give a date and a time such as 2026-03-31 14:05:00, and any zone as +01:00"
         table.refuse({row: f"the time is {own[row].strip()[:60]!r}; {fault}" for row in odd}, at)
@@ -189,6 +193,13 @@ def _doubts(table: Table, columns: Sequence[int], read: Times) -> Iterator[Cavea
         yield Caveat(
             f"times such as {cells[0]} were read as seconds; if they are dates, write them as "
             f"{_spelled(cells[0])}, and if not, add (s) to the column's name"
+        )
+    days = [time / SECOND for own in read.columns for time in own if time is not None]
+    as_days = days and all(int(day) in _SHEET_DAYS for day in days) and max(days) - min(days) < 400
+    if as_days and any(map(is_numeric, cells)):
+        yield Caveat(
+            f"times such as {cells[0]} were read as seconds; if they are a spreadsheet's days, "
+            "format the cells as dates, and if not, add (s) to the column's name"
         )
     ticks = [time for own in read.columns for time in own if time is not None]
     of_day = any(":" in cell for cell in cells) and max(ticks) <= _DAY

@@ -121,6 +121,24 @@ def _charging_lines(result: Result, emptied: str, capacity: float) -> Iterator[s
             f"With a capacity of {needed:,.10g} Wh, no node would run out in this run{on_tours}. "
             f"{neediest.node} needs most; {_draws(neediest)}."
         )
+        yield from _on_sizing(result, neediest)
+
+
+def _on_sizing(result: Result, neediest: Battery) -> Iterator[str]:
+    """Why a longer run would need more."""
+    length, charge = result.periods * result.period, result.energy and result.energy.charge
+    rows = charge if isinstance(charge, tuple) else ((0, charge),)
+    ends = [*(time for time, _ in rows[1:]), 2 * rows[-1][0] - rows[-2][0] if rows[1:] else length]
+    gain = (
+        sum((end - time) * watts for (time, watts), end in zip(rows, ends, strict=True)) / ends[-1]
+    )
+    if length < 0.99 * ends[-1]:
+        whole = duration_text(ends[-1])
+        yield f"The run covers only a part of the charge's {whole}, and all of it may need more."
+    elif neediest.used * 3600 / length > gain:
+        yield (
+            f"Its mean charge of {gain:.3g} W does not cover its draw, so a longer run needs more."
+        )
 
 
 def _draws(battery: Battery) -> str:

@@ -60,6 +60,7 @@ def study_summary(study: Study) -> str:
     lines += cut_route_lines(study.cut_routes)
     run = min(range(study.runs), key=lambda run: study.per_run[run].delivery_rate)
     replay = f"--periods {study.periods} --seed {study.seed} --run {run}"
+    replay += ", and with these crews in the file of faults" * bool(study.crew_waits)
     return "\n".join([*lines, "", f"To replay the worst run, simulate with {replay}"])
 
 

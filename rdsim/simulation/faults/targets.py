@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rdsim.model.errors import InputError, suggestion
+from rdsim.model.errors import InputError, listing, suggestion
 from rdsim.model.faults import SILENCING, FailureModel, Fault, RandomFault
 from rdsim.model.geometry.areas import Area
 from rdsim.model.geometry.plane import SLACK, Floats, lengths, positions
@@ -59,9 +59,11 @@ class Targets:
 
     def _check_node(self, kind: str, node: str) -> None:
         if node not in self._number:
+            held = listing(sensor.id for sensor in self._plan.sensors if sensor.mount == node)
+            cure = f"that is a mount, so name its sensors: {held}" if held else None
             raise InputError(
                 f"a {kind!r} fault names the node {node!r}, which is not in the plan; "
-                f"{suggestion(node, self.ids)}"
+                f"{cure or suggestion(node, self.ids)}"
             )
         if kind not in SILENCING and self._number[node] >= len(self._plan.sensors):
             raise InputError(
