@@ -3,7 +3,7 @@
 import click
 
 from rdsim.cli import comparing, examples, exporting, pictures, planning, simulating, studying
-from rdsim.cli.console import Commands
+from rdsim.cli.console import VERBOSE, Commands
 from rdsim.model.version import __version__
 
 
@@ -34,4 +34,6 @@ for command in (
     examples.examples,
     exporting.export,
 ):
+    if command not in (planning.generate, examples.examples):
+        command.params.append(VERBOSE)
     main.add_command(command)

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import finish, print_json, progress_bar, say, stdout_to_stderr
+from rdsim.cli.console import answer, finish, print_json, progress_bar, say, stdout_to_stderr
 from rdsim.cli.help import Sectioned
 from rdsim.cli.inputs import failures_in
 from rdsim.cli.paths import check_outputs, spare_terrain
@@ -169,5 +169,5 @@ def _side_by_side(
     if as_json:
         print_json(comparison_summary(rows))
     else:
-        click.echo(comparison_table(rows))
+        answer(comparison_table(rows))
     finish(all(row.ok for row in rows))

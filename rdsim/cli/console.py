@@ -8,15 +8,17 @@ import os
 import sys
 import traceback
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
-from functools import cache
+from contextlib import closing, contextmanager, redirect_stdout, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
-from rdsim.model.errors import InputError, Notice, printable
+from rdsim.files.io.remarks import Caveat, Routine
+from rdsim.model.errors import InputError, Notice, counted, joined_with, printable
 
 if TYPE_CHECKING:
     from rdsim.model.plan import Plan
@@ -28,20 +30,81 @@ INTERRUPTED, CLOSED_PIPE = 130, 141
 CRASHED = 70
 
 
+class Notes:
+    """Prints each notice once. Unless `verbose`, routine ones share a line, and a caveat waits,
+    since the answer may tell it.
+    """
+
+    def __init__(self) -> None:
+        self.verbose = False
+        self._seen: set[str] = set()
+        self._routine: dict[str, Routine] = {}
+        self._caveats: dict[str, Caveat] = {}
+
+    def add(self, notice: Warning | str) -> None:
+        text, remark = f"note: {notice}", getattr(notice, "remark", None)
+        if text in self._seen:
+            return
+        self._seen.add(text)
+        if isinstance(remark, Routine) and not self.verbose:
+            self._routine[text] = remark
+        elif isinstance(remark, Caveat) and not self.verbose:
+            self._caveats[text] = remark
+        else:
+            if remark is None:  # it comes from no reader, so the reading is over
+                self.sum_up()
+            say(text)
+
+    def sum_up(self) -> None:
+        routine, self._routine = self._routine, {}
+        read = {text: own.found for text, own in routine.items() if own.found}
+        found = Counter[str]()
+        for count, noun in read.values():
+            found[noun] += count
+        if len(read) > 1:
+            things = joined_with("and", (counted(found[noun], noun) for noun in found))
+            say(f"note: read {things}; --verbose tells how")
+        elif routine:
+            say(next(iter(read or routine)) + "; --verbose tells more" * (len(routine) > 1))
+
+    def close(self, answer: str = "") -> None:
+        """Print all that waits, but for the caveats that the `answer` tells."""
+        self.sum_up()
+        caveats, self._caveats = self._caveats, {}
+        for text in (text for text in caveats if printable(caveats[text]) not in answer):
+            say(text)
+
+
+def notes() -> Notes:
+    """Those of the command that is running."""
+    return _notes.get()
+
+
+_notes: ContextVar[Notes] = ContextVar("notes")
+VERBOSE = click.Option(
+    ["--verbose"],
+    is_flag=True,
+    expose_value=False,
+    callback=lambda _, __, asked: asked and setattr(notes(), "verbose", True),
+    help="Tell in full what was read from each file.",
+)
+
+
 class Commands(click.Group):
     """Turns refusals into a line on standard error and exit status 2."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        _notes.set(Notes())
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         # Large plans are millions of small records with no cycles, not worth searching often.
         gc.set_threshold(100_000)
         with warnings.catch_warnings():
             warnings.simplefilter("always", Notice)
-            once = cache(say)
-            warnings.showwarning = lambda message, *_, **__: once(f"note: {message}")
+            warnings.showwarning = lambda message, *_, **__: notes().add(message)
             try:
-                return super().invoke(ctx)
+                with closing(notes()):
+                    return super().invoke(ctx)
             except InputError as error:
                 say(f"error: {error}")
                 sys.exit(2)
@@ -89,12 +152,19 @@ def say(text: str) -> None:
     click.echo("\n".join(map(printable, text.split("\n"))), err=True)
 
 
+def answer(text: str) -> None:
+    """What the command was asked for, after the notes."""
+    notes().close(text)
+    click.echo(text)
+
+
 def print_json(document: object) -> None:
     print_json_text(json.dumps(document, indent=2) + "\n")
 
 
 def print_json_text(text: str) -> None:
     """As bytes, since JSON is UTF-8 whatever the terminal's code page is."""
+    notes().close()
     click.echo(text.encode(), nl=False)
 
 
@@ -107,7 +177,7 @@ def print_verdict(
     if as_json:
         print_json_text(result_json(result))
     else:
-        click.echo(verdict(result, failures=None if all_failures else 10, plan=plan))
+        answer(verdict(result, failures=None if all_failures else 10, plan=plan))
 
 
 def finish(ok: bool) -> NoReturn:
@@ -117,6 +187,7 @@ def finish(ok: bool) -> NoReturn:
 @contextmanager
 def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
     """Yields a function of (done, total). The bar shows on a terminal only, and after a second."""
+    notes().sum_up()
     if not sys.stderr.isatty():
         yield lambda done, total: None
         return
@@ -139,6 +210,7 @@ def search_status(by_cost: bool = False) -> Iterator[Callable[[int, int], None]]
     """
     from tqdm import tqdm
 
+    notes().sum_up()
     with tqdm(bar_format="{elapsed} {desc}", disable=None, delay=1, leave=False) as line:
 
         def show(so_far: int, bound: int) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import finish, print_verdict, say
+from rdsim.cli.console import answer, finish, print_verdict, say
 from rdsim.cli.help import Sectioned
 from rdsim.cli.inputs import hardware_flags, judged, on_other_hardware, stored_plan
 from rdsim.cli.paths import check_outputs
@@ -159,7 +159,7 @@ def _print_camera_verdict(
         print_verdict(plan, replace(result, ok=False), as_json, all_failures)
     else:
         _, details = verdict(result, plan=plan).split("\n", 1)
-        click.echo(
+        answer(
             f"NOT GUARANTEED: {at_risk:,} of {counted(len(plan.objects), 'object')} may fail on "
             f"cameras, although none did in this run.\n{details}"
         )

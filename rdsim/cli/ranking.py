@@ -7,9 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import click
-
-from rdsim.cli.console import finish, print_json_text, progress_bar, say, stdout_to_stderr
+from rdsim.cli.console import answer, finish, print_json_text, progress_bar, say, stdout_to_stderr
 from rdsim.cli.inputs import failures_in, faults_in, outage_flags
 from rdsim.cli.paths import check_outputs, code_file
 from rdsim.model.errors import InputError, listing, located, notify
@@ -222,7 +220,7 @@ def _hand_over(
     if as_json:
         print_json_text(ranking_json(ranking))
     else:
-        click.echo(str(ranking))
+        answer(str(ranking))
     with all_or_nothing():
         for table, path in tables.items():
             if path:

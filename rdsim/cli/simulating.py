@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import finish, print_json, print_verdict, say
+from rdsim.cli.console import answer, finish, print_json, print_verdict, say
 from rdsim.cli.help import Sectioned
 from rdsim.cli.inputs import hardware_flags, judged, run_of, stored_plan
 from rdsim.cli.paths import check_outputs
@@ -145,7 +145,7 @@ def weak_points(
         print_json({"nodes": to_document(points)})
     else:
         unit, wired = "mount" if by_mount else "node", plan.hardware.wired
-        click.echo(weak_points_table(points, len(plan.objects), top, wired=wired, unit=unit))
+        answer(weak_points_table(points, len(plan.objects), top, wired=wired, unit=unit))
         if plan.planning and plan.planning.by_mount and not by_mount:
             click.echo("That is one node at a time; --by-mount takes down whole mounts.")
         for line in promise_lines(plan, promises_of(plan), binding=False):

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from rdsim.cli import options
-from rdsim.cli.console import print_json_text, progress_bar, say, stdout_to_stderr
+from rdsim.cli.console import answer, print_json_text, progress_bar, say, stdout_to_stderr
 from rdsim.cli.help import Sectioned, section
 from rdsim.cli.paths import check_outputs, code_file
 
@@ -132,7 +132,7 @@ def study(
     if as_json:
         print_json_text(study_json(found))
     else:
-        click.echo(study_summary(found) if isinstance(found, Study) else rivalry_summary(found))
+        answer(study_summary(found) if isinstance(found, Study) else rivalry_summary(found))
     if chart:
         from rdsim.report.charts.study import plot_study
         from rdsim.report.drawing.figures import save_figure

@@ -18,15 +18,20 @@ class Notice(UserWarning):
     """Input was accepted, in a way that the user should know of."""
 
 
-def notify(message: str) -> None:
-    """A warning that points at the line of the user's program that called rdsim."""
+def notify(message: str, remark: str | None = None) -> None:
+    """A warning that points at the line of the user's program that called rdsim.
+
+    It keeps the reader's `remark` that it tells, by whose kind the terminal may hold it back.
+    """
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in (
         "rdsim",
         "contextlib",
     ):
         level, frame = level + 1, frame.f_back
-    warnings.warn(_source.get() + message, Notice, stacklevel=level)
+    notice = Notice(_source.get() + message)
+    vars(notice)["remark"] = remark
+    warnings.warn(notice, stacklevel=level)
 
 
 @contextmanager

@@ -67,6 +67,11 @@ def _margin(problem: Problem, sight: SafeSight, point: Floats) -> str:
     if sight.nearest > sight.reach:
         needed = _rounded_up(sight.nearest + sight.shift)
         return f"the margins are too wide; lower them, or give {_range(problem, needed)}"
+    if sight.lens and len(_clear_sites(problem, sight, point)):
+        return (
+            "the margins leave no picture that is sure to hold it well enough; lower --aim-margin, "
+            "which also counts in tilt, or --position-margin, or give more --pixels"
+        )
     return (
         f"the margins are too wide: sensors must be {sight.nearest:.3g} to {sight.reach:.4g} m "
         "from it, with room round its line of sight; lower --position-margin"
@@ -74,15 +79,21 @@ def _margin(problem: Problem, sight: SafeSight, point: Floats) -> str:
     )
 
 
+def _clear_sites(problem: Problem, sight: SafeSight, point: Floats) -> Floats:
+    """The mounts, or else some places round it, that would do but for the lens."""
+    sites = mount_places(problem)
+    if problem.mounts is None:
+        radii = np.geomspace(max(sight.least, sight.reach / 500), sight.reach, 30)[:, None, None]
+        sites = point + (radii * directions(np.radians(np.arange(0, 360, 5)))).reshape(-1, 2)
+    return sites[replace(sight, lens=None).windows(sites, point)[1] >= 0]
+
+
 def _by_the_lens(problem: Problem, sight: SafeSight, point: Floats) -> tuple[str, str] | None:
     """If some place has a clear view of it, what the best of those lacks."""
     if not sight.lens:
         return None
-    lens, own, sites = sight.lens.without_margins(), sight.lens.hardware, mount_places(problem)
-    if problem.mounts is None:
-        radii = np.geomspace(max(sight.least, sight.reach / 500), sight.reach, 30)[:, None, None]
-        sites = point + (radii * directions(np.radians(np.arange(0, 360, 5)))).reshape(-1, 2)
-    sites = sites[replace(sight, lens=None).windows(sites, point)[1] >= 0]
+    lens, own = sight.lens.without_margins(), sight.lens.hardware
+    sites = _clear_sites(problem, sight, point)
     if not len(sites):
         return None
     (ways, _, needs), flaws = lens.lying(sites, point), lens.flaws(sites, point)
@@ -101,11 +112,11 @@ def _by_the_lens(problem: Problem, sight: SafeSight, point: Floats) -> tuple[str
         if not own.pixels:
             return "too_small", "it has a density, and no model for sale has pixels; give one some"
         angle, given = widest_for(own.pixels, needed, distance), sharpest(own) / distance
+        zoom = f"--min-angle {math.floor(100 * angle) / 100:g} or " * bool(angle >= 0.01)
         return "too_small", (
             f"the nearest {where} that sees it, {distance:,.1f} m away, gives it "
             f"{math.floor(given):,} of the {needed:g} pixels per metre that it needs; give "
-            f"--min-angle {math.floor(100 * angle) / 100:g} or --pixels "
-            f"{math.ceil(own.pixels * needed / given)}, or add a mount nearer to it"
+            f"{zoom}--pixels {math.ceil(own.pixels * needed / given)}, or add a mount nearer to it"
         )
     tilts = np.degrees(np.arctan2(ways[sharp, 2], lengths(ways[sharp])))
     tilt = tilts[np.abs(tilts - np.clip(tilts, *tilts_of(own))).argmin()]

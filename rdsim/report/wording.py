@@ -105,13 +105,15 @@ REASON_WORDS = {
 }
 
 
-def unserved_of(plan: Plan) -> dict[int, Unserved]:
+def unserved_of(plan: Plan | None) -> dict[int, Unserved]:
     """By the object's number."""
-    left = {item.id: item for item in plan.planning.unserved} if plan.planning else {}
+    if not (plan and plan.planning):
+        return {}
+    left = {item.id: item for item in plan.planning.unserved}
     return {number: left[item.id] for number, item in enumerate(plan.objects) if item.id in left}
 
 
-def reasons_of(plan: Plan, result: Result | None) -> dict[int, str]:
+def reasons_of(plan: Plan | None, result: Result | None) -> dict[int, str]:
     """By the number of a failed object, its key in `REASON_WORDS`, if it has one.
 
     The simulator calls an object hidden if the plan's own sensors cannot see it, also where the

@@ -67,3 +67,12 @@ def test_a_checkpoint_tells_tables_and_crews_apart():
     faults = WEAR, replace(WEAR, crews=1), SOLAR, replace(SOLAR, charge=[(0, 0), ("12h", 6)])
     jobs = (Job(ONE, (own,), periods=9, seed=0, engine="auto") for own in faults)
     assert len({Checkpoint(".", job).path for job in jobs}) == 4
+
+
+@pytest.mark.parametrize(
+    ("periods", "idle", "warning"), [(48, 1, None), (6, 1, "only a part"), (48, 3, "not cover")]
+)
+def test_a_capacity_that_would_not_do_for_a_longer_run_says_so(periods, idle, warning):
+    text = rdsim.verdict(rdsim.simulate(ONE, periods, energy=replace(SOLAR, idle=idle)))
+    found = [words for words in ("only a part", "not cover") if words in text]
+    assert found == [warning] * bool(warning)

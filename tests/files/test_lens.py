@@ -227,3 +227,10 @@ def test_a_heuristic_may_not_ease_the_lens(of_object, of_hardware, words):
     plan = replace(PLAN, objects=[replace(door, **of_object)]).with_hardware(**of_hardware)
     (found,) = departures(problem, plan)
     assert says(found, words)
+
+
+def test_a_column_that_may_hold_the_pixels_is_not_dropped_in_silence():
+    nodes = saved("id,x,y,resolution\nc,0,0,720p")
+    (caveat,) = rdsim.read_problem([NEAR], existing=nodes, **LENS).caveats
+    assert says(caveat, "'resolution' ... pixels")
+    assert not rdsim.read_problem([(1, 1)], demand=1, existing=nodes).caveats

@@ -146,3 +146,18 @@ def test_a_doubtful_start_is_refused(start, words):
 
 def test_an_axis_has_its_ticks_at_local_midnight():
     assert round_dates(SPRING, 4 * 86400, 8)[:2] == [(0, "29 Mar"), (23 * 3600, "30 Mar")]
+
+
+def test_a_run_under_way_takes_dates():
+    live = rdsim.Simulation(PLAN, duration="1d", start=SPRING)
+    live.run_until("2026-03-29 04:00")
+    live.add_fault(Fault("down", "cam", "2026-03-29 05:00", "2026-03-29 06:00"))
+    assert (live.time, hours(live.finish())) == (3 * 3600, [(4, 5)])
+    with pytest.raises(InputError, match="no start"):
+        rdsim.Simulation(PLAN).run_until("2026-03-29 04:00")
+
+
+def test_a_heading_may_say_that_its_times_are_in_utc():
+    frame = pd.DataFrame({"node": ["cam"], "start (UTC)": ["2026-03-29 01:00"], "end": [None]})
+    faults = rdsim.read_faults(frame)
+    assert hours(rdsim.simulate(PLAN, duration="1d", start=SPRING, faults=faults)) == [(2, None)]

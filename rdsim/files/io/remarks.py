@@ -20,6 +20,17 @@ class Caveat(str):
     """
 
 
+class Routine(str):
+    """A remark that only tells what was read. The terminal sums several up in one line."""
+
+    found: tuple[int, str] | None = None
+    """How many of what, if the remark is the summary of its source."""
+
+    def of(self, count: int, noun: str) -> "Routine":
+        self.found = count, noun
+        return self
+
+
 class BadRows(InputError):
     """All the rows that fail one check, which reads as the error of the first.
 
@@ -77,7 +88,7 @@ def reading(source: object, noun: str) -> Iterator[list[str]]:
             ) from None
     caveats = _collected.get()
     for remark in remarks:
-        notify(f"{name}: {remark}")
+        notify(f"{name}: {remark}", remark)
         if isinstance(remark, Caveat) and caveats is not None:
             # Without the folder, so that a plan does not depend on where it was made.
             text = f"{Path(name).name}: {remark}"

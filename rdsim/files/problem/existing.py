@@ -294,7 +294,7 @@ def _described(
     for first, *others in (flaws.values() for flaws in sheet.flaws.values()):
         more = f", as were {counted(len(others), 'more cell')} of the column" * bool(others)
         remarks.append(Caveat(f"{first}. It was taken as empty{more}"))
-    remarks += unread_columns(table, roles, {*used, *height_columns(table)})
+    remarks += unread_columns(table, roles, {*used, *height_columns(table)}, lens)
     if "direction" in roles and not is_compass(table, roles["direction"]):
         remarks.append(
             Caveat(

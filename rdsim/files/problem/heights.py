@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from rdsim.files.io.remarks import Caveat
+from rdsim.files.io.remarks import Caveat, Routine
 from rdsim.files.tables.measures import (
     LENGTH,
     NUMBER,
@@ -208,10 +208,8 @@ def _read(
         low, high = min(known), max(known)
         span = f"{low:g} m" if low == high else f"{low:g} to {high:g} m"
         empty = 0 if _blocks(table) else len(heights) - len(known)
-        remarks.append(
-            f"heights from {table.name(column)}: {span} above the ground"
-            + (f"; it gives none in {counted(empty, 'row')}" if empty else "")
-        )
+        read = Routine(f"heights from {table.name(column)}: {span} above the ground")
+        remarks.append(f"{read}; it gives none in {counted(empty, 'row')}" if empty else read)
         heading = table.heading(column)
         cure = "the height above the ground; if it is an altitude, subtract the ground's"
         if high > _TALL:
@@ -479,7 +477,8 @@ def _only_altitudes(table: Table, names: dict[int, str], on_map: bool) -> list[s
     if not altitudes and not on_map:
         return []
     what = table.name(altitudes[0]) if altitudes else "a Z coordinate"
-    return [
+    text = (
         f"no {'property' if on_map else 'column'} height gives the {table.subject.noun}s' metres "
         f"above the ground{_fate(table)}; {what} is an altitude, and is not read"
-    ]
+    )
+    return [text if altitudes or _fate(table) else Routine(text)]

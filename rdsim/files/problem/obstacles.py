@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from rdsim.files.earth import LOCAL, Plane, checked_crs, degrees_remark, described
 from rdsim.files.io.input import StrPath, checked_encoding
-from rdsim.files.io.remarks import Caveat, reading
+from rdsim.files.io.remarks import Caveat, Routine, reading
 from rdsim.files.maps.layer import Layer
 from rdsim.files.maps.selection import mended, repairs, wanted_shapes
 from rdsim.files.maps.systems import footing_of, metres_per_unit
@@ -71,11 +71,11 @@ def obstacles_in(
         remarks += repairs(kept)
         remarks += degrees_remark(corners, own)
         if plane.setting != LOCAL:
-            remarks.append(
+            read = Routine(
                 f"read {counted(len(placed), 'obstacle')} from the {layer.format}'s polygons "
-                "and their parts; "
-                f"{described(own)}; {plane.extent(_corners(placed))}"
+                f"and their parts; {described(own)}; {plane.extent(_corners(placed))}"
             )
+            remarks.append(read.of(len(placed), "obstacle"))
         table = table_of([item for item, _ in kept], _OBSTACLES)
         metres = metres_per_unit(layer, own, unit)
         tops = heights.of(table, (), remarks, metres_per_unit=metres, on_map=True)

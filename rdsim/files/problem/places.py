@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from rdsim.files.earth import LOCAL, Plane, degrees_remark, described, is_degrees, plane_round
 from rdsim.files.io import limits
-from rdsim.files.io.remarks import Caveat, skips_bad_rows
+from rdsim.files.io.remarks import Caveat, Routine, skips_bad_rows
 from rdsim.files.maps.layer import Feature, Layer, parts
 from rdsim.files.maps.selection import repairs, wanted_shapes
 from rdsim.files.maps.systems import footing_of, metres_per_unit
@@ -278,4 +278,7 @@ def _summary(rows: Rows, layer: Layer | None, found: Coordinates, where: str) ->
     noun = "feature" if rows.shapes else table.subject.noun
     read = f"read {counted(len(table.rows), noun)}: {', '.join(sources)}"
     skipped = f"skipped {counted(table.titles, 'title row')}" if table.titles else ""
-    return "; ".join(filter(None, [read, skipped, where, found.note]))
+    text = "; ".join(filter(None, [read, skipped, where, found.note]))
+    if found.note:
+        return text
+    return Routine(text) if table.subject.by_stop else Routine(text).of(len(table.rows), noun)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rdsim.files.earth import Plane, headings_of
-from rdsim.files.io.remarks import Caveat, reading
+from rdsim.files.io.remarks import Caveat, Routine, reading
 from rdsim.files.problem.snapping import Snapper, Spot
 from rdsim.files.tables.columns import find_roles
 from rdsim.files.tables.measures import (
@@ -50,7 +50,7 @@ _KEYS = {
     "density": _Key(
         DENSITY,
         partial(checked_density, "density"),
-        ("density", "pixeldensity", "pixelspermetre", "pixelspermeter"),
+        ("density", "pixeldensity", "pixelspermetre", "pixelspermeter", "ppm", "dori"),
     ),
     "faces": _Key(BEARING, _checked_bearing, ("faces",)),
     "max_incidence": _Key(ANGLE, checked_incidence, ("maxincidence", "maximumincidence")),
@@ -189,7 +189,9 @@ def facing_out(problem: Problem, unfaced: Mapping[str, float], snap: float, sour
     found = walls.outwards([Spot("object", o.id, o.x, o.y, o.height) for o in items])
     with reading(source, "object") as remarks:
         if found:
-            remarks.append(f"took {counted(len(found), 'object')} on a wall to face out of it")
+            remarks.append(
+                Routine(f"took {counted(len(found), 'object')} on a wall to face out of it")
+            )
         if corners := [name for name, way in found.items() if way.at_a_corner]:
             remarks.append(
                 Caveat(

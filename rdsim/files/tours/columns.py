@@ -113,6 +113,8 @@ _HARDWARE_LIKE = re.compile(
     r"|orientation|rotation|facing|model|fixed|view|coverage|beam(width)?|sector|arc|port[ée]e"
     r"|alcance|[áa]ngulo|vitesse|modelo|modell|mod[èe]le)\b|reichweite|winkel|brennweite|richtung"
 )
+_PIXELS_LIKE = re.compile(r"resol|aufl[öo]|pixel|\b(res|mp|px)\b")
+_ZOOM_LIKE = re.compile("zoom|focal|brennweite")
 # Each could count from north, from east or from the camera's own zero, and either way round.
 _AMBIGUOUS = ("heading", "pan", "panangle", "direction", "yaw", "orientation", "facing", "angle")
 _NEEDED = {
@@ -206,13 +208,16 @@ def is_compass(table: Table, column: int) -> bool:
     return bool(cells) and None not in map(BEARING.worded, cells)
 
 
-def unread_columns(table: Table, roles: Mapping[str, int], used: Collection[int]) -> list[str]:
+def unread_columns(
+    table: Table, roles: Mapping[str, int], used: Collection[int], lens: bool
+) -> list[str]:
     """A caveat for those that may hold a setting, and a remark on any others.
 
     In a table of tours, any number may be one. An inventory is full of other numbers and texts.
     """
     doubtful, plain, toured = [], [], "dwell" in roles
-    usual = _known(_USUAL if toured else _WITHOUT_TOUR, table, bool({*roles} & {*_OF_A_LENS}))
+    lens = lens or bool({*roles} & {*_OF_A_LENS})
+    usual = _known(_USUAL if toured else _WITHOUT_TOUR, table, lens)
     known = {names[0]: role for role, names in usual.items() if role not in EXACT}
     # What gave way to another column has been weighed against that.
     weighed = {
@@ -235,9 +240,14 @@ def unread_columns(table: Table, roles: Mapping[str, int], used: Collection[int]
         close = difflib.get_close_matches(name, known, n=1, cutoff=0.8 if toured else 0.85)
         shown = repr(heading[:60]) if heading else str(at + 1)
         numeric = all(cell in TRUTHS or _is_quantity(cell) for cell in cells)
+        words = " ".join(words_of(heading[:200]))
         if close:
             doubtful.append(f"{shown} (did you mean {known[close[0]]}?)")
-        elif _HARDWARE_LIKE.search(" ".join(words_of(heading[:200]))) or (numeric and toured):
+        elif lens and _PIXELS_LIKE.search(words):
+            doubtful.append(f"{shown} (did you mean pixels, the picture's width?)")
+        elif lens and toured and _ZOOM_LIKE.search(words):
+            doubtful.append(f"{shown} (did you mean stop_angle, the picture's width in degrees?)")
+        elif _HARDWARE_LIKE.search(words) or (numeric and toured):
             doubtful.append(shown)
         elif toured or (numeric and heading):
             plain.append(shown)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rdsim.files.earth import Plane
-from rdsim.files.io.remarks import Caveat
+from rdsim.files.io.remarks import Caveat, Routine
 from rdsim.files.logs import LoggedCameras
 from rdsim.files.problem.heights import Heights, height_columns
 from rdsim.files.problem.places import layer_rows, places_in, rows_of
@@ -111,7 +111,7 @@ def tours_in(
     aloft = _heights(sheet, heights, used, metres, remarks)
     used |= {*height_columns(rows.table)}
     used |= set() if logged else refuse_log(sheet, used, remarks)
-    remarks += unread_columns(rows.table, roles, used)
+    remarks += unread_columns(rows.table, roles, used, lens)
     remarks += [
         f"--{key.replace('_', '-')} overrides {rows.table.name(roles[key])}"
         for key in KEYS
@@ -242,9 +242,9 @@ def _summary(sheet: Sheet, relays: int, plane: Plane) -> str:
         for role, at in sheet.roles.items()
         if sheet.table.heading(at).casefold() != role
     ]
-    return (
+    return Routine(
         f"read {counted(len(sheet.sensors), 'camera')} with {counted(stops, 'stop')}"
         + (f", and {counted(relays, 'relay')}" if relays else "")
         + "".join(renamed)
         + f"; bearings are clockwise from {'+y' if plane.crs is None else 'true north'}"
-    )
+    ).of(len(sheet.sensors), "camera")

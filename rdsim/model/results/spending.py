@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rdsim.model.plan import Plan, Purchase, hardware_of
-from rdsim.model.results.result import Result
+from rdsim.model.results.result import Result, fails_anyway
 
 # Three sensors at 0.1 fit a budget of 0.3, though not in floating point.
 _ROUNDING = 1e-9
@@ -29,12 +29,12 @@ class Spending(NamedTuple):
         return self.upper_bound is not None and is_within(self.upper_bound, self.served_weight)
 
 
-def spending_of(plan: Plan, result: Result) -> Spending | None:
+def spending_of(plan: Plan, result: Result, *, but_for_faults: bool = False) -> Spending | None:
     """None for a plan without a budget."""
     planning = plan.planning
     if planning is None or planning.budget is None:
         return None
-    passed = {item.id for item in result.objects if item.ok}
+    passed = {o.id for o in result.objects if o.ok or (but_for_faults and not fails_anyway(o))}
     if (
         planning.aim_margin
         or planning.position_margin

@@ -40,20 +40,24 @@ def worth(weight: float, spending: Spending) -> str:
     )
 
 
-def budget_lines(plan: Plan, planning: Planning, spending: Spending) -> Iterator[str]:
-    total, weight = len(plan.objects), spending.served_weight
-    served = f"{spending.served:,} of {counted(total, 'object')}"
-    left = counted(total - spending.served, "object")
+def budget_lines(
+    plan: Plan, planning: Planning, spending: Spending, *, after_verdict: bool
+) -> Iterator[str]:
+    """`after_verdict`, the objects have been counted already."""
+    total = len(plan.objects)
+    served = [f"{spending.served:,} of {counted(total, 'object')}"] * (not after_verdict)
     if spending.weighted:
-        served += f", with a weight of {amount(weight)} of {amount(spending.total_weight)}"
-        left += f", with a weight of {amount(max(spending.total_weight - weight, 0))}"
+        served += [
+            f"a weight of {amount(spending.served_weight)} of {amount(spending.total_weight)}"
+        ]
     yield (
-        f"Serves {served}. It spends {amount(spending.cost)} of the budget of "
-        f"{amount(spending.budget)} on {counted(spending.sensors, 'new sensor')}."
+        f"The plan spends {amount(spending.cost)} of the budget of {amount(spending.budget)} on "
+        f"{counted(spending.sensors, 'new sensor')}"
+        + f", and serves {', with '.join(served)}" * bool(served)
+        + "."
     )
     if spending.served == total:
         return
-    yield f"Not served: {left}."
     rival = "no plan within the budget"
     if borne := burdens(planning):
         rival += f" that {borne}"

@@ -1,15 +1,15 @@
 """The lines of a verdict that say which objects and shapes failed, and why."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from rdsim.model.errors import counted, listing
-from rdsim.model.faults import Fault
 from rdsim.model.plan import Plan, Unserved
-from rdsim.model.results.result import ObjectResult, Result, ShapeResult, fails_anyway, has_demand
+from rdsim.model.results.result import ObjectResult, Result, fails_anyway, has_demand
 from rdsim.model.results.spending import left_for_budget
 from rdsim.report.text.amounts import received, waited
-from rdsim.report.text.long_runs import object_outages
+from rdsim.report.text.long_runs import object_outages, percent
 from rdsim.report.text.shapes import names_by_shape, shape_line
 
 Group = list[ObjectResult]
@@ -22,7 +22,7 @@ def failure_lines(
     left, reasons = _left(plan, failed, most), unserved_failures(plan, result)
     apart = {item.id for item in left} | reasons.keys()
     unserved = [item for item in failed if item.id in reasons]
-    rest, lines = [item for item in failed if item.id not in apart], [*_shapes(result.shapes, most)]
+    rest, lines = [item for item in failed if item.id not in apart], [*_shapes(result, most)]
     if result.shapes and not result.incidents:
         lines.append(
             "A served point is looked at only now and then, so something may cross a shape unseen. "
@@ -35,12 +35,10 @@ def failure_lines(
         rest = [item for item in rest if fails_anyway(item)]
         lines += _others(replace(result, availability=None), rest, most, "Even without faults:")
     else:
-        heading = (
-            "Worst of the others:" if unserved else "Worst objects:" * bool(result.availability)
-        )
+        heading = "Worst of the others:" if unserved else "Worst objects:"
         lines += [*_unserved(unserved, reasons, most), *_others(result, rest, most, heading)]
     if left:
-        lines.append(f"  The budget is too small to serve {listing(names_by_shape(left))}.")
+        lines.append(f"The budget is too small to serve {listing(names_by_shape(left))}.")
     return lines
 
 
@@ -69,16 +67,24 @@ def _left(plan: Plan | None, failed: Sequence[ObjectResult], most: int | None) -
     return [by_id[item.id] for item in sorted(objects, key=lambda item: -item.weight)]
 
 
-def _shapes(shapes: Sequence[ShapeResult], most: int | None) -> Iterator[str]:
-    ranked = sorted(shapes, key=lambda shape: shape.served / shape.points)
-    shown = ranked[:most]
-    yield from (f"{shape_line(shape)}." for shape in shown)
-    if rest := ranked[len(shown) :]:
-        whole = sum(shape.served == shape.points for shape in rest)
+def _shapes(result: Result, most: int | None) -> Iterator[str]:
+    """Those that are served in full share a line."""
+    ranked = sorted(result.shapes, key=lambda shape: shape.served / shape.points)
+    partial = [shape for shape in ranked if shape.served < shape.points]
+    lost = Counter[str | None]()
+    for item in result.objects:
+        lost[item.shape] += item.periods_lost
+    for shape in partial[:most]:
+        share = 1 - lost[shape.name] / shape.points / result.periods
         yield (
-            f"{counted(len(rest), 'more shape')}, with {whole:,} served in full; "
-            "--all-failures lists every one."
+            f"{shape.name}: available {percent(share)}, over {counted(shape.points, 'point')}."
+            if result.availability
+            else f"{shape_line(shape)}."
         )
+    if most:
+        yield from _rest(len(partial[most:]))
+    if whole := [f"{own.name} ({counted(own.points, 'point')})" for own in ranked[len(partial) :]]:
+        yield f"Served in full: {listing(whole, len(whole) if most is None else 5)}."
 
 
 def _unserved(objects: Group, reasons: Mapping[str, Unserved], most: int | None) -> Iterator[str]:
@@ -104,29 +110,27 @@ def _unserved(objects: Group, reasons: Mapping[str, Unserved], most: int | None)
 def _others(result: Result, objects: Group, most: int | None, heading: str) -> Iterator[str]:
     groups: dict[object, Group] = {}
     for item in objects:
-        alike = (
-            item.shape and most is not None and (item.shape, item.failure and item.failure.cause)
-        )
-        groups.setdefault(alike or item.id, []).append(item)
+        alike: object = None
+        if item.shape:
+            alike = item.shape, item.failure and item.failure.cause
+        elif result.availability and item.failure:  # one storm is the story of many objects
+            alike = item.failure.faults
+        groups.setdefault((most is not None and alike) or item.id, []).append(item)
     shown = [*groups.values()][:most]
-    if shown and heading:
+    if shown:
         yield heading
-    told: set[tuple[tuple[Fault, ...], int]] = set()
-    for item, *more in shown:
-        name = f"{item.id}, the worst of {len(more) + 1:,} points" if more else item.id
-        story = object_outages(item, result) if result.availability else account(item)
-        yield f"  {name}: {story}; {_lost(item, result.periods)}"
-        if not item.failure:
-            continue
-        if result.availability and not item.failure.faults:
+    for number, (item, *more) in enumerate(shown):
+        kind = "points" if item.shape else "that first fail together"
+        name = f"{item.id}, the worst of {len(more) + 1:,} {kind}" if more else item.id
+        if result.availability:
+            yield f"  {name}: {object_outages(item, result)}"
+        else:
+            yield f"  {name}: {account(item)}{_lost(item, result.periods)}"
+        if item.failure and result.availability and not item.failure.faults:
             yield f"      {account(item)}"
-        # In a long run the worst objects mostly share one story, which a summary tells once.
-        elif result.availability and most and (item.failure.faults, item.failure.period) in told:
-            continue
-        # So do all objects of a plan without sensors.
-        if result.sensors or not told:
+        # All objects of a plan without sensors have one story.
+        if item.failure and (result.sensors or not number):
             yield f"      {item.failure.message}"
-        told.update((item.failure.faults, item.failure.period + step) for step in (-1, 0, 1))
     yield from _rest(len(objects) - sum(map(len, shown)))
 
 
@@ -136,9 +140,14 @@ def _rest(count: int) -> Iterator[str]:
 
 
 def _lost(item: ObjectResult, periods: int) -> str:
+    """How often, unless it is always, or periods are nothing that the user asked about."""
+    if not has_demand(item) or (item.periods_undelivered == periods and not item.periods_late):
+        return ""
     share = f"{item.periods_lost:,} of {counted(periods, 'period')}"
     if not item.periods_late or item.periods_lost > item.periods_late + item.periods_undelivered:
-        return f"fails in {share}"
+        return f"; fails in {share}"
     if not item.periods_undelivered:
-        return f"late in {share}"
-    return f"fails in {share}: short in {item.periods_undelivered:,}, late in {item.periods_late:,}"
+        return f"; late in {share}"
+    return (
+        f"; fails in {share}: short in {item.periods_undelivered:,}, late in {item.periods_late:,}"
+    )

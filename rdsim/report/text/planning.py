@@ -36,20 +36,22 @@ def planning_lines(
     if promises is None:
         promises = () if result.steered else promises_of(plan)
     planning = plan.planning or Planning()
-    spending = spending_of(plan, result)
+    spending = spending_of(plan, result, but_for_faults=True)
+    # A verdict that failed has said so already.
+    lead = "FAILED to serve" if result.ok or not after_verdict else "Nor does the plan serve"
     lines = [
         *_fragility(plan.planning, result),
         *_old_and_new(plan),
-        *(budget_lines(plan, planning, spending) if spending else ()),
+        *(budget_lines(plan, planning, spending, after_verdict=after_verdict) if spending else ()),
         *(
             _bound(plan, planning, result)
             if planning.cost is None
             else _purchase(plan, planning, planning.cost)
         ),
         *_catches(planning, result),
-        *_only_watched(planning, result),
+        *_only_watched(planning, result, lead),
         *promise_lines(plan, promises, binding=True),
-        *_unserved(planning, most, unserved_failures(plan, result) if after_verdict else ()),
+        *_unserved(planning, most, unserved_failures(plan, result) if after_verdict else (), lead),
     ]
     return list(map(printable, lines))
 
@@ -156,26 +158,28 @@ def _rival(plan: Plan, planning: Planning) -> str:
     return f"no plan{f' that {kept}' if kept else ''}{served}"
 
 
-def _only_watched(planning: Planning, result: Result) -> Iterator[str]:
+def _only_watched(planning: Planning, result: Result, lead: str) -> Iterator[str]:
     """Objects may pass a run, and still lack what the budget could not buy for them."""
     asked = [burdens(planning), "holds at any offsets" * planning.independent]
     left = {item.id for item in planning.unserved if item.reason == "budget"}
     if any(asked) and (passed := [own.id for own in result.objects if own.ok and own.id in left]):
         yield (
-            f"FAILED to serve {listing(passed)} as the settings ask: the run passes "
+            f"{lead} {listing(passed)} as the settings ask: the run passes "
             f"{'them' if passed[1:] else 'it'}, but the budget is too small for a plan that "
             f"{' and '.join(filter(None, asked))}."
         )
 
 
-def _unserved(planning: Planning, most: int | None, told: Container[str]) -> Iterator[str]:
+def _unserved(
+    planning: Planning, most: int | None, told: Container[str], lead: str
+) -> Iterator[str]:
     """Those that no budget would serve."""
     unserved = [
         item for item in planning.unserved if item.reason != "budget" and item.id not in told
     ]
     if unserved:
         noun = "more object" if told else "object"
-        yield f"FAILED to serve {counted(len(unserved), noun)} as the settings ask:"
+        yield f"{lead} {counted(len(unserved), noun)} as the settings ask:"
     shown = unserved[:most]
     for item in shown:
         yield f"  {item.id}: {item.message}"

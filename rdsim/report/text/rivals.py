@@ -19,7 +19,13 @@ from rdsim.model.results.study import (
 )
 from rdsim.report.text.incidents import rule_text
 from rdsim.report.text.long_runs import cut_route_lines
-from rdsim.report.text.study import crew_lines, empty_battery_lines, mean_delay_text, rate_text
+from rdsim.report.text.study import (
+    RATES_KEY,
+    crew_lines,
+    empty_battery_lines,
+    mean_delay_text,
+    rate_text,
+)
 from rdsim.report.text.verdict import caveat_lines
 
 
@@ -35,8 +41,7 @@ def rivalry_summary(rivalry: Rivalry) -> str:
         *_incident_table(pairs, noun),
         "",
         *text_table([header, *(_row(*pair) for pair in pairs)], "<>><<<"),
-        "Coverage is the share of the objects' periods that are watched enough, and delivery the",
-        "share that also reach the sink. In brackets are 95 % intervals over runs.",
+        *RATES_KEY,
     ]
     for difference in rivalry.differences:
         lines += ["", *_against(difference, first.runs)]

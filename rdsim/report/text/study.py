@@ -15,6 +15,10 @@ from rdsim.report.text.long_runs import cut_route_lines
 from rdsim.report.text.verdict import caveat_lines
 
 _SHOWN = 5
+RATES_KEY = (
+    "Coverage is the share of the objects' periods that are watched enough, and delivery the",
+    "share that also reach the sink. In brackets are 95 % intervals over runs.",
+)
 
 
 def study_summary(study: Study) -> str:
@@ -24,14 +28,13 @@ def study_summary(study: Study) -> str:
     faults = sum(run.faults for run in study.per_run) / study.runs
     since = f" from {date_text(study.start)}" if study.start else ""
     lines = [
-        f"{counted(study.runs, 'run')} of {counted(study.periods, 'period')} "
-        f"({duration_text(study.periods * study.period)}){since}, seed {study.seed}; "
-        f"{faults:,.1f} faults in a mean run.",
+        f"{counted(study.runs, 'run')} of {duration_text(study.periods * study.period)}{since}, "
+        f"seed {study.seed}; {faults:,.1f} faults in a mean run.",
         *detection_lines(study.incidents),
         *anyway,
         f"Coverage rate: {rate_text(study.coverage_rate)}",
         f"Delivery rate: {rate_text(study.delivery_rate)}",
-        "In brackets: 95 % intervals over runs.",
+        *RATES_KEY,
         *crew_lines(study),
         *empty_battery_lines(study),
         *caveat_lines([*study.caveats, *(rare.message for rare in study.rare_faults)]),

@@ -6,7 +6,7 @@ from rdsim.model.results.result import Tolerance
 
 
 def tolerance_line(tolerance: Tolerance) -> str:
-    aim = _errors("aiming", tolerance.aim, "°", tolerance.aim_object)
+    aim = _errors("aiming", tolerance.aim, "° to either side", tolerance.aim_object)
     position = _errors("position", tolerance.position, " m", tolerance.position_object)
     # Each figure holds for its own kind of error alone.
     joint = [" and", ", but", ", or"][bool(tolerance.aim) + bool(tolerance.position)]

@@ -1,7 +1,8 @@
 """The verdict in a few lines for a person."""
 
-import heapq
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from rdsim.model import checks
@@ -13,6 +14,7 @@ from rdsim.model.results.result import (
     ObjectResult,
     Result,
     anyway_text,
+    fails_anyway,
     has_demand,
     is_late,
     margin,
@@ -24,6 +26,7 @@ from rdsim.report.text.incidents import incident_finding, incident_lines
 from rdsim.report.text.long_runs import availability_lines, battery_lines, percent
 from rdsim.report.text.shapes import names_by_shape
 from rdsim.report.text.tolerance import tolerance_line
+from rdsim.report.wording import REASON_WORDS, reasons_of
 
 
 class VerdictParts(NamedTuple):
@@ -62,58 +65,59 @@ def verdict(result: Result, *, failures: int | None = 10, plan: Plan | None = No
 
 def verdict_parts(result: Result, failures: int | None, plan: Plan | None = None) -> VerdictParts:
     failed = sorted((item for item in result.objects if not item.ok), key=severity)
-    (anyway, others), length = split_by_faults(result), result.periods * result.period
-    over = f"{counted(result.periods, 'period')} of {seconds(result.period)}"
-    if length >= LONG:
-        over += f" ({duration_text(length)})"
-    if result.start:
-        over += f" from {date_text(result.start)}"
-    finding, whole = _finding(others.objects), others.availability
-    if result.incidents and all(o.periods_lost in (0, result.periods) for o in others.objects):
-        whole = None  # the run is long only for the incidents' sake, and nothing changed in it
+    (anyway, others), found = split_by_faults(result), result.incidents
+    # Where all periods are alike, the length of the run is of no interest.
+    changes = any(0 < item.periods_lost < result.periods for item in others.objects)
+    struck = not found and (result.faults or result.energy)
+    whole = others.availability if changes or struck else None
+    finding = _finding(others.objects)
     if whole:
-        finding = f"availability was {percent(whole.rate)}, and {finding}"
+        finding = f"availability was {percent(whole.rate)}; at some time, {finding}"
     lead = [*(availability_lines(others, whole) if whole else ()), *battery_lines(others)]
     if anyway:
         lead = [f"Apart from {'those' if anyway[1:] else 'that'}, {finding}.", *lead]
         lead = lead if others.objects else [*battery_lines(result)]
         finding = printable(anyway_text(names_by_shape(anyway), len(anyway), len(result.objects)))
-    headline = f"{finding}, over {over}."
-    if found := result.incidents:
-        of_objects = [headline[0].upper() + headline[1:], *lead] if result.objects else []
-        if failed and not (whole or anyway):  # the first line says all of that
-            of_objects = [f"The run had {over}.", *lead]
-        lead, headline = [*incident_lines(found), *of_objects], f"{incident_finding(found)}."
-        if failed:  # the first line must say why the run failed
-            headline = f"{_finding(result.objects)}, and {headline}"
-        elif found.rule.catch is None and found.detected < found.count:
-            lead.append(
-                "No share of the incidents was asked for, so the misses fail nothing; see --catch."
-            )
+    elif failed and not whole:
+        finding += _kinds(result, plan, len(failed))
+        if passed := [item for item in result.objects if item.ok]:
+            subject = f"The other {len(passed):,}" if passed[1:] else "The other"
+            finding += f". {subject} {_met(passed)}"
+    if found:
+        # The first line must say why the run failed.
+        first, told = incident_finding(found), [*incident_lines(found)]
+        if found.rule.catch is None and found.detected < found.count and not failed:
+            told.append("Misses fail nothing, unless --catch asks for a share.")
+        if failed:
+            lead = [_sentence(first), *told, *lead]
+        else:
+            finding, lead = first, [*told, *[_sentence(finding)] * bool(result.objects), *lead]
     return VerdictParts(
-        f"{'FAILED' if failed or (found and not found.ok) else 'PASSED'}: {headline}",
+        f"{'FAILED' if failed or (found and not found.ok) else 'PASSED'}: {finding}.",
         list(map(printable, lead)),
         _counts(result),
         caveat_lines(result.caveats),
-        list(map(printable, _reasons(result, failed, failures, plan))),
+        list(map(printable, _reasons(result, failed, failures, plan, bool(whole)))),
     )
 
 
+def _sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
 def _reasons(
-    result: Result, failed: Sequence[ObjectResult], most: int | None, plan: Plan | None
+    result: Result, failed: Sequence[ObjectResult], most: int | None, plan: Plan | None, long: bool
 ) -> list[str]:
-    lines = failure_lines(result, failed, most, plan)
+    lines = failure_lines(
+        result if long else replace(result, availability=None), failed, most, plan
+    )
     if result.blame[1:] and not result.availability:
         worst = (f"{b.node} ({b.object_periods:,})" for b in result.blame[:5])
         lines.append(f"Most to blame, with the periods that each cost: {', '.join(worst)}.")
-    passed = _tightest(result.objects)
-    if passed:
-        lines.append(f"Least time to spare{' among those that passed' if failed else ''}:")
-        lines += [
-            f"  {item.id}: {account(item)}"
-            + ("" if item.revisit else f"; longest gap {seconds(item.longest_gap)}")
-            for item in passed
-        ]
+    if item := min((item for item in result.objects if item.ok), key=margin, default=None):
+        gap = "" if item.revisit else f"; longest gap {seconds(item.longest_gap)}"
+        among = " among the others" * bool(failed)
+        lines.append(f"Least time to spare{among}: {item.id} {account(item)}{gap}.")
     if result.tolerance:
         lines.append(tolerance_line(result.tolerance))
     faint = [(o.lowest_probability, o.id) for o in result.objects if o.lowest_probability]
@@ -123,15 +127,6 @@ def _reasons(
     return lines
 
 
-def _tightest(objects: Sequence[ObjectResult]) -> list[ObjectResult]:
-    """Three that passed, with at most one point of each shape."""
-    passed = [item for item in objects if item.ok]
-    points = sorted((item for item in passed if item.shape), key=margin)
-    of_shapes = {item.shape: item for item in reversed(points)}
-    rivals = (item for item in passed if of_shapes.get(item.shape, item) is item)
-    return heapq.nsmallest(3, rivals, key=margin)
-
-
 def caveat_lines(caveats: Iterable[str]) -> list[str]:
     return [printable(f"Caveat: {caveat}.") for caveat in caveats]
 
@@ -139,11 +134,9 @@ def caveat_lines(caveats: Iterable[str]) -> list[str]:
 def _finding(objects: Sequence[ObjectResult]) -> str:
     every, failed = counted(len(objects), "object"), [item for item in objects if not item.ok]
     if not failed:
-        needs = {
-            "demand": any(map(has_demand, objects)),
-            "revisit": any(item.revisit for item in objects),
-        }
-        return f"every {' and '.join(n for n in needs if needs[n])} of {every} was met"
+        return f"{f'all {every}' if objects[1:] else 'the object'} {_met(objects)}"
+    if all(fails_anyway(item) and not item.watched.max for item in failed):
+        return f"{len(failed):,} of {every} {'were' if failed[1:] else 'was'} never seen"
     short = [bool(item.periods_short or item.periods_undelivered) for item in failed]
     late = [is_late(item) for item in failed]
     ways = {"fell short": any(short), "waited too long": any(late)}
@@ -151,12 +144,37 @@ def _finding(objects: Sequence[ObjectResult]) -> str:
     return f"{len(failed):,} of {every} {joint.join(way for way in ways if ways[way])}"
 
 
+def _met(objects: Sequence[ObjectResult]) -> str:
+    """`were seen at least every 2 min`, in the terms in which they asked."""
+    revisits, many = {item.revisit for item in objects}, bool(objects[1:])
+    demand = f"got the time that {'they need' if many else 'it needs'} in every period"
+    if not any(revisits):
+        return demand
+    (first, *more), were = revisits, "were" if many else "was"
+    often = f"at least every {duration_text(first)}" if first and not more else "often enough"
+    if any(map(has_demand, objects)):
+        return f"{were} seen long enough and often enough"
+    return f"{were} seen {often}"
+
+
+def _kinds(result: Result, plan: Plan | None, failed: int) -> str:
+    """`: 78 out of sight and 199 beyond the budget`."""
+    counts = Counter(reasons_of(plan, result).values())
+    parts = [f"{counts[key]:,} {words}" for key, words in REASON_WORDS.items() if counts[key]]
+    if len(parts) == 1 and counts.total() == failed:
+        return f" ({REASON_WORDS[next(iter(counts))]})"
+    return f" ({', '.join(parts)})" if parts else ""
+
+
 def _counts(result: Result) -> str:
-    faults = f" {counted(len(result.faults), 'fault')}." if result.faults else ""
-    if result.wired:
-        return f"{counted(result.sensors, 'wired sensor')}.{faults}"
-    routes = "every sensor reaches" if result.connected else "some sensors never reach"
-    return (
-        f"{counted(result.sensors, 'sensor')}, {counted(result.relays, 'relay')}; "
-        f"{routes} the sink{' until a fault strikes' if faults else ''}.{faults}"
-    )
+    length = result.periods * result.period
+    over = duration_text(length)
+    if length < LONG and any(map(has_demand, result.objects)):
+        over = f"{counted(result.periods, 'period')} of {seconds(result.period)}"
+    if result.start:
+        over += f" from {date_text(result.start)}"
+    nodes = counted(result.sensors, "wired sensor" if result.wired else "sensor")
+    nodes += f" and {counted(result.relays, 'relay')}" * bool(result.relays and not result.wired)
+    faults = f", with {counted(len(result.faults), 'fault')}" * bool(result.faults)
+    cut = " Some sensors never reach the sink." * (not result.wired and not result.connected)
+    return f"Simulated {nodes} for {over}{faults}.{cut}"

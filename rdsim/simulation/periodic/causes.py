@@ -12,6 +12,7 @@ from rdsim.model.geometry.neighbours import nearest
 from rdsim.model.geometry.obstacles import footprints_of
 from rdsim.model.geometry.plane import Ints, lengths
 from rdsim.model.ground import unknown_ground
+from rdsim.model.hardware import narrowest_of
 from rdsim.model.lens import Picture, off_face, widest_for
 from rdsim.model.plan import hardware_of, tours_of
 from rdsim.model.results.result import Failure
@@ -49,7 +50,8 @@ class Causes:
             if sensors:
                 message = f"more than {revisit} pass between the looks of {self._laps(sensors)}"
             else:
-                _, sensors, reason = self._lack(item, number, lambda ticks: not ticks)
+                lack, sensors, reason = self._lack(item, number, lambda ticks: not ticks)
+                cause = lack if lack in ("too_small", "out_of_frame", "wrong_side") else cause
                 message = f"it never gets a look, and is late after {revisit}; {reason}"
         return Failure(cause, period, tuple(self._plan.sensors[s].id for s in sensors), message)
 
@@ -113,9 +115,11 @@ class Causes:
             given, sensor, distance = max(small)
             angle = math.floor(100 * widest_for(sight.pixels[sensor], needed, distance)) / 100
             pixels = math.ceil(sight.pixels[sensor] * needed / given)
+            beyond = angle < narrowest_of(hardware_of(self._plan)[sensor])
+            zoom = f"zoom to {angle:g}°{', which takes a smaller min_angle' * beyond}, or "
             message = (
                 f"too small: {self._ids([sensor])} gives it {math.floor(10 * given) / 10:g} of the "
-                f"{needed:g} pixels per metre that it needs; zoom to {angle:g}°, or use {pixels:,} "
+                f"{needed:g} pixels per metre that it needs; {zoom * bool(angle)}use {pixels:,} "
                 "pixels"
             )
             return "too_small", [sensor], message
