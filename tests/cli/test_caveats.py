@@ -41,7 +41,9 @@ def test_it_is_told_once_and_routine_notes_share_a_line(cli, caveat):
     Path("m.csv").write_text("lon,lat\n10.0001,50\n")
     job = ["plan", "<b>.geojson", "--demand", 0.3, "--mounts", "m.csv", "--out", "p.json"]
     short, full, as_json = cli(*job), cli(*job, "--verbose"), cli(*job, "--json")
-    notes = [line for line in short.stderr.splitlines() if "note: " in line and "compil" not in line]
+    notes = [
+        line for line in short.stderr.splitlines() if "note: " in line and "compil" not in line
+    ]
     assert notes == ["note: read 1 object and 1 mount; --verbose tells how"]
     assert full.stderr.count("centred on 50") == 2
     assert [done.output.count("left out 1") for done in (short, full)] == [1, 2]

@@ -33,9 +33,9 @@ def row(*objects, **hardware):
 @pytest.mark.parametrize(
     ("needs", "outcome", "named"),
     [
-        ([(None, 18)], "PASSED ... 1 object", {"revisit"}),
-        ([(None, 18), (0.1, None)], "PASSED ... 2 objects", {"demand", "revisit"}),
-        ([(None, 17), (0.1, None)], "FAILED ... 1 of 2", {"waited"}),
+        ([(None, 18)], "PASSED ... at least every 18 s", set()),
+        ([(None, 18), (0.1, None)], "PASSED ... 2 objects ... long enough and often", set()),
+        ([(None, 17), (0.1, None)], "FAILED ... 1 of 2 ... other ... every period", {"waited"}),
         ([(None, 17), (0.1, 17)], "FAILED ... 2 of 2", {"waited"}),
         ([(0.2, 18)], "FAILED ... 1 of 1", {"short"}),
         ([(0.2, 17)], "FAILED ... 1 of 1 ... short and", {"short", "waited"}),
@@ -44,14 +44,17 @@ def row(*objects, **hardware):
 )
 def test_the_headline_names_what_was_asked_and_what_went_wrong(needs, outcome, named):
     objects = [north(str(number), *need) for number, need in enumerate(needs)]
-    headline = lines(*objects)[0]
+    headline, counts, *_ = found = lines(*objects)
     assert says(headline, outcome)
-    assert says(headline, "3 periods ... 60 s")
-    assert {word for word in ("demand", "revisit", "short", "waited") if word in headline} == named
+    if any(demand for demand, _ in needs):
+        assert says(counts, "3 periods ... 60 s")
+    else:
+        assert "period" not in "".join(found)
+    assert {word for word in ("short", "waited") if word in headline} == named
 
 
 def test_a_late_period_is_not_called_short():
-    (late,) = (line for line in lines(north(revisit=15)) if says(line, "a: ... 15 s ... 18 s"))
+    (late,) = (line for line in lines(north("a", 0.1, 15)) if says(line, "a: ... 15 s ... 18 s"))
     assert says(late, "late ... 3 of 3")
     assert "short" not in late
     found = lines(north("a", 0.1, 15), faults=[Fault("blind", "s", 80, 90)])
@@ -61,9 +64,9 @@ def test_a_late_period_is_not_called_short():
 
 
 def test_the_slightest_lateness_shows():
-    assert says(lines(north(revisit=17.9999))[2], "17.9999 s ... 18 s")
+    assert says(lines(north(revisit=17.9999))[3], "17.9999 s ... 18 s")
     found = lines(north(revisit=18), faults=[Fault("blind", "s", 20, 24.0002)])
-    assert says(found[2], "18 s ... 18.0002 s")
+    assert says(found[3], "18 s ... 18.0002 s")
 
 
 def test_objects_are_ranked_by_the_seconds_that_they_have_to_spare():

@@ -52,6 +52,13 @@ def test_a_failure_says_how_many_pixels_or_degrees_are_missing(place, needs, cau
     assert not found or says(found.message, words), found.message
 
 
+def test_an_object_with_a_revisit_alone_gets_the_cause_of_the_lens_too():
+    door = Object("o", 10, 0, revisit=30, height=10, density=125)
+    found = rdsim.simulate(camera(objects=[door])).objects[0].failure
+    assert found.cause == "too_small"
+    assert ("smaller min_angle" in found.message) == ((LENS.min_angle or LENS.angle) > 77.31)
+
+
 def test_a_camera_that_looks_straight_down_sees_behind_its_mast():
     assert failure(-4.9, 9.9, 0, Stop(0, 60, tilt=-90)) is None
     assert failure(-5.1, 0, 0, Stop(0, 60, tilt=-90))

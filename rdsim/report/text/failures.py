@@ -114,7 +114,8 @@ def _others(result: Result, objects: Group, most: int | None, heading: str) -> I
         if item.shape:
             alike = item.shape, item.failure and item.failure.cause
         elif result.availability and item.failure:  # one storm is the story of many objects
-            alike = item.failure.faults
+            near = [(item.failure.faults, item.failure.period + step) for step in (0, -1, 1)]
+            alike = next((key for key in near if key in groups), near[0])
         groups.setdefault((most is not None and alike) or item.id, []).append(item)
     shown = [*groups.values()][:most]
     if shown:

@@ -14,6 +14,7 @@ from rdsim.model.results.result import (
     ObjectResult,
     Result,
     dark_spells,
+    dark_times,
     darkest,
 )
 
@@ -135,7 +136,7 @@ def _on_sizing(result: Result, neediest: Battery) -> Iterator[str]:
     if length < 0.99 * ends[-1]:
         whole = duration_text(ends[-1])
         yield f"The run covers only a part of the charge's {whole}, and all of it may need more."
-    elif neediest.used * 3600 / length > gain:
+    elif neediest.used * 3600 > gain * (length - dark_times(result)[neediest.node]):
         yield (
             f"Its mean charge of {gain:.3g} W does not cover its draw, so a longer run needs more."
         )

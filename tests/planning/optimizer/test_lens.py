@@ -142,6 +142,13 @@ def test_an_unserved_object_comes_with_what_would_do(needs, lens, reason, words,
         assert rdsim.simulate(planned(objects, replace(LENS, **lens | cure), mounts=[(0, 0)])).ok
 
 
+def test_a_margin_that_leaves_no_picture_is_named():
+    door = [Object("door", 50, 0, 0.2, density=400)]
+    (left,) = planned(door, mounts=[(0, 0)], aim_margin=2).planning.unserved
+    assert left.reason == "margin"
+    assert says(left.message, "aim ... tilt")
+
+
 def test_a_catch_minds_the_density_of_the_incidents():
     walkers = RandomIncident(across=[(40, -9), (40, 9)], speed=1, depth=2, every=60, density=125)
     problem = Problem([Object("door", -9, 0, 0.2)], LENS, mounts=[(0, 0)], sensor_height=6)
