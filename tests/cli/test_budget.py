@@ -22,7 +22,7 @@ def test_the_summary_of_a_budget(cli):
 
 def test_a_plan_without_sensors_is_drawn_and_exported(cli):
     done = cli("run", DEPOT, "--budget", 0, "--no-wired", "--crs", "EPSG:32631", "--out", ".")
-    assert "Serves 0 of 8 objects" in done.stdout
+    assert "8 of 8 objects were never seen" in done.stdout
     assert Path("budget.png").exists()
     for command in (
         "plot plan.json --kind budget --out b.svg",

@@ -166,7 +166,7 @@ def test_refusals(cli, stored, words, message):
 def test_a_wired_verdict_speaks_of_no_relay(cli):
     fleet = SCENARIOS / "fleet.toml"
     planned = cli("plan", fleet, "--wired", "--out", "plan.json")
-    assert "3 wired sensors." in planned.stdout
+    assert "3 wired sensors " in planned.stdout
     assert "relay" not in planned.stdout + cli("weak-points", "plan.json").stdout
 
 

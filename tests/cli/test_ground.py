@@ -111,7 +111,7 @@ def test_on_a_campus_no_door_stays_in_a_wall_and_the_areas_are_planned(cli):
     assert "is optimal" in done.stdout
     assert "it lies" not in done.stdout
     done = cli("plan", shared("data/ubco_areas.geojson"), *site, "--spacing", 5)
-    assert "car park: " in done.stdout
+    assert "car park (" in done.stdout
     assert "left out" not in done.stdout
 
 

@@ -34,7 +34,7 @@ def test_a_default_run_is_long_enough_to_fail_the_unseen_door(cli, words):
 def test_a_length_that_is_given_stays(cli):
     plan = rdsim.read_plan("plan.json")
     assert (rdsim.simulate(plan).periods, rdsim.simulate(plan, 10).periods) == (900 // 64 + 2, 10)
-    assert "Serves 1 of 2" in cli("plan", *JOB, "--periods", 10, "--out", "again.json").stdout
+    assert "FAILED: 1 of 2" in cli("plan", *JOB, "--periods", 10, "--out", "again.json").stdout
 
 
 def test_weak_points_see_the_damage_or_say_that_they_cannot(cli):

@@ -56,7 +56,7 @@ def test_a_long_verdict_leads_with_the_run_as_a_whole(files):
     # 27 of 4,800 hours of objects are lost, 26 of them through the relay.
     headline, outages, first, blame, cure = done.stdout.splitlines()[:5]
     assert says(headline, "FAILED ... 99.44 % ... 2 of 2 ... short")
-    assert says(headline, "86,400 periods ... 100 s ... 100 d")
+    assert says(done.stdout, "Simulated ... for 100 d")
     assert says(outages, "3 outages ... 9 h ... 1 d ... z")
     assert says(first, "first ... 1 d")
     assert says(blame, "r ... 96.3 % ... near ... 3.7 %")

@@ -99,7 +99,7 @@ def test_an_input_named_with_its_sheet_is_not_overwritten(cli):
 
 def test_ids_cannot_steer_the_terminal():
     plan = rdsim.make_plan(rdsim.Problem([rdsim.Object("a\x1b[2J\nb", 0, 0, 1)]))
-    assert "a\\x1b[2J\\nb: needs 60 s" in rdsim.verdict(rdsim.simulate(plan))
+    assert "a\\x1b[2J\\nb needs 60 s" in rdsim.verdict(rdsim.simulate(plan))
 
 
 def test_the_hash_seed_changes_nothing(tmp_path):

@@ -20,7 +20,7 @@ def faults(tmp_path):
 def test_damage_is_no_failure_of_the_command(cli, tmp_path):
     done = cli(*STUDY, "--chart", "study.svg")
     assert done.exit_code == 0
-    assert "20 runs of 10 periods" in done.stdout
+    assert "20 runs of 10 min 40 s" in done.stdout
     assert "Most to blame" in done.stdout
     assert sorted(os.listdir(tmp_path)) == ["faults.toml", "study.svg"]
 

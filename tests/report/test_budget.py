@@ -17,19 +17,32 @@ def lines(plan=PLAN, **planning):
 
 
 def test_the_lines_of_a_budget():
-    served, left, bound, more = lines()
-    assert says(served, "1 of 3 ... 10 of 13.5")
-    assert says(served, "400 ... 500 ... 1 new sensor")
-    assert says(left, "2 objects ... 3.5")
+    served, bound, more = lines()
+    assert says(served, "400 ... 500 ... 1 new sensor ... 10 of 13.5")
     assert says(bound, "optimal ... weight")
     assert says(more, "next sensor ... 2.5 ... 1,200 ... all")
 
 
 def test_the_simulator_says_what_is_served_and_not_the_planner():
-    first, _, bound, _ = lines(PLAN.with_hardware(range=5))
-    assert says(first, "0 of 3 ... 0 of 13.5")
+    first, bound, _ = lines(PLAN.with_hardware(range=5))
+    assert says(first, "weight of 0 of 13.5")
     assert says(bound, "more than ... 10")
     assert "optimal" not in bound
+
+
+def test_a_plan_that_is_best_for_its_budget_fails_once_and_with_one_count():
+    plan = replace(PLAN, objects=[*PLAN.objects[:2], replace(PLAN.objects[0], id="shed")])
+    plan = replace(plan, planning=replace(PLAN.planning, aim_margin=1))
+    result = rdsim.simulate(plan)
+    text = "\n".join([rdsim.verdict(result, plan=plan), *planning_lines(plan, result, 10)])
+    assert (text.count("FAILED"), text.count(" of 3 objects")) == (1, 1)
+    assert says(text, "1 of 3 ... beyond the budget")
+    assert says(text, "shed ... margins")
+
+
+def test_a_fault_does_not_change_what_the_budget_buys():
+    struck = rdsim.simulate(PLAN, faults=[rdsim.Fault("down", PLAN.sensors[0].id, 70, 200)])
+    assert planning_lines(PLAN, struck, 10) == lines()
 
 
 def test_a_bound_speaks_of_the_margins():

@@ -35,7 +35,7 @@ def test_a_stored_result_speaks_of_the_shape_and_not_of_each_point(fence, tmp_pa
     assert "fence: 150 of 300 points served (50 %)." in text
     assert "the worst of 150 points" in text
     assert len(text.splitlines()) < 10
-    assert rdsim.verdict(result, failures=None).count("fails in") == 150
+    assert rdsim.verdict(result, failures=None).count(": needs") == 150
 
 
 def test_the_planners_reason_is_the_only_one_and_is_given_once():

@@ -69,7 +69,7 @@ def test_the_summary():
 
 def test_a_budget_goes_by_cost_though_the_sensors_do_not_rise():
     found = "\n".join(lines(SHORT))
-    assert says(found, "4 of 6 ... 1,501 ... 1,600 ... 3 new")
+    assert says(found, "1,501 ... 1,600 ... 3 new")
     assert says(found, "2,000 ... 1 object ... 3,000 ... all")
     assert "weight" not in found
     ax = rdsim.plot_budget(SHORT)

@@ -73,9 +73,8 @@ def test_objects_are_ranked_by_the_seconds_that_they_have_to_spare():
     spare = {"-9": (None, 9), "-6": (0.2, 99), "-1": (0.01, 17)}
     spare |= {"1": (None, 19), "3": (0.05, None), "4": (0.01, 22), "50": (None, 68)}
     found = lines(*(north(name, *spare[name]) for name in reversed(spare)))
-    assert [line.split(":")[0].strip() for line in found if "wait " in line or "gap" in line] == [
-        *list(spare)[:6]
-    ]
+    assert [line.split(":")[0].strip() for line in found if line.startswith("  -")] == [*spare][:3]
+    assert says("".join(found), "Least time ... : 1 may wait 19 s")
 
 
 def test_a_comparison_tells_late_from_short():
@@ -100,7 +99,7 @@ def test_a_comparison_of_wired_revisits_has_no_relays_and_no_surplus():
 
 def test_a_wired_plan_has_no_word_of_relays_or_routes():
     plan, result = wired()
-    assert verdict_parts(result, 10).counts == "2 wired sensors. 2 faults."
+    assert verdict_parts(result, 10).counts.startswith("Simulated 2 wired sensors for")
     assert "cut" not in weak_points_table(weak_points(plan), 1, 10, wired=True)
     old = replace(plan, relays=(), sensors=[replace(plan.sensors[0], existing=True)])
     assert planning_lines(old, simulate(old), 10) == ["Keeps 1 sensor, and adds 0 sensors."]

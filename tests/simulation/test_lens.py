@@ -56,7 +56,8 @@ def test_an_object_with_a_revisit_alone_gets_the_cause_of_the_lens_too():
     door = Object("o", 10, 0, revisit=30, height=10, density=125)
     found = rdsim.simulate(camera(objects=[door])).objects[0].failure
     assert found.cause == "too_small"
-    assert ("smaller min_angle" in found.message) == ((LENS.min_angle or LENS.angle) > 77.31)
+    assert "min_angle" not in found.message
+    assert "smaller min_angle" in failure(90, 0, 10, density=250).message
 
 
 def test_a_camera_that_looks_straight_down_sees_behind_its_mast():
