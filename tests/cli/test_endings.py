@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -86,7 +87,7 @@ def test_the_docs_state_every_limit():
 
     page = (ROOT / "docs" / "limits.md").read_text().lower()
     for limit in (value for value in vars(limits).values() if isinstance(value, limits.Limit)):
-        assert f"| {limit.what} | {limit.most:,} |" in page
+        assert re.search(rf"^- {limit.most:,} {limit.what}(,|$)", page, re.MULTILINE), limit
 
 
 def test_a_disk_that_fills_leaves_all_earlier_output_whole(tmp_path):

@@ -1,6 +1,6 @@
 """What a bound may assume of the objects and the site, and the parts whose bounds add up.
 
-It assumes all that a sensor can really see, and a hair more. docs/optimizer.md has the argument.
+It assumes all that a sensor can really see, and a hair more. `__init__.py` has the argument.
 """
 
 import math
