@@ -85,7 +85,7 @@ VERBOSE = click.Option(
     ["--verbose"],
     is_flag=True,
     expose_value=False,
-    callback=lambda _, __, asked: asked and setattr(notes(), "verbose", True),
+    callback=lambda _, __, asked: vars(_notes.get(Notes())).update(verbose=asked),
     help="Tell in full what was read from each file.",
 )
 

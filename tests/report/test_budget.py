@@ -31,13 +31,13 @@ def test_the_simulator_says_what_is_served_and_not_the_planner():
 
 
 def test_a_plan_that_is_best_for_its_budget_fails_once_and_with_one_count():
-    plan = replace(PLAN, objects=[*PLAN.objects[:2], replace(PLAN.objects[0], id="shed")])
+    plan = replace(PLAN, objects=[*PLAN.objects[:2], replace(PLAN.objects[0], id="fuel")])
     plan = replace(plan, planning=replace(PLAN.planning, aim_margin=1))
     result = rdsim.simulate(plan)
     text = "\n".join([rdsim.verdict(result, plan=plan), *planning_lines(plan, result, 10)])
     assert (text.count("FAILED"), text.count(" of 3 objects")) == (1, 1)
     assert says(text, "1 of 3 ... beyond the budget")
-    assert says(text, "shed ... margins")
+    assert says(text, "fuel ... margins")
 
 
 def test_a_fault_does_not_change_what_the_budget_buys():
