@@ -1,7 +1,16 @@
 site_name: rdsim
 strict: true
-use_directory_urls: false  # so that the site also opens from a disk
-theme: { name: mkdocs, highlightjs: false }
+# The site opens from a disk, and fetches nothing.
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, navigation.footer, content.code.copy]
+plugins: [search, offline]
+extra:
+  polyfills: [iframe-worker.js]
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
 hooks: [docs/site_hooks.py]
 exclude_docs: |
   *.py
@@ -16,24 +25,21 @@ nav:
   - Tutorial: tutorial.md
   - Guides:
       - heuristics.md
-      - notebooks.md
-      - pictures.md
       - failures.md
+      - policies.md
       - cameras.md
       - lens.md
       - sites.md
-      - wildfire.md
-      - campus.md
       - incidents.md
-      - policies.md
+      - campus.md
+      - wildfire.md
+      - pictures.md
   - Reference:
       - commands.md
       - flags.md
       - api.md
       - glossary.md
-      - tables.md
-      - maps.md
-      - places.md
+      - inputs.md
       - formats.md
       - export.md
       - report.md
@@ -42,7 +48,6 @@ nav:
       - model.md
       - events.md
       - methods.md
-      - optimizer.md
       - paper.md
       - benchmarks.md
   - Contributing: contributing.md

@@ -30,5 +30,5 @@ def on_page_markdown(markdown, **_):
         return f"]({BROUGHT.get(target, link[1].removeprefix('docs/'))}"
 
     markdown = re.sub(r"\]\(([^)#]+)", moved, markdown)
-    # Python-Markdown does not know a title on a block of code.
-    return re.sub(r"^```(\w+) title=(\S+)$", r"`\2`:\n\n```\1", markdown, flags=re.MULTILINE)
+    # The theme wants the title of a block of code in quotes.
+    return re.sub(r"^(```\w+ title=)(\S+)$", r'\1"\2"', markdown, flags=re.MULTILINE)

@@ -1,18 +1,23 @@
-"""The manual's examples run, and its reference is complete."""
+"""The manual's examples run, its reference is complete, and its site works from a disk."""
 
 import re
 import shlex
 
 import pytest
 from click.testing import CliRunner
+from mkdocs.commands.build import build
+from mkdocs.config import load_config
 
 from rdsim.cli import main
+from tests.report.page import conftest as pages
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|console|\w+ title=\S+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+browser = pages.browser
 
 
+@pytest.mark.filterwarnings("ignore::rdsim.Notice")
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
@@ -80,3 +85,23 @@ def test_every_flag_is_documented_for_its_command(name):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_site_fits_a_phone_and_searches_from_a_disk(browser, tmp_path):
+    # `make docs` is the one that minds broken links.
+    build(load_config(str(ROOT / "mkdocs.yml"), site_dir=str(tmp_path), strict=False))
+    page, trouble = browser.new_page(viewport={"width": 390, "height": 800}), []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", lambda said: said.type == "error" and trouble.append(said.text))
+    page.route(
+        re.compile("^http"), lambda route: (trouble.append(route.request.url), route.abort())
+    )
+    # The widest tables, the longest names, and the longest lines of code.
+    for name in ("benchmarks", "api", "lens", "index"):
+        page.goto((tmp_path / f"{name}.html").as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") == 390, name
+    page.click(".md-header__button[for=__search]")
+    page.get_by_role("textbox", name="Search").press_sequentially("heartbeat")
+    page.click(".md-search-result__link")
+    page.wait_for_url(re.compile(r"/policies\.html"))
+    assert trouble == []

@@ -252,7 +252,7 @@ def test_a_missing_value_does_not_change_a_columns_type():
 
 
 def test_the_guide_lists_every_table_with_its_columns():
-    guide = (ROOT / "docs" / "notebooks.md").read_text()
+    guide = (ROOT / "docs" / "heuristics.md").read_text()
     rates = re.search(r"\*The rates\* are (.*)", guide)[1]
     rows = re.findall(
         r"^\| (?:A|The|(?=\|)) ?([\w ]*)[^|]*\| (?:`(\w+)` )?\| (`.*)\|$", guide, re.M
