@@ -4,7 +4,7 @@ strict: true
 theme:
   name: material
   font: false
-  features: [navigation.sections, navigation.footer, content.code.copy]
+  features: [navigation.sections, navigation.footer]
 plugins: [search, offline]
 extra:
   polyfills: [iframe-worker.js]
