@@ -113,7 +113,7 @@ def api():
 
 
 def flags():
-    """A flag stands under its section of `--help`, or else under the commands that have it."""
+    """A flag stands under its section of `--help-all`, or else under the commands that have it."""
     takers = {}
     for name, command in main.commands.items():
         for option in (own for own in command.params if isinstance(own, click.Option)):

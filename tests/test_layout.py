@@ -26,7 +26,7 @@ from rdsim.cli import main
 open("job.toml", "w").write("[hardware]\\nboom = 2\\n[objects]\\nfile = 'objects.csv'")
 open("objects.csv", "w").write("x,y,demand\\n5,0,0.5")
 open("tours.csv", "w").write("camera,x,y,bearing,dwell,boom\\nc,0,0,90,60,10 ft")
-assert "Metres of boom." in CliRunner().invoke(main, "plan --help").output
+assert "Metres of boom." in CliRunner().invoke(main, "plan --help-all").output
 for command in ("plan job.toml --out a.json", "plan job.toml --boom 3 --out b.json"):
     assert CliRunner().invoke(main, command).exit_code == 0
 assert CliRunner().invoke(main, "simulate a.json --boom 4").exit_code == 0

@@ -13,7 +13,7 @@ def main() -> None:
     """Plan networks of rotating directional sensors, and run the plans.
 
     The exit status is 0 if every object gets what it needs, 1 if one does not, and 2 for bad input.
-    `rdsim COMMAND --help` explains a command.
+    `rdsim COMMAND --help` explains a command, and --help-all lists all its flags.
 
     \b
     Example:

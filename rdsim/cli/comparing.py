@@ -10,7 +10,7 @@ import click
 
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_json, progress_bar, say, stdout_to_stderr
-from rdsim.cli.help import Sectioned
+from rdsim.cli.help import Sectioned, section
 from rdsim.cli.inputs import failures_in
 from rdsim.cli.paths import check_outputs, spare_terrain
 from rdsim.cli.ranking import DEPENDENT_FLAGS, RANKING_FLAGS, has_incidents, rank, refuse_tours
@@ -38,7 +38,11 @@ def _for_many_inputs(command: click.Command) -> click.Command:
 
 
 @_for_many_inputs
-@click.command(cls=Sectioned)
+@click.command(
+    cls=Sectioned,
+    common="--methods --range --angle --demand --generate --sizes --seeds --faults --measure "
+    "--workers --csv --chart --json",
+)
 @options.problem
 @click.option(
     "--methods",
@@ -47,43 +51,51 @@ def _for_many_inputs(command: click.Command) -> click.Command:
     help="Names of methods or all, module:function for your own, or plans' .json files.  "
     "[default: all]",
 )
-@click.option(
-    "--generate",
-    type=click.Choice(["even", "uneven", "sparse"]),
-    help="Rank on the paper's random fields, in place of INPUT.",
+@section(
+    "Generated fields",
+    click.option(
+        "--generate",
+        type=click.Choice(["even", "uneven", "sparse"]),
+        help="Rank on the paper's random fields, in place of INPUT.",
+    ),
+    click.option(
+        "--sizes",
+        metavar="N,N",
+        callback=_sizes,
+        help="Objects in the generated fields.  [default: 500, or 50 if sparse]",
+    ),
+    click.option("--seeds", type=int, metavar="N", help="Fields of each size.  [default: 10]"),
+    click.option("--setting", type=int, help="Their demands, as for generate.  [default: 1]"),
+    click.option("--side", type=float, metavar="M", help="Side of their square.  [default: 400]"),
+    click.option("--mix", type=click.Choice(["even", "uneven"]), help="Classes of sparse fields."),
 )
-@click.option(
-    "--sizes",
-    metavar="N,N",
-    callback=_sizes,
-    help="Objects in the generated fields.  [default: 500, or 50 if sparse]",
-)
-@click.option("--seeds", type=int, metavar="N", help="Fields of each size.  [default: 10]")
-@click.option("--setting", type=int, help="Their demands, as for generate.  [default: 1]")
-@click.option("--side", type=float, metavar="M", help="Side of their square.  [default: 400]")
-@click.option("--mix", type=click.Choice(["even", "uneven"]), help="Classes of sparse fields.")
 @click.option("--faults", type=options.PATH, help="Rank by the loss under this file's faults.")
 @click.option("--runs", type=int, help="Runs of each plan under random faults.  [default: 20]")
 @options.start
 @options.engine
 @options.latency
-@click.option("--baseline", metavar="NAME", help="Method to subtract.  [default: the first]")
-@click.option(
-    "--measure",
-    metavar="NAME",
-    help="Rank by sensors, relays, nodes, cost, served, loss, mean_gap, longest_gap, "
-    "failed_objects, or the incidents' share or delay.  [default: the first that applies of "
-    "share, loss, served, cost and sensors]",
+@section(
+    "Ranking",
+    click.option("--baseline", metavar="NAME", help="Method to subtract.  [default: the first]"),
+    click.option(
+        "--measure",
+        metavar="NAME",
+        help="Rank by sensors, relays, nodes, cost, served, loss, mean_gap, longest_gap, "
+        "failed_objects, or the incidents' share or delay.  [default: the first that applies of "
+        "share, loss, served, cost and sensors]",
+    ),
+    click.option(
+        "--by",
+        metavar="NAME",
+        help="Group the fields by objects, by a hardware setting such as angle, or by none.  "
+        "[default: objects, if generated or if every size has several fields]",
+    ),
+    click.option(
+        "--scheduler", metavar="ADDRESS", help="Rank on the Dask cluster at this address."
+    ),
+    click.option("--csv", type=options.PATH, help="Write a ranking's row for each plan as CSV."),
+    click.option("--summary", type=options.PATH, help="Write a ranking's means as CSV."),
 )
-@click.option(
-    "--by",
-    metavar="NAME",
-    help="Group the fields by objects, by a hardware setting such as angle, or by none.  "
-    "[default: objects, if generated or if every size has several fields]",
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Rank on the Dask cluster at this address.")
-@click.option("--csv", type=options.PATH, help="Write a ranking's row for each plan as CSV.")
-@click.option("--summary", type=options.PATH, help="Write a ranking's means as CSV.")
 @click.option("--chart", type=options.PATH, help="Also draw a .png, .svg or .pdf file.")
 @options.as_json
 def compare(
@@ -100,7 +112,7 @@ def compare(
     their means, with 95 % intervals and differences from a baseline.
 
     \b
-    Example:
+    Examples:
       rdsim compare objects.csv --methods grsd,mcd
       rdsim compare --generate even --sizes 100,200 --methods grsd,mine.py:plan
     """

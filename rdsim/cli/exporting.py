@@ -8,7 +8,7 @@ import click
 
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_verdict, say
-from rdsim.cli.help import Sectioned
+from rdsim.cli.help import Sectioned, section
 from rdsim.cli.inputs import hardware_flags, judged, on_other_hardware, stored_plan
 from rdsim.cli.paths import check_outputs
 from rdsim.model.errors import InputError, counted, located
@@ -25,7 +25,7 @@ def _angles(_: click.Context, __: click.Parameter, text: str | None) -> list[flo
         raise click.BadParameter(f"{text!r}; give degrees, such as 60,31,14,6,3") from None
 
 
-@click.command(cls=Sectioned)
+@click.command(cls=Sectioned, common="--out --format --crs --pan-space --presets --json")
 @click.argument("source", metavar="PLAN", type=options.PATH)
 @click.option(
     "--format",
@@ -35,26 +35,33 @@ def _angles(_: click.Context, __: click.Parameter, text: str | None) -> list[flo
 )
 @click.option("--out", type=options.PATH, required=True, help="A file; for onvif, a folder.")
 @click.option("--crs", help="The system of a plan that has none; local means plain metres.")
-@click.option(
-    "--pan-space",
-    type=click.Choice(["degrees", "generic"], case_sensitive=False),
-    help="onvif: pans in degrees, or from -1 to 1 over the camera's range.  [default: degrees]",
-)
-@click.option(
-    "--zoom-scale",
-    metavar="DEG,DEG,...",
-    callback=_angles,
-    help="onvif: the camera's horizontal angles at evenly spaced zooms from 0 to 1.  [default: "
-    "the focal length grows evenly]",
-)
-@click.option(
-    "--reverse",
-    type=click.Choice(["pan", "tilt", "both"], case_sensitive=False),
-    help="onvif: for cameras that turn left as the pan grows, or look lower as the tilt grows.",
-)
-@click.option("--presets", is_flag=True, help="onvif: store each pose as a preset, and tour those.")
-@click.option(
-    "--save-plan", type=options.PATH, help="onvif: write the plan that was judged, to replay it."
+@section(
+    "Tours for ONVIF cameras",
+    click.option(
+        "--pan-space",
+        type=click.Choice(["degrees", "generic"], case_sensitive=False),
+        help="onvif: pans in degrees, or from -1 to 1 over the camera's range.  [default: degrees]",
+    ),
+    click.option(
+        "--zoom-scale",
+        metavar="DEG,DEG,...",
+        callback=_angles,
+        help="onvif: the camera's horizontal angles at evenly spaced zooms from 0 to 1.  [default: "
+        "the focal length grows evenly]",
+    ),
+    click.option(
+        "--reverse",
+        type=click.Choice(["pan", "tilt", "both"], case_sensitive=False),
+        help="onvif: for cameras that turn left as the pan grows, or look lower as the tilt grows.",
+    ),
+    click.option(
+        "--presets", is_flag=True, help="onvif: store each pose as a preset, and tour those."
+    ),
+    click.option(
+        "--save-plan",
+        type=options.PATH,
+        help="onvif: write the plan that was judged, to replay it.",
+    ),
 )
 @options.what_if
 @options.all_failures
@@ -80,8 +87,9 @@ def export(
     alone, and limits the tilts that are written.
 
     \b
-    Example:
+    Examples:
       rdsim export plan.json --format sheet --out sheet.html
+      rdsim export plan.json --format onvif --out tours
     """
     from rdsim.files.documents.plans import write_plan
     from rdsim.files.export import formats

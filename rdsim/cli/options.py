@@ -98,7 +98,8 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON d
 all_failures = click.option(
     "--all-failures", is_flag=True, help="Explain every failed object, not only the worst ten."
 )
-length = _together(
+length = section(
+    "The run",
     click.option(
         "--periods",
         type=int,
@@ -154,39 +155,57 @@ def own_code(flag: str, metavar: str, text: str) -> Callable[[F], F]:
     return click.option(flag, metavar=metavar, callback=_own_code, help=text)
 
 
-latency = time("--latency", "How long a message between policies takes.  [default: 0]")
-policy = _together(
+latency = section(
+    "The run", time("--latency", "How long a message between policies takes.  [default: 0]")
+)
+policy = section(
+    "The run",
     own_code("--policy", "FILE.py:NAME", "Your code that steers the sensors in place of tours."),
     latency,
 )
-log = click.option(
-    "--log", type=PATH, help="A table of where the cameras really pointed, and when."
+log = section(
+    "The run",
+    click.option("--log", type=PATH, help="A table of where the cameras really pointed, and when."),
 )
-seed = click.option("--seed", type=int, help="Seed of all that is random.  [default: 0]")
-engine = click.option(
-    "--engine",
-    metavar="NAME",
-    help="auto, events or fast; all give the same result.  [default: auto]",
+seed = section(
+    "The run", click.option("--seed", type=int, help="Seed of all that is random.  [default: 0]")
 )
-start = click.option(
-    "--start",
-    metavar="DATE",
-    callback=lambda _context, _option, text: text and str(timestamp("--start", text)),
-    help='The date and time of time 0, such as 2026-01-01 or "2026-01-01 00:00 Europe/Berlin".  '
-    "[default: the earliest timestamp]",
+engine = section(
+    "The run",
+    click.option(
+        "--engine",
+        metavar="NAME",
+        help="auto, events or fast; all give the same result.  [default: auto]",
+    ),
+)
+start = section(
+    "The run",
+    click.option(
+        "--start",
+        metavar="DATE",
+        callback=lambda _context, _option, text: text and str(timestamp("--start", text)),
+        help='The date and time of time 0, such as 2026-01-01 or "2026-01-01 00:00 Europe/Berlin".'
+        "  [default: the earliest timestamp]",
+    ),
 )
 faults = click.option(
     "--faults",
     type=PATH,
     help="A TOML or JSON file of faults or random incidents, or a table of outages.",
 )
-run = click.option("--run", default=0, help="Which run of a study to draw faults for, from 0.")
-method = click.option(
-    "--method",
-    metavar="NAME",
-    help="grsd is the heuristic of Wang and Hsu's paper, and grsd-ft, mcd and dod are its "
-    "baselines. optimize searches for the fewest sensors.  [default: grsd, "
-    "or optimize wherever the paper's methods cannot honour the settings]",
+run = section(
+    "The run",
+    click.option("--run", default=0, help="Which run of a study to draw faults for, from 0."),
+)
+method = section(
+    "Planning",
+    click.option(
+        "--method",
+        metavar="NAME",
+        help="grsd is the heuristic of Wang and Hsu's paper, and grsd-ft, mcd and dod are its "
+        "baselines. optimize searches for the fewest sensors.  [default: grsd, "
+        "or optimize wherever the paper's methods cannot honour the settings]",
+    ),
 )
 
 
@@ -208,7 +227,10 @@ def hardware(defaults: bool) -> Callable[[F], F]:
 of_a_run = _together(length, start, faults, energy, incidents, policy, log, seed, run, engine)
 what_if = hardware(defaults=False)
 models = click.option("--models", type=PATH, help="A TOML or JSON file with models of sensor.")
-tours = click.option("--tours", type=PATH, help="A table of tours to judge, in place of planning.")
+tours = section(
+    "Planning",
+    click.option("--tours", type=PATH, help="A table of tours to judge, in place of planning."),
+)
 
 objects = section(
     "Objects and ground",

@@ -10,7 +10,7 @@ import click
 
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_verdict, say
-from rdsim.cli.help import Sectioned
+from rdsim.cli.help import Sectioned, section
 from rdsim.cli.inputs import judged, run_of
 
 if TYPE_CHECKING:
@@ -147,7 +147,10 @@ def _draw(
 
 
 @click.command(
-    cls=Sectioned, short_help="Draw a plan's run as a picture, or as a page that replays it."
+    cls=Sectioned,
+    common="--out --kind --faults --duration --time --objects --first --window --width --labels "
+    "--title",
+    short_help="Draw a plan's run as a picture, or as a page that replays it.",
 )
 @click.argument("source", metavar="[PLAN]", type=options.PATH, required=False)
 @click.option("--out", type=options.PATH, required=True, help="A .png, .svg, .pdf or .html file.")
@@ -174,33 +177,39 @@ def _draw(
 )
 @click.option("--first", type=int, help="Timeline, page: the first period shown, from 0.")
 @click.option("--window", type=int, help="Timeline, page: periods shown.  [default: 3]")
-@click.option(
-    "--width", type=float, metavar="INCHES", help="The picture's width, such as 3.5 for a column."
+@section(
+    "The look of a picture",
+    click.option(
+        "--width",
+        type=float,
+        metavar="INCHES",
+        help="The picture's width, such as 3.5 for a column.",
+    ),
+    click.option(
+        "--labels",
+        metavar="A,B",
+        callback=options.names,
+        help="Map, batteries: auto, none, or ids and the kinds objects, sensors and relays. The "
+        "map also has failed and faulty.  [default: auto]",
+    ),
+    click.option(
+        "--layers",
+        metavar="A,B",
+        callback=options.names,
+        help="Map, batteries: draw only these, of objects, sensors, relays, sink, links, "
+        "obstacles, terrain and seen. The map also has sectors, failures and faults. no-links "
+        "draws all but the links.",
+    ),
+    click.option(
+        "--style",
+        metavar="A,B",
+        callback=options.names,
+        help="Matplotlib styles, by name or as .mplstyle files. Later ones win.",
+    ),
+    click.option("--title", metavar="TEXT", help="Replace the picture's title."),
+    click.option("--no-title", is_flag=True, help="Leave out the title."),
+    click.option("--no-legend", is_flag=True, help="Leave out the legend."),
 )
-@click.option(
-    "--labels",
-    metavar="A,B",
-    callback=options.names,
-    help="Map, batteries: auto, none, or ids and the kinds objects, sensors and relays. The map "
-    "also has failed and faulty.  [default: auto]",
-)
-@click.option(
-    "--layers",
-    metavar="A,B",
-    callback=options.names,
-    help="Map, batteries: draw only these, of objects, sensors, relays, sink, links, obstacles, "
-    "terrain and seen. The map also has sectors, failures and faults. no-links draws all but "
-    "the links.",
-)
-@click.option(
-    "--style",
-    metavar="A,B",
-    callback=options.names,
-    help="Matplotlib styles, by name or as .mplstyle files. Later ones win.",
-)
-@click.option("--title", metavar="TEXT", help="Replace the picture's title.")
-@click.option("--no-title", is_flag=True, help="Leave out the title.")
-@click.option("--no-legend", is_flag=True, help="Leave out the legend.")
 @options.what_if
 @options.models
 @options.objects
@@ -220,11 +229,12 @@ def plot(
 
     The picture is a map, unless --kind names another. Hardware flags put the plan's tours on
     other hardware first. A --log that has the cameras' places needs no PLAN, and then takes
-    --objects, --models and the flags under "Objects and ground".
+    --objects, --models and the flags for objects and ground.
 
     \b
-    Example:
+    Examples:
       rdsim plot plan.json --out map.pdf --width 3.5 --labels sensors
+      rdsim plot plan.json --faults faults.toml --out replay.html
     """
     from rdsim.report.drawing.figures import save_figure
     from rdsim.report.page.document import write_report

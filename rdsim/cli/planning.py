@@ -81,7 +81,11 @@ def _conclude(
     finish(result.ok and serves_all(made) and all(promise.holds for promise in promises))
 
 
-@click.command(cls=Sectioned)
+@click.command(
+    cls=Sectioned,
+    common="--out --range --angle --camera --wired --demand --revisit --mounts --obstacles "
+    "--method --budget --faults --incidents --catch --duration --json",
+)
 @options.problem
 @options.method
 @options.tours
@@ -115,8 +119,9 @@ def run(
     that replays the run.
 
     \b
-    Example:
+    Examples:
       rdsim run objects.csv --range 20 --angle 45 --out results
+      rdsim run doors.csv --mounts poles.csv --camera preset-tour --revisit 1min
     """
     from rdsim.files.documents.plans import write_plan
     from rdsim.files.documents.results import write_result
@@ -147,7 +152,11 @@ def run(
     _conclude(made, result, promises, as_json, wrote, None if all_failures else 10)
 
 
-@click.command(cls=Sectioned)
+@click.command(
+    cls=Sectioned,
+    common="--out --range --angle --camera --wired --demand --revisit --mounts --obstacles "
+    "--existing --method --time-limit --budget --aim-margin --json",
+)
 @options.problem
 @options.method
 @options.tours
@@ -169,8 +178,9 @@ def plan(
     scenario. Unlike `rdsim run`, this writes only the plan.
 
     \b
-    Example:
+    Examples:
       rdsim plan objects.csv --method optimize --out plan.json
+      rdsim plan objects.csv --mounts poles.csv --budget 12 --out plan.json
     """
     from rdsim.files.documents.plans import write_plan
     from rdsim.files.documents.results import plan_summary

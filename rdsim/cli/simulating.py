@@ -7,21 +7,32 @@ import click
 
 from rdsim.cli import options
 from rdsim.cli.console import finish, print_json, print_verdict, say
-from rdsim.cli.help import Sectioned
+from rdsim.cli.help import Sectioned, section
 from rdsim.cli.inputs import hardware_flags, judged, run_of, stored_plan
 from rdsim.cli.paths import check_outputs
 
 
-@click.command(cls=Sectioned)
+@click.command(
+    cls=Sectioned,
+    common="--objects --faults --duration --incidents --policy --log --capacity --seed --outages "
+    "--all-failures --json",
+)
 @click.argument("source", metavar="[PLAN|TOURS]", type=options.PATH, required=False)
 @options.of_a_run
-@click.option("--per-period", type=options.PATH, help="CSV of each object's time in each period.")
-@click.option(
-    "--per-incident", type=options.PATH, help="CSV of each incident's delay, or cause of miss."
+@section(
+    "Files to write",
+    click.option(
+        "--per-period", type=options.PATH, help="CSV of each object's time in each period."
+    ),
+    click.option(
+        "--per-incident", type=options.PATH, help="CSV of each incident's delay, or cause of miss."
+    ),
+    click.option("--trace", type=options.PATH, help="CSV of every dwell, turn and fault."),
+    click.option(
+        "--outages", type=options.PATH, help="CSV of every outage and the faults behind it."
+    ),
+    click.option("--save-faults", type=options.PATH, help="Keep this run's faults, for --faults."),
 )
-@click.option("--trace", type=options.PATH, help="CSV of every dwell, turn and fault.")
-@click.option("--outages", type=options.PATH, help="CSV of every outage and the faults behind it.")
-@click.option("--save-faults", type=options.PATH, help="Keep this run's faults, for --faults.")
 @options.what_if
 @click.option(
     "--objects", type=options.PATH, help="Without PLAN: a file of objects, or a scenario."
@@ -42,12 +53,13 @@ def simulate(
 
     PLAN is a plan's JSON file. TOURS is a table with a row for each stop: the camera, its place,
     the compass bearing and the seconds that it stays. A table needs --objects or --incidents, and
-    only a table takes --models and the flags under "Objects and ground". A --log that has the
-    cameras' places serves as such a table.
+    only a table takes --models and the flags for objects and ground. A --log that has the cameras'
+    places serves as such a table.
 
     \b
-    Example:
+    Examples:
       rdsim simulate plan.json --faults faults.toml --duration 30d
+      rdsim simulate tours.csv --objects doors.csv --camera preset-tour
     """
     from rdsim.files.documents.faults import REPLAYED_BATTERIES, same_run, write_faults
     from rdsim.files.documents.results import (
@@ -87,7 +99,7 @@ def simulate(
     finish(result.ok)
 
 
-@click.command(cls=Sectioned)
+@click.command(cls=Sectioned, common="--top --by-mount --chart --duration --json")
 @click.argument("source", metavar="PLAN", type=options.PATH)
 @click.option("--top", type=click.IntRange(1), default=10, show_default=True, help="Nodes listed.")
 @click.option("--by-mount", is_flag=True, help="Take down each mount with all the nodes on it.")

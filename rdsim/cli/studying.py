@@ -19,7 +19,11 @@ def _counts(_: click.Context, __: click.Parameter, text: str | None) -> list[int
         raise click.BadParameter(f"{text!r}; give whole numbers, such as 1,2") from None
 
 
-@click.command(cls=Sectioned)
+@click.command(
+    cls=Sectioned,
+    common="--faults --runs --duration --incidents --policies --capacity --seed --workers "
+    "--chart --json",
+)
 @click.argument("sources", metavar="PLAN [RIVAL]...", type=options.PATH, nargs=-1, required=True)
 @click.option(
     "--faults",
@@ -76,8 +80,9 @@ def study(
     Ctrl-C keeps the finished runs, and the same command goes on from them.
 
     \b
-    Example:
+    Examples:
       rdsim study plan.json rival.json --faults faults.toml --duration 30d
+      rdsim study plan.json --faults faults.toml --policies tour,mine.py:steer
     """
     from rdsim.cli.inputs import (
         checked_faults,
