@@ -12,7 +12,7 @@ import click
 from rdsim.cli.console import finish, print_json_text, progress_bar, say, stdout_to_stderr
 from rdsim.cli.inputs import failures_in, faults_in, outage_flags
 from rdsim.cli.paths import check_outputs, code_file
-from rdsim.model.errors import InputError, listing, located, notify
+from rdsim.model.errors import InputError, located, notify
 from rdsim.model.incidents import NO_INCIDENTS, RandomIncident
 
 if TYPE_CHECKING:
@@ -119,7 +119,7 @@ def _generated(flags: dict[str, Any], overrides: dict[str, Any]) -> dict[str, "S
 
     allowed = ("crs", "encoding", *SHARPNESS_KEYS)
     if keys := [key for key in by_section(overrides)["objects"] if key not in allowed]:
-        named = listing(f"--{key.replace('_', '-')}" for key in keys)
+        named = ", ".join(f"--{key.replace('_', '-')}" for key in keys)
         raise InputError(f"--generate makes its own objects, so leave out {named}, or give files")
     own = {name: flags.pop(name) for name in DEPENDENT_FLAGS["generate"] if name in flags}
     placement = flags.pop("generate")

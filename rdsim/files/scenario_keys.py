@@ -13,7 +13,7 @@ from rdsim.files.problem.ground import GROUND_KEYS
 from rdsim.files.problem.sharpness import SHARPNESS_KEYS
 from rdsim.files.problem.site import SITE_COLUMNS, SITE_FILES
 from rdsim.model.energy import ENERGY_SETTINGS
-from rdsim.model.errors import InputError, listing, located, suggestion
+from rdsim.model.errors import InputError, located, suggestion
 from rdsim.model.incidents import DETECTION_KEYS, Detection, RandomIncident
 from rdsim.model.objects import Object
 from rdsim.model.problem import Problem
@@ -114,7 +114,7 @@ def refuse_planning(source: str, document: Document, given: dict[str, Document])
     if names := flags or planners_keys(document):
         raise InputError(
             f"{'' if flags else f'{source}: '}with given tours nothing is planned, so there is no "
-            f"use for {listing(names, 30)}; leave out either that or the tours"
+            f"use for {', '.join(names)}; leave out either that or the tours"
         )
 
 

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any, TypeVar, cast
 
 from rdsim.model.errors import InputError, suggestion
+from rdsim.model.python_names import Message
 
 T = TypeVar("T")
 
@@ -154,7 +155,7 @@ def instances(name: str, values: object, kind: type[T]) -> tuple[T, ...]:
 def sentences(name: str, values: object) -> tuple[str, ...]:
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{name} is {values!r}; give a list of sentences")
-    return tuple(identifier(f"an item of {name}", value) for value in values)
+    return tuple(Message(identifier(f"an item of {name}", value)) for value in values)
 
 
 def unique(what: str, ids: Iterable[str]) -> None:

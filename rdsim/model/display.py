@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, SupportsIndex, TypeVar,
 
 from rdsim.model import checks
 from rdsim.model.errors import counted, printable
+from rdsim.model.python_names import with_arguments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,6 +27,8 @@ _CAVEATS_SHOWN = 3
 _LONGEST_NAME = 40
 _LONGEST_LINE = 200
 _LONGEST_PARAGRAPH = 600
+# The columns that hold sentences of rdsim's.
+_MESSAGES = ("message", "failure", "error")
 
 
 class Table(NamedTuple):
@@ -59,7 +62,7 @@ class Shown:
 
     def __repr__(self) -> str:
         view = self._view()
-        lines = [_headline(view), *view.lines, *_caveat_lines(view.caveats)]
+        lines = [_headline(view), *view.lines, *map(with_arguments, _caveat_lines(view.caveats))]
         return "<" + "\n  ".join(clipped(line, _LONGEST_LINE) for line in lines) + ">"
 
     def _repr_html_(self) -> str:
@@ -113,6 +116,7 @@ def frame_of(columns: Sequence[str] | Columns, rows: Iterable[Row]) -> "pd.DataF
     _pandas_needed()
     import pandas as pd
 
+    rows = _in_python(list(columns), rows)
     if not isinstance(columns, Mapping):
         return pd.DataFrame(list(rows), columns=list(columns))
     cells = list(zip(*rows, strict=True)) or [()] * len(columns)
@@ -167,9 +171,9 @@ def html_of(
     notes: Iterable[str] = (),
 ) -> str:
     """A headline and notes over the first `most` of `count` rows. All text is escaped."""
-    shown = [map(_cell, row) for row in islice(rows, most)]
+    shown = [map(_cell, row) for row in _in_python(columns, islice(rows, most))]
     top = f"<p><strong>{_text(headline, _LONGEST_PARAGRAPH)}</strong></p>"
-    top += "".join(f"<p>{_text(note, _LONGEST_PARAGRAPH)}</p>" for note in notes)
+    top += "".join(f"<p>{_text(with_arguments(note), _LONGEST_PARAGRAPH)}</p>" for note in notes)
     table = html_table(map(_cell, columns), shown) if shown else ""
     rest = f"<p>{most} of {count:,} rows; to_frame() gives all.</p>" if count > most else ""
     # Without these classes, a notebook typesets whatever stands between two dollar signs.
@@ -193,6 +197,19 @@ def first_lines(lines: Iterable[str], count: int, most: int = 5) -> list[str]:
         *islice(lines, most),
         *[f"and {count - most:,} more, which to_frame() gives"] * (count > most),
     ]
+
+
+def _in_python(columns: Sequence[str], rows: Iterable[Row]) -> Iterable[Row]:
+    """The rows, with arguments in place of the flags that their messages name."""
+    if not (worded := {at for at, name in enumerate(columns) if name in _MESSAGES}):
+        return rows
+    return (
+        [
+            with_arguments(c) if at in worded and isinstance(c, str) else c
+            for at, c in enumerate(row)
+        ]
+        for row in rows
+    )
 
 
 def _pandas_needed() -> None:

@@ -1,32 +1,32 @@
 """How rdsim refuses input, and how it remarks on input that it accepts."""
 
 import difflib
-import inspect
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from rdsim.model.python_names import Reworded, frames_of_rdsim, with_arguments
+
 _source: ContextVar[str] = ContextVar("source", default="")
 
 
-class InputError(ValueError):
-    """Input that cannot be used. The message names the place, the value and the cure."""
+class InputError(Reworded, ValueError):
+    """Input that cannot be used. The message names the place, the value and the cure.
+
+    Where the command line names a flag, `str(error)` names the argument, and so do notices,
+    `verdict` and whatever else is printed. Files keep the flags, and so does the value of a stored
+    `message` or caveat, which equals what its file holds.
+    """
 
 
-class Notice(UserWarning):
+class Notice(Reworded, UserWarning):
     """Input was accepted, in a way that the user should know of."""
 
 
 def notify(message: str) -> None:
     """A warning that points at the line of the user's program that called rdsim."""
-    level, frame = 1, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in (
-        "rdsim",
-        "contextlib",
-    ):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(_source.get() + message, Notice, stacklevel=level)
+    warnings.warn(Notice(_source.get() + message), stacklevel=len(frames_of_rdsim()) + 1)
 
 
 @contextmanager
@@ -45,7 +45,8 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(str(error) if place is None else f"{place}: {error}") from None
+        text = Exception.__str__(error)  # with its flags
+        raise InputError(text if place is None else f"{place}: {text}") from None
 
 
 @contextmanager
@@ -67,10 +68,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def listing(names: Iterable[str], most: int = 5) -> str:
-    """`a, b, c and 7 more`."""
+    """`a, b, c and 7 more`. A name that would pass for a flag is put in quotes."""
     every = list(names)
     rest = f" and {len(every) - most:,} more" if len(every) > most else ""
-    return ", ".join(every[:most]) + rest
+    shown = (
+        repr(own) if "--" in own and with_arguments(own) != own else own for own in every[:most]
+    )
+    return ", ".join(shown) + rest
 
 
 def counted(count: int, noun: str) -> str:

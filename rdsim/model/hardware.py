@@ -273,7 +273,7 @@ def checked_models(hardware: Hardware, models: object) -> dict[str, dict[str, An
             if shared := [key for key in NETWORK_KEYS if key in changes]:
                 raise InputError(
                     f"{shared[0]} belongs to the whole network, not to a model; set it in "
-                    f"hardware, or with the flag --{shared[0].replace('_', '-')}"
+                    f"hardware, or with --{shared[0].replace('_', '-')}"
                 )
             own = changed(hardware, changes)
             checked[name] = {key: getattr(own, key) for key in expanded(changes)}

@@ -15,6 +15,7 @@ from rdsim.model.hardware import Hardware, changed, checked_models
 from rdsim.model.lens import OPTICS
 from rdsim.model.nodes import Relay, Sensor
 from rdsim.model.objects import Object, check_pixels, checked_objects, objects_table
+from rdsim.model.python_names import Message
 from rdsim.model.shapes import Shape, checked_shapes
 from rdsim.model.terrain import Terrain, checked_terrain
 from rdsim.model.tour import Tour, make_tours, waits_needlessly
@@ -34,6 +35,9 @@ class Unserved:
     id: str
     reason: str
     message: str
+
+    def __post_init__(self) -> None:
+        checks.settle(self, message=Message(self.message))
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def test_a_walk_of_90_seconds_however_its_times_are_written(tmp_path, header, fi
     ("header", "first", "second", "words"),
     [
         ("time", "03/04/2026 10:00", "04/04/2026 10:00", "line 3 ... 3 April or 4 March"),
-        ("time", "26-03-14 10:00", "26-03-15 10:00", "line 2 ... its year ... --date-order"),
+        ("time", "26-03-14 10:00", "26-03-15 10:00", "line 2 ... its year ... date_order"),
         ("time", "2026-02-30 10:00", "2026-03-01 10:00", "line 3 ... no date between"),
         ("time", "31/03/2026 10:00", "03/31/2026 10:00", "no date if it is read"),
         ("time", "2026-03-14 10:00Z", "2026-03-14 10:01", "line 2 ... no zone ... line 3"),
@@ -163,7 +163,7 @@ def test_a_walk_of_100_metres_north_comes_into_the_sites_plane(tmp_path, name, t
 
 @pytest.mark.parametrize(
     ("site", "words"),
-    [(None, "degrees ... as site"), (gate(), "plain metres ... --crs")],
+    [(None, "degrees ... as site"), (gate(), "plain metres ... `crs`")],
 )
 def test_degrees_need_a_site_on_the_earth(tmp_path, site, words):
     with pytest.raises(InputError, match=gist(words)):

@@ -28,7 +28,7 @@ def plan(*stops, model=None, models=None, **hardware):
         (
             [(0, 30), (90, 30)],
             {"turning": "shortest", "settle": 1.5},
-            "lap of 65 s.*--turn-time 5 ",
+            "lap of 65 s.*turn_time=5 ",
         ),
         ([(0, 0)], {"turning": "shortest", "free_running": True}, "its lap takes 0 s"),
         ([(0, 1), (90, 1), (180, 1)], {"turning": "clockwise"}, "stop 3.*clockwise order"),

@@ -19,7 +19,7 @@ def notices(places, height=10, dwell=30, **hardware):
 def test_the_notice_names_the_stop_and_the_cure():
     """The objects are 45° and 5.7° down. The picture is 2 atan(tan 30° · 9/16) tall."""
     (told,) = notices([(10, 0), (100, 0), (-20, 0), (-30, 0)])
-    for words in ("at 1 stop ", "'s', stop 2", "39.3° tall", "it is 36.0°", "--pixels"):
+    for words in ("at 1 stop ", "'s', stop 2", "39.3° tall", "it is 36.0°", "`pixels`"):
         assert words in told
 
 

@@ -76,16 +76,16 @@ def test_a_move_takes_as_long_as_its_slowest_axis_and_then_settles(stop, seconds
         (lambda: replace(LENS, angle=180), "less than 180°"),
         (lambda: replace(LENS, settle=0, sees_while_turning=True), "pixels or sees_while_turning"),
         (lambda: replace(LENS, tilt_range=(10, -10)), "lowest tilt"),
-        (lambda: Hardware(zoom_time=2), "zoom_time ... --pixels"),
+        (lambda: Hardware(zoom_time=2), "zoom_time ... `pixels`"),
         (lambda: camera(Stop(0, 9, angle=9)), "stop 1 ... 9° ... 10°"),
         (lambda: camera(Stop(0, 9), hardware=replace(LENS, tilt_range=(-80, -5))), "tilt_range"),
         (lambda: camera(Stop(0, 9, tilt=-5), hardware=Hardware()), "stop 1 ... no pixels"),
         (
             lambda: camera(objects=[Object("o", 1, 1, 1, density=9)], hardware=Hardware()),
-            "'o' ... --pixels",
+            "'o' ... `pixels`",
         ),
         (lambda: Object("o", 1, 1, 1, density="recognition"), "did you mean 'recognize'"),
-        (lambda: outcome(camera(hardware=Hardware()), (0, 1, 1), (1, 1, 1), density=9), "--pixels"),
+        (lambda: outcome(camera(hardware=Hardware()), (0, 1, 1), (1, 1, 1), density=9), "`pixels`"),
     ],
 )
 def test_a_lens_that_cannot_be_is_refused(make, words):

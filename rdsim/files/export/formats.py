@@ -98,7 +98,7 @@ def check_onvif_only(format: str, given: Mapping[str, bool]) -> None:
     """Refuse the settings that were `given`, by their names, unless the format reads them."""
     if format != "onvif" and (names := [name for name in given if given[name]]):
         raise InputError(
-            f"the format {format} does not take {listing(names)}; "
+            f"the format {format} does not take {', '.join(names)}; "
             "leave that out, or export cameras' tours with the format onvif"
         )
 

@@ -110,7 +110,7 @@ def check_columns(settings: Document, given: Document, source: str) -> None:
     """Refuse a column that has no table. What is not `given` is written in the file `source`."""
     for key in (key for key in SITE_COLUMNS if key in settings):
         layer, value = key.partition("_")[0], settings[key]
-        name = f"--{key.replace('_', '-')} ({key})" if key in given else f"{source}: site.{key}"
+        name = f"--{key.replace('_', '-')}" if key in given else f"{source}: site.{key}"
         if isinstance(value, bool) or not isinstance(value, str | int):
             raise InputError(f"{name} is {value!r}; give a column's name, or its number from 1")
         if layer not in settings or (layer == "existing" and _are_nodes(settings[layer])):

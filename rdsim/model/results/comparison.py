@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from rdsim.model.display import Records, Row, Shown, Table, View, clipped, first_lines
 from rdsim.model.errors import counted
 from rdsim.model.plan import Plan
+from rdsim.model.python_names import with_arguments
 from rdsim.model.results.result import ObjectResult, Result, finding_text, nodes_text
 from rdsim.model.results.spending import spending_of
 
@@ -109,7 +110,8 @@ def _cells(row: Contender) -> Row:
 
 def _outcome(row: Contender) -> str:
     if row.result is None:
-        return f"{clipped(row.method)}: FAILED, {clipped(row.error or 'no result', 120)}"
+        why = with_arguments(row.error or "no result")
+        return f"{clipped(row.method)}: FAILED, {clipped(why, 120)}"
     return f"{clipped(row.method)}: {finding_text(row.result)}; {nodes_text(row.result)}"
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from rdsim.model import checks
 from rdsim.model.display import frame_of, html_of, text_table
 from rdsim.model.errors import counted, printable
+from rdsim.model.python_names import for_caller
 from rdsim.model.results.standings import MEASURES, Mean, Standing, Trial
 
 if TYPE_CHECKING:
@@ -85,7 +86,8 @@ class Ranking:
         cells = [[printable(cell, kept="") for cell in row] for row in _overview(self)]
         table = text_table(cells, "<" * len(cells[0]))
         remarks = (printable(remark, kept="") for remark in _remarks(self))
-        return "\n".join([_headline(self), *table, *remarks])
+        text = "\n".join([_headline(self), *table, *remarks])
+        return for_caller(text, ids=(*self.methods, *(trial.field for trial in self.trials)))
 
     def _repr_html_(self) -> str:
         columns, *rows = _overview(self)

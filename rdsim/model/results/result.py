@@ -6,7 +6,7 @@ Times are seconds.
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -25,6 +25,7 @@ from rdsim.model.display import (
 from rdsim.model.energy import DRAWS, Energy
 from rdsim.model.errors import InputError, counted, listing
 from rdsim.model.faults import Fault
+from rdsim.model.python_names import Message
 from rdsim.model.results.incidents import IncidentResult, Outcomes, PerIncident, detected_text
 from rdsim.model.results.records import (
     LensEvent,
@@ -67,6 +68,9 @@ class Failure:
     sensors: tuple[str, ...]
     message: str
     faults: tuple[Fault, ...] = ()
+
+    def __post_init__(self) -> None:
+        checks.settle(self, message=Message(self.message))
 
 
 @dataclass(frozen=True, slots=True)
@@ -338,6 +342,9 @@ class Result(Shown):
     _levels: Any = field(default=None, compare=False, repr=False)
     _tape: Any = field(default=None, compare=False, repr=False)
 
+    def __post_init__(self) -> None:
+        checks.settle(self, caveats=tuple(map(Message, self.caveats)))
+
     def to_frame(self, table: str = "objects") -> "pd.DataFrame":
         """Give one of its tables as a DataFrame of pandas.
 
@@ -449,6 +456,13 @@ def darkest(result: Result) -> tuple[float, float]:
     unit = 10.0 ** (math.floor(math.log10(needed or 1)) - 3)
     enough = float(f"{(math.floor(needed / unit + 1e-6) + 1) * unit:.5g}") if needed else 0.0
     return max(dark_spells(result), default=[0.0])[0], enough
+
+
+def ids_in(result: Result) -> Iterator[str]:
+    """Of the objects, shapes and nodes that its verdict may name."""
+    yield from (name for item in result.objects for name in (item.id, item.shape) if name)
+    yield from (own.node for own in result.blame)
+    yield from (own.node for own in result.batteries)
 
 
 def has_demand(item: ObjectResult) -> bool:

@@ -9,11 +9,13 @@ from rdsim.model.clock import LONG, duration_text
 from rdsim.model.dates import date_text
 from rdsim.model.errors import counted, printable
 from rdsim.model.plan import Plan
+from rdsim.model.python_names import for_caller
 from rdsim.model.results.result import (
     ObjectResult,
     Result,
     anyway_text,
     has_demand,
+    ids_in,
     is_late,
     margin,
 )
@@ -57,7 +59,7 @@ def verdict(result: Result, *, failures: int | None = 10, plan: Plan | None = No
     if plan is not None:
         checks.instance("plan", plan, Plan)
     headline, lead, counts, caveats, reasons = verdict_parts(result, failures, plan)
-    return "\n".join([headline, *lead, counts, *caveats, *reasons])
+    return for_caller("\n".join([headline, *lead, counts, *caveats, *reasons]), ids=ids_in(result))
 
 
 def verdict_parts(result: Result, failures: int | None, plan: Plan | None = None) -> VerdictParts:

@@ -103,7 +103,7 @@ def test_tables_of_degrees(saved, text, options):
     ("text", "notice"),
     [
         (CSV, "WGS 84 ... 17 m ... 22 m ... 60.1700° N, 24.9412"),
-        ("gx,gy,lat,lon\n1,2,3,4", "gx/gy ... --x ... --y"),
+        ("gx,gy,lat,lon\n1,2,3,4", "gx/gy ... `x` ... `y`"),
         ("lat,lon\n50,0\n50,9", "too large ... 0.1 %"),
         ("x,y\n179.91234,60.1234\n-179.51234,61.1234", "look like degrees"),
         ("a 1 2\nb 31 42", "y from column 3 ... metres ... 30 m ... 40 m"),
@@ -117,7 +117,7 @@ def test_notices(saved, text, notice):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (CSV, {"crs": "local"}, "are degrees, not metres; leave out --crs local"),
+        (CSV, {"crs": "local"}, "are degrees, not metres; leave out crs='local'"),
         (CSV, {"crs": "EPSG:0"}, "'EPSG:0' ... not a known"),
         (CSV, {"sink": (60.17, 24.94)}, "sink ... (60.17, 24.94) ... WGS 84 ... lies more"),
         (CSV + "lost,0,0,oak", {}, "line 4 ... (0, 0) ... 3,000 km"),

@@ -64,7 +64,7 @@ def test_the_verdict_repeats_a_caveat(tmp_path):
 
 @pytest.mark.parametrize("crs", ["EPSG:3346", pyproj.CRS(3346).to_wkt("WKT1_ESRI")])
 def test_northing_first_is_refused_with_the_flags(tmp_path, crs):
-    with pytest.raises(InputError, match=r"outside the area.*54\.68\d* ?° N, 25\.2.*--x Y --y X"):
+    with pytest.raises(InputError, match=r"outside the area.*54\.68\d* ?° N, 25\.2.*x='Y', y='X'"):
         problem_of(tmp_path, "northing-first.csv", crs=crs)
     problem = problem_of(tmp_path, "northing-first.csv", crs=crs, x="Y", y="X")
     assert places(problem)[0] == pytest.approx((25.28, 54.68), abs=0.01)

@@ -105,7 +105,7 @@ def test_shapes_are_cut_at_the_date_line(tmp_path):
 def test_a_shape_round_the_pole_is_refused_and_earlier_output_stays(tmp_path):
     (tmp_path / "out.geojson").write_text("earlier")
     plan = replace(site("EPSG:3031"), obstacles=[[[(-9, -9), (9, -9), (9, 9), (-9, 9)]]])
-    with pytest.raises(InputError, match=r"out\.geojson: obstacle 'obstacle1'.*pole.*--crs local"):
+    with pytest.raises(InputError, match=r"out\.geojson: obstacle 'obstacle1'.*pole.*crs='local'"):
         layer(plan, tmp_path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
 
@@ -165,11 +165,11 @@ def test_ids_stay_text_in_a_plan_without_sensors(tmp_path):
 @pytest.mark.parametrize(
     ("own", "given", "message"),
     [
-        (None, None, "plan again with --crs"),
+        (None, None, "plan again with `crs`"),
         (None, "EPSG:4326", "is the degree"),
         (None, "EPSG:2263", "foot"),
         (None, "nonsense", "not a known system"),
-        (PLANES[0], "EPSG:32632", "leave out --crs"),
+        (PLANES[0], "EPSG:32632", "leave out `crs`"),
     ],
 )
 def test_a_plane_that_cannot_be_is_refused(own, given, message, tmp_path):

@@ -191,7 +191,7 @@ def test_tours_look_down_with_negative_tilts_and_an_empty_stop_keeps_the_last(tm
 
 
 def test_generic_tilts_are_spread_over_the_cameras_range(tmp_path):
-    with pytest.raises(InputError, match="--tilt-range"):
+    with pytest.raises(InputError, match="`tilt_range`"):
         tilts(pole(), tmp_path, pan_space="generic")
     with pytest.warns(Notice, match="outside the range of -90° to 10°"):
         found = tilts(pole(), tmp_path, pan_space="generic", tilt_range=(-90, 10))

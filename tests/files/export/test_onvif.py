@@ -296,7 +296,7 @@ def test_a_zoom_is_valid_and_stands_in_each_pose(presets, schema, tmp_path):
     lens = Hardware(angle=wide, min_angle=tele, pixels=1920, turning="shortest")
     stops = [Stop(90, 9, tilt=t, angle=a) for t, a in [(0, None), (0, middle), (-5, tele), (0, 90)]]
     plan = Plan(lens, [Object("a", 0, 9, 0.1)], [Sensor("s", 0, 0, stops)])
-    with pytest.warns(Notice, match=gist("verdict on 's' rests on ... --zoom-scale")):
+    with pytest.warns(Notice, match=gist("verdict on 's' rests on ... `zoom_scale`")):
         export(plan, tmp_path, "onvif", presets=presets, reverse="tilt")
     poses = []
     for request in map(etree.parse, sorted(tmp_path.iterdir())):

@@ -101,7 +101,7 @@ def test_a_bearing_gets_the_digits_that_it_needs_and_a_warning(tmp_path):
     """The objects leave 0.02° either way, and a tenth would be 0.04° off."""
     objects = [at("a", 10.04 - 14.98), at("b", 10.04 + 14.98)]
     plan = Plan(Hardware(), objects, [Sensor("s", 0, 0, [Stop(10.04, 60)])])
-    with pytest.warns(Notice, match="needs bearings to 0.01°; .*--aim-margin"):
+    with pytest.warns(Notice, match="needs bearings to 0.01°; .*aim_margin=1"):
         page = sheet(plan, tmp_path)
     assert stops(page)[0][1] == "79.96°"
     assert facts(page)[0]["x (m)"] == "0.0"
@@ -114,7 +114,7 @@ def test_a_plan_that_no_digits_keep_is_not_passed(tmp_path):
     assert rdsim.simulate(plan).ok
     with pytest.warns(Notice, match="with them, b would not be served"):
         assert text(sheet(plan, tmp_path).find(".//header/h2")).startswith("DO NOT INSTALL")
-    with pytest.warns(Notice, match="--dwell-step 1"):
+    with pytest.warns(Notice, match="dwell_step=1"):
         sheet(replace(plan, planning=Planning(aim_margin=1, position_margin=1)), tmp_path)
 
 

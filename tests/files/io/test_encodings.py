@@ -23,7 +23,7 @@ def test_the_korean_sample(tmp_path):
     assert [item.id for item in problem.objects] == ["정문", "창고"]
     assert places(problem) == near((127.0001, 36.0001), (127.0003, 36.0002))
     for options in (KOREAN, {}):
-        with pytest.raises(InputError, match="--encoding"):
+        with pytest.raises(InputError, match="encoding="):
             problem_of(tmp_path, "korean.csv", **options)
 
 
@@ -68,11 +68,11 @@ def test_unknown_names(tmp_path, name):
 
 
 def test_a_wrong_or_missing_encoding_points_to_the_flag(tmp_path):
-    with pytest.warns(Notice, match="Windows-1252.*--encoding"):
+    with pytest.warns(Notice, match="Windows-1252.*`encoding`"):
         problem_of(tmp_path, "id,x,y\nворота,1,2".encode("cp1251"))
-    with pytest.raises(InputError, match=r"line 2 cannot be decoded; .*--encoding"):
+    with pytest.raises(InputError, match=r"line 2 cannot be decoded; .*`encoding`"):
         problem_of(tmp_path, "id,x,y\n、,1,2".encode("shift_jis"))
-    with pytest.raises(InputError, match=r"line 2 cannot be decoded as ascii; .*--encoding"):
+    with pytest.raises(InputError, match=r"line 2 cannot be decoded as ascii; .*`encoding`"):
         problem_of(tmp_path, TABLE.encode("cp949"), encoding="ascii")
 
 
@@ -86,5 +86,5 @@ def test_obstacles_and_mounts_take_it_too(tmp_path):
 
 
 def test_an_encoding_without_a_file_is_refused():
-    with pytest.raises(InputError, match="--encoding needs a file"):
+    with pytest.raises(InputError, match="`encoding` needs a file"):
         read_problem([(1, 2)], demand=1, encoding="cp949")

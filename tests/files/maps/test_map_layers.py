@@ -111,7 +111,7 @@ def test_other_files_share_the_objects_feet(tmp_path):
 def test_an_unreadable_prj_is_not_taken_for_metres(tmp_path):
     path = written(tmp_path / "a.shp", points())
     put(tmp_path, 'PROJCS["cut short', "a.prj")
-    with pytest.raises(InputError, match=gist("cut short' ... cannot be read ... --crs")):
+    with pytest.raises(InputError, match=gist("cut short' ... cannot be read ... `crs`")):
         gap(path)
     assert gap(path, crs=4326) == pytest.approx(EAST / 1000, abs=0.001)
     assert gap(path, crs="local") == pytest.approx(0.001)
@@ -163,7 +163,7 @@ def test_code_pages(tmp_path, name, encoding, cpg, mark, asked, is_guess):
 def test_a_wrong_code_page_points_to_the_flag(tmp_path):
     path = written(tmp_path / "a.shp", points(["Врата"]), encoding="cp1251")
     put(tmp_path, "UTF-8", "a.cpg")
-    with pytest.raises(InputError, match=r"feature 1, field 'name'.*--encoding"):
+    with pytest.raises(InputError, match=r"feature 1, field 'name'.*`encoding`"):
         ids_of(path)
 
 

@@ -106,7 +106,7 @@ def test_a_named_system_is_used(tmp_path, content):
     ("content", "message"),
     [
         ("g\nSRID=4326;POINT(1 2)\nSRID=3857;POINT(1 2)", "several systems"),
-        ("g\nSRID=99;POINT(1 2)", "'EPSG:99' ... cannot be read ... --crs"),
+        ("g\nSRID=99;POINT(1 2)", "'EPSG:99' ... cannot be read ... `crs`"),
         (
             "id;g\na;POINT(1 2)\nb;POINT(1,5 2,5)",
             "line 3 ... 'b' ... 'POINT(1,5 2,5)' ... not valid",

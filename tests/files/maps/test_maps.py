@@ -140,7 +140,10 @@ SHEET = "xl/worksheets/sheet2.xml"
         (KML[:-3], "not valid XML"),
         (KML.replace("60.1699", "x"), "placemark 2 ... 'café' ... longitude ... '24.9413'"),
         (GPX.replace("60.1699", "95"), "waypoint 2 ... 'café' ... (24.9413, 95) ... not a valid"),
-        ('{"type": "Point", "coordinates": [440443, 4474290]}', "name its system with --crs"),
+        (
+            '{"type": "Point", "coordinates": [440443, 4474290]}',
+            "name its system with read_problem ... crs",
+        ),
         (b"\xd0\xcf\x11\xe0", "old XLS"),
         (zipped({"a.csv": "", "b.csv": ""}), "#a.csv"),
         ("<kml>" + "<Folder>" * 100, "limit of 100 levels"),

@@ -29,7 +29,7 @@ def write(tmp_path):
 @pytest.mark.parametrize("row", [*BAD_PLACES, *BAD_NEEDS, ",7.1,46.2,0.3,"])
 def test_the_problem_is_that_of_the_other_rows(write, row, line):
     table = write(HEADER + "".join([*GOOD[: line - 2], row + "\n", *GOOD[line - 2 :]]))
-    with pytest.raises(InputError, match=f"line {line}.*give --skip-bad-rows"):
+    with pytest.raises(InputError, match=f"line {line}.*give skip_bad_rows=True"):
         rdsim.read_problem(table)
     found = rdsim.read_problem(table, skip_bad_rows=True)
     clean = rdsim.read_problem(write(HEADER + "".join(GOOD), "clean.csv"))
@@ -45,7 +45,7 @@ def test_the_caveat_names_every_kind_and_reaches_the_verdict(write):
     result = rdsim.simulate(rdsim.make_plan(rdsim.read_problem(job)))
     assert [item.id for item in result.objects] == ["a", "c"]
     assert all(f"line {n + 4} ('b{n}')" in result.caveats[0] for n in range(len(bad)))
-    with pytest.raises(InputError, match="give --skip-bad-rows"):
+    with pytest.raises(InputError, match="give skip_bad_rows=True"):
         rdsim.read_problem(job, skip_bad_rows=False)
 
 

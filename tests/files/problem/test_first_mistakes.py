@@ -35,7 +35,7 @@ def test_writers_check_their_arguments(tmp_path, write):
         (read_plan, "p.json", PLAN.read_text().replace('"x": 10', '"x": "10"'), "remove the quo"),
         (read_scenario, "s.toml", "[objects]\nfile=ok.csv", 'add quotes.*file = "ok.csv"'),
         (read_scenario, "s.toml", "[hardware]\nrange = 1,5", "correct 'range = 1,5'"),
-        (read_objects, "o.csv", "id,x,y,demnd\na,1,2,0.5", "column 'demnd'.*--demand 0.25"),
+        (read_objects, "o.csv", "id,x,y,demnd\na,1,2,0.5", "column 'demnd'.*demand=0.25"),
         (read_objects, "o.csv", "tag,gx,gy,sp\na,1,2,oak", r"numbers: 'gx', 'gy'\)"),
     ],
 )

@@ -112,7 +112,7 @@ def test_heights_that_do_not_count_leave_the_problem_as_it_was(write):
     problem, notices = read(table, mounts=table, existing=table, **walls)
     assert problem == read(plain, mounts=plain, existing=plain, **walls)[0]
     assert (problem.mounts[0].height, problem.obstacle_heights) == (None, ())
-    assert len([text for text in notices if "--sensor-height" in text]) == 1
+    assert len([text for text in notices if "`sensor_height`" in text]) == 1
 
 
 def test_each_layer_keeps_its_heights(write):

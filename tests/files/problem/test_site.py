@@ -171,7 +171,7 @@ def test_a_feature_that_is_no_polygon_is_named(saved, other, message):
 
 
 def test_geojson_is_degrees_unless_the_crs_is_local(saved):
-    with pytest.raises(InputError, match=r"input: these coordinates are in degrees.*--crs local"):
+    with pytest.raises(InputError, match=r"input: these coordinates are in degrees.*crs='local'"):
         read_obstacles(saved(polygon(SQUARE)))
 
 

@@ -80,7 +80,7 @@ def test_the_depth_is_a_setting():
     assert place(read([(5, 0.3)], snap=0.35)) == (5, 0)
     with pytest.raises(InputError, match="snap is -1"):
         read([(5, 0.1)], snap=-1)
-    with pytest.warns(rdsim.Notice, match="--snap changes nothing"):
+    with pytest.warns(rdsim.Notice, match="`snap` changes nothing"):
         rdsim.read_problem([(0, 0)], demand=1, snap=1)
 
 

@@ -70,7 +70,7 @@ def test_without_a_spacing_the_caveat_and_the_error_name_it(site, tmp_path):
     (caveat,) = rdsim.read_problem(site, crs="local").caveats
     assert says(caveat, "polygon ... --spacing")
     lines = collection(tmp_path / "lines.geojson", (shapely.LineString(FENCE), {}))
-    with pytest.raises(InputError, match="is a line; --spacing M turns"):
+    with pytest.raises(InputError, match="is a line; `spacing` turns"):
         rdsim.read_problem(lines, demand=0.1)
 
 
@@ -166,5 +166,5 @@ def test_a_damaged_line_stops_only_a_reading_that_wants_it(tmp_path):
 
 
 def test_a_spacing_without_shapes_gets_a_notice():
-    with pytest.warns(rdsim.Notice, match="--spacing changes nothing"):
+    with pytest.warns(rdsim.Notice, match="`spacing` changes nothing"):
         rdsim.read_problem([(0, 0)], demand=1, spacing=5)

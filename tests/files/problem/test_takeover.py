@@ -61,7 +61,7 @@ def test_a_column_of_ids_can_be_named(saved):
     poles = saved("id,x,y,tag\n1,1,2,north\n")
     assert read(mounts=poles, mounts_id="tag").mounts[0].id == "north"
     assert rdsim.read_mounts(poles, id=4)[0].id == "north"
-    with pytest.raises(InputError, match=gist("'tags' ... --mounts-id ... 'tag'")):
+    with pytest.raises(InputError, match=gist("'tags' ... `mounts_id` ... 'tag'")):
         read(mounts=poles, mounts_id="tags")
 
 
@@ -96,7 +96,7 @@ def test_the_problems_model_comes_first():
 def test_a_model_that_does_not_fit_matters_only_while_it_is_used():
     sensors = [Sensor("s", 0, 0, [Stop(0, 60)], model="far")]
     plan = Plan(Hardware(range=90), read().objects, sensors, models={"far": {"min_range": 30}})
-    with pytest.raises(InputError, match=gist("'far' ... not fit ... --range 90")):
+    with pytest.raises(InputError, match=gist("'far' ... not fit ... range=90")):
         read(existing=plan)
     assert read(existing=plan, without="s").existing_models == {}
 
@@ -167,7 +167,7 @@ def test_the_installers_table_brings_tours_and_models(tmp_path):
         ]
     assert problem.existing_models == plan.models
     assert "not taken over" not in notices(existing=table, **_settings(plan))
-    assert "--turning shortest" in notices(existing=table)
+    assert "turning='shortest'" in notices(existing=table)
     table.write_text(table.read_text().replace(",20.0,", ",soon,", 1))
     assert "tours are not taken over: line 2" in notices(existing=table)
     assert [node.stops for node in read(existing=table).existing] == [(), ()]
@@ -195,9 +195,9 @@ def test_all_nodes_may_be_gone():
     ("settings", "message"),
     [
         ({"existing": SITE, "without": "mats"}, "no existing node 'mats'; did you mean 'mast'?"),
-        ({"existing": SITE, "without": [3]}, "--without is [3]; give ids as text"),
-        ({"existing": SITE, "without": 3}, "--without is 3; give ids as text"),
-        ({"without": "s1"}, "--without needs existing nodes; give them with --existing"),
+        ({"existing": SITE, "without": [3]}, "`without` is [3]; give ids as text"),
+        ({"existing": SITE, "without": 3}, "`without` is 3; give ids as text"),
+        ({"without": "s1"}, "`without` needs existing nodes; give them with `existing`"),
     ],
 )
 def test_bad_removals(settings, message):

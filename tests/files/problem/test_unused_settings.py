@@ -31,7 +31,7 @@ def test_what_an_existing_plan_was_made_with_is_named_with_its_flags():
     settings = {"aim_margin": 1, "position_margin": 0.5, "redundant": True, "two_routes": True}
     old = rdsim.make_plan(read(**settings), effort=1)
     with pytest.warns(
-        Notice, match="give --aim-margin 1 --position-margin 0.5 --redundant --two-r"
+        Notice, match="give aim_margin=1, position_margin=0.5, redundant=True, two_routes=True"
     ):
         read(existing=old)
     with pytest.warns(Notice, match=gist("made with two routes")):
@@ -39,12 +39,12 @@ def test_what_an_existing_plan_was_made_with_is_named_with_its_flags():
 
 
 def test_free_running_sensors_cannot_be_made_dependent():
-    with pytest.warns(Notice, match="--no-independent changes nothing"):
+    with pytest.warns(Notice, match="independent=False changes nothing"):
         read(camera="preset-tour", independent=False)
 
 
 def test_a_refusal_names_the_camera():
-    with pytest.raises(InputError, match=gist("mounts ... --camera preset-tour")):
+    with pytest.raises(InputError, match=gist("mounts ... camera='preset-tour'")):
         rdsim.make_plan(read(camera="preset-tour", mounts=[(0, 0)]), "grsd")
     with pytest.raises(InputError, match="honour mounts, turning or settle;"):
         rdsim.make_plan(read(turning="shortest", settle=1, mounts=[(0, 0)]), "grsd")

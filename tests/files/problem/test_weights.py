@@ -52,12 +52,12 @@ def test_a_column_named_weight_is_read_only_on_request(table):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert weights(table("heavy", 3)) == [1, 1]
-    with pytest.warns(Notice, match="column 'weight' was not read.*--weight"):
+    with pytest.warns(Notice, match="column 'weight' was not read.*`weight`"):
         assert weights(table(2, 3), budget=0) == [1, 1]
 
 
 def test_weights_without_a_budget_get_a_notice(table):
-    with pytest.warns(Notice, match="weights change nothing; give one with --budget"):
+    with pytest.warns(Notice, match="weights change nothing; give one with `budget`"):
         weights(table(2, 3), weight="weight")
 
 
@@ -95,5 +95,5 @@ def test_the_keys_of_a_scenario(table, tmp_path):
 
 
 def test_tours_refuse_a_budget(table):
-    with pytest.raises(InputError, match="no use for --budget"):
+    with pytest.raises(InputError, match="no use for `budget`"):
         rdsim.read_tours([("cam", 0, 0, 90, 60)], table(1), budget=3)

@@ -158,12 +158,17 @@ def test_columns_of_mounts_and_nodes_by_override_key_and_flag(tmp_path):
 @pytest.mark.parametrize(
     ("layer", "text", "options", "message"),
     [
-        ("mounts", NODES, {}, "with --mounts-x and --mounts-y"),
-        ("mounts", NODES, {"mounts_x": "pp"}, "'pp' ... --mounts-x ... 'p'"),
-        ("mounts", "lat,lon\n1,2", {"mounts_x": 1, "mounts_y": 2}, "--mounts-x lon --mounts-y lat"),
-        ("existing", NODES, {}, "with --existing-x and --existing-y"),
-        ("existing", "id,x,y\na,1,2\na,3,4", {}, "another column with --existing-id"),
-        ("existing", "x,y,type\n1,2,mesh", {}, "another column with --existing-kind"),
+        ("mounts", NODES, {}, "with `mounts_x` and `mounts_y`"),
+        ("mounts", NODES, {"mounts_x": "pp"}, "'pp' ... `mounts_x` ... 'p'"),
+        (
+            "mounts",
+            "lat,lon\n1,2",
+            {"mounts_x": 1, "mounts_y": 2},
+            "mounts_x='lon', mounts_y='lat'",
+        ),
+        ("existing", NODES, {}, "with `existing_x` and `existing_y`"),
+        ("existing", "id,x,y\na,1,2\na,3,4", {}, "another column with `existing_id`"),
+        ("existing", "x,y,type\n1,2,mesh", {}, "another column with `existing_kind`"),
     ],
 )
 def test_messages_name_the_layers_own_flags(tmp_path, layer, text, options, message):
@@ -197,7 +202,7 @@ def test_a_column_without_its_table_is_refused(tmp_path, key):
 
 @pytest.mark.parametrize("existing", [CASES / "relay-down.plan.json", INSTALLED])
 def test_plans_and_nodes_have_no_columns(tmp_path, existing):
-    with pytest.raises(InputError, match="--existing-id"):
+    with pytest.raises(InputError, match="`existing_id`"):
         problem_of(tmp_path, ONE, existing=existing, existing_id="tag")
 
 

@@ -226,7 +226,7 @@ def test_cameras_without_a_route_are_pointed_to_wired(read, x, wired, told):
     with warnings.catch_warnings(record=True) as notices:
         warnings.simplefilter("always")
         read(TWO.replace("b,5", f"b,{x}"), wired=wired)
-    assert sum("--wired" in str(notice.message) for notice in notices) == told
+    assert sum("wired=True" in str(notice.message) for notice in notices) == told
 
 
 @pytest.mark.parametrize("setting", [{"method": "grsd"}, {"mounts": [(0, 0)]}, {"periods": 3}])

@@ -167,5 +167,5 @@ def test_relays_are_evenly_spaced(distance, places):
 
 def test_a_stray_coordinate_is_remarked_on():
     objects = [Object("a", 0, 0, 1), Object("b", 1, 1, 1), Object("typo", 30_000, 0, 1)]
-    with pytest.warns(Notice, match="links of 30 m.*--radio-range.*'typo'"):
+    with pytest.warns(Notice, match="links of 30 m.*`radio_range`.*'typo'"):
         make_plan(Problem(objects))

@@ -110,7 +110,7 @@ def test_the_window(failure, options, window):
     [
         ({"objects": ["A"]}, "unknown object 'A'; did you mean 'a'"),
         ({"objects": []}, "name at least one"),
-        ({"first": 10}, "0 to 9.*--periods 13"),
+        ({"first": 10}, "0 to 9.*periods=13"),
         ({"first": -1}, "first is -1"),
         ({"first": 8, "periods": 3}, "give 2 or fewer"),
         ({"periods": 0}, "periods is 0"),

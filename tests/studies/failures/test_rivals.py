@@ -86,6 +86,6 @@ def test_plans_for_other_objects_are_no_rivals(objects, words):
 
 def test_plans_with_other_periods_need_a_duration():
     slow = TWO.with_hardware(turn_time=20)
-    with pytest.raises(rdsim.InputError, match="give --duration"):
+    with pytest.raises(rdsim.InputError, match="give `duration`"):
         study_rivals([ONE, slow], WEAR)
     assert [s.periods for s in study_rivals([ONE, slow], WEAR, duration=640).plans] == [10, 8]
