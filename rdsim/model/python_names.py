@@ -138,11 +138,11 @@ class Message(str):
         return repr(with_arguments(self))
 
 
-class Reworded(Exception):
-    """An error or warning whose `str` is for its reader. One that a user raises stays as it is."""
+class Reworded:
+    """Gives an exception a `str` for its reader. One that a user raises stays as it is."""
 
     def __init__(self, *args: object) -> None:
-        super().__init__(*args)
+        self.args = args
         callers = frames_of_rdsim()[1:]
         self._call = None
         if callers:

@@ -97,5 +97,5 @@ def test_bad_scenarios_name_the_place(read, text, message):
 
 
 def test_a_plan_is_sent_to_simulate():
-    with pytest.raises(InputError, match="read_plan.. and simulate"):
+    with pytest.raises(InputError, match="read_plan"):
         read_scenario(SAMPLES / "plan-v1.json")

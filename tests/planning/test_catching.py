@@ -109,8 +109,8 @@ def test_two_places_for_the_incidents_do_not_ask_two_for_the_objects():
     ("site", "settings", "why"),
     [
         ({"mounts": [(-14, 0)]}, {}, "more sensors did not help ... add mounts"),
-        ({"mounts": [(-14, 0), (20, 0)], "budget": 1}, {}, "raise ... budget"),
-        ({"mounts": [(-14, 0), (20, 0)]}, {"time_limit": 1e-3}, "time_limit ... ran out before"),
+        ({"mounts": [(-14, 0), (20, 0)], "budget": 1}, {}, "raise --budget"),
+        ({"mounts": [(-14, 0), (20, 0)]}, {"time_limit": 1e-3}, "--time-limit ran out before"),
     ],
 )
 def test_a_missed_share_has_a_reason_and_is_not_optimal(site, settings, why):
