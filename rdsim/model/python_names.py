@@ -135,7 +135,7 @@ class Message(str):
         return for_caller(super().__str__())
 
     def __repr__(self) -> str:
-        return repr(with_arguments(self))
+        return repr(with_arguments(super().__str__()))
 
 
 class Reworded:

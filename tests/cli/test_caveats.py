@@ -30,7 +30,7 @@ def test_every_command_repeats_it(cli, caveat):
         "compare <b>.geojson --demand 0.3 --methods grsd,plan.json",
         "study plan.json --faults f.json",
     ):
-        assert cli(*words.split()).stdout.splitlines().count(f"Caveat: {caveat}.") == 1, words
+        assert cli(*words.split()).stdout.splitlines().count("Caveat: " + caveat + ".") == 1, words
     summary = cli("plan", "<b>.geojson", "--demand", 0.3, "--out", "p.json", "--json")
     assert json.loads(summary.stdout)["caveats"] == [caveat]
     assert rdsim.read_result("result.json").caveats == (caveat,)
