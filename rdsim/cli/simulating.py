@@ -59,7 +59,7 @@ def simulate(
     \b
     Examples:
       rdsim simulate plan.json --faults faults.toml --duration 30d
-      rdsim simulate tours.csv --objects doors.csv --camera preset-tour
+      rdsim simulate tours.csv --objects doors.csv --revisit 1min
     """
     from rdsim.files.documents.faults import REPLAYED_BATTERIES, same_run, write_faults
     from rdsim.files.documents.results import (

@@ -193,7 +193,7 @@ def test_fences_and_a_row_of_no_units_are_no_data(tmp_path, text):
 
 @pytest.mark.parametrize("key", COLUMNS)
 def test_a_column_without_its_table_is_refused(tmp_path, key):
-    with pytest.raises(InputError, match=f"--{key.replace('_', '-')} .* needs a table"):
+    with pytest.raises(InputError, match=f"{key}.* needs a table"):
         problem_of(tmp_path, ONE, **{key: "p"})
     job = save(tmp_path, f"[objects]\nfile = 't.csv'\n[site]\n{key} = 'p'", "job.toml")
     with pytest.raises(InputError, match=rf"job\.toml: site\.{key} needs a table"):
