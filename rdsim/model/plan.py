@@ -201,7 +201,7 @@ class Plan(Shown):
             table: "sensors", "stops", "relays" or "objects".
 
         Returns:
-            The table. The guide to notebooks lists its columns and their units.
+            The table. The guide to heuristics lists its columns and their units.
 
         Raises:
             InputError: If there is no such table.

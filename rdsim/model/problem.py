@@ -171,7 +171,7 @@ class Problem(Shown):
             table: "objects", "mounts" or "existing". `read_problem` reads each of them back.
 
         Returns:
-            The table. The guide to notebooks lists its columns and their units.
+            The table. The guide to heuristics lists its columns and their units.
 
         Raises:
             InputError: If there is no such table.

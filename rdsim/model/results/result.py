@@ -6,7 +6,7 @@ Times are seconds.
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -346,7 +346,7 @@ class Result(Shown):
                 "per_period", "per_incident", "trace" or "outages".
 
         Returns:
-            The table. The guide to notebooks lists its columns and their units.
+            The table. The guide to heuristics lists its columns and their units.
 
         Raises:
             InputError: If there is no such table, or the run did not keep it.
@@ -449,6 +449,13 @@ def darkest(result: Result) -> tuple[float, float]:
     unit = 10.0 ** (math.floor(math.log10(needed or 1)) - 3)
     enough = float(f"{(math.floor(needed / unit + 1e-6) + 1) * unit:.5g}") if needed else 0.0
     return max(dark_spells(result), default=[0.0])[0], enough
+
+
+def ids_in(result: Result) -> Iterator[str]:
+    """Of the objects, shapes and nodes that its verdict may name."""
+    yield from (name for item in result.objects for name in (item.id, item.shape) if name)
+    yield from (own.node for own in result.blame)
+    yield from (own.node for own in result.batteries)
 
 
 def has_demand(item: ObjectResult) -> bool:

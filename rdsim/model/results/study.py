@@ -222,7 +222,7 @@ class Study(Shown):
             table: "objects", "runs" or "blame".
 
         Returns:
-            The table. The guide to notebooks lists its columns and their units.
+            The table. The guide to heuristics lists its columns and their units.
 
         Raises:
             InputError: If there is no such table.
@@ -303,7 +303,7 @@ class Rivalry(Shown):
             table: "plans" or "differences".
 
         Returns:
-            The table. The guide to notebooks lists its columns and their units.
+            The table. The guide to heuristics lists its columns and their units.
 
         Raises:
             InputError: If there is no such table.
