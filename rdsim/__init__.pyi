@@ -13,7 +13,6 @@ from .files.documents.results import (
     write_trace as write_trace,
 )
 from .files.export.cameras import as_preset_tours as as_preset_tours
-from .files.export.formats import export as export
 from .files.incidents import read_incidents as read_incidents
 from .files.problem.existing import read_existing as read_existing
 from .files.problem.mounts import read_mounts as read_mounts
@@ -72,6 +71,7 @@ from .report.charts.comparison import plot_comparison as plot_comparison
 from .report.charts.ranking import plot_ranking as plot_ranking
 from .report.charts.study import plot_study as plot_study
 from .report.drawing.figures import save_figure as save_figure
+from .report.export import export as export
 from .report.incidents import plot_delays as plot_delays, plot_incidents as plot_incidents
 from .report.maps.nodes import (
     plot_batteries as plot_batteries,

@@ -84,13 +84,14 @@ def export(
       rdsim export plan.json --format sheet --out sheet.html
     """
     from rdsim.files.documents.plans import write_plan
-    from rdsim.files.export import formats
     from rdsim.files.export.cameras import cameras_for, judgement_of
     from rdsim.files.export.onvif import tilts_for, write_tours
     from rdsim.files.export.placement import plane_of
     from rdsim.files.export.settings import advice_for
     from rdsim.files.export.sheet import write_sheet
+    from rdsim.files.export.summary import prices_of
     from rdsim.files.io.output import all_or_nothing
+    from rdsim.report import export as formats
 
     check_outputs([source], [out, save_plan])
     format = formats.chosen_format(out, format)
@@ -110,8 +111,10 @@ def export(
         if format == "sheet":
             # `run` gives every plan the same name, in a folder of its own.
             name = "/".join(source.parts[-2:]) if source.name == "plan.json" else source.name
-            write_sheet(plan, out, plane, result=result, name=name)
+            write_sheet(plan, out, plane, result, formats.sheet_map(plan, result), name)
             formats.remark_on_plane(plan, plane, format)
+            if not (prices_of(plan) or all(sensor.existing for sensor in plan.sensors)):
+                say("note: the list of parts has no prices; give a sensor's price with --cost")
         else:
             formats.export(plan, out, format, crs=crs)
         print_verdict(plan, result, as_json, all_failures)

@@ -43,24 +43,19 @@ def write_pictures(
     from rdsim.report.incidents import plot_delays, plot_incidents
     from rdsim.report.maps.nodes import plot_batteries
     from rdsim.report.maps.plan import plot_map
-    from rdsim.report.selection import fits_a_timeline
+    from rdsim.report.selection import changes_in_time, fits_a_timeline
     from rdsim.report.timeline.outages import plot_outages
     from rdsim.report.timeline.plot import plot_timeline
 
     save_figure(plot_map(plan, result, mounts=mounts), folder / "map.png")
     names = ["map.png"]
-    left = left_for_budget(plan)
-    failed = any(not item.ok and item.id not in left for item in result.objects)
+    outages = changes_in_time(result, left_for_budget(plan)) and not fits_a_timeline(result)
     budgeted = plan.planning and (plan.planning.budget is not None or plan.planning.catches)
     for name, draw, wanted in (
         ("timeline.png", partial(plot_timeline, plan, result), plan.objects),
         ("incidents.png", partial(plot_incidents, plan, result), result.incidents),
         ("delays.png", partial(plot_delays, result), result.incidents),
-        (
-            "outages.png",
-            partial(plot_outages, plan, result),
-            failed and not fits_a_timeline(result),
-        ),
+        ("outages.png", partial(plot_outages, plan, result), outages),
         ("batteries.png", partial(plot_batteries, plan, result), result.energy is not None),
         ("charge.png", partial(plot_charge, result), result._levels),
         ("budget.png", partial(plot_budget, plan), budgeted),
@@ -228,7 +223,7 @@ def plot(
     """
     from rdsim.report.drawing.figures import save_figure
     from rdsim.report.page.document import write_report
-    from rdsim.report.selection import fits_a_timeline
+    from rdsim.report.selection import changes_in_time, fits_a_timeline
 
     flags = {name: settings.pop(name) for name in _LOOKS}
     subject, settings["objects"] = source or settings["log"], None
@@ -265,7 +260,7 @@ def plot(
         else:
             save_figure(_draw(drawn, subject, plan, result, arguments), out)
     print_verdict(plan, result, as_json=False)
-    in_part = result.availability and not fits_a_timeline(result)
+    in_part = result.availability and changes_in_time(result) and not fits_a_timeline(result)
     if timeline and not page and in_part and (first, window) == (None, None):
         say("note: a timeline shows a few periods in detail; --kind outages draws the whole run")
     named = [other for other in _KINDS if other in out.stem.lower()]

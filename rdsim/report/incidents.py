@@ -18,7 +18,7 @@ from rdsim.model.plan import Plan
 from rdsim.model.results.incidents import CAUSES, DETECTED, IncidentResult, Outcomes, detected_text
 from rdsim.model.results.result import Result
 from rdsim.model.sector import planned_arcs
-from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, INK, ORANGE, PINK
+from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, ORANGE, PINK
 from rdsim.report.drawing.figures import Legend, crowded, label_axes, style_axes
 from rdsim.report.drawing.frame import Frame
 from rdsim.report.drawing.style import ink, legible, line, neutral
@@ -34,7 +34,7 @@ from rdsim.report.wording import unit_for
 _COLOURS = dict(
     zip(
         CAUSES,
-        (ORANGE, AREA, PINK, GREEN, "#8c6d31", FAILED, BLUE, "#b5a000", INK),
+        (ORANGE, AREA, PINK, GREEN, "#8c6d31", FAILED, BLUE, "#b5a000", "#a50f15"),
         strict=True,
     )
 )
@@ -125,13 +125,13 @@ def _draw_tracks(ax: Axes, tracks: Tracks, label: str, colour: str, *, missed: b
     spots = tracks.places[tracks.bounds[:-1]][~moves]
     mark: dict[str, Any] = {
         "marker": "",
-        "markersize": 5 if missed else 3,
-        "mew": missed * line(1.2),
+        "markersize": 6 if missed else 2.5,
+        "mew": missed * line(1.6),
     }
     if len(spots):
         mark["marker"] = "x" if missed else "o"
         if not missed:  # a pale dot is lost on shaded ground without a rim
-            mark |= {"mec": ink(), "mew": line(0.5)}
+            mark |= {"mec": neutral(), "mew": line(0.4)}
         ax.plot(spots[:, 0], spots[:, 1], linestyle="none", **mark, **style)
     return [(Line2D([], [], color=colour, linestyle="-" if lines else "none", **mark), label)]
 

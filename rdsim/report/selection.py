@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -52,6 +52,8 @@ class Shape(NamedTuple):
     """The numbers of its objects."""
     served: int
     """How many of them passed every period. Without a run, how many the planner served."""
+    uptime: str | None = None
+    """The share of its periods that passed, if faults struck. Few points outlast a long run."""
 
     @property
     def ok(self) -> bool:
@@ -59,6 +61,8 @@ class Shape(NamedTuple):
 
     @property
     def account(self) -> str:
+        if self.uptime:
+            return f"served {self.uptime} of the time"
         return f"{share_served(self.served, len(self.points))} of its points served"
 
 
@@ -71,8 +75,15 @@ def shapes_of(plan: Plan, result: Result | None) -> list[Shape]:
         left = {item.id for item in result.objects if not item.ok}
     else:
         left = {item.id for item in plan.planning.unserved} if plan.planning else set()
+
+    def uptime(own: list[int]) -> str | None:
+        if not (result and result.faults):
+            return None
+        every = len(own) * result.periods
+        return share_served(every - sum(result.objects[n].periods_lost for n in own), every)
+
     return [
-        Shape(name, own, sum(plan.objects[number].id not in left for number in own))
+        Shape(name, own, sum(plan.objects[number].id not in left for number in own), uptime(own))
         for name, own in points.items()
     ]
 
@@ -103,6 +114,8 @@ _DEFAULT_PERIODS = 3
 # Past these, neither a row nor a period is thick enough to see.
 _MOST_ROWS = 1_000
 _MOST_PERIODS = 1_000
+# Of so many rows of a timeline, one may be that of an object which is never seen.
+_ROWS_PER_EMPTY = 6
 
 
 def severity(item: ObjectResult) -> tuple[bool, bool, int, float, int]:
@@ -181,6 +194,45 @@ def choose_objects(
             f"{len(chosen):,} rows are too many for one timeline; ask for {_MOST_ROWS:,} or fewer"
         )
     return chosen
+
+
+def is_never_seen(item: ObjectResult) -> bool:
+    return not (item.ok or item.watched.max)
+
+
+def telling_objects(result: Result, rows: int, views: Sequence[Collection[int]]) -> list[int]:
+    """The default rows of a timeline, the worst first. `views` has what each sensor sees.
+
+    Empty rows all look alike, so only a few objects that are never seen get one. A shape has a row
+    for its worst point that is seen. If every sensor can have a row, it gets one before any further
+    object that passed.
+    """
+    every = result.objects
+    ranked = sorted(range(len(every)), key=lambda number: severity(every[number]))
+    worst: dict[tuple[bool, str | int], int] = {}
+    for number in ranked:
+        worst.setdefault((is_never_seen(every[number]), every[number].shape or number), number)
+    empty = [number for (never, _), number in worst.items() if never]
+    seen = [number for (never, _), number in worst.items() if not never]
+    chosen = empty[: max(rows // _ROWS_PER_EMPTY, 1)] + [n for n in seen if not every[n].ok]
+    if len(views) <= rows:
+        others = [n for n in (*seen, *ranked) if not is_never_seen(every[n])]
+        for view in views:
+            if not any(number in view for number in chosen):
+                chosen += [number for number in others if number in view][:1]
+    kept = set(list(dict.fromkeys([*chosen, *seen]))[:rows])
+    return [number for number in ranked if number in kept]
+
+
+def changes_in_time(result: Result, apart: Collection[str] = ()) -> bool:
+    """Whether a picture of the whole run would be more than a block, of the objects not `apart`.
+
+    Without faults, an object mostly fails in every period, once its revisit has first run out.
+    """
+    failed = [item for item in result.objects if not item.ok and item.id not in apart]
+    if result.faults:
+        return bool(failed)
+    return any(o.periods_lost < result.periods - (o.revisit or 0) // result.period for o in failed)
 
 
 def fits_a_timeline(result: Result) -> bool:

@@ -33,7 +33,7 @@ def test_the_sheet_says_that_an_object_lacks_its_spare(cli):
     Path("poles.csv").write_text("id,x,y\nwest,-5,0\n")
     cli(*JOB, "--redundant", "--out", "plan.json")
     cli("export", "plan.json", "--out", "sheet.html")
-    assert "could not serve door as the settings ask" in Path("sheet.html").read_text()
+    assert "not assured: in sight of only one mount" in Path("sheet.html").read_text()
 
 
 def test_the_sheet_names_the_users_poles_and_the_doors_that_are_left(cli):
@@ -42,7 +42,7 @@ def test_the_sheet_names_the_users_poles_and_the_doors_that_are_left(cli):
     cli(*JOB, "--budget", 1, "--weight", "weight", "--out", "plan.json")
     cli("export", "plan.json", "--out", "sheet.html")
     sheet = Path("sheet.html").read_text()
-    for words in ("P-West", "too small to serve kitchen", "at most 30 s to 45 s", "no walls"):
+    for words in ("P-West", "kitchen", "beyond the budget", "45\xa0s", "no walls"):
         assert words in sheet
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rdsim import plot_map, plot_outages, plot_timeline, simulate
+from rdsim import Fault, plot_map, plot_outages, plot_timeline, simulate
 from rdsim.report.selection import Shape
 from tests.report.drawn import texts
 from tests.report.sites import yard
@@ -36,10 +36,17 @@ def test_a_map_has_one_label_for_a_shape():
     ]
 
 
-@pytest.mark.parametrize("plot", [plot_timeline, plot_outages])
-def test_a_shape_takes_one_row(plot):
+def test_under_faults_a_shape_has_the_share_of_the_time():
+    """24 of 25 points are served, in one period of two."""
+    faults = [Fault("down", sensor.id, 64) for sensor in yard().sensors]
+    labels = texts(plot_map(yard(), simulate(yard(), 2, faults=faults)))
+    assert "car park: served 48 % of the time" in labels
+
+
+@pytest.mark.parametrize(("plot", "seen"), [(plot_timeline, ["car park/1"]), (plot_outages, [])])
+def test_a_shape_takes_one_row_and_in_a_timeline_another_if_that_is_empty(plot, seen):
     result = simulate(yard(), 2)
-    assert [row for row in rows(plot(yard(), result)) if "car park" in row] == [PARK]
+    assert [row for row in rows(plot(yard(), result)) if "car park" in row] == [PARK, *seen]
     named = rows(plot(yard(), result, objects=iter(["car park/3", "car park"])))
     assert named[-2:] == ["car park/3", PARK]
 

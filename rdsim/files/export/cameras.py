@@ -15,7 +15,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rdsim.files.earth import bearings_of
-from rdsim.files.export.optics import ZoomScale, generic_tilt, rounded_optics, zoom_scales
+from rdsim.files.export.optics import (
+    ZoomScale,
+    generic_tilt,
+    rounded_optics,
+    sharper,
+    too_small,
+    zoom_scales,
+)
 from rdsim.files.export.placement import BEARING_DIGITS, lonlat_in, plane_of
 from rdsim.model import checks, limits
 from rdsim.model.clock import END_OF_TIME, SECOND, TOLERANCE, to_seconds, to_ticks
@@ -27,7 +34,7 @@ from rdsim.model.nodes import Sensor, Stop
 from rdsim.model.plan import Plan, hardware_of, tours_of
 from rdsim.model.scenario import default_periods
 from rdsim.model.tour import Tour
-from rdsim.simulation import PreparedPlan, suffices_alone, unlucky_starts
+from rdsim.simulation import PreparedPlan, Sight, suffices_alone, unlucky_starts
 
 # The decimals of a pan in each of ONVIF's spaces. Both resolve a millionth of a degree.
 PAN_SPACES = {"degrees": BEARING_DIGITS, "generic": 9}
@@ -292,8 +299,8 @@ def cameras_for(plan: Plan, plane: str | None, space: str | None, zoom_scale: ob
     return Cameras(plan, _on_cameras(plan, pans, stays), space, pans, scales, stays, at_risk)
 
 
-def lost_to_rounding(cameras: Cameras, digits: int) -> list[int]:
-    """The objects that lose their guarantee if poses are set to so many decimals of a degree."""
+def lost_to_rounding(cameras: Cameras, digits: int) -> tuple[Plan, list[int]]:
+    """The plan with poses set to so many decimals of a degree, and what loses its guarantee."""
     plan, pans = cameras.planned, []
     for sensor, hardware, written in zip(
         plan.sensors, hardware_of(plan), cameras.pans, strict=True
@@ -312,8 +319,9 @@ def lost_to_rounding(cameras: Cameras, digits: int) -> list[int]:
             for lens in written.lenses
         )
         pans.append(written._replace(headings=tuple(rounded), lenses=tuple(lenses)))
-    kept = set(cameras.at_risk).union(*_served_alone(_on_cameras(plan, pans, cameras.stays)))
-    return [item for item in range(len(plan.objects)) if item not in kept]
+    coarse = _on_cameras(plan, pans, cameras.stays)
+    kept = set(cameras.at_risk).union(*_served_alone(coarse))
+    return coarse, [item for item in range(len(plan.objects)) if item not in kept]
 
 
 def _half_turns(plan: Plan) -> Iterator[tuple[int, int]]:
@@ -483,11 +491,24 @@ def _caveats(found: Judgement) -> Iterator[str]:
                 "sweeps over in it is not guaranteed; add a stop within that move"
             )
     left = {item.id for item in plan.planning.unserved} if plan.planning else set()
-    if not left.issuperset(found.at_risk):
+    curable = set(found.at_risk) - left
+    if blurred := _never_sharp(plan, curable):
+        yield sharper(blurred)
+    if len(curable) > len(blurred):
         yield (
             f"for tours that pass on cameras, plan again with {_flags(plan.hardware)}, "
             "or for a usual camera with --camera preset-tour"
         )
+
+
+def _never_sharp(plan: Plan, ids: set[str]) -> dict[int, str]:
+    """No timing cures an object that is too small in every picture which holds it."""
+    items = {n for n, item in enumerate(plan.objects) if item.density and item.id in ids}
+    if not items:
+        return {}
+    items = items.difference(*(seen for stops in Sight(plan).planned for seen in stops))
+    plain = quietly_replaced(plan, objects=[replace(item, density=None) for item in plan.objects])
+    return too_small(plan, Sight(plain), items)
 
 
 def _flags(hardware: Hardware) -> str:

@@ -32,6 +32,8 @@ from rdsim.simulation import Sight
 _SPACES = "http://www.onvif.org/ver10/tptz/PanTiltSpaces"
 _POSITION_SPACES = {"degrees": "SphericalPositionSpaceDegrees", "generic": "PositionGenericSpace"}
 _SPEED_SPACES = {"degrees": "SpeedSpaceDegrees", "generic": "GenericSpeedSpace"}
+# Zooms are in the generic space, the only one that every camera with absolute zoom must have. That
+# in millimetres is optional, the digital one crops, and that in fields of view is only relative.
 _ZOOM = '<tt:Zoom x="{}" space="http://www.onvif.org/ver10/tptz/ZoomSpaces/{}"/>'
 _NAMESPACES = (
     'xmlns:tptz="http://www.onvif.org/ver20/ptz/wsdl" xmlns:tt="http://www.onvif.org/ver10/schema"'

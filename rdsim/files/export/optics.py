@@ -1,16 +1,18 @@
 """A stop's tilt and zoom in the numbers that an installer or a camera is given."""
 
 import math
+from collections.abc import Collection
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rdsim.model import checks
-from rdsim.model.errors import InputError
+from rdsim.model.errors import InputError, listing
 from rdsim.model.hardware import Hardware, narrowest_of, tilts_of
-from rdsim.model.lens import Optics
-from rdsim.model.plan import Plan, hardware_of
+from rdsim.model.lens import Optics, widest_for
+from rdsim.model.plan import Plan, hardware_of, tours_of
+from rdsim.simulation import Sight
 
 _ZOOM_DIGITS = 9
 SCALE_EXAMPLE = "the horizontal angles at evenly spaced zooms from 0 to 1, such as 60,31,14,6,3"
@@ -34,6 +36,30 @@ def rounded_optics(hardware: Hardware, optics: Optics, digits: int) -> Optics:
         return min(max(round(degrees, digits) + 0.0, min(ends)), max(ends))
 
     return rounded(optics[0], tilts_of(hardware)), rounded(optics[1], zoom_ends(hardware))
+
+
+def too_small(plan: Plan, framed: Sight, items: Collection[int]) -> dict[int, str]:
+    """The cure for each of these objects that a stop holds in `framed`, but blurs in `plan`."""
+    if not any(plan.objects[item].density for item in items):
+        return {}
+    sight, wanted, cures = Sight(plan), set(items), {}
+    for sensor, (hardware, tour) in enumerate(zip(hardware_of(plan), tours_of(plan), strict=True)):
+        for held, (_, angle) in zip(framed.planned[sensor], tour.optics, strict=False):
+            for item in wanted.intersection(held):
+                distance = np.linalg.norm(sight.ways(sensor, item))
+                widest = widest_for(hardware.pixels, sight.sharpness.density[item], distance)
+                if angle > widest:
+                    name, cure = plan.sensors[sensor].id, math.floor(10 * widest) / 10
+                    cures[item] = (
+                        f"narrow the angle of {name} to {cure:g}° for {plan.objects[item].id}"
+                        if cure >= narrowest_of(hardware)
+                        else f"give {name} more pixels or a longer zoom"
+                    )
+    return cures
+
+
+def sharper(cures: dict[int, str]) -> str:
+    return f"for enough pixels, {listing(dict.fromkeys(cures[item] for item in sorted(cures)), 3)}"
 
 
 def magnification(hardware: Hardware, angle: float) -> float:

@@ -18,7 +18,7 @@ from rdsim.files.export.cameras import (
     quietly_replaced,
     stop_at,
 )
-from rdsim.files.export.optics import rounded_optics
+from rdsim.files.export.optics import rounded_optics, sharper, too_small
 from rdsim.files.export.placement import (
     Aim,
     aims_of,
@@ -40,9 +40,16 @@ from rdsim.model.plan import Plan, Planning, nodes_of, tours_of
 from rdsim.model.results.result import Tolerance
 from rdsim.model.scenario import default_periods
 from rdsim.model.tour import Tour
-from rdsim.simulation import Network, PreparedPlan, suffices_alone, tolerance_of, unguaranteed
+from rdsim.simulation import (
+    Network,
+    PreparedPlan,
+    Sight,
+    suffices_alone,
+    tolerance_of,
+    unguaranteed,
+)
 
-MARGINS = "plan again with margins, such as --aim-margin 1 --position-margin 0.5"
+_MARGINS = "plan again with margins, such as --aim-margin 1 --position-margin 0.5"
 _ROUND_TIMES = "its tours have no time to spare, so plan again with --dwell-step 1 --independent"
 # A degree of latitude is about 10^5 metres.
 _MORE_FOR_DEGREES = 5
@@ -134,31 +141,38 @@ def settings_for(prepared: PreparedPlan, plane: str | None) -> Settings:
         sensors = [setting._replace(sensor=sensor) for setting, sensor in pairs]
     except InputError:
         installed = None
+    # What the plain digits lose is the reason for more of them, and for any warning.
+    try:
+        cure = _cure(plan, rounding.plan(plain), loss(plain)) if any(loss(plain)) else ""
+    except InputError:
+        cure = _cure(plan, None, loss(plain))
     return Settings(
         digits,
         sensors,
         rounding.places(digits),
         installed,
         holds=not any(loss(digits)),
-        warning=_warning(plan, plain, digits, loss(digits)),
+        warning=_warning(plan, plain, digits, loss(digits), cure),
     )
 
 
 def advice_for(cameras: Cameras) -> str | None:
     """If the tours hold only while every digit of their pans and places does."""
     plan, lead = cameras.plan, "the plan tolerates too little error to be installed"
-    if lost := lost_to_rounding(cameras, _PLAIN.bearing):
+    rounded, lost = lost_to_rounding(cameras, _PLAIN.bearing)
+    if lost:
+        cure = _cure(plan, rounded, _Loss(frozenset(lost), 0))
         angles = "pans, tilts and angles" if has_pixels(plan) else "pans"
         return (
             f"{lead} on cameras that round their {angles}: at {10**-_PLAIN.bearing:g}°, "
-            f"{_names(plan, lost)} would not be sure to be served; {_cure(plan)}"
+            f"{_names(plan, lost)} would not be sure to be served; {cure}"
         )
     if _has_margins(plan):
         return None
     if (left := tolerance_of(PreparedPlan(plan, default_periods(plan)))) and is_tight(plan, left):
         return (
             f"{lead}: the tours bear aiming errors up to {number(left.aim, 4)}°, or position "
-            f"errors up to {number(left.position, 4)} m; {MARGINS}"
+            f"errors up to {number(left.position, 4)} m; {_MARGINS}"
         )
     return None
 
@@ -172,9 +186,14 @@ def _has_margins(plan: Plan) -> bool:
     return bool(plan.planning and plan.planning.aim_margin and plan.planning.position_margin)
 
 
-def _cure(plan: Plan) -> str:
-    # Both margins are far wider than the rounding, so what is left is the time that moves take.
-    return _ROUND_TIMES if _has_margins(plan) else MARGINS
+def _cure(plan: Plan, rounded: Plan | None, loss: _Loss) -> str:
+    """No margin of aim helps an object that a slightly wider picture leaves too few pixels."""
+    blurred = too_small(rounded, Sight(plan), loss.objects) if rounded else {}
+    cures = [sharper(blurred)] if blurred else []
+    if loss.links or len(loss.objects) > len(blurred):
+        # Both margins are far wider than the rounding, so what is left is the time of the moves.
+        cures.append(_ROUND_TIMES if _has_margins(plan) else _MARGINS)
+    return "; ".join(cures)
 
 
 def _names(plan: Plan, items: Iterable[int]) -> str:
@@ -206,9 +225,8 @@ def _served(prepared: PreparedPlan) -> tuple[frozenset[int], frozenset[int]]:
     return passing, frozenset(every).difference(unsure)
 
 
-def _warning(plan: Plan, plain: Digits, digits: Digits, loss: _Loss) -> str | None:
+def _warning(plan: Plan, plain: Digits, digits: Digits, loss: _Loss, cure: str) -> str | None:
     lead = "the plan tolerates too little error to be installed from rounded numbers"
-    cure = _cure(plan)
     if any(loss):
         harm = f"{_names(plan, loss.objects)} would not be served as planned"
         if not loss.objects:

@@ -1,29 +1,41 @@
-"""The installer's sheet: one HTML file to print, with a verdict and a block for each sensor."""
+"""The installer's sheet: one HTML file to print, with a summary, a map and each sensor's block."""
 
-from collections import Counter
+from base64 import b64encode
 from collections.abc import Iterator, Sequence
-from html import escape
 from importlib.resources import files
 from itertools import zip_longest
 
+import numpy as np
+
+from rdsim.files.earth import bearings_of
 from rdsim.files.export.cameras import has_pixels
 from rdsim.files.export.optics import magnification, zooms
-from rdsim.files.export.placement import stretch_remarks
-from rdsim.files.export.settings import MARGINS, Settings, is_tight, settings_for, timed_sensors
+from rdsim.files.export.placement import lonlat_in, stretch_remarks
+from rdsim.files.export.settings import Settings, is_tight, settings_for, timed_sensors
+from rdsim.files.export.summary import parts_list, summary
 from rdsim.files.export.views import Target, Tilt, View, views_of
-from rdsim.files.export.wording import about, distances, number, the_rest, tilt_remarks, too_wide
+from rdsim.files.export.wording import (
+    about,
+    as_name,
+    as_text,
+    number,
+    the_rest,
+    tilt_remarks,
+    too_wide,
+    view_facts,
+)
 from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import write_text
-from rdsim.model.clock import duration_text, to_seconds
+from rdsim.model.clock import to_seconds
 from rdsim.model.display import html_table
-from rdsim.model.errors import counted, listing, notify, printable, without_notices
+from rdsim.model.errors import notify, without_notices
 from rdsim.model.ground import has_heights
 from rdsim.model.hardware import Hardware
 from rdsim.model.lens import Optics
-from rdsim.model.plan import Plan, hardware_of, tours_of
-from rdsim.model.results.result import Result
-from rdsim.model.results.spending import left_for_budget
+from rdsim.model.plan import Plan, hardware_of, sink_of, tours_of
+from rdsim.model.results.result import Result, Tolerance
 from rdsim.model.scenario import default_periods
+from rdsim.model.tour import Tour
 from rdsim.simulation import PreparedPlan, simulate
 
 # So many characters of objects, shared among a sensor's stops, leave its block within a page.
@@ -33,12 +45,14 @@ _WAYS = {
     "clockwise": "right (clockwise from above), once round",
     "shortest": "the short way",
 }
+_MORE_ROOM = "ask for a plan with more room for errors"
 _PAGE = """\
 <!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title>
 <style>
@@ -51,23 +65,16 @@ _PAGE = """\
 </html>
 """
 
-_MOST_FAILURES, _MOST_NAMES = 5, 30
-
 
 def write_sheet(
-    plan: Plan,
-    path: StrPath,
-    plane: str | None,
-    *,
-    result: Result | None = None,
-    name: str | None = None,
+    plan: Plan, path: StrPath, plane: str | None, result: Result, png: bytes, name: str | None
 ) -> None:
-    """`result` is that of a default run, if there has been one. `name` goes into the title."""
-    sheet = _Sheet(plan, plane, result or simulate(plan))
+    """`result` is that of a default run, and `png` is its map. `name` goes into the title."""
+    sheet = _Sheet(plan, plane)
     page = _PAGE.format(
-        title=_text("Installer's sheet" + (f": {name}" if name else "")),
+        title=as_text("Installer's sheet" + (f": {name}" if name else "")),
         style=files(__package__).joinpath("sheet.css").read_text("utf-8"),
-        body="\n".join(sheet.parts()),
+        body="\n".join(sheet.sections(result, png)),
     )
     write_text(path, page)
     for warning in sheet.warnings:
@@ -75,66 +82,66 @@ def write_sheet(
 
 
 class _Sheet:
-    def __init__(self, plan: Plan, plane: str | None, result: Result) -> None:
+    def __init__(self, plan: Plan, plane: str | None) -> None:
         prepared = PreparedPlan(plan, default_periods(plan))
-        self._plan, self._plane, self._result = plan, plane, result
+        self._plan, self._plane = plan, plane
         self._settings: Settings = settings_for(prepared, plane)
-        self._views, self._timed = views_of(plan, prepared.sight), timed_sensors(prepared)
-        self._tilted = has_heights(plan)
+        self._tours = tours_of(self._settings.plan or plan)
+        self._fixed = list(map(_is_fixed, hardware_of(plan), self._tours))
+        self._timed = {sensor for sensor in timed_sensors(prepared) if not self._fixed[sensor]}
+        self._views, self._tilted = views_of(plan, prepared.sight), has_heights(plan)
         self._axes = ("Latitude", "Longitude") if plane else ("x (m)", "y (m)")
         self.warnings = [*filter(None, [self._settings.warning]), *tilt_remarks(plan, self._views)]
 
-    def parts(self) -> Iterator[str]:
-        yield from self._verdict()
-        for sensor in range(len(self._plan.sensors)):
+    def sections(self, result: Result, png: bytes) -> Iterator[str]:
+        plan, settings, caveats = self._plan, self._settings, list(self.warnings)
+        # The errors that are left for the installer, once the rounding has taken its part.
+        with without_notices():
+            left = simulate(settings.plan).tolerance if settings.holds and settings.plan else None
+        if settings.warning:
+            caveats[0] += f"; {_MORE_ROOM}"
+        elif left and is_tight(plan, left):
+            caveats.append(f"no installer can work as precisely as this plan needs; {_MORE_ROOM}")
+        caveats += stretch_remarks(plan, self._plane) if self._plane else ()
+        yield from summary(plan, result, settings.holds, caveats)
+        yield from parts_list(plan)
+        yield '<section class="map"><h2>Map</h2>'
+        source = f"data:image/png;base64,{b64encode(png).decode()}"
+        yield f'<img alt="Where the sensors stand, and what they watch" src="{source}">'
+        yield f"<p>{self._north()}</p></section>"
+        yield '<section class="key"><h2>For the installer</h2>'
+        yield from [f"<p>{as_text(_allowance(left))}</p>"] if left else ()
+        yield from (f"<p>{line}</p>" for line in self._legend())
+        yield "</section>"
+        for sensor in range(len(plan.sensors)):
             yield from self._block(sensor)
         yield from self._network()
-        yield f"<footer>{''.join(f'<p>{line}</p>' for line in self._legend())}</footer>"
 
-    def _verdict(self) -> Iterator[str]:
-        plan, result, settings = self._plan, self._result, self._settings
-        yield f'<header class="{"passed" if result.ok and settings.holds else "failed"}">'
-        yield f"<h2>{_headline(result, settings)}</h2>"
-        stops = counted(sum(len(sensor.stops) for sensor in plan.sensors), "stop")
-        rest = "all wired" if plan.hardware.wired else counted(len(plan.relays), "relay")
-        yield f"<p>{counted(len(plan.sensors), 'sensor')} with {stops}; {rest}.</p>"
-        if premises := " ".join(_premises(plan)):
-            yield f"<p>{premises}</p>"
-        stretch = stretch_remarks(plan, self._plane) if self._plane else ()
-        unmet = _not_as_asked(plan, result)
-        for caveat in (*self.warnings, *result.caveats, *unmet, *stretch):
-            yield f"<p><b>Caveat:</b> {_text(caveat)}.</p>"
-        if failures := list(_failures(plan, result)):
-            lines = (f"<li><b>{_name(name)}</b>: {_text(why)}</li>" for name, why in failures)
-            yield f"<ul>{''.join(lines)}</ul>"
-        if allowance := _allowance(plan, settings):
-            yield f"<p>{_text(allowance)}</p>"
-        yield "</header>"
+    def _north(self) -> str:
+        if not self._plane:
+            return "Up is the plan's +y, from which bearings count."
+        sink = np.array([sink_of(self._plan)])
+        up = bearings_of(lonlat_in(self._plan, self._plane), sink, np.array([90.0]))[0]
+        bearing = number(round(float(up), 1) % 360, 1)
+        return "Up is true north." if bearing == "0" else f"Up is a bearing of {bearing}°."
 
     def _block(self, sensor: int) -> Iterator[str]:
-        node = self._plan.sensors[sensor]
+        node, fixed = self._plan.sensors[sensor], self._fixed[sensor]
+        remarks = ", ".join(["existing"] * node.existing + ["fixed aim"] * fixed)
         yield '<section class="sensor">'
-        yield f"<h2>Sensor {_name(node.id)}{' <small>existing</small>' * node.existing}</h2>"
-        facts = (f"<div><dt>{k}</dt><dd>{_name(v)}</dd></div>" for k, v in self._facts(sensor))
+        yield f"<h2>Sensor {as_name(node.id)} <small>{remarks}</small></h2>"
+        facts = (f"<div><dt>{k}</dt><dd>{as_name(v)}</dd></div>" for k, v in self._facts(sensor))
         yield f"<dl>{''.join(facts)}</dl>"
-        heads = [
-            "Stop",
-            "Bearing",
-            *(
-                ["Tilt", "Angle"]
-                if hardware_of(self._plan)[sensor].pixels
-                else ["Tilt"] * self._tilted
-            ),
-            "Dwell",
-            f"What {_name(node.id)} sees",
-        ]
+        lens = hardware_of(self._plan)[sensor].pixels
+        aims = ["Bearing", *(["Tilt", "Angle"] if lens else ["Tilt"] * self._tilted)]
+        heads = [*(aims if fixed else ["Stop", *aims, "Dwell"]), f"What {as_name(node.id)} sees"]
         yield html_table(heads, self._stops(sensor), 'class="stops"', "\n")
         yield "</section>"
 
     def _facts(self, sensor: int) -> Iterator[tuple[str, str]]:
         node, hardware = self._plan.sensors[sensor], hardware_of(self._plan)[sensor]
         setting, digits = self._settings.sensors[sensor], self._settings.digits
-        tour = tours_of(self._settings.plan or self._plan)[sensor]
+        tour = self._tours[sensor]
         if node.mount:
             yield "Mount", node.mount
         if node.model:
@@ -142,22 +149,13 @@ class _Sheet:
         if self._tilted:
             yield "Height", f"{number(node.height or 0, 3)} m above the ground"
         yield from zip(self._axes, self._settings.places[sensor], strict=True)
-        reach = distances(hardware.reach, hardware.reach)
-        if hardware.pixels:
-            angles = f"{hardware.angle:g}°" + (
-                f" to {hardware.min_angle:g}°" if zooms(hardware) else ""
-            )
-            yield (
-                "Picture",
-                f"{hardware.pixels:,} × {hardware.pixels / hardware.aspect:,.0f} pixels",
-            )
-            yield "Lens", f"{angles} wide, to {reach}"
-        else:
-            yield "Sector", f"{hardware.angle:g}° wide, to {reach}"
+        yield from view_facts(hardware).items()
         if hardware.pan_range is not None and setting.facing is not None:
             half = hardware.pan_range / 2
             left, middle, right = (self._bearing(setting.facing + by) for by in (-half, 0, half))
             yield "End stops", f"facing {middle}, from {left} to {right}"
+        if self._fixed[sensor]:
+            return
         way = _WAYS[hardware.turning] if hardware.pan_range is None else "between the end stops"
         yield "Turns", f"{way}, at {hardware.speed:g}°/s" if any(tour.turns) else "never"
         if len({tilt for tilt, _ in tour.optics}) > 1:
@@ -167,12 +165,10 @@ class _Sheet:
                 "Zooms",
                 f"end to end in {hardware.zoom_time:g} s" if hardware.zoom_time else "at once",
             )
-        if any(tour.turns) or len({*tour.optics}) > 1:
-            if hardware.settle:
-                yield "Settles", f"within {hardware.settle:g} s"
-            lap, wait = (number(to_seconds(t), digits.time) for t in (tour.lap, tour.padding))
-            waiting = f", with a wait of {wait} s at the last stop" * (wait != "0")
-            yield "Lap", f"{lap} s{waiting}"
+        if hardware.settle:
+            yield "Settles", f"within {hardware.settle:g} s"
+        lap, wait = (number(to_seconds(t), digits.time) for t in (tour.lap, tour.padding))
+        yield "Lap", f"{lap} s" + f", with a wait of {wait} s at the last stop" * (wait != "0")
         if sensor in self._timed:
             offset = number(setting.sensor.offset, digits.time)
             of = "after the common start" if hardware.free_running else "into each period"
@@ -180,19 +176,21 @@ class _Sheet:
 
     def _stops(self, sensor: int) -> Iterator[list[str]]:
         setting, views = self._settings.sensors[sensor], self._views[sensor]
+        hardware, fixed = hardware_of(self._plan)[sensor], self._fixed[sensor]
+        # A stop without a dwell sees nothing, so it cannot stand for the others.
+        stops = [setting.dwells.index(max(setting.dwells))] if fixed else range(len(views))
         most = _most_names(
-            [targets for view in views for targets in (view.targets, view.on_the_way)]
+            [own for at in stops for own in (views[at].targets, views[at].on_the_way)]
         )
-        stops = zip(setting.bearings, setting.dwells, setting.optics, views, strict=True)
-        hardware = hardware_of(self._plan)[sensor]
-        for stop, (bearing, dwell, optics, view) in enumerate(stops, 1):
-            yield [
-                str(stop),
-                f"<b>{self._bearing(bearing)}</b>",
+        for stop in stops:
+            optics, view = setting.optics[stop], views[stop]
+            aim = [
+                f"<b>{self._bearing(setting.bearings[stop])}</b>",
                 *(_optics(hardware, optics) if optics else [_tilt(view.tilt)] * self._tilted),
-                f"<b>{number(dwell, self._settings.digits.time)} s</b>",
-                _sights(view, most, hardware.angle),
             ]
+            dwell = f"<b>{number(setting.dwells[stop], self._settings.digits.time)} s</b>"
+            sights = _sights(view, most, hardware.angle)
+            yield [*aim, sights] if fixed else [str(stop + 1), *aim, dwell, sights]
 
     def _bearing(self, degrees: float) -> str:
         digits = self._settings.digits.bearing
@@ -201,7 +199,7 @@ class _Sheet:
     def _network(self) -> Iterator[str]:
         plan, (*places, sink) = self._plan, self._settings.places
         rows = [
-            [_name(relay.id), "existing relay" if relay.existing else "relay", *place]
+            [as_name(relay.id), "existing relay" if relay.existing else "relay", *place]
             for relay, place in zip(plan.relays, places[len(plan.sensors) :], strict=True)
         ]
         if not plan.hardware.wired:
@@ -217,13 +215,13 @@ class _Sheet:
             yield (
                 "A <b>bearing</b> is the middle of the sector, in degrees clockwise from <b>true "
                 "north, not magnetic north</b>. Correct a compass for the local declination. "
-                "Latitude and longitude are on WGS 84."
+                "Latitude and longitude are on WGS 84, and distances are horizontal."
             )
         else:
             yield (
                 "A <b>bearing</b> is the middle of the sector, in degrees clockwise from the "
                 "plan's <b>+y axis</b>. The plan has no place on the earth, so that need be "
-                "neither true nor magnetic north."
+                "neither true nor magnetic north. Distances are horizontal."
             )
         tilt = "A <b>tilt</b> is in degrees above the horizontal, and negative below it."
         if has_pixels(self._plan):
@@ -237,7 +235,13 @@ class _Sheet:
                 f"{tilt} It aims midway between the lowest and the highest object, whose tilts "
                 "stand under it."
             )
-        yield "A <b>dwell</b> is the time at a stop, without the move. Distances are horizontal."
+        if not all(self._fixed):
+            yield (
+                "A sensor repeats its <b>stops</b> in order, and one round is a <b>lap</b>. A "
+                "<b>dwell</b> is the time at a stop, without the move."
+            )
+        if any(self._fixed):
+            yield "A sensor with a <b>fixed aim</b> is pointed once, and needs no tour."
         if len({(relay.x, relay.y) for relay in self._plan.relays}) < len(self._plan.relays):
             yield "Two relays at one place are intended: each is the other's spare."
         if self._timed:
@@ -267,7 +271,9 @@ def _sights(view: View, most: int, angle: float) -> str:
 
 
 def _listed(targets: Sequence[Target], most: int) -> str:
-    names = [f"{_name(target.name)} <small>({about(target)})</small>" for target in targets[:most]]
+    names = [
+        f"{as_name(target.name)} <small>({about(target)})</small>" for target in targets[:most]
+    ]
     if rest := targets[most:]:
         names.append(f"<i>and {the_rest(rest)}, listed in the CSV export</i>")
     return ", ".join(names)
@@ -290,86 +296,15 @@ def _signed(degrees: float) -> str:
     return f"{degrees:+}°".replace("-", "−") if degrees else "0.0°"
 
 
-def _name(text: str) -> str:
-    """Set apart, so that a name in a right-to-left script does not reorder the numbers by it."""
-    return f"<bdi>{_text(text)}</bdi>"
-
-
-def _text(text: str) -> str:
-    """Control characters are spelled out, since paper would not show them."""
-    return escape(printable(text, kept="\xa0\u200c\u200d"), quote=False)
-
-
-def _headline(result: Result, settings: Settings) -> str:
-    failed, every = sum(not o.ok for o in result.objects), counted(len(result.objects), "object")
-    over = f"over {counted(result.periods, 'period')} of {duration_text(result.period)}"
-    if failed:
-        return f"FAILED: {failed:,} of {every} {'are' if failed > 1 else 'is'} not served, {over}."
-    if not settings.holds:
-        return "DO NOT INSTALL: the plan passes, but not with the rounded numbers of this sheet."
-    return f"PASSED: every need of {every} was met, {over}."
-
-
-def _not_as_asked(plan: Plan, result: Result) -> Iterator[str]:
-    """A run passes an object that lacks only a margin or a spare sensor."""
-    passed = {item.id for item in result.objects if item.ok}
-    left = [o for o in (plan.planning.unserved if plan.planning else ()) if o.id in passed]
-    if left:
-        yield (
-            f"the planner could not serve {listing(o.id for o in left)} as the settings ask, "
-            f"although this run passes. For {left[0].id}: {left[0].message}"
-        )
-
-
-def _failures(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
-    """A name and a reason for each of the first few, with a shape as one."""
-    left, sizes = left_for_budget(plan), Counter(item.shape for item in plan.objects)
-    reasons: dict[tuple[str, bool], list[str]] = {}
-    for_budget: Counter[tuple[str, bool]] = Counter()
-    for item, found in zip(plan.objects, result.objects, strict=True):
-        key = item.shape or item.id, item.shape is not None
-        if found.failure and item.id in left:
-            for_budget[key] += 1
-        elif found.failure:
-            reasons.setdefault(key, []).append(found.failure.message)
-    for (name, is_shape), messages in list(reasons.items())[:_MOST_FAILURES]:
-        share = f"{len(messages):,} of {counted(sizes[name], 'point')}; the first: " * is_shape
-        yield name, share + messages[0]
-    if len(reasons) > _MOST_FAILURES:
-        yield f"{len(reasons) - _MOST_FAILURES:,} more", "rdsim simulate --all-failures says why"
-    if for_budget:
-        names = (
-            f"{counted(count, 'point')} of {name}" if is_shape else name
-            for (name, is_shape), count in for_budget.items()
-        )
-        why = f"the budget is too small to serve {listing(names, _MOST_NAMES)}"
-        yield counted(for_budget.total(), "object"), why
-
-
-def _premises(plan: Plan) -> Iterator[str]:
-    """What the installer can check on the site, since the verdict rests on it."""
-    if revisits := sorted({item.revisit for item in plan.objects if item.revisit}):
-        limits = " to ".join(dict.fromkeys(map(duration_text, (revisits[0], revisits[-1]))))
-        yield f"An object with a revisit may go unseen for at most {limits}."
-    if densities := sorted({float(item.density) for item in plan.objects if item.density}):
-        needs = " to ".join(dict.fromkeys(f"{own:,g}" for own in (densities[0], densities[-1])))
-        yield f"An object with a density needs {needs} pixels a metre, so record at full size."
-    if not plan.obstacles and not plan.terrain:
-        yield "The plan knows of no walls or hills, so check that each view is clear."
-
-
-def _allowance(plan: Plan, settings: Settings) -> str | None:
-    """The errors that are left for the installer, once the rounding has taken its part."""
-    with without_notices():
-        left = simulate(settings.plan).tolerance if settings.holds and settings.plan else None
-    if not left:
-        return None
-    tight = not settings.warning and is_tight(plan, left)
+def _allowance(left: Tolerance) -> str:
     return (
-        "The numbers were simulated as printed, and serve all that the plan serves. After "
-        "rounding, they tolerate "
+        "The numbers below were simulated as printed. They tolerate "
         f"aiming errors up to {number(left.aim, 4)}° (limited by {left.aim_object}), or position "
         f"errors up to {number(left.position, 4)} m (limited by {left.position_object})."
-        + f" An installer cannot be that precise; {MARGINS}."
-        * tight
     )
+
+
+def _is_fixed(hardware: Hardware, tour: Tour) -> bool:
+    """Whether it has one pose. If it also goes round, standing still can only see more."""
+    sweeps = hardware.sees_while_turning and any(tour.turns)
+    return not sweeps and len(set(tour.headings)) == 1 and len(set(tour.optics)) <= 1

@@ -1,9 +1,12 @@
 """Numbers and lists as an installer reads them, in the table and on the sheet alike."""
 
 from collections.abc import Iterator, Sequence
+from html import escape
 
+from rdsim.files.export.optics import zooms
 from rdsim.files.export.views import Target, Tilt, View
-from rdsim.model.errors import counted, listing
+from rdsim.model.errors import counted, listing, printable
+from rdsim.model.hardware import Hardware
 from rdsim.model.plan import Plan
 
 
@@ -27,6 +30,26 @@ def distances(nearest: float, farthest: float) -> str:
     else:
         ends, unit = (number(nearest / 1000, 1), number(farthest / 1000, 1)), "km"
     return f"{' to '.join(dict.fromkeys(ends))} {unit}"
+
+
+def view_facts(hardware: Hardware) -> dict[str, str]:
+    """What a sensor can see, by the name of each fact."""
+    narrowest = f" to {hardware.min_angle:g}°" if zooms(hardware) else ""
+    view = f"{hardware.angle:g}°{narrowest} wide, to {distances(hardware.reach, hardware.reach)}"
+    if not hardware.pixels:
+        return {"Sector": view}
+    picture = f"{hardware.pixels:,} × {hardware.pixels / hardware.aspect:,.0f} pixels"
+    return {"Picture": picture, "Lens": view}
+
+
+def as_name(text: str) -> str:
+    """HTML, set apart so that a name in a right-to-left script does not reorder the numbers."""
+    return f"<bdi>{as_text(text)}</bdi>"
+
+
+def as_text(text: str) -> str:
+    """HTML. Control characters are spelled out, since paper would not show them."""
+    return escape(printable(text, kept="\xa0\u200c\u200d"), quote=False)
 
 
 def about(target: Target) -> str:
@@ -57,5 +80,5 @@ def tilt_remarks(plan: Plan, views: Sequence[Sequence[View]]) -> Iterator[str]:
         yield (
             f"at {counted(len(stops), 'stop')} ({listing(stops)}) the objects span more tilt than "
             "the sector's angle; the verdict ignores the vertical field of view, so check that "
-            "the picture is tall enough, or plan with a --min-range"
+            "the picture is tall enough; planning with --pixels or a --min-range avoids that"
         )

@@ -76,7 +76,8 @@ def plot_budget(
         MaxNLocator("auto", steps=[1, 2, 5]) if by_cost else MaxNLocator(integer=True)
     )
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=not spending.weighted, steps=[1, 2, 5]))
-    each = f"new sensors, at a cost of {amount(plan.hardware.cost)} each"
+    cost = plan.hardware.cost
+    each = "new sensors" + f", at a cost of {amount(cost)} each" * (cost != 1)
     label_axes(ax, "cost of the new sensors" if by_cost else each, f"{noun} served")
     what = "more money" if by_cost else "each further sensor"
     frame.set_title(f"What {what} buys, with a budget of {amount(spending.budget)}")

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from rdsim.model import checks
 from rdsim.model.results.comparison import Contender
-from rdsim.report.colours import BLUE, FAILED, SKY
+from rdsim.report.colours import FAILED, method_colour
 from rdsim.report.drawing import style
-from rdsim.report.drawing.figures import Legend, growth, label_axes, style_axes
+from rdsim.report.drawing.figures import growth, label_axes, style_axes
 from rdsim.report.drawing.frame import Frame, name_rows
 from rdsim.report.drawing.lettering import Lettering, height_of, text_width, thin
 from rdsim.report.text.budget import amount
@@ -65,7 +66,7 @@ def plot_comparison(
             [sensors, relays],
             thickness,
             [0, sensors],
-            color=[BLUE, SKY],
+            color=_shades(style.legible(method_colour(row.method))),
             hatch=None if row.ok else "////",
             edgecolor=style.paper(),
             linewidth=0,
@@ -97,8 +98,13 @@ def plot_comparison(
     label_axes(ax, x="nodes")
     frame.set_title("Nodes by method, and the simulator's verdict")
     ax.spines[["top", "right"]].set_visible(False)
-    keys: Legend = [(Patch(color=BLUE), "sensors"), (Patch(color=SKY), "relays")]
-    return frame.finish(keys[:1] if wired else keys)
+    full, pale = (Patch(color=shade, linewidth=0) for shade in _shades(style.ink()))
+    return frame.finish([(full, "sensors"), (pale, "relays")][: 1 if wired else 2])
+
+
+def _shades(colour: str) -> list[tuple[float, float, float, float]]:
+    """For the sensors, and for the relays."""
+    return [to_rgba(colour), to_rgba(colour, 0.4)]
 
 
 def _nodes(row: Contender, wired: bool) -> tuple[int, int]:

@@ -5,26 +5,22 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from rdsim.model import checks
 from rdsim.model.errors import InputError, counted
 from rdsim.model.results.ranking import Ranking, scale_of
 from rdsim.model.results.standings import MEASURES, Standing
-from rdsim.report.colours import AREA, BLUE, FAILED, GREEN, GREY, ORANGE, PINK, SKY
+from rdsim.report.colours import FAILED, GREY, method_colour
 from rdsim.report.drawing import style
 from rdsim.report.drawing.figures import Legend, growth, label_axes, style_axes
 from rdsim.report.drawing.frame import Frame
 from rdsim.report.drawing.lettering import Lettering
 
-# rdsim's own methods look the same in every chart.
-_LOOKS = {
-    "mcd": (GREY, "s"),
-    "dod": (ORANGE, "^"),
-    "grsd-ft": (GREEN, "v"),
-    "grsd": (BLUE, "o"),
-    "optimize": (PINK, "d"),
-}
+_MARKERS = {"mcd": "s", "dod": "^", "grsd-ft": "v", "grsd": "o", "optimize": "d"}
+# For methods whose names give them one colour.
+_DASHES = ("-", "--", ":", "-.")
 _UNITS = {"angle": " (degrees)", "speed": " (degrees/s)", "range": " (m)", "radio_range": " (m)"}
 _MOST_TICKS = 8
 
@@ -109,13 +105,11 @@ def plot_ranking(
 def _all_series(
     ranking: Ranking, measure: str, difference: bool, lettering: Lettering
 ) -> list[_Series]:
-    free = [colour for name, (colour, _) in _LOOKS.items() if name not in ranking.methods]
-    spare = zip(
-        cycle([*(own for own in free if own != GREY), style.ink(), SKY, AREA]), cycle("D<>hpPX*")
-    )
+    spare = (name for name in sorted(ranking.methods) if name not in _MARKERS)
+    markers = _MARKERS | dict(zip(spare, cycle("D<>hpPX*")))
     series = []
     for method in ranking.methods:
-        colour, marker = _LOOKS.get(method) or next(spare)
+        colour, marker = style.legible(method_colour(method)), markers[method]
         standings = [own for own in ranking.standings if own.method == method]
         points = [point for own in standings if (point := _point(own, measure, difference))]
         passed, fields = (sum(getattr(own, k) for own in standings) for k in ("passed", "fields"))
@@ -146,8 +140,10 @@ def _draw_lines(
 ) -> Legend:
     legend: Legend = []
     unfilled: dict[str, Any] = {"markerfacecolor": style.paper(), "markersize": 5.5}
-    for own in series:
+    for place, own in enumerate(series):
+        twins = sum(other.colour == own.colour for other in series[:place])
         look: dict[str, Any] = {
+            "linestyle": _DASHES[twins % len(_DASHES)],
             "color": own.colour,
             "marker": own.marker,
             "ms": 3.5,
@@ -188,7 +184,7 @@ def _draw_bars(frame: Frame, series: list[_Series], label: str, font: dict[str, 
         for _, mean, below, above, whole in own.points:
             hatch = None if whole else "////"
             edge = style.paper()
-            ax.barh(place, mean, 0.65, color=own.colour, alpha=0.5, hatch=hatch, ec=edge, lw=0)
+            ax.barh(place, mean, 0.65, color=own.colour, hatch=hatch, ec=edge, lw=0)
             if below or above:
                 ax.errorbar(
                     mean,
@@ -197,6 +193,8 @@ def _draw_bars(frame: Frame, series: list[_Series], label: str, font: dict[str, 
                     color=style.ink(),
                     lw=style.line(1),
                     capsize=2,
+                    # The rim keeps it in sight on a dark bar.
+                    path_effects=[withStroke(linewidth=style.line(2.2), foreground=edge)],
                 )
     style_axes(ax)
     names = ["\n".join(filter(None, (own.name, own.remark))) for own in series]

@@ -221,7 +221,9 @@ def _texts(callout: Callout, lettering: Lettering) -> Iterator[str]:
     names = [lettering.show(name) for name in callout.ids[:_MOST_IDS]]
     if len(callout.ids) > _MOST_IDS:
         names[-1] = "…"
-    text = ", ".join(names) + callout.mark
+    # A stack whose nodes are all named needs no count.
+    counts = len(callout.ids) <= _MOST_IDS and callout.mark == f" ×{len(names)}"
+    text = ", ".join(names) + callout.mark * (not counts)
     model, mount = callout.note or (None, None)
     kind = [lettering.show(model)] if model else []
     if mount:

@@ -81,7 +81,7 @@ def plot_map(
     Terrain is shown as shaded relief. Where heights count, the map fills what is seen at the
     objects' commonest height, and a camera with `pixels` has the footprint of each stop's picture
     in place of a sector. Unserved objects are marked by their reason, and a line or an area has one
-    label, with the share of it that is served.
+    label, with the share of it that is served, or under faults the share of the time.
 
     Args:
         plan: The plan to draw.

@@ -16,7 +16,7 @@ from rdsim.report.drawing.figures import Legend
 from rdsim.report.drawing.frame import Frame
 from rdsim.report.drawing.lettering import Lettering, height_of, thin
 from rdsim.report.drawing.style import ink, neutral, paper, plain
-from rdsim.report.selection import Shape, worst_point
+from rdsim.report.selection import Shape, is_never_seen, worst_point
 from rdsim.report.text.amounts import wait_figures
 from rdsim.report.timeline.fault_bands import Band, Strip
 
@@ -180,8 +180,10 @@ def _draw_revisits(gauge: Axes, rows: Sequence[tuple[ObjectResult, float]], widt
         return []
     middles = [y for _, y in rows]
     ratios = [(item.longest_wait or 0) / (item.revisit or 1) for item, _ in rows]
-    mark = width * max(_LEFTMOST, 1 / max(*ratios, 1 / _REVISIT_AT))
-    cut = [ratio * _LEFTMOST > 1 for ratio in ratios]
+    # A wait without an end would squeeze all the others.
+    ended = [r for r, (item, _) in zip(ratios, rows, strict=True) if not is_never_seen(item)]
+    longest = min(max([*ended, 1 / _REVISIT_AT]), 1 / _LEFTMOST)
+    mark, cut = width / longest, [ratio > longest for ratio in ratios]
     waits = [min(mark * ratio, width) for ratio in ratios]
     colours = [FAILED if is_late(item) else neutral() for item, _ in rows]
     gauge.barh(middles, waits, 0.55, color=paper(), edgecolor=colours, linewidth=0.9, clip_on=False)
@@ -205,16 +207,20 @@ def account_of(item: ObjectResult, reason: str | None) -> str:
         item.revisit and _waited(item),
     )
     account = "; ".join(part for part in parts if part)
-    if item.ok:
-        return account
+    return account if item.ok else f"{account}  ✗ {reason or cause_of(item)}"
+
+
+def cause_of(item: ObjectResult) -> str:
     cause = item.failure.cause if item.failure else "failed"
     if cause == "steered":  # no cause is known, so it says how the object failed
         cause = "short" if item.periods_undelivered else "late"
-    return f"{account}  ✗ {reason or _CAUSES.get(cause, cause.replace('_', ' '))}"
+    return _CAUSES.get(cause, cause.replace("_", " "))
 
 
 def _waited(item: ObjectResult) -> str:
     """`waits 40 / 20 s`, `waits 4 h 2 min / 20 s`."""
+    if is_never_seen(item):
+        return "never seen"
     longest, revisit = wait_figures(item)
     if (wait := item.longest_wait or 0) >= LONG:
         longest = duration_text(wait)

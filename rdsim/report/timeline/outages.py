@@ -1,6 +1,6 @@
 """The whole run as a timeline: when each object was out, and through what."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,9 +29,9 @@ from rdsim.report.selection import (
     split_by_faults,
 )
 from rdsim.report.text.long_runs import percent
-from rdsim.report.timeline.columns import row_names
+from rdsim.report.timeline.columns import cause_of, row_names
 from rdsim.report.whole_run import FAINTEST, Culprit, Grid
-from rdsim.report.wording import round_dates, time_text, unit_for
+from rdsim.report.wording import REASON_WORDS, reasons_of, round_dates, time_text, unit_for
 from rdsim.simulation import Record
 
 # Inches of the time axis, and of one unit of the y axis, which is the height of a named row.
@@ -100,13 +100,13 @@ def plot_outages(
     charged = (
         result if {item.id for item in anyway} & {result.objects[n].id for n in named} else others
     )
-    culprits = whole_run.find_culprits(charged)
+    culprits = whole_run.find_culprits(charged) if result.faults else []
     culprits = [culprit._replace(colour=legible(culprit.colour)) for culprit in culprits]
     names = [lettering.show(c.name) if c.is_node else c.name for c in culprits]
     names += row_names(result, named, shapes, lettering)
     names = frame.column(names, _NAMES, frame.name_size, **lettering.font)
     accounts = [whole_run.culprit_account(culprit, charged) for culprit in culprits]
-    accounts += [_time_lost(result, number) for number in named]
+    accounts += _accounts(plan, result, named)
     accounts = frame.column(accounts, _ACCOUNTS, frame.side_size)
     row, thinner = 72 * _ROW * figures.growth(), _REST / 2 if frame.narrow else _REST
     lanes, pitch = len(culprits), 1.0
@@ -266,6 +266,15 @@ def _label_rest(
     return labels
 
 
+def _accounts(plan: Plan, result: Result, named: Sequence[int]) -> Iterator[str]:
+    """Without faults no lane tells the cause, so it stands beside the time lost."""
+    reasons = reasons_of(plan, result)
+    for number in named:
+        item = result.objects[number]
+        why = REASON_WORDS[reasons[number]] if number in reasons else cause_of(item)
+        yield _time_lost(result, number) + f": {why}" * (not item.ok and not result.faults)
+
+
 def _time_lost(result: Result, number: int) -> str:
     lost = result.objects[number].periods_lost
     return duration_text(lost * result.period) if lost else "none"
@@ -279,8 +288,9 @@ def _beside(frame: Frame, y: float, text: str, **style: Any) -> Text:
 
 
 def _legend(result: Result, step: int) -> figures.Legend:
-    solid, faint = (Patch(color=ink(), alpha=alpha, linewidth=0) for alpha in (0.8, 0.8 * FAINTEST))
-    blames = not result.steered
+    blames = bool(result.faults) and not result.steered
+    colour, most = (ink(), 0.8) if blames else (FAILED, 1)
+    solid, faint = (Patch(color=colour, alpha=most * own, linewidth=0) for own in (1, FAINTEST))
     if step == 1:
         return [(solid, "failed period" + ", in the colour of its cause" * blames)]
     return [

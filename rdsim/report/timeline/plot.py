@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, StrMethodFormatter
 
-from rdsim.model.clock import LONG, to_seconds
+from rdsim.model.clock import LONG, duration_text, to_seconds
 from rdsim.model.errors import counted
 from rdsim.model.plan import Plan, hardware_of
 from rdsim.model.results.result import Look, ObjectResult, Result, has_demand
@@ -23,8 +23,10 @@ from rdsim.report.selection import (
     check_pair,
     choose_objects,
     choose_periods,
+    is_never_seen,
     result_in_use,
     shapes_of,
+    telling_objects,
 )
 from rdsim.report.timeline.columns import Words, draw_gauge, row_names, words_of
 from rdsim.report.timeline.fault_bands import Band, choose_bands, draw_bands
@@ -81,15 +83,15 @@ def plot_timeline(
 
     Beside each row stands what it received in its worst period of the whole run. Periods in which
     it fails are tinted. Above the rows lie the faults, those to blame first, and the moves and
-    messages of up to six steered sensors. A line or an area takes one row, that of its worst point.
+    messages of up to six steered sensors. A line or an area is shown by its worst point.
 
     Args:
         plan: The plan that was run.
         result: The result of that run.
-        objects: The ids of the objects to show, or names of shapes. The default is the
-            worst ones.
+        objects: The ids of the objects to show, or names of shapes. The default is the worst
+            ones, with only a few that are never seen, and in a small plan one for each sensor.
         first: The first period shown, from 0. By default the periods lie around the first failure
-            of the objects shown.
+            of the worst object, or of the `objects` given.
         periods: How many periods to show. The default is up to three.
         rows: How many of the worst objects to show, if `objects` is not given. Your own axes get
             no more than they have room for.
@@ -111,8 +113,11 @@ def plot_timeline(
     result = result_in_use(plan, result)
     shapes = shapes_of(plan, result)
     chosen = choose_objects(result, objects, rows, shapes)
-    window = choose_periods(result, [result.objects[n] for n in chosen], first, periods)
-    record = Record.of(plan, result)
+    record, leading = Record.of(plan, result), [result.objects[n] for n in chosen]
+    if objects is None:
+        chosen = telling_objects(result, rows, [set().union(*own) for own in record.planned_views])
+        leading = [result.objects[n] for n in chosen if not is_never_seen(result.objects[n])][:1]
+    window = choose_periods(result, leading, first, periods)
     detail = record.window(window)
     seen = _unbroken(plan, record.steered, detail.looks(set(chosen)))
     lookers = {look.sensor for look in seen}
@@ -244,7 +249,9 @@ def _title(result: Result, table: Sequence[_Row], by_surplus: bool) -> str:
         shown += ", worst first"
     failed = sum(not item.ok for item in result.objects)
     verdict = f"{counted(failed, 'object')} failed" if failed else "all passed"
-    return f"{shown}; {verdict} in a run of {counted(result.periods, 'period')}"
+    if never := sum(map(is_never_seen, result.objects)):
+        verdict += f" ({never:,} never seen)"
+    return f"{shown}; {verdict} in a run of {duration_text(result.periods * result.period)}"
 
 
 def _draw_periods(frame: Frame, window: range, period: float, start: str | None) -> None:

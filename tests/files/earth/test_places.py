@@ -9,12 +9,12 @@ import pyproj
 import pytest
 
 import rdsim
-from rdsim.files.export.formats import export
 from rdsim.files.scenarios import read_problem
 from rdsim.files.tables.numbers import parse_degrees
 from rdsim.model.errors import InputError, Notice
 from rdsim.model.geometry.plane import positions
 from rdsim.model.geometry.transforms import convert_from_lonlat, to_lonlat
+from rdsim.report.export import export
 from tests.files.samples import CSV, GEOJSON
 from tests.support import gist, shared
 

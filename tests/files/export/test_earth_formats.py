@@ -11,8 +11,8 @@ import shapely
 from shapely.geometry import shape
 
 from rdsim import Hardware, InputError, Notice, Object, Plan, Relay, Sensor, Stop
-from rdsim.files.export.formats import export
 from rdsim.files.io.output import unguarded
+from rdsim.report.export import export
 
 GEOD = pyproj.Geod(ellps="WGS84")
 IDS = ["</script><b>x", "=1+1", "a&b", "007", "树"]

@@ -1,13 +1,15 @@
 """Each stop's tilt and zoom on the sheet, in the table and in GeoJSON."""
 
-import re
 from dataclasses import replace
 
 import pytest
 
 import rdsim
 from rdsim import Hardware, InputError, Notice, Object, Plan, Sensor, Stop
+from rdsim.files.export.cameras import cameras_for
+from rdsim.files.export.settings import advice_for
 from tests.files.export.test_heights import features, rows
+from tests.files.export.test_sheet import sheet as page_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
@@ -25,8 +27,7 @@ def yard(density=125, height=10):
 
 
 def sheet(plan, folder):
-    rdsim.export(plan, folder / "a.html")
-    return " ".join(re.sub("<[^>]+>", " ", (folder / "a.html").read_text("utf-8")).split())
+    return " ".join(" ".join(page_of(plan, folder).itertext()).split())
 
 
 @pytest.mark.parametrize("height", [10, None])
@@ -78,8 +79,38 @@ def test_the_sheet_times_a_lap_that_only_tilts_and_zooms(tmp_path):
 
 
 def test_an_angle_gets_the_digits_that_its_objects_need(tmp_path):
-    with pytest.warns(Notice, match="tilts and angles to 0.01°"):
+    with pytest.warns(Notice, match="tilts and angles to 0.01°; [^;]* s to 8.4° for gate$"):
         assert "−5.0° 8.46°" in sheet(yard(129), tmp_path)
+
+
+def advice(plan):
+    return advice_for(cameras_for(plan, None, None, (58.37, 20, 3)))
+
+
+def zoomed(plan, angle):
+    (sensor,) = plan.sensors
+    stops = [sensor.stops[0], replace(sensor.stops[1], angle=angle)]
+    return replace(plan, sensors=[replace(sensor, stops=stops)])
+
+
+def test_an_object_that_a_rounded_zoom_leaves_too_small_is_cured_by_zoom_and_not_by_margins():
+    assert advice(yard(129)).endswith("s to 8.4° for gate")
+    assert "margin" not in advice(yard(129))
+    assert advice(zoomed(yard(129), 8.4)) is None
+
+
+def test_an_object_that_a_rounded_zoom_cuts_off_still_asks_for_margins():
+    """It lies 4.21° aside, which 8.44° hold and 8.4° do not."""
+    plan = zoomed(yard(), 8.44)
+    step, gate = plan.objects
+    assert "--aim-margin" in advice(replace(plan, objects=[step, replace(gate, y=7.395)]))
+
+
+@pytest.mark.parametrize(("density", "cure"), [(200, "s to 5.4° for gate"), (900, "more pixels")])
+def test_no_new_timing_is_advised_for_what_is_too_small_on_cameras(density, cure):
+    caveats = " ".join(rdsim.as_preset_tours(yard(density)).caveats)
+    assert cure in caveats
+    assert "--independent" not in caveats
 
 
 def test_the_layer_has_the_optics_of_stops_and_the_needs_of_objects(tmp_path):

@@ -9,7 +9,7 @@ from lxml import etree
 
 from rdsim import Hardware, InputError, Notice, Object, Plan, Sensor, Stop
 from rdsim.files.export import onvif as folder
-from rdsim.files.export.formats import export
+from rdsim.report.export import export
 from tests.support import ROOT, gist
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")

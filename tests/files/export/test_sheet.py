@@ -11,7 +11,8 @@ from pyproj import Transformer
 
 import rdsim
 from rdsim import Hardware, Notice, Object, Plan, Relay, Sensor, Stop
-from rdsim.model.plan import Planning
+from rdsim.files.export.sheet import write_sheet
+from rdsim.model.plan import Planning, Unserved
 from tests.files.export.test_heights import CRS, WIDE, pole
 from tests.report.page.conftest import browser  # noqa: F401
 from tests.support import CASES, gist, says
@@ -20,7 +21,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::rdsim.Notice")
 
 
 def sheet(plan, folder):
-    rdsim.export(plan, folder / "a.html")
+    """Without its map, which would take most of the time."""
+    write_sheet(plan, folder / "a.html", plan.crs, rdsim.simulate(plan), b"", None)
     return html.parse(folder / "a.html").getroot()
 
 
@@ -66,7 +68,7 @@ def test_a_block_has_all_that_is_set_on_a_sensor(tmp_path):
     ]
     assert stops(page)[0] == ["1", "90.0°", "−45.0°", "20 s", "gate (10 m)"]
     assert stops(page)[1][2:] == ["−20.3°−26.6° to −14.0°", "20 s", "lawn (3 points, 20 to 40 m)"]
-    assert "true north, not magnetic" in text(page.find(".//footer"))
+    assert "true north, not magnetic" in text(page.find_class("key")[0])
     assert not page.find_class("network")
 
 
@@ -77,7 +79,7 @@ def test_relays_and_the_sink_follow_in_plain_metres(tmp_path):
         ["r", "existing relay", "20.0", "0.0"],
         ["sink", "where all data goes", "40.0", "-1.0"],
     ]
-    assert "+y axis" in text(page.find(".//footer"))
+    assert "+y axis" in text(page.find_class("key")[0])
     assert "Tilt" not in text(page.find("body"))
 
 
@@ -91,10 +93,95 @@ def test_only_sensors_that_take_turns_have_an_offset(tmp_path):
 
 def test_failures_and_caveats_stand_on_top(tmp_path):
     plan = replace(pole(), caveats=["left out a row"]).with_hardware(range=25)
-    top = text(sheet(plan, tmp_path).find(".//header"))
+    page = sheet(plan, tmp_path)
+    top = text(page.find(".//header"))
     assert re.match(gist("FAILED ... 2 of 5"), top)
     assert "Caveat: left out a row." in top
-    assert says(top, "lawn: 2 of 3 points ... reach")
+    (name, _, met), *others = cells(page.find_class("needs")[0])
+    assert name == "lawn (3 points)"
+    assert says(met, "Yes for 1 ... No for 2 ... reach")
+    assert [row[2] for row in others] == ["Yes"]
+
+
+def test_the_summary_tells_each_need_and_shortfall_in_seconds(tmp_path):
+    late = replace(at("late", 90, demand=None), revisit=20)
+    objects = [at("a", 0), at("short", 0, demand=0.75), at("b", 0), late, at("spare", 90)]
+    left = Planning(unserved=(Unserved("spare", "one_mount", "raise --budget"),))
+    plan = Plan(
+        Hardware(), objects, [Sensor("s", 0, 0, [Stop(0, 30), Stop(90, 30)])], planning=left
+    )
+    short, late, spare, rest = cells(sheet(plan, tmp_path).find_class("needs")[0])
+    assert says(" ".join(short), "short ... 45 s of every 64 s ... No ... 30 s")
+    assert says(" ".join(late), "late ... 20 s ... No ... 34 s")
+    assert says(spare[2], "Yes ... not assured ... spare")
+    assert (rest[0], rest[2]) == ("a, b", "Yes")
+
+
+def test_many_different_needs_hide_no_failure(tmp_path):
+    objects = [at(f"o{n}", 0, demand=0.41 + n / 50) for n in range(20)]
+    plan = Plan(Hardware(), objects, [Sensor("s", 0, 0, [Stop(0, 30), Stop(90, 30)])])
+    rows = cells(sheet(plan, tmp_path).find_class("needs")[0])
+    assert len(rows) == 12
+    assert says(rows[-1][2], "Yes for 5 ... No for 4")
+
+
+def test_caveats_keep_their_facts_and_lose_their_flags(tmp_path):
+    caveats = ["moved a--b by 1 m; --snap 0 moves nothing; check it", "the --time-limit ran out"]
+    turns = [Stop(0, 30), Stop(90, 30)]
+    sensors = [Sensor("a", 0, 0, turns), Sensor("b", 0, 0, turns, 31)]
+    free = Hardware(turning="shortest", free_running=True)
+    plan = Plan(
+        free, [at("gate", 0, 15, 0.9)], sensors, caveats=caveats, planning=Planning(catch=0.9)
+    )
+    page = text(sheet(plan, tmp_path).find("body"))
+    assert " --" not in page
+    assert page.count("Caveat:") == len(rdsim.simulate(plan).caveats) + 1 == 5
+    assert says(page, "precisely ... moved a--b by 1 m; check it ... time limit ... own ... 90 %")
+
+
+def test_the_parts_add_up_to_the_prices_that_are_known(tmp_path):
+    models = {"dome": {"cost": 1249.5}, "free": {"cost": 1}, "other": {"angle": 40}}
+    kinds = [("dome", False), ("dome", False), ("dome", True), ("free", False), ("other", False)]
+    sensors = [
+        Sensor(f"s{n}", 0, 0, [Stop(0, 60)], model=model, existing=old)
+        for n, (model, old) in enumerate(kinds)
+    ]
+    plan = Plan(Hardware(), [at("a", 0)], sensors, [Relay("r", 9, 9)], models=models)
+    (parts,) = sheet(plan, tmp_path).find_class("parts")
+    assert [row[1:] for row in cells(parts.find("table"))] == [
+        ["2", "1,249.50", "2,499.00"],
+        ["1 existing", "–", "–"],
+        ["1", "1.00", "1.00"],
+        *[["1", "–", "–"]] * 3,
+        ["", "", "2,500.00"],
+    ]
+    assert "without a price" in text(parts)
+    (parts,) = sheet(replace(plan, sensors=sensors[-1:]), tmp_path).find_class("parts")
+    assert "Total" not in text(parts)
+
+
+def test_a_sensor_with_one_pose_gets_an_aim_unless_it_scans(tmp_path):
+    plan = Plan(Hardware(), [at("a", 0)], [Sensor("s", 0, 0, [Stop(0, 60)], offset=5)])
+    page = sheet(plan, tmp_path)
+    assert stops(page) == [["90.0°", "a (10 m)"]]
+    assert list(facts(page)[0]) == ["x (m)", "y (m)", "Sector"]
+    assert facts(sheet(plan.with_hardware(sees_while_turning=True), tmp_path))[0]["Lap"] == "64 s"
+
+
+def test_the_map_shows_and_no_coordinate_breaks_on_a_phone(browser, tmp_path):  # noqa: F811
+    """In Oslo, the grid's north lies 1.5° east of the true one."""
+    gate, sensor = Object("gate", 598010, 6643000, 0.5), Sensor("s", 598000, 6643000, [Stop(0, 60)])
+    relays = [Relay("r" * 200, 598025, 6643000)]
+    rdsim.export(Plan(Hardware(), [gate], [sensor], relays, crs="EPSG:25832"), tmp_path / "a.html")
+    page = browser.new_page(viewport={"width": 390, "height": 800})
+    page.goto((tmp_path / "a.html").as_uri())
+    assert page.evaluate("document.images[0].naturalWidth") > 1000
+    assert "bearing of 1.5°" in page.inner_text(".map")
+    lines = """cells => cells.map(cell => {
+        const range = new Range(); range.selectNodeContents(cell);
+        return range.getClientRects().length })"""
+    assert page.eval_on_selector_all(".nodes td:nth-child(n + 3)", lines) == [1] * 4
+    assert page.evaluate("document.querySelector('.nodes').offsetWidth") <= 390
 
 
 def test_a_bearing_gets_the_digits_that_it_needs_and_a_warning(tmp_path):
@@ -103,7 +190,7 @@ def test_a_bearing_gets_the_digits_that_it_needs_and_a_warning(tmp_path):
     plan = Plan(Hardware(), objects, [Sensor("s", 0, 0, [Stop(10.04, 60)])])
     with pytest.warns(Notice, match="needs bearings to 0.01°; .*--aim-margin"):
         page = sheet(plan, tmp_path)
-    assert stops(page)[0][1] == "79.96°"
+    assert stops(page)[0][0] == "79.96°"
     assert facts(page)[0]["x (m)"] == "0.0"
     assert "tolerates too little" in text(page.find(".//header"))
 
@@ -143,9 +230,9 @@ def test_rounding_keeps_a_promise_of_redundancy(tmp_path):
     """A tenth of a degree takes the spare sensor off the gate, which a plain run would pass."""
     pair = [Sensor("spare", 0, 0, [Stop(15.06, 60)]), Sensor("main", 0, 0, [Stop(0, 60)])]
     plan = Plan(Hardware(), [at("gate", 0.08)], pair)
-    assert stops(sheet(plan, tmp_path))[0][1] == "74.9°"
+    assert stops(sheet(plan, tmp_path))[0][0] == "74.9°"
     plan = replace(plan, planning=Planning(redundant=True))
-    assert stops(sheet(plan, tmp_path))[0][1] == "74.94°"
+    assert stops(sheet(plan, tmp_path))[0][0] == "74.94°"
 
 
 def test_a_plan_with_margins_passes_as_it_is_read_off_the_page(tmp_path):
@@ -157,10 +244,14 @@ def test_a_plan_with_margins_passes_as_it_is_read_off_the_page(tmp_path):
     to_plane, sensors = Transformer.from_crs("EPSG:4326", CRS).transform, []
     for sensor, own, table in zip(plan.sensors, facts(page), page.find_class("stops"), strict=True):
         x, y = to_plane(float(own["Latitude"]), float(own["Longitude"]))
-        tour = [Stop(90 - float(row[1][:-1]), float(row[2][:-2])) for row in cells(table)]
+        rows, model = cells(table), None if "Lap" in own else "fixed"
+        rows = [["1", rows[0][0], "60 s"]] if model else rows
+        tour = [Stop(90 - float(row[1][:-1]), float(row[2][:-2])) for row in rows]
         offset = float(own.get("Start offset", "0").split()[0])
-        sensors.append(Sensor(sensor.id, x, y, tour, offset))
-    result = rdsim.simulate(replace(plan, sensors=sensors))
+        sensors.append(Sensor(sensor.id, x, y, tour, offset, model=model))
+    assert {sensor.model for sensor in sensors} == {None, "fixed"}
+    still = {"fixed": {"turning": "shortest"}}
+    result = rdsim.simulate(replace(plan, sensors=sensors, models=still))
     assert result.ok
     assert result.tolerance.aim > 0.9
 
@@ -175,7 +266,7 @@ def test_every_kind_of_plan_has_a_sheet(case, tmp_path):
 
 def test_a_plan_without_sensors_has_one_too(tmp_path):
     page = sheet(Plan(Hardware(), [at("a", 0)], [], sink=(0, 0), crs=CRS), tmp_path)
-    assert "the plan has no sensors" in text(page)
+    assert says(text(page), "FAILED ... out of every sensor's reach")
 
 
 def test_users_text_stays_text(tmp_path):
@@ -202,8 +293,8 @@ def test_in_print_no_block_is_split_or_too_wide(paper, browser, tmp_path):  # no
     heights = page.eval_on_selector_all(".sensor", "all => all.map(one => one.offsetHeight)")
     assert all(510 < height < 940 for height in heights)  # Letter leaves 249 mm
     assert page.evaluate("document.documentElement.scrollWidth") <= 688
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) in (20, 21, 22)
-    assert len(asked) == 1
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) in (21, 22, 23)
+    assert [url for url in asked if not url.startswith("data:")] == [page.url]
 
 
 def test_sensors_that_take_turns_back_to_back_get_round_offsets_that_keep_them_apart(tmp_path):

@@ -60,6 +60,17 @@ def test_one_size_gives_bars_on_the_users_axes_in_the_users_type():
     assert own.xaxis.label.get_fontsize() == 13
 
 
+def test_a_method_has_one_colour_in_every_chart_among_any_rivals():
+    problem = rdsim.Problem([rdsim.Object("o", 0, 0, 0.3)])
+    both, alone = {"grsd": "grsd", "mine": picky}, {"mine": picky}
+    rivals = rdsim.plot_ranking(rdsim.compare_fields([problem], both)).patches
+    (single,) = rdsim.plot_ranking(rdsim.compare_fields([problem], alone)).patches
+    nodes = rdsim.plot_comparison(rdsim.compare(problem, both)).patches[::2]
+    grsd, mine = (bar.get_facecolor() for bar in rivals)
+    assert [bar.get_facecolor() for bar in (*nodes, single)] == [grsd, mine, mine]
+    assert grsd != mine
+
+
 def test_a_measure_that_the_ranking_lacks():
     with pytest.raises(rdsim.InputError, match="unknown measure 'loss'"):
         rdsim.plot_ranking(ranking_of(3), "loss")

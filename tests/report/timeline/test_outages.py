@@ -8,10 +8,11 @@ from click.testing import CliRunner
 from matplotlib.colors import to_hex
 from matplotlib.image import imread
 
-from rdsim import Fault, InputError, plot_outages, save_figure, simulate
+from rdsim import Fault, InputError, plot_outages, read_scenario, save_figure, simulate
 from rdsim.cli import main
 from rdsim.report import whole_run
 from rdsim.report.colours import BLUE, ORANGE
+from rdsim.report.selection import changes_in_time
 from tests.report.drawn import DAY, layer, posts, texts
 from tests.support import ROOT
 
@@ -99,3 +100,16 @@ def test_the_commands_write_it_and_lead_to_it(tmp_path, monkeypatch):
         assert words in (tmp_path / "x.svg").read_text("utf-8")
         assert rdsim(*plot, "y.svg", "--kind", kind, "--first", 1).exit_code == 2
     assert "no batteries" in rdsim(*plot, "y.svg", "--kind", "batteries").output
+
+
+def test_without_faults_only_a_failure_that_comes_and_goes_is_worth_a_picture():
+    def run(name):
+        scenario = read_scenario(ROOT / "scenarios" / f"{name}.toml")
+        return scenario.tours, simulate(scenario.tours)
+
+    assert not changes_in_time(run("lidar")[1])
+    plan, result = run("out-of-step")
+    assert changes_in_time(result)
+    ax = plot_outages(plan, result)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["gate"]
+    assert any("same time" in text.get_text() for text in ax.texts)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from matplotlib.figure import Figure
 
-from rdsim import simulate
+from rdsim import Fault, simulate
 from rdsim.model.errors import InputError
 from rdsim.model.hardware import Hardware
 from rdsim.model.nodes import Sensor, Stop
@@ -68,6 +68,24 @@ def test_a_tiny_shortfall_is_not_rounded_away():
 def test_a_cut_is_stated_and_named_objects_keep_their_order():
     assert plot_timeline(*pair(), rows=1).get_title("left").startswith("1 of 2 objects")
     assert rows(plot_timeline(*pair(), objects=["b", "a", "b"], rows=1)) == ["b", "a"]
+
+
+def test_objects_that_are_never_seen_leave_room_for_a_row_of_every_sensor():
+    objects = [Object(f"far{n}", 500, n, revisit=70) for n in range(40)]
+    objects += [Object(f"tight{n}", 10, n / 50, 0.5) for n in range(40)]
+    sensors = [Sensor(f"s{x}", x, 0, [Stop(0, 30), Stop(180, 30)]) for x in (0, 100)]
+    plan = Plan(Hardware(wired=True), [*objects, Object("easy", 110, 0, 0.1)], sensors)
+    ax = plot_timeline(plan, simulate(plan), rows=6)
+    assert rows(ax) == ["far0", "tight0", "tight1", "tight2", "tight3", "easy"]
+    assert accounts(ax)[0].startswith("never seen")
+    assert "40 never seen" in ax.get_title("left")
+
+
+def test_the_window_lies_at_the_failure_of_the_worst_object():
+    plan, _ = pair(offset=32)
+    plan = replace(plan, objects=[Object("b", -10, 0, 0.25), Object("a", 20, 0, 0.25)])
+    faults = [Fault("down", "s1", 64, 128), Fault("down", "s2", 320)]
+    assert plot_timeline(plan, simulate(plan, faults=faults)).get_xlim()[0] >= 256
 
 
 def test_undelivered_time_is_hatched():

@@ -1,7 +1,8 @@
-"""Choosing the writer of an export."""
+"""Choosing the writer of an export, and drawing the map that the sheet needs."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from io import BytesIO
 from pathlib import Path
 
 from rdsim.files.export.cameras import cameras_for
@@ -16,13 +17,11 @@ from rdsim.files.io.output import check_target
 from rdsim.model import checks
 from rdsim.model.errors import InputError, listing, notify
 from rdsim.model.plan import Plan
+from rdsim.model.results.result import Result
+from rdsim.simulation import simulate
 
-_WRITERS: dict[str, Callable[[Plan, StrPath, str | None], None]] = {
-    "geojson": write_layer,
-    "csv": write_installer_table,
-    "sheet": write_sheet,
-}
-_FORMATS = (*_WRITERS, "onvif")
+_WRITERS = {"geojson": write_layer, "csv": write_installer_table}
+_FORMATS = (*_WRITERS, "sheet", "onvif")
 _SUFFIXES = {".geojson": "geojson", ".csv": "csv", ".html": "sheet", ".htm": "sheet"}
 
 
@@ -89,9 +88,25 @@ def export(
                 f"ONVIF cannot carry offsets, and no one camera is sure to serve {listing(names)}; "
                 "simulate as_preset_tours(plan) for the verdict"
             )
+    elif format == "sheet":
+        write_sheet(plan, path, plane, result := simulate(plan), sheet_map(plan, result), None)
     else:
         _WRITERS[format](plan, path, plane)
     remark_on_plane(plan, plane, format)
+
+
+def sheet_map(plan: Plan, result: Result) -> bytes:
+    """A PNG, which looks the same whatever fonts the reader has."""
+    from matplotlib import style
+
+    from rdsim.report.maps.plan import plot_map
+
+    png = BytesIO()
+    # The sheet is black on white, whatever the user's style.
+    with style.context("default"):
+        figure = plot_map(plan, result, title=False).figure.figure
+        figure.savefig(png, format="png", dpi=200, bbox_inches="tight")
+    return png.getvalue()
 
 
 def check_onvif_only(format: str, given: Mapping[str, bool]) -> None:
