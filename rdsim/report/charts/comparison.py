@@ -11,7 +11,7 @@ from rdsim.model import checks
 from rdsim.model.results.comparison import Contender
 from rdsim.report.colours import FAILED, method_colour
 from rdsim.report.drawing import style
-from rdsim.report.drawing.figures import growth, label_axes, style_axes
+from rdsim.report.drawing.figures import Legend, growth, label_axes, style_axes
 from rdsim.report.drawing.frame import Frame, name_rows
 from rdsim.report.drawing.lettering import Lettering, height_of, text_width, thin
 from rdsim.report.text.budget import amount
@@ -99,7 +99,8 @@ def plot_comparison(
     frame.set_title("Nodes by method, and the simulator's verdict")
     ax.spines[["top", "right"]].set_visible(False)
     full, pale = (Patch(color=shade, linewidth=0) for shade in _shades(style.ink()))
-    return frame.finish([(full, "sensors"), (pale, "relays")][: 1 if wired else 2])
+    keys: Legend = [(full, "sensors"), (pale, "relays")]
+    return frame.finish(keys[:1] if wired else keys)
 
 
 def _shades(colour: str) -> list[tuple[float, float, float, float]]:

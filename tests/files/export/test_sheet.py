@@ -104,7 +104,7 @@ def test_failures_and_caveats_stand_on_top(tmp_path):
 
 
 def test_the_summary_tells_each_need_and_shortfall_in_seconds(tmp_path):
-    late = replace(at("late", 90, demand=None), revisit=20)
+    late = Object("late", 0, 10, revisit=20)
     objects = [at("a", 0), at("short", 0, demand=0.75), at("b", 0), late, at("spare", 90)]
     left = Planning(unserved=(Unserved("spare", "one_mount", "raise --budget"),))
     plan = Plan(

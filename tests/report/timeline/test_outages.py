@@ -102,6 +102,7 @@ def test_the_commands_write_it_and_lead_to_it(tmp_path, monkeypatch):
     assert "no batteries" in rdsim(*plot, "y.svg", "--kind", "batteries").output
 
 
+@pytest.mark.filterwarnings("ignore::rdsim.Notice")
 def test_without_faults_only_a_failure_that_comes_and_goes_is_worth_a_picture():
     def run(name):
         scenario = read_scenario(ROOT / "scenarios" / f"{name}.toml")
