@@ -48,4 +48,4 @@ def test_cameras_are_not_told_to_change_offsets_that_they_cannot_keep(cli):
     said = cli("export", GOOD, "--format", "onvif", "--out", "out").stdout
     assert "change their offsets" not in said
     assert "count twice; they run freely" in said
-    assert "change their offsets" in cli("export", FAILING, "--out", "a.html").stdout
+    assert "change their offsets" in cli("export", FAILING, "--out", "a.csv").stdout

@@ -279,8 +279,7 @@ def test_users_text_stays_text(tmp_path):
     assert facts(page)[0]["Mount"] == odd.replace("\x07", r"\x07")
 
 
-@pytest.mark.parametrize("paper", ["A4", "Letter"])
-def test_in_print_no_block_is_split_or_too_wide(paper, browser, tmp_path):  # noqa: F811
+def test_in_print_no_block_is_split_or_too_wide(browser, tmp_path):  # noqa: F811
     """Each block fills over half a page, so 20 blocks that stay whole take 20 pages or more."""
     objects = [at(f"the-door-of-building-{n}", n * 0.9, demand=0.01) for n in range(400)]
     tour = [Stop(45 * stop, 7.5) for stop in range(8)]
@@ -293,7 +292,8 @@ def test_in_print_no_block_is_split_or_too_wide(paper, browser, tmp_path):  # no
     heights = page.eval_on_selector_all(".sensor", "all => all.map(one => one.offsetHeight)")
     assert all(510 < height < 940 for height in heights)  # Letter leaves 249 mm
     assert page.evaluate("document.documentElement.scrollWidth") <= 688
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) in (21, 22, 23)
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) in (21, 22, 23)
     assert [url for url in asked if not url.startswith("data:")] == [page.url]
 
 
