@@ -7,7 +7,7 @@ some of them out. The simulator tells what share of the sample each plan detects
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -162,24 +162,36 @@ class _Search:
                 budget = high - self._unit * max(round((high - low) / self._unit) // 2, 1)
 
     def most(self, budget: float) -> None:
-        """From the middle pace outwards, until two in a row bring nothing."""
+        """From the middle pace outwards."""
         first = _PACES.index(1)
-        for paces in (_PACES[first:], _PACES[:first][::-1]):
-            idle = 0
-            for pace in paces:
-                before = self.best(1)
-                if before.share == 1 or idle == 2:
-                    break
-                self._plan(pace, budget)
-                idle = idle + 1 if self.best(1) is before else 0
+        self._along(_PACES[first:], budget)
+        self._along(_PACES[:first][::-1], budget, losses=first)
         self._plan(0, budget)
 
     def fill_in_the_curve(self, best: _Candidate) -> None:
+        """Fewer sensors have less time for each probe, so laxer paces may suit them better."""
         least = self._tried[None, None].cost
         steps = round((best.cost - least) / self._unit)
         for step in np.unique(np.linspace(0, steps, _CURVE).round()).tolist()[:-1]:
             if best.pace is not None:
-                self._plan(best.pace, least + step * self._unit)
+                paces = _PACES[_PACES.index(best.pace) :: -2]
+                self._along(paces, least + step * self._unit, patience=1)
+
+    def _along(
+        self, paces: Sequence[float], budget: float, losses: int = 0, patience: int = 2
+    ) -> None:
+        """Until so many in a row bring nothing. So many `losses` of objects do not count as that."""
+        idle = 0
+        for pace in paces:
+            within = (c for c in self._tried.values() if c.cost <= budget and c.lost <= 0)
+            before = max((c.share for c in within), default=0)
+            if before == 1 or idle == patience:
+                break
+            known, found = (pace, budget) in self._tried, self._plan(pace, budget)
+            if found.lost > 0 and losses:
+                losses -= 1
+            elif not known:
+                idle = 0 if found.lost <= 0 and found.share > before else idle + 1
 
     def best(self, wanted: float) -> _Candidate:
         return min(
