@@ -12,12 +12,14 @@ from rdsim.files.export.placement import aims_of, facings_of, lonlat_in, plane_o
 from rdsim.model.clock import duration_text, to_seconds
 from rdsim.model.dates import start_at
 from rdsim.model.errors import InputError
+from rdsim.model.faults import subject
 from rdsim.model.geometry.plane import Bools, Floats, Ints, positions
 from rdsim.model.ground import has_heights
 from rdsim.model.lens import MAX_INCIDENCE
 from rdsim.model.outlines import polygons
 from rdsim.model.plan import Plan, hardware_of, nodes_of, tours_of
 from rdsim.model.results.incidents import CAUSES
+from rdsim.model.results.records import Outage
 from rdsim.model.results.result import Result, Spread
 from rdsim.model.sector import Arc, swept_arc
 from rdsim.report import whole_run
@@ -45,8 +47,6 @@ from rdsim.report.selection import (
 )
 from rdsim.report.wording import (
     REASON_WORDS,
-    battery_faults,
-    fault_text,
     reasons_of,
     round_dates,
     round_times,
@@ -55,7 +55,10 @@ from rdsim.report.wording import (
 from rdsim.simulation import Record
 
 _WORST_LISTED = 50
-_OUTAGES_LISTED = 5
+# Of one object, and of all together.
+_MOST_OUTAGES, _OUTAGES_IN_ALL = 50, 100_000
+# An outage names so many of the faults behind it, the earliest first.
+_MOST_CAUSES = 3
 
 
 def content(record: Record, result: Result, windows: list[Window]) -> dict[str, Any]:
@@ -76,7 +79,7 @@ def content(record: Record, result: Result, windows: list[Window]) -> dict[str, 
         "period": result.period,
         "periods": result.periods,
         **({"calendar": _calendar(result.start)} if result.start else {}),
-        "objects": _objects(plan, result, shapes),
+        "objects": _objects(plan, result, shapes, packer),
         "shapes": [_shape(plan, result, shape) for shape in shapes],
         "spacing": spacing_of(plan),
         "reasons": REASON_WORDS,
@@ -102,6 +105,7 @@ def content(record: Record, result: Result, windows: list[Window]) -> dict[str, 
         "sink": network.sink,
         "obstacles": plan.obstacles,
         "views": list(packer.views),
+        "faults": packer.faults(),
         "windows": recorded,
     }
 
@@ -191,16 +195,32 @@ def _calendar(start: str) -> dict[str, Any]:
     return {"zero": zero.ticks / 1e6 + (ahead.total_seconds() * 1e3 if ahead else 0), "zone": zone}
 
 
-def _objects(plan: Plan, result: Result, shapes: list[Shape]) -> dict[str, Any]:
+def _outages(result: Result, packer: Packer) -> dict[str, dict[str, Any]]:
+    """By id: (first period, periods, the first faults behind it, all of them) of each outage."""
+    found: dict[str, list[list[Outage]]] = defaultdict(list)
+    for part in result.outages or ():
+        own = found[part.object]
+        if own and own[-1][-1].first_period + own[-1][-1].periods == part.first_period:
+            own[-1].append(part)  # the outage goes on, through other faults
+        else:
+            own.append([part])
+
+    def packed(parts: list[Outage]) -> tuple[int, int, list[int], int]:
+        faults = list(dict.fromkeys(fault for part in parts for fault in part.faults))
+        periods = sum(part.periods for part in parts)
+        return parts[0].first_period, periods, packer.numbered(faults[:_MOST_CAUSES]), len(faults)
+
+    most = min(_MOST_OUTAGES, 1 + _OUTAGES_IN_ALL // max(len(found), 1))
+    return {
+        name: {"outages": list(map(packed, own[:most])), "allOutages": len(own)}
+        for name, own in found.items()
+    }
+
+
+def _objects(plan: Plan, result: Result, shapes: list[Shape], packer: Packer) -> dict[str, Any]:
     numbers: dict[str | None, int] = {shape.name: number for number, shape in enumerate(shapes)}
     unserved = {number: left.message for number, left in unserved_of(plan).items()}
-    items, empty = result.objects, battery_faults(result)
-    outages: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    for outage in result.outages or ():
-        own, first = outages[outage.object], outage.first_period
-        if own and sum(own[-1]) == first:  # the outage goes on, through other faults
-            first = own.pop()[0]
-        own.append((first, outage.first_period + outage.periods - first))
+    items, outages = result.objects, _outages(result, packer)
     return {
         "id": [item.id for item in items],
         **_places(positions(plan.objects)),
@@ -229,9 +249,9 @@ def _objects(plan: Plan, result: Result, shapes: list[Shape]) -> dict[str, Any]:
             and {
                 "period": item.failure.period,
                 "message": item.failure.message,
-                "faults": [fault_text(fault, empty, result.start) for fault in item.failure.faults],
-                "outages": outages[item.id][:_OUTAGES_LISTED],
-                "moreOutages": max(0, len(outages[item.id]) - _OUTAGES_LISTED),
+                "kind": item.failure.cause,
+                "faults": packer.numbered(item.failure.faults),
+                **outages.get(item.id, {"outages": [], "allOutages": 0}),
             }
             for item in items
         ],
@@ -247,8 +267,7 @@ def compass_content(plan: Plan) -> dict[str, Any]:
 
 
 def _in_plane(plan: Plan, plane: str | None) -> dict[str, Any]:
-    nodes = positions(nodes_of(plan))
-    placed = plane is not None and len(nodes) > 0
+    places = {"node": positions(nodes_of(plan)), "object": positions(plan.objects)}
     faced = {n: item for n, item in enumerate(plan.objects) if item.faces is not None}
     faces = bearings_of(
         lonlat_in(plan, plane) if plane and faced else None,
@@ -262,7 +281,12 @@ def _in_plane(plan: Plan, plane: str | None) -> dict[str, Any]:
         ],
         "facing": facings_of(plan, plane),
         "faces": dict(zip(faced, faces.round(1).tolist(), strict=True)),
-        "lonlat": lonlat_in(plan, plane)(nodes).round(6).tolist() if plane and placed else None,
+        "lonlat": plane
+        and {
+            kind: lonlat_in(plan, plane)(own).round(6).tolist()
+            for kind, own in places.items()
+            if len(own)
+        },
         "axes": _axes(plan, plane).round(6).tolist() if plane and plan.sensors else None,
     }
 
@@ -368,6 +392,7 @@ def overview(result: Result, shapes: Sequence[Shape]) -> dict[str, Any]:
         "culprits": [
             {
                 "name": culprit.name,
+                "area": any(own.area and subject(own) == culprit.name for own in culprit.faults),
                 "colour": culprit.colour,
                 "account": whole_run.culprit_account(culprit, others),
                 "struck": _digits(whole_run.columns_struck(culprit.faults, result, grid.step)),

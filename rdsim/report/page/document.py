@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
+from itertools import zip_longest
 from string import Template
 
 from rdsim.files.io.input import StrPath
@@ -29,7 +30,7 @@ from rdsim.report.text.long_runs import object_outages
 from rdsim.report.text.planning import planning_lines
 from rdsim.report.text.verdict import verdict_parts
 from rdsim.report.wording import REASON_WORDS, reasons_of, unserved_of
-from rdsim.simulation import Record
+from rdsim.simulation import Record, promises_of
 
 _SOURCES = files("rdsim.report.page")
 # Each comes after those that it imports. Joined, they share one scope.
@@ -50,10 +51,13 @@ _MODULES = (
     "timeline",
     "overview",
     "needs",
+    "faults",
+    "routes",
     "sensors",
     "details",
     "search",
     "player",
+    "layout",
     "main",
 )
 _MODULE_SYNTAX = re.compile(r"^import [^;]+;\n|^export ", re.MULTILINE)
@@ -113,7 +117,7 @@ def report_html(
         outcome=word.lower(),
         word=word.capitalize(),
         finding=html.escape(finding[0].upper() + finding[1:]),
-        lead="".join(f"<li>{html.escape(line)}</li>" for line in lead),
+        lead="".join(f"<li>{html.escape(line)}</li>" for line in [*lead, *_why(plan, result)]),
         counts=html.escape(f"{counts} {reason_counts(plan, result)}".rstrip()),
         caveats="".join(f"<p><strong>{html.escape(line)}</strong></p>" for line in caveats),
         colours="" if result.steered else "An outage has the colour of its cause. ",
@@ -196,15 +200,44 @@ def show_report(
 
 
 _ROWS = 10
-# The text's own lists of failed objects, which the table replaces.
-_REPLACED = ("  and ", "FAILED to serve")
 
 
 def reasons_html(plan: Plan, result: Result) -> str:
-    lines = [*verdict_parts(result, 0, plan).reasons, *planning_lines(plan, result, 0)]
-    sections = {"Failures": _failures(plan, result), "Margins and the plan": _listed(lines)}
+    sections = {
+        "Failures": _failures(plan, result),
+        "Margins and the plan": _listed(_margins(plan, result)),
+    }
     shown = [(name, body) for name, body in sections.items() if body]
-    return "".join(f"<section><h3>{name}</h3>{body}</section>" for name, body in shown)
+    return "".join(f"<section><h2>{name}</h2>{body}</section>" for name, body in shown)
+
+
+def _margins(plan: Plan, result: Result) -> list[str]:
+    """The text's reasons without its lists of objects and shapes, for which the page has its own.
+
+    A line belongs to such a list if it changes with the list's length, or heads one that does.
+    """
+    promises = () if result.steered else promises_of(plan)
+    without, lines = (
+        [*verdict_parts(result, most, plan).reasons, *planning_lines(plan, result, most, promises)]
+        for most in (0, 1)
+    )
+    return [
+        line
+        for line, after in zip_longest(lines, lines[1:])
+        if line in without and (after in without or not line.endswith(":"))
+    ]
+
+
+def _why(plan: Plan, result: Result) -> Iterator[str]:
+    """The worst failure with its cause, unless the verdict has weighed a long run's faults."""
+    if result.availability and (result.faults or result.energy):
+        return
+    failed = [(number, item) for number, item in enumerate(result.objects) if not item.ok]
+    if failed:
+        number, item = min(failed, key=lambda pair: severity(pair[1]))
+        name = f"The worst is {item.id}" if failed[1:] else item.id
+        left = unserved_of(plan).get(number)
+        yield printable(f"{name}: {_cause(item, left)}.")
 
 
 def reason_counts(plan: Plan, result: Result) -> str:
@@ -266,7 +299,7 @@ def _row(tag: str, cells: Iterable[str]) -> str:
 
 
 def _listed(lines: Sequence[str]) -> str:
-    items = "".join(_items(line for line in lines if not line.startswith(_REPLACED)))
+    items = "".join(_items(lines))
     return items and f"<ul>{items}</ul>"
 
 

@@ -4,7 +4,7 @@ Times are seconds from the window's start. Nodes and objects are numbered as in 
 """
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import groupby
 from math import inf
 from typing import Any
@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from rdsim.model.clock import SECOND, to_seconds, to_ticks
 from rdsim.model.errors import printable
+from rdsim.model.faults import Fault
 from rdsim.model.geometry.neighbours import pair_graph
 from rdsim.model.geometry.plane import Ints
 from rdsim.model.plan import hardware_of
@@ -41,6 +42,26 @@ class Packer:
         # So is each picture that a camera with a lens takes, and each object that it sees.
         self.pictures: dict[Arc, int] = {}
         self.seen: dict[int, set[int]] = defaultdict(set)
+        self._faults: dict[Fault, int] = {}
+        self._objects = {item.id: number for number, item in enumerate(result.objects)}
+
+    def numbered(self, faults: Iterable[Fault]) -> list[int]:
+        """Their places in `faults()`, which holds each once for all windows and outages."""
+        return [self._faults.setdefault(fault, len(self._faults)) for fault in faults]
+
+    def faults(self) -> list[dict[str, Any]]:
+        """Each with the nodes that it strikes. An area may hold many, or none."""
+        return [
+            {
+                "nodes": self._record.struck_by(fault),
+                "area": fault.area and [fault.area.x, fault.area.y, fault.area.radius],
+                "empty": fault in self._empty,
+                "kind": fault.kind,
+                "text": fault_text(fault, self._empty, self._result.start),
+                "condition": condition_text(fault, self._empty),
+            }
+            for fault in self._faults
+        ]
 
     def pack(self, window: Window) -> dict[str, Any]:
         record, first = self._record, window.periods.start
@@ -56,7 +77,14 @@ class Packer:
             "moves": self._moves(detail.activities, start),
             **self._messages(window.periods, start),
             "moment": self._moment(window),
-            "faults": self._faults(start, end),
+            "faults": self._in_force(start, end),
+            "causes": self._causes(window.periods),
+            "silences": [
+                [sensor, to_seconds(max(since, start) - start), to_seconds(min(until, end) - start)]
+                for sensor, own in record.silences.items()
+                for since, until in own
+                if since < end and until > start
+            ],
             "incidents": self._incidents(start, end),
             "routes": self._routes(moments),
             "impairments": _impairments(moments),
@@ -120,19 +148,22 @@ class Packer:
             rows.append([to_seconds(own.time - start), own.sender, to, lost, printable(own.text)])
         return {"messages": rows, "allMessages": count}
 
-    def _faults(self, start: int, end: int) -> list[dict[str, Any]]:
-        """Each fault once, with the nodes that it strikes. An area may hold many, or none."""
+    def _causes(self, periods: range) -> list[tuple[int, list[int]]]:
+        """Each fault that is behind a failure in these periods, with the objects that it fails.
+
+        It may be over already, if it left a sensor out of phase or an object waiting.
+        """
+        harmed: dict[Fault, set[int]] = defaultdict(set)
+        for name, first, count, faults in self._result.outages or ():
+            if first < periods.stop and first + count > periods.start:
+                for fault in faults:
+                    harmed[fault].add(self._objects[name])
+        return list(zip(self.numbered(harmed), map(sorted, harmed.values()), strict=True))
+
+    def _in_force(self, start: int, end: int) -> list[tuple[int, float, float]]:
+        """A fault's number, and when it begins and ends within the window."""
         return [
-            {
-                "nodes": self._record.struck_by(fault),
-                "area": fault.area and [fault.area.x, fault.area.y, fault.area.radius],
-                "empty": fault in self._empty,
-                "kind": fault.kind,
-                "start": to_seconds(since - start),
-                "end": to_seconds(until - start),
-                "text": fault_text(fault, self._empty, self._result.start),
-                "condition": condition_text(fault, self._empty),
-            }
+            (self.numbered([fault])[0], to_seconds(since - start), to_seconds(until - start))
             for fault in self._result.faults
             for since in [max(to_ticks(float(fault.start)), start)]
             for until in [end if fault.end is None else min(to_ticks(float(fault.end)), end)]
@@ -175,10 +206,10 @@ class Packer:
         return self.pictures.get(arc)
 
     def _routes(self, moments: list[Moment]) -> list[dict[str, Any]]:
-        """From each `start` on: the nodes with no route, and the hops that are not as usual."""
+        """From each `start` on: the nodes that are silent or have no route, and unusual hops."""
         network = self._record.network
         if network.wired:
-            return [{"start": 0, "unrouted": [], "hops": []}]
+            return [{"start": 0, "silent": [], "unrouted": [], "hops": []}]
         states = []
         for silent, (moment, *_) in groupby(moments, key=lambda moment: moment.silent):
             hops = next_hops(network, silent, self.hops)
@@ -186,6 +217,7 @@ class Packer:
             states.append(
                 {
                     "start": to_seconds(moment.time - moments[0].time),
+                    "silent": sorted(silent),
                     "unrouted": np.flatnonzero(~moment.routed).tolist(),
                     "hops": np.column_stack([changed, hops[changed]]).tolist(),
                 }

@@ -85,11 +85,27 @@ export class Camera {
     this.pan(across - this.width / 2, down - this.height / 2);
   }
 
-  /** Brings a place into view, near enough to tell the sensors around it apart. */
-  visit(x, y) {
-    const near = Math.min(this.width, this.height) / (10 * this.reach);
-    if (this.scale >= near && this.shows(x, y, -20)) return;
-    Object.assign(this, { x, y, scale: Math.max(this.scale, near), fitted: false });
+  /** Brings places into view. It zooms out if it must, and to `near` if there is room. */
+  include(places, near = 0) {
+    if (!places.length) return;
+    const span = (axis) =>
+      [Math.min, Math.max].map((pick) =>
+        places.reduce((best, place) => pick(best, place[axis]), places[0][axis]),
+      );
+    const [[left, right], [low, high]] = [span(0), span(1)];
+    const room = Math.min(
+      (this.width - 3 * PADDING) / (right - left),
+      (this.height - 3 * PADDING) / (high - low),
+    );
+    const scale = Math.min(Math.max(this.scale, near), Math.max(room, this.widest));
+    if (scale <= this.scale && places.every(([x, y]) => this.shows(x, y, -20))) return;
+    if (scale <= this.widest && this.scale >= this.widest) this.fit();
+    else Object.assign(this, { x: (left + right) / 2, y: (low + high) / 2, scale, fitted: false });
+  }
+
+  /** Brings places into view, near enough to tell the sensors around them apart. */
+  visit(places) {
+    this.include(places, Math.min(this.width, this.height) / (10 * this.reach));
   }
 }
 

@@ -27,8 +27,14 @@ export const bearingKey = ({ compass }) =>
     ? "Compass bearings, clockwise from true north, as in the installer's table."
     : "Compass bearings, clockwise from +y, since the plan has no place on the earth.";
 
-export function onEarth({ compass }, node) {
-  if (!compass.lonlat) return "";
-  const [longitude, latitude] = compass.lonlat[node].map((value) => value.toFixed(6));
-  return ` Latitude ${latitude}, longitude ${longitude}.`;
+export function onEarth({ compass }, kind, number) {
+  const place = compass.lonlat?.[kind]?.[number];
+  return place?.toReversed().map((value) => value.toFixed(6));
+}
+
+/** "at x = 3 m, y = 4 m.", and its latitude and longitude if it has them. */
+export function placeText(data, { x, y }, kind, number) {
+  const [latitude, longitude] = onEarth(data, kind, number) ?? [];
+  const earth = latitude ? ` Latitude ${latitude}, longitude ${longitude}.` : "";
+  return `at x = ${figure(x[number])} m, y = ${figure(y[number])} m.${earth}`;
 }

@@ -1,22 +1,20 @@
 // The panel on the selected object or node. Every figure in it comes from the simulator.
 
-import { lensDegrees, onEarth, RADIANS } from "./compass.js";
+import { lensDegrees, placeText, RADIANS } from "./compass.js";
+import { cause, faultButton } from "./faults.js";
 import { messageList } from "./messages.js";
-import { digitsFor, lateness, lensNeeds, needs, waitDigits } from "./needs.js";
+import { digitsFor, lensNeeds, needs, waitDigits } from "./needs.js";
 import { DELIVERED, modelOf, UNDELIVERED } from "./replay.js";
-import { activity, equipment, tour } from "./sensors.js";
+import { activity, equipment, seenList, tour } from "./sensors.js";
 import { shapeSummary } from "./shapes.js";
 import {
   button,
   clockTime,
   counted,
-  duration,
   element,
   figure,
   inSeconds,
   LONG,
-  momentText,
-  periodSpan,
   seconds,
   table,
 } from "./text.js";
@@ -29,10 +27,30 @@ function heading(id, actions, ...badges) {
   return element("div", "heading", element("h2", "name", id), ...badges, close);
 }
 
-function present() {
-  const made = element("p", "");
-  made.id = "present";
-  return made;
+/** What stands in it changes as the replay goes on. */
+function live(tag, id) {
+  return Object.assign(element(tag, ""), { id });
+}
+
+/** Steps through the objects that failed, however small they are on the map. */
+function stepper({ objects }, item, actions) {
+  const failed = objects.failed.flatMap((count, number) => (count ? [number] : []));
+  const at = failed.indexOf(item);
+  if (at < 0 || failed.length < 2) return "";
+  const step = (id, by, words) => {
+    const number = failed.at((at + by) % failed.length);
+    return Object.assign(
+      button("plain", () => actions.select({ kind: "object", number }), words),
+      { id },
+    );
+  };
+  return element(
+    "p",
+    "stepper",
+    step("previous", -1, "‹ Previous"),
+    element("span", "", `${figure(at + 1)} of ${figure(failed.length)} that fail`),
+    step("next", 1, "Next ›"),
+  );
 }
 
 /** A button that leads to a time of the window. Late in a run it names its units itself. */
@@ -56,48 +74,6 @@ function plannersReason({ objects, reasons }, item) {
   const made = element("div", "cause", text);
   made.id = "unserved";
   return made;
-}
-
-function cause(data, item) {
-  const { failure, failed, short } = data.objects;
-  const { period, message, faults, outages, moreOutages } = failure[item];
-  const lines = [
-    element(
-      "p",
-      "",
-      element(
-        "strong",
-        "",
-        `${short[item] ? "Fails" : "Late"} in ${figure(failed[item])} of ${counted(data.periods, "period")}, first in period ${figure(period)}.`,
-      ),
-      lateness(data.objects, item),
-    ),
-    element(
-      "p",
-      "name",
-      `${item in data.objects.unserved ? "In the run" : "Cause"}: ${message.replace(/^first in period [\d,]+: /, "")}.`,
-    ),
-    ...faults
-      .filter((fault) => !message.includes(fault))
-      .map((fault) => element("p", "name", fault)),
-  ];
-  if (outages.length && failed[item] > 1 && failed[item] < data.periods) {
-    const spans = outages
-      .map(([first, count]) =>
-        data.asAWhole
-          ? `at ${momentText(first * data.period)} for ${duration(count * data.period)}`
-          : periodSpan(first, count),
-      )
-      .join("; ");
-    lines.push(
-      element(
-        "p",
-        "",
-        `Outages: ${spans}${moreOutages ? `; and ${figure(moreOutages)} more` : ""}.`,
-      ),
-    );
-  }
-  return element("div", "cause", ...lines);
 }
 
 function lateWaits(data, replay, item, actions) {
@@ -141,7 +117,7 @@ function sharpness(data, replay, item, actions) {
   ];
 }
 
-function objectDetails(data, replay, item, actions) {
+function objectDetails(data, replay, item, actions, places) {
   const { objects, nodes } = data;
   const amount = (value) => figure(value, digitsFor(objects, item));
   const outcome = (failed) => (failed ? "failed" : "passed");
@@ -149,7 +125,10 @@ function objectDetails(data, replay, item, actions) {
   const ways = (k) => {
     const has = (way) => replay[way][k].has(item);
     const lack = has("short") ? "short" : has("undelivered") && "not delivered";
-    return [lack, has("late") && "late"].filter(Boolean).join(", ");
+    // What is never seen fails every period, also those before its first wait is over.
+    return (
+      [lack, has("late") && "late"].filter(Boolean).join(", ") || (has("failing") && "never seen")
+    );
   };
   const need = objects.revisit[item] === null ? "Demand" : "Verdict";
   const periods = replay.failing.map((items, k) => [
@@ -182,8 +161,10 @@ function objectDetails(data, replay, item, actions) {
         objects.failed[item] ? "Failed" : "Passed",
       ),
     ),
-    shapeSummary(data, item, actions),
+    stepper(data, item, actions),
     item in objects.unserved ? plannersReason(data, item) : "",
+    objects.failure[item] ? cause(data, replay, item, actions) : "",
+    shapeSummary(data, item, actions),
     element(
       "p",
       "",
@@ -191,8 +172,8 @@ function objectDetails(data, replay, item, actions) {
       lensNeeds(data, item),
       probability === null ? "" : ` Lowest detection probability ${figure(probability)}.`,
     ),
-    present(),
-    objects.failure[item] ? cause(data, item) : "",
+    live("p", "present"),
+    element("p", "", `It lies ${placeText(data, places.object, "object", item)}`),
     ...sharpness(data, replay, item, actions),
     element("h3", "", "Seconds per period, over the whole run"),
     table(
@@ -214,8 +195,8 @@ function objectDetails(data, replay, item, actions) {
   ];
 }
 
-function nodeDetails(data, replay, node, actions) {
-  const { nodes, sites } = data;
+function nodeDetails(data, replay, node, actions, places) {
+  const { nodes } = data;
   const site = nodes.site[node];
   const role = `${nodes.existing[node] ? "An existing" : "A new"} ${node < data.sensors ? "sensor" : "relay"}`;
   const faults = replay.faults.filter((fault) => fault.nodes.includes(node));
@@ -223,19 +204,18 @@ function nodeDetails(data, replay, node, actions) {
   const list = (entries) => element("ul", "", ...entries.map((entry) => element("li", "", entry)));
   return [
     heading(nodes.id[node], actions),
-    element(
-      "p",
-      "",
-      `${role} at x = ${figure(sites.x[site])} m, y = ${figure(sites.y[site])} m.${onEarth(data, node)}`,
-    ),
-    node < data.sensors ? equipment(data, node) : "",
-    present(),
+    element("p", "", `${role} ${placeText(data, places.node, "node", node)}`),
+    live("p", "present"),
+    faults.length ? element("h3", "", `${counted(faults.length, "fault")} in this window`) : "",
+    list(faults.map(({ number }) => faultButton(data, number, actions))),
+    live("div", "route"),
+    ...(node < data.sensors
+      ? [equipment(data, node), ...seenList(data, replay, node, actions)]
+      : []),
     ...messageList(data, replay, node, actions, timeHead(replay, "At"), (time) =>
       timeButton(replay, actions, time),
     ),
     ...(node < data.sensors ? tour(data, node, actions) : []),
-    element("h3", "", `${counted(faults.length, "fault")} in this window`),
-    list(faults.map((fault) => button("plain name", () => actions.seek(fault.start), fault.text))),
     others.length ? element("h3", "", "At the same place") : "",
     list(
       others.map((number) =>
@@ -245,8 +225,18 @@ function nodeDetails(data, replay, node, actions) {
   ];
 }
 
-export function details(data, replay, { kind, number }, actions) {
-  return (kind === "object" ? objectDetails : nodeDetails)(data, replay, number, actions);
+function sinkDetails(data, _replay, _number, actions, places) {
+  return [
+    heading("sink", actions),
+    element("p", "", `It collects the data, ${placeText(data, places.sink, "sink", 0)}`),
+    live("p", "present"),
+  ];
+}
+
+/** `places` are the map's. */
+export function details(data, replay, { kind, number }, actions, places) {
+  const write = { object: objectDetails, node: nodeDetails, sink: sinkDetails }[kind];
+  return write(data, replay, number, actions, places);
 }
 
 /** What the map shows of the selection at this instant, in words. */
@@ -257,11 +247,18 @@ export function presentState(data, replay, { kind, number }) {
       ? "Now: watched, not delivered."
       : "Now: not watched.";
   }
+  if (kind === "sink") {
+    const all = data.nodes.id.length;
+    return `Now: reached by ${figure(all - replay.route.unrouted.size)} of ${counted(all, "node")}.`;
+  }
   const faults = replay.active.filter((fault) => fault.nodes.includes(number));
   const states = faults.map((fault) => fault.condition);
+  const { time, silences } = replay;
+  if (silences.some(([sensor, start, end]) => sensor === number && start <= time && time < end))
+    states.push("its log is silent");
   if (number < data.sensors && replay.action(number) !== "i")
     states.push(activity(data, replay, number));
   if (!data.wired)
     states.push(replay.route.unrouted.has(number) ? "no route to the sink" : "reaches the sink");
-  return `Now: ${states.join(", ")}.`;
+  return `Now: ${states.join(", ") || "idle"}.`;
 }

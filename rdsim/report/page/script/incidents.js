@@ -1,12 +1,12 @@
 // The tracks of incidents on the map, and the list of those that were missed.
 
 import { COLOURS, paint } from "./symbols.js";
-import { button, byId, clamp, clockTime, element, figure, seconds } from "./text.js";
+import { button, byId, clamp, clockTime, element, figure, searchable, seconds } from "./text.js";
 
 const MOST_MISSES = 200;
 
 /** Where an incident is at a time within its life. */
-function placeAt({ t, x, y }, time) {
+export function placeAt({ t, x, y }, time) {
   const next = clamp(
     t.findIndex((own) => own >= Math.min(time, t.at(-1))),
     1,
@@ -62,11 +62,11 @@ export class Misses {
     this.list("");
   }
 
-  /** Those whose id holds the query in any letter case, in the order of their starts. */
+  /** Those whose id holds the query, in the order of their starts. */
   list(query) {
     const { data, known, show } = this;
-    const wanted = query.toLowerCase();
-    const found = known.filter(({ incident }) => incident.id.toLowerCase().includes(wanted));
+    const wanted = searchable(query);
+    const found = known.filter(({ incident }) => searchable(incident.id).includes(wanted));
     const shown = found.slice(0, MOST_MISSES);
     const { missed } = data.incidents;
     const part = shown.length < missed ? `${figure(shown.length)} of ` : "";

@@ -1,13 +1,17 @@
 // Ties the map, the timeline, the panel and the controls together.
 
 import { details, presentState } from "./details.js";
+import { faultList, faultsOf } from "./faults.js";
 import { onKeys, steer, ZOOM_STEP } from "./gestures.js";
-import { drawIncidents, isDetected, Misses, underWay } from "./incidents.js";
+import { drawIncidents, isDetected, Misses, placeAt, underWay } from "./incidents.js";
+import { bindPrinting, reveal } from "./layout.js";
 import { FieldMap } from "./map.js";
 import { Overview } from "./overview.js";
 import { Player } from "./player.js";
 import { Replay, unpack } from "./replay.js";
+import { routeList } from "./routes.js";
 import { Search } from "./search.js";
+import { failedPoints } from "./shapes.js";
 import { legend } from "./symbols.js";
 import {
   byId,
@@ -15,6 +19,7 @@ import {
   counted,
   figure,
   inSeconds,
+  keepWhole,
   momentText,
   periodSpan,
   useCalendar,
@@ -33,12 +38,20 @@ class Page {
     this.actions = {
       select: (selection) => this.visit(selection),
       seek: (time) => this.player.seek(time),
+      showFault: (number) => this.showFault(number),
+      open: (number) => this.openOnFailure(number),
     };
     this.map = new FieldMap(byId("map"), data);
     this.player = new Player(data.period, () => this.refresh());
     this.timeline = new Timeline(data, this.actions.select, this.actions.seek);
     this.search = new Search(data, this.actions.select);
-    this.overview = data.overview && new Overview(data, (number) => this.openOnFailure(number));
+    this.overview =
+      data.overview &&
+      new Overview(data, (number) => {
+        this.openOnFailure(number);
+        reveal({ onlyOnAPhone: true });
+      });
+    byId("points").append(...failedPoints(data, this.actions.select));
     byId("legend").append(...legend(data));
     this.misses = data.incidents && new Misses(data, (...miss) => this.showMiss(...miss));
     this.bindMap();
@@ -46,12 +59,18 @@ class Page {
     this.bindWindows();
     this.openFirst();
     this.draw();
+    bindPrinting(this.map.camera, () => {
+      for (const part of [this, this.timeline, this.overview]) part?.draw();
+    });
   }
 
   bindMap() {
     const { map, player } = this;
     const { camera, canvas } = map;
-    const pick = (...where) => this.select(map.nearest(...where));
+    const pick = (...where) => {
+      this.select(map.nearest(...where));
+      if (this.selection) reveal({ onlyOnAPhone: true });
+    };
     steer(canvas, camera, pick, () => this.refresh());
     onKeys(canvas, {
       " ": () => player.toggle(),
@@ -79,6 +98,7 @@ class Page {
       this.search.list(field.value);
       this.misses?.list(field.value);
       if (this.selection) this.select(null);
+      this.showLists();
     });
     onKeys(field, {
       Enter: () =>
@@ -113,8 +133,17 @@ class Page {
     this.replay = new Replay(this.data, number);
     this.forgetMiss();
     this.player.load(this.replay.length);
-    this.overview?.show(number);
+    this.overview?.show(number, this.data.faults[faultsOf(this.replay)[0]]);
+    byId("faults").replaceChildren(...faultList(this.data, this.replay, this.actions));
+    keepWhole(byId("faults"));
+    this.showLists();
     this.select(this.selection);
+  }
+
+  /** A search has the panel to itself. */
+  showLists() {
+    for (const list of [byId("faults"), byId("points")])
+      list.hidden = !list.children.length || Boolean(byId("search").value.trim());
   }
 
   /** A long run's first violation is mostly a small one, so its page opens on its worst period. */
@@ -138,6 +167,36 @@ class Page {
     if (this.replay.moment === null) return;
     this.player.pause();
     this.player.seek(this.replay.moment);
+    if (!this.map.camera.fitted) this.map.camera.include(this.scene());
+  }
+
+  /** Where the window's failure lies: at the selected object if that fails, or else at all that do. */
+  scene() {
+    const { data, map, replay, selection } = this;
+    const place = (number) => map.placeOf({ kind: "object", number });
+    if (selection?.kind === "object" && replay.fails(selection.number))
+      return [place(selection.number)];
+    replay.seek(replay.moment);
+    const [chief] = faultsOf(replay);
+    const failing = replay.causes.get(chief) ?? [...replay.failing[replay.period]];
+    return [
+      ...(chief === undefined ? [] : map.placesOf(data.faults[chief])),
+      ...failing.map(place),
+      ...underWay(replay)
+        .filter(({ cause }) => cause)
+        .map((own) => placeAt(own, replay.time)),
+    ];
+  }
+
+  /** Goes to a fault's start and its place. A fault of one node selects that. */
+  showFault(number) {
+    const { data, map, replay, player } = this;
+    const fault = data.faults[number];
+    player.pause();
+    player.seek(replay.faults.find((own) => own.number === number)?.start ?? 0);
+    if (!fault.area) this.select({ kind: "node", number: fault.nodes[0] });
+    map.camera.visit(map.placesOf(fault));
+    reveal();
   }
 
   violationWindow() {
@@ -164,36 +223,48 @@ class Page {
     this.miss = incident;
     this.player.pause();
     this.player.seek(time);
-    this.map.camera.visit(...place);
-    this.map.canvas.scrollIntoView({ block: "nearest" });
+    this.map.camera.visit([place]);
+    reveal();
   }
 
   /** Selects, and brings the map there. */
   visit(selection) {
     this.select(selection);
     if (!selection) return;
-    const { x, y } = this.map.places[selection.kind];
-    this.map.camera.visit(x[selection.number], y[selection.number]);
+    const { map, replay } = this;
+    replay.seek(this.player.time);
+    const around = [selection, ...this.partners].map((own) => map.placeOf(own));
+    map.camera.visit([...around, ...map.routeOf(replay, selection)]);
+    reveal();
   }
 
   select(selection) {
     const panel = byId("details");
     const focused = document.activeElement;
+    if (panel.hidden) this.listedAt = panel.parentElement.scrollTop;
     this.selection = selection;
+    this.partners = this.map.partners(this.replay, selection);
+    this.listedRoute = null;
     this.timeline.show(this.replay, selection);
     panel.replaceChildren(
-      ...(selection ? details(this.data, this.replay, selection, this.actions) : []),
+      ...(selection
+        ? details(this.data, this.replay, selection, this.actions, this.map.places)
+        : []),
     );
+    keepWhole(panel);
     panel.hidden = !selection;
     byId("listing").hidden = Boolean(selection);
+    // Details begin at their heading, and the lists come back as they were left.
+    panel.scrollTop = 0;
+    panel.parentElement.scrollTop = selection ? 0 : this.listedAt;
     byId("spoken").textContent = selection
       ? `Selected ${this.map.places[selection.kind].id[selection.number]}`
       : "";
     // The button that was pressed may be gone, and the keyboard must not lose its place.
     if (focused !== document.body && !focused.getClientRects().length) {
-      (selection ? panel : (byId("matches").querySelector("button") ?? byId("search"))).focus({
-        preventScroll: true,
-      });
+      const twin = focused.id && byId(focused.id);
+      const list = byId("matches").querySelector("button") ?? byId("search");
+      (selection ? twin || panel : list).focus({ preventScroll: true });
     }
     this.refresh();
   }
@@ -208,7 +279,7 @@ class Page {
     const { data, replay, selection } = this;
     this.due = false;
     replay.seek(this.player.time);
-    this.map.draw(replay, selection);
+    this.map.draw(replay, selection, this.partners);
     drawIncidents(this.map, replay, this.miss);
     const clock = `${clockTime(replay.start + replay.time, 1, tenths.format)} · period ${figure(replay.first + replay.period)}`;
     byId("clock").textContent = clock;
@@ -217,6 +288,9 @@ class Page {
     byId("hint").hidden = !this.map.hidesSensors;
     byId("tally").textContent = this.tally();
     if (selection) byId("present").textContent = presentState(data, replay, selection);
+    if (selection?.kind === "node" && this.listedRoute !== replay.route)
+      byId("route").replaceChildren(...routeList(data, replay, selection.number, this.actions));
+    this.listedRoute = replay.route;
   }
 
   tally() {
@@ -241,6 +315,7 @@ class Page {
   }
 }
 
+keepWhole(document.querySelector("header"));
 const packed = byId("data").textContent;
 if (packed) {
   try {

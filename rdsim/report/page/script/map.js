@@ -7,7 +7,7 @@ import { drawMessages } from "./messages.js";
 import { Sectors } from "./sectors.js";
 import { Shadows } from "./shadows.js";
 import { byShare, shapeText } from "./shapes.js";
-import { COLOURS, FONT, paint, STYLES, sensorSymbol, sprite } from "./symbols.js";
+import { COLOURS, FONT, faultSymbol, paint, STYLES, sensorSymbol, sprite } from "./symbols.js";
 import { clamp, figure } from "./text.js";
 
 // With more objects and nodes in view than this, objects are dots and the network is left out.
@@ -16,6 +16,8 @@ const CROWD = 8000;
 const LABEL_ROOM = 8000;
 // Where there is no room for all ids, up to so many failed objects and sensors are still named.
 const FEW = 24;
+// Labels keep off the marks of up to so many failed objects.
+const MOST_AVOIDED = 500;
 // Pixels from one point of a shape to the next at which they get full-size symbols.
 const SHAPE_ROOM = 14;
 // A map of up to so many pixels across has no room for the ids of mounts.
@@ -47,7 +49,34 @@ export class FieldMap {
         x: nodes.site.map((s) => sites.x[s]),
         y: nodes.site.map((s) => sites.y[s]),
       },
+      sink: { id: ["sink"], x: data.wired ? [] : [sites.x[data.sink]], y: [sites.y[data.sink]] },
     };
+  }
+
+  placeOf({ kind, number }) {
+    return [this.places[kind].x[number], this.places[kind].y[number]];
+  }
+
+  /** The selected object's sensors, or the selected sensor's objects, in this window. */
+  partners(replay, selection) {
+    const { kind, number } = selection ?? {};
+    if (kind === "object")
+      return replay.watchers(number).map((own) => ({ kind: "node", number: own }));
+    if (kind !== "node" || number >= this.data.sensors) return [];
+    return replay.seenBy(number).map((own) => ({ kind: "object", number: own }));
+  }
+
+  /** The places on the selected node's route. */
+  routeOf(replay, selection) {
+    if (selection?.kind !== "node" || this.data.wired) return [];
+    const { x, y } = this.data.sites;
+    return replay.way(selection.number).map((site) => [x[site], y[site]]);
+  }
+
+  /** Those of the nodes that a fault strikes, or else the middle of its area. */
+  placesOf({ nodes, area }) {
+    const places = nodes.map((number) => this.placeOf({ kind: "node", number }));
+    return places.length || !area ? places : [area.slice(0, 2)];
   }
 
   /** The object or node nearest to a pixel; of two at one place, the object. */
@@ -65,7 +94,7 @@ export class FieldMap {
     return found;
   }
 
-  draw(replay, selection) {
+  draw(replay, selection, partners) {
     const { camera, data } = this;
     camera.resize(this.canvas.clientWidth, this.canvas.clientHeight);
     this.pen = freshContext(this.canvas);
@@ -95,6 +124,7 @@ export class FieldMap {
     if (this.crowded) {
       if (towers) this.sectors.draw(this.pen, replay, this.facingView());
       this.drawObstacles();
+      this.drawTies(replay, selection, partners);
       DOTS.forEach(([colour, side], level) => {
         const items = objects.filter((item) => replay.lit[item] === level);
         this.drawDots(items, colour, side + (objects.length < 4 * CROWD));
@@ -104,12 +134,16 @@ export class FieldMap {
       this.drawObstacles();
       if (selection?.kind === "node") this.sectors.drawEndStops(this.pen, selection.number);
       this.drawRoutes(replay.route);
+      this.drawTies(replay, selection, partners);
       drawMessages(this, replay);
       this.drawNodes(replay, nodes);
       this.drawFaces(objects, selection, fine);
       for (const item of objects) mark(OBJECT_SYMBOLS[replay.lit[item]], item);
     }
-    const failing = objects.filter((item) => replay.failing[replay.period].has(item));
+    // What cannot be served stays marked, also while its first wait is not yet too long.
+    const failing = objects.filter(
+      (item) => replay.failing[replay.period].has(item) || item in data.objects.reason,
+    );
     if (failing.length > CROWD || (this.crowded && failing.length > CROWD / 16)) {
       const left = (item) => data.objects.reason[item] === "budget";
       this.drawDots(failing.filter(left), `${COLOURS.failed}66`, 3);
@@ -118,14 +152,38 @@ export class FieldMap {
         COLOURS.failed,
         3,
       );
-    } else for (const item of failing) mark(data.objects.reason[item] ?? "failing", item);
+    } else {
+      // A few failed points among a shape's many must still be found.
+      const size = failing.length <= 2 * FEW ? Math.max(this.size, 1) : null;
+      for (const item of failing) {
+        const name = data.objects.reason[item] ?? "failing";
+        if (size && data.objects.shape[item] !== null) this.stamp(name, data.objects, item, size);
+        else mark(name, item);
+      }
+    }
     if (towers)
       for (const node of sensors) this.stamp(this.symbolOf(node), this.places.node, node, 1.25);
-    for (const { nodes: struck, empty } of replay.active)
-      for (const node of struck) this.stamp(empty ? "empty" : "faulty", this.places.node, node);
+    for (const fault of replay.active)
+      for (const node of fault.nodes) this.stamp(faultSymbol(fault), this.places.node, node);
+    for (const { kind, number } of partners) {
+      const isPoint = kind === "object" && data.objects.shape[number] !== null;
+      this.stamp(
+        "lit",
+        this.places[kind],
+        number,
+        kind === "node" ? 1.25 : isPoint ? fine : this.size,
+      );
+    }
     if (this.crowded && !data.wired) this.stamp("sink", data.sites, data.sink, 1);
     this.hidesSensors = this.crowded && !towers;
-    this.drawLabels(selection, this.named(objects, nodes, sensors, failing));
+    const marks = [
+      ...(failing.length <= MOST_AVOIDED ? failing : []).map((number) => ({
+        kind: "object",
+        number,
+      })),
+      ...(towers ? sensors : []).map((number) => ({ kind: "node", number })),
+    ];
+    this.drawLabels(selection, this.named(objects, nodes, sensors, failing, partners), marks);
     this.drawScale();
   }
 
@@ -138,7 +196,7 @@ export class FieldMap {
   }
 
   /** [kind, number, wordings, colour] of each label, the most telling and the longest first. */
-  named(objects, nodes, sensors, failing) {
+  named(objects, nodes, sensors, failing, partners) {
     const { data, camera, places } = this;
     const alone = (item) => data.objects.shape[item] === null;
     const [single, failed] = [objects.filter(alone), failing.filter(alone)];
@@ -150,18 +208,20 @@ export class FieldMap {
     const shapes = data.shapes.filter(({ middle }) =>
       camera.shows(places.object.x[middle], places.object.y[middle], 0),
     );
+    const watchers = partners.filter(({ kind }) => kind === "node").map(({ number }) => number);
     return [
+      ...watchers.map((number) => ["node", number, this.wordings(number), COLOURS.lit]),
       ...shapes
         .sort(byShare)
         .slice(0, FEW)
         .map((shape) => [
           "shape",
           shape.middle,
-          [shapeText(shape)],
+          shape.ok ? [shape.name] : [shapeText(shape), shape.name],
           shape.ok ? COLOURS.ink : COLOURS.failed,
         ]),
       ...few(failed).map(object(COLOURS.failed)),
-      ...(all ? nodes : few(sensors)).map(node),
+      ...(all ? nodes : few(sensors)).filter((own) => !watchers.includes(own)).map(node),
       ...(all ? single.filter((item) => !failed.includes(item)) : []).map(object(COLOURS.ink)),
     ];
   }
@@ -279,6 +339,21 @@ export class FieldMap {
     }
   }
 
+  /** The selected node's route, or a line to the selected object from each of its sensors. */
+  drawTies(replay, selection, partners) {
+    const { pen, camera } = this;
+    const line = (places, style) => {
+      pen.beginPath();
+      for (const [x, y] of places) pen.lineTo(camera.across(x), camera.down(y));
+      paint(pen, style);
+    };
+    if (selection?.kind === "object")
+      for (const sensor of partners)
+        line([this.placeOf(sensor), this.placeOf(selection)], STYLES.sightLine);
+    const cut = replay.route.unrouted.has(selection?.number);
+    line(this.routeOf(replay, selection), cut ? STYLES.litAndCut : STYLES.lit);
+  }
+
   drawNodes(replay, nodes) {
     const { data, places } = this;
     if (!data.wired) this.stamp("sink", data.sites, data.sink, 1.25 * Math.max(this.size, 0.75));
@@ -290,15 +365,18 @@ export class FieldMap {
       if (replay.route.unrouted.has(node)) this.stamp("unrouted", places.node, node);
   }
 
-  /** The selection's ring and id, then as many other ids as fit without touching. */
-  drawLabels(selection, others) {
+  /** The selection's ring and id, then as many other ids as fit without touching these `marks`. */
+  drawLabels(selection, others, marks) {
     const { pen, camera } = this;
-    const placeOf = (kind) => this.places[kind === "node" ? kind : "object"];
+    const placeOf = (kind) => this.places[kind] ?? this.places.object;
     const taken = others.map(([kind, number]) => {
       const { x, y } = placeOf(kind);
       const across = camera.across(x[number]);
       return { left: across - 2, right: across + 2, base: camera.down(y[number]) + 4 };
     });
+    for (const [x, y] of marks.map((mark) => this.placeOf(mark)))
+      for (const base of [camera.down(y) - 1, camera.down(y) + 9])
+        taken.push({ left: camera.across(x) - 5, right: camera.across(x) + 5, base });
     const label = (kind, number, words, colour, chosen) => {
       const gap = chosen || kind === "shape" ? 18 : 11;
       const { x, y } = placeOf(kind);
@@ -308,6 +386,8 @@ export class FieldMap {
       const free = ([left, base]) =>
         left > 0 &&
         left + width < camera.width &&
+        base > 11 &&
+        base < camera.height - 2 &&
         !taken.some(
           (t) => Math.abs(t.base - base) < 13 && left < t.right + 4 && left + width + 4 > t.left,
         );

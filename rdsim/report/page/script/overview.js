@@ -4,7 +4,7 @@ import { freshContext } from "./camera.js";
 import { onKeys } from "./gestures.js";
 import { shapeOf } from "./shapes.js";
 import { COLOURS, FONT } from "./symbols.js";
-import { byId, clamp, counted, element, figure, momentText } from "./text.js";
+import { byId, clamp, counted, element, figure, keepWhole, momentText } from "./text.js";
 
 // Pixels, from the top: the marks, a culprit's lane, all the objects' rows, and the time axis.
 const MARKS = 14;
@@ -62,9 +62,19 @@ export class Overview {
               this.rowHeight * levels.length,
             ],
           ];
+    // An area's name is too long for its lane, so a key gives it.
+    const areas = culprits.filter(({ area }) => area);
+    const areaName = (culprit) => `area ${areas.indexOf(culprit) + 1}`;
+    byId("culprits").replaceChildren(
+      ...areas.map((own) =>
+        element("li", "", element("strong", "", areaName(own)), `: ${own.name}`),
+      ),
+    );
     byId("lanes").replaceChildren(
       line("", MARKS, ""),
-      ...culprits.map(({ name, account }) => line(name, LANE, `${name}, ${account}`)),
+      ...culprits.map((own) =>
+        line(own.area ? areaName(own) : own.name, LANE, `${own.name}, ${own.account}`),
+      ),
       line("", 3, ""),
       ...rows.map(([text, height]) => line(text, height, text)),
     );
@@ -98,8 +108,8 @@ export class Overview {
       .join(" · ");
   }
 
-  /** Marks the window that the map replays. */
-  show(number) {
+  /** Marks the window that the map replays, whose chief `fault` may be given. */
+  show(number, fault) {
     const place = this.stops.findIndex((stop) => stop.number === number);
     this.shown = number;
     this.now = this.stops[place]?.period ?? this.data.windows[number].first;
@@ -107,8 +117,9 @@ export class Overview {
     const text =
       place < 0
         ? `The map is at ${when}.`
-        : `The map shows mark ${place + 1} of ${figure(this.stops.length)}, at ${when}.`;
+        : `The map shows mark ${place + 1} of ${figure(this.stops.length)}, at ${when}${fault ? `: ${fault.text}` : ""}.`;
     byId("replayed").textContent = text;
+    keepWhole(byId("replayed"));
     this.canvas.setAttribute("aria-valuenow", Math.max(place + 1, 1));
     this.canvas.setAttribute("aria-valuetext", text);
     this.draw();

@@ -20,8 +20,16 @@ export class Replay {
     Object.assign(this, data.windows[number]);
     for (const name of ["failing", "short", "undelivered", "late"])
       this[name] = this[name].map((items) => new Set(items));
-    this.routes = this.routes.map(({ start, unrouted, hops }) => ({
+    this.faults = this.faults.map(([number, start, end]) => ({
+      ...data.faults[number],
+      number,
       start,
+      end,
+    }));
+    this.causes = new Map(this.causes);
+    this.routes = this.routes.map(({ start, silent, unrouted, hops }) => ({
+      start,
+      silent: new Set(silent),
       unrouted: new Set(unrouted),
       hops: new Map(hops),
     }));
@@ -90,6 +98,32 @@ export class Replay {
       for (let move = bounds[sensor]; move < bounds[sensor + 1]; move++)
         if (angle?.[move] && holds[view[move]])
           found.set(sensor, (found.get(sensor) ?? new Set()).add(angle[move]));
+    return found;
+  }
+
+  /** The objects that one sensor sees at any time of the window. */
+  seenBy(sensor) {
+    const { bounds, view } = this.moves;
+    const views = new Set(view.slice(bounds[sensor], bounds[sensor + 1]));
+    return [...new Set([...views].flatMap((own) => this.data.views[own]))].sort((a, b) => a - b);
+  }
+
+  /** The sensors that see one object at any time of the window. */
+  watchers(item) {
+    return [...new Set(this.looks(item).map((look) => look.sensor))];
+  }
+
+  fails(item) {
+    return this.failing.some((items) => items.has(item));
+  }
+
+  /** The sites from a node's to the sink's. A node that is cut off has its usual route. */
+  way(node) {
+    const { nodes, sites } = this.data;
+    const hops = this.route.unrouted.has(node) ? null : this.route.hops;
+    const found = [];
+    for (let site = nodes.site[node]; site >= 0; site = hops?.get(site) ?? sites.hop[site])
+      found.push(site);
     return found;
   }
 

@@ -2,7 +2,7 @@
 
 import { tighterNeed } from "./needs.js";
 import { byShare, shapeOf } from "./shapes.js";
-import { button, byId, duration, element, figure } from "./text.js";
+import { byId, duration, element, entry, figure, searchable } from "./text.js";
 
 const MOST_MATCHES = 50;
 // So many shapes head the list, however well they fare.
@@ -15,22 +15,26 @@ export class Search {
     this.list("");
   }
 
-  /** Objects and nodes whose id holds the query in any letter case; exact ids come first. */
+  /** What has the query in its id, or a sensor in its mount's or model's. Exact ids come first. */
   find(query) {
-    const wanted = query.toLowerCase();
+    const { objects, nodes, tours, models, wired } = this.data;
+    const wanted = searchable(query);
     const [exact, alike, partial] = [[], [], []];
-    for (const [kind, ids] of [
-      ["object", this.data.objects.id],
-      ["node", this.data.nodes.id],
-    ]) {
-      ids.forEach((id, number) => {
-        const lower = id.toLowerCase();
-        if (id === query) exact.push({ kind, number });
-        else if (lower === wanted) alike.push({ kind, number });
-        else if (lower.includes(wanted)) partial.push({ kind, number });
-      });
+    const ids = { object: objects.id, node: nodes.id, sink: wired ? [] : ["sink"] };
+    const others = (sensor) => [tours.mount[sensor], models[tours.model[sensor]]?.name];
+    this.names ??= Object.entries(ids).flatMap(([kind, all]) =>
+      all.map((id, number) => ({
+        match: { kind, number },
+        id,
+        names: [id, ...(kind === "node" ? others(number) : [])].filter(Boolean).map(searchable),
+      })),
+    );
+    for (const { match, id, names } of this.names) {
+      if (id === query) exact.push(match);
+      else if (names.includes(wanted)) alike.push(match);
+      else if (names.some((name) => name.includes(wanted))) partial.push(match);
     }
-    const shapes = this.data.shapes.filter(({ name }) => name.toLowerCase().includes(wanted));
+    const shapes = this.data.shapes.filter(({ name }) => searchable(name).includes(wanted));
     return exact.concat(
       alike,
       shapes.map(({ worst }) => this.whole(worst)),
@@ -43,7 +47,8 @@ export class Search {
     return { kind: "object", number, shape: shapeOf(this.data, number) };
   }
 
-  list(query) {
+  list(typed) {
+    const query = typed.trim() && typed;
     const { worst, violation, asAWhole, shapes } = this.data;
     const listed = new Set([
       ...shapes
@@ -75,25 +80,17 @@ export class Search {
   }
 
   entry(match) {
-    const { objects, nodes, sensors } = this.data;
+    const { objects, nodes, sensors, tours } = this.data;
     const { kind, number, shape } = match;
-    let remark = element("span", "remark", number < sensors ? "sensor" : "relay");
-    if (kind === "object") {
-      remark = element(
-        "span",
-        `remark ${objects.failed[number] ? "failed" : "passed"}`,
-        shape?.account ?? this.outcome(number),
-      );
+    const choose = () => this.choose(match);
+    if (kind === "sink") return entry(choose, "sink");
+    if (kind === "node") {
+      const mount = tours.mount[number] ? ` on ${tours.mount[number]}` : "";
+      const role = number < sensors ? `sensor${mount}` : "relay";
+      return entry(choose, nodes.id[number], element("span", "remark", role));
     }
-    const name = element(
-      "span",
-      "name",
-      shape?.name ?? (kind === "object" ? objects : nodes).id[number],
-    );
-    return element(
-      "li",
-      "",
-      button("", () => this.choose(match), name, remark),
-    );
+    const outcome = `remark ${objects.failed[number] ? "failed" : "passed"}`;
+    const remark = element("span", outcome, shape?.account ?? this.outcome(number));
+    return entry(choose, shape?.name ?? objects.id[number], remark);
   }
 }

@@ -3,7 +3,7 @@
 import { bearing, bearingKey, degrees, lensDegrees } from "./compass.js";
 import { modelOf } from "./replay.js";
 import { shapeOf } from "./shapes.js";
-import { button, counted, element, figure, seconds, table } from "./text.js";
+import { button, counted, element, figure, joined, seconds, table } from "./text.js";
 
 // A stop names so many of its objects and shapes.
 const MOST_NAMED = 8;
@@ -50,7 +50,7 @@ function inView(data, items, actions) {
       : data.objects.id[number];
     return button("plain name", () => actions.select({ kind: "object", number }), name);
   });
-  const listed = (some) => some.flatMap((name, at) => (at ? [", ", name] : [name]));
+  const listed = (some) => joined(some, ", ");
   const rest = names.splice(MOST_NAMED);
   const made = element("div", "", ...(names.length ? listed(names) : ["none"]));
   if (rest.length) {
@@ -60,22 +60,37 @@ function inView(data, items, actions) {
   return made;
 }
 
+/** A scanner sees between its stops, and a steered sensor may never make them. */
+export function seenList(data, replay, sensor, actions) {
+  const { scans } = modelOf(data, sensor);
+  if (!scans && !data.tours.steered.includes(sensor)) return [];
+  const list = Object.assign(inView(data, replay.seenBy(sensor), actions), { id: "seen" });
+  return [element("h3", "", `What it ${scans ? "sweeps" : "sees"} in this window`), list];
+}
+
 /** The stops as planned, whatever faults there are. */
 export function tour(data, sensor, actions) {
   const { steered, logged, planned } = data.tours;
   if (!planned) return [];
   const instead = logged ? "the replay follows its log" : "it was steered";
   const optics = data.tours.optics[sensor];
+  const { scans } = modelOf(data, sensor);
   const rows = data.compass.stops[sensor].map(([, way, dwell], stop) => [
     figure(stop + 1),
     degrees(way),
     ...(optics[stop] ?? []).map(lensDegrees),
     figure(dwell),
-    inView(data, data.views[data.tours.views[sensor][stop]], actions),
+    scans ? "" : inView(data, data.views[data.tours.views[sensor][stop]], actions),
   ]);
   const made = table(
     "tour",
-    ["Stop", "Bearing", ...(optics.length ? ["Tilt", "Zoom"] : []), "Dwell, s", "Objects"],
+    [
+      "Stop",
+      "Bearing",
+      ...(optics.length ? ["Tilt", "Zoom"] : []),
+      "Dwell, s",
+      scans ? "" : "Objects",
+    ],
     rows,
   );
   made.classList.toggle("lens", optics.length > 0);

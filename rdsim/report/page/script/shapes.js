@@ -1,6 +1,9 @@
 // Lines and areas. The page names each once, and lets its worst point stand for it.
 
-import { button, element, figure } from "./text.js";
+import { onEarth } from "./compass.js";
+import { button, element, entry, figure, folded } from "./text.js";
+
+const MOST_POINTS = 200;
 
 export const shapeOf = ({ shapes, objects }, item) => shapes[objects.shape[item]];
 
@@ -15,6 +18,24 @@ export function onePerShape(data, items) {
     const whole = shapeOf(data, item) ?? item;
     return !met.has(whole) && met.add(whole);
   });
+}
+
+/** The points of shapes that failed, each with its place. Other lists name only a shape's worst. */
+export function failedPoints(data, select) {
+  const { id, x, y, failed, shape } = data.objects;
+  const points = failed.flatMap((count, item) => (count && shape[item] !== null ? [item] : []));
+  if (!points.length) return [];
+  const entries = points.slice(0, MOST_POINTS).map((number) => {
+    const place =
+      onEarth(data, "object", number) ?? [x, y].map((axis) => `${figure(axis[number], 1)} m`);
+    const remark = element("span", "remark", place.join(", "));
+    return entry(() => select({ kind: "object", number }), id[number], remark);
+  });
+  const more = points.length > MOST_POINTS ? `the first ${MOST_POINTS} of ` : "";
+  return [
+    element("h2", "", `Points that fail (${more}${figure(points.length)})`),
+    folded("entries", entries, 12),
+  ];
 }
 
 /** For the panel on an object, if that is a point of a shape. */

@@ -12,6 +12,7 @@ export const COLOURS = {
   green: "#008a63",
   failed: "#c94f00",
   failedWash: "#fde8da",
+  lit: "#7b2fd0",
 };
 export const FONT = '12px system-ui, "Segoe UI", "Liberation Sans", sans-serif';
 
@@ -29,6 +30,9 @@ export const STYLES = {
   route: { stroke: "#aeb7c2", width: 1 },
   detour: { stroke: COLOURS.green, width: 2.5 },
   broken: { stroke: COLOURS.failed, width: 1.25, dash: [4, 4] },
+  lit: { stroke: COLOURS.lit, width: 2.5 },
+  litAndCut: { stroke: COLOURS.lit, width: 2, dash: [5, 4] },
+  sightLine: { stroke: `${COLOURS.lit}aa`, width: 1.25 },
   message: { stroke: "#a8327f", width: 1.5 },
   lostMessage: { stroke: "#a8327f", width: 1.5, dash: [2, 4] },
   area: { fill: "#5e3c9929", stroke: "#5e3c99", width: 1.5 },
@@ -121,6 +125,11 @@ const SYMBOLS = {
   relay: ["relay", regular(6, 4), { fill: "#cfd5dd", stroke: COLOURS.ink }],
   sink: ["sink", regular(10, 10.5, 0, 0.45), { fill: "#ffd84d", stroke: COLOURS.ink }],
   existing: ["existing node", regular(4, 9.5), { fill: "white", stroke: COLOURS.ink }],
+  down: [
+    "node that is down",
+    regular(4, 9, 0.5),
+    { fill: COLOURS.ink, stroke: COLOURS.failed, width: 2.5 },
+  ],
   faulty: ["faulty node", regular(4, 11, 0.5), alarm],
   empty: [
     "empty battery",
@@ -128,7 +137,7 @@ const SYMBOLS = {
       pen.rect(-9.5, -6, 17, 12);
       pen.rect(7.5, -2, 2.5, 4);
     },
-    alarm,
+    { ...alarm, fill: COLOURS.ink },
   ],
   area: ["storm or other fault of an area", disc(9), STYLES.area],
   unrouted: ["no route", strokes([-6, -6, 6, 6], [-6, 6, 6, -6]), alarm],
@@ -136,13 +145,33 @@ const SYMBOLS = {
   inSight: ["seen now", wedge, { ...STYLES.inSight, ...STYLES.faced }],
   aim: ["line of aim", dash, STYLES.aim],
   seen: ["", regular(4, 11, 0.5), STYLES.seen],
-  unseen: ["not seen", regular(4, 11, 0.5), { fill: "#d2d2d2" }],
+  unseen: ["hidden or out of view", regular(4, 11, 0.5), { fill: "#d2d2d2" }],
+  blank: ["hidden or out of view", regular(4, 11, 0.5), { fill: "white", stroke: "#aeb7c2" }],
   turning: ["turning or blind", wedge, STYLES.turning],
   swept: ["swept in a lap", disc(9), { fill: "#008a6329" }],
   endStops: [
     "end stops of the selected sensor",
     strokes([-8, 0, 8, -8], [-8, 0, 8, 8]),
     STYLES.endStops,
+  ],
+  route: ["route", dash, STYLES.route],
+  detour: ["detour", dash, STYLES.detour],
+  broken: ["broken route", dash, STYLES.broken],
+  message: ["message", dash, STYLES.message],
+  lostMessage: ["lost message", dash, STYLES.lostMessage],
+  obstacle: ["obstacle", regular(4, 9, 0.5), STYLES.obstacle],
+  lit: ["", disc(9.5), STYLES.lit],
+};
+const band = (height) => (pen) => pen.rect(-10, -height / 2, 20, height);
+// The timeline's bars, likewise.
+const BARS = {
+  look: ["watched", band(10), { fill: COLOURS.blue }],
+  lostLook: ["watched, not delivered", band(4), { fill: COLOURS.amber }],
+  overlap: ["looks at the same time, which count once", band(16), { fill: COLOURS.ink }],
+  failedPeriod: [
+    "failed period",
+    band(16),
+    { fill: COLOURS.failedWash, stroke: COLOURS.failed, width: 0.5 },
   ],
   wait: [
     "wait that is too long",
@@ -152,18 +181,13 @@ const SYMBOLS = {
     },
     { fill: COLOURS.failed },
   ],
-  route: ["route", dash, STYLES.route],
-  detour: ["detour", dash, STYLES.detour],
-  broken: ["broken route", dash, STYLES.broken],
-  message: ["message", dash, STYLES.message],
-  lostMessage: ["lost message", dash, STYLES.lostMessage],
-  obstacle: ["obstacle", regular(4, 9, 0.5), STYLES.obstacle],
+  silence: ["silence in the log", band(12), { fill: COLOURS.grey }],
 };
 const SIDE = 22;
 
 /** A symbol on a canvas of its own, since copying one is far faster than drawing it again. */
 export function sprite(name, size = 1) {
-  const [, outline, style] = SYMBOLS[name];
+  const [, outline, style] = SYMBOLS[name] ?? BARS[name];
   const canvas = document.createElement("canvas");
   const side = 2 * Math.ceil((SIDE * size) / 2);
   const pen = freshContext(canvas, side, side);
@@ -174,10 +198,20 @@ export function sprite(name, size = 1) {
   return canvas;
 }
 
+/** The entries for those of the timeline's bars that are `shown`, by name. */
+export const barKey = (shown) =>
+  Object.entries(BARS).flatMap(([name, [words]]) =>
+    shown[name] ? [element("li", "", sprite(name), words)] : [],
+  );
+
+export const faultSymbol = ({ empty, kind }) =>
+  empty ? "empty" : kind === "down" ? "down" : "faulty";
+
 /** The entries for what occurs in this page. */
 export function legend(data) {
   const states = data.windows.flatMap((window) => window.routes);
-  const faults = data.windows.flatMap((window) => window.faults);
+  const faults = data.windows.flatMap((window) => window.faults.map(([own]) => data.faults[own]));
+  const struck = new Set(faults.filter((fault) => fault.nodes.length).map(faultSymbol));
   const messages = data.windows.flatMap((window) => window.messages);
   const unrouted = states.some((state) => state.unrouted.length);
   const reasons = new Set(Object.values(data.objects.reason));
@@ -196,7 +230,7 @@ export function legend(data) {
     sink: data.wired,
     swept: !data.tours.swept.some(Boolean),
     endStops: data.models.every((model) => model.panRange === null),
-    wait: !data.windows.some(({ waits }) => waits.item.length),
+    lit: !data.sensors,
     unrouted: !unrouted,
     failing: !data.objects.failed.some((count, item) => count && !data.objects.reason[item]),
     ...Object.fromEntries(Object.keys(data.reasons).map((key) => [key, !reasons.has(key)])),
@@ -204,11 +238,13 @@ export function legend(data) {
     inSight: !data.sensors || !data.land,
     seen: !data.land?.seen.length,
     unseen: !data.land?.relief,
+    blank: data.land?.relief || !data.land?.seen.length,
     turning: !data.sensors,
     relay: data.nodes.id.length === data.sensors,
     existing: !data.nodes.existing.includes(1),
-    faulty: !faults.some((fault) => fault.nodes.length && !fault.empty),
-    empty: !faults.some((fault) => fault.empty),
+    down: !struck.has("down"),
+    faulty: !struck.has("faulty"),
+    empty: !struck.has("empty"),
     area: !faults.some((fault) => fault.area),
     route: data.sites.hop.every((hop) => hop < 0),
     detour: !states.some((state) => state.hops.some(([, hop]) => hop >= 0)),
@@ -221,6 +257,7 @@ export function legend(data) {
   const unseeing = [some((m) => !m.scans) && "turning", some((m) => m.settle) && "settling"];
   const reworded = {
     ...data.reasons,
+    lit: `what the selection sees or is seen by${data.wired ? "" : ", and its route"}`,
     seen: `seen in a lap without faults, ${data.land?.height}`,
     sector: some((model) => model.scans) && "dwelling or scanning",
     turning: [unseeing.filter(Boolean).join(", "), "blind"].filter(Boolean).join(" or "),

@@ -16,9 +16,48 @@ export function button(className, action, ...children) {
   return made;
 }
 
+/** A row of a list that leads somewhere. */
+export const entry = (action, name, ...remark) =>
+  element("li", "", button("", action, element("span", "name", name), ...remark));
+
+/** A list of which the first `most` show, and the others unfold. */
+export function folded(className, items, most) {
+  const made = element("div", "", element("ul", className, ...items.slice(0, most)));
+  if (items.length > most) {
+    const summary = element("summary", "", `${figure(items.length - most)} more`);
+    made.append(element("details", "", summary, element("ul", className, ...items.slice(most))));
+  }
+  return made;
+}
+
+export const joined = (parts, joint) => parts.flatMap((part, at) => (at ? [joint, part] : [part]));
+
+const UNBROKEN = /(\d[\d,.:–-]{0,18}(?: (?:min|Wh|[dhsm%])(?!\p{L}))?|--[a-z-]{1,20})/u;
+
+/** No line ends within a number, a date or a flag, or between a number and its unit. */
+export function keepWhole(root) {
+  const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
+  const texts = [];
+  while (walker.nextNode()) texts.push(walker.currentNode);
+  for (const text of texts) {
+    const parts = text.data.split(UNBROKEN);
+    const whole = (part, at) => (at % 2 && /\D/.test(part) ? element("span", "whole", part) : part);
+    text.replaceWith(...parts.map(whole));
+  }
+}
+
+/** Text as a search compares it: without letter case and accents, and with one kind of gap. */
+export const searchable = (text) =>
+  text
+    .trim()
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/[\u0300-\u036f]/g, "")
+    .replace(/[\s_\p{Pd}]+/gu, " ");
+
 export function table(id, heads, rows) {
   const line = (tag) => (cells) =>
-    element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
+    element("tr", "", ...cells.map((cell) => element(cell === "" ? "td" : tag, "", cell)));
   const made = element(
     "table",
     "",
