@@ -6,7 +6,6 @@ import html
 import json
 import re
 import zlib
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -29,7 +28,7 @@ from rdsim.report.text.failures import account
 from rdsim.report.text.long_runs import object_outages
 from rdsim.report.text.planning import planning_lines
 from rdsim.report.text.verdict import verdict_parts
-from rdsim.report.wording import REASON_WORDS, reasons_of, unserved_of
+from rdsim.report.wording import unserved_of
 from rdsim.simulation import Record, promises_of
 
 _SOURCES = files("rdsim.report.page")
@@ -61,6 +60,8 @@ _MODULES = (
     "main",
 )
 _MODULE_SYNTAX = re.compile(r"^import [^;]+;\n|^export ", re.MULTILINE)
+# Indents, and comments that have their lines to themselves, are a fifth of the sources.
+_FOR_READERS = re.compile(r"^ *(?://.*\n|/\*(?s:.*?)\*/\n)|^ +", re.MULTILINE)
 
 
 def write_report(
@@ -107,7 +108,7 @@ def report_html(
         replayed = record.with_outages(replayed)
     windows, notes = choose_windows(record, replayed, first, periods)
     script = "".join(_MODULE_SYNTAX.sub("", _source(f"script/{name}.js")) for name in _MODULES)
-    style = _source("style.css")
+    script, style = (_FOR_READERS.sub("", own) for own in (script, _source("style.css")))
     headline, lead, counts, caveats, _ = verdict_parts(result, 10, plan)
     word, _, finding = headline.partition(": ")
     return Template(_source("page.html")).substitute(
@@ -118,7 +119,7 @@ def report_html(
         word=word.capitalize(),
         finding=html.escape(finding[0].upper() + finding[1:]),
         lead="".join(f"<li>{html.escape(line)}</li>" for line in [*lead, *_why(plan, result)]),
-        counts=html.escape(f"{counts} {reason_counts(plan, result)}".rstrip()),
+        counts=html.escape(counts),
         caveats="".join(f"<p><strong>{html.escape(line)}</strong></p>" for line in caveats),
         colours="" if result.steered else "An outage has the colour of its cause. ",
         reasons=reasons_html(plan, result),
@@ -221,10 +222,11 @@ def _margins(plan: Plan, result: Result) -> list[str]:
         [*verdict_parts(result, most, plan).reasons, *planning_lines(plan, result, most, promises)]
         for most in (0, 1)
     )
+    kept = {line for line in without if "--all-failures" not in line}
     return [
         line
         for line, after in zip_longest(lines, lines[1:])
-        if line in without and (after in without or not line.endswith(":"))
+        if line in kept and (after in kept or not line.endswith(":"))
     ]
 
 
@@ -238,13 +240,6 @@ def _why(plan: Plan, result: Result) -> Iterator[str]:
         name = f"The worst is {item.id}" if failed[1:] else item.id
         left = unserved_of(plan).get(number)
         yield printable(f"{name}: {_cause(item, left)}.")
-
-
-def reason_counts(plan: Plan, result: Result) -> str:
-    """`78 out of sight, 199 beyond the budget.`, or nothing."""
-    counts = Counter(reasons_of(plan, result).values())
-    parts = [f"{counts[key]:,} {words}" for key, words in REASON_WORDS.items() if counts[key]]
-    return f"Not served: {', '.join(parts)}." if parts else ""
 
 
 def _failures(plan: Plan, result: Result) -> str:

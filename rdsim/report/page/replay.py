@@ -57,6 +57,7 @@ class Packer:
                 "area": fault.area and [fault.area.x, fault.area.y, fault.area.radius],
                 "empty": fault in self._empty,
                 "kind": fault.kind,
+                "since": float(fault.start),
                 "text": fault_text(fault, self._empty, self._result.start),
                 "condition": condition_text(fault, self._empty),
             }

@@ -27,22 +27,36 @@ def browser():
         yield playwright.chromium.launch(executable_path=found, args=QUIET)
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """Tests on a desktop share it, since a new one takes longer than most of them."""
+    return browser.new_page()
+
+
 @pytest.fixture
-def show(browser, tmp_path):
-    path, trouble = tmp_path / "report.html", []
+def show(browser, request, tmp_path):
+    path, trouble, pages = tmp_path / "report.html", [], []
+    listeners = {
+        "console": lambda message: trouble.append(message.text),
+        "pageerror": lambda error: trouble.append(error),
+        "request": lambda own: own.url == path.as_uri() or trouble.append(own.url),
+    }
 
     def opened(plan, result, **options):
         write_report(plan, result, path, title="<i>&")
-        page = browser.new_page(**options)
+        page = browser.new_page(**options) if options else request.getfixturevalue("tab")
+        pages.append((page, bool(options)))
         page.set_default_timeout(10_000)
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("request", lambda r: r.url == path.as_uri() or trouble.append(r.url))
+        for event, listener in listeners.items():
+            page.on(event, listener)
         page.goto(path.as_uri())
         page.wait_for_selector("#rows button, #misses button")
         return page
 
     yield opened
-    for context in browser.contexts:
-        context.close()
+    for page, is_own in pages:
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
+        if is_own:
+            page.close()
     assert trouble == []

@@ -1,5 +1,7 @@
 """The page in a real browser."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -16,7 +18,17 @@ from rdsim import (
     simulate,
 )
 from rdsim.simulation import Record
-from tests.report.page.driving import cells, find, picture, scrub, time_of
+from tests.report.page.driving import (
+    INK,
+    LIT,
+    PHONE,
+    cells,
+    count_of,
+    find,
+    picture,
+    scrub,
+    time_of,
+)
 from tests.support import CASES
 
 AWKWARD = ["</script><b>x", "$x_$", "=1+1", "a&b", "__proto__", "${style}", "two  spaces", "木"]
@@ -36,7 +48,7 @@ def outage(periods=3, start=70):
 
 def test_play_pause_and_scrub(show):
     page = show(*outage())
-    expect(page.locator("h1")).to_contain_text("Failed 1 of 1 object fell short")
+    expect(page.locator("h1")).to_contain_text(re.compile(r"^Failed .*1 object"))
     before = picture(page)
     page.select_option("#speed", "16")
     page.click("#play")
@@ -84,7 +96,7 @@ def test_jump_then_click_zoom_and_pan(show):
 
     fitted = picture(page)
     page.click("#map")
-    expect(page.locator("h2")).to_have_text("gate")
+    expect(page.locator("#details h2")).to_have_text("gate")
     box = page.locator("#map").bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.wheel(0, -300)
@@ -94,7 +106,7 @@ def test_jump_then_click_zoom_and_pan(show):
     page.mouse.click(x, y)
     expect(page.locator("#details")).to_be_hidden()
     page.mouse.click(x + 50, y + 80)
-    expect(page.locator("h2")).to_have_text("gate")
+    expect(page.locator("#details h2")).to_have_text("gate")
     page.keyboard.press("Escape")
     assert picture(page) != fitted
     page.click("#fit")
@@ -135,7 +147,7 @@ def test_by_keyboard_alone_and_with_reduced_motion(show):
     assert picture(page) != fitted
     for key in ["0", "Enter", ".", ".", ","]:
         page.keyboard.press(key)
-    expect(page.locator("h2")).to_have_text("gate")
+    expect(page.locator("#details h2")).to_have_text("gate")
     assert time_of(page) == 71
     page.keyboard.press("Space")
     expect(page.locator("#clock")).not_to_contain_text("71.0 s")
@@ -143,7 +155,7 @@ def test_by_keyboard_alone_and_with_reduced_motion(show):
     assert (time_of(page) - 71) % 4 == 0, "it moves in stills, a second apart"
     for key in ["/", "r", "Tab", "Enter"]:
         page.keyboard.press(key)
-    expect(page.locator("h2")).to_have_text("r")
+    expect(page.locator("#details h2")).to_have_text("r")
     expect(page.locator("#details")).to_be_focused()
 
 
@@ -155,10 +167,46 @@ def test_awkward_ids_and_no_sensors(show):
     for name in AWKWARD:
         assert name in [row[0] for row in cells(page, "failures")]
         find(page, name)
-        assert page.text_content("h2") == page.text_content("#rows [aria-current]") == name
+        assert page.text_content("#details h2") == page.text_content("#rows [aria-current]") == name
     assert page.locator("b, i").count() == 0
     page.fill("#search", "constructor")
     expect(page.locator("#found")).to_have_text("No matches")
+
+
+def test_a_route_is_listed_and_lit_as_it_changes_and_a_search_forgives(show):
+    sensor = Sensor("s146", 0, 0, [Stop(0, 60)], mount="pole-9")
+    relays = [Relay("near", 25, 0), Relay("far", 25, 9)]
+    plan = Plan(Hardware(), [Object("Entrée", 10, 0, 0.1)], [sensor], relays, sink=(50, 0))
+    faults = [Fault("down", "near", 10, 20), Fault("down", "far", 15, 30)]
+    page = show(plan, simulate(plan, 1, faults=faults))
+    assert count_of(page, LIT) == 0
+    for typed, found in [
+        ("entree", "Entrée"),
+        ("Sink", "sink"),
+        ("s146 ", "s146"),
+        ("pole 9", "s146"),
+    ]:
+        find(page, typed)
+        assert page.text_content("#details h2") == found
+    assert count_of(page, LIT) > 200
+    for seconds, way in [(12, "far"), (25, "near"), (17, r"\w+ \(out\)")]:
+        scrub(page, seconds)
+        expect(page.locator("#route p")).to_have_text(re.compile(f"^s146 → {way} → sink$"))
+    page.click("#route button:text('sink')")
+    expect(page.locator("#present")).to_contain_text("0 of 3 nodes")
+
+
+def test_looks_that_overlap_are_told_apart(show):
+    sensors = [Sensor(name, 0, 0, [Stop(0, 24), Stop(90, 36)]) for name in ("s1", "s2")]
+    plan = Plan(Hardware(), [Object("a", 10, 0, 0.8)], sensors)
+    result = simulate(plan, 1)
+    page = show(plan, result)
+    expect(page.locator(".verdict")).to_contain_text(result.objects[0].failure.message)
+    expect(page.locator("#rows button")).to_have_text(["a", "s1", "s2"])
+    # The band is 16 pixels high.
+    band = count_of(page, INK, "#bars") / 16 / page.locator("#bars").bounding_box()["width"]
+    assert 64 * band == pytest.approx(24, abs=0.5)
+    expect(page.locator("#bar-key")).to_contain_text("same time")
 
 
 def test_an_obstacle_shadows_the_sector(show):
@@ -180,9 +228,15 @@ def test_an_obstacle_shadows_the_sector(show):
 
 
 def test_on_a_phone(show):
-    page = show(*outage(), viewport={"width": 360, "height": 740}, has_touch=True, is_mobile=True)
-    page.tap("#map")
-    expect(page.locator("h2")).to_have_text("gate")
+    page = show(*outage(), **PHONE)
+    for target in ("#map", "#jump"):
+        page.keyboard.press("Escape")
+        page.evaluate("scrollTo(0, 0)")
+        page.tap(target)
+        expect(page.locator("#details h2")).to_have_text("gate")
+        expect(page.locator("#details h2")).to_be_in_viewport(ratio=1)
+        field, sheet = (page.locator(name).bounding_box() for name in ("#map", "#details"))
+        assert 0 <= field["y"] < field["y"] + field["height"] <= sheet["y"] + 1
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     before, touch = picture(page), page.context.new_cdp_session(page)
     y = page.locator("#map").bounding_box()["y"] + 100
@@ -190,4 +244,4 @@ def test_on_a_phone(show):
         points = [{"x": 180 + dx, "y": y, "id": number} for number, dx in enumerate(spread)]
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
     assert picture(page) != before
-    expect(page.locator("h2")).to_have_text("gate")
+    expect(page.locator("#details h2")).to_have_text("gate")

@@ -78,7 +78,7 @@ def test_run_and_plot_write_it(tmp_path, monkeypatch):
         return CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
 
     assert rdsim("run", ROOT / "scenarios" / "relay-outage.toml", "--out", ".").exit_code == 1
-    assert "1 of 1 object fell short" in (tmp_path / "report.html").read_text("utf-8")
+    assert "<title>Failed" in (tmp_path / "report.html").read_text("utf-8")
     plot = ("plot", "plan.json", "--periods", 50, "--out")
     assert rdsim(*plot, "x.html", "--first", 20, "--window", 7).exit_code == 0
     assert "the map replays 7 of them" in (tmp_path / "x.html").read_text("utf-8")

@@ -27,10 +27,14 @@ def test_a_move_that_only_tilts_and_zooms_is_replayed(show):
     changes = [(a < b) - (a > b) for a, b in zip(before, ink(page, 60, *places), strict=True)]
     assert changes == [0, 1, 1, 0, -1]
 
+    page.keyboard.press("Escape")
+    unlit = ink(page, 60, (-1.5, 0))
     find(page, "gate")  # 1920 / (2 · 40.24 · tan 4°)
+    page.click("#fit")
+    assert ink(page, 60, (-1.5, 0)) > unlit, "its camera has a halo"
     assert cells(page, "pixels") == [["cam", "40.2", "8°", "341.2"]]
     expect(page.locator("#details")).to_contain_text("125 pixels per metre. Faces bearing 270°")
-    for words in ("too small", "above or below", "wrong side"):
+    for words in ("too small", "above or below", "wrong side", "hidden"):
         expect(page.locator("#legend")).to_contain_text(words)
 
 

@@ -1,5 +1,7 @@
 """The strip of the whole run, storms and batteries on the page."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -7,7 +9,19 @@ from rdsim import Energy, Fault, simulate
 from rdsim.report.page.windows import choose_windows
 from rdsim.simulation import Record
 from tests.report.drawn import DAY, posts
-from tests.report.page.driving import cells, find, scrub
+from tests.report.page.driving import FAILED, INK, cells, count_of, find, scrub
+
+BROKEN_NUMBERS = r"""panel => {
+    const walker = document.createTreeWalker(panel, NodeFilter.SHOW_TEXT), broken = [];
+    while (walker.nextNode())
+        for (const found of walker.currentNode.data.matchAll(/\b\d[\d,.]*( (d|h|min|s)\b)?/g)) {
+            const range = new Range();
+            range.setStart(walker.currentNode, found.index);
+            range.setEnd(walker.currentNode, found.index + found[0].length);
+            if (range.getClientRects().length > 1) broken.push(found[0]);
+        }
+    return broken;
+}"""
 
 
 def ink(page, canvas, across, down):
@@ -48,8 +62,42 @@ def test_it_opens_on_the_worst_period_and_the_strip_leads_to_the_other_outages(s
         expect(clock).to_contain_text(time)
     expect(strip).to_have_attribute("aria-valuenow", "2")
     find(page, "$o1$")
-    expect(page.locator(".cause")).to_contain_text("Outages: at 50 d for 1 d; at 80 d for 10 d.")
     assert cells(page, "looks")[0][1] == "49 d 23 h 58 min 56 s"
+    outages = page.locator("#outages li")
+    expect(outages).to_have_text([re.compile("50 d for 1 d.*within 60 m"), re.compile("s1 blind")])
+    outages.last.locator("button").click()
+    expect(clock).to_contain_text("80 d 0 h")
+    expect(page.locator("#cause button")).to_contain_text(["s1 blind"])
+    expect(page.locator("#cause")).not_to_contain_text("within 60 m")
+    page.select_option("#window", index=0)
+    expect(page.locator("#cause")).to_have_text("It passes in this window.")
+
+
+def test_an_outage_names_its_fault_and_the_map_goes_there(show):
+    plan, storm = posts(12), {"x": 1100, "y": 0, "radius": 5}
+    faults = [Fault("down", "s0", "10d", "11d"), Fault("down", start="20d", end="21d", area=storm)]
+    page = show(plan, simulate(plan, duration="30d", faults=faults))
+    lane = page.locator("#lanes span", has_text="area 1")
+    assert lane.evaluate("lane => lane.scrollWidth <= lane.clientWidth")
+    expect(page.locator("#culprits")).to_contain_text("(1100, 0)")
+    expect(page.locator("#replayed")).to_contain_text("s0 down")
+    page.click("#faults button:has-text('s0 down')")
+    expect(page.locator("#details h2")).to_have_text("s0")
+    dead = count_of(page, INK)
+    scrub(page, 0)
+    assert dead > count_of(page, INK) + 80, "a dead sensor is a solid square"
+    page.keyboard.press("Escape")
+    assert count_of(page, FAILED) == 0
+    page.press("#strip", "End")
+    assert count_of(page, FAILED) > 0, "the other end of the field has come into view"
+    expect(page.locator("#faults li")).to_contain_text(["strikes 1 node, fails 1 object"])
+
+    page.locator(".panel").evaluate("panel => panel.scrollTop = 60")
+    page.locator("#matches button", has_text="$o11$").dispatch_event("click")
+    assert page.locator(".panel").evaluate("panel => panel.scrollTop") == 0
+    expect(page.locator("#details h2")).to_be_in_viewport(ratio=1)
+    page.locator(".panel").evaluate("panel => panel.style.width = '130px'")
+    assert page.locator("#details").evaluate(BROKEN_NUMBERS) == []
 
 
 @pytest.mark.filterwarnings("ignore:there is no node within")
@@ -63,6 +111,7 @@ def test_a_storm_that_strikes_no_node_comes_and_goes_and_a_battery_is_named(show
     for seconds, shown in [(9, False), (10, True), (20, False)]:
         scrub(page, seconds)
         assert bool(ink(page, "#map", 0.5, 0.5)[3]) == shown
+    expect(page.locator("#faults li", has_text="battery empty")).to_have_count(2)
     find(page, "s0")
     scrub(page, 100)
     expect(page.locator("#present")).to_have_text("Now: down (battery empty).")

@@ -86,6 +86,8 @@ def test_a_scanner_sees_while_it_turns(show):
     find(page, "s")
     expect(page.locator("#present")).to_contain_text("scanning through bearing 270°")
     expect(page.locator("#equipment")).to_contain_text("takes 20 s, and runs freely")
+    expect(page.locator("#seen")).to_have_text("a, b")
+    expect(page.locator("#tour")).not_to_contain_text("none")
     find(page, "a")
     assert [row[1:3] for row in cells(page, "looks")] == [["4", "2"], ["24", "2"], ["44", "2"]]
 

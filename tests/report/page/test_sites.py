@@ -1,7 +1,9 @@
 """Terrain, shapes, unserved objects and compass bearings on the page."""
 
 import csv
+import re
 from dataclasses import replace
+from itertools import product
 
 import pytest
 from playwright.sync_api import expect
@@ -9,6 +11,23 @@ from playwright.sync_api import expect
 from rdsim import Hardware, Object, Plan, Sensor, Stop, export, simulate, write_report
 from tests.report.page.driving import cells, find, scrub
 from tests.report.sites import CRS, EAST, NORTH, box, ridge, yard
+
+# The map is drawn once more, to learn where its texts and its rings of failure go.
+LABELS_AND_MARKS = """async () => {
+    const pen = document.getElementById("map").getContext("2d"), labels = [], marks = [];
+    const isRing = (image) => {
+        const copy = new OffscreenCanvas(1, 1).getContext("2d");
+        copy.drawImage(image, -Math.floor(image.width * 0.85), -image.height / 2);
+        return copy.getImageData(0, 0, 1, 1).data[0] > 190;
+    };
+    pen.fillText = (text, x, y) => labels.push([text, x, x + pen.measureText(text).width, y]);
+    pen.drawImage = (image, x, y, side) =>
+        isRing(image) && marks.push([x + side / 2, y + side / 2]);
+    document.getElementById("fit").click();
+    await new Promise(requestAnimationFrame);
+    delete pen.fillText, delete pen.drawImage;
+    return { labels, marks };
+}"""
 
 
 def colours(page, metres, *places):
@@ -77,7 +96,7 @@ def test_the_page_and_the_installers_table_agree(show, tmp_path, crs):
         lat, lon = (float(rows[0][name]) for name in ("latitude", "longitude"))
         expect(panel).to_contain_text(f"Latitude {lat:.6f}, longitude {lon:.6f}.")
     page.click("#tour button")
-    expect(page.locator("h2")).to_have_text("a")
+    expect(page.locator("#details h2")).to_have_text("a")
 
 
 def test_a_plan_in_a_system_that_no_export_takes_still_has_its_page(show):
@@ -93,11 +112,34 @@ def test_the_planners_reason_comes_first(show):
     reason = "it lies 0.1 m inside an obstacle; move it <out>"
     expect(page.locator(".cause").first).to_have_text(f"Inside an obstacle: {reason}.")
     assert ["in", reason] in [row[:2] for row in cells(page, "failures")]
-    expect(page.locator("header")).to_contain_text(
-        "1 out of sight, 1 inside an obstacle, 1 beyond the budget"
-    )
+    assert not re.search("--all-failures|more shape", page.text_content("#reasons"))
     expect(page.locator("#legend")).to_contain_text("beyond the budget")
     expect(page.locator("#overview")).to_be_hidden()
+
+
+def test_unseen_points_are_listed_stepped_through_and_never_under_a_label(show):
+    """They stand just where the label of the shape's middle would."""
+    spots = [(-3, 0), (-2.5, 0), (0, 0), (1.5, 0.3), (3, 0.3)]
+    objects = [
+        Object(f"wood/{n}", EAST + x, NORTH + y, revisit=120, shape="wood")
+        for n, (x, y) in enumerate(spots)
+    ]
+    sensor = Sensor("s", EAST, NORTH - 10, [Stop(105, 60)])
+    plan = Plan(Hardware(wired=True, angle=32), objects, [sensor], crs=CRS)
+    page = show(plan, simulate(plan, 3))
+    expect(page.locator("#points .name")).to_have_text(["wood/3", "wood/4"])
+    boxes = page.evaluate(LABELS_AND_MARKS)
+    assert (len(boxes["marks"]), any("wood" in own[0] for own in boxes["labels"])) == (2, True)
+    for (_, left, right, base), (x, y) in product(boxes["labels"], boxes["marks"]):
+        assert not (left - 8 < x < right + 8 and base - 18 < y < base + 8)
+    place = page.locator("#points .remark").first.inner_text().split(", ")
+    page.click("#points button")
+    expect(page.locator("#details")).to_contain_text("Latitude {}, longitude {}.".format(*place))
+    assert [row[3] for row in cells(page, "periods")] == ["never seen", "late", "late"]
+    page.click("#next")
+    expect(page.locator("#details h2")).to_have_text("wood/4")
+    page.keyboard.press("Enter")
+    expect(page.locator("#details h2")).to_have_text("wood/3")
 
 
 def test_a_shape_is_listed_once(show):
@@ -108,7 +150,7 @@ def test_a_shape_is_listed_once(show):
     expect(page.locator("#rows button", has_text="car park")).to_have_count(1)
     assert "car park: 96 % of its points served" in [row[0] for row in cells(page, "failures")]
     find(page, "car park")
-    expect(page.locator("h2")).to_have_text("car park/25")
+    expect(page.locator("#details h2")).to_have_text("car park/25")
     expect(page.locator("#shape")).to_contain_text(
         "car park: 96 % of its points served (24 of 25)."
     )

@@ -35,6 +35,7 @@ function live(tag, id) {
 /** Steps through the objects that failed, however small they are on the map. */
 function stepper({ objects }, item, actions) {
   const failed = objects.failed.flatMap((count, number) => (count ? [number] : []));
+  failed.sort((one, other) => objects.failed[other] - objects.failed[one]);
   const at = failed.indexOf(item);
   if (at < 0 || failed.length < 2) return "";
   const step = (id, by, words) => {

@@ -17,15 +17,14 @@ import {
 const UNFOLDED = 5;
 const MOST_FAULTS = 200;
 
-/** The window's faults and those that still do harm in it, the most harmful first. */
-export function faultsOf({ faults, causes }) {
+/** The window's faults and those that still do harm in it, by the objects that they fail. The
+ * harmful one that began last comes first, since the window is shown for it. */
+export function faultsOf({ data, faults, causes }) {
   const harm = (number) => causes.get(number)?.length ?? 0;
-  // A fault that begins in the window is why the window is shown.
-  const fresh = new Set(faults.filter(({ start }) => start > 0).map(({ number }) => number));
-  const isNews = (number) => fresh.has(number) && harm(number) > 0;
-  return [...new Set([...faults.map(({ number }) => number), ...causes.keys()])].sort(
-    (one, other) => isNews(other) - isNews(one) || harm(other) - harm(one),
-  );
+  const since = (number) => data.faults[number].since;
+  const newest = [...causes.keys()].sort((one, other) => since(other) - since(one)).slice(0, 1);
+  const all = [...faults.map(({ number }) => number), ...causes.keys()];
+  return [...new Set([...newest, ...all.sort((one, other) => harm(other) - harm(one))])];
 }
 
 export function faultList(data, replay, actions) {
@@ -56,18 +55,21 @@ function causeNow(data, replay, item, actions) {
   const { failure, unserved } = data.objects;
   const { period, message, faults, kind } = failure[item];
   const first = message.replace(/^first in period [\d,]+: /, "");
-  const behind = [...replay.causes].filter(([, items]) => items.includes(item));
   const isFirst = replay.first <= period && period < replay.first + replay.periods;
   const lasting = !faults.length && kind !== "steered";
-  const lines = [];
-  if (isFirst || lasting) lines.push(`${item in unserved ? "In the run" : "Cause"}: ${first}.`);
-  else if (!replay.fails(item)) lines.push("It passes in this window.");
-  if (!(isFirst || lasting || faults.length)) lines.push(`At its first failure: ${first}.`);
-  const made = lines.map((line) => element("p", "name", line));
-  const named = behind.map(([number]) => element("li", "", faultButton(data, number, actions)));
-  if (named.length)
-    made.push(element("p", "", "In this window it fails by:"), folded("", named, UNFOLDED));
-  const now = element("div", "", ...made);
+  const behind = replay.behind(item);
+  const line = (...parts) => element("p", "name", ...parts);
+  const now = element("div", "");
+  if (isFirst || lasting) {
+    const title = item in unserved ? "In the run" : "Cause";
+    now.append(line(`${title}: ${first}.`));
+  } else {
+    if (!replay.fails(item)) now.append(line("It passes in this window."));
+    if (!faults.length) now.append(line(`At its first failure: ${first}.`));
+  }
+  const named = behind.map((number) => element("li", "", faultButton(data, number, actions)));
+  const title = now.children.length ? "Show on the map:" : "Cause in this window:";
+  if (named.length) now.append(line(title), folded("", named, UNFOLDED));
   now.id = "cause";
   return now;
 }
@@ -88,7 +90,7 @@ function outageList(data, item, actions) {
       "li",
       "name",
       window < 0 ? span : button("plain", () => actions.open(window), span),
-      causes.length ? `: ${causes.join("; ")}` : "",
+      element("p", "remark", causes.join("; ")),
     );
   });
   const more = allOutages > outages.length ? `; the first ${outages.length}` : "";

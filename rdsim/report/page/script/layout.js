@@ -18,6 +18,8 @@ export function bindPrinting(camera, draw) {
   addEventListener("beforeprint", () => {
     screen ??= { view: { ...camera }, open: reasons.open, down: scrollY };
     document.body.classList.add("paper");
+    // The map belongs on the first sheet.
+    document.body.append(reasons);
     reasons.open = true;
     const { clientWidth, clientHeight } = byId("map");
     const { scale, width, height } = screen.view;
@@ -28,6 +30,7 @@ export function bindPrinting(camera, draw) {
     if (!screen) return;
     document.body.classList.remove("paper");
     Object.assign(camera, screen.view);
+    document.querySelector("header").append(reasons);
     reasons.open = screen.open;
     scrollTo(0, screen.down);
     screen = null;

@@ -54,6 +54,8 @@ class Page {
     byId("points").append(...failedPoints(data, this.actions.select));
     byId("legend").append(...legend(data));
     this.misses = data.incidents && new Misses(data, (...miss) => this.showMiss(...miss));
+    // Where no object fails, the misses are the news.
+    if (data.violation === null) byId("listing").before(byId("incidents"));
     this.bindMap();
     this.bindSearch();
     this.bindWindows();
@@ -227,14 +229,16 @@ class Page {
     reveal();
   }
 
-  /** Selects, and brings the map there. */
+  /** Selects, and brings the map there: to its sensors or objects, its faults and its route. */
   visit(selection) {
     this.select(selection);
     if (!selection) return;
     const { map, replay } = this;
     replay.seek(this.player.time);
     const around = [selection, ...this.partners].map((own) => map.placeOf(own));
-    map.camera.visit([...around, ...map.routeOf(replay, selection)]);
+    const faults = selection.kind === "object" ? replay.behind(selection.number) : [];
+    const causes = faults.flatMap((number) => map.placesOf(this.data.faults[number]));
+    map.camera.visit([...around, ...causes, ...map.routeOf(replay, selection)]);
     reveal();
   }
 
@@ -324,7 +328,7 @@ if (packed) {
     new Page(data);
   } catch (error) {
     byId("trouble").textContent =
-      "The map could not be drawn. It needs the whole file, and a browser of 2023 or later.";
+      "The map could not be drawn. It needs the whole file, and a browser of 2024 or later.";
     byId("trouble").hidden = false;
     throw error;
   }

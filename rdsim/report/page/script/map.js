@@ -124,7 +124,7 @@ export class FieldMap {
     if (this.crowded) {
       if (towers) this.sectors.draw(this.pen, replay, this.facingView());
       this.drawObstacles();
-      this.drawTies(replay, selection, partners);
+      this.drawTies(replay, selection, partners, fine);
       DOTS.forEach(([colour, side], level) => {
         const items = objects.filter((item) => replay.lit[item] === level);
         this.drawDots(items, colour, side + (objects.length < 4 * CROWD));
@@ -134,7 +134,7 @@ export class FieldMap {
       this.drawObstacles();
       if (selection?.kind === "node") this.sectors.drawEndStops(this.pen, selection.number);
       this.drawRoutes(replay.route);
-      this.drawTies(replay, selection, partners);
+      this.drawTies(replay, selection, partners, fine);
       drawMessages(this, replay);
       this.drawNodes(replay, nodes);
       this.drawFaces(objects, selection, fine);
@@ -164,16 +164,8 @@ export class FieldMap {
     if (towers)
       for (const node of sensors) this.stamp(this.symbolOf(node), this.places.node, node, 1.25);
     for (const fault of replay.active)
-      for (const node of fault.nodes) this.stamp(faultSymbol(fault), this.places.node, node);
-    for (const { kind, number } of partners) {
-      const isPoint = kind === "object" && data.objects.shape[number] !== null;
-      this.stamp(
-        "lit",
-        this.places[kind],
-        number,
-        kind === "node" ? 1.25 : isPoint ? fine : this.size,
-      );
-    }
+      for (const node of fault.nodes)
+        this.stamp(faultSymbol(fault), this.places.node, node, Math.max(this.size, 0.75));
     if (this.crowded && !data.wired) this.stamp("sink", data.sites, data.sink, 1);
     this.hidesSensors = this.crowded && !towers;
     const marks = [
@@ -339,8 +331,8 @@ export class FieldMap {
     }
   }
 
-  /** The selected node's route, or a line to the selected object from each of its sensors. */
-  drawTies(replay, selection, partners) {
+  /** Lights the selection's partners and its route. An object has a line from each of its sensors. */
+  drawTies(replay, selection, partners, fine) {
     const { pen, camera } = this;
     const line = (places, style) => {
       pen.beginPath();
@@ -350,6 +342,10 @@ export class FieldMap {
     if (selection?.kind === "object")
       for (const sensor of partners)
         line([this.placeOf(sensor), this.placeOf(selection)], STYLES.sightLine);
+    for (const { kind, number } of partners) {
+      const size = this.data.objects.shape[number] === null ? 1.25 * this.size : 0.75 * fine;
+      this.stamp("lit", this.places[kind], number, kind === "node" ? 1.5 : size);
+    }
     const cut = replay.route.unrouted.has(selection?.number);
     line(this.routeOf(replay, selection), cut ? STYLES.litAndCut : STYLES.lit);
   }

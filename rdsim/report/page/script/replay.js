@@ -113,6 +113,11 @@ export class Replay {
     return [...new Set(this.looks(item).map((look) => look.sensor))];
   }
 
+  /** The numbers of the faults by which one object fails in the window. */
+  behind(item) {
+    return [...this.causes].flatMap(([fault, items]) => (items.includes(item) ? [fault] : []));
+  }
+
   fails(item) {
     return this.failing.some((items) => items.has(item));
   }

@@ -160,7 +160,7 @@ const SYMBOLS = {
   message: ["message", dash, STYLES.message],
   lostMessage: ["lost message", dash, STYLES.lostMessage],
   obstacle: ["obstacle", regular(4, 9, 0.5), STYLES.obstacle],
-  lit: ["", disc(9.5), STYLES.lit],
+  lit: ["", disc(10), { fill: `${COLOURS.lit}40`, stroke: COLOURS.lit }],
 };
 const band = (height) => (pen) => pen.rect(-10, -height / 2, 20, height);
 // The timeline's bars, likewise.

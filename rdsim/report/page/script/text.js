@@ -32,9 +32,13 @@ export function folded(className, items, most) {
 
 export const joined = (parts, joint) => parts.flatMap((part, at) => (at ? [joint, part] : [part]));
 
-const UNBROKEN = /(\d[\d,.:–-]{0,18}(?: (?:min|Wh|[dhsm%])(?!\p{L}))?|--[a-z-]{1,20})/u;
+const UNIT = / (?:min|Wh|[dhsm%])(?!\p{L})/u.source;
+const UNBROKEN = new RegExp(
+  `(\\d[\\d,.:–-]{0,18}(?:${UNIT}(?: \\d\\d?${UNIT}){0,2})?|--[a-z-]{1,20})`,
+  "u",
+);
 
-/** No line ends within a number, a date or a flag, or between a number and its unit. */
+/** No line ends within a number with its unit, a duration, a date or a flag. */
 export function keepWhole(root) {
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
   const texts = [];

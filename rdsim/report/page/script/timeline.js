@@ -43,10 +43,10 @@ export class Timeline {
       (one, other) => objects.failed[other] - objects.failed[one],
     );
     const worstFailing = worst.filter((item) => replay.fails(item));
-    const items = onePerShape(this.data, [...worstFailing, ...failing, ...worst]).slice(
-      0,
-      OBJECT_ROWS,
-    );
+    const isSensor = selection?.kind === "node" && selection.number < this.data.sensors;
+    const itsOwn = isSensor ? replay.seenBy(selection.number) : [];
+    const ranked = [...itsOwn, ...worstFailing, ...failing, ...worst];
+    const items = onePerShape(this.data, ranked).slice(0, OBJECT_ROWS);
     if (selected !== null && !items.includes(selected)) {
       const shape = shapeOf(this.data, selected);
       const row = items.findIndex((item) => shape && shapeOf(this.data, item) === shape);
