@@ -60,8 +60,9 @@ _MODULES = (
     "main",
 )
 _MODULE_SYNTAX = re.compile(r"^import [^;]+;\n|^export ", re.MULTILINE)
-# Indents, and comments that have their lines to themselves, are a fifth of the sources.
-_FOR_READERS = re.compile(r"^ *(?://.*\n|/\*(?s:.*?)\*/\n)|^ +", re.MULTILINE)
+# Comments that have their lines to themselves, indents, and line ends that mean nothing are a
+# fifth of the sources. So no comment there may follow code on its line.
+_FOR_READERS = re.compile(r"^ *(?://.*\n|/\*(?s:.*?)\*/\n)|^ +|(?<=[{}(\[;,\n])\n", re.MULTILINE)
 
 
 def write_report(

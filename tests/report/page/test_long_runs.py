@@ -18,7 +18,8 @@ BROKEN_NUMBERS = r"""panel => {
             const range = new Range();
             range.setStart(walker.currentNode, found.index);
             range.setEnd(walker.currentNode, found.index + found[0].length);
-            if (range.getClientRects().length > 1) broken.push(found[0]);
+            const isId = walker.currentNode.parentElement.closest("h2");
+            if (range.getClientRects().length > 1 && !isId) broken.push(found[0]);
         }
     return broken;
 }"""

@@ -7,7 +7,7 @@ import { button, byId, element, figure } from "./text.js";
 
 // The height that the style gives each row's label.
 const ROW = 24;
-const OBJECT_ROWS = 4;
+const OBJECT_ROWS = 6;
 const SENSOR_ROWS = 4;
 
 /** The spans in which a look begins before those that came earlier have ended. */
