@@ -101,13 +101,14 @@ function outageList(data, item, actions) {
 
 export function cause(data, replay, item, actions) {
   const { failure, failed, short } = data.objects;
-  const { period, outages } = failure[item];
+  const { period, allOutages } = failure[item];
+  const isAllTold = allOutages <= (replay.fails(item) ? 1 : 0);
   const count = `${short[item] ? "Fails" : "Late"} in ${figure(failed[item])} of ${counted(data.periods, "period")}, first in period ${figure(period)}.`;
   return element(
     "div",
     "cause",
     element("p", "", element("strong", "", count), lateness(data.objects, item)),
     causeNow(data, replay, item, actions),
-    ...(outages.length && failed[item] < data.periods ? outageList(data, item, actions) : []),
+    ...(isAllTold ? [] : outageList(data, item, actions)),
   );
 }
