@@ -16,6 +16,7 @@ def run(name, **settings):
     scenario = rdsim.read_scenario(DOCS.parent / "scenarios" / f"{name}.toml", **settings)
     plan = rdsim.make_plan(scenario.problem, **vars(scenario.planning))
     events = {"faults": scenario.random_faults, "incidents": scenario.incidents}
+    events["energy"] = scenario.energy
     return scenario, plan, rdsim.simulate(plan, **events, **vars(scenario.simulation))
 
 
@@ -29,6 +30,7 @@ for name in ("wildfire", "campus"):
     save(rdsim.plot_map(plan, result, mounts=scenario.problem.mounts), name)
 save(rdsim.plot_incidents(*run("campus")[1:]), "incidents")
 save(rdsim.plot_outages(*run("year")[1:]), "outages")
+save(rdsim.plot_charge(run("towers-year")[2]), "charge")
 with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
     path = Path(folder, "report.html")
     rdsim.write_report(*run("storms", duration="30d")[1:], path, title="storms.toml")

@@ -26,7 +26,8 @@ def draw(rows, title):
     for ax, rate, name in zip(
         grid[0], ("coverage", "delivery"), ("Short", "Undelivered"), strict=True
     ):
-        for method, colour, marker in zip(methods, cycle(COLOURS), cycle("s^vod*P")):
+        for method, marker in zip(methods, cycle("s^vod*P")):
+            colour = COLOURS.get(method, "black")
             own = [asdict(row) for row in rows if row.method == method]
             days = [row["mttf"] / DAY for row in own]
             mean, low, high = (

@@ -64,6 +64,6 @@ def by_demand(rows):
     figure, (axes,) = panels(1, 2, "Fig. 10: what a sensor can do without sharing")
     names = {"sectors": "most sectors", "residual": "least residual time (T)"}
     for ax, (key, name) in zip(axes, names.items(), strict=True):
-        ax.bar([r["demand"] for r in rows], [r[key] for r in rows], 0.035, color=COLOURS[3])
+        ax.bar([r["demand"] for r in rows], [r[key] for r in rows], 0.035, color=COLOURS["grsd-ft"])
         label(ax, x="largest demand", y=name)
     return figure

@@ -2,7 +2,8 @@
 
 from matplotlib.figure import Figure
 
-COLOURS = ("#777777", "#e69f00", "#009e73", "#0072b2", "#cc79a7", "#d55e00", "#000000")
+# As in rdsim's own charts.
+COLOURS = {"mcd": "#777777", "dod": "#e69f00", "grsd-ft": "#009e73", "grsd": "#0072b2"}
 
 
 def panels(down, across, title, **shared):

@@ -90,6 +90,11 @@ def time(flag: str, text: str) -> Callable[[F], F]:
     return click.option(flag, metavar="TIME", callback=_seconds, help=text)
 
 
+def share(text: str) -> float:
+    """`0.95` or `95%`."""
+    return float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
+
+
 def _switch(name: str, text: str) -> Callable[[Any], Any]:
     return click.option(f"--{name}/--no-{name}", default=None, help=text)
 
@@ -119,6 +124,8 @@ def flag_of(own: Setting, name: str | None = None, default: bool = True) -> Call
         text += f"  [default: {str(own.default).removesuffix('.0')}]"
     if own.unit == "TIME":
         return time(f"--{flag}", text)
+    if own.unit == "SHARE":
+        return click.option(f"--{flag}", type=share, metavar=own.unit, help=text)
     if own.unit == "LOW,HIGH":
         pair = two_numbers(" is not two numbers; give LOW,HIGH, as -90,15")
         return click.option(f"--{flag}", metavar=own.unit, callback=pair, help=text)

@@ -1,5 +1,6 @@
 """Given incidents, from a table of fixes, a map of points or the tracks of a GPX file."""
 
+import os
 import re
 import unicodedata
 from collections import Counter
@@ -85,6 +86,11 @@ def read_incidents(
     """
     if site is not None and not isinstance(site, Plan | Problem):
         raise InputError(f"site has the type {type(site).__name__}; give a Plan or a Problem")
+    if isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".toml"):
+        raise InputError(
+            f"{os.fspath(source)} is no table of incidents; give a scenario's with --faults, or in "
+            "Python as read_scenario(...).incidents"
+        )
     order, setting = checked_date_order(date_order), checked_crs(crs)
     with collecting_caveats() as caveats, reading(source, "incident") as remarks:
         rows = fixes_in(open_source(source, _FIXES, remarks, checked_encoding(encoding)), remarks)

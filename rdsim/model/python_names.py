@@ -33,6 +33,7 @@ PHRASES = {
     "without --log": "to read_tours()",
     "with --log": "to read_log()",
     "make the run longer, with": "simulate for longer, with",  # a plot has `periods` too
+    "study --policies": "study_rivals(policies=...)",
     "weak-points --by-mount": "weak_points(by_mount=True)",
     "`rdsim plan`": "make_plan()",
     "`rdsim simulate`": "read_plan() and simulate()",

@@ -180,7 +180,7 @@ class _Search:
     def _along(
         self, paces: Sequence[float], budget: float, losses: int = 0, patience: int = 2
     ) -> None:
-        """Until so many in a row bring nothing. So many `losses` of objects do not count as that."""
+        """Until so many in a row bring nothing, apart from the first `losses` of objects."""
         idle = 0
         for pace in paces:
             within = (c for c in self._tried.values() if c.cost <= budget and c.lost <= 0)
@@ -228,7 +228,7 @@ class _Search:
         if rival.share > best.share and rival.lost > best.lost:
             return (
                 f"one detects {int(100 * rival.share)} %, but serves the objects less well, and "
-                f"they come first; {cure}, or ask less of the objects"
+                f"they come first; {cure} or --effort, or ask less of the objects"
             )
         if budgeted:
             return f"none that it tried within the budget detects more; {cure}, or lower --catch"

@@ -4,7 +4,8 @@ A file or a DataFrame may be given as it is, so this module alone in the simulat
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ import numpy as np
 from rdsim.model import checks
 from rdsim.model.clock import END_OF_TIME, duration_text, to_seconds, to_ticks
 from rdsim.model.dates import Timestamp
+from rdsim.model.energy import ENERGY_SETTINGS
 from rdsim.model.errors import InputError, listing, suggestion
 from rdsim.model.faults import AnyFault, energy_in
-from rdsim.model.hardware import period_ticks
+from rdsim.model.hardware import KEYS, period_ticks
 from rdsim.model.incidents import (
     DETECTION_KEYS,
     AnyIncidents,
@@ -46,9 +48,9 @@ def happenings(
 ) -> tuple[tuple[AnyFault, ...], Incidents]:
     """From the arguments of a run to its faults with their batteries, and its incidents."""
     every = listed(faults, energy)
-    for name in settings:
-        if name != "random_incidents":  # the files' key works too, but `incidents` is the way
-            checks.choice("argument", name, (*DETECTION_KEYS, "density"))
+    # The files' key works too, but `incidents` is the way.
+    for name in (n for n in settings if n not in (*DETECTION_KEYS, "density", "random_incidents")):
+        raise InputError(f"unknown argument {name!r}; {_cure(name)}")
     changes = {name: value for name, value in settings.items() if value is not None}
     streams = [own for own in every if isinstance(own, RandomIncident)]
     streams += checks.instances(
@@ -66,9 +68,23 @@ def happenings(
     ):
         raise InputError(
             f"there are no incidents, so there is no use for {listing(unused)}; give --incidents, "
-            "or [[random_incidents]] in the scenario or the file of faults"
+            "or [[random_incidents]] in the scenario or the file of faults. A problem or a plan "
+            "does not keep a scenario's incidents"
         )
     return tuple(own for own in every if not isinstance(own, RandomIncident)), found
+
+
+def _cure(argument: str) -> str:
+    homes = {
+        f"give energy=Energy({argument}=...)": ENERGY_SETTINGS,
+        "give it to read_problem": [own.name for own in fields(Problem)],
+        "give it to read_problem, or to a plan's with_hardware": KEYS,
+        "give it to study_rivals": ("policies", "crews"),
+    }
+    for cure in (cure for cure in homes if argument in homes[cure]):
+        return cure
+    close = get_close_matches(argument, (*DETECTION_KEYS, "density"), n=1, cutoff=0.75)
+    return f"did you mean {close[0]!r}?" if close else "help() on the function lists them"
 
 
 def with_charge_read(faults: tuple[AnyFault, ...], start: Timestamp | None) -> tuple[AnyFault, ...]:

@@ -70,9 +70,9 @@ def test_a_checkpoint_tells_tables_and_crews_apart():
 
 
 @pytest.mark.parametrize(
-    ("periods", "idle", "warning"), [(48, 1, None), (6, 1, "only a part"), (48, 3, "not cover")]
+    ("periods", "idle", "warning"), [(48, 1, None), (30, 1, "start full"), (48, 3, "not cover")]
 )
 def test_a_capacity_that_would_not_do_for_a_longer_run_says_so(periods, idle, warning):
     text = rdsim.verdict(rdsim.simulate(ONE, periods, energy=replace(SOLAR, idle=idle)))
-    found = [words for words in ("only a part", "not cover") if words in text]
+    found = [words for words in ("start full", "not cover") if words in text]
     assert found == [warning] * bool(warning)

@@ -42,3 +42,21 @@ def test_a_rivalry_shows_which_plan_is_better():
     for shown in (repr(found), found._repr_html_()):
         assert "plan 2 delivers more than plan 1" in shown
     assert "plan 3 has the highest delivery" in rivalry_summary(found)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cure"),
+    [
+        ({"capacity": 5}, "Energy"),
+        ({"budget": 3}, "read_problem"),
+        ({"range": 3}, "with_hardware"),
+        ({"crews": 1}, "study_rivals"),
+        ({"witin": 3}, "'within'"),
+        ({"incidents": "site.toml"}, "read_scenario"),
+        ({"policy": "tour,mine.py:cover"}, "policies="),
+    ],
+)
+def test_an_argument_in_the_wrong_place_is_shown_its_home(arguments, cure):
+    plan = rdsim.make_plan(rdsim.Problem([rdsim.Object("a", 0, 0, 0.5)]))
+    with pytest.raises(rdsim.InputError, match=cure):
+        rdsim.simulate(plan, **arguments)

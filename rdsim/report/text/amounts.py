@@ -25,6 +25,8 @@ def waited(item: ObjectResult) -> str:
     longest, revisit = wait_figures(item)
     if wait_margin(item) == -math.inf:
         return f"may wait {revisit} s, is never seen"
+    if not item.longest_wait:
+        return f"may wait {revisit} s, is always seen"
     return f"may wait {revisit} s, waits up to {longest} s"
 
 

@@ -35,6 +35,10 @@ def incident_lines(found: IncidentResult) -> Iterator[str]:
         median, p95, longest = map(delay_text, (delay.median, delay.p95, delay.max))
         if found.detected == 1:
             yield f"That took {longest}."
+        elif not delay.max:
+            yield "All of those were seen at once."
+        elif not delay.median:
+            yield f"Half of those were seen at once, 95 % within {p95}, and all within {longest}."
         else:
             yield f"Half of those took up to {median}, 95 % up to {p95}, and the slowest {longest}."
     if found.causes:

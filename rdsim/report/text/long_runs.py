@@ -18,7 +18,8 @@ from rdsim.model.results.result import (
     darkest,
 )
 
-_SHOWN = 5
+_SHOWN, _YEAR = 5, 365 * 86400
+WITHOUT_FAULTS = "A node that is down draws nothing, so a run without faults may need more."
 _CAUSES = {"idle": "idling"}
 
 
@@ -118,10 +119,14 @@ def _charging_lines(result: Result, emptied: str, capacity: float) -> Iterator[s
         yield f"No battery ran out. The lowest was {lowest.node}'s, at {share:.4g} %."
     if needed:
         on_tours = " on the planned tours" * bool(result.steered and spells)
-        yield (
-            f"With a capacity of {needed:,.10g} Wh, no node would run out in this run{on_tours}. "
-            f"{neediest.node} needs most; {_draws(neediest)}."
+        enough = (
+            f"With a capacity of {needed:,.10g} Wh, no node would run out in this run{on_tours}"
+            if spells
+            else f"A capacity of {needed:,.10g} Wh is just enough for this run"
         )
+        yield f"{enough}. {neediest.node} needs most; {_draws(neediest)}."
+        if len(result.faults) > len(spells):
+            yield WITHOUT_FAULTS
         yield from _on_sizing(result, neediest)
 
 
@@ -133,13 +138,12 @@ def _on_sizing(result: Result, neediest: Battery) -> Iterator[str]:
     gain = (
         sum((end - time) * watts for (time, watts), end in zip(rows, ends, strict=True)) / ends[-1]
     )
-    if length < 0.99 * ends[-1]:
-        whole = duration_text(ends[-1])
-        yield f"The run covers only a part of the charge's {whole}, and all of it may need more."
-    elif neediest.used * 3600 > gain * (length - dark_times(result)[neediest.node]):
-        yield (
-            f"Its mean charge of {gain:.3g} W does not cover its draw, so a longer run needs more."
-        )
+    # A second winter may find the batteries not yet full again.
+    sure = min(2 * ends[-1], ends[-1] + _YEAR) if rows[1:] else 0
+    if neediest.used * 3600 > gain * (length - dark_times(result)[neediest.node]):
+        yield f"Its mean charge of {gain:.3g} W does not cover its draw, so no battery lasts."
+    elif length < 0.99 * sure:
+        yield f"Batteries start full, which may flatter them; check with {duration_text(sure)}."
 
 
 def _draws(battery: Battery) -> str:

@@ -138,7 +138,9 @@ def _catches(planning: Planning, result: Result) -> Iterator[str]:
             f"{int(1000 * own.share + 1e-6) / 10:.1f} %"
             for own in planning.catches
         )
-        yield f"Incidents detected in the planner's own sample, by {size}: {', '.join(points)}."
+        advice = _STOPS.get(planning.stopped_by or "", "").format("a better plan")
+        best = f"The best shares that the planner found in its own sample, by {size}"
+        yield f"{best}: {', '.join(points)}. {advice}".rstrip()
         found = result.incidents
         if found and not found.ok and planning.catches[-1].share >= (found.rule.catch or 1):
             yield (

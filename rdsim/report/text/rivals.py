@@ -1,6 +1,7 @@
 """Rival plans in a few lines for a person."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 from rdsim.model.clock import duration_text
@@ -21,6 +22,7 @@ from rdsim.report.text.incidents import rule_text
 from rdsim.report.text.long_runs import cut_route_lines
 from rdsim.report.text.study import (
     RATES_KEY,
+    catch_lines,
     crew_lines,
     empty_battery_lines,
     mean_delay_text,
@@ -59,12 +61,17 @@ def rivalry_summary(rivalry: Rivalry) -> str:
                 f"{rival.name}: {line}"
                 for line in (*crew_lines(study), *empty_battery_lines(study))
             ),
-            *caveat_lines(
-                f"{rival.name}: {caveat}"
-                for caveat in (*study.caveats, *(rare.message for rare in study.rare_faults))
-            ),
+            *(f"{rival.name}: {line}" for line in catch_lines(study.incidents)),
         )
     ]
+    caveats = defaultdict(list)
+    for rival, study in pairs:
+        for caveat in (*study.caveats, *(rare.message for rare in study.rare_faults)):
+            caveats[caveat].append(rival.name)
+    remarks += caveat_lines(
+        caveat if len(names) == len(pairs) else f"{', '.join(names)}: {caveat}"
+        for caveat, names in caveats.items()
+    )
     return "\n".join(map(printable, [*lines, *([""] if remarks else ()), *remarks]))
 
 

@@ -11,7 +11,7 @@ from rdsim.model.display import text_table
 from rdsim.model.errors import counted, printable
 from rdsim.model.results.study import Estimate, IncidentRates, Study, anyway_lines, others_in
 from rdsim.report.text.incidents import rule_text
-from rdsim.report.text.long_runs import cut_route_lines
+from rdsim.report.text.long_runs import WITHOUT_FAULTS, cut_route_lines
 from rdsim.report.text.verdict import caveat_lines
 
 _SHOWN = 5
@@ -63,8 +63,10 @@ def study_summary(study: Study) -> str:
     lines += cut_route_lines(study.cut_routes)
     run = min(range(study.runs), key=lambda run: study.per_run[run].delivery_rate)
     replay = f"--periods {study.periods} --seed {study.seed} --run {run}"
-    replay += ", and with these crews in the file of faults" * bool(study.crew_waits)
-    return "\n".join([*lines, "", f"To replay the worst run, simulate with {replay}"])
+    replay += ". Put these crews in the file of faults" * bool(study.crew_waits)
+    return "\n".join(
+        [*lines, "", f"To replay the worst run, simulate with the same flags and {replay}"]
+    )
 
 
 def detection_lines(found: IncidentRates | None) -> Iterator[str]:
@@ -73,9 +75,13 @@ def detection_lines(found: IncidentRates | None) -> Iterator[str]:
         yield f"Detected{rule_text(found.rule)}: {rate_text(found.share)} of {count}"
         if found.delay:
             yield f"Mean delay: {mean_delay_text(found.delay)}"
-        if (catch := found.rule.catch) is not None:
-            reached = sum((run.share or 0) >= catch for run in found.per_run)
-            yield f"{reached:,} of {counted(len(found.per_run), 'run')} reached {100 * catch:g} %."
+        yield from catch_lines(found)
+
+
+def catch_lines(found: IncidentRates | None) -> Iterator[str]:
+    if found and (catch := found.rule.catch) is not None:
+        reached = sum((run.share or 0) >= catch for run in found.per_run)
+        yield f"{reached:,} of {counted(len(found.per_run), 'run')} reached {100 * catch:g} %."
 
 
 def mean_delay_text(delay: Estimate | None, sign: str = "") -> str:
@@ -99,6 +105,8 @@ def empty_battery_lines(study: Study) -> Iterator[str]:
         yield f"The longest dark spell of any run is {duration_text(empty.longest)}."
     if empty.needed:
         yield f"With a capacity of {empty.needed:,.10g} Wh, no node would run out in any run."
+        if any(run.faults for run in study.per_run):
+            yield WITHOUT_FAULTS
 
 
 def crew_lines(study: Study) -> Iterator[str]:

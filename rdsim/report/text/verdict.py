@@ -8,7 +8,8 @@ from typing import NamedTuple
 from rdsim.model import checks
 from rdsim.model.clock import LONG, duration_text
 from rdsim.model.dates import date_text
-from rdsim.model.errors import counted, printable
+from rdsim.model.display import Shown
+from rdsim.model.errors import InputError, counted, printable
 from rdsim.model.plan import Plan
 from rdsim.model.python_names import for_caller
 from rdsim.model.results.result import (
@@ -58,6 +59,8 @@ def verdict(result: Result, *, failures: int | None = 10, plan: Plan | None = No
     Raises:
         InputError: If `result` is no `Result`, or `plan` no `Plan`.
     """
+    if isinstance(result, Shown) and not isinstance(result, Result | Plan):
+        raise InputError(f"a {type(result).__name__} has no verdict; print it, or give a Result")
     checks.instance("result", result, Result)
     if plan is not None:
         checks.instance("plan", plan, Plan)

@@ -1,6 +1,7 @@
 """Policies as users give them, and the sensor as a policy's code knows it."""
 
 import math
+import re
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
@@ -36,6 +37,8 @@ def policies_of(plan: Plan, policy: AnyPolicy, engine: str = "auto") -> dict[int
         raise InputError(
             "the fast engine runs only fixed tours, not a policy; use the engine events or auto"
         )
+    if isinstance(policy, str) and re.match(r"(tour|.*:\w+),", policy):
+        raise InputError(f"{policy} names several policies; give one, or study --policies")
     given: Any = imported(policy) if isinstance(policy, str) else policy
     numbers = {sensor.id: number for number, sensor in enumerate(plan.sensors)}
     by_id = given if isinstance(given, Mapping) else dict.fromkeys(numbers, given)
