@@ -208,8 +208,8 @@ def test_tours_that_need_exact_pans_get_the_advice(heading, advice, pan_range, s
     assert (advice or "The tours pass on cameras") in last
     with warnings.catch_warnings(record=True, action="always") as notices:
         rdsim.export(plan, tmp_path / "python", "onvif", pan_space=space)
-    told = [f"note: {own.message}" for own in notices if "--aim-margin" in str(own.message)]
-    assert told == [last] * bool(advice)
+    told = [f"note: {own.message}" for own in notices if "aim_margin=1" in str(own.message)]
+    assert [own.split("such as")[0] for own in told] == [last.split("such as")[0]] * bool(advice)
 
 
 def test_a_plan_with_margins_needs_no_advice(tmp_path):

@@ -231,5 +231,5 @@ def test_cameras_without_a_route_are_pointed_to_wired(read, x, wired, told):
 
 @pytest.mark.parametrize("setting", [{"method": "grsd"}, {"mounts": [(0, 0)]}, {"periods": 3}])
 def test_settings_without_a_use_are_refused(read, setting):
-    with pytest.raises(InputError, match=f"no use for -*{next(iter(setting))}"):
+    with pytest.raises(InputError, match=f"no use for `?{next(iter(setting))}"):
         read(TWO, **setting)

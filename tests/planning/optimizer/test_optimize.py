@@ -188,7 +188,9 @@ def test_ctrl_c_before_the_first_plan_still_gives_that():
 
 
 def test_a_first_run_says_that_it_is_compiling(tmp_path):
-    script = "from rdsim import *; make_plan(Problem(generate('even')), 'optimize', time_limit=4)"
+    # A second plan, so that the limit is not spent on imports.
+    script = "from rdsim import *; problem = Problem(generate('even', objects=60, side=100))"
+    script += "\nfor limit in (0.001, 2): make_plan(problem, 'optimize', time_limit=limit)"
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env=cold)
     assert (done.returncode, "compiling the search" in done.stderr) == (0, True)
