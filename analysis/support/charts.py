@@ -4,6 +4,7 @@ from matplotlib.figure import Figure
 
 # As in rdsim's own charts.
 COLOURS = {"mcd": "#777777", "dod": "#e69f00", "grsd-ft": "#009e73", "grsd": "#0072b2"}
+COLOURS["optimize"] = "#cc79a7"
 
 
 def panels(down, across, title, **shared):

@@ -54,11 +54,11 @@ def seconds(name: str, value: object) -> float:
     return float(Fraction(match[1]) * _UNITS[match[2] or "s"])
 
 
-def duration_text(length: float) -> str:
-    """`77 d 0 h 43 min`, `4 h`, `25 min 30 s`, `64 s`."""
-    if length < 120:
-        return f"{length:.6g} s"
-    size = 1 if length < 3600 else 60
+def duration_text(length: float, *, exact: bool = False) -> str:
+    """`77 d 0 h 43 min`, `4 h`, `25 min 30 s`, `64 s`. A promise must be `exact`."""
+    if length < 120 or (exact and length % 1):
+        return f"{length:.{12 if exact else 6}g} s"
+    size = 1 if length < 3600 or exact else 60
     left = round(length / size) * size
     parts: list[str] = []
     for unit in ("d", "h", "min", "s"):

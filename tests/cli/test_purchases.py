@@ -34,6 +34,7 @@ def test_the_sheet_says_that_an_object_lacks_its_spare(cli):
     cli(*JOB, "--redundant", "--out", "plan.json")
     cli("export", "plan.json", "--out", "sheet.html")
     assert "not assured: in sight of only one mount" in Path("sheet.html").read_text()
+    assert "PASSED" not in Path("sheet.html").read_text()
 
 
 def test_the_sheet_names_the_users_poles_and_the_doors_that_are_left(cli):

@@ -112,3 +112,8 @@ def test_only_a_planners_tours_are_sent_back_to_the_planner():
     assert "--" not in advice
     (advice,) = planning_lines(replace(plan, planning=Planning("grsd")), simulate(plan), 10)
     assert advice.endswith("plan with --aim-margin 1 --position-margin 0.25.")
+
+
+@pytest.mark.parametrize(("revisit", "text"), [(3629, "1 h 0 min 29 s"), (120.4, "120.4 s")])
+def test_a_promised_revisit_is_not_rounded(revisit, text):
+    assert lines(north(revisit=revisit))[0].endswith(f"every {text}.")

@@ -46,8 +46,9 @@ _SAMPLED = re.compile(r"(.+): .* became (.+ points?), and only .* more than (.+)
 
 def summary(plan: Plan, result: Result, holds: bool, warnings: Iterable[str]) -> Iterator[str]:
     """The plan `holds` if the sheet's rounded numbers serve all that it serves."""
-    yield f'<header class="{"passed" if result.ok and holds else "failed"}">'
-    yield f"<h2>{_headline(result, holds)}</h2>"
+    headline = _headline(plan, result, holds)
+    yield f'<header class="{"passed" if headline.startswith("PASSED") else "failed"}">'
+    yield f"<h2>{headline}</h2>"
     yield f"<p>{' '.join(_premises(plan, result))}</p>"
     if rows := list(_needs(plan, result)):
         yield html_table(["To watch", "Asked for", "Met?"], rows, 'class="needs"', "\n")
@@ -63,7 +64,7 @@ def without_flags(sentence: str) -> str:
     return "; ".join([fact, *(clause for clause in rest if not _FLAG.search(clause))])
 
 
-def _headline(result: Result, holds: bool) -> str:
+def _headline(plan: Plan, result: Result, holds: bool) -> str:
     failed = sum(not item.ok for item in result.objects)
     every = counted(len(result.objects), "point" if result.shapes else "object")
     if failed:
@@ -72,6 +73,8 @@ def _headline(result: Result, holds: bool) -> str:
         )
     if not holds:
         return "DO NOT INSTALL: the plan passes, but not with the rounded numbers of this sheet."
+    if left := len(plan.planning.unserved) if plan.planning else 0:
+        return f"NOT ASSURED: the plan passes, but lacks the reserve asked for {left:,} of {every}."
     return f"PASSED: everything is watched as asked ({every})."
 
 
@@ -151,7 +154,7 @@ def _asked(item: Object, found: ObjectResult, period: float) -> str:
             f"in view for {duration_text(found.required)} of every {duration_text(period)}"
         )
     if item.revisit:
-        needs.append(f"never unseen for more than {duration_text(item.revisit)}")
+        needs.append(f"never unseen for more than {duration_text(item.revisit, exact=True)}")
     if item.density:
         uses = (f", enough to {use} a person" for use, own in LEVELS.items() if own == item.density)
         needs.append(f"{float(item.density):,g} pixels a metre{next(uses, '')}")

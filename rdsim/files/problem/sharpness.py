@@ -50,7 +50,7 @@ _KEYS = {
     "density": _Key(
         DENSITY,
         partial(checked_density, "density"),
-        ("density", "pixeldensity", "pixelspermetre", "pixelspermeter", "ppm", "dori"),
+        ("density", "pixeldensity", "pixelspermetre", "pixelspermeter", "dori"),
     ),
     "faces": _Key(BEARING, _checked_bearing, ("faces",)),
     "max_incidence": _Key(ANGLE, checked_incidence, ("maxincidence", "maximumincidence")),

@@ -81,7 +81,7 @@ def _shapes(result: Result, most: int | None) -> Iterator[str]:
             if result.availability
             else f"{shape_line(shape)}."
         )
-    if most:
+    if most is not None:
         yield from _rest(len(partial[most:]))
     if whole := [f"{own.name} ({counted(own.points, 'point')})" for own in ranked[len(partial) :]]:
         yield f"Served in full: {listing(whole, len(whole) if most is None else 5)}."
@@ -113,7 +113,7 @@ def _others(result: Result, objects: Group, most: int | None, heading: str) -> I
         alike: object = None
         if item.shape:
             alike = item.shape, item.failure and item.failure.cause
-        elif result.availability and item.failure:  # one storm is the story of many objects
+        elif result.availability and item.failure and item.failure.faults:  # as in one storm
             near = [(item.failure.faults, item.failure.period + step) for step in (0, -1, 1)]
             alike = next((key for key in near if key in groups), near[0])
         groups.setdefault((most is not None and alike) or item.id, []).append(item)

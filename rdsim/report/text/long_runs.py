@@ -19,7 +19,7 @@ from rdsim.model.results.result import (
 )
 
 _SHOWN, _YEAR = 5, 365 * 86400
-WITHOUT_FAULTS = "A node that is down draws nothing, so a run without faults may need more."
+WITHOUT_FAULTS = "A node that is down draws nothing, so size for a run without faults too."
 _CAUSES = {"idle": "idling"}
 
 
@@ -141,7 +141,7 @@ def _on_sizing(result: Result, neediest: Battery) -> Iterator[str]:
     # A second winter may find the batteries not yet full again.
     sure = min(2 * ends[-1], ends[-1] + _YEAR) if rows[1:] else 0
     if neediest.used * 3600 > gain * (length - dark_times(result)[neediest.node]):
-        yield f"Its mean charge of {gain:.3g} W does not cover its draw, so no battery lasts."
+        yield f"Its mean charge of {gain:.3g} W does not cover its draw, so it cannot last."
     elif length < 0.99 * sure:
         yield f"Batteries start full, which may flatter them; check with {duration_text(sure)}."
 

@@ -64,9 +64,8 @@ def study_summary(study: Study) -> str:
     run = min(range(study.runs), key=lambda run: study.per_run[run].delivery_rate)
     replay = f"--periods {study.periods} --seed {study.seed} --run {run}"
     replay += ". Put these crews in the file of faults" * bool(study.crew_waits)
-    return "\n".join(
-        [*lines, "", f"To replay the worst run, simulate with the same flags and {replay}"]
-    )
+    same = "the same faults, batteries and incidents"
+    return "\n".join([*lines, "", f"To replay the worst run, simulate {same} with {replay}"])
 
 
 def detection_lines(found: IncidentRates | None) -> Iterator[str]:

@@ -22,7 +22,7 @@ from rdsim.model.results.result import (
     is_late,
     margin,
 )
-from rdsim.report.selection import severity, split_by_faults
+from rdsim.report.selection import changes_in_time, severity, split_by_faults
 from rdsim.report.text.amounts import seconds
 from rdsim.report.text.failures import account, failure_lines
 from rdsim.report.text.incidents import incident_finding, incident_lines
@@ -72,9 +72,7 @@ def verdict_parts(result: Result, failures: int | None, plan: Plan | None = None
     failed = sorted((item for item in result.objects if not item.ok), key=severity)
     (anyway, others), found = split_by_faults(result), result.incidents
     # Where all periods are alike, the length of the run is of no interest.
-    changes = any(0 < item.periods_lost < result.periods for item in others.objects)
-    struck = not found and (result.faults or result.energy)
-    whole = others.availability if changes or struck else None
+    whole = others.availability if changes_in_time(others) else None
     finding = _finding(others.objects)
     if whole:
         finding = f"availability was {percent(whole.rate)}; at some time, {finding}"
@@ -156,7 +154,7 @@ def _met(objects: Sequence[ObjectResult]) -> str:
     if not any(revisits):
         return demand
     (first, *more), were = revisits, "were" if many else "was"
-    often = f"at least every {duration_text(first)}" if first and not more else "often enough"
+    often = "often enough" if more else f"at least every {duration_text(first or 0, exact=True)}"
     if any(map(has_demand, objects)):
         return f"{were} seen long enough and often enough"
     return f"{were} seen {often}"

@@ -6,6 +6,7 @@ from typing import Any
 
 from rdsim.files.documents.checkpoints import Checkpoint
 from rdsim.files.io.input import StrPath
+from rdsim.files.io.remarks import Caveat
 from rdsim.model import checks, limits
 from rdsim.model.dates import AnyDate
 from rdsim.model.energy import Energy
@@ -181,7 +182,7 @@ def run_job(
     if rates_found and not rates_found.count:
         notify("no incident ended within any run; give longer runs")
     for rare in found.study.rare_faults:
-        notify(rare.message)
+        notify(rare.message, Caveat(rare.message))
     return found
 
 
