@@ -4,6 +4,7 @@ pandas is optional, and is imported only to make a frame.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from decimal import ROUND_FLOOR, Context
 from html import escape
 from itertools import islice
 from operator import attrgetter
@@ -190,6 +191,11 @@ def clipped(text: str, most: int = _LONGEST_NAME) -> str:
 def some(counts: Mapping[str, int]) -> list[str]:
     """`3 mounts`, for each noun whose count is not 0."""
     return [counted(count, noun) for noun, count in counts.items() if count]
+
+
+def at_least(value: float) -> str:
+    """Rounded down to three digits, so that the figure stays a guarantee."""
+    return f"{Context(3, ROUND_FLOOR).create_decimal(f'{value:.9g}'):,f}"
 
 
 def first_lines(lines: Iterable[str], count: int, most: int = 5) -> list[str]:

@@ -17,7 +17,7 @@ def test_the_map_has_each_incident_under_its_cause():
     ax = plot_incidents(gate(), simulate(gate(), incidents=FOUR), width=3.5)
     marks = {own.get_label(): (own.get_marker(), own.get_xydata().tolist()) for own in ax.lines}
     assert marks["2 detected"] == ("o", [[10, 0], [10, 1]])
-    assert marks["1 in the view of no stop or sweep"] == ("x", [[0, 10]])
+    assert marks["1 where no sensor ever looks"] == ("x", [[0, 10]])
     (walks,) = (own for own in ax.collections if "between" in own.get_label())
     assert [path.tolist() for path in walks.get_segments()] == [[[10, -1], [12, -1]]]
     assert flaws(ax.figure) == []

@@ -27,7 +27,7 @@ from rdsim.files.export.wording import (
 from rdsim.files.io.input import StrPath
 from rdsim.files.io.output import write_text
 from rdsim.model.clock import to_seconds
-from rdsim.model.display import html_table
+from rdsim.model.display import at_least, html_table
 from rdsim.model.errors import notify, without_notices
 from rdsim.model.ground import has_heights
 from rdsim.model.hardware import Hardware
@@ -299,8 +299,8 @@ def _signed(degrees: float) -> str:
 def _allowance(left: Tolerance) -> str:
     return (
         "The numbers below were simulated as printed. They tolerate "
-        f"aiming errors up to {number(left.aim, 4)}° (limited by {left.aim_object}), or position "
-        f"errors up to {number(left.position, 4)} m (limited by {left.position_object})."
+        f"aiming errors up to {at_least(left.aim)}° (limited by {left.aim_object}), or position "
+        f"errors up to {at_least(left.position)} m (limited by {left.position_object})."
     )
 
 

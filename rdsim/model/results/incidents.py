@@ -22,7 +22,7 @@ CAUSES = {
     "between_looks": "passed between two looks",
     "too_small": "too small in the picture",
     "out_of_frame": "above or below the picture",
-    "never_in_view": "in the view of no stop or sweep",
+    "never_in_view": "where no sensor ever looks",
 }
 DETECTED = -1
 

@@ -203,6 +203,7 @@ def _title(plan: Plan, result: Result | None, damage: Damage | None) -> str:
         )
     cut_off = "" if wired else f", {counted(int(damage.cut_off.sum()), 'node')} cut off"
     empty = f" ({len(damage.empty):,} with an empty battery)" if damage.empty else ""
+    title += " at some time" * bool(failed)
     return (
         f"{title}\nAt {time_text(damage.time, result.start)}, in period {damage.period:,}: "
         f"{counted(int(damage.faulty.sum()), 'faulty node')}{empty}{cut_off}"

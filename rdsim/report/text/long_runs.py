@@ -51,7 +51,7 @@ def availability_lines(result: Result, whole: Availability) -> Iterator[str]:
         shares = (
             f"{b.node} ({100 * b.object_periods / lost:.3g} %)" for b in result.blame[:_SHOWN]
         )
-        yield f"Most to blame, by their part in the periods lost: {', '.join(shares)}."
+        yield f"Most to blame, by the loss that each had a part in: {', '.join(shares)}."
     yield from cut_route_lines(whole.cut_routes)
 
 

@@ -1,7 +1,6 @@
 """The errors of installation that a plan tolerates, in words."""
 
-from decimal import ROUND_FLOOR, Context
-
+from rdsim.model.display import at_least
 from rdsim.model.results.result import Tolerance
 
 
@@ -15,7 +14,5 @@ def tolerance_line(tolerance: Tolerance) -> str:
 
 
 def _errors(kind: str, most: float, unit: str, limited_by: str) -> str:
-    """Rounded down to three digits, so that the figure stays a guarantee."""
-    figure = Context(3, ROUND_FLOOR).create_decimal(f"{most:.9g}")
-    size = f"{kind} errors up to {figure:,f}{unit}" if most else f"no {kind} error"
+    size = f"{kind} errors up to {at_least(most)}{unit}" if most else f"no {kind} error"
     return f"{size} (limited by {limited_by})"

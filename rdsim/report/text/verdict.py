@@ -89,10 +89,11 @@ def verdict_parts(result: Result, failures: int | None, plan: Plan | None = None
     if found:
         # The first line must say why the run failed.
         first, told = incident_finding(found), [*incident_lines(found)]
-        if found.rule.catch is None and found.detected < found.count and not failed:
-            told.append("Misses fail nothing, unless --catch asks for a share.")
         if failed:
             lead = [_sentence(first), *told, *lead]
+        elif found.rule.catch is None and found.detected < found.count:
+            finding = f"{finding}, but only {first}" if result.objects else first
+            lead = [*told, "Misses fail nothing, unless --catch asks for a share.", *lead]
         else:
             finding, lead = first, [*told, *[_sentence(finding)] * bool(result.objects), *lead]
     return VerdictParts(
@@ -121,13 +122,11 @@ def _reasons(
         gap = "" if item.revisit else f"; longest gap {seconds(item.longest_gap)}"
         among = " among the others" * bool(failed)
         lines.append(f"Least time to spare{among}: {item.id} {account(item)}{gap}.")
-    if result.tolerance:
-        lines.append(tolerance_line(result.tolerance))
     faint = [(o.lowest_probability, o.id) for o in result.objects if o.lowest_probability]
     if faint:
         probability, name = min(faint)
         lines.append(f"Lowest detection probability: {probability:.3g}, at {name}.")
-    return lines
+    return [*lines, tolerance_line(result.tolerance)] if result.tolerance else lines
 
 
 def caveat_lines(caveats: Iterable[str]) -> list[str]:

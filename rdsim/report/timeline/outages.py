@@ -294,6 +294,6 @@ def _legend(result: Result, step: int) -> figures.Legend:
     if step == 1:
         return [(solid, "failed period" + ", in the colour of its cause" * blames)]
     return [
-        (faint, f"out for a small part of {duration_text(step * result.period)}"),
-        (solid, "out for all of it" + "; the colour is that of its cause" * blames),
+        (faint, f"out briefly, within a step of {duration_text(step * result.period)}"),
+        (solid, "out for the whole step" + "; the colour is that of its cause" * blames),
     ]

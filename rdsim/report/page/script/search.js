@@ -64,7 +64,9 @@ export class Search {
     const found = (count === 1 ? "1 match" : `${count ? figure(count) : "No"} matches`) + among;
     byId("found").textContent = query
       ? found + (count > MOST_MATCHES ? `; the first ${MOST_MATCHES}` : "")
-      : `${shapes.length ? `Shapes, then the ${rank.toLowerCase()}` : rank} objects${asAWhole ? ": time lost" : ", each at its worst"}`;
+      : shapes.length
+        ? `Shapes, then the ${rank.toLowerCase()} objects`
+        : `${rank} objects${asAWhole ? ": time lost" : ", each at its worst"}`;
     byId("found").hidden = !(query || count);
     byId("matches").replaceChildren(
       ...this.matches.slice(0, MOST_MATCHES).map((match) => this.entry(match)),
