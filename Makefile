@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 
 .PHONY: run test lint docs
 
@@ -17,15 +18,17 @@ lint: .venv/.installed-dev
 	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings rdsim/report/page
 
 docs: .venv/.installed-dev
-	$(BIN)/mkdocs build
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(PIP) --editable .
 	touch $@
 
+# uv is much quicker with so many packages, but only pip knows a mirror that pip.conf names.
 .venv/.installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable ".[dev]"
+	$(PIP) uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[dev]" || $(PIP) --editable ".[dev]"
 	touch $@ .venv/.installed

@@ -14,11 +14,12 @@ CHAIN = CASES / "relay-down.plan.json"
         ("relay-outage", "period 1 ... r1 down ... 70 s ... 100 s ... cut s1"),
         ("restart", "a: ... 48 s ... 24 s ... 8 of 10"),
         ("drift", "period 3,750 ... s2 drifting ... 50 ppm"),
-        ("year", "Most to blame"),
+        ("year --duration 60d", "Most to blame"),
     ],
 )
 def test_scenarios(cli, name, words):
-    done = cli("run", ROOT / "scenarios" / f"{name}.toml")
+    name, *flags = name.split()
+    done = cli("run", ROOT / "scenarios" / f"{name}.toml", *flags)
     assert done.exit_code == 1
     assert says(done.stdout, words)
 

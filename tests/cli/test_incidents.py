@@ -249,6 +249,6 @@ def test_more_places_than_have_sensors_get_a_notice(cli):
     assert says(cli("simulate", "plan.json", *GIVEN, "--seen-by", 2).stderr, "is 2 ... 1 place")
 
 
-def test_an_unknown_keyword_lists_only_documented_ones():
-    with pytest.raises(rdsim.InputError, match=r"^(?!.*random_incidents).*seen_by"):
-        rdsim.simulate(gate(), zzz=1)
+def test_an_unknown_keyword_is_led_only_to_documented_ones():
+    with pytest.raises(rdsim.InputError, match=r"^(?!.*random_incidents).*help"):
+        rdsim.simulate(gate(), random_incident=1)

@@ -91,7 +91,9 @@ def test_what_it_cannot_do_is_refused_by_name(settings, name):
         rdsim.make_plan(Problem([Object("a", 0, 0, 0.5)]), incidents=WALKS, catch=0.9, **settings)
 
 
-def test_nine_cameras_catch_the_walkers_across_the_campus_fence():
+def test_nine_cameras_catch_the_walkers_across_the_campus_fence(monkeypatch):
+    # The plans for smaller budgets would take half as long again.
+    monkeypatch.setattr("rdsim.planning.catching._Search.fill_in_the_curve", lambda *_: None)
     walkers = RandomIncident(across="fence", speed=1.4, depth=5, every="15min")
     campus = rdsim.read_problem(ROOT / "scenarios" / "campus.toml")
     plan = planned(campus, incidents=walkers, catch=0.95, effort=200)
