@@ -58,7 +58,7 @@ def test_the_verdict_says_how_many_how_soon_and_why_not(cli):
     assert done.exit_code == 0
     assert says(first, "PASSED ... 2 of 4 incidents ... 50 %")
     assert says(delays, "12 s ... slowest 24 s")
-    assert says(misses, "1 passed between ... 1 in the view of no")
+    assert says(misses, "1 passed between ... 1 where no sensor")
     assert list(csv.reader(Path("each.csv").read_text("utf-8-sig").splitlines())) == [
         ["id", "start", "end", "delay", "sensor", "cause"],
         ["early", "4.0", "8.0", "0.0", "cam", ""],
