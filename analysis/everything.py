@@ -30,6 +30,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trees", help="the table of trees; see docs/benchmarks.md")
     parser.add_argument("--data", help="the folder of inputs; see docs/benchmarks.md")
+    parser.add_argument("--older", help="a checkout of the release to compare the towers with")
     given = parser.parse_args()
     trees = given.trees
     for name in SCRIPTS:
@@ -42,6 +43,8 @@ def main():
             more = ["--data", given.data]
         if name in ("incidents", "towers") and given.data:
             more = ["--data", given.data]
+        if name == "towers" and given.older:
+            more += ["--older", given.older]
         script = Path(__file__).with_name(f"{name}.py")
         subprocess.run([sys.executable, script, "--docs", *more], check=True)
 

@@ -20,14 +20,16 @@ import rdsim
 
 FAILURES = rdsim.RandomFault(kind="down", mttf="60d", mttr="3d")
 FLAGS = "--object-height 20 --range 15000 --angle 60 --revisit 2min --wired --budget 10"
-# It prints the seconds of a year, after a day that loads all that is needed, and what was lost.
+# It prints the seconds of a year, after a day that loads all that is needed, and what each spot
+# lost. Spots that are never seen are left out, since 66390e9 wrongly passes their first period.
 A_YEAR = """
 import sys, time, rdsim
 plan, wear = rdsim.read_plan(sys.argv[1]), rdsim.RandomFault(kind="down", mttf="60d", mttr="3d")
 rdsim.simulate(plan, duration="1d", faults=[wear])
 start = time.process_time()
 result = rdsim.simulate(plan, duration="1y", faults=[wear])
-print(time.process_time() - start, sum(item.periods_lost for item in result.objects))
+took, seen = time.process_time() - start, [own for own in result.objects if own.watched.max]
+print(took, ",".join(f"{own.id}:{own.periods_lost}:{own.longest_wait}" for own in seen))
 """
 
 
@@ -52,7 +54,7 @@ def towers(data, older, sample=4000):
         python(sources[0], "-m", "rdsim", "plan", spots, *site, *FLAGS.split(), "--out", path)
         rounds = [[python(own, "-c", A_YEAR, path).split() for own in sources] for _ in range(2)]
         if len({lost for runs in rounds for _, lost in runs}) > 1:
-            raise SystemExit("the releases differ")
+            raise SystemExit("The two releases give different results for a spot that is seen.")
         *before, now = (min(float(s) for s, _ in own) for own in zip(*rounds, strict=True))
         simulated(path, 10)
         bare, some = (processor_time(partial(simulated, path, n, "events"))[0] for n in (1, sample))
