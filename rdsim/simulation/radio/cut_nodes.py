@@ -104,7 +104,7 @@ class Losses:
     def silent(self, group: int) -> set[int]:
         """The nodes that lose their route, the group's own among them."""
         nodes, network = self._groups[group], self._network
-        if network.wired or self._joints[group].isdisjoint(self.cut_tree.cut_site):
+        if network.wired or not any(own in self.cut_tree.cut_site for own in self._joints[group]):
             return {node for node in nodes if network.routed[node]}
         return set(np.flatnonzero(network.routed & ~network.routed_without(nodes)).tolist())
 
