@@ -99,7 +99,9 @@ class Batteries:
         self._lacking = np.zeros((2, -(-end // self._step), nodes * self._charges))
         self._lacking[1, 1:] = math.inf
         self._now = self.due = 0
-        self._draw(rerouted=True)
+        self._sent: Floats | float = 0.0
+        self._routed_for = b""
+        self._draw()
 
     def reach(self, now: int) -> None:
         """Take in this instant's faults, and empty the batteries that are due."""
@@ -108,13 +110,13 @@ class Batteries:
         changes = [strike for strike in every if strike.fault.kind in _KINDS]
         if not changes and now < self.due:
             return
-        emptied = self._drain(now)
+        self._drain(now)
         for start, _, node, fault in changes:
             self._faults[_KINDS.index(fault.kind), node] += 1 if start == now else -1
-        self._draw(rerouted=bool(changes or emptied))
+        self._draw()
         while self.due == now < self._end:
             self._drain(now)
-            self._draw(rerouted=True)
+            self._draw()
 
     def set_action(self, now: int, sensor: int, action: str) -> None:
         shares = action == "dwell", action in ("turn", "settle")
@@ -122,7 +124,7 @@ class Batteries:
         self._dwelling[sensor], self._turning[sensor] = shares
         if changed and now < self.due:
             self._drain(now, emptying=False)
-            self._draw(rerouted=False)
+            self._draw()
             self.due = max(self.due, now + 1)
 
     def running_out(self, now: int) -> list[Fault]:
@@ -196,11 +198,11 @@ class Batteries:
                 run.reach(time)
         return np.asarray(run._lacking[0].max(axis=0))
 
-    def _draw(self, *, rerouted: bool) -> None:
+    def _draw(self) -> None:
         """Work out the watts from now on, and when the next battery is `due` to run out."""
         energy, (down, mute, stuck) = self.energy, self._faults > 0
-        if rerouted:
-            self._sent = self._streams.sent(~down & ~mute) if energy.forwarding else 0.0
+        if energy.forwarding and (silent := down | mute).tobytes() != self._routed_for:
+            self._routed_for, self._sent = silent.tobytes(), self._streams.sent(~silent)
         dwelling = np.where(stuck, 1.0, self._dwelling)  # a stuck sensor only dwells
         watts = self._watts = np.empty_like(self._used)
         watts[0] = energy.idle
@@ -213,17 +215,16 @@ class Batteries:
         left = energy.capacity * _HOUR - self._used.sum(axis=0) + self._gained
         with np.errstate(over="ignore"):
             self._lasts = np.divide(left, total, out=np.full_like(left, math.inf), where=total > 0)
-        self.due = _moment(self._now, self._lasts.min(initial=math.inf), self._end)
+        self._soonest = float(self._lasts.min(initial=math.inf))
+        self.due = _moment(self._now, self._soonest, self._end)
         if self._charges:
             while self._returns[0] <= self._now:
                 heappop(self._returns)
             step = self._now - self._now % self._step + self._step
             self.due = min(self.due, until, step, self._returns[0])
 
-    def _drain(self, until: int, *, emptying: bool = True) -> list[int]:
-        """Returns the nodes that have run out."""
-        emptied = self._empty_by(until) if emptying else []
-        for node in emptied:
+    def _drain(self, until: int, *, emptying: bool = True) -> None:
+        for node in self._empty_by(until) if emptying else ():
             self._spells[node].append(spell := self._spell(node, until))
             if (count := len(self._spells[node])) > limits.SPELLS.most:
                 with located(f"node {spell.node!r}"):
@@ -243,7 +244,6 @@ class Batteries:
                 np.maximum(most, lacking := used - self._gained, out=most)
                 np.minimum(least, lacking, out=least)
         self._now = until
-        return emptied
 
     def _spell(self, node: int, now: int) -> Fault:
         """A node that is down draws nothing, so it is known at once when it returns."""
@@ -253,8 +253,10 @@ class Batteries:
         return Fault("down", name, to_seconds(now), to_seconds(end) if end < END_OF_TIME else None)
 
     def _empty_by(self, time: int) -> list[int]:
-        near = self._lasts <= to_seconds(time - self._now) + 1e-6
-        nodes = np.flatnonzero(near).tolist() if time < self._end else []
+        seconds = to_seconds(time - self._now) + 1e-6
+        if time >= self._end or seconds < self._soonest:
+            return []
+        nodes = np.flatnonzero(self._lasts <= seconds).tolist()
         return [n for n in nodes if _moment(self._now, self._lasts[n], self._end) <= time]
 
 
